@@ -1,0 +1,55 @@
+//! What a language has to say about a document, and where.
+
+use std::fmt;
+
+/// A place in a document. Lines and columns count from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Position {
+    pub const START: Self = Self { line: 1, column: 1 };
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Warning,
+    Error,
+}
+
+/// Prints as `LINE:COL: error|warning: message`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub position: Position,
+    pub message: String,
+}
+
+impl Diagnostic {
+    pub fn error(position: Position, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, position, message: message.into() }
+    }
+
+    pub fn warning(position: Position, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, position, message: message.into() }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Position { line, column } = self.position;
+        let severity = if self.is_error() { "error" } else { "warning" };
+        write!(f, "{line}:{column}: {severity}: ")?;
+        // Messages quote client text, which must stay one inert line in logs and terminals.
+        self.message.chars().try_for_each(|c| match c {
+            c if c.is_control() => write!(f, "{}", c.escape_default()),
+            c => write!(f, "{c}"),
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! ctxd, a remote rendering daemon.
+
+mod display;
+mod lang;
+
+#[cfg(test)]
+mod corpus;

@@ -1,0 +1,3 @@
+//! The `ctxd` command.
+
+fn main() {}
