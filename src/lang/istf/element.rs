@@ -1,0 +1,32 @@
+//! The tree that selectors are matched against.
+
+use std::borrow::Cow;
+
+/// One node of a tree that is given as a slice. A parent comes before its children, and siblings
+/// are in the order of the slice. Elements with no parent match `:root`.
+#[derive(Clone, Debug, Default)]
+pub struct Element<'a> {
+    /// Tells this element from the others across restyles, so that its animations carry on.
+    pub key: u64,
+    /// An index into the slice.
+    pub parent: Option<usize>,
+    /// What a type selector matches, in lower case.
+    pub kind: &'a str,
+    pub id: Option<&'a str>,
+    /// Each matches `.class` and the rule of that name.
+    pub classes: Vec<&'a str>,
+    /// Names, in lower case, and values.
+    pub attributes: Vec<(&'a str, Cow<'a, str>)>,
+    pub state: State,
+    /// Not shown, so neither it nor anything inside it animates.
+    pub hidden: bool,
+}
+
+/// What the pseudo-classes of the same names match.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct State {
+    pub hover: bool,
+    pub active: bool,
+    pub focus: bool,
+    pub disabled: bool,
+}
