@@ -1,7 +1,12 @@
 //! ctxd, a remote rendering daemon.
 
 mod display;
+mod input;
 mod lang;
+mod pixels;
+mod raster;
+mod scene;
+mod text;
 
 #[cfg(test)]
 mod corpus;

@@ -1,0 +1,1 @@
+//! A PNG file that follows the screen.

@@ -1,0 +1,120 @@
+//! Text files as people's editors save them.
+
+use std::borrow::Cow;
+
+/// A document as UTF-8 without a byte-order mark. Anything but UTF-16 is otherwise left alone, so
+/// binary blobs stay intact and each language can name a stray Latin-1 byte where it finds it.
+pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let mut decoder = Decoder::default();
+    let decoded = decoder.push(bytes);
+    match decoder.finish() {
+        rest if rest.is_empty() => decoded,
+        rest => [&decoded, &rest[..]].concat().into(),
+    }
+}
+
+/// [`decode`] for a stream that arrives in pieces.
+#[derive(Debug, Default)]
+pub struct Decoder {
+    encoding: Option<Encoding>,
+    /// The start of the stream while its encoding is unknown; later, part of a character.
+    held: Vec<u8>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Encoding {
+    Bytes,
+    Utf16 { big_endian: bool },
+}
+
+impl Decoder {
+    pub fn push<'a>(&mut self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
+        if self.encoding == Some(Encoding::Bytes) {
+            return bytes.into();
+        }
+        if self.encoding.is_none()
+            && self.held.is_empty()
+            && let Some((Encoding::Bytes, mark)) = detect(bytes)
+        {
+            self.encoding = Some(Encoding::Bytes);
+            return bytes[mark..].into();
+        }
+        self.held.extend_from_slice(bytes);
+        if self.encoding.is_none() {
+            let Some((encoding, mark)) = detect(&self.held) else { return Cow::default() };
+            self.encoding = Some(encoding);
+            self.held.drain(..mark);
+        }
+        match self.encoding {
+            Some(Encoding::Utf16 { big_endian }) => self.take_utf16(big_endian).into_bytes().into(),
+            _ => std::mem::take(&mut self.held).into(),
+        }
+    }
+
+    /// What was held back of a stream too short to tell its encoding.
+    pub fn finish(&mut self) -> Vec<u8> {
+        let held = std::mem::take(&mut self.held);
+        if self.encoding.is_none() { held } else { Vec::new() }
+    }
+
+    fn take_utf16(&mut self, big_endian: bool) -> String {
+        let read = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
+        let mut units: Vec<u16> = self.held.as_chunks().0.iter().map(|&pair| read(pair)).collect();
+        units.pop_if(|unit| (0xD800..0xDC00).contains(unit));
+        self.held.drain(..units.len() * 2);
+        String::from_utf16_lossy(&units)
+    }
+}
+
+/// The encoding and the length of its mark, or `None` if more bytes are needed to tell.
+fn detect(start: &[u8]) -> Option<(Encoding, usize)> {
+    let ascii = |byte: &u8| (1..0x80).contains(byte);
+    match start {
+        [0xEF, 0xBB, 0xBF, ..] => Some((Encoding::Bytes, 3)),
+        [0xFF, 0xFE, ..] => Some((Encoding::Utf16 { big_endian: false }, 2)),
+        [0xFE, 0xFF, ..] => Some((Encoding::Utf16 { big_endian: true }, 2)),
+        [a, 0, b, 0, ..] if ascii(a) && ascii(b) => {
+            Some((Encoding::Utf16 { big_endian: false }, 0))
+        }
+        [0, a, 0, b, ..] if ascii(a) && ascii(b) => Some((Encoding::Utf16 { big_endian: true }, 0)),
+        [] | [_] | [0xEF, 0xBB] | [_, 0] | [_, 0, _] | [0, _] | [0, _, 0] => None,
+        _ => Some((Encoding::Bytes, 0)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text_in_any_pieces() {
+        let text = "text \"é😀\"\r\n";
+        let utf16 =
+            |text: &str, write: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(write).collect();
+        let marked = format!("\u{FEFF}{text}");
+        let files: [Vec<u8>; 6] = [
+            text.into(),
+            marked.clone().into(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+            utf16(text, u16::to_be_bytes),
+        ];
+        for file in files {
+            assert_eq!(decode(&file), text.as_bytes());
+            for size in 1..6 {
+                let mut decoder = Decoder::default();
+                let pieces: Vec<u8> =
+                    file.chunks(size).flat_map(|piece| decoder.push(piece).into_owned()).collect();
+                assert_eq!(pieces, text.as_bytes());
+            }
+        }
+    }
+
+    #[test]
+    fn other_bytes_pass_untouched() {
+        for bytes in [&b""[..], b"F", b"\xEF\xBB", b"=\xFF\xFE\0\x80"] {
+            assert_eq!(decode(bytes), bytes);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Rectangles of whole pixels.
+
+use std::fmt;
+use std::ops::Range;
+use std::str::FromStr;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Size {
+    pub width: u32,
+    pub height: u32,
+}
+
+impl Size {
+    /// The longest side of a screen or a rendered picture.
+    pub const MAX_SIDE: u32 = 16_384;
+
+    pub const fn new(width: u32, height: u32) -> Self {
+        Self { width, height }
+    }
+
+    pub fn area(self) -> Area {
+        Area::new(0, 0, self.width as i32, self.height as i32)
+    }
+
+    pub fn pixel_count(self) -> usize {
+        self.width as usize * self.height as usize
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
+}
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let side = |side: &str| side.parse().ok().filter(|n| (1..=Self::MAX_SIDE).contains(n));
+        text.split_once(['x', 'X'])
+            .and_then(|(width, height)| Some(Self::new(side(width)?, side(height)?)))
+            .ok_or_else(|| {
+                let most = Self::MAX_SIDE;
+                format!("`{text}` is not a size; write WxH, each from 1 to {most}, as in 800x480")
+            })
+    }
+}
+
+/// `right` and `bottom` are outside it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Area {
+    pub left: i32,
+    pub top: i32,
+    pub right: i32,
+    pub bottom: i32,
+}
+
+impl Area {
+    pub const EMPTY: Self = Self::new(0, 0, 0, 0);
+
+    pub const fn new(left: i32, top: i32, right: i32, bottom: i32) -> Self {
+        Self { left, top, right, bottom }
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.left >= self.right || self.top >= self.bottom
+    }
+
+    pub fn width(self) -> usize {
+        self.columns().len()
+    }
+
+    pub fn height(self) -> usize {
+        self.rows().len()
+    }
+
+    pub fn size(self) -> Size {
+        Size::new(self.width() as u32, self.height() as u32)
+    }
+
+    pub fn columns(self) -> Range<i32> {
+        self.left..self.right
+    }
+
+    pub fn rows(self) -> Range<i32> {
+        self.top..self.bottom
+    }
+
+    pub fn has_point(self, x: i32, y: i32) -> bool {
+        self.columns().contains(&x) && self.rows().contains(&y)
+    }
+
+    pub fn contains(self, other: Self) -> bool {
+        self.left <= other.left
+            && self.top <= other.top
+            && self.right >= other.right
+            && self.bottom >= other.bottom
+    }
+
+    pub fn intersect(self, other: Self) -> Self {
+        let common = Self::new(
+            self.left.max(other.left),
+            self.top.max(other.top),
+            self.right.min(other.right),
+            self.bottom.min(other.bottom),
+        );
+        if common.is_empty() { Self::EMPTY } else { common }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        match (self.is_empty(), other.is_empty()) {
+            (true, _) => other,
+            (_, true) => self,
+            _ => Self::new(
+                self.left.min(other.left),
+                self.top.min(other.top),
+                self.right.max(other.right),
+                self.bottom.max(other.bottom),
+            ),
+        }
+    }
+
+    /// What is left without `other`, as four parts of which any may be empty.
+    pub fn without(self, other: Self) -> [Self; 4] {
+        let hole = self.intersect(other);
+        if hole.is_empty() {
+            return [self, Self::EMPTY, Self::EMPTY, Self::EMPTY];
+        }
+        [
+            Self { bottom: hole.top, ..self },
+            Self { left: self.left, right: hole.left, ..hole },
+            Self { left: hole.right, right: self.right, ..hole },
+            Self { top: hole.bottom, ..self },
+        ]
+    }
+
+    pub fn translate(self, dx: i32, dy: i32) -> Self {
+        Self::new(
+            self.left.saturating_add(dx),
+            self.top.saturating_add(dy),
+            self.right.saturating_add(dx),
+            self.bottom.saturating_add(dy),
+        )
+    }
+
+    pub fn outset(self, dx: i32, dy: i32) -> Self {
+        Self::new(
+            self.left.saturating_sub(dx),
+            self.top.saturating_sub(dy),
+            self.right.saturating_add(dx),
+            self.bottom.saturating_add(dy),
+        )
+    }
+
+    /// Grown until every edge is a multiple of `step`, a power of two.
+    pub fn align_out(self, step: i32) -> Self {
+        let up = |edge: i32| edge.saturating_add(step - 1) & -step;
+        Self::new(self.left & -step, self.top & -step, up(self.right), up(self.bottom))
+    }
+}
+
+impl fmt::Display for Area {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}+{}+{}", self.size(), self.left, self.top)
+    }
+}
+
+impl FromStr for Area {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let (size, corner) = text.split_once('+').unwrap_or((text, "0+0"));
+            let (x, y) = corner.split_once('+')?;
+            let (x, y): (u16, u16) = (x.parse().ok()?, y.parse().ok()?);
+            Some(size.parse::<Size>().ok()?.area().translate(x.into(), y.into()))
+        };
+        parse()
+            .ok_or_else(|| format!("`{text}` is not a region; write WxH+X+Y, as in 400x240+0+240"))
+    }
+}

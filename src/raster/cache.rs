@@ -1,0 +1,81 @@
+//! Results kept from frame to frame, by the hash of all that they depend on.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use parking_lot::Mutex;
+
+use super::Refusal;
+use super::coverage::Coverage;
+use super::effect::Offscreen;
+use super::glyphs::GlyphMask;
+
+/// What an entry costs besides its content.
+const ENTRY_BYTES: usize = 128;
+
+pub struct Caches {
+    pub coverage: Cache<Coverage>,
+    pub glyphs: Cache<GlyphMask>,
+    pub effects: Cache<Offscreen>,
+}
+
+impl Default for Caches {
+    fn default() -> Self {
+        Self {
+            coverage: Cache::new(2 << 20, Coverage::bytes),
+            glyphs: Cache::new(1 << 20, GlyphMask::bytes),
+            effects: Cache::new(16 << 20, Offscreen::bytes),
+        }
+    }
+}
+
+/// Holds two generations, each up to half of its limit. When the young one is full the old one is
+/// dropped, less what was used in the meantime.
+pub struct Cache<T> {
+    limit: usize,
+    weigh: fn(&T) -> usize,
+    generations: Mutex<Generations<T>>,
+}
+
+struct Generations<T> {
+    young: HashMap<u64, Arc<T>>,
+    young_bytes: usize,
+    old: HashMap<u64, Arc<T>>,
+}
+
+impl<T> Cache<T> {
+    fn new(limit: usize, weigh: fn(&T) -> usize) -> Self {
+        let (young, old) = Default::default();
+        Self { limit, weigh, generations: Mutex::new(Generations { young, young_bytes: 0, old }) }
+    }
+
+    pub fn get_or_make(
+        &self,
+        key: u64,
+        make: impl FnOnce() -> Result<T, Refusal>,
+    ) -> Result<Arc<T>, Refusal> {
+        let aged = {
+            let mut generations = self.generations.lock();
+            if let Some(value) = generations.young.get(&key) {
+                return Ok(Arc::clone(value));
+            }
+            generations.old.remove(&key)
+        };
+        let value = match aged {
+            Some(value) => value,
+            None => Arc::new(make()?),
+        };
+        let bytes = ENTRY_BYTES + (self.weigh)(&value);
+        if bytes <= self.limit / 2 {
+            let generations = &mut *self.generations.lock();
+            if generations.young_bytes + bytes > self.limit / 2 {
+                std::mem::swap(&mut generations.young, &mut generations.old);
+                generations.young.clear();
+                generations.young_bytes = 0;
+            }
+            generations.young_bytes += bytes;
+            generations.young.insert(key, Arc::clone(&value));
+        }
+        Ok(value)
+    }
+}

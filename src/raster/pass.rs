@@ -1,0 +1,157 @@
+//! Draws one scene into one picture, sharing the work between threads.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use parking_lot::Mutex;
+
+use super::band::Band;
+use super::budget::Budget;
+use super::cache::Caches;
+use super::list::{self, Item};
+use super::painter::Painter;
+use super::{Refusal, Renderer, Start, Workers};
+use crate::pixels::{Area, Bitmap, CELL, Damage, Size};
+use crate::scene::{Node, Transform};
+
+/// About how many pixels' worth of work make it pay to wake one more thread.
+const PIXELS_PER_THREAD: usize = 48 * 1024;
+const PIXELS_PER_ITEM: usize = 1024;
+/// The longest side of a picture drawn for an effect, which coverage's coordinates must hold.
+const MAX_OFFSCREEN_SIDE: usize = 2 * Size::MAX_SIDE as usize;
+
+/// What all the drawing of one frame shares.
+#[derive(Clone, Copy)]
+pub struct Pass<'a> {
+    pub workers: &'a Workers,
+    pub caches: &'a Caches,
+    pub budget: &'a Budget,
+}
+
+/// A damaged stretch of one band, and what to paint there.
+struct Window {
+    area: Area,
+    /// Indices into the list, from the last item that hides all before it.
+    items: Vec<u32>,
+    hidden: bool,
+}
+
+impl Pass<'_> {
+    /// What `node` draws in `area`, on a transparent picture with the area's corner as its own.
+    /// The picture is grown to whole grid cells.
+    pub fn offscreen(
+        self,
+        node: &Node,
+        transform: Transform,
+        area: Area,
+    ) -> Result<Bitmap, Refusal> {
+        if area.width().max(area.height()) > MAX_OFFSCREEN_SIDE {
+            return Err(Refusal::Memory);
+        }
+        let pixels = area.size().pixel_count();
+        let _picture = self.budget.borrow(pixels * 4)?;
+        self.budget.spend(pixels + 20_000)?;
+        let mut canvas = Renderer::canvas(area.size());
+        let transform = transform.post_translate(-area.left as f32, -area.top as f32);
+        self.draw(node, transform, Start::Existing, &Damage::all(area.size()), &mut canvas)?;
+        Ok(canvas)
+    }
+
+    pub fn draw(
+        self,
+        scene: &Node,
+        transform: Transform,
+        start: Start,
+        damage: &Damage,
+        canvas: &mut Bitmap,
+    ) -> Result<(), Refusal> {
+        if damage.is_empty() {
+            return Ok(());
+        }
+        let size = canvas.size();
+        let items = list::build(
+            scene,
+            transform,
+            size.area(),
+            damage.bounds().align_out(CELL),
+            self.budget,
+        )?;
+        let rows = self.sort_into_windows(&items, damage, size)?;
+        let mut needed = vec![false; items.len()];
+        rows.iter()
+            .flatten()
+            .flat_map(|window| &window.items)
+            .for_each(|&index| needed[index as usize] = true);
+        let needed: Vec<&Item<'_>> =
+            items.iter().zip(needed).filter_map(|(item, needed)| needed.then_some(item)).collect();
+
+        let pixels: usize =
+            rows.iter().flatten().map(|window| window.area.size().pixel_count()).sum();
+        let helpers = (pixels + needed.len() * PIXELS_PER_ITEM) / PIXELS_PER_THREAD;
+        let batch = needed.len() / 64 + 1;
+        let next_item = AtomicUsize::new(0);
+        let bands = canvas.pixels_mut().chunks_mut(size.width as usize * CELL as usize).zip(&rows);
+        let bands = Mutex::new(bands.filter(|(_, windows)| !windows.is_empty()));
+        let refusal = OnceLock::new();
+
+        let work = || {
+            let mut painter = Painter::new(self, size);
+            // Shapes first, so that threads on neighbouring bands do not wait for each other's.
+            while let Some(items) = needed.chunks(batch).nth(next_item.fetch_add(1, Relaxed)) {
+                items.iter().try_for_each(|item| painter.prepare(item))?;
+            }
+            let next_band = || bands.lock().next().filter(|_| refusal.get().is_none());
+            while let Some((pixels, windows)) = next_band() {
+                let mut band = Band::new(pixels, windows[0].area.top);
+                for window in windows {
+                    if start == Start::Transparent && !window.hidden {
+                        band.clear(window.area);
+                    }
+                    let items = window.items.iter().map(|&index| &items[index as usize]);
+                    painter.paint(items, &mut band, window.area)?;
+                }
+            }
+            Ok(())
+        };
+        self.workers.share(helpers, || {
+            if let Err(reason) = work() {
+                refusal.get_or_init(|| reason);
+            }
+        });
+        refusal.into_inner().map_or(Ok(()), Err)
+    }
+
+    /// The windows of each band.
+    fn sort_into_windows(
+        self,
+        items: &[Item<'_>],
+        damage: &Damage,
+        size: Size,
+    ) -> Result<Vec<Vec<Window>>, Refusal> {
+        let window =
+            |area: Area| Window { area: area.align_out(CELL), items: Vec::new(), hidden: false };
+        let mut rows: Vec<Vec<Window>> = (0..size.height as usize / CELL as usize)
+            .map(|row| damage.areas_in_row(row).map(window).collect())
+            .collect();
+        let visits = items.iter().map(|item| item.area.height() / CELL as usize + 2).sum::<usize>();
+        let most_windows = rows.iter().map(Vec::len).max().unwrap_or(0);
+        self.budget.spend(visits.saturating_mul(40 + most_windows * 4))?;
+        self.budget.reserve(visits.saturating_mul(most_windows * size_of::<u32>()))?;
+        for (index, item) in (0..).zip(items) {
+            let cells = item.area.align_out(CELL);
+            for window in rows[(cells.top / CELL) as usize..(cells.bottom / CELL) as usize]
+                .iter_mut()
+                .flatten()
+            {
+                if window.area.left < item.area.right && item.area.left < window.area.right {
+                    if item.hides(window.area) {
+                        window.items.clear();
+                        window.hidden = true;
+                    }
+                    window.items.push(index);
+                }
+            }
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,220 @@
+//! Works out, once for the whole picture, where an item paints and with what.
+
+use std::sync::Arc;
+
+use super::Refusal;
+use super::coverage::Coverage;
+use super::effect::{self, Offscreen};
+use super::list::{Alteration, Clip, Content, Item};
+use super::pass::Pass;
+use super::scan::{Method, Scanner};
+use super::shader::Shader;
+use super::{glyphs, stroke};
+use crate::pixels::{Area, Pixel, Size, scale};
+use crate::scene::{
+    Effect, FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread,
+    Transform,
+};
+
+/// A shape with a smaller box, in pixels, is quicker to make again than to keep.
+const MIN_CACHED_PIXELS: usize = 96 * 96;
+
+pub struct Prepared<'a> {
+    /// That of the item itself.
+    pub coverage: Arc<Coverage>,
+    /// That of its clips, unless it is already part of `coverage`.
+    pub clip: Option<Arc<Coverage>>,
+    pub source: Source<'a>,
+}
+
+pub enum Source<'a> {
+    /// The item's opacity is part of it.
+    Solid(Pixel),
+    Shader(Box<Shader<'a>>),
+    Offscreen(Arc<Offscreen>),
+    /// Painted band by band.
+    Layer,
+}
+
+/// One thread's means of preparing items.
+pub struct Preparer<'p> {
+    pass: Pass<'p>,
+    size: Size,
+    scanner: Scanner,
+}
+
+impl<'p> Preparer<'p> {
+    pub fn new(pass: Pass<'p>, size: Size) -> Self {
+        Self { pass, size, scanner: Scanner::new() }
+    }
+
+    pub fn prepared<'i, 'a>(&mut self, item: &'i Item<'a>) -> Result<&'i Prepared<'a>, Refusal> {
+        item.prepared.get_or_init(|| self.prepare(item)).as_ref().map_err(|refusal| *refusal)
+    }
+
+    fn prepare<'a>(&mut self, item: &Item<'a>) -> Result<Prepared<'a>, Refusal> {
+        let whole = |area: Area| Arc::new(Coverage::of_rect(area.into()));
+        let (mut coverage, source) = match &item.content {
+            Content::Shape(shape, paint) => self.shape(item, shape, paint)?,
+            Content::Effect(effect, child) => {
+                let offscreen = self.effect(item, effect, child)?;
+                (whole(offscreen.area.intersect(item.area)), Source::Offscreen(offscreen))
+            }
+            Content::Layer(_, Alteration::ColorMatrix { area, .. }) => {
+                (self.rect(*area, item.transform)?.into(), Source::Layer)
+            }
+            Content::Layer(..) => (whole(item.area), Source::Layer),
+        };
+        let mut clip = item.clip.as_deref().map(|clip| self.clip(clip)).transpose()?;
+        // An unbounded mode erases where the clip covers and the shape does not, so needs both.
+        if let Some(clip) = clip.take_if(|_| !item.mix.composite.is_unbounded()) {
+            coverage = self.intersect(&coverage, &clip)?;
+        } else if item.mix.composite.is_unbounded() && clip.is_none() {
+            clip = Some(whole(item.area));
+        }
+        self.pass.budget.reserve(coverage.bytes())?;
+        Ok(Prepared { coverage, clip, source })
+    }
+
+    fn shape<'a>(
+        &mut self,
+        item: &Item<'a>,
+        shape: &Shape,
+        paint: &'a Paint,
+    ) -> Result<(Arc<Coverage>, Source<'a>), Refusal> {
+        let source = match paint {
+            Paint::Solid(color) => Source::Solid(color.faded(item.mix.opacity).to_pixel()),
+            _ => Shader::new(paint, item.transform, self.pass.budget)?
+                .map_or(Source::Solid([0; 4]), |shader| Source::Shader(Box::new(shader))),
+        };
+        let fast = matches!(paint, Paint::Solid(_)) && item.mix.is_over();
+        let method = if fast { Method::Fast } else { Method::General };
+        let mut coverage = self.cached_coverage(item.node, shape, item.transform, method)?;
+        if let Paint::Pattern(pattern) = paint
+            && pattern.spread == Spread::None
+        {
+            let image = self.rect(
+                pattern.image.size().area().into(),
+                item.transform.pre_concat(pattern.transform),
+            )?;
+            // Where both have the same soft edge, their product would be too faint.
+            coverage = coverage.combine(&image, u8::min).into();
+        }
+        Ok((coverage, source))
+    }
+
+    fn effect(
+        &self,
+        item: &Item<'_>,
+        effect: &Effect,
+        child: &Node,
+    ) -> Result<Arc<Offscreen>, Refusal> {
+        let area = item.node.device_bounds(item.transform).intersect(item.visible);
+        let key = Hasher::new().plain((item.node.hash(), area)).content(&item.transform).finish();
+        let make = || effect::render(self.pass, effect, child, item.transform, area);
+        let offscreen = self.pass.caches.effects.get_or_make(key, make)?;
+        self.pass.budget.reserve(offscreen.bytes())?;
+        Ok(offscreen)
+    }
+
+    fn clip(&mut self, clip: &Clip<'_>) -> Result<Arc<Coverage>, Refusal> {
+        let make = || {
+            let mut coverage =
+                self.cached_coverage(clip.node, clip.shape, clip.transform, Method::General)?;
+            if let Some(outer) = &clip.outer {
+                let outer = self.clip(outer)?;
+                coverage = self.intersect(&coverage, &outer)?;
+            }
+            self.pass.budget.reserve(coverage.bytes())?;
+            Ok(coverage)
+        };
+        clip.coverage.get_or_init(make).clone()
+    }
+
+    fn intersect(&self, a: &Coverage, b: &Coverage) -> Result<Arc<Coverage>, Refusal> {
+        self.pass.budget.spend(a.bytes() + b.bytes() / 8)?;
+        Ok(a.combine(b, scale).into())
+    }
+
+    /// `node` is the one that holds `shape`.
+    fn cached_coverage(
+        &mut self,
+        node: &Node,
+        shape: &Shape,
+        transform: Transform,
+        method: Method,
+    ) -> Result<Arc<Coverage>, Refusal> {
+        let worth_keeping = match shape {
+            Shape::Rect(_) => false,
+            Shape::Glyphs(_) => true,
+            _ => shape.bounds().device_bounds(transform).size().pixel_count() >= MIN_CACHED_PIXELS,
+        };
+        if !worth_keeping {
+            return self.coverage(shape, transform, method).map(Arc::new);
+        }
+        let key = Hasher::new().plain((node.own_hash(), self.size)).content(&transform).finish();
+        let caches = self.pass.caches;
+        caches.coverage.get_or_make(key, || self.coverage(shape, transform, method))
+    }
+
+    fn coverage(
+        &mut self,
+        shape: &Shape,
+        transform: Transform,
+        method: Method,
+    ) -> Result<Coverage, Refusal> {
+        let picture = self.size.area();
+        match shape {
+            Shape::Rect(rect) => self.rect(*rect, transform),
+            Shape::RoundedRect(rounded) => self.rounded_rect(rounded, transform, method),
+            Shape::Fill(path, rule) => self.fill(path, transform, *rule, method),
+            Shape::Stroke(path, style) => {
+                match stroke::outline(path, style, transform, picture, self.pass.budget)? {
+                    Some((outline, transform)) => {
+                        self.fill(&outline, transform, FillRule::Winding, method)
+                    }
+                    None => Ok(Coverage::default()),
+                }
+            }
+            Shape::Glyphs(run) => {
+                let area = shape.bounds().device_bounds(transform).intersect(picture);
+                glyphs::coverage(self.pass, &mut self.scanner, run, transform, area, self.size)
+            }
+        }
+    }
+
+    fn rect(&mut self, rect: Rect, transform: Transform) -> Result<Coverage, Refusal> {
+        if transform.has_skew() && (transform.sx, transform.sy) != (0.0, 0.0) {
+            return self.rounded_rect(&RoundedRect::uniform(rect, 0.0), transform, Method::Fast);
+        }
+        let rect = rect.transformed(transform).intersect(self.size.area().into());
+        self.pass.budget.spend((rect.width() + rect.height()) as usize * 8)?;
+        Ok(Coverage::of_rect(rect))
+    }
+
+    fn rounded_rect(
+        &mut self,
+        rounded: &RoundedRect,
+        transform: Transform,
+        method: Method,
+    ) -> Result<Coverage, Refusal> {
+        let mut path = PathBuilder::new();
+        rounded.push_to(&mut path);
+        match path.finish().filter(|_| !rounded.rect.is_empty()) {
+            Some(path) => self.fill(&path, transform, FillRule::Winding, method),
+            None => Ok(Coverage::default()),
+        }
+    }
+
+    fn fill(
+        &mut self,
+        path: &Path,
+        transform: Transform,
+        rule: FillRule,
+        method: Method,
+    ) -> Result<Coverage, Refusal> {
+        self.scanner.polygon.reset(self.size.area());
+        self.scanner.polygon.add(path, transform, self.pass.budget)?;
+        self.scanner.scan(rule, method, self.size, self.pass.budget)
+    }
+}

@@ -1,0 +1,135 @@
+//! Scan conversion: polygons to coverage.
+
+use tiny_skia::Mask;
+use vello_common::fearless_simd::Level;
+use vello_common::flatten::{Line, Point};
+use vello_common::peniko::Fill;
+use vello_common::strip::{self, Strip};
+use vello_common::tile::Tiles;
+
+use super::Refusal;
+use super::budget::Budget;
+use super::coverage::{BLOCK, Block, Coverage};
+use super::polygon::Polygon;
+use crate::pixels::Size;
+use crate::scene::{FillRule, PathBuilder, Transform};
+
+/// tiny-skia's time grows with the square of the edges that cross, and cannot be cut short.
+const MAX_TINY_SKIA_EDGES: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Method {
+    /// tiny-skia.
+    General,
+    /// Sparse strips, for the commonest case: a solid colour, source-over. It never visits a shape's
+    /// inside, and gives the exact covered area.
+    Fast,
+}
+
+/// One thread's buffers.
+pub struct Scanner {
+    pub polygon: Polygon,
+    level: Level,
+    lines: Vec<Line>,
+    tiles: Tiles,
+    strips: Vec<Strip>,
+    alphas: Vec<u8>,
+}
+
+impl Scanner {
+    pub fn new() -> Self {
+        let level = Level::new();
+        let (polygon, lines, strips, alphas) = Default::default();
+        Self { polygon, level, lines, tiles: Tiles::new(level, 0, 0), strips, alphas }
+    }
+
+    /// The coverage of [`Self::polygon`], which lies within a picture of `size`.
+    pub fn scan(
+        &mut self,
+        rule: FillRule,
+        method: Method,
+        size: Size,
+        budget: &Budget,
+    ) -> Result<Coverage, Refusal> {
+        let (edges, length) = (self.polygon.edge_count(), self.polygon.length());
+        budget.spend(edges.saturating_mul(100).saturating_add(length.saturating_mul(20)))?;
+        let _buffers =
+            budget.borrow(edges.saturating_mul(48).saturating_add(length.saturating_mul(4)))?;
+        match method {
+            Method::General if edges <= MAX_TINY_SKIA_EDGES => self.with_tiny_skia(rule, budget),
+            _ => Ok(self.with_strips(rule, size)),
+        }
+    }
+
+    fn with_tiny_skia(&self, rule: FillRule, budget: &Budget) -> Result<Coverage, Refusal> {
+        let area = self.polygon.bounds().round_out().align_out(BLOCK);
+        let size = area.size();
+        budget.spend(size.pixel_count())?;
+        let _mask = budget.borrow(size.pixel_count())?;
+        let mut path = PathBuilder::new();
+        for contour in self.polygon.contours() {
+            path.move_to(contour[0].x, contour[0].y);
+            contour[1..].iter().for_each(|point| path.line_to(point.x, point.y));
+        }
+        let (Some(path), Some(mut mask)) = (path.finish(), Mask::new(size.width, size.height))
+        else {
+            return Ok(Coverage::default());
+        };
+        mask.fill_path(
+            &path,
+            rule,
+            true,
+            Transform::from_translate(-area.left as f32, -area.top as f32),
+        );
+        Ok(Coverage::of_mask(area, mask.data()))
+    }
+
+    fn with_strips(&mut self, rule: FillRule, size: Size) -> Coverage {
+        self.lines.clear();
+        for contour in self.polygon.contours() {
+            let edges = contour
+                .array_windows()
+                .map(|[a, b]| Line::new(Point::new(a.x, a.y), Point::new(b.x, b.y)));
+            self.lines.extend(edges);
+        }
+        let fill = match rule {
+            FillRule::Winding => Fill::NonZero,
+            FillRule::EvenOdd => Fill::EvenOdd,
+        };
+        // One block more than the picture, so that an edge along its right side still ends a span.
+        let [width, height] = [size.width + BLOCK as u32, size.height].map(|side| side as u16);
+        self.tiles.make_tiles_analytic_aa(self.level, &self.lines, width, height);
+        self.tiles.sort_tiles();
+        self.strips.clear();
+        self.alphas.clear();
+        strip::render(
+            self.level,
+            &self.tiles,
+            &mut self.strips,
+            &mut self.alphas,
+            fill,
+            None,
+            &self.lines,
+        );
+
+        let blocks: &[Block] = self.alphas.as_chunks().0;
+        let mut coverage = Coverage::with_capacity(self.strips.len() * 2, blocks.len());
+        for [strip, next] in self.strips.array_windows() {
+            let (row, mut column) = (strip.y / BLOCK as u16, strip.x / BLOCK as u16);
+            for by_column in
+                &blocks[strip.alpha_idx() as usize / 16..next.alpha_idx() as usize / 16]
+            {
+                coverage.push_block(
+                    row,
+                    column,
+                    std::array::from_fn(|i| by_column[i % 4 * 4 + i / 4]),
+                );
+                column += 1;
+            }
+            if next.fill_gap() && next.y == strip.y {
+                coverage.push_solid(row, column, next.x.min(width) / BLOCK as u16);
+            }
+        }
+        coverage
+    }
+}

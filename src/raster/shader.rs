@@ -1,0 +1,193 @@
+//! Gradients and images, painted by tiny-skia.
+
+use tiny_skia::{
+    BlendMode, FilterQuality, GradientStop, LinearGradient, PixmapMut, PixmapRef, RadialGradient,
+    SpreadMode, SweepGradient,
+};
+
+use super::Refusal;
+use super::band::Band;
+use super::budget::Budget;
+use crate::pixels::{Area, Bitmap};
+use crate::scene::{
+    Color, Filter, Gradient, GradientKind, Paint, Pattern, Point, Spread, Stop, Transform,
+};
+
+pub enum Shader<'a> {
+    /// An image whose pixels fall on the picture's, with its corner at (`x`, `y`).
+    Aligned {
+        bitmap: &'a Bitmap,
+        x: i32,
+        y: i32,
+    },
+    General {
+        shader: tiny_skia::Shader<'a>,
+        work_per_pixel: usize,
+    },
+}
+
+impl<'a> Shader<'a> {
+    /// `None` if it paints nothing.
+    pub fn new(
+        paint: &'a Paint,
+        transform: Transform,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Refusal> {
+        Ok(match paint {
+            Paint::Solid(color) => Some(Self::General {
+                shader: tiny_skia::Shader::SolidColor(convert(*color)),
+                work_per_pixel: 1,
+            }),
+            Paint::Gradient(gradient) => {
+                budget.reserve(gradient.stops.len().saturating_mul(20 * PIECES))?;
+                Self::gradient(gradient, transform.pre_concat(gradient.transform))
+            }
+            Paint::Pattern(pattern) => {
+                Self::pattern(pattern, transform.pre_concat(pattern.transform))
+            }
+        })
+    }
+
+    fn gradient(gradient: &Gradient, transform: Transform) -> Option<Self> {
+        let stops = match gradient.premultiplied {
+            true => imitate_premultiplied(&gradient.stops),
+            false => gradient.stops.clone(),
+        };
+        let work_per_pixel = 12 + stops.len();
+        let stops =
+            stops.iter().map(|stop| GradientStop::new(stop.offset, convert(stop.color))).collect();
+        let spread = spread_mode(gradient.spread);
+        let shader = match gradient.kind {
+            GradientKind::Linear { start, end } => {
+                LinearGradient::new(start, end, stops, spread, transform)
+            }
+            GradientKind::Radial { start, start_radius, end, end_radius } => {
+                RadialGradient::new(start, start_radius, end, end_radius, stops, spread, transform)
+            }
+            GradientKind::Conic { cycles: 1.0 } => {
+                SweepGradient::new(Point::zero(), 0.0, 360.0, stops, SpreadMode::Pad, transform)
+            }
+            // tiny-skia ignores the end angle of a sweep that starts at exactly 0.
+            GradientKind::Conic { cycles } => SweepGradient::new(
+                Point::zero(),
+                1e-6,
+                360.0 / cycles,
+                stops,
+                SpreadMode::Repeat,
+                transform,
+            ),
+        }?;
+        Some(Self::General { shader, work_per_pixel })
+    }
+
+    fn pattern(pattern: &'a Pattern, mut transform: Transform) -> Option<Self> {
+        let mut image = &pattern.image;
+        let whole = |value: f32| value.fract() == 0.0 && value.abs() < 1e8;
+        let moved_only = !transform.has_scale() && !transform.has_skew();
+        if pattern.spread == Spread::None
+            && moved_only
+            && whole(transform.tx)
+            && whole(transform.ty)
+        {
+            return Some(Self::Aligned {
+                bitmap: image.bitmap(),
+                x: transform.tx as i32,
+                y: transform.ty as i32,
+            });
+        }
+        transform.invert()?;
+        let shrunk = |t: Transform| t.sx.hypot(t.ky).min(t.kx.hypot(t.sy)) < 0.5;
+        while pattern.filter == Filter::Mipmapped
+            && shrunk(transform)
+            && image.size().pixel_count() > 1
+        {
+            let (full, half) = (image.size(), image.half().size());
+            let ratio = |full: u32, half: u32| full as f32 / half as f32;
+            transform =
+                transform.pre_scale(ratio(full.width, half.width), ratio(full.height, half.height));
+            image = image.half();
+        }
+        let quality = match pattern.filter {
+            Filter::Nearest => FilterQuality::Nearest,
+            Filter::Bilinear | Filter::Mipmapped => FilterQuality::Bilinear,
+        };
+        let pixmap =
+            PixmapRef::from_bytes(image.bitmap().bytes(), image.size().width, image.size().height)?;
+        let shader =
+            tiny_skia::Pattern::new(pixmap, spread_mode(pattern.spread), quality, 1.0, transform);
+        Some(Self::General { shader, work_per_pixel: 40 })
+    }
+
+    pub fn work_per_pixel(&self) -> usize {
+        match self {
+            Self::Aligned { .. } => 1,
+            Self::General { work_per_pixel, .. } => *work_per_pixel,
+        }
+    }
+
+    /// Sets every pixel of `area`.
+    pub fn shade(&self, band: &mut Band<'_>, area: Area) {
+        let mut shader = match self {
+            Self::Aligned { bitmap, x, y } => return band.copy(area, bitmap, *x, *y),
+            Self::General { shader, .. } => shader.clone(),
+        };
+        // The band is always the same for a pixel, so rounding in the shader is too.
+        shader.transform(Transform::from_translate(0.0, -band.top() as f32));
+        band.clear(area);
+        let paint = tiny_skia::Paint {
+            shader,
+            blend_mode: BlendMode::Source,
+            anti_alias: false,
+            ..Default::default()
+        };
+        let inside = crate::scene::Rect::from(area.translate(0, -band.top()));
+        let size = band.size();
+        if let Some(rect) =
+            tiny_skia::Rect::from_ltrb(inside.left, inside.top, inside.right, inside.bottom)
+            && let Some(mut pixmap) =
+                PixmapMut::from_bytes(band.bytes_mut(), size.width, size.height)
+        {
+            pixmap.fill_rect(rect, &paint, Transform::identity(), None);
+        }
+    }
+}
+
+/// How many straight pieces stand in for the curve between two stops of different alpha.
+const PIECES: usize = 12;
+
+/// Stops that look premultiplied under tiny-skia's straight interpolation.
+fn imitate_premultiplied(stops: &[Stop]) -> Vec<Stop> {
+    let mut imitation = Vec::from_iter(stops.first().copied());
+    for &[from, to] in stops.array_windows() {
+        match (from.color.components()[3], to.color.components()[3]) {
+            (a, b) if a == b || from.offset == to.offset => {}
+            // A fade from or to nothing keeps the one colour that it has.
+            (0.0, _) => imitation.push(Stop { color: to.color.faded(0.0), ..from }),
+            (_, 0.0) => imitation.push(Stop { color: from.color.faded(0.0), ..to }),
+            _ => imitation.extend((1..PIECES).map(|piece| {
+                let mix = |a: f32, b: f32| a + (b - a) * piece as f32 / PIECES as f32;
+                let (start, end) = (from.color.premultiplied(), to.color.premultiplied());
+                let [r, g, b, a] = std::array::from_fn(|channel| mix(start[channel], end[channel]));
+                Stop {
+                    offset: mix(from.offset, to.offset),
+                    color: Color::new(r / a, g / a, b / a, a),
+                }
+            })),
+        }
+        imitation.push(to);
+    }
+    imitation
+}
+
+fn convert(color: Color) -> tiny_skia::Color {
+    let [r, g, b, a] = color.components();
+    tiny_skia::Color::from_rgba(r, g, b, a).unwrap_or(tiny_skia::Color::TRANSPARENT)
+}
+
+fn spread_mode(spread: Spread) -> SpreadMode {
+    match spread {
+        Spread::Pad | Spread::None => SpreadMode::Pad,
+        Spread::Repeat => SpreadMode::Repeat,
+        Spread::Reflect => SpreadMode::Reflect,
+    }
+}

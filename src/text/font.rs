@@ -1,0 +1,207 @@
+//! One face, at one point of its variation space.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use foldhash::HashMap;
+use harfrust::font::Blob;
+use parking_lot::Mutex;
+use skrifa::instance::{Location, LocationRef, Size};
+use skrifa::string::StringId;
+use skrifa::{FontRef, GlyphId, MetadataProvider, Tag};
+
+use super::{Style, glyph};
+
+/// The shear that stands in for a missing italic.
+const FAKE_SLANT: f32 = 0.2;
+
+static SEED: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
+
+/// Cheap to clone. Two fonts are equal when they come from the same file and draw the same.
+#[derive(Clone)]
+pub struct Font(Arc<Inner>);
+
+struct Inner {
+    data: Blob,
+    index: u32,
+    file_id: u64,
+    id: u64,
+    location: Location,
+    variations: Vec<(Tag, f32)>,
+    slant: f32,
+    metrics: Metrics,
+    shaping: OnceLock<Option<harfrust::Font>>,
+    ink: Mutex<HashMap<u32, Option<tiny_skia::Rect>>>,
+}
+
+/// In ems. Both `ascent` and `descent` are positive.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Metrics {
+    pub ascent: f32,
+    pub descent: f32,
+    pub line_gap: f32,
+}
+
+impl Font {
+    /// The first face in the bytes of a font file, if they are one.
+    pub fn from_bytes(bytes: Vec<u8>) -> Option<Self> {
+        let file_id = SEED.hash_one(&bytes);
+        Self::build(bytes.into(), 0, file_id, Vec::new(), 0.0)
+    }
+
+    /// A face of a file that `identity` tells from all others, which saves reading it whole.
+    pub(super) fn from_file(data: Blob, index: u32, identity: impl Hash) -> Option<Self> {
+        Self::build(data, index, SEED.hash_one(identity), Vec::new(), 0.0)
+    }
+
+    fn build(
+        data: Blob,
+        index: u32,
+        file_id: u64,
+        variations: Vec<(Tag, f32)>,
+        slant: f32,
+    ) -> Option<Self> {
+        let face = FontRef::from_index(&data, index).ok()?;
+        let location = face.axes().location(variations.iter().copied());
+        let unscaled = face.metrics(Size::unscaled(), &location);
+        if unscaled.units_per_em == 0 {
+            return None;
+        }
+        let em = f32::from(unscaled.units_per_em);
+        let metrics = if unscaled.ascent > unscaled.descent {
+            let (ascent, descent) = (unscaled.ascent / em, -unscaled.descent / em);
+            Metrics { ascent, descent, line_gap: unscaled.leading / em }
+        } else {
+            Metrics { ascent: 0.8, descent: 0.2, line_gap: 0.0 }
+        };
+        let id = SEED.hash_one((file_id, index, location.coords(), slant.to_bits()));
+        let (shaping, ink) = Default::default();
+        let inner =
+            Inner { data, index, file_id, id, location, variations, slant, metrics, shaping, ink };
+        Some(Self(Arc::new(inner)))
+    }
+
+    /// As near to `style` as the face gets: by its axes if it is variable, and by a shear if it
+    /// has no slant of its own.
+    pub fn styled(&self, style: Style) -> Self {
+        let Some(face) = self.face() else { return self.clone() };
+        let has = |tag: &[u8; 4]| face.axes().get_by_tag(Tag::new(tag)).is_some();
+        let mut variations = vec![(Tag::new(b"wght"), f32::from(style.weight))];
+        variations.push((Tag::new(b"wdth"), f32::from(style.stretch)));
+        let mut slant = 0.0;
+        if style.italic && !self.style().italic {
+            match (has(b"ital"), has(b"slnt")) {
+                (true, _) => variations.push((Tag::new(b"ital"), 1.0)),
+                (_, true) => variations.push((Tag::new(b"slnt"), -12.0)),
+                _ => slant = FAKE_SLANT,
+            }
+        }
+        self.instance(variations, slant)
+    }
+
+    /// With these axis values on top of those it has.
+    pub fn varied(&self, axes: &[(Tag, f32)]) -> Self {
+        self.instance([&self.0.variations, axes].concat(), self.0.slant)
+    }
+
+    fn instance(&self, variations: Vec<(Tag, f32)>, slant: f32) -> Self {
+        Self::build(self.0.data.clone(), self.0.index, self.0.file_id, variations, slant)
+            .filter(|instance| instance != self)
+            .unwrap_or_else(|| self.clone())
+    }
+
+    /// The tables of the face.
+    pub fn face(&self) -> Option<FontRef<'_>> {
+        FontRef::from_index(&self.0.data, self.0.index).ok()
+    }
+
+    /// The whole font file.
+    pub fn bytes(&self) -> &[u8] {
+        &self.0.data
+    }
+
+    pub fn location(&self) -> LocationRef<'_> {
+        (&self.0.location).into()
+    }
+
+    /// How far outlines lean right for each unit of height, to fake an italic.
+    pub fn slant(&self) -> f32 {
+        self.0.slant
+    }
+
+    pub fn metrics(&self) -> Metrics {
+        self.0.metrics
+    }
+
+    pub fn family(&self) -> Option<String> {
+        let face = self.face()?;
+        [StringId::TYPOGRAPHIC_FAMILY_NAME, StringId::FAMILY_NAME]
+            .into_iter()
+            .find_map(|id| face.localized_strings(id).english_or_first())
+            .map(|name| name.to_string())
+    }
+
+    /// The style that the file declares, whatever the variations.
+    pub fn style(&self) -> Style {
+        self.face().map_or_else(Style::default, |face| {
+            let attributes = face.attributes();
+            Style {
+                weight: attributes.weight.value() as u16,
+                italic: attributes.style != skrifa::attribute::Style::Normal,
+                stretch: attributes.stretch.percentage() as u16,
+            }
+        })
+    }
+
+    pub fn glyph_for(&self, character: char) -> Option<u32> {
+        let glyph = self.shaping()?.charmap().map_unicode(character)?;
+        Some(glyph.to_u32()).filter(|&id| id != 0)
+    }
+
+    /// In ems.
+    pub fn advance(&self, glyph: u32) -> Option<f32> {
+        let face = self.face()?;
+        let units = face.glyph_metrics(Size::unscaled(), self.location());
+        Some(units.advance_width(GlyphId::new(glyph))? / f32::from(self.shaping()?.units_per_em()))
+    }
+
+    /// A box around a glyph's outline, in ems, with y down. `None` if it has none.
+    pub fn ink(&self, id: u32) -> Option<tiny_skia::Rect> {
+        // No face has more glyphs, and the table must not grow with what a client asks for.
+        if id > u32::from(u16::MAX) {
+            return None;
+        }
+        let outline = || glyph::outline(self, id, 1.0).map(|path| path.bounds());
+        *self.0.ink.lock().entry(id).or_insert_with(outline)
+    }
+
+    pub(super) fn shaping(&self) -> Option<&harfrust::Font> {
+        let build = || {
+            let font = harfrust::Font::new(self.0.data.clone(), self.0.index)?;
+            let coords = self.0.location.coords().iter().copied();
+            Some(font.instance_builder().normalized_coords(coords).build())
+        };
+        self.0.shaping.get_or_init(build).as_ref()
+    }
+}
+
+impl PartialEq for Font {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.id == other.0.id
+    }
+}
+
+impl Eq for Font {}
+
+impl Hash for Font {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.0.id.hash(hasher);
+    }
+}
+
+impl fmt::Debug for Font {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Font({})", self.family().unwrap_or_default())
+    }
+}
