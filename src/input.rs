@@ -3,8 +3,10 @@
 /// Positions are in pixels of whatever receives the event: the screen, then a surface.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Input {
-    /// A touch is button 1.
-    Pointer { action: Action, x: i32, y: i32, button: u8 },
+    /// A touch is button 1, and does not hover.
+    Pointer { action: Action, x: i32, y: i32, button: u8, touch: bool },
+    /// The pointer has gone elsewhere.
+    Leave,
     /// `dx` and `dy` are in pixels; a positive `dy` reveals what is further down.
     Wheel { x: i32, y: i32, dx: f32, dy: f32 },
     /// A key press, by its ctx name: `a`, `space`, `return`, `shift-tab`, `control-c`.
@@ -23,7 +25,7 @@ impl Input {
     pub fn position(&self) -> Option<(i32, i32)> {
         match *self {
             Self::Pointer { x, y, .. } | Self::Wheel { x, y, .. } => Some((x, y)),
-            Self::Key(_) => None,
+            Self::Leave | Self::Key(_) => None,
         }
     }
 

@@ -23,17 +23,19 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     pub severity: Severity,
+    /// The imported file that it is about, relative to the document, if not the document itself.
+    pub file: Option<String>,
     pub position: Position,
     pub message: String,
 }
 
 impl Diagnostic {
     pub fn error(position: Position, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, position, message: message.into() }
+        Self { severity: Severity::Error, file: None, position, message: message.into() }
     }
 
     pub fn warning(position: Position, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Warning, position, message: message.into() }
+        Self { severity: Severity::Warning, file: None, position, message: message.into() }
     }
 
     pub fn is_error(&self) -> bool {

@@ -19,8 +19,14 @@ pub(super) enum Shape {
     Angle(f32),
     /// Towards a side or corner; each component is -1, 0 or 1.
     Towards([f32; 2]),
-    Radial { center: [Length; 2], size: RadialSize },
-    Conic { center: [Length; 2], degrees: f32 },
+    Radial {
+        center: [Length; 2],
+        size: RadialSize,
+    },
+    Conic {
+        center: [Length; 2],
+        degrees: f32,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -41,11 +47,20 @@ pub struct PlacedGradient {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Geometry {
-    Linear { start: [f32; 2], end: [f32; 2] },
+    Linear {
+        start: [f32; 2],
+        end: [f32; 2],
+    },
     /// Offset 0 is at the centre and offset 1 on the ellipse.
-    Radial { center: [f32; 2], radii: [f32; 2] },
+    Radial {
+        center: [f32; 2],
+        radii: [f32; 2],
+    },
     /// One clockwise turn, from `degrees` clockwise of straight up. Never repeating.
-    Conic { center: [f32; 2], degrees: f32 },
+    Conic {
+        center: [f32; 2],
+        degrees: f32,
+    },
 }
 
 impl Gradient {
