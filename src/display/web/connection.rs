@@ -1,0 +1,155 @@
+//! Bounds how many connections there are, and how long one lasts that is not a viewer's.
+
+use std::io;
+use std::net::SocketAddr;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Context, Poll};
+use std::time::Duration;
+
+use axum::extract::connect_info::Connected;
+use axum::serve::{IncomingStream, Listener};
+use rustix::net::sockopt;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::time::{Sleep, sleep};
+
+/// Further connections wait in the kernel's queue, and take no descriptor from the clients.
+const MAX_CONNECTIONS: usize = 128;
+/// For one request and its answer.
+const MAX_REQUEST_TIME: Duration = Duration::from_secs(30);
+/// A peer that is silent this long is asked whether it is there, and dropped after as long again.
+const KEEPALIVE: Duration = Duration::from_secs(60);
+
+pub struct Connections {
+    listener: TcpListener,
+    room: Arc<Semaphore>,
+}
+
+impl Connections {
+    pub fn new(listener: TcpListener) -> Self {
+        Self { listener, room: Arc::new(Semaphore::new(MAX_CONNECTIONS)) }
+    }
+}
+
+impl Listener for Connections {
+    type Io = Connection;
+    type Addr = SocketAddr;
+
+    async fn accept(&mut self) -> (Connection, SocketAddr) {
+        let place = Arc::clone(&self.room).acquire_owned().await.ok();
+        let (stream, address) = Listener::accept(&mut self.listener).await;
+        if let Err(error) = tune(&stream) {
+            tracing::debug!("web: cannot set socket options for {address}: {error}");
+        }
+        let deadline = Some(Box::pin(sleep(MAX_REQUEST_TIME)));
+        (Connection { stream, deadline, peer: Peer::default(), _place: place }, address)
+    }
+
+    fn local_addr(&self) -> io::Result<SocketAddr> {
+        self.listener.local_addr()
+    }
+}
+
+/// The kernel notices a phone that left the network, so that ctxd needs no timer for it.
+fn tune(stream: &TcpStream) -> io::Result<()> {
+    stream.set_nodelay(true)?;
+    sockopt::set_socket_keepalive(stream, true)?;
+    sockopt::set_tcp_keepidle(stream, KEEPALIVE)?;
+    sockopt::set_tcp_keepintvl(stream, KEEPALIVE / 4)?;
+    Ok(sockopt::set_tcp_user_timeout(stream, 2 * KEEPALIVE.as_millis() as u32)?)
+}
+
+/// A request's hold on its connection.
+#[derive(Clone, Default)]
+pub struct Peer {
+    stays: Arc<AtomicBool>,
+}
+
+impl Peer {
+    /// Lifts the time limit.
+    pub fn let_stay(&self) {
+        self.stays.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Connected<IncomingStream<'_, Connections>> for Peer {
+    fn connect_info(stream: IncomingStream<'_, Connections>) -> Self {
+        stream.io().peer.clone()
+    }
+}
+
+pub struct Connection {
+    stream: TcpStream,
+    deadline: Option<Pin<Box<Sleep>>>,
+    peer: Peer,
+    _place: Option<OwnedSemaphorePermit>,
+}
+
+impl Connection {
+    /// The stream, unless its time is up.
+    fn in_time(&mut self, context: &mut Context<'_>) -> io::Result<Pin<&mut TcpStream>> {
+        if self.peer.stays.load(Ordering::Relaxed) {
+            self.deadline = None;
+        }
+        match self.deadline.as_mut().map(|deadline| deadline.as_mut().poll(context)) {
+            Some(Poll::Ready(())) => Err(io::ErrorKind::TimedOut.into()),
+            _ => Ok(Pin::new(&mut self.stream)),
+        }
+    }
+}
+
+impl AsyncRead for Connection {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        self.in_time(context)?.poll_read(context, buffer)
+    }
+}
+
+impl AsyncWrite for Connection {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        self.in_time(context)?.poll_write(context, bytes)
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_flush(context)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.stream).poll_shutdown(context)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio::io::{AsyncReadExt, AsyncWriteExt};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn only_a_viewer_outlives_its_deadline() {
+        let mut connections = Connections::new(TcpListener::bind("127.0.0.1:0").await.unwrap());
+        for stays in [false, true] {
+            let mut browser = TcpStream::connect(connections.local_addr().unwrap()).await.unwrap();
+            let (mut connection, _) = connections.accept().await;
+            connection.deadline = Some(Box::pin(sleep(Duration::from_millis(1))));
+            if stays {
+                connection.peer.let_stay();
+                sleep(Duration::from_millis(5)).await;
+                browser.write_u8(7).await.unwrap();
+            }
+            let read = connection.read_u8().await.map_err(|error| error.kind());
+            assert_eq!(read, if stays { Ok(7) } else { Err(io::ErrorKind::TimedOut) });
+            assert_eq!(connections.room.available_permits(), MAX_CONNECTIONS - 1);
+        }
+    }
+}

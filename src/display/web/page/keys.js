@@ -1,0 +1,98 @@
+// Keys under the names that ctx gives them, from a real keyboard or a phone's.
+
+/** @type {Map<string, string>} */
+const NAMES = new Map(Object.entries({
+  " ": "space", "\n": "return", "\t": "tab",
+  Enter: "return", Tab: "tab", Backspace: "backspace", Escape: "escape", Delete: "delete", Insert: "insert",
+  ArrowUp: "up", ArrowDown: "down", ArrowLeft: "left", ArrowRight: "right",
+  Home: "home", End: "end", PageUp: "page-up", PageDown: "page-down",
+}));
+/** With Control, these reload, reach the address bar and zoom; `V` is a terminal's paste. */
+const BROWSER_SHORTCUTS = new Set(["r", "R", "l", "+", "=", "-", "0", "V"]);
+
+/**
+ * @param {KeyboardEvent} event
+ * @returns {string | undefined} Nothing for a key that ctx has no name for, or that the browser keeps.
+ */
+function keyName(event) {
+  // Windows reports AltGr as Control and Alt, though it only picks a character.
+  const altGraph = event.getModifierState("AltGraph");
+  const [control, alt] = [event.ctrlKey && !altGraph, event.altKey && !altGraph];
+  if (event.metaKey || event.isComposing || (control && BROWSER_SHORTCUTS.has(event.key))) return;
+
+  const named = NAMES.get(event.key) ?? event.key.match(/^F([1-9]|1[0-2])$/)?.[0];
+  if (!named && [...event.key].length !== 1) return;
+  const shift = event.shiftKey && named && named !== "space";
+  return `${shift ? "shift-" : ""}${alt ? "alt-" : ""}${control ? "control-" : ""}${named ?? event.key}`;
+}
+
+/**
+ * @param {Iterable<string>} characters
+ * @param {(name: string) => void} press
+ */
+function type(characters, press) {
+  for (const character of characters) {
+    if (character !== "\r") press(NAMES.get(character) ?? character);
+  }
+}
+
+/**
+ * Sends what is typed or pasted while the canvas, or nothing, has the focus.
+ * @param {HTMLCanvasElement} canvas
+ * @param {(name: string) => void} press
+ */
+export function forwardKeys(canvas, press) {
+  const focused = () => document.activeElement === canvas || document.activeElement === document.body;
+  let previous = "";
+
+  document.addEventListener("keydown", (event) => {
+    const name = focused() && keyName(event);
+    if (!name) return;
+    const leaving = name.endsWith("tab") && previous === "escape";
+    const copying = name === "control-c" && !getSelection()?.isCollapsed;
+    previous = name;
+    if (leaving || copying) return;
+    event.preventDefault();
+    press(name);
+  });
+  document.addEventListener("paste", (event) => {
+    if (focused()) type(event.clipboardData?.getData("text/plain") ?? "", press);
+  });
+}
+
+/**
+ * A phone's keyboard reports no keys: it edits a field, and rewrites whole words as it predicts.
+ * So each edit is sent as the backspaces and characters that would make it.
+ * @param {HTMLInputElement} field
+ * @param {NodeListOf<HTMLButtonElement>} buttons For the keys that such a keyboard lacks.
+ * @param {(name: string) => void} press
+ */
+export function forwardTyping(field, buttons, press) {
+  /** @type {string[]} */
+  let sent = [];
+
+  /** @param {string} name A key after which the field no longer mirrors what the client has. */
+  function pressAndClear(name) {
+    press(name);
+    field.value = "";
+    sent = [];
+  }
+
+  field.addEventListener("input", () => {
+    const now = [...field.value];
+    let kept = 0;
+    while (kept < sent.length && sent[kept] === now[kept]) kept++;
+    sent.slice(kept).forEach(() => press("backspace"));
+    type(now.slice(kept), press);
+    sent = now;
+  });
+  field.addEventListener("keydown", ({ key, isComposing }) => {
+    if (key === "Enter" && !isComposing) pressAndClear("return");
+    if (key === "Backspace" && !field.value) press("backspace");
+  });
+  for (const button of buttons) {
+    // The field keeps the focus, or the phone would put its keyboard away.
+    button.addEventListener("mousedown", (event) => event.preventDefault());
+    button.addEventListener("click", () => pressAndClear(String(button.dataset.key)));
+  }
+}
