@@ -175,18 +175,27 @@ fn input_is_turned_back_and_a_leaving_viewer_lets_go() {
     let mut page = rig.open(rig.request());
     assert_eq!(page.frame()[..4], [0, 32, 0, 64]);
     page.send(r#"{"type":"release","x":1,"y":1,"button":1}"#);
-    page.send(r#"{"type":"press","x":1,"y":1,"button":0}"#);
+    page.send(r#"{"type":"press","x":1,"y":1,"button":0,"touch":false}"#);
     page.send(r#"{"type":"key","name":"a\npp 1 1 1"}"#);
     page.send(r#"{"type":"key","name":"shift-tab"}"#);
     page.send(r#"{"type":"wheel","x":31,"y":0,"dx":0,"dy":1e30}"#);
-    page.send(r#"{"type":"press","x":30,"y":5,"button":3}"#);
+    page.send(r#"{"type":"press","x":30,"y":5,"button":3,"touch":true}"#);
     page.send(r#"{"type":"motion","x":30,"y":6}"#);
     assert_eq!(rig.input(), Input::Key("shift-tab".into()));
     assert_eq!(rig.input(), Input::Wheel { x: 0, y: 0, dx: 0.0, dy: 10_000.0 });
-    assert_eq!(rig.input(), Input::Pointer { action: Action::Press, x: 5, y: 1, button: 3 });
-    assert_eq!(rig.input(), Input::Pointer { action: Action::Move, x: 6, y: 1, button: 3 });
+    assert_eq!(
+        rig.input(),
+        Input::Pointer { action: Action::Press, x: 5, y: 1, button: 3, touch: true }
+    );
+    assert_eq!(
+        rig.input(),
+        Input::Pointer { action: Action::Move, x: 6, y: 1, button: 3, touch: true }
+    );
     drop(page);
-    assert_eq!(rig.input(), Input::Pointer { action: Action::Release, x: 6, y: 1, button: 3 });
+    assert_eq!(
+        rig.input(),
+        Input::Pointer { action: Action::Release, x: 6, y: 1, button: 3, touch: true }
+    );
 }
 
 #[test]

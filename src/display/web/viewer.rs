@@ -28,8 +28,15 @@ pub fn changes(feed: &Feed) -> Arc<Notify> {
 pub async fn serve(socket: WebSocket, feed: Feed) {
     let changed = changes(&feed);
     let feed = Arc::new(parking_lot::Mutex::new(feed));
-    let mut viewer =
-        Viewer { socket, feed, status: None, wants_frame: true, held: [false; 3], pointer: (0, 0) };
+    let mut viewer = Viewer {
+        socket,
+        feed,
+        status: None,
+        wants_frame: true,
+        held: [false; 3],
+        pointer: (0, 0),
+        touch: false,
+    };
     if let Err(error) = viewer.run(&changed).await {
         tracing::debug!("web: a viewer left: {error}");
     }
@@ -48,6 +55,8 @@ struct Viewer {
     /// Buttons 1 to 3.
     held: [bool; 3],
     pointer: (u16, u16),
+    /// Whether the last press was a finger's.
+    touch: bool,
 }
 
 impl Viewer {
@@ -118,7 +127,10 @@ impl Viewer {
     fn handle(&mut self, event: Event) {
         match event {
             Event::Shown => self.wants_frame = true,
-            Event::Press { x, y, button } => self.set_button(button, true, (x, y)),
+            Event::Press { x, y, button, touch } => {
+                self.touch = touch;
+                self.set_button(button, true, (x, y));
+            }
             Event::Release { x, y, button } => self.set_button(button, false, (x, y)),
             Event::Motion { x, y } => {
                 let button =
@@ -146,6 +158,7 @@ impl Viewer {
 
     fn send_pointer(&mut self, action: Action, button: u8, (x, y): (u16, u16)) {
         self.pointer = (x, y);
-        self.feed.lock().send(Input::Pointer { action, x: x.into(), y: y.into(), button });
+        let touch = self.touch && (action == Action::Release || self.held.contains(&true));
+        self.feed.lock().send(Input::Pointer { action, x: x.into(), y: y.into(), button, touch });
     }
 }

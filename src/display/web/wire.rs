@@ -52,7 +52,7 @@ pub struct Status {
 #[serde(tag = "type", rename_all = "lowercase")]
 pub enum Event {
     Shown,
-    Press { x: u16, y: u16, button: u8 },
+    Press { x: u16, y: u16, button: u8, touch: bool },
     Motion { x: u16, y: u16 },
     Release { x: u16, y: u16, button: u8 },
     Wheel { x: u16, y: u16, dx: f32, dy: f32 },

@@ -22,7 +22,9 @@ export function forwardPointer(canvas, pixelAt, send) {
     if (!event.isPrimary) return;
     const at = event.type === "pointercancel" ? last : pixelAt(event);
     const changed = BUTTONS.filter(([bit]) => (held ^ event.buttons) & bit);
-    for (const [bit, button] of changed) send({ type: event.buttons & bit ? "press" : "release", ...at, button });
+    for (const [bit, button] of changed) {
+      send({ type: event.buttons & bit ? "press" : "release", ...at, button, touch: event.pointerType === "touch" });
+    }
     held = event.buttons;
     if (!changed.length && (at.x !== last.x || at.y !== last.y)) send({ type: "motion", ...at });
     last = at;
