@@ -196,6 +196,7 @@ fn input_is_turned_back_and_a_leaving_viewer_lets_go() {
         rig.input(),
         Input::Pointer { action: Action::Release, x: 6, y: 1, button: 3, touch: true }
     );
+    assert_eq!(rig.input(), Input::Leave);
 }
 
 #[test]

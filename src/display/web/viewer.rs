@@ -34,16 +34,13 @@ pub async fn serve(socket: WebSocket, feed: Feed) {
         status: None,
         wants_frame: true,
         held: [false; 3],
-        pointer: (0, 0),
+        pointer: None,
         touch: false,
     };
     if let Err(error) = viewer.run(&changed).await {
         tracing::debug!("web: a viewer left: {error}");
     }
-    // A client must not be left dragging for ever.
-    for button in 1..=3 {
-        viewer.set_button(button, false, viewer.pointer);
-    }
+    viewer.leave();
 }
 
 struct Viewer {
@@ -54,7 +51,8 @@ struct Viewer {
     wants_frame: bool,
     /// Buttons 1 to 3.
     held: [bool; 3],
-    pointer: (u16, u16),
+    /// `None` while it is off the picture.
+    pointer: Option<(u16, u16)>,
     /// Whether the last press was a finger's.
     touch: bool,
 }
@@ -141,11 +139,20 @@ impl Viewer {
                 let [dx, dy] = [dx, dy].map(|pixels| pixels.clamp(-MAX_WHEEL, MAX_WHEEL));
                 self.feed.lock().send(Input::Wheel { x: x.into(), y: y.into(), dx, dy });
             }
+            Event::Leave => self.leave(),
             Event::Key { name } if wire::is_key_name(&name) => {
                 self.feed.lock().send(Input::Key(name))
             }
             Event::Key { .. } => {}
         }
+    }
+
+    /// A client must not be left dragging or hovered over for ever.
+    fn leave(&mut self) {
+        let Some(at) = self.pointer else { return };
+        (1..=3).for_each(|button| self.set_button(button, false, at));
+        self.pointer = None;
+        self.feed.lock().send(Input::Leave);
     }
 
     /// Presses and releases of a button reach the screen in turn, whatever the page sends.
@@ -157,7 +164,7 @@ impl Viewer {
     }
 
     fn send_pointer(&mut self, action: Action, button: u8, (x, y): (u16, u16)) {
-        self.pointer = (x, y);
+        self.pointer = Some((x, y));
         let touch = self.touch && (action == Action::Release || self.held.contains(&true));
         self.feed.lock().send(Input::Pointer { action, x: x.into(), y: y.into(), button, touch });
     }

@@ -56,6 +56,7 @@ pub enum Event {
     Motion { x: u16, y: u16 },
     Release { x: u16, y: u16, button: u8 },
     Wheel { x: u16, y: u16, dx: f32, dy: f32 },
+    Leave,
     Key { name: String },
 }
 

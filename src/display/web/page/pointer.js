@@ -4,6 +4,7 @@
 const BUTTONS = [[1, 1], [4, 2], [2, 3]];
 /** Pixels to a unit of each `WheelEvent.deltaMode`: pixels, lines and pages. */
 const WHEEL_UNITS = [1, 20, 400];
+const NOWHERE = { x: -1, y: -1 };
 
 /**
  * @param {HTMLCanvasElement} canvas
@@ -12,7 +13,7 @@ const WHEEL_UNITS = [1, 20, 400];
  */
 export function forwardPointer(canvas, pixelAt, send) {
   let held = 0;
-  let last = { x: -1, y: -1 };
+  let last = NOWHERE;
 
   /**
    * A second button of a mouse raises no event of its own, so presses are read from `buttons`.
@@ -20,7 +21,7 @@ export function forwardPointer(canvas, pixelAt, send) {
    */
   function track(event) {
     if (!event.isPrimary) return;
-    const at = event.type === "pointercancel" ? last : pixelAt(event);
+    const at = event.type === "pointercancel" && held ? last : pixelAt(event);
     const changed = BUTTONS.filter(([bit]) => (held ^ event.buttons) & bit);
     for (const [bit, button] of changed) {
       send({ type: event.buttons & bit ? "press" : "release", ...at, button, touch: event.pointerType === "touch" });
@@ -40,6 +41,12 @@ export function forwardPointer(canvas, pixelAt, send) {
   });
   canvas.addEventListener("pointerup", track);
   canvas.addEventListener("pointercancel", track);
+  canvas.addEventListener("pointerleave", (event) => {
+    if (!event.isPrimary) return;
+    held = 0;
+    last = NOWHERE;
+    send({ type: "leave" });
+  });
   canvas.addEventListener("contextmenu", (event) => event.preventDefault());
 
   /** @param {WheelEvent} event */
