@@ -1,0 +1,79 @@
+//! Drawing commands.
+
+use super::range::{Coder, Number, Odds};
+use crate::link::picture::{PixelFormat, Rect};
+
+#[derive(Clone, Copy)]
+pub enum Command {
+    /// The rectangle's pixels follow. With `over`, each may be coded as "what is there already".
+    Pixels {
+        rect: Rect,
+        over: bool,
+    },
+    Fill {
+        rect: Rect,
+        color: u32,
+    },
+    Copy {
+        rect: Rect,
+        x: u16,
+        y: u16,
+    },
+    Brightness(u8),
+}
+
+const PIXELS: u32 = 0;
+const PIXELS_OVER: u32 = 1;
+const FILL: u32 = 2;
+const COPY: u32 = 3;
+const BRIGHTNESS: u32 = 4;
+
+#[derive(Clone, Copy)]
+pub struct CommandModel {
+    kind: [Odds; 8],
+    position: Number,
+    size: Number,
+}
+
+impl CommandModel {
+    pub const NEW: Self = Self { kind: [Odds::EVEN; 8], position: Number::NEW, size: Number::NEW };
+
+    /// Codes a command; a decoder passes any. `None` is a kind that this version lacks.
+    pub fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        format: PixelFormat,
+        command: Command,
+    ) -> Option<Command> {
+        let (kind, rect, first, second) = match command {
+            Command::Pixels { rect, over } => (if over { PIXELS_OVER } else { PIXELS }, rect, 0, 0),
+            Command::Fill { rect, color } => (FILL, rect, color, 0),
+            Command::Copy { rect, x, y } => (COPY, rect, x.into(), y.into()),
+            Command::Brightness(level) => (BRIGHTNESS, Rect::default(), level.into(), 0),
+        };
+        Some(match coder.tree(&mut self.kind, kind) {
+            PIXELS => Command::Pixels { rect: self.rect(coder, rect), over: false },
+            PIXELS_OVER => Command::Pixels { rect: self.rect(coder, rect), over: true },
+            FILL => Command::Fill {
+                rect: self.rect(coder, rect),
+                color: coder.plain(format.bits(), first),
+            },
+            COPY => Command::Copy {
+                rect: self.rect(coder, rect),
+                x: self.position.code(coder, first) as u16,
+                y: self.position.code(coder, second) as u16,
+            },
+            BRIGHTNESS => Command::Brightness(coder.plain(8, first) as u8),
+            _ => return None,
+        })
+    }
+
+    fn rect(&mut self, coder: &mut impl Coder, rect: Rect) -> Rect {
+        Rect {
+            x: self.position.code(coder, rect.x.into()) as u16,
+            y: self.position.code(coder, rect.y.into()) as u16,
+            width: self.size.code(coder, rect.width.into()) as u16,
+            height: self.size.code(coder, rect.height.into()) as u16,
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! The host's end of the link.
+
+use core::time::Duration;
+
+use super::codec::Packet;
+use super::frame::Deframer;
+use super::message::{Info, Input, Reply, Request, Status};
+use super::window::Window;
+
+/// The first wait for an answer, beyond the line's own time. It doubles up to `HEARTBEAT`.
+const PATIENCE: Duration = Duration::from_millis(50);
+/// How often an idle or absent device is called.
+const HEARTBEAT: Duration = Duration::from_secs(1);
+/// After this many unanswered polls, six to nine seconds, the device is taken to be gone.
+const MAX_POLLS: u32 = 9;
+
+/// What the host learns from the device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// A session began. Nothing is known of the picture, and a new [`Encoder`](super::Encoder) is due.
+    Connected(Info),
+    /// The device answered with a version, format or size that this host cannot use.
+    Unsupported,
+    /// The user did something.
+    Input(Input),
+}
+
+/// The host's end of the link: it finds the device, and delivers packets to it in order.
+///
+/// Times are measured from any fixed moment. Call [`transmit`](Self::transmit) after any other
+/// call, and at the [`deadline`](Self::deadline).
+pub struct Host {
+    deframer: Deframer,
+    baud: u32,
+    session: u32,
+    /// Present during a session.
+    window: Option<Window>,
+    next_input: u8,
+    owes_poll: bool,
+    /// Hellos or polls since the last answer.
+    calls: u32,
+    /// When the present wait began.
+    since: Duration,
+}
+
+impl Host {
+    /// `seed` should be random: it tells this host's sessions from those of an earlier one.
+    pub fn new(seed: u32, baud: u32) -> Self {
+        Self {
+            deframer: Deframer::new(),
+            baud: baud.max(1),
+            session: seed,
+            window: None,
+            next_input: 0,
+            owes_poll: false,
+            calls: 0,
+            since: Duration::ZERO,
+        }
+    }
+
+    /// Whether there is a session.
+    pub fn is_connected(&self) -> bool {
+        self.window.is_some()
+    }
+
+    /// Whether there is a session, and the device has drawn every packet.
+    pub fn is_idle(&self) -> bool {
+        self.window.as_ref().is_some_and(Window::is_empty)
+    }
+
+    /// The size for a new packet, if one could leave now.
+    pub fn room(&self) -> Option<usize> {
+        self.window.as_ref()?.room()
+    }
+
+    /// Takes a packet to deliver. Returns false if there was no [`room`](Self::room) for it.
+    #[must_use]
+    pub fn queue(&mut self, packet: &Packet) -> bool {
+        self.window.as_mut().is_some_and(|window| window.push(packet))
+    }
+
+    /// Takes bytes from the device, cut anywhere.
+    pub fn receive(&mut self, bytes: &[u8], now: Duration, mut notice: impl FnMut(Notice)) {
+        // Moved out for the loop, because a reply borrows from it.
+        let mut deframer = core::mem::replace(&mut self.deframer, Deframer::new());
+        for &byte in bytes {
+            match deframer.push(byte).and_then(Reply::parse) {
+                Some(Reply::Welcome { session, info }) if session == self.session => {
+                    self.welcome(info, now, &mut notice);
+                }
+                Some(Reply::Status(status)) => self.status(&status, now, &mut notice),
+                Some(Reply::Restarted) if self.is_connected() => self.restart(),
+                // It has just booted, so there is no reason to wait long.
+                Some(Reply::Restarted) => self.calls = self.calls.min(1),
+                Some(Reply::Welcome { .. }) | None => {}
+            }
+        }
+        self.deframer = deframer;
+    }
+
+    /// Gives `send` whatever should go on the line now.
+    pub fn transmit(&mut self, now: Duration, mut send: impl FnMut(&[u8])) {
+        let due = now >= self.deadline();
+        if due && self.is_connected() && self.calls >= MAX_POLLS {
+            self.restart();
+        }
+        if let Some(window) = &mut self.window {
+            let was_silent = window.in_flight() == 0;
+            if due || self.owes_poll {
+                self.owes_poll &= !window.send_poll(self.next_input, &mut send);
+            }
+            window.send_packets(&mut send);
+            if was_silent && window.in_flight() > 0 {
+                self.since = now;
+            }
+        } else if due {
+            Request::Hello { session: self.session }.write(&mut send);
+        }
+        if due {
+            self.calls = self.calls.saturating_add(1);
+            self.since = now;
+        }
+    }
+
+    /// When [`transmit`](Self::transmit) is next needed. Once all is drawn, that is once a second.
+    pub fn deadline(&self) -> Duration {
+        let patience = |calls: u32| (PATIENCE * (1 << calls.min(5))).min(HEARTBEAT);
+        match &self.window {
+            None if self.calls == 0 => Duration::ZERO,
+            None => self.since + patience(self.calls),
+            Some(window) if window.is_empty() => self.since + HEARTBEAT,
+            Some(window) => {
+                let line = Duration::from_secs(10) * window.in_flight() as u32 / self.baud;
+                self.since + line + patience(self.calls)
+            }
+        }
+    }
+
+    /// Ends the session and looks for the device afresh.
+    pub fn restart(&mut self) {
+        self.window = None;
+        self.session = self.session.wrapping_add(1);
+        self.calls = 0;
+    }
+
+    fn welcome(&mut self, info: Option<Info>, now: Duration, notice: &mut dyn FnMut(Notice)) {
+        match info {
+            _ if self.is_connected() => {}
+            Some(info) => {
+                self.window = Some(Window::new(info.buffer, self.baud));
+                (self.next_input, self.owes_poll, self.calls, self.since) = (0, false, 0, now);
+                notice(Notice::Connected(info));
+            }
+            None => notice(Notice::Unsupported),
+        }
+    }
+
+    fn status(&mut self, status: &Status, now: Duration, notice: &mut dyn FnMut(Notice)) {
+        let Some(window) = &mut self.window else { return };
+        let before = window.in_flight();
+        if !window.acknowledge(status) {
+            return self.restart();
+        }
+        if window.in_flight() < before {
+            (self.calls, self.since) = (0, now);
+        }
+        let seen = usize::from(self.next_input.wrapping_sub(status.first_input));
+        for &input in status.inputs.iter().skip(seen) {
+            self.next_input = self.next_input.wrapping_add(1);
+            if let Some(input) = Input::from_bytes(input) {
+                notice(Notice::Input(input));
+            }
+        }
+        // Repeats need no new poll while one may still be on its way.
+        self.owes_poll |= status.inputs.len() > seen || seen > 0 && window.in_flight() == 0;
+    }
+}

@@ -1,0 +1,167 @@
+//! The host's sending window: what is on its way, what was lost, and what more fits.
+//!
+//! A serial line keeps order. So when the device echoes a request's stamp, every earlier request
+//! has left its buffer, and any earlier packet that it does not have was lost.
+
+use super::codec::Packet;
+use super::message::{DATA_OVERHEAD, NUMBER_MASK, POLL_BYTES, Request, SLOTS, Status};
+
+/// The range of packet sizes. Small ones survive noise; large ones waste less on framing.
+const SMALLEST_PACKET: usize = 24;
+const LARGEST_PACKET: usize = 192;
+/// How much of the line's time may be queued. More would delay the newest frame.
+const QUEUE_MILLISECONDS: usize = 80;
+/// Room in the device's buffer that only polls may use.
+const POLL_RESERVE: usize = 6 * POLL_BYTES;
+/// Stamps have eight bits, so fewer than half of them may be unanswered.
+const MAX_UNANSWERED: u8 = 100;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Unsent,
+    Sent { stamp: u8 },
+    Held,
+}
+
+pub struct Window {
+    slots: [(Packet, Progress); SLOTS],
+    /// The number of the oldest packet, and how many there are.
+    first: u8,
+    count: u8,
+    /// The stamps of the last request sent and the last answered.
+    sent: u8,
+    answered: u8,
+    /// The wire size of each request, by stamp.
+    sizes: [u8; 256],
+    in_flight: usize,
+    buffer: usize,
+    data_room: usize,
+    packet_size: usize,
+    largest_packet: usize,
+}
+
+impl Window {
+    pub fn new(buffer: u16, baud: u32) -> Self {
+        let buffer = usize::from(buffer);
+        let by_time = (baud / 10).min(1 << 20) as usize * QUEUE_MILLISECONDS / 1000;
+        let by_space = buffer - POLL_RESERVE.min(buffer / 4);
+        let data_room = by_time.max(3 * (SMALLEST_PACKET + DATA_OVERHEAD)).min(by_space);
+        // Two packets must fit, so that one travels while the other is drawn.
+        let largest_packet = (data_room / 2)
+            .saturating_sub(2 * DATA_OVERHEAD)
+            .clamp(SMALLEST_PACKET, LARGEST_PACKET);
+        Self {
+            slots: [(Packet::EMPTY, Progress::Held); SLOTS],
+            first: 0,
+            count: 0,
+            sent: 0,
+            answered: 0,
+            sizes: [0; 256],
+            in_flight: 0,
+            buffer,
+            data_room,
+            packet_size: largest_packet,
+            largest_packet,
+        }
+    }
+
+    /// The bytes that may be on the line or in the device's buffer.
+    pub fn in_flight(&self) -> usize {
+        self.in_flight
+    }
+
+    /// Whether every packet has been drawn.
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// The size for a new packet, if one could leave now.
+    pub fn room(&self) -> Option<usize> {
+        let free = usize::from(self.count) < SLOTS && self.first_unsent().is_none();
+        (free && self.fits(self.packet_size + DATA_OVERHEAD, self.data_room))
+            .then_some(self.packet_size)
+    }
+
+    pub fn push(&mut self, packet: &Packet) -> bool {
+        let free = usize::from(self.count) < SLOTS;
+        if free {
+            self.slots[self.slot(self.count)] = (*packet, Progress::Unsent);
+            self.count += 1;
+        }
+        free
+    }
+
+    /// Sends the new and lost packets that fit.
+    pub fn send_packets(&mut self, send: &mut dyn FnMut(&[u8])) {
+        while let Some(offset) = self.first_unsent() {
+            let slot = self.slot(offset);
+            let size = self.slots[slot].0.as_bytes().len() + DATA_OVERHEAD;
+            let Some(stamp) = self.stamp(size, self.data_room) else { return };
+            let (packet, progress) = &mut self.slots[slot];
+            *progress = Progress::Sent { stamp };
+            let number = (self.first + offset) & NUMBER_MASK;
+            Request::Data { number, stamp, packet: packet.as_bytes() }.write(send);
+        }
+    }
+
+    /// Sends a poll, if it fits.
+    pub fn send_poll(&mut self, next_input: u8, send: &mut dyn FnMut(&[u8])) -> bool {
+        let stamp = self.stamp(POLL_BYTES, self.buffer);
+        stamp.map(|stamp| Request::Poll { stamp, next_input }.write(send)).is_some()
+    }
+
+    /// Learns from a status. Returns false if that cannot be true.
+    pub fn acknowledge(&mut self, status: &Status) -> bool {
+        let since = self.answered;
+        let age = |stamp: u8| stamp.wrapping_sub(since);
+        let drawn = status.next_packet.wrapping_sub(self.first) & NUMBER_MASK;
+        if age(status.stamp) > age(self.sent) || drawn > self.count {
+            return false;
+        }
+        while self.answered != status.stamp {
+            self.answered = self.answered.wrapping_add(1);
+            self.in_flight -= usize::from(self.sizes[usize::from(self.answered)]);
+        }
+        self.first = (self.first + drawn) & NUMBER_MASK;
+        self.count -= drawn;
+        self.packet_size = (self.packet_size + 3 * usize::from(drawn)).min(self.largest_packet);
+        for offset in 0..self.count {
+            let progress = &mut self.slots[self.slot(offset)].1;
+            match *progress {
+                // The next packet to draw is never held, whatever a faulty device says.
+                _ if offset > 0 && status.held >> offset & 1 != 0 => *progress = Progress::Held,
+                Progress::Sent { stamp } if age(stamp) > age(status.stamp) => {}
+                Progress::Unsent => {}
+                Progress::Sent { .. } | Progress::Held => {
+                    *progress = Progress::Unsent;
+                    self.packet_size = (self.packet_size * 4 / 5).max(SMALLEST_PACKET);
+                }
+            }
+        }
+        true
+    }
+
+    fn slot(&self, offset: u8) -> usize {
+        usize::from(self.first + offset) % SLOTS
+    }
+
+    fn first_unsent(&self) -> Option<u8> {
+        (0..self.count).find(|&offset| self.slots[self.slot(offset)].1 == Progress::Unsent)
+    }
+
+    fn fits(&self, size: usize, room: usize) -> bool {
+        self.in_flight == 0
+            || self.in_flight + size <= room
+                && self.sent.wrapping_sub(self.answered) < MAX_UNANSWERED
+    }
+
+    /// Accounts for a request of `size` bytes and gives it a stamp, if it fits in `room`.
+    fn stamp(&mut self, size: usize, room: usize) -> Option<u8> {
+        self.fits(size, room).then(|| {
+            self.sent = self.sent.wrapping_add(1);
+            self.sizes[usize::from(self.sent)] = size as u8;
+            self.in_flight += size;
+            self.sent
+        })
+    }
+}
