@@ -1,3 +1,25 @@
-//! Simulated devices.
+//! Simulated devices, for trying ctxd without hardware.
 
-fn main() {}
+use std::process::ExitCode;
+
+use clap::Parser;
+use firmware_sim::display;
+
+/// Simulated devices, for trying ctxd without hardware.
+#[derive(Parser)]
+#[command(version)]
+enum Command {
+    /// Be a serial display on a pty, and keep a PNG of what it shows
+    Display(display::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Display(args) => display::run(&args),
+    };
+    if let Err(error) = result {
+        eprintln!("firmware-sim: {error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}

@@ -1,0 +1,130 @@
+//! A display on a pty, in real time.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+use super::{Config, Display, Input};
+use crate::pty::Pty;
+
+/// How long the thread sleeps while bytes are moving, and while none are.
+const BUSY_TICK: Duration = Duration::from_millis(1);
+const IDLE_TICK: Duration = Duration::from_millis(20);
+/// How much of the line's time is taken from the pty ahead. The rest holds the host back.
+const READ_AHEAD_MILLISECONDS: usize = 10;
+/// A new pty's rate. A host that has set no other is taken to match the device.
+const UNSET_BAUD: u32 = 38400;
+
+/// A display that runs on its own thread, behind a pty. Dropping it is an unplug.
+pub struct PtyDisplay {
+    shared: Arc<Shared>,
+    thread: Option<JoinHandle<io::Result<()>>>,
+}
+
+struct Shared {
+    display: Mutex<Display>,
+    started: Instant,
+    stop: AtomicBool,
+}
+
+impl Shared {
+    fn display(&self) -> MutexGuard<'_, Display> {
+        self.display.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl PtyDisplay {
+    /// Plugs a device in, and makes `link` a symbolic link to its port.
+    ///
+    /// # Errors
+    /// If the configuration is wrong, or the pty or the link cannot be made.
+    pub fn start(mut config: Config, link: &Path) -> io::Result<Self> {
+        config.distinct_writes = false;
+        let display = Mutex::new(Display::new(config).map_err(io::Error::other)?);
+        let shared =
+            Arc::new(Shared { display, started: Instant::now(), stop: AtomicBool::new(false) });
+        let pty = Pty::open(Some(link)).map_err(|error| {
+            io::Error::new(error.kind(), format!("{}: {error}", link.display()))
+        })?;
+        let (for_thread, link) = (Arc::clone(&shared), link.to_owned());
+        let thread = std::thread::spawn(move || serve(&for_thread, pty, link));
+        Ok(Self { shared, thread: Some(thread) })
+    }
+
+    /// The display, which stands still while this is held.
+    pub fn display(&self) -> impl std::ops::Deref<Target = Display> {
+        self.shared.display()
+    }
+
+    /// The user touches the screen or a button.
+    pub fn input(&self, input: Input) {
+        self.shared.display().input(input, self.shared.started.elapsed());
+    }
+
+    /// Cuts the power and restores it. A USB model comes back on a new pty, under the same link.
+    pub fn power_cycle(&self) {
+        self.shared.display().power_cycle(self.shared.started.elapsed());
+    }
+
+    /// Whether its thread has failed, which [`stop`](Self::stop) then explains.
+    pub fn has_stopped(&self) -> bool {
+        self.thread.as_ref().is_none_or(JoinHandle::is_finished)
+    }
+
+    /// Unplugs it. What it shows can still be read.
+    ///
+    /// # Errors
+    /// Whatever stopped its thread earlier.
+    pub fn stop(&mut self) -> io::Result<()> {
+        self.shared.stop.store(true, Ordering::Relaxed);
+        let result = self.thread.take().map_or(Ok(Ok(())), JoinHandle::join);
+        result.unwrap_or_else(|_| Err(io::Error::other("the display's thread panicked")))
+    }
+}
+
+impl Drop for PtyDisplay {
+    fn drop(&mut self) {
+        let _ = self.stop();
+    }
+}
+
+fn serve(shared: &Shared, mut pty: Pty, link: PathBuf) -> io::Result<()> {
+    let mut buffer = vec![0; 1 << 16];
+    let mut boots = 1;
+    while !shared.stop.load(Ordering::Relaxed) {
+        let mut display = shared.display();
+        let now = shared.started.elapsed();
+        if std::mem::replace(&mut boots, display.boots) != display.boots
+            && display.config.model.is_usb()
+        {
+            pty = Pty::open(Some(&link))?;
+        }
+        display.advance(now);
+        let ahead = match display.board.baud as usize {
+            0 => buffer.len(),
+            baud => (baud / 10 * READ_AHEAD_MILLISECONDS / 1000).clamp(2, buffer.len()),
+        };
+        let room = ahead.saturating_sub(display.queued());
+        let count = pty.read(&mut buffer[..room])?;
+        let host_baud = pty.host_baud()?;
+        if host_baud != UNSET_BAUD || display.board.host_baud.is_some() {
+            display.set_host_baud(host_baud);
+        }
+        display.write(&buffer[..count], now);
+        // What the host does not read is lost, as on a real line.
+        pty.write(&display.read(now))?;
+        let tick = if display.next_event().is_some() { BUSY_TICK } else { IDLE_TICK };
+        drop(display);
+
+        let wanted =
+            if count < room || count == buffer.len() { PollFlags::IN } else { PollFlags::empty() };
+        let timeout = Timespec::try_from(tick).map_err(io::Error::other)?;
+        rustix::io::retry_on_intr(|| poll(&mut [PollFd::new(&pty, wanted)], Some(&timeout)))?;
+    }
+    Ok(())
+}
