@@ -4,6 +4,7 @@ mod display;
 mod input;
 mod lang;
 mod pixels;
+mod quota;
 mod raster;
 mod scene;
 mod text;
