@@ -7,6 +7,7 @@ mod pixels;
 mod quota;
 mod raster;
 mod scene;
+mod screen;
 mod text;
 
 #[cfg(test)]

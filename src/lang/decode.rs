@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::{Diagnostic, Position};
+
 /// A document as UTF-8 without a byte-order mark. Anything but UTF-16 is otherwise left alone, so
 /// binary blobs stay intact and each language can name a stray Latin-1 byte where it finds it.
 pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
@@ -11,6 +13,14 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
         rest if rest.is_empty() => decoded,
         rest => [&decoded, &rest[..]].concat().into(),
     }
+}
+
+/// The text of a language that allows nothing but UTF-8.
+pub fn utf8(bytes: &[u8]) -> Result<&str, Diagnostic> {
+    str::from_utf8(bytes).map_err(|error| {
+        let position = Position::after(&bytes[..error.valid_up_to()]);
+        Diagnostic::error(position, "this is not UTF-8 (Latin-1, perhaps); save the file as UTF-8")
+    })
 }
 
 /// [`decode`] for a stream that arrives in pieces.

@@ -11,6 +11,13 @@ pub struct Position {
 
 impl Position {
     pub const START: Self = Self { line: 1, column: 1 };
+
+    /// The place that follows `text`.
+    pub fn after(text: &[u8]) -> Self {
+        let last_line = text.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+        let column = String::from_utf8_lossy(last_line).chars().count() as u32 + 1;
+        Self { line: memchr::memchr_iter(b'\n', text).count() as u32 + 1, column }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,16 +45,26 @@ impl Diagnostic {
         Self { severity: Severity::Warning, file: None, position, message: message.into() }
     }
 
+    /// As it prints, after the name of its file if that is an import.
+    pub fn with_file(&self) -> String {
+        self.file.as_ref().map_or_else(|| self.to_string(), |file| format!("{}:{self}", file.escape_debug()))
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
 }
 
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
+}
+
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Position { line, column } = self.position;
         let severity = if self.is_error() { "error" } else { "warning" };
-        write!(f, "{line}:{column}: {severity}: ")?;
+        write!(f, "{}: {severity}: ", self.position)?;
         // Messages quote client text, which must stay one inert line in logs and terminals.
         self.message.chars().try_for_each(|c| match c {
             c if c.is_control() => write!(f, "{}", c.escape_default()),

@@ -13,6 +13,7 @@ pub struct Size {
 impl Size {
     /// The longest side of a screen or a rendered picture.
     pub const MAX_SIDE: u32 = 16_384;
+    const MAX_PIXELS: usize = 64 << 20;
 
     pub const fn new(width: u32, height: u32) -> Self {
         Self { width, height }
@@ -20,6 +21,13 @@ impl Size {
 
     pub fn area(self) -> Area {
         Area::new(0, 0, self.width as i32, self.height as i32)
+    }
+
+    /// The size, if a picture may have it.
+    pub fn within_limit(self) -> Result<Self, String> {
+        let fits = self.width.max(self.height) <= Self::MAX_SIDE && self.pixel_count() <= Self::MAX_PIXELS;
+        let (side, pixels) = (Self::MAX_SIDE, Self::MAX_PIXELS >> 20);
+        fits.then_some(self).ok_or_else(|| format!("{self} is too large: at most {side} a side and {pixels} Mi pixels in all"))
     }
 
     pub fn pixel_count(self) -> usize {
@@ -43,7 +51,8 @@ impl FromStr for Size {
             .ok_or_else(|| {
                 let most = Self::MAX_SIDE;
                 format!("`{text}` is not a size; write WxH, each from 1 to {most}, as in 800x480")
-            })
+            })?
+            .within_limit()
     }
 }
 

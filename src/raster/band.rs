@@ -38,6 +38,22 @@ impl<'a> Band<'a> {
         &mut self.pixels[start..][..(area.right - area.left) as usize]
     }
 
+    /// The four lines of `area`, which is one row of blocks, in pieces as wide as a block.
+    #[inline(always)]
+    pub fn block_row(&self, area: Area) -> [&[[u8; 16]]; 4] {
+        let line = |y| self.span(area, area.top + y).as_flattened().as_chunks().0;
+        [line(0), line(1), line(2), line(3)]
+    }
+
+    #[inline(always)]
+    pub fn block_row_mut(&mut self, area: Area) -> [&mut [[u8; 16]]; 4] {
+        let (start, stride, count) = (self.start(area, area.top), self.width / 4, (area.right - area.left) as usize / 4);
+        let (a, rest) = self.pixels[start..].as_flattened_mut().as_chunks_mut().0.split_at_mut(stride);
+        let (b, rest) = rest.split_at_mut(stride);
+        let (c, d) = rest.split_at_mut(stride);
+        [&mut a[..count], &mut b[..count], &mut c[..count], &mut d[..count]]
+    }
+
     pub fn clear(&mut self, area: Area) {
         area.rows().for_each(|y| self.span_mut(area, y).fill(TRANSPARENT));
     }

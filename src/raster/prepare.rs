@@ -9,7 +9,8 @@ use super::list::{Alteration, Clip, Content, Item};
 use super::pass::Pass;
 use super::scan::{Method, Scanner};
 use super::shader::Shader;
-use super::{glyphs, stroke};
+use super::glyphs;
+use super::stroke::Stroker;
 use crate::pixels::{Area, Pixel, Size, scale};
 use crate::scene::{
     Effect, FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread,
@@ -41,11 +42,12 @@ pub struct Preparer<'p> {
     pass: Pass<'p>,
     size: Size,
     scanner: Scanner,
+    stroker: Stroker,
 }
 
 impl<'p> Preparer<'p> {
     pub fn new(pass: Pass<'p>, size: Size) -> Self {
-        Self { pass, size, scanner: Scanner::new() }
+        Self { pass, size, scanner: Scanner::new(), stroker: Stroker::default() }
     }
 
     pub fn prepared<'i, 'a>(&mut self, item: &'i Item<'a>) -> Result<&'i Prepared<'a>, Refusal> {
@@ -169,12 +171,9 @@ impl<'p> Preparer<'p> {
             Shape::RoundedRect(rounded) => self.rounded_rect(rounded, transform, method),
             Shape::Fill(path, rule) => self.fill(path, transform, *rule, method),
             Shape::Stroke(path, style) => {
-                match stroke::outline(path, style, transform, picture, self.pass.budget)? {
-                    Some((outline, transform)) => {
-                        self.fill(&outline, transform, FillRule::Winding, method)
-                    }
-                    None => Ok(Coverage::default()),
-                }
+                self.scanner.polygon.reset(picture);
+                self.stroker.add(&mut self.scanner.polygon, path, style, transform, self.pass.budget)?;
+                self.scanner.scan(FillRule::Winding, method, self.size, self.pass.budget)
             }
             Shape::Glyphs(run) => {
                 let area = shape.bounds().device_bounds(transform).intersect(picture);

@@ -2,7 +2,7 @@
 
 use tiny_skia::Mask;
 use vello_common::fearless_simd::Level;
-use vello_common::flatten::{Line, Point};
+use vello_common::flatten::Line;
 use vello_common::peniko::Fill;
 use vello_common::strip::{self, Strip};
 use vello_common::tile::Tiles;
@@ -30,7 +30,6 @@ pub enum Method {
 pub struct Scanner {
     pub polygon: Polygon,
     level: Level,
-    lines: Vec<Line>,
     tiles: Tiles,
     strips: Vec<Strip>,
     alphas: Vec<u8>,
@@ -39,8 +38,8 @@ pub struct Scanner {
 impl Scanner {
     pub fn new() -> Self {
         let level = Level::new();
-        let (polygon, lines, strips, alphas) = Default::default();
-        Self { polygon, level, lines, tiles: Tiles::new(level, 0, 0), strips, alphas }
+        let (polygon, strips, alphas) = Default::default();
+        Self { polygon, level, tiles: Tiles::new(level, 0, 0), strips, alphas }
     }
 
     /// The coverage of [`Self::polygon`], which lies within a picture of `size`.
@@ -51,7 +50,7 @@ impl Scanner {
         size: Size,
         budget: &Budget,
     ) -> Result<Coverage, Refusal> {
-        let (edges, length) = (self.polygon.edge_count(), self.polygon.length());
+        let (edges, length) = (self.polygon.edges().len(), self.polygon.length());
         budget.spend(edges.saturating_mul(100).saturating_add(length.saturating_mul(20)))?;
         let _buffers =
             budget.borrow(edges.saturating_mul(48).saturating_add(length.saturating_mul(4)))?;
@@ -67,9 +66,11 @@ impl Scanner {
         budget.spend(size.pixel_count())?;
         let _mask = budget.borrow(size.pixel_count())?;
         let mut path = PathBuilder::new();
-        for contour in self.polygon.contours() {
-            path.move_to(contour[0].x, contour[0].y);
-            contour[1..].iter().for_each(|point| path.line_to(point.x, point.y));
+        for &Line { p0, p1 } in self.polygon.edges() {
+            if path.last_point() != Some((p0.x, p0.y).into()) {
+                path.move_to(p0.x, p0.y);
+            }
+            path.line_to(p1.x, p1.y);
         }
         let (Some(path), Some(mut mask)) = (path.finish(), Mask::new(size.width, size.height))
         else {
@@ -85,20 +86,14 @@ impl Scanner {
     }
 
     fn with_strips(&mut self, rule: FillRule, size: Size) -> Coverage {
-        self.lines.clear();
-        for contour in self.polygon.contours() {
-            let edges = contour
-                .array_windows()
-                .map(|[a, b]| Line::new(Point::new(a.x, a.y), Point::new(b.x, b.y)));
-            self.lines.extend(edges);
-        }
+        let edges = self.polygon.edges();
         let fill = match rule {
             FillRule::Winding => Fill::NonZero,
             FillRule::EvenOdd => Fill::EvenOdd,
         };
         // One block more than the picture, so that an edge along its right side still ends a span.
         let [width, height] = [size.width + BLOCK as u32, size.height].map(|side| side as u16);
-        self.tiles.make_tiles_analytic_aa(self.level, &self.lines, width, height);
+        self.tiles.make_tiles_analytic_aa(self.level, edges, width, height);
         self.tiles.sort_tiles();
         self.strips.clear();
         self.alphas.clear();
@@ -109,7 +104,7 @@ impl Scanner {
             &mut self.alphas,
             fill,
             None,
-            &self.lines,
+            edges,
         );
 
         let blocks: &[Block] = self.alphas.as_chunks().0;

@@ -1,212 +1,253 @@
-//! Strokes and dashes as outlines to fill.
+//! Strokes as outlines to fill.
+//!
+//! tiny-skia's stroker offsets whole curves, seen or not, and needs gigabytes for some with far-away
+//! points. This one offsets the steps of the centre line, which are fine only where they show.
 
-use tiny_skia::{PathSegment, PathStroker, StrokeDash};
+use std::f64::consts::{PI, TAU};
 
-use super::Refusal;
+use vello_common::kurbo::{Affine, CubicBez, Point, Vec2};
+
 use super::budget::Budget;
-use super::polygon::{Position, between, points_on, quad_as_cubic, steps_for};
-use crate::pixels::Area;
-use crate::scene::{Dash, Path, PathBuilder, Point, Rect, Stroke, Transform};
+use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
+use super::polygon::{MAX_EDGES, Polygon};
+use super::{Refusal, dash};
+use crate::scene::{LineCap, LineJoin, Path, Stroke, Transform};
 
-/// With more dashes than this, only those that can be seen are made.
-const MANY_DASHES: f64 = 10_000.0;
-/// Below the million past which tiny-skia drops a stroke without a word.
-const MAX_DASHES: f64 = 500_000.0;
-const WORK_PER_SEGMENT: usize = 1000;
-/// tiny-skia lets an outline stray a quarter of a pixel; this asks for half of that.
-const PRECISION: f32 = 2.0;
+/// However wide the pen, a whole turn of it takes no more edges than this.
+const MAX_ARC_STEPS: f64 = 1024.0;
 
-/// The outline of a stroke, and the transform to fill it under. Only `visible` has to be right.
-pub fn outline(
-    path: &Path,
-    stroke: &Stroke,
-    transform: Transform,
-    visible: Area,
-    budget: &Budget,
-) -> Result<Option<(Path, Transform)>, Refusal> {
-    let scale = PathStroker::compute_resolution_scale(&transform);
-    let dashed = match stroke.dash.as_ref().and_then(Pattern::new) {
-        Some(pattern) => {
-            let Some(inverse) = transform.invert() else { return Ok(None) };
-            let reach = stroke.reach();
-            let visible =
-                Rect::from(visible.outset(2, 2)).transformed(inverse).outset(reach, reach);
-            let Some(dashed) = pattern.apply(path, visible, scale, budget)? else {
-                return Ok(None);
-            };
-            Some(dashed)
-        }
-        None => None,
-    };
-    let path = dashed.as_ref().unwrap_or(path);
-    budget.spend(path.len().saturating_mul(WORK_PER_SEGMENT))?;
-
-    let style = |width| tiny_skia::Stroke {
-        width,
-        miter_limit: stroke.miter_limit,
-        line_cap: stroke.cap,
-        line_join: stroke.join,
-        dash: None,
-    };
-    Ok(if stroke.width == 0.0 {
-        let hairline =
-            path.clone().transform(transform).and_then(|path| path.stroke(&style(1.0), PRECISION));
-        hairline.map(|outline| (outline, Transform::identity()))
-    } else {
-        path.stroke(&style(stroke.width), scale * PRECISION).map(|outline| (outline, transform))
-    })
+/// One thread's buffers.
+#[derive(Default)]
+pub struct Stroker {
+    sides: [Vec<Point>; 2],
 }
 
-/// A dash pattern of an even count and a positive length.
-struct Pattern {
-    lengths: Vec<f32>,
-    period: f64,
-    offset: f64,
-}
-
-impl Pattern {
-    fn new(dash: &Dash) -> Option<Self> {
-        let lengths = dash.lengths.repeat(1 + dash.lengths.len() % 2);
-        StrokeDash::new(lengths.clone(), dash.offset)?;
-        let period = lengths.iter().copied().map(f64::from).sum();
-        Some(Self { lengths, period, offset: dash.offset.into() })
-    }
-
-    fn count(&self, length: f64) -> f64 {
-        length / self.period * (self.lengths.len() / 2) as f64
-    }
-
-    fn dash(&self, path: &Path, travelled: f64, scale: f32) -> Option<Path> {
-        let offset = (self.offset + travelled).rem_euclid(self.period) as f32;
-        path.dash(&StrokeDash::new(self.lengths.clone(), offset)?, scale)
-    }
-
-    fn apply(
-        &self,
+impl Stroker {
+    /// Adds an outline that is to be filled by the winding rule.
+    pub fn add(
+        &mut self,
+        polygon: &mut Polygon,
         path: &Path,
-        visible: Rect,
-        scale: f32,
+        stroke: &Stroke,
+        transform: Transform,
         budget: &Budget,
-    ) -> Result<Option<Path>, Refusal> {
-        // Each contour may walk the whole pattern to find its start.
-        let per_segment = WORK_PER_SEGMENT + self.lengths.len() * 4;
-        budget.spend(path.len().saturating_mul(per_segment))?;
-        // Twice the way through all points is at least the length, closing lines included.
-        let at_most = 2.0
-            * path.points().array_windows().map(|&[a, b]| distance(wide(a), wide(b))).sum::<f64>();
-        if self.count(at_most) <= MANY_DASHES {
-            return Ok(self.dash(path, 0.0, scale));
+    ) -> Result<(), Refusal> {
+        let to_device = curve::affine(transform);
+        if !to_device.inverse().is_finite() {
+            return Ok(());
         }
-        let (mut all, mut count) = (PathBuilder::new(), 0.0);
-        for piece in visible_pieces(path, visible, scale, budget)? {
-            count += self.count(piece.length);
-            if count > MAX_DASHES {
-                return Err(Refusal::Work);
-            }
-            budget.spend(per_segment)?;
-            if let Some(dashes) =
-                piece.line.finish().and_then(|line| self.dash(&line, piece.start, scale))
-            {
-                all.push_path(&dashes);
-            }
-        }
-        Ok(all.finish())
-    }
-}
-
-/// An unbroken stretch of a contour.
-struct Piece {
-    line: PathBuilder,
-    /// How far along its contour it starts.
-    start: f64,
-    length: f64,
-}
-
-/// The parts of a path inside `visible`, as straight lines.
-fn visible_pieces(
-    path: &Path,
-    visible: Rect,
-    scale: f32,
-    budget: &Budget,
-) -> Result<Vec<Piece>, Refusal> {
-    const MAX_STEPS: f64 = 4096.0;
-    let mut walk =
-        Walk { visible, pieces: Vec::new(), at: [0.0; 2], travelled: 0.0, joined: false };
-    let mut start = walk.at;
-    for segment in path.segments() {
-        let curve = match segment {
-            PathSegment::MoveTo(point) => {
-                start = wide(point);
-                (walk.at, walk.travelled, walk.joined) = (start, 0.0, false);
-                continue;
-            }
-            PathSegment::LineTo(point) => {
-                walk.line_to(wide(point));
-                continue;
-            }
-            PathSegment::Close => {
-                walk.line_to(start);
-                continue;
-            }
-            PathSegment::QuadTo(control, end) => quad_as_cubic(walk.at, wide(control), wide(end)),
-            PathSegment::CubicTo(a, b, end) => [walk.at, wide(a), wide(b), wide(end)],
+        let seen = to_device.inverse().transform_rect_bbox(polygon.frame().inflate(2.0, 2.0));
+        let (seen, scale) = (seen.inflate(stroke.reach().into(), stroke.reach().into()), largest_scale(to_device));
+        let dashed = match stroke.dash.as_ref().and_then(dash::Pattern::new) {
+            Some(pattern) => Some(pattern.apply(path, seen, scale, budget)?),
+            None => None,
         };
-        let steps = steps_for(curve, 0.05 / f64::from(scale)).min(MAX_STEPS) as u32;
-        budget.spend(steps as usize * WORK_PER_SEGMENT / 2)?;
-        points_on(curve, steps).for_each(|point| walk.line_to(point));
+        let Some(path) = dashed.as_ref().map_or(Some(path), Option::as_ref) else { return Ok(()) };
+        budget.spend(path.len().saturating_mul(3 * WORK_PER_STEP))?;
+
+        // A hairline is stroked after the transform, and any other line before it.
+        let (before, after, radius, visible, tolerance) = match stroke.width {
+            0.0 => (to_device, Affine::IDENTITY, 0.5, polygon.frame().inflate(8.0, 8.0), TOLERANCE),
+            width => (Affine::IDENTITY, to_device, f64::from(width) / 2.0, seen, TOLERANCE / scale),
+        };
+        let mut pen = Pen::new(&mut self.sides, polygon, stroke, radius, tolerance, after);
+        let flattener = Flattener { visible, tolerance, budget };
+        for segment in curve::segments(path, before) {
+            match segment {
+                Segment::Move(point) => pen.move_to(point)?,
+                Segment::Line(point) => pen.line_to(point, stroke.join),
+                Segment::Curve(curve) => {
+                    let mut join = stroke.join;
+                    flattener.pieces(curve, &mut |piece, steps| {
+                        pen.curve(piece, steps, std::mem::replace(&mut join, LineJoin::Round));
+                        pen.check_size()
+                    })?;
+                }
+                Segment::Close => pen.close()?,
+            }
+            pen.check_size()?;
+        }
+        pen.move_to(Point::ZERO)
     }
-    Ok(walk.pieces)
 }
 
-struct Walk {
-    visible: Rect,
-    pieces: Vec<Piece>,
-    at: Position,
-    travelled: f64,
-    /// Whether the last piece ends at `at`.
-    joined: bool,
+fn largest_scale(transform: Affine) -> f64 {
+    let [a, b, c, d, ..] = transform.as_coeffs();
+    (a * a + b * b).max(c * c + d * d).sqrt()
 }
 
-impl Walk {
-    fn line_to(&mut self, end: Position) {
-        let start = std::mem::replace(&mut self.at, end);
-        let length = distance(start, end);
-        if length == 0.0 {
+/// Follows a contour, and traces its two sides.
+struct Pen<'a> {
+    /// Where the normal points, and the opposite side.
+    sides: &'a mut [Vec<Point>; 2],
+    polygon: &'a mut Polygon,
+    stroke: &'a Stroke,
+    radius: f64,
+    to_device: Affine,
+    /// The cosine of the largest turn that one edge can stand for.
+    gentle: f64,
+
+    start: Point,
+    at: Point,
+    /// Unit vectors: how the contour set out, and how it heads now. `None` until it has a length.
+    headings: Option<(Vec2, Vec2)>,
+    /// Even a contour of no length gets its caps.
+    has_segment: bool,
+}
+
+impl<'a> Pen<'a> {
+    fn new(
+        sides: &'a mut [Vec<Point>; 2],
+        polygon: &'a mut Polygon,
+        stroke: &'a Stroke,
+        radius: f64,
+        tolerance: f64,
+        to_device: Affine,
+    ) -> Self {
+        sides.iter_mut().for_each(Vec::clear);
+        // A chord of angle a strays by r (1 - cos a/2).
+        let half = (1.0 - tolerance / radius).max(0.5);
+        let gentle = (2.0 * half * half - 1.0).min(1.0 - (TAU / MAX_ARC_STEPS).powi(2) / 2.0).max(0.0);
+        let (start, at) = (Point::ZERO, Point::ZERO);
+        Self { sides, polygon, stroke, radius, to_device, gentle, start, at, headings: None, has_segment: false }
+    }
+
+    fn check_size(&self) -> Result<(), Refusal> {
+        if self.sides[0].len() + self.sides[1].len() > MAX_EDGES { Err(Refusal::Memory) } else { Ok(()) }
+    }
+
+    /// Caps the contour so far, and starts another.
+    fn move_to(&mut self, point: Point) -> Result<(), Refusal> {
+        self.end(self.stroke.cap, point)
+    }
+
+    fn end(&mut self, cap: LineCap, next: Point) -> Result<(), Refusal> {
+        if self.has_segment && self.headings.is_none() && cap != LineCap::Butt {
+            self.turn(Vec2::new(1.0, 0.0), LineJoin::Round);
+        }
+        if let Some((first, last)) = self.headings {
+            self.cap(cap, 0, self.at, last);
+            self.sides[1].reverse();
+            self.cap(cap, 1, self.start, -first);
+            self.polygon.add_contour(self.sides.iter().flatten().map(|&point| self.to_device * point))?;
+        }
+        self.restart(next);
+        Ok(())
+    }
+
+    fn close(&mut self) -> Result<(), Refusal> {
+        // Out and back along one line is traced once, or its soft edges would count twice.
+        if self.sides[0].len() == 2 {
+            return self.end(if self.stroke.join == LineJoin::Round { LineCap::Round } else { LineCap::Butt }, self.start);
+        }
+        self.line_to(self.start, self.stroke.join);
+        let Some((first, _)) = self.headings else { return self.move_to(self.start) };
+        self.turn(first, self.stroke.join);
+        self.sides[1].reverse();
+        for side in self.sides.iter() {
+            self.polygon.add_contour(side.iter().map(|&point| self.to_device * point))?;
+        }
+        self.restart(self.start);
+        Ok(())
+    }
+
+    fn restart(&mut self, point: Point) {
+        self.sides.iter_mut().for_each(Vec::clear);
+        (self.start, self.at, self.headings, self.has_segment) = (point, point, None, false);
+    }
+
+    #[inline]
+    fn line_to(&mut self, end: Point, join: LineJoin) {
+        self.has_segment = true;
+        if let Some(heading) = unit(end - self.at) {
+            self.turn(heading, join);
+            self.advance(end, heading);
+        }
+    }
+
+    fn curve(&mut self, curve: CubicBez, steps: u32, join: LineJoin) {
+        self.has_segment = true;
+        let Some(mut heading) = [curve.p1, curve.p2, curve.p3].into_iter().find_map(|point| unit(point - curve.p0)) else {
             return;
-        }
-        let Rect { left, top, right, bottom } = self.visible;
-        let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
-        for (axis, sides) in [[left, right], [top, bottom]].into_iter().enumerate() {
-            let [a, b] =
-                sides.map(|side| (f64::from(side) - start[axis]) / (end[axis] - start[axis]));
-            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
-        }
-        if enter < leave {
-            let [[x0, y0], [x1, y1]] =
-                [enter, leave].map(|share| between(start, end, share).map(|c| c as f32));
-            if !self.joined {
-                let mut line = PathBuilder::new();
-                line.move_to(x0, y0);
-                self.pieces.push(Piece {
-                    line,
-                    start: self.travelled + enter * length,
-                    length: 0.0,
-                });
+        };
+        self.turn(heading, join);
+        for (end, way) in curve::walk(curve, steps) {
+            let (chord, next) = (end - self.at, unit(way).unwrap_or(heading));
+            // Where the curve bends more tightly than the pen, the inner side would run backwards.
+            let swing = (self.normal(next) - self.normal(heading)).dot(chord);
+            if heading.dot(next) >= self.gentle && heading.dot(chord) > 0.0 && swing.abs() < chord.hypot2() {
+                self.advance(end, next);
+            } else {
+                self.line_to(end, LineJoin::Round);
+                self.turn(next, LineJoin::Round);
             }
-            if let Some(piece) = self.pieces.last_mut() {
-                piece.line.line_to(x1, y1);
-                piece.length += (leave - enter) * length;
+            heading = next;
+        }
+    }
+
+    #[inline(always)]
+    fn normal(&self, heading: Vec2) -> Vec2 {
+        Vec2::new(heading.y, -heading.x) * self.radius
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, end: Point, heading: Vec2) {
+        let normal = self.normal(heading);
+        self.sides[0].push(end + normal);
+        self.sides[1].push(end - normal);
+        self.at = end;
+        self.headings = Some((self.headings.map_or(heading, |(first, _)| first), heading));
+    }
+
+    /// Turns on the spot.
+    #[inline]
+    fn turn(&mut self, to: Vec2, join: LineJoin) {
+        if let Some((_, from)) = self.headings {
+            let (cosine, sine) = (from.dot(to), from.cross(to));
+            if cosine > 0.0 && sine.abs() < 1e-3 {
+                return;
+            }
+            let (outer, outwards) = if sine >= 0.0 { (0, 1.0) } else { (1, -1.0) };
+            let (before, after) = (self.normal(from) * outwards, self.normal(to) * outwards);
+            // Through the middle, so that the overlap on the inner side winds the same way as the rest.
+            self.sides[1 - outer].push(self.at);
+            let limit = f64::from(self.stroke.miter_limit);
+            match join {
+                LineJoin::Round if cosine < self.gentle => {
+                    self.arc(outer, self.at, before, sine.abs().atan2(cosine) * outwards);
+                }
+                LineJoin::Miter | LineJoin::MiterClip if (1.0 + cosine) * limit * limit >= 2.0 => {
+                    self.sides[outer].push(self.at + (before + after) / (1.0 + cosine));
+                }
+                _ => {}
             }
         }
-        self.joined = enter < leave && leave == 1.0;
-        self.travelled += length;
+        self.advance(self.at, to);
+    }
+
+    /// Goes round an end that faces `heading`, up to where the other side takes over.
+    fn cap(&mut self, cap: LineCap, side: usize, end: Point, heading: Vec2) {
+        let (normal, beyond) = (self.normal(heading), end + heading * self.radius);
+        match cap {
+            LineCap::Butt => {}
+            LineCap::Square => self.sides[side].extend([beyond + normal, beyond - normal]),
+            LineCap::Round => self.arc(side, end, normal, PI),
+        }
+    }
+
+    /// The points between the ends of an arc.
+    fn arc(&mut self, side: usize, centre: Point, mut spoke: Vec2, angle: f64) {
+        let steps = (angle.abs() / self.gentle.acos()).ceil().min(MAX_ARC_STEPS);
+        let (sine, cosine) = (angle / steps).sin_cos();
+        for _ in 1..steps as u32 {
+            spoke = spoke * cosine + spoke.turn_90() * sine;
+            self.sides[side].push(centre + spoke);
+        }
     }
 }
 
-fn wide(point: Point) -> Position {
-    [point.x, point.y].map(f64::from)
-}
-
-fn distance(a: Position, b: Position) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
+#[inline(always)]
+fn unit(vector: Vec2) -> Option<Vec2> {
+    let length = vector.hypot2().sqrt();
+    (length > 0.0).then(|| vector * (1.0 / length))
 }

@@ -1,0 +1,47 @@
+//! Which surface gets an input.
+
+use super::stack::{LayerId, Stack};
+use crate::input::{Action, Input};
+
+#[derive(Default)]
+pub struct Router {
+    /// The surface that was pressed keeps the pointer until the release, wherever that happens.
+    pressed: Option<LayerId>,
+    hovered: Option<LayerId>,
+}
+
+impl Router {
+    pub fn route(&mut self, input: Input, stack: &Stack) {
+        if let Input::Key(_) = input {
+            let top = stack.top_down().find(|layer| layer.picture.is_some());
+            if let Some(layer) = top.or_else(|| stack.top_down().next()) {
+                layer.send(input);
+            }
+            return;
+        }
+        let action = match input {
+            Input::Pointer { action, .. } => Some(action),
+            _ => None,
+        };
+        let under = input.position().and_then(|(x, y)| {
+            stack.top_down().find(|layer| layer.picture.is_some() && layer.region.has_point(x, y))
+        });
+        let under = under.map(|layer| layer.id);
+        let target = match action {
+            Some(Action::Press) => {
+                self.pressed = under;
+                under
+            }
+            Some(Action::Release) => self.pressed.take().or(under),
+            Some(Action::Move) => self.pressed.or(under),
+            None => under,
+        };
+        let left = std::mem::replace(&mut self.hovered, target).filter(|&left| Some(left) != target);
+        if let Some(layer) = left.and_then(|id| stack.layer(id)) {
+            layer.send(Input::Leave);
+        }
+        if let Some(layer) = target.and_then(|id| stack.layer(id)) {
+            layer.send(input);
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! What is on the screen, from bottom to top.
+
+use crate::input::Input;
+use crate::pixels::{Area, Bitmap, Damage, Pixel, Size, over};
+
+pub type LayerId = u64;
+
+pub struct Stack {
+    size: Size,
+    background: Pixel,
+    /// What clients left behind. `None` is the plain background.
+    backdrop: Option<Bitmap>,
+    pub backdrop_is_placeholder: bool,
+    /// The last is on top.
+    layers: Vec<Layer>,
+    next_id: LayerId,
+}
+
+/// The screen's side of a surface.
+pub struct Layer {
+    pub id: LayerId,
+    pub region: Area,
+    /// `None` while it shows nothing.
+    pub picture: Option<Bitmap>,
+    /// Whether it stands on the background, not on what is beneath.
+    opaque: bool,
+    has_appeared: bool,
+    on_input: Box<dyn Fn(Input) + Send>,
+}
+
+impl Stack {
+    pub fn new(size: Size, background: Pixel) -> Self {
+        Self { size, background, backdrop: None, backdrop_is_placeholder: false, layers: Vec::new(), next_id: 0 }
+    }
+
+    pub fn add(&mut self, region: Area, on_input: Box<dyn Fn(Input) + Send>) -> LayerId {
+        let id = self.next_id;
+        self.next_id += 1;
+        let layer = Layer { id, region, picture: None, opaque: false, has_appeared: false, on_input };
+        self.layers.insert(0, layer);
+        id
+    }
+
+    pub fn layer(&self, id: LayerId) -> Option<&Layer> {
+        self.layers.iter().find(|layer| layer.id == id)
+    }
+
+    pub fn top_down(&self) -> impl Iterator<Item = &Layer> {
+        self.layers.iter().rev()
+    }
+
+    /// Swaps a layer's picture with `picture`, which differs from it in `changed`.
+    pub fn present(&mut self, id: LayerId, picture: &mut Option<Bitmap>, changed: &Damage, opaque: bool) -> Damage {
+        let mut damage = Damage::none(self.size);
+        let Some(index) = self.index(id) else { return damage };
+        let layer = &mut self.layers[index];
+        if layer.picture.is_none() || layer.opaque != opaque {
+            damage.add(layer.region);
+        }
+        changed.areas().for_each(|area| damage.add(area.translate(layer.region.left, layer.region.top)));
+        std::mem::swap(&mut layer.picture, picture);
+        layer.opaque = opaque;
+        if !std::mem::replace(&mut layer.has_appeared, true) {
+            self.layers[index..].rotate_left(1);
+        }
+        if std::mem::take(&mut self.backdrop_is_placeholder) {
+            self.backdrop = None;
+            damage.add(self.size.area());
+        }
+        damage
+    }
+
+    pub fn hide(&mut self, id: LayerId) -> Damage {
+        let mut damage = Damage::none(self.size);
+        if let Some(layer) = self.layers.iter_mut().find(|layer| layer.id == id)
+            && layer.picture.take().is_some()
+        {
+            damage.add(layer.region);
+        }
+        damage
+    }
+
+    /// Flattens a layer into the backdrop.
+    pub fn remove(&mut self, id: LayerId) -> Damage {
+        let mut damage = Damage::none(self.size);
+        let layer = self.index(id).map(|index| self.layers.remove(index));
+        if let Some(layer) = layer.filter(|layer| layer.picture.is_some()) {
+            let backdrop = self.backdrop.get_or_insert_with(|| Bitmap::filled(self.size, self.background));
+            layer.paint(self.size.area(), self.background, backdrop);
+            damage.add(layer.region);
+        }
+        damage
+    }
+
+    pub fn clear(&mut self) -> Damage {
+        self.backdrop = None;
+        self.layers.iter_mut().for_each(|layer| layer.picture = None);
+        Damage::all(self.size)
+    }
+
+    pub fn compose(&self, area: Area, framebuffer: &mut Bitmap) {
+        let hides_all = |layer: &Layer| layer.opaque && layer.picture.is_some() && layer.region.contains(area);
+        let lowest = self.layers.iter().rposition(hides_all);
+        match (lowest, &self.backdrop) {
+            (Some(_), _) => {}
+            (None, Some(backdrop)) => framebuffer.copy_from(backdrop, area),
+            (None, None) => area.rows().for_each(|y| framebuffer.span_mut(area, y).fill(self.background)),
+        }
+        for layer in &self.layers[lowest.unwrap_or(0)..] {
+            layer.paint(area, self.background, framebuffer);
+        }
+    }
+
+    fn index(&self, id: LayerId) -> Option<usize> {
+        self.layers.iter().position(|layer| layer.id == id)
+    }
+}
+
+impl Layer {
+    /// Passes on input that is in the screen's coordinates.
+    pub fn send(&self, input: Input) {
+        let Area { left, top, .. } = self.region;
+        (self.on_input)(input.map_position(|x, y| (x.saturating_sub(left), y.saturating_sub(top))));
+    }
+
+    fn paint(&self, area: Area, background: Pixel, onto: &mut Bitmap) {
+        const BLACK: Pixel = [0, 0, 0, 255];
+        let Some(picture) = &self.picture else { return };
+        let area = area.intersect(self.region);
+        let own = area.translate(-self.region.left, -self.region.top);
+        for (y, own_y) in area.rows().zip(own.rows()) {
+            let pairs = onto.span_mut(area, y).iter_mut().zip(picture.span(own, own_y));
+            match (self.opaque, background) {
+                (true, BLACK) => pairs.for_each(|(pixel, &top)| {
+                    *pixel = (u32::from_ne_bytes(top) | u32::from_ne_bytes(BLACK)).to_ne_bytes();
+                }),
+                (true, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, background)),
+                (false, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, *pixel)),
+            }
+        }
+    }
+}

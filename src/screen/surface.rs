@@ -1,0 +1,109 @@
+//! One client's place on the screen.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use super::Screen;
+use super::stack::LayerId;
+use crate::pixels::{Bitmap, Damage, Size};
+use crate::raster::{Refusal, Renderer, Start};
+use crate::scene::{Node, Transform, Update, add_difference};
+
+/// Why the last picture stays.
+#[derive(Debug, thiserror::Error)]
+pub enum DrawError {
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    #[error("drawing the frame failed inside ctxd; please report it with the frame")]
+    Panicked,
+}
+
+/// Draws into a picture of its own, with no lock held, and then swaps that with the one on show.
+/// When it is dropped, its last picture joins the backdrop.
+pub struct Surface {
+    screen: Arc<Screen>,
+    id: LayerId,
+    renderer: Renderer,
+    spare: Option<Bitmap>,
+    /// Where `spare` differs from the picture on show.
+    stale: Damage,
+    scene: Node,
+    /// Where the picture on show holds more than `scene`.
+    overdrawn: Damage,
+    opaque: bool,
+}
+
+impl Surface {
+    pub(super) fn new(screen: Arc<Screen>, id: LayerId, size: Size, renderer: Renderer) -> Self {
+        let (stale, overdrawn) = (Damage::none(size), Damage::none(size));
+        Self { screen, id, renderer, spare: None, stale, scene: Node::empty(), overdrawn, opaque: false }
+    }
+
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
+    /// Returns once the framebuffer shows the update.
+    pub fn show(&mut self, update: Update) -> Result<(), DrawError> {
+        self.forget_if_hidden();
+        match update {
+            Update::Replace(scene) => self.replace(scene, true),
+            Update::Restart(scene) => self.replace(scene, self.opaque),
+            Update::Over(scene) => self.draw_over(&scene),
+            Update::Hide => {
+                self.screen.change(|stack| stack.hide(self.id));
+                Ok(())
+            }
+        }
+    }
+
+    /// Repaints only what differs.
+    fn replace(&mut self, scene: Node, opaque: bool) -> Result<(), DrawError> {
+        let mut damage = self.overdrawn.clone();
+        add_difference(&self.scene, &scene, &mut damage);
+        self.stale.subtract(&damage);
+        self.draw(&scene, Start::Transparent, damage, opaque)?;
+        self.overdrawn.take();
+        self.scene = scene;
+        Ok(())
+    }
+
+    /// Keeps only pixels, so that this can go on for ever.
+    fn draw_over(&mut self, scene: &Node) -> Result<(), DrawError> {
+        let mut damage = Damage::none(self.stale.size());
+        damage.add(scene.device_bounds(Transform::identity()));
+        self.overdrawn.merge(&damage);
+        self.draw(scene, Start::Existing, damage, self.opaque)
+    }
+
+    fn forget_if_hidden(&mut self) {
+        if self.screen.stack.lock().layer(self.id).is_none_or(|layer| layer.picture.is_none()) {
+            (self.spare, self.scene, self.opaque) = (None, Node::empty(), false);
+            self.stale.take();
+            self.overdrawn.take();
+        }
+    }
+
+    fn draw(&mut self, scene: &Node, start: Start, damage: Damage, opaque: bool) -> Result<(), DrawError> {
+        let spare = self.spare.get_or_insert_with(|| Renderer::canvas(damage.size()));
+        if let Some(shown) = self.screen.stack.lock().layer(self.id).and_then(|layer| layer.picture.as_ref()) {
+            self.stale.areas().for_each(|area| spare.copy_from(shown, area));
+        }
+        let drawn = catch_unwind(AssertUnwindSafe(|| self.renderer.draw(scene, start, &damage, spare)));
+        self.stale = damage;
+        drawn.map_err(|_| DrawError::Panicked)??;
+
+        self.opaque = opaque;
+        self.screen.change(|stack| stack.present(self.id, &mut self.spare, &self.stale, opaque));
+        if self.spare.is_none() {
+            self.stale.add(self.stale.size().area());
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        self.screen.change(|stack| stack.remove(self.id));
+    }
+}
