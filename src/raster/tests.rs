@@ -48,7 +48,7 @@ fn caps_and_joins_cover_what_tiny_skias_do() {
             1 => path.push_circle(40.0, 30.0, 14.0),
             _ => {}
         }
-        let path = path.finish().unwrap();
+        let Some(path) = path.finish() else { continue };
         let cap = [LineCap::Butt, LineCap::Round, LineCap::Square][seed as usize % 3];
         let join = [LineJoin::Miter, LineJoin::Round, LineJoin::Bevel][seed as usize / 3 % 3];
         let width = 2.0 + (seed % 7) as f32;
