@@ -20,6 +20,9 @@ pub struct Element<'a> {
     pub state: State,
     /// Not shown, so neither it nor anything inside it animates.
     pub hidden: bool,
+    /// A piece of its parent, such as a scroll bar. Only a rule that names its type styles it, and
+    /// its siblings are the other parts alone.
+    pub is_part: bool,
 }
 
 /// What the pseudo-classes of the same names match.

@@ -31,6 +31,7 @@ pub struct Style {
     pub corners: [[Length; 2]; 4],
     /// The first is on top.
     pub box_shadows: Vec<Shadow>,
+    pub margin: Sides<Length>,
     pub padding: Sides<Length>,
     pub row_gap: Length,
     pub column_gap: Length,
@@ -57,6 +58,7 @@ impl Default for Style {
             border: Sides::all(border),
             corners: [[Length::ZERO; 2]; 4],
             box_shadows: Vec::new(),
+            margin: Sides::all(Length::ZERO),
             padding: Sides::all(Length::ZERO),
             row_gap: Length::ZERO,
             column_gap: Length::ZERO,
