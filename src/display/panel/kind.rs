@@ -1,0 +1,28 @@
+//! The protocols that ctxd can drive.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Link,
+    TuringA,
+    TuringC,
+    Xuanfang,
+    Weact,
+    Nextion,
+}
+
+impl Kind {
+    pub const ALL: [Self; 6] =
+        [Self::Link, Self::TuringA, Self::TuringC, Self::Xuanfang, Self::Weact, Self::Nextion];
+
+    /// As written after `--display`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Link => "link",
+            Self::TuringA => "turing-a",
+            Self::TuringC => "turing-c",
+            Self::Xuanfang => "xuanfang",
+            Self::Weact => "weact",
+            Self::Nextion => "nextion",
+        }
+    }
+}
