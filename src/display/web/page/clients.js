@@ -26,7 +26,10 @@ export function listClients(list, clients) {
     setText(title, name);
     setText(figures, `${region} · ${frames} ${frames === 1 ? "frame" : "frames"} · ${amount(bytes)}`);
     resize(messages, diagnostics.length, () => create("li"));
-    diagnostics.forEach((message, line) => setText(messages.children[line], message));
+    diagnostics.forEach((message, line) => {
+      setText(messages.children[line], message);
+      messages.children[line].classList.toggle("error", /\b(error|warning):/.exec(message)?.[1] === "error");
+    });
   });
 }
 

@@ -140,6 +140,8 @@ onToggle("toggle-keys", (pressed) => {
   element("keys").hidden = !pressed;
   (pressed ? typingField : canvas).focus();
 });
+// A click on these leaves the keys with the picture.
+document.querySelector("nav")?.addEventListener("mousedown", (event) => event.preventDefault());
 element("save").addEventListener("click", () => picture.save());
 element("full-screen").hidden = !document.fullscreenEnabled;
 element("full-screen").addEventListener("click", () => element("stage").requestFullscreen().then(() => canvas.focus()));
@@ -152,5 +154,8 @@ element("unlock").addEventListener("submit", (event) => {
   document.body.dataset.link = "connecting";
   link.connect(token);
 });
+
+// A `#token=` link that is opened over this page would not load it again.
+addEventListener("hashchange", () => location.reload());
 
 link.connect(token);
