@@ -1,0 +1,102 @@
+//! Collects errors and warnings across a document and the files it imports.
+
+use super::limits::MAX_DIAGNOSTICS;
+use crate::lang::{Diagnostic, Position, Severity};
+
+/// A place in one of a document's files. File 0 is the document itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Span {
+    pub file: usize,
+    pub position: Position,
+}
+
+impl Span {
+    pub const START: Self = Self { file: 0, position: Position::START };
+
+    pub fn fault(self, message: impl Into<String>) -> Fault {
+        Fault { span: self, message: message.into() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub span: Span,
+    pub message: String,
+}
+
+#[derive(Default)]
+pub struct Report {
+    errors: Vec<Fault>,
+    warnings: Vec<Fault>,
+}
+
+impl Report {
+    pub fn error(&mut self, fault: Fault) {
+        keep(&mut self.errors, fault);
+    }
+
+    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
+        keep(&mut self.warnings, span.fault(message));
+    }
+
+    /// The value, or `None` with its fault recorded.
+    pub fn check<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
+        result.map_err(|fault| self.error(fault)).ok()
+    }
+
+    pub fn wants_warnings(&self) -> bool {
+        self.warnings.len() < MAX_DIAGNOSTICS
+    }
+
+    pub fn first_error(&self) -> Option<&Fault> {
+        self.errors.first()
+    }
+
+    pub fn failed(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// Everything in document order. `paths` names each file by its number.
+    pub fn into_diagnostics(self, paths: &[String]) -> Vec<Diagnostic> {
+        let errors = self.errors.into_iter().map(|fault| (Severity::Error, fault));
+        let warnings = self.warnings.into_iter().map(|fault| (Severity::Warning, fault));
+        let mut all: Vec<_> = errors.chain(warnings).collect();
+        all.sort_by_key(|(_, fault)| fault.span);
+        let diagnostic = |(severity, Fault { span, message })| {
+            let file = paths.get(span.file).filter(|_| span.file > 0).cloned();
+            Diagnostic { severity, file, position: span.position, message }
+        };
+        all.into_iter().map(diagnostic).collect()
+    }
+}
+
+/// A line in a module is met once for each import, but is worth one message.
+fn keep(list: &mut Vec<Fault>, fault: Fault) {
+    if list.len() < MAX_DIAGNOSTICS && !list.contains(&fault) {
+        list.push(fault);
+    }
+}
+
+/// Client text for a message: in backquotes, and cut short if long.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}
+
+/// "; did you mean …?" if one of `known` is close to `word`, else nothing.
+pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const MAX_COMPARED: usize = 200;
+    const MAX_WORD: usize = 40;
+    if word.len() > MAX_WORD {
+        return String::new();
+    }
+    let word = word.to_lowercase();
+    let candidates = known.into_iter().take(MAX_COMPARED).filter(|name| name.len() <= MAX_WORD);
+    candidates
+        .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name))
+        .filter(|(distance, _)| *distance <= (word.len() / 3).min(3))
+        .min()
+        .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
+}
