@@ -1,0 +1,300 @@
+//! Draws the elements, and notes what a pointer would meet at each place.
+//!
+//! Every element yields the same few containers whatever its state, so that the difference of two
+//! scenes pairs them up and finds only what changed.
+
+use super::decoration::{
+    border_widths, boxed, color, inset, inside_border, polyline, snapped, surround,
+};
+use super::layout::{CARET_WIDTH, Frame};
+use super::typeset::{Block, text_share};
+use super::{Control, Layout, Looks, Part, State, Target, Typesetter, X, Y};
+use crate::lang::guil::document::Id;
+use crate::lang::guil::model::Model;
+use crate::lang::guil::schema::{Arg, Kind};
+use crate::lang::istf::Style;
+use crate::scene::{Filter, Node, Pattern, Rect, Shape, Spread, Transform};
+
+/// How far a window's edge can be grasped on either side of it, and its corner inside.
+const EDGE_REACH: f32 = 4.0;
+const CORNER_REACH: f32 = 16.0;
+/// The width of the strip in which a scroll bar can be grasped.
+const THUMB_REACH: f32 = 14.0;
+const MIN_THUMB: f32 = 20.0;
+
+/// A place on the screen and what is there. A later one covers an earlier one.
+pub struct Hit {
+    pub rect: Rect,
+    pub target: Target,
+}
+
+pub fn paint(
+    model: &Model,
+    state: &State,
+    looks: &Looks,
+    layout: &Layout,
+    typesetter: &mut Typesetter,
+) -> (Node, Vec<Hit>) {
+    let mut painter = Painter { model, state, looks, layout, typesetter, hits: Vec::new() };
+    let elements = painter.children(None, layout.screen.translate(0.0, layout.pan));
+    painter.hits.iter_mut().for_each(|hit| hit.rect = hit.rect.translate(0.0, -layout.pan));
+    let elements = elements.transformed(Transform::from_translate(0.0, -layout.pan));
+    let layers = vec![elements, painter.dock(), painter.keyboard(), painter.tooltip()];
+    (boxed(looks.of(None), layout.screen, Node::container(layers)), painter.hits)
+}
+
+pub(super) struct Painter<'a> {
+    pub model: &'a Model,
+    pub state: &'a State,
+    pub looks: &'a Looks,
+    pub layout: &'a Layout,
+    pub typesetter: &'a mut Typesetter,
+    hits: Vec<Hit>,
+}
+
+impl Frame {
+    /// How long a scroll bar's thumb is, and how far it can travel.
+    pub fn thumb(&self, axis: usize) -> (f32, f32) {
+        let visible = [self.viewport.width(), self.viewport.height()][axis];
+        let track = (visible - 2.0 * EDGE_REACH).max(0.0);
+        let length = (track * visible / (visible + self.range[axis])).max(MIN_THUMB).min(track);
+        (length, track - length)
+    }
+
+    /// The caret before byte `offset` of a text box's `text`.
+    pub fn caret(&self, text: &str, offset: usize, style: &Style, typesetter: &mut Typesetter) -> Rect {
+        let Some(block) = &self.text else { return Rect::EMPTY };
+        let rows = &block.paragraph.rows;
+        let index = rows.partition_point(|row| row.range.end < offset).min(rows.len() - 1);
+        let before = text.get(rows[index].range.start..offset).unwrap_or_default();
+        let row = block.row_box(index);
+        let left = (row.left + typesetter.width(before, style)).round();
+        Rect { left, right: left + CARET_WIDTH, ..row }
+    }
+}
+
+impl Painter<'_> {
+    pub fn hit(&mut self, target: Target, rect: Rect, visible: Rect) {
+        self.hits.push(Hit { rect: rect.intersect(visible), target });
+    }
+
+    /// One line of text in a box, shortened to fit.
+    pub fn caption(&mut self, text: &str, style: &Style, area: Rect, share: f32) -> Node {
+        let paragraph = self.typesetter.shortened(text, style, area.width());
+        Block::new(paragraph, area, [share, 0.5]).draw(style, Rect::EVERYTHING)
+    }
+
+    fn children(&mut self, parent: Option<Id>, visible: Rect) -> Node {
+        let mut order: Vec<Id> = self.model.children(parent).collect();
+        order.sort_by_key(|id| (self.model.settings[*id].z(), self.state.elements[*id].raised));
+        Node::container(order.into_iter().filter_map(|id| self.element(id, visible)).collect())
+    }
+
+    fn element(&mut self, id: Id, visible: Rect) -> Option<Node> {
+        let (frame, style) = (&self.layout.frames[id], self.looks.of(Some(id)));
+        let shadows = style.box_shadows.iter();
+        let reach = shadows.map(|s| s.x.abs().max(s.y.abs()) + s.spread + 1.5 * s.blur);
+        let reach = reach.fold(0.0, f32::max);
+        if frame.rect.outset(reach, reach).intersect(visible).is_empty() {
+            return None;
+        }
+        self.hit(Target::of(id, Part::Whole), frame.rect, visible);
+        let inside = frame.viewport.intersect(visible);
+        let kind = self.model.kind(id);
+        let under = match kind {
+            Kind::Image => self.image(id),
+            Kind::Graph => self.graph(id),
+            _ => Node::empty(),
+        };
+        let children = self.children(Some(id), inside);
+        let over = match kind {
+            Kind::Table => self.rules(id, inside),
+            Kind::List => self.markers(id, inside),
+            Kind::Textbox => self.entry(id, inside),
+            _ => frame.text.as_ref().map_or_else(Node::empty, |text| text.draw(style, inside)),
+        };
+        let mut content = Node::container(vec![under, children, over, self.thumbs(id, inside)]);
+        if kind == Kind::Window {
+            let chrome = vec![content.clipped(frame.viewport), self.window_chrome(id, visible)];
+            content = Node::container(chrome);
+        }
+        // Text keeps clear of the corners, and a square clip is much the cheaper.
+        let only_text = frame.text.is_some() && self.model.cells(id).is_empty();
+        let clip: Shape =
+            if only_text { frame.viewport.into() } else { inside_border(style, frame.rect).into() };
+        Some(boxed(style, frame.rect, content.clipped(clip)))
+    }
+
+    fn image(&mut self, id: Id) -> Node {
+        let area = snapped(self.layout.frames[id].content);
+        let Some(image) = self.model.picture(id) else { return self.missing_image(id, area) };
+        let size = image.size();
+        let (across, down) = (area.width() / size.width as f32, area.height() / size.height as f32);
+        let transform = Transform::from_row(across, 0.0, 0.0, down, area.left, area.top);
+        let image = image.clone();
+        Node::fill(area, Pattern { image, spread: Spread::Pad, filter: Filter::Mipmapped, transform })
+    }
+
+    /// A crossed box that names the file, so that the user is told as well as the designer.
+    fn missing_image(&mut self, id: Id, area: Rect) -> Node {
+        let style = self.looks.part(Target::of(id, Part::Placeholder));
+        let row = self.typesetter.row_height(style);
+        let named = area.height() > 3.0 * row && area.width() > 3.0 * row;
+        let arm = (area.width().min(area.height()) / 5.0).min(row / 2.0);
+        let (x, y) = (area.left + area.width() / 2.0, area.top + area.height() / 2.0);
+        let mut nodes = vec![cross(x, if named { y - row / 2.0 } else { y }, arm, style)];
+        if named {
+            let path = self.model.settings[id].text(Arg::Path);
+            let name = path.rsplit('/').next().unwrap_or_default();
+            let line = Rect::new(area.left + 4.0, y + row / 4.0, area.right - 4.0, y + row * 1.25);
+            nodes.push(self.caption(name, style, line, 0.5));
+        }
+        boxed(style, area, Node::container(nodes))
+    }
+
+    fn rules(&self, id: Id, visible: Rect) -> Node {
+        if self.model.settings[id].is_on(Arg::Borderless) {
+            return Node::empty();
+        }
+        let Frame { viewport, rules: [columns, rows], .. } = &self.layout.frames[id];
+        let ink = color(self.looks.part(Target::of(id, Part::Rule)).color);
+        let upright = columns.iter().map(|&x| Rect { left: x, right: x + 1.0, ..*viewport });
+        let level = rows.iter().map(|&y| Rect { top: y, bottom: y + 1.0, ..*viewport });
+        let lines = upright.chain(level).filter(|line| !line.intersect(visible).is_empty());
+        Node::container(lines.map(|line| Node::fill(line, ink)).collect())
+    }
+
+    fn markers(&mut self, id: Id, visible: Rect) -> Node {
+        let (model, frames) = (self.model, &self.layout.frames);
+        let style = self.looks.part(Target::of(id, Part::Marker));
+        let ordered = model.settings[id].text(Arg::Mode) == "ordered";
+        let items = model.children(Some(id)).filter(|item| !model.settings[*item].is_anchored());
+        let mut nodes = Vec::new();
+        for (index, item) in items.enumerate() {
+            let Frame { rect, text, .. } = &frames[item];
+            let line = text.as_ref().map_or(*rect, |text| text.row_box(0));
+            let area = Rect { left: frames[id].viewport.left, right: rect.left - 1.0, ..line };
+            if area.bottom > visible.top && area.top < visible.bottom {
+                let marker = if ordered { format!("{}.", index + 1) } else { "•".into() };
+                nodes.push(self.caption(&marker, style, area, 1.0));
+            }
+        }
+        Node::container(nodes)
+    }
+
+    fn entry(&mut self, id: Id, visible: Rect) -> Node {
+        let (frame, style) = (&self.layout.frames[id], self.looks.of(Some(id)));
+        let (Some(block), settings) = (&frame.text, &self.model.settings[id]) else {
+            return Node::empty();
+        };
+        let text = settings.text(Arg::Text);
+        let mut nodes = vec![match text {
+            "" => {
+                let style = self.looks.part(Target::of(id, Part::Placeholder));
+                self.caption(settings.text(Arg::EmptyText), style, block.area, block.share)
+            }
+            _ => block.draw(style, visible),
+        }];
+        if self.state.focus == Some(id) {
+            let caret = frame.caret(text, self.state.caret, style, self.typesetter);
+            nodes.push(Node::fill(caret, color(style.accent_color.unwrap_or(style.color))));
+        }
+        Node::container(nodes)
+    }
+
+    fn thumbs(&mut self, id: Id, visible: Rect) -> Node {
+        let (frame, settings) = (&self.layout.frames[id], &self.model.settings[id]);
+        let one_line = || settings.kind == Kind::Textbox && settings.max_lines() == Some(1);
+        let mut nodes = Vec::new();
+        for axis in [X, Y].into_iter().filter(|axis| frame.range[*axis] > 0.0 && !one_line()) {
+            let target = Target::of(id, Part::Thumb(axis));
+            let (style, (length, travel)) = (self.looks.part(target), frame.thumb(axis));
+            let start = EDGE_REACH + travel * frame.scroll[axis] / frame.range[axis];
+            let Rect { left, top, right, bottom } = frame.viewport;
+            let strip = |outer: f32, inner: f32| match axis {
+                X => Rect::new(left + start, bottom - inner, left + start + length, bottom - outer),
+                _ => Rect::new(right - inner, top + start, right - outer, top + start + length),
+            };
+            let sides = surround(style);
+            let thickness = sides[1 - axis] + sides[3 - axis];
+            self.hit(target, strip(0.0, THUMB_REACH.max(thickness + 2.0)), visible);
+            nodes.push(boxed(style, snapped(strip(2.0, 2.0 + thickness)), Node::empty()));
+        }
+        Node::container(nodes)
+    }
+
+    fn window_chrome(&mut self, id: Id, visible: Rect) -> Node {
+        let (frame, settings) = (&self.layout.frames[id], &self.model.settings[id]);
+        let inside = inset(frame.rect, border_widths(self.looks.of(Some(id))));
+        let header = match settings.is_on(Arg::Headerless) {
+            true => Node::empty(),
+            false => self.header(id, Rect { bottom: frame.viewport.top, ..inside }, visible),
+        };
+        if !settings.is_on(Arg::Resizeable) || self.state.elements[id].maximized {
+            return Node::container(vec![header]);
+        }
+        let Rect { left, top, right, bottom } = frame.rect;
+        let band = |side: i8, start: f32, end: f32| match side {
+            -1 => (start - EDGE_REACH, start + EDGE_REACH),
+            0 => (start + EDGE_REACH, end - EDGE_REACH),
+            _ => (end - EDGE_REACH, end + EDGE_REACH),
+        };
+        for edge in [[-1, -1], [0, -1], [1, -1], [-1, 0], [1, 0], [-1, 1], [0, 1], [1, 1]] {
+            let ((x0, x1), (y0, y1)) = (band(edge[X], left, right), band(edge[Y], top, bottom));
+            let more = if edge == [1, 1] { CORNER_REACH - EDGE_REACH } else { 0.0 };
+            let area = Rect::new(x0 - more, y0 - more, x1, y1);
+            self.hit(Target::of(id, Part::Edge(edge)), area, visible);
+        }
+        let ink = color(self.looks.part(Target::of(id, Part::Grip)).color);
+        let (x, y) = (inside.right - 4.0, inside.bottom - 4.0);
+        let [long, short] = [7.0, 3.0].map(|n| polyline(&[[x - n, y], [x, y - n]], 1.0, ink));
+        Node::container(vec![header, long, short])
+    }
+
+    fn header(&mut self, id: Id, area: Rect, visible: Rect) -> Node {
+        let target = Target::of(id, Part::Header);
+        let style = self.looks.part(target);
+        self.hit(target, area, visible);
+        let mut title = inset(area, surround(style));
+        let mut slot = inset(area, border_widths(style));
+        let mut nodes = Vec::new();
+        for control in Control::of(self.model, id) {
+            slot.left = slot.right - slot.height();
+            let target = Target::of(id, Part::Control(control));
+            self.hit(target, slot.intersect(area), visible);
+            nodes.push(self.control(id, control, slot));
+            slot.right = slot.left;
+            title.right = title.right.min(slot.left);
+        }
+        let text = self.model.settings[id].text(Arg::Header);
+        nodes.push(self.caption(text, style, title, text_share(style)));
+        boxed(style, area, Node::container(nodes))
+    }
+
+    fn control(&self, id: Id, control: Control, slot: Rect) -> Node {
+        let style = self.looks.part(Target::of(id, Part::Control(control)));
+        let middle = |start: f32, end: f32| ((start + end) / 2.0).floor() + 0.5;
+        let (x, y) = (middle(slot.left, slot.right), middle(slot.top, slot.bottom));
+        let arm = (slot.height() * 0.15).round();
+        let line = |points: &[[f32; 2]]| polyline(points, 1.25, color(style.color));
+        let square = |x: f32, y: f32, r: f32| {
+            line(&[[x - r, y - r], [x + r, y - r], [x + r, y + r], [x - r, y + r], [x - r, y - r]])
+        };
+        let icon = match control {
+            Control::Close => cross(x, y, arm, style),
+            Control::Minimize => line(&[[x - arm, y + arm], [x + arm, y + arm]]),
+            Control::Maximize if self.state.elements[id].maximized => {
+                let (right, top) = (x + arm + 1.0, y - arm - 1.0);
+                let behind = line(&[[x - arm + 2.0, top], [right, top], [right, y + arm - 2.0]]);
+                Node::container(vec![square(x - 1.0, y + 1.0, arm - 1.0), behind])
+            }
+            Control::Maximize => square(x, y, arm),
+        };
+        boxed(style, snapped(slot.outset(-3.0, -3.0)), icon)
+    }
+}
+
+fn cross(x: f32, y: f32, arm: f32, style: &Style) -> Node {
+    let stroke = |dy: f32| polyline(&[[x - arm, y - dy], [x + arm, y + dy]], 1.5, color(style.color));
+    Node::container(vec![stroke(arm), stroke(-arm)])
+}
