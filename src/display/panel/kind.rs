@@ -1,5 +1,7 @@
 //! The protocols that ctxd can drive.
 
+use crate::pixels::Size;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Link,
@@ -23,6 +25,15 @@ impl Kind {
             Self::Xuanfang => "xuanfang",
             Self::Weact => "weact",
             Self::Nextion => "nextion",
+        }
+    }
+
+    /// The size of most such devices, if most have one.
+    pub(super) fn usual_size(self) -> Option<Size> {
+        match self {
+            Self::TuringA | Self::Xuanfang | Self::Weact => Some(Size::new(320, 480)),
+            Self::TuringC => Some(Size::new(800, 480)),
+            Self::Link | Self::Nextion => None,
         }
     }
 }
