@@ -1,0 +1,198 @@
+//! RGB colour spaces as ITU-T H.273 numbers them, and the way between each and sRGB.
+
+use std::sync::LazyLock;
+
+type Matrix = [[f32; 3]; 3];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primaries {
+    Srgb = 1,
+    Pal = 5,
+    Ntsc = 6,
+    Bt2020 = 9,
+    DisplayP3 = 12,
+}
+
+/// Several numbers stand for the curve of BT.709.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transfer {
+    Bt709 = 1,
+    Gamma22 = 4,
+    Gamma28 = 5,
+    Bt601 = 6,
+    Linear = 8,
+    Srgb = 13,
+    Bt2020TenBit = 14,
+    Bt2020TwelveBit = 15,
+    Pq = 16,
+    Hlg = 18,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cicp {
+    pub primaries: Primaries,
+    pub transfer: Transfer,
+}
+
+impl Cicp {
+    pub const SRGB: Self = Self { primaries: Primaries::Srgb, transfer: Transfer::Srgb };
+
+    pub fn from_numbers(primaries: i32, transfer: i32) -> Option<Self> {
+        Some(Self {
+            primaries: Primaries::ALL.into_iter().find(|&known| known as i32 == primaries)?,
+            transfer: Transfer::ALL.into_iter().find(|&known| known as i32 == transfer)?,
+        })
+    }
+
+    /// Neither clamped nor tone-mapped.
+    pub fn to_srgb(self, components: [f32; 3]) -> [f32; 3] {
+        self.convert(components, Self::SRGB)
+    }
+
+    pub fn convert(self, components: [f32; 3], target: Self) -> [f32; 3] {
+        if self == target {
+            return components;
+        }
+        let mut linear = components.map(|component| self.transfer.decode(component));
+        if self.primaries != target.primaries {
+            linear = apply(
+                &target.primaries.matrices()[1],
+                apply(&self.primaries.matrices()[0], linear),
+            );
+        }
+        linear.map(|component| target.transfer.encode(component))
+    }
+}
+
+impl Primaries {
+    const ALL: [Self; 5] = [Self::Srgb, Self::Pal, Self::Ntsc, Self::Bt2020, Self::DisplayP3];
+
+    /// Of red, green and blue.
+    fn chromaticities(self) -> [[f32; 2]; 3] {
+        match self {
+            Self::Srgb => [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06]],
+            Self::Pal => [[0.64, 0.33], [0.29, 0.6], [0.15, 0.06]],
+            Self::Ntsc => [[0.63, 0.34], [0.31, 0.595], [0.155, 0.07]],
+            Self::Bt2020 => [[0.708, 0.292], [0.17, 0.797], [0.131, 0.046]],
+            Self::DisplayP3 => [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06]],
+        }
+    }
+
+    /// To XYZ, and back.
+    fn matrices(self) -> &'static [Matrix; 2] {
+        static MATRICES: LazyLock<[[Matrix; 2]; 5]> = LazyLock::new(|| {
+            const D65: [f32; 2] = [0.3127, 0.329];
+            let xyz = |[x, y]: [f32; 2]| [x / y, 1.0, (1.0 - x - y) / y];
+            Primaries::ALL.map(|primaries| {
+                let columns = primaries.chromaticities().map(xyz);
+                let unscaled = [0, 1, 2].map(|row| columns.map(|column| column[row]));
+                let strengths = apply(&invert(&unscaled), xyz(D65));
+                let to_xyz =
+                    unscaled.map(|row| [0, 1, 2].map(|column| row[column] * strengths[column]));
+                [to_xyz, invert(&to_xyz)]
+            })
+        });
+        &MATRICES[Self::ALL.iter().take_while(|&&known| known != self).count()]
+    }
+}
+
+fn apply(matrix: &Matrix, vector: [f32; 3]) -> [f32; 3] {
+    matrix.map(|row| row[0] * vector[0] + row[1] * vector[1] + row[2] * vector[2])
+}
+
+fn invert(matrix: &Matrix) -> Matrix {
+    let at = |row: usize, column: usize| matrix[row % 3][column % 3];
+    let cofactor = |r: usize, c: usize| {
+        at(r + 1, c + 1) * at(r + 2, c + 2) - at(r + 1, c + 2) * at(r + 2, c + 1)
+    };
+    let determinant: f32 = (0..3).map(|column| at(0, column) * cofactor(0, column)).sum();
+    [0, 1, 2].map(|row| [0, 1, 2].map(|column| cofactor(column, row) / determinant))
+}
+
+/// The constants of SMPTE ST 2084, and its peak over the 203 cd/m² that linear 1 stands for.
+mod pq {
+    pub const M1: f32 = 2610.0 / 16384.0;
+    pub const M2: f32 = 2523.0 / 32.0;
+    pub const C1: f32 = 107.0 / 128.0;
+    pub const C2: f32 = 2413.0 / 128.0;
+    pub const C3: f32 = 2392.0 / 128.0;
+    pub const PEAK: f32 = 10000.0 / 203.0;
+}
+
+/// The constants of ARIB STD-B67.
+mod hlg {
+    pub const A: f32 = 0.178_832_77;
+    pub const B: f32 = 0.284_668_92;
+    pub const C: f32 = 0.559_910_7;
+}
+
+impl Transfer {
+    const ALL: [Self; 10] = {
+        use Transfer::*;
+        [Bt709, Gamma22, Gamma28, Bt601, Linear, Srgb, Bt2020TenBit, Bt2020TwelveBit, Pq, Hlg]
+    };
+
+    /// To linear light. Negative values mirror positive ones.
+    fn decode(self, encoded: f32) -> f32 {
+        let v = encoded.abs();
+        let linear =
+            match self {
+                Self::Linear => v,
+                Self::Gamma22 => v.powf(2.2),
+                Self::Gamma28 => v.powf(2.8),
+                Self::Srgb if v <= 0.04045 => v / 12.92,
+                Self::Srgb => ((v + 0.055) / 1.055).powf(2.4),
+                Self::Hlg if v <= 0.5 => v * v / 3.0,
+                Self::Hlg => (((v - hlg::C) / hlg::A).exp() + hlg::B) / 12.0,
+                Self::Pq => {
+                    let p = v.min(1.0).powf(1.0 / pq::M2);
+                    ((p - pq::C1).max(0.0) / (pq::C2 - pq::C3 * p)).powf(1.0 / pq::M1) * pq::PEAK
+                }
+                Self::Bt709 | Self::Bt601 | Self::Bt2020TenBit | Self::Bt2020TwelveBit => {
+                    if v < 0.081 { v / 4.5 } else { ((v + 0.099) / 1.099).powf(1.0 / 0.45) }
+                }
+            };
+        linear.copysign(encoded)
+    }
+
+    fn encode(self, linear: f32) -> f32 {
+        let v = linear.abs();
+        let encoded =
+            match self {
+                Self::Linear => v,
+                Self::Gamma22 => v.powf(1.0 / 2.2),
+                Self::Gamma28 => v.powf(1.0 / 2.8),
+                Self::Srgb if v <= 0.003_130_8 => v * 12.92,
+                Self::Srgb => 1.055 * v.powf(1.0 / 2.4) - 0.055,
+                Self::Hlg if v <= 1.0 / 12.0 => (3.0 * v).sqrt(),
+                Self::Hlg => hlg::A * (12.0 * v - hlg::B).ln() + hlg::C,
+                Self::Pq => {
+                    let p = (v / pq::PEAK).powf(pq::M1);
+                    ((pq::C1 + pq::C2 * p) / (1.0 + pq::C3 * p)).powf(pq::M2)
+                }
+                Self::Bt709 | Self::Bt601 | Self::Bt2020TenBit | Self::Bt2020TwelveBit => {
+                    if v < 0.018 { v * 4.5 } else { 1.099 * v.powf(0.45) - 0.099 }
+                }
+            };
+        encoded.copysign(linear)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_space_converts_there_and_back() {
+        for (primaries, transfer) in
+            Primaries::ALL.into_iter().flat_map(|p| Transfer::ALL.map(|t| (p, t)))
+        {
+            let (space, color) = (Cicp { primaries, transfer }, [0.9, 0.5, 0.2]);
+            let back = space.to_srgb(Cicp::SRGB.convert(color, space));
+            assert!(
+                back.iter().zip(color).all(|(a, b)| (a - b).abs() < 0.002),
+                "{space:?} gives {back:?}"
+            );
+        }
+    }
+}
