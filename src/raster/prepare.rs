@@ -13,7 +13,7 @@ use super::glyphs;
 use super::stroke::Stroker;
 use crate::pixels::{Area, Pixel, Size, scale};
 use crate::scene::{
-    Effect, FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread,
+    FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread,
     Transform,
 };
 
@@ -58,10 +58,7 @@ impl<'p> Preparer<'p> {
         let whole = |area: Area| Arc::new(Coverage::of_rect(area.into()));
         let (mut coverage, source) = match &item.content {
             Content::Shape(shape, paint) => self.shape(item, shape, paint)?,
-            Content::Effect(effect, child) => {
-                let offscreen = self.effect(item, effect, child)?;
-                (whole(offscreen.area.intersect(item.area)), Source::Offscreen(offscreen))
-            }
+            Content::Effect(effect, child) => effect::prepare(self.pass, item, effect, child)?,
             Content::Layer(_, Alteration::ColorMatrix { area, .. }) => {
                 (self.rect(*area, item.transform)?.into(), Source::Layer)
             }
@@ -103,20 +100,6 @@ impl<'p> Preparer<'p> {
             coverage = coverage.combine(&image, u8::min).into();
         }
         Ok((coverage, source))
-    }
-
-    fn effect(
-        &self,
-        item: &Item<'_>,
-        effect: &Effect,
-        child: &Node,
-    ) -> Result<Arc<Offscreen>, Refusal> {
-        let area = item.node.device_bounds(item.transform).intersect(item.visible);
-        let key = Hasher::new().plain((item.node.hash(), area)).content(&item.transform).finish();
-        let make = || effect::render(self.pass, effect, child, item.transform, area);
-        let offscreen = self.pass.caches.effects.get_or_make(key, make)?;
-        self.pass.budget.reserve(offscreen.bytes())?;
-        Ok(offscreen)
     }
 
     fn clip(&mut self, clip: &Clip<'_>) -> Result<Arc<Coverage>, Refusal> {

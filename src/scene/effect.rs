@@ -1,6 +1,6 @@
 //! Operations whose result at one pixel depends on other pixels of their child.
 
-use super::{Color, ContentHash, Hasher, Rect};
+use super::{Color, ContentHash, Hasher, Projection, Rect};
 
 #[derive(Clone, Debug)]
 pub enum Effect {
@@ -8,17 +8,27 @@ pub enum Effect {
     Blur { sigma: f32 },
     /// The child's alpha, blurred and tinted. The child itself is not drawn.
     Shadow { sigma: f32, color: Color },
+    /// The part of the child inside `tile`, repeated both ways from where it stands to fill `area`.
+    Repeat { tile: Rect, area: Rect },
+    /// The child drawn at one pixel per unit, and that picture then transformed bilinearly.
+    Resample,
+    /// The child as a flat picture, seen in perspective.
+    Project(Box<Projection>),
 }
 
 impl Effect {
     /// A box around the result, given one around the child.
     pub fn bounds(&self, child: Rect) -> Rect {
-        match *self {
+        match self {
             _ if child.is_empty() => Rect::EMPTY,
             Self::Blur { sigma } | Self::Shadow { sigma, .. } => {
                 let reach = 3.0 * sigma.max(0.0);
                 child.outset(reach, reach)
             }
+            Self::Repeat { tile, .. } if tile.intersect(child).is_empty() => Rect::EMPTY,
+            Self::Repeat { area, .. } => *area,
+            Self::Resample => child,
+            Self::Project(projection) => projection.bounds(child),
         }
     }
 }
@@ -29,6 +39,11 @@ impl ContentHash for Effect {
         match self {
             Self::Blur { sigma } => hasher.floats(&[*sigma]),
             Self::Shadow { sigma, color } => hasher.floats(&[*sigma]).content(color),
+            Self::Repeat { tile, area } => hasher.content(tile).content(area),
+            Self::Resample => hasher,
+            Self::Project(projection) => {
+                hasher.plain(projection.0.map(|row| row.map(f64::to_bits)))
+            }
         };
     }
 }

@@ -73,7 +73,7 @@ impl RandomScenes {
             return Node::draw(self.shape(), self.paint(), self.mix());
         }
         let child = self.list(depth - 1);
-        match self.rng.u8(..8) {
+        match self.rng.u8(..11) {
             0 => child.transformed(self.transform()),
             1 | 2 => child.clipped(self.shape()),
             3 => child.layered(self.mix()),
@@ -83,6 +83,13 @@ impl RandomScenes {
             }
             5 => child.with_effect(Effect::Blur { sigma: self.number(0.0, 7.0) }),
             6 => child.with_effect(Effect::Shadow { sigma: self.number(0.0, 3.0), color: self.color() }),
+            7 => child.with_effect(Effect::Repeat { tile: self.rect(), area: self.rect().outset(30.0, 30.0) }),
+            8 => child.with_effect(Effect::Resample).transformed(self.transform()),
+            9 => {
+                let [a, b] = [(); 2].map(|()| f64::from(self.number(-2.0, 2.0)) / 100.0);
+                let tilt = Projection([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [a, b, 1.0]]);
+                child.with_effect(Effect::Project(tilt.then(self.transform()).into()))
+            }
             _ => child,
         }
     }

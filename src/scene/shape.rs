@@ -2,7 +2,7 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::{ContentHash, FillRule, Hasher, LineCap, LineJoin, Path, Rect, RoundedRect};
+use super::{ContentHash, FillRule, Hasher, LineCap, LineJoin, Path, PathBuilder, Point, Rect, RoundedRect};
 use crate::text::GlyphRun;
 
 #[derive(Clone, Debug)]
@@ -49,6 +49,21 @@ impl Stroke {
 }
 
 impl Shape {
+    /// What lies between `outer` and the hole inside it.
+    pub fn ring(outer: &RoundedRect, hole: &RoundedRect) -> Self {
+        let mut path = PathBuilder::new();
+        [outer, hole].into_iter().filter(|part| !part.rect.is_empty()).for_each(|part| part.push_to(&mut path));
+        path.finish().map_or(Self::Rect(Rect::EMPTY), |path| Self::Fill(path, FillRule::EvenOdd))
+    }
+
+    pub fn polygon(corners: impl IntoIterator<Item = Point>) -> Self {
+        let mut path = PathBuilder::new();
+        for Point { x, y } in corners {
+            if path.is_empty() { path.move_to(x, y) } else { path.line_to(x, y) }
+        }
+        path.finish().map_or(Self::Rect(Rect::EMPTY), |path| Self::Fill(path, FillRule::Winding))
+    }
+
     /// A box around it, not always the smallest.
     pub fn bounds(&self) -> Rect {
         match self {

@@ -33,6 +33,8 @@ struct Inner {
     metrics: Metrics,
     shaping: OnceLock<Option<harfrust::Font>>,
     ink: Mutex<HashMap<u32, Option<tiny_skia::Rect>>>,
+    hinters: glyph::Hinters,
+    has_color: bool,
 }
 
 /// In ems. Both `ascent` and `descent` are positive.
@@ -76,9 +78,23 @@ impl Font {
             Metrics { ascent: 0.8, descent: 0.2, line_gap: 0.0 }
         };
         let id = SEED.hash_one((file_id, index, location.coords(), slant.to_bits()));
-        let (shaping, ink) = Default::default();
-        let inner =
-            Inner { data, index, file_id, id, location, variations, slant, metrics, shaping, ink };
+        let has_color =
+            [b"COLR", b"CBDT", b"sbix"].iter().any(|tag| face.table_data(Tag::new(tag)).is_some());
+        let (shaping, ink, hinters) = Default::default();
+        let inner = Inner {
+            data,
+            index,
+            file_id,
+            id,
+            location,
+            variations,
+            slant,
+            metrics,
+            shaping,
+            ink,
+            hinters,
+            has_color,
+        };
         Some(Self(Arc::new(inner)))
     }
 
@@ -174,6 +190,21 @@ impl Font {
         }
         let outline = || glyph::outline(self, id, 1.0).map(|path| path.bounds());
         *self.0.ink.lock().entry(id).or_insert_with(outline)
+    }
+
+    /// Whether some of its glyphs may have colours of their own.
+    pub fn has_color(&self) -> bool {
+        self.0.has_color
+    }
+
+    /// Whether it has colour bitmaps that were made for an em of `size` pixels.
+    pub fn has_strike(&self, size: f32) -> bool {
+        let face = self.has_color().then(|| self.face()).flatten();
+        face.is_some_and(|face| face.bitmap_strikes().iter().any(|strike| strike.ppem() == size))
+    }
+
+    pub(super) fn hinters(&self) -> &glyph::Hinters {
+        &self.0.hinters
     }
 
     pub(super) fn shaping(&self) -> Option<&harfrust::Font> {

@@ -1,0 +1,122 @@
+//! The plane in perspective.
+
+use super::{Rect, Transform};
+
+/// `a x + b y + c`, as `[a, b, c]`.
+pub type Linear = [f64; 3];
+
+/// Takes a point to (X / W, Y / W), given X, Y and W. Where W is not positive is behind the eye.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Projection(pub [Linear; 3]);
+
+/// A smaller W would enlarge things more than a million times.
+const LEAST_W: f64 = 1e-6;
+
+fn value([a, b, c]: Linear, [x, y]: [f64; 2]) -> f64 {
+    a * x + b * y + c
+}
+
+impl Projection {
+    /// The same as a plain transform, if it has no perspective.
+    pub fn as_affine(&self) -> Option<Transform> {
+        let [x, y, [0.0, 0.0, w]] = self.0 else { return None };
+        let [[sx, kx, tx], [ky, sy, ty]] = [x, y].map(|row| row.map(|n| (n / w) as f32));
+        (w >= LEAST_W).then(|| Transform::from_row(sx, ky, kx, sy, tx, ty))
+    }
+
+    /// This, and then `transform`.
+    pub fn then(&self, transform: Transform) -> Self {
+        let Transform { sx, kx, tx, ky, sy, ty } = transform;
+        Self([self.sum([sx, kx, tx]), self.sum([ky, sy, ty]), self.0[2]])
+    }
+
+    pub fn inverse(&self) -> Option<Self> {
+        let at = |row: usize, column: usize| self.0[row % 3][column % 3];
+        let cofactor = |r: usize, c: usize| {
+            at(r + 1, c + 1) * at(r + 2, c + 2) - at(r + 1, c + 2) * at(r + 2, c + 1)
+        };
+        let determinant: f64 = (0..3).map(|column| at(0, column) * cofactor(0, column)).sum();
+        let rows = [0, 1, 2].map(|row| [0, 1, 2].map(|column| cofactor(column, row) / determinant));
+        rows.as_flattened().iter().all(|number| number.is_finite()).then_some(Self(rows))
+    }
+
+    /// Where a point goes, and where unit steps across and down from it go. `None` behind the eye.
+    #[inline]
+    pub fn map(&self, point: [f64; 2]) -> Option<([f64; 2], [[f64; 2]; 2])> {
+        let [x, y, w] = self.0;
+        let nearness = 1.0 / value(w, point);
+        let place = [value(x, point) * nearness, value(y, point) * nearness];
+        let step =
+            |i: usize| [(x[i] - place[0] * w[i]) * nearness, (y[i] - place[1] * w[i]) * nearness];
+        (nearness > 0.0 && nearness.is_finite()).then(|| (place, [step(0), step(1)]))
+    }
+
+    /// A box around what can be seen of `rect`, once projected.
+    pub fn bounds(&self, rect: Rect) -> Rect {
+        let corners = self.in_front(rect).0.into_iter().filter_map(|corner| self.map(corner));
+        Convex(corners.map(|(place, _)| place).collect()).bounds()
+    }
+
+    /// The part of `rect` that lands inside `view`.
+    pub fn seen_part(&self, rect: Rect, view: Rect) -> Convex {
+        let sides = [
+            [1.0, 0.0, -view.left],
+            [-1.0, 0.0, view.right],
+            [0.0, 1.0, -view.top],
+            [0.0, -1.0, view.bottom],
+        ];
+        sides.into_iter().fold(self.in_front(rect), |part, side| part.cut(self.sum(side)))
+    }
+
+    fn in_front(&self, rect: Rect) -> Convex {
+        let [a, b, c] = self.0[2];
+        Convex::from(rect).cut([a, b, c - LEAST_W])
+    }
+
+    /// So much of each of X, Y and W.
+    fn sum(&self, shares: [f32; 3]) -> Linear {
+        [0, 1, 2].map(|term| (0..3).map(|row| f64::from(shares[row]) * self.0[row][term]).sum())
+    }
+}
+
+/// The corners of a convex polygon.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Convex(pub Vec<[f64; 2]>);
+
+impl Convex {
+    /// The part where `side` is not negative.
+    pub fn cut(&self, side: Linear) -> Self {
+        let mut corners = Vec::new();
+        for (&from, &to) in self.0.iter().zip(self.0.iter().cycle().skip(1)) {
+            let (here, there) = (value(side, from), value(side, to));
+            if here >= 0.0 {
+                corners.push(from);
+            }
+            if here * there < 0.0 {
+                corners.push(
+                    [0, 1].map(|axis| (from[axis] * there - to[axis] * here) / (there - here)),
+                );
+            }
+        }
+        Self(corners)
+    }
+
+    pub fn bounds(&self) -> Rect {
+        let boxes = self.0.iter().map(|&[x, y]| Rect::new(x as f32, y as f32, x as f32, y as f32));
+        let around = |a: Rect, b: Rect| {
+            Rect::new(
+                a.left.min(b.left),
+                a.top.min(b.top),
+                a.right.max(b.right),
+                a.bottom.max(b.bottom),
+            )
+        };
+        boxes.reduce(around).unwrap_or_default().intersect(Rect::EVERYTHING)
+    }
+}
+
+impl From<Rect> for Convex {
+    fn from(rect: Rect) -> Self {
+        Self(rect.corners().map(|corner| [corner.x.into(), corner.y.into()]).into())
+    }
+}
