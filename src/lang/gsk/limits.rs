@@ -1,0 +1,19 @@
+//! How much a document may ask for. `docs/gsk.md` states these figures.
+
+/// Nodes inside one another, counted through references too.
+pub const MAX_DEPTH: u32 = 512;
+
+/// Nodes, glyphs, stops and path segments to draw, a shared node counting once for each use.
+pub const MAX_WEIGHT: u64 = 1_000_000;
+
+/// Pixels in all of a document's textures together.
+pub const MAX_TEXTURE_PIXELS: u64 = 64 << 20;
+
+/// Font files in one document.
+pub const MAX_FONTS: usize = 1024;
+
+/// Diagnostics kept for one document.
+pub const MAX_REPORTS: usize = 500;
+
+/// Memory for the pictures of a document's colour glyphs.
+pub const MAX_COLOR_GLYPH_BYTES: usize = 128 << 20;

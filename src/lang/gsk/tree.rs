@@ -1,0 +1,196 @@
+//! A document's nodes, and the bounds that GTK gives them.
+
+use std::f32::consts::SQRT_2;
+use std::rc::Rc;
+
+use super::table::{Kind, NodeType};
+use super::value::glyphs::{Glyph, Ruler};
+use super::value::lists::Shadow;
+use super::value::path::Path;
+use super::value::rect::{Rect, RoundedRect};
+use super::value::transform::Transform;
+use super::value::{Held, Value};
+
+pub struct Node {
+    pub node_type: &'static NodeType,
+    /// One for each of the type's properties. A container's are its children.
+    pub values: Vec<Value>,
+    pub bounds: Rect,
+    /// The longest chain of nodes from this one down.
+    pub depth: u32,
+    /// How much there is to draw; see [`super::limits::MAX_WEIGHT`].
+    pub weight: u64,
+    /// Whether it is a 3D transform, or leads to one with nothing on the way that flattens.
+    pub has_depth: bool,
+}
+
+impl Node {
+    /// Its bounds, depth and weight are not known until [`Self::measured`].
+    pub fn new(node_type: &'static NodeType, values: Vec<Value>) -> Self {
+        Self { node_type, values, bounds: Rect::default(), depth: 1, weight: 1, has_depth: false }
+    }
+
+    pub fn measured(self) -> Self {
+        let depth = self.children().map(|child| child.depth).max().unwrap_or(0) + 1;
+        let has_depth = match self.kind() {
+            Kind::Transform
+                if self.get::<Transform>("transform").matrix().as_affine().is_none() =>
+            {
+                true
+            }
+            Kind::Transform | Kind::Container | Kind::Debug | Kind::Subsurface => {
+                self.children().any(|child| child.has_depth)
+            }
+            _ => false,
+        };
+        Self {
+            bounds: self.compute_bounds(),
+            depth,
+            weight: self.compute_weight(),
+            has_depth,
+            ..self
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.node_type.kind
+    }
+
+    /// The value of a property that may be unset.
+    pub fn find<T: Held>(&self, property: &str) -> Option<&T> {
+        T::within(&self.values[self.node_type.index_of(property)?])
+    }
+
+    /// # Panics
+    /// If the table does not give this node such a property, with a default. No document can cause that.
+    pub fn get<T: Held>(&self, property: &str) -> &T {
+        self.find(property)
+            .unwrap_or_else(|| panic!("the table gives {} no {property}", self.node_type.name))
+    }
+
+    pub fn set(&mut self, property: &str, value: Value) {
+        if let Some(index) = self.node_type.index_of(property) {
+            self.values[index] = value;
+        }
+    }
+
+    pub fn number(&self, property: &str) -> f32 {
+        *self.get(property)
+    }
+
+    pub fn keyword(&self, property: &str) -> &'static str {
+        self.get::<&'static str>(property)
+    }
+
+    /// What the property's keyword stands for in `meanings`.
+    pub fn choice<T: Copy, const N: usize>(&self, property: &str, meanings: [(&str, T); N]) -> T {
+        let word = self.keyword(property);
+        meanings.iter().find(|(name, _)| *name == word).unwrap_or(&meanings[0]).1
+    }
+
+    pub fn child(&self, property: &str) -> &Rc<Self> {
+        self.get(property)
+    }
+
+    pub fn children(&self) -> impl Iterator<Item = &Rc<Self>> {
+        self.values.iter().filter_map(Held::within)
+    }
+
+    /// For a text node.
+    pub fn ruler(&self) -> Ruler<'_> {
+        Ruler {
+            font: self.get::<Rc<_>>("font"),
+            whole_pixels: self.keyword("hint-metrics") == "on",
+        }
+    }
+
+    /// For a fill or stroke node, GTK's box around what its path covers.
+    pub fn path_bounds(&self) -> Option<Rect> {
+        let path: &Path = self.get("path");
+        if self.kind() == Kind::Fill {
+            return path.bounds();
+        }
+        let join =
+            if self.keyword("line-join") == "miter" { self.number("miter-limit") } else { 1.0 };
+        let cap = if self.keyword("line-cap") == "square" { SQRT_2 } else { 1.0 };
+        path.stroke_bounds(self.number("line-width"), join.max(cap))
+    }
+
+    fn compute_bounds(&self) -> Rect {
+        let child = || self.child("child").bounds;
+        let outline = || self.get::<RoundedRect>("outline").rect;
+        match self.kind() {
+            Kind::Container | Kind::Blend | Kind::CrossFade => {
+                self.children().map(|child| child.bounds).reduce(Rect::union).unwrap_or_default()
+            }
+            Kind::Opacity | Kind::ColorMatrix | Kind::Debug | Kind::Subsurface => child(),
+            Kind::Border | Kind::InsetShadow => outline(),
+            Kind::Clip | Kind::RoundedClip => {
+                self.get::<RoundedRect>("clip").rect.intersect(child())
+            }
+            Kind::Fill | Kind::Stroke => self.path_bounds().unwrap_or_default().intersect(child()),
+            Kind::Mask if self.keyword("mode") == "inverted-alpha" => self.child("source").bounds,
+            Kind::Mask => self.child("source").bounds.intersect(self.child("mask").bounds),
+            Kind::Transform => self.get::<Transform>("transform").matrix().map_bounds(child()),
+            Kind::Repeat => self.find("bounds").copied().unwrap_or_else(child),
+            Kind::Blur => child().grow([reach(self.number("blur") / 2.0); 4]),
+            Kind::Shadow => child().grow(self.get::<Vec<Shadow>>("shadows").iter().fold(
+                [0.0; 4],
+                |most, shadow| {
+                    let sides = towards_sides(shadow.dx, shadow.dy)
+                        .map(|offset| reach(shadow.blur / 2.0) + offset);
+                    std::array::from_fn(|side| sides[side].max(most[side]))
+                },
+            )),
+            Kind::OutsetShadow => {
+                let around = reach((self.number("blur") / 2.0).ceil()) + self.number("spread");
+                let sides = towards_sides(self.number("dx"), self.number("dy"));
+                outline().grow(sides.map(|offset| (around + offset).ceil().max(0.0)))
+            }
+            Kind::Text => {
+                let &[x, y] = self.get::<[f32; 2]>("offset");
+                self.ruler()
+                    .bounds(self.get::<Vec<Glyph>>("glyphs"))
+                    .unwrap_or_default()
+                    .offset(x, y)
+            }
+            Kind::Cairo
+            | Kind::Color
+            | Kind::ConicGradient
+            | Kind::GlShader
+            | Kind::LinearGradient
+            | Kind::RadialGradient
+            | Kind::RepeatingLinearGradient
+            | Kind::RepeatingRadialGradient
+            | Kind::Texture
+            | Kind::TextureScale => *self.get("bounds"),
+        }
+    }
+
+    fn compute_weight(&self) -> u64 {
+        let weight_of = |value: &Value| match value {
+            Value::Node(child) => child.weight,
+            // The box for a missing character is a frame and up to six digits.
+            Value::Glyphs(glyphs) => {
+                glyphs.iter().map(|glyph| glyph.missing_character().map_or(1, |_| 10)).sum()
+            }
+            Value::Stops(stops) => stops.len() as u64,
+            Value::Path(path) => path.segment_count() as u64,
+            _ => 0,
+        };
+        let content = self.values.iter().map(weight_of).fold(0, u64::saturating_add);
+        // The child is drawn again for each shadow.
+        let times = self.find::<Vec<Shadow>>("shadows").map_or(0, Vec::len) as u64 + 1;
+        content.saturating_mul(times).saturating_add(1)
+    }
+}
+
+/// How far GTK takes a blur to reach.
+fn reach(sigma: f32) -> f32 {
+    (2.81996 * sigma + 0.5).floor()
+}
+
+/// An offset as seen from the top, right, bottom and left.
+fn towards_sides(dx: f32, dy: f32) -> [f32; 4] {
+    [-dy, dx, dy, -dx]
+}
