@@ -69,7 +69,10 @@ fn the_long_forms_are_indented_and_stable() {
     let css = long("a{color:red;/* x */&:hover{opacity:.5}}", None);
     assert_eq!(css, "a {\n  color: red;\n  &:hover {\n    opacity: .5;\n  }\n}\n");
     let istf = long("a{opacity:1}", Some(Format::Istf));
-    assert_eq!(istf, "[\n  [0, 1],\n    [3, \"a\"],\n    [13, \"opacity\"],\n    [14, 1],\n  [1]\n]\n");
+    assert_eq!(
+        istf,
+        "[\n  [0, 1],\n    [3, \"a\"],\n    [13, \"opacity\"],\n    [14, 1],\n  [1]\n]\n"
+    );
     assert_eq!((long(&css, None), long(&istf, None)), (css, istf));
 }
 
@@ -91,10 +94,16 @@ fn loose_forms_of_istf_have_a_reading() {
 fn faults_give_their_place_and_cause() {
     for (text, expected) in [
         ("[[0,1],\n [35]]", "2:2: error: tuple 1: unknown marker `35`"),
-        (r#"[["PROPRTY","a"]]"#, "1:2: error: tuple 0: unknown marker `PROPRTY`; did you mean `PROPERTY`?"),
+        (
+            r#"[["PROPRTY","a"]]"#,
+            "1:2: error: tuple 0: unknown marker `PROPRTY`; did you mean `PROPERTY`?",
+        ),
         (r#"[[0,1],[3,"a"]]"#, "1:2: error: tuple 0: RULE_START is never closed"),
         ("[[1]]", "1:2: error: tuple 0: RULE_END closes nothing"),
-        ("[[0,1],[6],[1]]", "1:12: error: tuple 2: RULE_END comes while COMPOUND_SELECTOR_START (tuple 1)"),
+        (
+            "[[0,1],[6],[1]]",
+            "1:12: error: tuple 2: RULE_END comes while COMPOUND_SELECTOR_START (tuple 1)",
+        ),
         ("[[13,1]]", "1:2: error: tuple 0: PROPERTY takes a string"),
         ("[[14,1]]", "1:2: error: tuple 0: VALUE is out of place"),
         ("[[0,1],[1],]", "1:12: error: tuple 2: JSON allows no comma"),
@@ -110,8 +119,19 @@ fn faults_give_their_place_and_cause() {
         ("a { color red }", "1:5: warning: expected `property: value` or a rule"),
         ("a { font-family: “A” }", "1:18: warning: curly quotes"),
         ("a\u{a0}{}", "1:1: warning: CSS takes a no-break space for part of a name"),
+        (
+            "--ink: red; color: var(--inc)",
+            "1:20: warning: `color`: `--inc` is neither declared nor bound; did you mean `--ink`?",
+        ),
+        (
+            "animation: fdae 1s; @keyframes fade {}",
+            "1:12: warning: no @keyframes rule is named `fdae`; did you mean `fade`?",
+        ),
         ("@import 'a.css';", "1:1: warning: `@import` is not supported"),
-        ("a:hovr {}", "1:1: warning: selector `a:hovr`: unknown pseudo-class `:hovr`; did you mean `hover`?"),
+        (
+            "a:hovr {}",
+            "1:1: warning: selector `a:hovr`: unknown pseudo-class `:hovr`; did you mean `hover`?",
+        ),
         ("@media (colour) {}", "1:1: warning: cannot test `(colour)`"),
     ] {
         assert!(report(text).starts_with(expected), "{text}\n{}", report(text));
@@ -135,7 +155,8 @@ fn damaged_sheets_never_panic_and_what_converts_is_stable() {
                 0 => _ = text.remove(at),
                 1 => text[at] = text[from],
                 2 => text.insert(at, text[from]),
-                _ => text.insert(at, random.choice(['\\', '/', '!', '&', '-', 'é', '\n', '9']).unwrap()),
+                _ => text
+                    .insert(at, random.choice(['\\', '/', '!', '&', '-', 'é', '\n', '9']).unwrap()),
             }
         }
         let text = String::from_iter(text);

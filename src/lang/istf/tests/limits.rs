@@ -29,8 +29,12 @@ fn doubling_references_and_variables_are_cut_short() {
         let next = format!(r#"[24,{{"ref":"p{}","default":[]}}]"#, level + 1);
         cascade.bind(&format!("p{level}"), &format!("[{next},{next}]")).unwrap();
     }
-    let refusal = cascade.set_sheet(Origin::Client, Sheet::parse(r#"[[24,{"ref":"p0"}]]"#).unwrap());
-    assert!(refusal[0].is_error() && refusal[0].message.contains("expand to more than"), "{refusal:?}");
+    let refusal =
+        cascade.set_sheet(Origin::Client, Sheet::parse(r#"[[24,{"ref":"p0"}]]"#).unwrap());
+    assert!(
+        refusal[0].is_error() && refusal[0].message.contains("expand to more than"),
+        "{refusal:?}"
+    );
 
     let doubling = repeated(30, |n| format!("--v{n}: var(--v{0}) var(--v{0});", n + 1));
     let found = report(&format!("a {{ {doubling} --v30: x; font-family: var(--v0) }}"));
@@ -49,7 +53,8 @@ fn bindings_are_limited_in_size_and_number() {
 fn selectors_that_would_backtrack_are_matched_within_the_budget() {
     let deep = repeated(200, |depth| format!("{}a\n", " ".repeat(depth)));
     let lists = "a, *, :not(b) {".repeat(15) + "color: lime" + &"}".repeat(15);
-    let mut cascade = cascade_of(&format!("{lists} b {} {{ color: red !important }}", "a ".repeat(50)));
+    let mut cascade =
+        cascade_of(&format!("{lists} b {} {{ color: red !important }}", "a ".repeat(50)));
     assert_eq!(color_of(&mut cascade, &deep), LIME);
 }
 

@@ -1,5 +1,5 @@
 use super::*;
-use crate::lang::istf::properties::{Property, longhands};
+use crate::lang::istf::properties::{self, Property, longhands};
 
 #[test]
 fn every_longhand_has_a_definition_that_takes_its_initial_value_and_refuses_nonsense() {
@@ -18,8 +18,14 @@ fn errors_are_worded_from_the_definition() {
     for (declaration, expected) in [
         ("colr: red", "1:1: warning: unknown property `colr`; did you mean `color`?"),
         ("color: 12px", "1:8: warning: `color`: expected <color>, found `12px`"),
-        ("padding: 1px red", "1:10: warning: `padding`: expected <length-percentage [0,∞]> or the end, found `red`"),
-        ("font-style: italics", "1:13: warning: `font-style`: expected `normal`, `italic` or `oblique`, found `italics`; did you mean `italic`?"),
+        (
+            "padding: 1px red",
+            "1:10: warning: `padding`: expected <length-percentage [0,∞]> or the end, found `red`",
+        ),
+        (
+            "font-style: italics",
+            "1:13: warning: `font-style`: expected `normal`, `italic` or `oblique`, found `italics`; did you mean `italic`?",
+        ),
         ("box-shadow: 1px", "1:13: warning: `box-shadow`: expected <length>, found the end"),
     ] {
         assert_eq!(report(declaration), expected);
@@ -46,7 +52,8 @@ fn colours_come_in_every_notation() {
     ] {
         assert_eq!(rgba(style_of(&format!("color: {color}")).color), LIME, "{color}");
     }
-    let faded = style_of("color: red; background: color-mix(in srgb, currentColor 20%, transparent)");
+    let faded =
+        style_of("color: red; background: color-mix(in srgb, currentColor 20%, transparent)");
     assert_eq!(rgba(faded.background_color), [255, 0, 0, 51]);
 }
 
@@ -99,13 +106,21 @@ fn lengths_shadows_and_radii_compute() {
 fn gradients_fit_their_box() {
     let linear = |start, end| Geometry::Linear { start, end };
     for (image, geometry, offsets) in [
-        ("linear-gradient(red, lime, blue)", linear([50.0, 0.0], [50.0, 40.0]), &[0.0, 0.5, 1.0][..]),
+        (
+            "linear-gradient(red, lime, blue)",
+            linear([50.0, 0.0], [50.0, 40.0]),
+            &[0.0, 0.5, 1.0][..],
+        ),
         (
             "linear-gradient(to left, red 25px 50%, blue)",
             linear([100.0, 20.0], [0.0, 20.0]),
             &[0.0, 0.25, 0.5, 1.0],
         ),
-        ("repeating-linear-gradient(red, blue 10px)", linear([50.0, 0.0], [50.0, 10.0]), &[0.0, 1.0]),
+        (
+            "repeating-linear-gradient(red, blue 10px)",
+            linear([50.0, 0.0], [50.0, 10.0]),
+            &[0.0, 1.0],
+        ),
         (
             "radial-gradient(circle closest-side, red, blue)",
             Geometry::Radial { center: [50.0, 20.0], radii: [20.0; 2] },
@@ -122,7 +137,8 @@ fn gradients_fit_their_box() {
             &[0.0, 0.25, 1.0],
         ),
     ] {
-        let placed = style_of(&format!("background: {image}")).background_images[0].place(100.0, 40.0);
+        let placed =
+            style_of(&format!("background: {image}")).background_images[0].place(100.0, 40.0);
         let found: Vec<_> = placed.stops.iter().map(|stop| stop.0).collect();
         assert_eq!((placed.geometry, &found[..]), (geometry, offsets), "{image}");
         assert_eq!([0, found.len() - 1].map(|stop| rgba(placed.stops[stop].1)), [RED, BLUE]);
@@ -136,7 +152,25 @@ fn absurd_numbers_stay_finite() {
          box-shadow: 1e39px -1e39px 1e39px; color: rgb(1e39 -1e39 calc(0 / 0)); line-height: 1e39;
          background: repeating-radial-gradient(0px, red -1e39px, blue 1e39%), linear-gradient(1e39deg, red, blue)",
     );
-    let placed: Vec<_> = style.background_images.iter().map(|image| image.place(0.0, 9.0)).collect();
+    let placed: Vec<_> =
+        style.background_images.iter().map(|image| image.place(0.0, 9.0)).collect();
     let printed = format!("{style:?} {placed:?}");
     assert!(!printed.contains("inf") && !printed.contains("NaN"), "{printed}");
+}
+
+#[test]
+fn the_manual_gives_every_property_its_definition_and_its_examples_are_faultless() {
+    let manual = include_str!("../../../../docs/styles.md");
+    let (_, tables) = manual.split_once("## Properties").unwrap();
+    for (name, definition) in properties::definitions() {
+        let is_named = |line: &&str| {
+            let names = line.split(" | ").next().unwrap().split('`').skip(1).step_by(2);
+            names.flat_map(properties::spelled_out).any(|listed| listed == name)
+        };
+        let row = tables.lines().find(is_named).unwrap_or_else(|| panic!("{name} is missing"));
+        assert!(row.replace("\\|", "|").contains(&format!("| `{definition}` |")), "{name}");
+    }
+    for fence in ["```css", "```json"] {
+        cascade_of(manual.split(fence).nth(1).unwrap().split("```").next().unwrap());
+    }
 }

@@ -28,7 +28,8 @@ fn each_kind_of_reference_takes_a_binding_and_drops_its_holder_without_one() {
         (format!(r#"[27,1],[29,"k"],[31,"="],[33,@],[28],{red}"#), "v"),
         (format!(r#"[34,@],[0,1],[3,"a"],{red},[1]"#), "(orientation: landscape)"),
     ] {
-        let (mut cascade, warning) = loaded(&format!("[[0,1],{rule},[1]]").replace('@', r#"{"ref":"x"}"#));
+        let (mut cascade, warning) =
+            loaded(&format!("[[0,1],{rule},[1]]").replace('@', r#"{"ref":"x"}"#));
         assert!(warning.ends_with("`x` is not bound and has no default"), "{rule}: {warning}");
         assert_eq!(color_of(&mut cascade, "a k=v"), BLACK);
         assert_eq!(cascade.bind("x", value), Ok(Vec::new()));
@@ -76,7 +77,8 @@ fn variables_inherit_fall_back_and_yield_to_bindings() {
 
 #[test]
 fn variables_that_depend_on_themselves_are_reported() {
-    let (mut cascade, warning) = loaded("a { --a: var(--b); --b: var(--a); color: red; color: var(--a) }");
+    let (mut cascade, warning) =
+        loaded("a { --a: var(--b); --b: var(--a); color: red; color: var(--a) }");
     assert_eq!(warning, "`color`: `--a` depends on itself");
     assert_eq!(color_of(&mut cascade, "a"), RED);
 }

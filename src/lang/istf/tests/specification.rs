@@ -72,7 +72,8 @@ fn tidy(css: &str) -> String {
         format!("{}{}", if token.spaced { " " } else { "" }, token.text)
     };
     let text: String = tokenize(css).iter().map(spaced).collect();
-    let slack = [(" {", "{"), ("{ ", "{"), (" }", "}"), ("} ", "}"), (": ", ":"), ("; ", ";"), (";}", "}")];
+    let slack =
+        [(" {", "{"), ("{ ", "{"), (" }", "}"), ("} ", "}"), (": ", ":"), ("; ", ";"), (";}", "}")];
     slack.iter().fold(text.trim().to_owned(), |text, (from, to)| text.replace(from, to))
 }
 
@@ -99,8 +100,12 @@ fn completed(css: &str, fragment: Vec<Value>) -> (String, Vec<Value>) {
     let marker = fragment[0][0].as_str().unwrap();
     let (css, before, after) = match marker {
         "RULE_START" => (format!("{css} {{}}"), "", "[RULE_END]"),
-        _ if marker.contains("SELECTOR") => (format!("{css} {{}}"), "[RULE_START, 1]", "[RULE_END]"),
-        _ if fragment.len() == 1 && marker == "PROPERTY" => (format!("{css}: 0;"), "", "[VALUE, 0]"),
+        _ if marker.contains("SELECTOR") => {
+            (format!("{css} {{}}"), "[RULE_START, 1]", "[RULE_END]")
+        }
+        _ if fragment.len() == 1 && marker == "PROPERTY" => {
+            (format!("{css}: 0;"), "", "[VALUE, 0]")
+        }
         _ if marker.contains("PROPERTY") => (format!("{css};"), "", ""),
         _ => (format!("a: {css};"), "[PROPERTY, 'a']", ""),
     };
@@ -154,7 +159,8 @@ fn every_fragment_converts_both_ways() {
 fn the_attribute_and_string_examples_convert_both_ways() {
     let Some(draft) = draft() else { return };
     let blocks = blocks(&draft);
-    let at = blocks.iter().position(|(_, language, code)| *language == "css" && code.starts_with('['));
+    let at =
+        blocks.iter().position(|(_, language, code)| *language == "css" && code.starts_with('['));
     let [(_, _, selectors), (_, _, scripts)] = blocks[at.unwrap()..][..2] else { panic!() };
     let pairs: Vec<_> = selectors.lines().zip(scripts.split("\n\n")).collect();
     for (selector, script) in &pairs {
@@ -163,7 +169,8 @@ fn the_attribute_and_string_examples_convert_both_ways() {
     }
     assert_eq!(pairs.len(), 5);
 
-    let (_, _, script) = blocks.iter().find(|(prose, ..)| prose.contains("an interpolation")).unwrap();
+    let (_, _, script) =
+        blocks.iter().find(|(prose, ..)| prose.contains("an interpolation")).unwrap();
     let script = script.replace("|ATTRIBUTE_VALUE_REF", "").replace("|ATTRIBUTE", "");
     let (css, whole) = completed("\"hello, name\"", tuples(&script));
     assert_equivalent(&css, whole, &draft);
@@ -175,7 +182,8 @@ fn all_35_markers_have_the_drafts_names_and_numbers() {
     let named = super::conversion::EVERY_MARKER;
     let numbers = numbered(&serde_json::from_str(named).unwrap(), &draft);
     assert_eq!(converted(named, Format::Istf), numbers.to_string());
-    let table: Vec<_> = draft.lines().filter_map(|line| line.strip_prefix("const ")?.split(' ').next()).collect();
+    let table: Vec<_> =
+        draft.lines().filter_map(|line| line.strip_prefix("const ")?.split(' ').next()).collect();
     assert_eq!(table.len(), 35);
     table.iter().for_each(|name| assert!(named.contains(&format!("[\"{name}\"")), "{name}"));
 }
