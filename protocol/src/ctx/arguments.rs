@@ -1,0 +1,390 @@
+//! Gathers words, numbers and strings into commands.
+
+use super::table::{Slot, Takes};
+use super::words::{self, Shared, Word};
+use super::{Buffer, ColorModel, Command, Dialect, FrameEnd, MAX_VALUES, Op, Position, Problem, ProblemKind, Sink, Value};
+
+/// What the last word waits for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Wants {
+    Nothing,
+    /// After a problem, anything up to the next word is dropped in silence.
+    Junk,
+    Numbers,
+    Choice,
+    List,
+    Text,
+    Slots(&'static [Slot]),
+    Decision(Shared),
+}
+
+#[derive(Debug)]
+pub(super) struct Arguments<B> {
+    pub buffer: B,
+    pub dialect: Dialect,
+    pub dialect_is_fixed: bool,
+    pub in_frame: bool,
+    model: ColorModel,
+
+    op: Op,
+    position: Position,
+    wants: Wants,
+    /// How many arguments make one run of the command.
+    arity: usize,
+    ran: bool,
+    /// The word was a colour model's, which may stand alone; and whether it ended in `S`.
+    color_for_stroke: Option<bool>,
+    values: [Value; MAX_VALUES],
+    count: usize,
+    slot: usize,
+    /// Where in the buffer the first string ends.
+    first_string: Option<usize>,
+}
+
+impl<B: Buffer> Arguments<B> {
+    pub fn new(buffer: B) -> Self {
+        Self {
+            buffer,
+            dialect: Dialect::V2024,
+            dialect_is_fixed: false,
+            in_frame: false,
+            model: ColorModel::Rgba,
+            op: Op::NewPage,
+            position: Position::START,
+            wants: Wants::Nothing,
+            arity: 0,
+            ran: false,
+            color_for_stroke: None,
+            values: [Value::default(); MAX_VALUES],
+            count: 0,
+            slot: 0,
+            first_string: None,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.abandon();
+        (self.wants, self.model, self.in_frame) = (Wants::Nothing, ColorModel::Rgba, false);
+    }
+
+    pub fn suggest_dialect(&mut self, dialect: Dialect) {
+        if !self.dialect_is_fixed {
+            self.dialect = dialect;
+        }
+    }
+
+    /// Drops the waiting command and whatever else comes before the next word.
+    pub fn abandon(&mut self) {
+        self.forget_arguments();
+        self.wants = Wants::Junk;
+    }
+
+    #[cold]
+    pub fn fail(&mut self, kind: ProblemKind<'_>, position: Position, sink: &mut impl Sink) {
+        if self.wants != Wants::Junk {
+            sink.problem(Problem { position, kind });
+        }
+        self.abandon();
+    }
+
+    pub fn follows_junk(&self) -> bool {
+        self.wants == Wants::Junk
+    }
+
+    pub fn wants_blob(&self) -> bool {
+        self.next_slot() == Some(Slot::Blob)
+    }
+
+    /// Whether a word would first be tried as the value of an enum.
+    #[inline]
+    pub fn wants_choice(&self) -> bool {
+        match self.wants {
+            Wants::Choice => !self.ran,
+            Wants::Slots([Slot::Choice(_), ..]) => self.slot == 0 && !self.ran,
+            _ => false,
+        }
+    }
+
+    /// Says whether `word` is a value of the enum that is waited for.
+    pub fn choose(&mut self, word: &[u8], sink: &mut impl Sink) -> bool {
+        words::find_choice(word, self.op.choices()).map(|index| self.take_choice(index, sink)).is_some()
+    }
+
+    #[cold]
+    pub fn unknown_word(&mut self, word: &[u8], position: Position, sink: &mut impl Sink) {
+        let is_float = ["nan", "inf", "infinity"].iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
+        let kind = match word {
+            _ if is_float => ProblemKind::NotFinite,
+            _ if self.wants_choice() => ProblemKind::UnknownChoice(self.op, word),
+            _ => ProblemKind::UnknownWord(word),
+        };
+        // If the word cut a command short, one message is enough for both.
+        if !is_float {
+            self.run_held(sink);
+        }
+        self.abandon();
+        sink.problem(Problem { position, kind });
+    }
+
+    #[inline]
+    pub fn word(&mut self, word: Word, position: Position, sink: &mut impl Sink) -> Option<FrameEnd> {
+        self.end(sink);
+        (self.position, self.ran, self.color_for_stroke) = (position, false, None);
+        match word {
+            Word::Op(op) => return self.begin(op, sink),
+            Word::Color { model, for_stroke } => {
+                (self.model, self.color_for_stroke) = (model, Some(for_stroke));
+                self.begin(Op::Color, sink);
+            }
+            Word::Shared(shared) => self.wants = Wants::Decision(shared),
+        }
+        None
+    }
+
+    #[inline]
+    fn begin(&mut self, op: Op, sink: &mut impl Sink) -> Option<FrameEnd> {
+        self.op = op;
+        (self.wants, self.arity) = match op.takes() {
+            Takes::Nothing => return self.run_bare(op, sink),
+            Takes::Numbers(count) => (Wants::Numbers, count),
+            Takes::Color(before) => (Wants::Numbers, before + self.model.components()),
+            Takes::Choice(_) => (Wants::Choice, 1),
+            Takes::List => (Wants::List, 0),
+            Takes::Text => (Wants::Text, 1),
+            Takes::Slots(slots) => (Wants::Slots(slots), slots.len()),
+        };
+        None
+    }
+
+    fn run_bare(&mut self, op: Op, sink: &mut impl Sink) -> Option<FrameEnd> {
+        self.wants = Wants::Nothing;
+        self.emit(Command::new(op, &[]), sink);
+        match op {
+            Op::StartFrame | Op::Reset => {
+                self.in_frame = true;
+                self.suggest_dialect(if op == Op::Reset { Dialect::V2020 } else { Dialect::V2024 });
+                None
+            }
+            Op::EndFrame | Op::Done => {
+                self.in_frame = false;
+                Some(if op == Op::Done { FrameEnd::Done } else { FrameEnd::Flush })
+            }
+            _ => None,
+        }
+    }
+
+    /// No more arguments will come.
+    #[inline]
+    pub fn end(&mut self, sink: &mut impl Sink) {
+        if matches!(self.wants, Wants::Numbers) && self.count == 0 && self.ran {
+            return;
+        }
+        self.run_held(sink);
+        let given = if matches!(self.wants, Wants::Slots(_)) { self.slot } else { self.count };
+        let may_be_bare = self.ran || self.color_for_stroke.is_some() || matches!(self.wants, Wants::Nothing | Wants::Junk);
+        if given > 0 || !may_be_bare {
+            let name = if self.color_for_stroke.is_some() { self.model.name() } else { self.op.name() };
+            let kind = ProblemKind::Incomplete { name, wanted: self.arity, given, ran: self.ran };
+            self.fail(kind, self.position, sink);
+        }
+        self.wants = Wants::Nothing;
+    }
+
+    /// Runs a `u` or `U` that waits only to see what follows it.
+    pub fn run_undecided(&mut self, sink: &mut impl Sink) {
+        match self.wants {
+            Wants::Decision(Shared::ResetOrConicGradient) => self.run_held(sink),
+            _ => self.run_undecided_stroke(sink),
+        }
+    }
+
+    /// A string that follows even so is still stroked text.
+    pub fn run_undecided_stroke(&mut self, sink: &mut impl Sink) {
+        if self.wants == Wants::Decision(Shared::StrokeOrStrokeText) {
+            self.run_held(sink);
+            self.begin(Op::StrokeText, sink);
+            self.ran = true;
+        }
+    }
+
+    /// Runs what could not run before the end of its arguments was known.
+    fn run_held(&mut self, sink: &mut impl Sink) {
+        match self.wants {
+            Wants::Decision(shared) => self.decide(shared, sink),
+            Wants::List => {
+                self.emit(Command::new(self.op, &self.values[..self.count]), sink);
+                (self.wants, self.count) = (Wants::Nothing, 0);
+            }
+            _ => {}
+        }
+    }
+
+    /// Settles a shared word by the numbers held so far, and runs it on them.
+    fn decide(&mut self, shared: Shared, sink: &mut impl Sink) {
+        let held = core::mem::take(&mut self.count);
+        let op = match shared {
+            Shared::ResetOrConicGradient if held == 0 => Op::Reset,
+            Shared::ResetOrConicGradient => Op::ConicGradient,
+            Shared::StrokeOrStrokeText => Op::Stroke,
+            // Upstream's clients write RGBA stops whatever the model.
+            Shared::Stop if held == 5 && self.model.components() != 4 => {
+                self.wants = Wants::Nothing;
+                return self.emit(Command::new(Op::AddStop, &self.values[..held]), sink);
+            }
+            Shared::Stop => Op::AddStop,
+            Shared::Counted { old, .. } if held == arity(old) => old,
+            Shared::Counted { old, new } if held > arity(new) && self.dialect == Dialect::V2020 => {
+                if held > arity(old) { old } else { new }
+            }
+            Shared::Counted { new, .. } => new,
+        };
+        self.begin(op, sink);
+        for index in 0..held {
+            self.number(self.values[index], self.position, sink);
+        }
+    }
+
+    #[inline(always)]
+    pub fn number(&mut self, value: Value, position: Position, sink: &mut impl Sink) {
+        if !matches!(self.wants, Wants::Numbers) {
+            return self.unusual_number(value, position, sink);
+        }
+        self.hold(value);
+        if self.count == self.arity {
+            self.run_numbers(sink);
+        }
+    }
+
+    #[inline(always)]
+    fn hold(&mut self, value: Value) {
+        self.values[self.count % MAX_VALUES] = value;
+        self.count += 1;
+    }
+
+    #[inline]
+    fn run_numbers(&mut self, sink: &mut impl Sink) {
+        if self.color_for_stroke == Some(true) {
+            self.emit(Command::new(Op::StrokeSource, &[]), sink);
+        }
+        let model = if matches!(self.op.takes(), Takes::Color(_)) { self.model } else { ColorModel::Rgba };
+        self.emit(Command::new(self.op, &self.values[..self.count]).in_model(model), sink);
+        (self.count, self.ran) = (0, true);
+        self.op = match self.op {
+            Op::MoveTo => Op::LineTo,
+            Op::RelMoveTo => Op::RelLineTo,
+            op => op,
+        };
+    }
+
+    #[inline(never)]
+    fn unusual_number(&mut self, value: Value, position: Position, sink: &mut impl Sink) {
+        match (self.wants, self.next_slot()) {
+            (Wants::Decision(shared), _) => {
+                self.hold(value);
+                let longest_exact_count = match shared {
+                    Shared::Counted { old, new } => arity(old).max(arity(new)),
+                    Shared::Stop => 5,
+                    Shared::ResetOrConicGradient | Shared::StrokeOrStrokeText => 0,
+                };
+                if self.count > longest_exact_count {
+                    self.decide(shared, sink);
+                }
+            }
+            (Wants::Choice, _) | (_, Some(Slot::Choice(_))) => match self.numbered_choice(value) {
+                Some(index) => self.take_choice(index, sink),
+                None => self.fail(ProblemKind::UnknownChoice(self.op, &[]), position, sink),
+            },
+            (Wants::List, _) if self.count == MAX_VALUES => self.fail(ProblemKind::TooManyValues, position, sink),
+            (Wants::List, _) => self.hold(value),
+            (Wants::Text, _) => {
+                self.emit(Command::new(Op::Kern, &[value]), sink);
+                self.ran = true;
+            }
+            (_, Some(Slot::Number)) => {
+                self.hold(value);
+                self.fill_slot(sink);
+            }
+            (_, Some(Slot::String | Slot::Blob)) => self.fail(ProblemKind::NeedsString(self.op), position, sink),
+            (_, None) => self.fail(ProblemKind::StrayNumber, position, sink),
+        }
+    }
+
+    fn numbered_choice(&self, value: Value) -> Option<usize> {
+        let number = usize::from(value.number as u8);
+        let index = match (self.dialect, self.op, number) {
+            (Dialect::V2020, Op::FillRule, ..=1) => 1 - number,
+            (Dialect::V2020, Op::TextAlign, 2..) => number + 1,
+            _ => number,
+        };
+        (number as f32 == value.number && index < self.op.choices().len()).then_some(index)
+    }
+
+    fn take_choice(&mut self, index: usize, sink: &mut impl Sink) {
+        self.hold(index.into());
+        if self.wants == Wants::Choice { self.run_numbers(sink) } else { self.fill_slot(sink) }
+    }
+
+    /// A string starts. Says whether a command takes it, in which case it belongs in the buffer.
+    pub fn open_string(&mut self, position: Position, sink: &mut impl Sink) -> bool {
+        if self.wants == Wants::Decision(Shared::StrokeOrStrokeText) {
+            self.begin(Op::StrokeText, sink);
+        }
+        let is_wanted = self.wants == Wants::Text || matches!(self.next_slot(), Some(Slot::String | Slot::Blob));
+        if !is_wanted {
+            self.run_held(sink);
+            self.fail(ProblemKind::StrayString, position, sink);
+        }
+        is_wanted
+    }
+
+    /// Adds to the open string, unless it is being skipped.
+    pub fn append(&mut self, bytes: &[u8], position: Position, sink: &mut impl Sink) {
+        if self.wants != Wants::Junk && !self.buffer.append(bytes) {
+            self.fail(ProblemKind::TooLong, position, sink);
+        }
+    }
+
+    pub fn close_string(&mut self, sink: &mut impl Sink) {
+        match self.next_slot() {
+            Some(slot) => {
+                self.first_string.get_or_insert(if slot == Slot::Blob { 0 } else { self.buffer.bytes().len() });
+                self.fill_slot(sink);
+            }
+            None if self.wants == Wants::Text => self.run_with_strings(sink),
+            None => {}
+        }
+    }
+
+    fn next_slot(&self) -> Option<Slot> {
+        if let Wants::Slots(slots) = self.wants { slots.get(self.slot).copied() } else { None }
+    }
+
+    fn fill_slot(&mut self, sink: &mut impl Sink) {
+        self.slot += 1;
+        if self.slot == self.arity {
+            self.run_with_strings(sink);
+        }
+    }
+
+    fn run_with_strings(&mut self, sink: &mut impl Sink) {
+        let bytes = self.buffer.bytes();
+        let (text, data) = bytes.split_at(self.first_string.unwrap_or(bytes.len()));
+        self.emit(Command::new(self.op, &self.values[..self.count]).with_strings(text, data), sink);
+        self.forget_arguments();
+        self.ran = true;
+    }
+
+    fn forget_arguments(&mut self) {
+        self.buffer.clear();
+        (self.count, self.slot, self.first_string) = (0, 0, None);
+    }
+
+    #[inline]
+    fn emit(&self, command: Command<'_>, sink: &mut impl Sink) {
+        sink.command(command, self.position);
+    }
+}
+
+fn arity(op: Op) -> usize {
+    if let Takes::Numbers(count) = op.takes() { count } else { 0 }
+}

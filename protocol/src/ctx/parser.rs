@@ -1,0 +1,449 @@
+//! Cuts a stream into words, numbers and strings, stopping and resuming at any byte.
+
+use core::mem;
+
+use super::arguments::Arguments;
+use super::cursor::Cursor;
+use super::number::{self, Number};
+use super::quoted::Quoted;
+use super::resync::{Watch, ends_with_start_frame};
+use super::words::{self, MAX_WORD, Shared, Word};
+use super::{Buffer, Dialect, FrameEnd, Op, Position, Problem, ProblemKind, Sink, Unit, Value};
+
+/// Reads ctx text that has had its escape sequences removed.
+///
+/// It gives a [`Sink`] the same commands and problems however the stream is cut into slices, and
+/// keeps nothing that grows but what its [`Buffer`] allows.
+///
+/// ```
+/// use ctxd_protocol::ctx::{Command, FixedBuffer, FrameEnd, Op, Parser, Position, Problem, Sink};
+///
+/// struct Log(Vec<String>);
+///
+/// impl Sink for Log {
+///     fn command(&mut self, command: Command<'_>, _: Position) {
+///         self.0.push(command.op.name().into());
+///     }
+///     fn problem(&mut self, problem: Problem<'_>) {
+///         self.0.push(problem.to_string());
+///     }
+/// }
+///
+/// let (mut parser, mut log) = (Parser::new(FixedBuffer::<256>::default()), Log(Vec::new()));
+/// assert_eq!(parser.feed(b"r0 0 9 9 fi", &mut log), (11, None));
+/// assert_eq!(parser.feed(b"l X\nmore", &mut log), (4, Some(FrameEnd::Done)));
+/// assert_eq!(log.0, ["rectangle", "unknown command `fil`; did you mean `fill`?", "done"]);
+/// ```
+#[derive(Debug)]
+pub struct Parser<B> {
+    arguments: Arguments<B>,
+    cursor: Cursor,
+    token: Token,
+    /// Where the unfinished token starts.
+    start: Position,
+    lossy: bool,
+    watch: Watch,
+}
+
+/// What a slice ended in the middle of.
+#[derive(Clone, Copy, Debug)]
+enum Token {
+    None,
+    Word(Letters),
+    Number(Number),
+    Quoted(Quoted),
+    Comment,
+}
+
+/// A word so far, or the end of one too long to mean anything.
+#[derive(Clone, Copy, Debug)]
+struct Letters {
+    bytes: [u8; MAX_WORD],
+    length: usize,
+    /// How many of them were run as a command during a pause.
+    ran: usize,
+}
+
+impl Letters {
+    fn new(bytes: &[u8]) -> Self {
+        let mut letters = Self { bytes: [0; MAX_WORD], length: 0, ran: 0 };
+        letters.extend(bytes);
+        letters
+    }
+
+    fn extend(&mut self, more: &[u8]) {
+        let more = tail(more);
+        let dropped = (self.length + more.len()).saturating_sub(MAX_WORD);
+        self.bytes.copy_within(dropped..self.length, 0);
+        self.length += more.len() - dropped;
+        self.bytes[self.length - more.len()..self.length].copy_from_slice(more);
+        self.ran = self.ran.saturating_sub(dropped);
+    }
+
+    fn get(&self) -> &[u8] {
+        &self.bytes[..self.length]
+    }
+}
+
+fn tail(word: &[u8]) -> &[u8] {
+    &word[word.len().saturating_sub(MAX_WORD)..]
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Separator,
+    LineFeed,
+    Equals,
+    Number,
+    Letter,
+    /// Not ASCII: a letter, but on a lossy line mere noise.
+    Foreign,
+    Brace,
+    Quote,
+    Comment,
+}
+
+static CLASSES: [Class; 256] = {
+    let mut classes = [Class::Letter; 256];
+    let mut byte = 0;
+    while byte < classes.len() {
+        classes[byte] = match byte as u8 {
+            b'\n' => Class::LineFeed,
+            ..=b' ' | b',' | b';' | b'(' | b')' => Class::Separator,
+            b'=' => Class::Equals,
+            b'0'..=b'9' | b'-' | b'+' | b'.' => Class::Number,
+            b'{' | b'}' => Class::Brace,
+            b'"' | b'\'' | b'~' => Class::Quote,
+            b'#' => Class::Comment,
+            0x7F.. => Class::Foreign,
+            _ => Class::Letter,
+        };
+        byte += 1;
+    }
+    classes
+};
+
+#[inline(always)]
+fn class(byte: u8) -> Class {
+    CLASSES[usize::from(byte)]
+}
+
+impl<B: Buffer> Parser<B> {
+    /// A parser at the start of a stream, in the 2024 dialect.
+    pub fn new(buffer: B) -> Self {
+        let (token, watch) = (Token::None, Watch::new(false));
+        Self { arguments: Arguments::new(buffer), cursor: Cursor::START, token, start: Position::START, lossy: false, watch }
+    }
+
+    /// The dialect in force, which frame openers change unless it is fixed.
+    pub fn dialect(&self) -> Dialect {
+        self.arguments.dialect
+    }
+
+    /// Changes the dialect, unless it is fixed.
+    pub fn set_dialect(&mut self, dialect: Dialect) {
+        self.arguments.suggest_dialect(dialect);
+    }
+
+    /// Keeps to `dialect` whatever the stream says.
+    pub fn fix_dialect(&mut self, dialect: Dialect) {
+        (self.arguments.dialect, self.arguments.dialect_is_fixed) = (dialect, true);
+    }
+
+    /// For a line with noise or lost bytes: a quote that no command waits for opens no string, and
+    /// what is plainly the start of a frame ends a string, blob or comment.
+    pub fn set_lossy(&mut self, lossy: bool) {
+        self.lossy = lossy;
+    }
+
+    /// Where the next byte will be.
+    pub fn position(&self) -> Position {
+        self.cursor.at(0)
+    }
+
+    /// Counts lines and columns from the start again.
+    pub fn restart_position(&mut self) {
+        self.cursor = Cursor::START;
+    }
+
+    /// Forgets the colour model and all that is unfinished, but not the dialect or the position.
+    pub fn reset(&mut self) {
+        self.token = Token::None;
+        self.arguments.reset();
+    }
+
+    /// Counts bytes of the stream that are not ctx, so that positions stay true.
+    pub fn skip(&mut self, bytes: &[u8]) {
+        bytes.iter().enumerate().for_each(|(index, &byte)| self.cursor.pass(byte, index));
+        self.cursor.end_slice(bytes.len());
+    }
+
+    /// Reads all of `bytes`, or up to a frame's end and the separator after it. Says how many it took.
+    pub fn feed(&mut self, bytes: &[u8], sink: &mut impl Sink) -> (usize, Option<FrameEnd>) {
+        let (mut index, mut end) = (0, None);
+        while index < bytes.len() && end.is_none() {
+            (index, end) = match self.token {
+                Token::None => self.read_whole_tokens(bytes, index, sink),
+                Token::Word(letters) => self.continue_word(letters, bytes, index, sink),
+                Token::Number(number) => (self.continue_number(number, bytes, index, sink), None),
+                Token::Quoted(quoted) => (self.continue_quoted(quoted, bytes, index, sink), None),
+                Token::Comment => (self.continue_comment(bytes, index, sink), None),
+            };
+        }
+        if let (Some(_), Token::None, Some(&byte)) = (end, &self.token, bytes.get(index))
+            && matches!(class(byte), Class::Separator | Class::LineFeed | Class::Equals)
+        {
+            self.cursor.pass(byte, index);
+            index += 1;
+        }
+        self.cursor.end_slice(index);
+        (index, end)
+    }
+
+    /// Ends a word or number, as an escape sequence does. Inside a string, blob or comment it does nothing.
+    pub fn separate(&mut self, sink: &mut impl Sink) -> Option<FrameEnd> {
+        let mut end = None;
+        loop {
+            match self.token {
+                Token::Number(number) => self.end_number(number, Unit::Plain, 0, sink),
+                Token::Word(letters) => end = self.end_word(letters, sink).or(end),
+                _ => break,
+            }
+        }
+        self.arguments.run_undecided(sink);
+        end
+    }
+
+    /// The stream has paused. Runs a last word that ends a frame or, outside a frame, one that
+    /// draws. If the word goes on after all (`fill`, `Rule`), it is still read whole.
+    pub fn pause(&mut self, sink: &mut impl Sink) -> Option<FrameEnd> {
+        let may_draw = !self.arguments.in_frame;
+        if let Token::Number(number) = self.token
+            && may_draw
+            && number.surplus() == Some((b'E', None))
+        {
+            self.end_number(number, Unit::Plain, 0, sink);
+        }
+        match self.token {
+            Token::Word(letters) if letters.ran < letters.length && !self.arguments.wants_choice() => {
+                let word = &letters.get()[letters.ran..];
+                match words::last_of(word) {
+                    Some(Word::Op(Op::Done | Op::EndFrame)) => return self.separate(sink),
+                    Some(Word::Op(Op::Fill | Op::Stroke | Op::Paint | Op::EndGroup) | Word::Shared(Shared::StrokeOrStrokeText))
+                        if may_draw =>
+                    {
+                        let end = self.separate(sink);
+                        self.token = Token::Word(Letters { ran: letters.length, ..letters });
+                        return end;
+                    }
+                    _ => {}
+                }
+            }
+            Token::None if may_draw => self.arguments.run_undecided_stroke(sink),
+            _ => {}
+        }
+        None
+    }
+
+    /// The stream has ended: runs what is complete and reports what is not.
+    pub fn finish(&mut self, sink: &mut impl Sink) -> Option<FrameEnd> {
+        let end = self.separate(sink);
+        if let Token::Quoted(_) = mem::replace(&mut self.token, Token::None) {
+            self.give_up_quoted(sink);
+        }
+        self.arguments.end(sink);
+        end
+    }
+
+    /// The fast path, which goes on until a token needs more than one look.
+    fn read_whole_tokens(&mut self, bytes: &[u8], mut index: usize, sink: &mut impl Sink) -> (usize, Option<FrameEnd>) {
+        while let Some(&byte) = bytes.get(index) {
+            let start = index;
+            match class(byte) {
+                Class::Number => {
+                    let Some((number, end)) = number::read_plain(bytes, start) else {
+                        return self.open(Token::Number(Number::default()), start, start);
+                    };
+                    let unit = Unit::from_suffix(bytes[end]);
+                    index = end + usize::from(unit != Unit::Plain || bytes[end] == b' ');
+                    self.arguments.number(Value { number, unit }, self.cursor.at(start), sink);
+                }
+                Class::Letter => {
+                    index += bytes[start..].iter().take_while(|&&byte| class(byte) == Class::Letter).count();
+                    if bytes.get(index).is_none_or(|&next| class(next) == Class::Foreign) {
+                        return self.open(Token::Word(Letters::new(&[])), start, start);
+                    }
+                    if let Some(end) = self.run_word(tail(&bytes[start..index]), self.cursor.at(start), sink) {
+                        return (index, Some(end));
+                    }
+                }
+                Class::Separator => index += 1,
+                Class::Brace => {
+                    self.run_word(&[byte], self.cursor.at(start), sink);
+                    index += 1;
+                }
+                Class::Foreign if !self.lossy => return self.open(Token::Word(Letters::new(&[])), start, start),
+                Class::Comment => return self.open(Token::Comment, start, start + 1),
+                kind @ (Class::Quote | Class::Equals) if kind == Class::Quote || self.arguments.wants_blob() => {
+                    index += 1;
+                    if self.arguments.open_string(self.cursor.at(start), sink) || !self.lossy {
+                        return self.open(Token::Quoted(Quoted::opened_by(byte)), start, index);
+                    }
+                }
+                Class::LineFeed | Class::Foreign | Class::Quote | Class::Equals => {
+                    self.cursor.pass(byte, index);
+                    index += 1;
+                }
+            }
+        }
+        (index, None)
+    }
+
+    fn open(&mut self, token: Token, start: usize, resume: usize) -> (usize, Option<FrameEnd>) {
+        (self.token, self.start) = (token, self.cursor.at(start));
+        self.watch = Watch::new(!matches!(token, Token::Comment) || self.arguments.follows_junk());
+        (resume, None)
+    }
+
+    fn continue_word(
+        &mut self,
+        mut letters: Letters,
+        bytes: &[u8],
+        start: usize,
+        sink: &mut impl Sink,
+    ) -> (usize, Option<FrameEnd>) {
+        let mut index = start;
+        while let Some(&byte) = bytes.get(index)
+            && (class(byte) == Class::Letter || (class(byte) == Class::Foreign && !self.lossy))
+        {
+            self.cursor.pass(byte, index);
+            index += 1;
+        }
+        letters.extend(&bytes[start..index]);
+        self.token = Token::Word(letters);
+        (index, if index < bytes.len() { self.end_word(letters, sink) } else { None })
+    }
+
+    fn end_word(&mut self, letters: Letters, sink: &mut impl Sink) -> Option<FrameEnd> {
+        self.token = Token::None;
+        let (whole, fresh) = (letters.get(), &letters.get()[letters.ran..]);
+        let word = if words::find(whole).is_some() { whole } else { fresh };
+        if fresh.is_empty() { None } else { self.run_word(word, self.start, sink) }
+    }
+
+    #[inline]
+    fn run_word(&mut self, word: &[u8], position: Position, sink: &mut impl Sink) -> Option<FrameEnd> {
+        if self.arguments.wants_choice() && self.arguments.choose(word, sink) {
+            return None;
+        }
+        match words::find(word) {
+            Some(meaning) => self.arguments.word(meaning, position, sink),
+            None => self.run_odd_word(word, position, sink),
+        }
+    }
+
+    #[cold]
+    fn run_odd_word(&mut self, word: &[u8], position: Position, sink: &mut impl Sink) -> Option<FrameEnd> {
+        if words::is_run(word) {
+            let (first, rest) = word.split_at(1);
+            let next = Position { column: position.column.saturating_add(1), ..position };
+            let Some(end) = self.run_word(first, position, sink) else { return self.run_word(rest, next, sink) };
+            // The rest belongs to the next frame.
+            (self.token, self.start) = (Token::Word(Letters::new(rest)), next);
+            return Some(end);
+        }
+        // Files that are sent one after another each bring their byte-order mark.
+        if let Some(rest) = word.strip_prefix("\u{FEFF}".as_bytes()) {
+            return if rest.is_empty() { None } else { self.run_word(rest, position, sink) };
+        }
+        self.arguments.unknown_word(word, position, sink);
+        if self.lossy && ends_with_start_frame(word) {
+            self.arguments.word(Word::Op(Op::StartFrame), position, sink);
+        }
+        None
+    }
+
+    fn continue_number(&mut self, mut number: Number, bytes: &[u8], start: usize, sink: &mut impl Sink) -> usize {
+        let small_e = self.dialect() == Dialect::V2024;
+        let index = start + bytes[start..].iter().take_while(|&&byte| number.push(byte, small_e)).count();
+        self.token = Token::Number(number);
+        let Some(&next) = bytes.get(index) else { return index };
+        let unit = if number.surplus().is_none() { Unit::from_suffix(next) } else { Unit::Plain };
+        self.end_number(number, unit, index, sink);
+        index + usize::from(unit != Unit::Plain)
+    }
+
+    /// `index` is that of the first byte that the number did not take.
+    fn end_number(&mut self, number: Number, unit: Unit, index: usize, sink: &mut impl Sink) {
+        self.token = Token::None;
+        match number.value() {
+            Some(number) if number.is_finite() => self.arguments.number(Value { number, unit }, self.start, sink),
+            Some(_) => self.arguments.fail(ProblemKind::NotFinite, self.start, sink),
+            None => self.arguments.fail(ProblemKind::NoDigits, self.start, sink),
+        }
+        let after = self.cursor.at(index);
+        let back = |columns| Position { column: after.column.saturating_sub(columns).max(1), ..after };
+        match number.surplus() {
+            Some((letter, None)) => (self.token, self.start) = (Token::Word(Letters::new(&[letter])), back(1)),
+            Some((letter, Some(sign))) => {
+                self.run_word(&[letter], back(2), sink);
+                let mut next = Number::default();
+                next.push(sign, false);
+                (self.token, self.start) = (Token::Number(next), back(1));
+            }
+            None => {}
+        }
+    }
+
+    /// Decodes one batch.
+    fn continue_quoted(&mut self, mut quoted: Quoted, bytes: &[u8], mut index: usize, sink: &mut impl Sink) -> usize {
+        let (mut decoded, mut length) = ([0; 256], 0);
+        let (mut is_closed, mut opener) = (false, None);
+        while index < bytes.len() && length + 4 <= decoded.len() && !is_closed && opener.is_none() {
+            let byte = bytes[index];
+            self.cursor.pass(byte, index);
+            is_closed = quoted.push(byte, |byte| {
+                decoded[length] = byte;
+                length += 1;
+            });
+            opener = if self.lossy { self.watch.push(byte) } else { None };
+            index += 1;
+        }
+        self.arguments.append(&decoded[..length], self.start, sink);
+        self.token = if is_closed { Token::None } else { Token::Quoted(quoted) };
+        if let Some(opener) = opener {
+            self.give_up_quoted(sink);
+            self.resume_at(opener, sink);
+        } else if is_closed && quoted.is_bad() {
+            self.arguments.fail(ProblemKind::BadAscii85, self.start, sink);
+        } else if is_closed {
+            self.arguments.close_string(sink);
+        }
+        index
+    }
+
+    fn give_up_quoted(&mut self, sink: &mut impl Sink) {
+        self.arguments.abandon();
+        sink.problem(Problem { position: self.start, kind: ProblemKind::Unterminated });
+    }
+
+    fn continue_comment(&mut self, bytes: &[u8], start: usize, sink: &mut impl Sink) -> usize {
+        for (index, &byte) in bytes.iter().enumerate().skip(start) {
+            let opener = if self.lossy { self.watch.push(byte) } else { None };
+            if opener.is_some() || matches!(byte, b'\n' | b'\r') {
+                sink.comment(&bytes[start..index], self.start);
+                self.token = Token::None;
+                opener.into_iter().for_each(|opener| self.resume_at(opener, sink));
+                return index;
+            }
+            self.cursor.pass(byte, index);
+        }
+        sink.comment(&bytes[start..], self.start);
+        bytes.len()
+    }
+
+    fn resume_at(&mut self, opener: Op, sink: &mut impl Sink) {
+        self.token = Token::None;
+        self.arguments.word(Word::Op(opener), self.start, sink);
+    }
+}

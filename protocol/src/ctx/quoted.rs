@@ -1,0 +1,105 @@
+//! The three ways to write a string of bytes: quotes, Ascii85 and yEnc.
+
+/// The letter after a backslash, and the byte that the two stand for.
+const ESCAPES: [(u8, u8); 7] = [(b'n', b'\n'), (b'r', b'\r'), (b't', b'\t'), (b'b', 8), (b'f', 12), (b'v', 11), (b'0', 0)];
+pub(super) const ESC: u8 = 0x1B;
+const YENC_SHIFT: u8 = 42;
+const YENC_ESCAPE_SHIFT: u8 = 64;
+
+/// Decodes what follows an opening `"`, `'`, `~` or `=`.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Quoted {
+    String { quote: u8, escaped: bool },
+    Ascii85 { group: u64, length: usize, is_bad: bool },
+    YEnc { escaped: bool },
+}
+
+impl Quoted {
+    pub fn opened_by(byte: u8) -> Self {
+        match byte {
+            b'~' => Self::Ascii85 { group: 0, length: 0, is_bad: false },
+            b'=' => Self::YEnc { escaped: false },
+            quote => Self::String { quote, escaped: false },
+        }
+    }
+
+    pub fn is_bad(self) -> bool {
+        matches!(self, Self::Ascii85 { is_bad: true, .. })
+    }
+
+    /// Gives `out` at most four bytes, and says whether `byte` was the last.
+    #[inline]
+    pub fn push(&mut self, byte: u8, mut out: impl FnMut(u8)) -> bool {
+        match self {
+            Self::String { quote, escaped } => match (core::mem::take(escaped), byte) {
+                (true, _) => out(ESCAPES.iter().find(|escape| escape.0 == byte).map_or(byte, |escape| escape.1)),
+                (false, b'\\') => *escaped = true,
+                (false, _) if byte == *quote => return true,
+                (false, _) => out(byte),
+            },
+            Self::YEnc { escaped } => match (core::mem::take(escaped), byte) {
+                (true, b'y') => return true,
+                (true, _) => out(byte.wrapping_sub(YENC_SHIFT + YENC_ESCAPE_SHIFT)),
+                (false, b'=') => *escaped = true,
+                (false, 0 | b'\n' | b'\r' | ESC) => {}
+                (false, _) => out(byte.wrapping_sub(YENC_SHIFT)),
+            },
+            Self::Ascii85 { group, length, is_bad } => {
+                match byte {
+                    b'!'..=b'u' => (*group, *length) = (*group * 85 + u64::from(byte - b'!'), *length + 1),
+                    b'~' | ..=b' ' => {}
+                    _ => *is_bad = true,
+                }
+                if *length == 5 || (byte == b'~' && *length > 0) {
+                    let padded = (*length..5).fold(*group, |group, _| group * 85 + 84);
+                    *is_bad |= *length == 1 || padded > u32::MAX.into();
+                    (padded as u32).to_be_bytes().into_iter().take(*length - 1).for_each(out);
+                    (*group, *length) = (0, 0);
+                }
+                return byte == b'~';
+            }
+        }
+        false
+    }
+}
+
+/// Writes what goes between double quotes. No escape stands for ESC, so it is left out.
+pub(super) fn write_escaped(text: &[u8], out: &mut impl FnMut(&[u8])) {
+    let is_special = |byte: &u8| matches!(*byte, b'"' | b'\\' | ..b' ');
+    for piece in text.split_inclusive(is_special) {
+        let Some((&last, plain)) = piece.split_last().filter(|(last, _)| is_special(last)) else { return out(piece) };
+        out(plain);
+        match ESCAPES.iter().find(|escape| escape.1 == last) {
+            Some(&(letter, _)) => out(&[b'\\', letter]),
+            None if last == ESC => {}
+            None => out(&[b'\\', last]),
+        }
+    }
+}
+
+pub(super) fn write_ascii85(data: &[u8], out: &mut impl FnMut(&[u8])) {
+    const GROUPS_PER_LINE: usize = 20;
+    out(b"~");
+    for (index, bytes) in data.chunks(4).enumerate() {
+        if index > 0 && index % GROUPS_PER_LINE == 0 {
+            out(b"\n");
+        }
+        let group = u32::from_be_bytes(core::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0)));
+        out(&[4, 3, 2, 1, 0].map(|place| (group / 85_u32.pow(place) % 85) as u8 + b'!')[..=bytes.len()]);
+    }
+    out(b"~");
+}
+
+pub(super) fn write_yenc(data: &[u8], out: &mut impl FnMut(&[u8])) {
+    out(b"=");
+    for byte in data {
+        match byte.wrapping_add(YENC_SHIFT) {
+            // Besides white space: DLE, XON and XOFF.
+            shifted @ (0 | b'\t' | b'\n' | b'\r' | 0x10 | 0x11 | 0x13 | ESC | b' ' | b'=') => {
+                out(&[b'=', shifted + YENC_ESCAPE_SHIFT]);
+            }
+            shifted => out(&[shifted]),
+        }
+    }
+    out(b"=y");
+}

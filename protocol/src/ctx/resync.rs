@@ -1,0 +1,47 @@
+//! Finding the next frame on a line that loses bytes or carries noise.
+
+use super::Op;
+
+/// Watches the inside of a string, blob or comment for signs that its end was lost.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Watch {
+    recent: [u8; 24],
+    /// Whether a mere mention of `startFrame` is sign enough.
+    suspicious: bool,
+}
+
+impl Watch {
+    pub const fn new(suspicious: bool) -> Self {
+        Self { recent: [b'?'; 24], suspicious }
+    }
+
+    /// The opener that `byte` completes, if it stands where real text would hardly have it.
+    pub fn push(&mut self, byte: u8) -> Option<Op> {
+        let opener = if is_blank(&byte) { self.opener(byte) } else { None };
+        self.recent.copy_within(1.., 0);
+        self.recent[self.recent.len() - 1] = byte;
+        opener
+    }
+
+    fn opener(&self, next: u8) -> Option<Op> {
+        if self.suspicious && ends_with_start_frame(&self.recent) {
+            return Some(Op::StartFrame);
+        }
+        let gap = self.recent.iter().rposition(is_blank)?;
+        let (before, word) = self.recent.split_at(gap + 1);
+        let spelt = |op: &Op| op.codes().iter().chain(op.names()).any(|name| name.as_bytes() == word);
+        let opener = [Op::StartFrame, Op::Reset].into_iter().find(spelt)?;
+        let ends = [Op::Done.codes(), Op::Done.names(), Op::EndFrame.names()];
+        let follows_end = ends.iter().copied().flatten().any(|end| before.trim_ascii_end().ends_with(end.as_bytes()));
+        let has_own_line = before.ends_with(b"\n") && (matches!(next, b'\r' | b'\n') || opener == Op::StartFrame);
+        (follows_end || has_own_line).then_some(opener)
+    }
+}
+
+fn is_blank(byte: &u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\r' | b'\n' | b';')
+}
+
+pub(super) fn ends_with_start_frame(text: &[u8]) -> bool {
+    text.ends_with(b"startFrame") || text.ends_with(b"start_frame")
+}
