@@ -2,7 +2,10 @@
 
 use super::table::{Slot, Takes};
 use super::words::{self, Shared, Word};
-use super::{Buffer, ColorModel, Command, Dialect, FrameEnd, MAX_VALUES, Op, Position, Problem, ProblemKind, Sink, Value};
+use super::{
+    Buffer, ColorModel, Command, Dialect, FrameEnd, MAX_VALUES, Op, Position, Problem, ProblemKind,
+    Sink, Value,
+};
 
 /// What the last word waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,12 +110,16 @@ impl<B: Buffer> Arguments<B> {
 
     /// Says whether `word` is a value of the enum that is waited for.
     pub fn choose(&mut self, word: &[u8], sink: &mut impl Sink) -> bool {
-        words::find_choice(word, self.op.choices()).map(|index| self.take_choice(index, sink)).is_some()
+        words::find_choice(word, self.op.choices())
+            .map(|index| self.take_choice(index, sink))
+            .is_some()
     }
 
     #[cold]
     pub fn unknown_word(&mut self, word: &[u8], position: Position, sink: &mut impl Sink) {
-        let is_float = ["nan", "inf", "infinity"].iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
+        let is_float = ["nan", "inf", "infinity"]
+            .iter()
+            .any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
         let kind = match word {
             _ if is_float => ProblemKind::NotFinite,
             _ if self.wants_choice() => ProblemKind::UnknownChoice(self.op, word),
@@ -127,7 +134,12 @@ impl<B: Buffer> Arguments<B> {
     }
 
     #[inline]
-    pub fn word(&mut self, word: Word, position: Position, sink: &mut impl Sink) -> Option<FrameEnd> {
+    pub fn word(
+        &mut self,
+        word: Word,
+        position: Position,
+        sink: &mut impl Sink,
+    ) -> Option<FrameEnd> {
         self.end(sink);
         (self.position, self.ran, self.color_for_stroke) = (position, false, None);
         match word {
@@ -181,9 +193,12 @@ impl<B: Buffer> Arguments<B> {
         }
         self.run_held(sink);
         let given = if matches!(self.wants, Wants::Slots(_)) { self.slot } else { self.count };
-        let may_be_bare = self.ran || self.color_for_stroke.is_some() || matches!(self.wants, Wants::Nothing | Wants::Junk);
+        let may_be_bare = self.ran
+            || self.color_for_stroke.is_some()
+            || matches!(self.wants, Wants::Nothing | Wants::Junk);
         if given > 0 || !may_be_bare {
-            let name = if self.color_for_stroke.is_some() { self.model.name() } else { self.op.name() };
+            let name =
+                if self.color_for_stroke.is_some() { self.model.name() } else { self.op.name() };
             let kind = ProblemKind::Incomplete { name, wanted: self.arity, given, ran: self.ran };
             self.fail(kind, self.position, sink);
         }
@@ -234,7 +249,11 @@ impl<B: Buffer> Arguments<B> {
             Shared::Stop => Op::AddStop,
             Shared::Counted { old, .. } if held == arity(old) => old,
             Shared::Counted { old, new } if held > arity(new) && self.dialect == Dialect::V2020 => {
-                if held > arity(old) { old } else { new }
+                if held > arity(old) {
+                    old
+                } else {
+                    new
+                }
             }
             Shared::Counted { new, .. } => new,
         };
@@ -266,7 +285,8 @@ impl<B: Buffer> Arguments<B> {
         if self.color_for_stroke == Some(true) {
             self.emit(Command::new(Op::StrokeSource, &[]), sink);
         }
-        let model = if matches!(self.op.takes(), Takes::Color(_)) { self.model } else { ColorModel::Rgba };
+        let model =
+            if matches!(self.op.takes(), Takes::Color(_)) { self.model } else { ColorModel::Rgba };
         self.emit(Command::new(self.op, &self.values[..self.count]).in_model(model), sink);
         (self.count, self.ran) = (0, true);
         self.op = match self.op {
@@ -294,7 +314,9 @@ impl<B: Buffer> Arguments<B> {
                 Some(index) => self.take_choice(index, sink),
                 None => self.fail(ProblemKind::UnknownChoice(self.op, &[]), position, sink),
             },
-            (Wants::List, _) if self.count == MAX_VALUES => self.fail(ProblemKind::TooManyValues, position, sink),
+            (Wants::List, _) if self.count == MAX_VALUES => {
+                self.fail(ProblemKind::TooManyValues, position, sink)
+            }
             (Wants::List, _) => self.hold(value),
             (Wants::Text, _) => {
                 self.emit(Command::new(Op::Kern, &[value]), sink);
@@ -304,7 +326,9 @@ impl<B: Buffer> Arguments<B> {
                 self.hold(value);
                 self.fill_slot(sink);
             }
-            (_, Some(Slot::String | Slot::Blob)) => self.fail(ProblemKind::NeedsString(self.op), position, sink),
+            (_, Some(Slot::String | Slot::Blob)) => {
+                self.fail(ProblemKind::NeedsString(self.op), position, sink)
+            }
             (_, None) => self.fail(ProblemKind::StrayNumber, position, sink),
         }
     }
@@ -329,7 +353,8 @@ impl<B: Buffer> Arguments<B> {
         if self.wants == Wants::Decision(Shared::StrokeOrStrokeText) {
             self.begin(Op::StrokeText, sink);
         }
-        let is_wanted = self.wants == Wants::Text || matches!(self.next_slot(), Some(Slot::String | Slot::Blob));
+        let is_wanted = self.wants == Wants::Text
+            || matches!(self.next_slot(), Some(Slot::String | Slot::Blob));
         if !is_wanted {
             self.run_held(sink);
             self.fail(ProblemKind::StrayString, position, sink);
@@ -347,7 +372,11 @@ impl<B: Buffer> Arguments<B> {
     pub fn close_string(&mut self, sink: &mut impl Sink) {
         match self.next_slot() {
             Some(slot) => {
-                self.first_string.get_or_insert(if slot == Slot::Blob { 0 } else { self.buffer.bytes().len() });
+                self.first_string.get_or_insert(if slot == Slot::Blob {
+                    0
+                } else {
+                    self.buffer.bytes().len()
+                });
                 self.fill_slot(sink);
             }
             None if self.wants == Wants::Text => self.run_with_strings(sink),

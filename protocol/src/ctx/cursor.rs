@@ -27,7 +27,10 @@ impl Cursor {
 
     #[inline]
     pub fn at(self, index: usize) -> Position {
-        Position { line: self.line, column: (index as i64 - self.origin + 1).clamp(1, u32::MAX.into()) as u32 }
+        Position {
+            line: self.line,
+            column: (index as i64 - self.origin + 1).clamp(1, u32::MAX.into()) as u32,
+        }
     }
 
     /// Must see every line feed and every byte that is not ASCII.

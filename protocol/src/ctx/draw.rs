@@ -3,8 +3,8 @@
 use core::fmt::Display;
 
 use super::{
-    BlendMode, ColorModel, Command, CompositingMode, Extend, FillRule, LineCap, LineJoin, Op, PixelFormat, TextAlign,
-    TextBaseline, Value, Writer,
+    BlendMode, ColorModel, Command, CompositingMode, Extend, FillRule, LineCap, LineJoin, Op,
+    PixelFormat, TextAlign, TextBaseline, Value, Writer,
 };
 
 macro_rules! numeric {
@@ -137,14 +137,23 @@ impl<W: FnMut(&[u8])> Writer<W> {
     }
 
     /// Sends a picture, which becomes the source and is kept under `id`.
-    pub fn define_texture(&mut self, id: &str, width: u16, height: u16, format: PixelFormat, pixels: &[u8]) -> &mut Self {
+    pub fn define_texture(
+        &mut self,
+        id: &str,
+        width: u16,
+        height: u16,
+        format: PixelFormat,
+        pixels: &[u8],
+    ) -> &mut Self {
         let values = [width.into(), height.into(), (format as u8).into()];
         self.command(Command::new(Op::DefineTexture, &values).with_strings(id.as_bytes(), pixels))
     }
 
     /// Makes a picture that was sent before the source, with its corner at `x`, `y`.
     pub fn texture(&mut self, id: &str, x: impl Into<Value>, y: impl Into<Value>) -> &mut Self {
-        self.command(Command::new(Op::Texture, &[x.into(), y.into()]).with_strings(id.as_bytes(), &[]))
+        self.command(
+            Command::new(Op::Texture, &[x.into(), y.into()]).with_strings(id.as_bytes(), &[]),
+        )
     }
 
     /// Whether textures are interpolated, or show their pixels.

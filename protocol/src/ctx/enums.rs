@@ -71,7 +71,8 @@ choices! {
     }
 }
 
-pub(super) const COLOR_SPACE_SLOTS: Choices = &[&["deviceRGB"], &["deviceCMYK"], &["userRGB"], &["userCMYK"]];
+pub(super) const COLOR_SPACE_SLOTS: Choices =
+    &[&["deviceRGB"], &["deviceCMYK"], &["userRGB"], &["userCMYK"]];
 
 impl ColorModel {
     /// How many numbers make a colour.

@@ -75,14 +75,21 @@ impl Number {
         match (self.part, byte) {
             (Part::Sign, b'-' | b'+') => (self.part, self.negative) = (Part::Whole, byte == b'-'),
             (Part::Sign | Part::Whole, b'.') => self.part = Part::Fraction,
-            (Part::Sign | Part::Whole | Part::Fraction, b'0'..=b'9') => self.push_digit(byte - b'0'),
-            (Part::Whole | Part::Fraction, b'E' | b'e') if self.after_digit && (byte == b'E' || small_e) => {
+            (Part::Sign | Part::Whole | Part::Fraction, b'0'..=b'9') => {
+                self.push_digit(byte - b'0')
+            }
+            (Part::Whole | Part::Fraction, b'E' | b'e')
+                if self.after_digit && (byte == b'E' || small_e) =>
+            {
                 (self.part, self.marker) = (Part::Marker, Some(byte));
             }
-            (Part::Marker, b'-' | b'+') if self.marker_sign.is_none() => self.marker_sign = Some(byte),
+            (Part::Marker, b'-' | b'+') if self.marker_sign.is_none() => {
+                self.marker_sign = Some(byte)
+            }
             (Part::Marker | Part::Exponent, b'0'..=b'9') => {
                 self.part = Part::Exponent;
-                self.exponent = self.exponent.saturating_mul(10).saturating_add((byte - b'0').into());
+                self.exponent =
+                    self.exponent.saturating_mul(10).saturating_add((byte - b'0').into());
             }
             _ => return false,
         }

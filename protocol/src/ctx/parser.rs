@@ -132,7 +132,14 @@ impl<B: Buffer> Parser<B> {
     /// A parser at the start of a stream, in the 2024 dialect.
     pub fn new(buffer: B) -> Self {
         let (token, watch) = (Token::None, Watch::new(false));
-        Self { arguments: Arguments::new(buffer), cursor: Cursor::START, token, start: Position::START, lossy: false, watch }
+        Self {
+            arguments: Arguments::new(buffer),
+            cursor: Cursor::START,
+            token,
+            start: Position::START,
+            lossy: false,
+            watch,
+        }
     }
 
     /// The dialect in force, which frame openers change unless it is fixed.
@@ -225,13 +232,16 @@ impl<B: Buffer> Parser<B> {
             self.end_number(number, Unit::Plain, 0, sink);
         }
         match self.token {
-            Token::Word(letters) if letters.ran < letters.length && !self.arguments.wants_choice() => {
+            Token::Word(letters)
+                if letters.ran < letters.length && !self.arguments.wants_choice() =>
+            {
                 let word = &letters.get()[letters.ran..];
                 match words::last_of(word) {
                     Some(Word::Op(Op::Done | Op::EndFrame)) => return self.separate(sink),
-                    Some(Word::Op(Op::Fill | Op::Stroke | Op::Paint | Op::EndGroup) | Word::Shared(Shared::StrokeOrStrokeText))
-                        if may_draw =>
-                    {
+                    Some(
+                        Word::Op(Op::Fill | Op::Stroke | Op::Paint | Op::EndGroup)
+                        | Word::Shared(Shared::StrokeOrStrokeText),
+                    ) if may_draw => {
                         let end = self.separate(sink);
                         self.token = Token::Word(Letters { ran: letters.length, ..letters });
                         return end;
@@ -256,7 +266,12 @@ impl<B: Buffer> Parser<B> {
     }
 
     /// The fast path, which goes on until a token needs more than one look.
-    fn read_whole_tokens(&mut self, bytes: &[u8], mut index: usize, sink: &mut impl Sink) -> (usize, Option<FrameEnd>) {
+    fn read_whole_tokens(
+        &mut self,
+        bytes: &[u8],
+        mut index: usize,
+        sink: &mut impl Sink,
+    ) -> (usize, Option<FrameEnd>) {
         while let Some(&byte) = bytes.get(index) {
             let start = index;
             match class(byte) {
@@ -269,11 +284,16 @@ impl<B: Buffer> Parser<B> {
                     self.arguments.number(Value { number, unit }, self.cursor.at(start), sink);
                 }
                 Class::Letter => {
-                    index += bytes[start..].iter().take_while(|&&byte| class(byte) == Class::Letter).count();
+                    index += bytes[start..]
+                        .iter()
+                        .take_while(|&&byte| class(byte) == Class::Letter)
+                        .count();
                     if bytes.get(index).is_none_or(|&next| class(next) == Class::Foreign) {
                         return self.open(Token::Word(Letters::new(&[])), start, start);
                     }
-                    if let Some(end) = self.run_word(tail(&bytes[start..index]), self.cursor.at(start), sink) {
+                    if let Some(end) =
+                        self.run_word(tail(&bytes[start..index]), self.cursor.at(start), sink)
+                    {
                         return (index, Some(end));
                     }
                 }
@@ -282,9 +302,13 @@ impl<B: Buffer> Parser<B> {
                     self.run_word(&[byte], self.cursor.at(start), sink);
                     index += 1;
                 }
-                Class::Foreign if !self.lossy => return self.open(Token::Word(Letters::new(&[])), start, start),
+                Class::Foreign if !self.lossy => {
+                    return self.open(Token::Word(Letters::new(&[])), start, start);
+                }
                 Class::Comment => return self.open(Token::Comment, start, start + 1),
-                kind @ (Class::Quote | Class::Equals) if kind == Class::Quote || self.arguments.wants_blob() => {
+                kind @ (Class::Quote | Class::Equals)
+                    if kind == Class::Quote || self.arguments.wants_blob() =>
+                {
                     index += 1;
                     if self.arguments.open_string(self.cursor.at(start), sink) || !self.lossy {
                         return self.open(Token::Quoted(Quoted::opened_by(byte)), start, index);
@@ -332,7 +356,12 @@ impl<B: Buffer> Parser<B> {
     }
 
     #[inline]
-    fn run_word(&mut self, word: &[u8], position: Position, sink: &mut impl Sink) -> Option<FrameEnd> {
+    fn run_word(
+        &mut self,
+        word: &[u8],
+        position: Position,
+        sink: &mut impl Sink,
+    ) -> Option<FrameEnd> {
         if self.arguments.wants_choice() && self.arguments.choose(word, sink) {
             return None;
         }
@@ -343,11 +372,18 @@ impl<B: Buffer> Parser<B> {
     }
 
     #[cold]
-    fn run_odd_word(&mut self, word: &[u8], position: Position, sink: &mut impl Sink) -> Option<FrameEnd> {
+    fn run_odd_word(
+        &mut self,
+        word: &[u8],
+        position: Position,
+        sink: &mut impl Sink,
+    ) -> Option<FrameEnd> {
         if words::is_run(word) {
             let (first, rest) = word.split_at(1);
             let next = Position { column: position.column.saturating_add(1), ..position };
-            let Some(end) = self.run_word(first, position, sink) else { return self.run_word(rest, next, sink) };
+            let Some(end) = self.run_word(first, position, sink) else {
+                return self.run_word(rest, next, sink);
+            };
             // The rest belongs to the next frame.
             (self.token, self.start) = (Token::Word(Letters::new(rest)), next);
             return Some(end);
@@ -363,9 +399,16 @@ impl<B: Buffer> Parser<B> {
         None
     }
 
-    fn continue_number(&mut self, mut number: Number, bytes: &[u8], start: usize, sink: &mut impl Sink) -> usize {
+    fn continue_number(
+        &mut self,
+        mut number: Number,
+        bytes: &[u8],
+        start: usize,
+        sink: &mut impl Sink,
+    ) -> usize {
         let small_e = self.dialect() == Dialect::V2024;
-        let index = start + bytes[start..].iter().take_while(|&&byte| number.push(byte, small_e)).count();
+        let index =
+            start + bytes[start..].iter().take_while(|&&byte| number.push(byte, small_e)).count();
         self.token = Token::Number(number);
         let Some(&next) = bytes.get(index) else { return index };
         let unit = if number.surplus().is_none() { Unit::from_suffix(next) } else { Unit::Plain };
@@ -377,14 +420,19 @@ impl<B: Buffer> Parser<B> {
     fn end_number(&mut self, number: Number, unit: Unit, index: usize, sink: &mut impl Sink) {
         self.token = Token::None;
         match number.value() {
-            Some(number) if number.is_finite() => self.arguments.number(Value { number, unit }, self.start, sink),
+            Some(number) if number.is_finite() => {
+                self.arguments.number(Value { number, unit }, self.start, sink)
+            }
             Some(_) => self.arguments.fail(ProblemKind::NotFinite, self.start, sink),
             None => self.arguments.fail(ProblemKind::NoDigits, self.start, sink),
         }
         let after = self.cursor.at(index);
-        let back = |columns| Position { column: after.column.saturating_sub(columns).max(1), ..after };
+        let back =
+            |columns| Position { column: after.column.saturating_sub(columns).max(1), ..after };
         match number.surplus() {
-            Some((letter, None)) => (self.token, self.start) = (Token::Word(Letters::new(&[letter])), back(1)),
+            Some((letter, None)) => {
+                (self.token, self.start) = (Token::Word(Letters::new(&[letter])), back(1))
+            }
             Some((letter, Some(sign))) => {
                 self.run_word(&[letter], back(2), sink);
                 let mut next = Number::default();
@@ -396,7 +444,13 @@ impl<B: Buffer> Parser<B> {
     }
 
     /// Decodes one batch.
-    fn continue_quoted(&mut self, mut quoted: Quoted, bytes: &[u8], mut index: usize, sink: &mut impl Sink) -> usize {
+    fn continue_quoted(
+        &mut self,
+        mut quoted: Quoted,
+        bytes: &[u8],
+        mut index: usize,
+        sink: &mut impl Sink,
+    ) -> usize {
         let (mut decoded, mut length) = ([0; 256], 0);
         let (mut is_closed, mut opener) = (false, None);
         while index < bytes.len() && length + 4 <= decoded.len() && !is_closed && opener.is_none() {

@@ -64,7 +64,9 @@ impl Problem<'_> {
     pub fn suggestion(&self) -> Option<&'static str> {
         match self.kind {
             ProblemKind::UnknownWord(word) => words::nearest(word, words::all_names()),
-            ProblemKind::UnknownChoice(op, word) => words::nearest(word, op.choices().iter().map(|names| names[0])),
+            ProblemKind::UnknownChoice(op, word) => {
+                words::nearest(word, op.choices().iter().map(|names| names[0]))
+            }
             _ => None,
         }
     }
@@ -73,7 +75,9 @@ impl Problem<'_> {
 impl fmt::Display for Problem<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.kind {
-            ProblemKind::UnknownWord(word) | ProblemKind::UnknownChoice(_, word) if !word.is_ascii() => {
+            ProblemKind::UnknownWord(word) | ProblemKind::UnknownChoice(_, word)
+                if !word.is_ascii() =>
+            {
                 describe_foreign(word, f)
             }
             ProblemKind::UnknownWord(word) => {
@@ -89,23 +93,42 @@ impl fmt::Display for Problem<'_> {
                     return write!(f, "; did you mean `{name}`?");
                 }
                 let mut choices = op.choices().iter().enumerate();
-                choices.try_for_each(|(index, names)| write!(f, "{} {}", if index == 0 { "; use" } else { "," }, names[0]))
+                choices.try_for_each(|(index, names)| {
+                    write!(f, "{} {}", if index == 0 { "; use" } else { "," }, names[0])
+                })
             }
             ProblemKind::Incomplete { name, wanted, given, ran } => {
-                write!(f, "`{name}` takes {wanted} argument{}, ", if wanted == 1 { "" } else { "s" })?;
-                if ran { write!(f, "which leaves {given} over") } else { write!(f, "but has {given}") }
+                write!(
+                    f,
+                    "`{name}` takes {wanted} argument{}, ",
+                    if wanted == 1 { "" } else { "s" }
+                )?;
+                if ran {
+                    write!(f, "which leaves {given} over")
+                } else {
+                    write!(f, "but has {given}")
+                }
             }
             ProblemKind::StrayNumber => f.write_str("no command takes this number"),
             ProblemKind::StrayString => f.write_str("no command takes this string"),
             ProblemKind::NeedsString(op) => {
                 let has_blob = matches!(op.takes(), Takes::Slots([.., Slot::Blob]));
-                write!(f, "`{}` needs a quoted string{} here", op.name(), if has_blob { " or blob" } else { "" })
+                write!(
+                    f,
+                    "`{}` needs a quoted string{} here",
+                    op.name(),
+                    if has_blob { " or blob" } else { "" }
+                )
             }
             ProblemKind::NoDigits => f.write_str("this sign or point has no digits"),
             ProblemKind::NotFinite => f.write_str("this number is NaN, infinite or too large"),
-            ProblemKind::TooManyValues => write!(f, "a dash pattern may have at most {MAX_VALUES} lengths"),
+            ProblemKind::TooManyValues => {
+                write!(f, "a dash pattern may have at most {MAX_VALUES} lengths")
+            }
             ProblemKind::TooLong => f.write_str("this string or blob is too long"),
-            ProblemKind::BadAscii85 => f.write_str("this blob is not Ascii85: groups of five characters, `!` to `u`"),
+            ProblemKind::BadAscii85 => {
+                f.write_str("this blob is not Ascii85: groups of five characters, `!` to `u`")
+            }
             ProblemKind::Unterminated => f.write_str("this string or blob is never closed"),
         }
     }
@@ -119,14 +142,20 @@ fn describe_foreign(word: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if has(&['“', '”', '‘', '’', '„']) || has_windows_quote {
         f.write_str("curly quotes do not make a string; use straight ones (\" or ')")
     } else if chunks().any(|chunk| !chunk.invalid().is_empty()) {
-        write!(f, "`{}` is not UTF-8: it is Latin-1, binary data, or sent at another baud rate", word.escape_ascii())
+        write!(
+            f,
+            "`{}` is not UTF-8: it is Latin-1, binary data, or sent at another baud rate",
+            word.escape_ascii()
+        )
     } else if has(&['\u{A0}', '\u{202F}']) {
         f.write_str("a no-break space does not separate; use a plain space")
     } else if has(&['−', '–']) {
         f.write_str("a typographic minus or dash is no sign; use `-`")
     } else {
         f.write_str("unknown command `")?;
-        chunks().flat_map(|chunk| chunk.valid().escape_debug()).try_for_each(|character| f.write_char(character))?;
+        chunks()
+            .flat_map(|chunk| chunk.valid().escape_debug())
+            .try_for_each(|character| f.write_char(character))?;
         f.write_str("`; only strings and comments may hold more than ASCII")
     }
 }

@@ -1,7 +1,8 @@
 //! The three ways to write a string of bytes: quotes, Ascii85 and yEnc.
 
 /// The letter after a backslash, and the byte that the two stand for.
-const ESCAPES: [(u8, u8); 7] = [(b'n', b'\n'), (b'r', b'\r'), (b't', b'\t'), (b'b', 8), (b'f', 12), (b'v', 11), (b'0', 0)];
+const ESCAPES: [(u8, u8); 7] =
+    [(b'n', b'\n'), (b'r', b'\r'), (b't', b'\t'), (b'b', 8), (b'f', 12), (b'v', 11), (b'0', 0)];
 pub(super) const ESC: u8 = 0x1B;
 const YENC_SHIFT: u8 = 42;
 const YENC_ESCAPE_SHIFT: u8 = 64;
@@ -32,7 +33,10 @@ impl Quoted {
     pub fn push(&mut self, byte: u8, mut out: impl FnMut(u8)) -> bool {
         match self {
             Self::String { quote, escaped } => match (core::mem::take(escaped), byte) {
-                (true, _) => out(ESCAPES.iter().find(|escape| escape.0 == byte).map_or(byte, |escape| escape.1)),
+                (true, _) => out(ESCAPES
+                    .iter()
+                    .find(|escape| escape.0 == byte)
+                    .map_or(byte, |escape| escape.1)),
                 (false, b'\\') => *escaped = true,
                 (false, _) if byte == *quote => return true,
                 (false, _) => out(byte),
@@ -46,7 +50,9 @@ impl Quoted {
             },
             Self::Ascii85 { group, length, is_bad } => {
                 match byte {
-                    b'!'..=b'u' => (*group, *length) = (*group * 85 + u64::from(byte - b'!'), *length + 1),
+                    b'!'..=b'u' => {
+                        (*group, *length) = (*group * 85 + u64::from(byte - b'!'), *length + 1)
+                    }
                     b'~' | ..=b' ' => {}
                     _ => *is_bad = true,
                 }
@@ -67,7 +73,9 @@ impl Quoted {
 pub(super) fn write_escaped(text: &[u8], out: &mut impl FnMut(&[u8])) {
     let is_special = |byte: &u8| matches!(*byte, b'"' | b'\\' | ..b' ');
     for piece in text.split_inclusive(is_special) {
-        let Some((&last, plain)) = piece.split_last().filter(|(last, _)| is_special(last)) else { return out(piece) };
+        let Some((&last, plain)) = piece.split_last().filter(|(last, _)| is_special(last)) else {
+            return out(piece);
+        };
         out(plain);
         match ESCAPES.iter().find(|escape| escape.1 == last) {
             Some(&(letter, _)) => out(&[b'\\', letter]),
@@ -84,8 +92,10 @@ pub(super) fn write_ascii85(data: &[u8], out: &mut impl FnMut(&[u8])) {
         if index > 0 && index % GROUPS_PER_LINE == 0 {
             out(b"\n");
         }
-        let group = u32::from_be_bytes(core::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0)));
-        out(&[4, 3, 2, 1, 0].map(|place| (group / 85_u32.pow(place) % 85) as u8 + b'!')[..=bytes.len()]);
+        let group =
+            u32::from_be_bytes(core::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0)));
+        out(&[4, 3, 2, 1, 0].map(|place| (group / 85_u32.pow(place) % 85) as u8 + b'!')
+            [..=bytes.len()]);
     }
     out(b"~");
 }

@@ -29,11 +29,17 @@ impl Watch {
         }
         let gap = self.recent.iter().rposition(is_blank)?;
         let (before, word) = self.recent.split_at(gap + 1);
-        let spelt = |op: &Op| op.codes().iter().chain(op.names()).any(|name| name.as_bytes() == word);
+        let spelt =
+            |op: &Op| op.codes().iter().chain(op.names()).any(|name| name.as_bytes() == word);
         let opener = [Op::StartFrame, Op::Reset].into_iter().find(spelt)?;
         let ends = [Op::Done.codes(), Op::Done.names(), Op::EndFrame.names()];
-        let follows_end = ends.iter().copied().flatten().any(|end| before.trim_ascii_end().ends_with(end.as_bytes()));
-        let has_own_line = before.ends_with(b"\n") && (matches!(next, b'\r' | b'\n') || opener == Op::StartFrame);
+        let follows_end = ends
+            .iter()
+            .copied()
+            .flatten()
+            .any(|end| before.trim_ascii_end().ends_with(end.as_bytes()));
+        let has_own_line =
+            before.ends_with(b"\n") && (matches!(next, b'\r' | b'\n') || opener == Op::StartFrame);
         (follows_end || has_own_line).then_some(opener)
     }
 }

@@ -1,7 +1,10 @@
 //! The one table of commands, for both dialects.
 
 use super::enums::{COLOR_SPACE_SLOTS, Choices};
-use super::{BlendMode, CompositingMode, Extend, FillRule, LineCap, LineJoin, TextAlign, TextBaseline, TextDirection};
+use super::{
+    BlendMode, CompositingMode, Extend, FillRule, LineCap, LineJoin, TextAlign, TextBaseline,
+    TextDirection,
+};
 
 /// The arguments of a command.
 #[derive(Clone, Copy, Debug)]

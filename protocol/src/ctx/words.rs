@@ -20,7 +20,10 @@ pub(super) enum Shared {
     ResetOrConicGradient,
     StrokeOrStrokeText,
     /// The count of numbers decides, and else the dialect.
-    Counted { old: Op, new: Op },
+    Counted {
+        old: Op,
+        new: Op,
+    },
     Stop,
 }
 
@@ -38,7 +41,10 @@ impl Word {
     fn can_stand_alone(self) -> bool {
         match self {
             Self::Op(op) => matches!(op.takes(), Takes::Nothing),
-            _ => matches!(self, Self::Shared(Shared::ResetOrConicGradient | Shared::StrokeOrStrokeText)),
+            _ => matches!(
+                self,
+                Self::Shared(Shared::ResetOrConicGradient | Shared::StrokeOrStrokeText)
+            ),
         }
     }
 }
@@ -87,7 +93,11 @@ static NAMES: Names = {
     let mut table = [None; BUCKETS];
     let mut row = 0;
     while row < ColorModel::ALL.len() {
-        insert(&mut table, ColorModel::WORDS[row], Word::Color { model: ColorModel::ALL[row], for_stroke: false });
+        insert(
+            &mut table,
+            ColorModel::WORDS[row],
+            Word::Color { model: ColorModel::ALL[row], for_stroke: false },
+        );
         row += 1;
     }
     row = 0;
@@ -126,7 +136,9 @@ fn by_name(word: &[u8]) -> Option<Word> {
 
 fn without_prefix<'a>(word: &'a [u8], prefix: &[u8]) -> &'a [u8] {
     match word.split_at_checked(prefix.len()) {
-        Some((start, rest)) if start.eq_ignore_ascii_case(prefix) => rest.strip_prefix(b"_").unwrap_or(rest),
+        Some((start, rest)) if start.eq_ignore_ascii_case(prefix) => {
+            rest.strip_prefix(b"_").unwrap_or(rest)
+        }
         _ => word,
     }
 }
@@ -157,7 +169,9 @@ pub(super) fn is_run(word: &[u8]) -> bool {
     let is_bare = |letter| find(&[letter]).is_some_and(Word::can_stand_alone);
     match word {
         [b'z' | b'Z' | b'_' | b':', rest @ ..] => find(rest).is_some() || is_run(rest),
-        [first @ .., last] => !first.is_empty() && find(&[*last]).is_some() && first.iter().copied().all(is_bare),
+        [first @ .., last] => {
+            !first.is_empty() && find(&[*last]).is_some() && first.iter().copied().all(is_bare)
+        }
         [] => false,
     }
 }
@@ -176,11 +190,17 @@ pub(super) fn all_names() -> impl Iterator<Item = &'static str> {
 }
 
 /// The name that `word` is most likely a slip for.
-pub(super) fn nearest(word: &[u8], names: impl Iterator<Item = &'static str>) -> Option<&'static str> {
+pub(super) fn nearest(
+    word: &[u8],
+    names: impl Iterator<Item = &'static str>,
+) -> Option<&'static str> {
     let allowed = (word.len() / 3).min(3);
     let near = names.filter(|name| name.len().abs_diff(word.len()) <= allowed);
     let rated = near.map(|name| (edit_distance(word, name.as_bytes()), name));
-    rated.filter(|&(distance, _)| distance <= allowed).min_by_key(|&(distance, _)| distance).map(|(_, name)| name)
+    rated
+        .filter(|&(distance, _)| distance <= allowed)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, name)| name)
 }
 
 /// Insertions, deletions, changes and swaps of neighbours, ignoring case. `name` is a real one.
@@ -193,7 +213,11 @@ fn edit_distance(word: &[u8], name: &[u8]) -> usize {
         row[0] = above[0].saturating_add(1);
         for j in 0..name.len() {
             let swapped = i > 0 && j > 0 && same(i, j - 1) && same(i - 1, j);
-            let edited = above[j].min(above[j + 1]).min(row[j]).min(if swapped { two_above[j - 1] } else { u8::MAX });
+            let edited = above[j].min(above[j + 1]).min(row[j]).min(if swapped {
+                two_above[j - 1]
+            } else {
+                u8::MAX
+            });
             row[j + 1] = if same(i, j) { above[j] } else { edited.saturating_add(1) };
         }
     }

@@ -64,7 +64,9 @@ impl<W: FnMut(&[u8])> Writer<W> {
                 for (index, slot) in slots.iter().enumerate() {
                     match slot {
                         Slot::Number => self.number(values.next().copied().unwrap_or_default()),
-                        Slot::Choice(_) => self.choice(op, values.next().copied().unwrap_or_default()),
+                        Slot::Choice(_) => {
+                            self.choice(op, values.next().copied().unwrap_or_default())
+                        }
                         Slot::String => self.string(if index == 0 { text } else { data }),
                         Slot::Blob => self.blob(data),
                     }
@@ -94,6 +96,12 @@ impl<W: FnMut(&[u8])> Writer<W> {
         self
     }
 
+    /// Assumes nothing about the reader any more: for after an escape sequence that resets it.
+    pub fn restart(&mut self) -> &mut Self {
+        (self.model, self.depth) = (None, 0);
+        self
+    }
+
     /// A command that takes one string.
     pub(super) fn displayed(&mut self, op: Op, text: impl fmt::Display) -> &mut Self {
         self.begin(op, ColorModel::Rgba);
@@ -118,7 +126,9 @@ impl<W: FnMut(&[u8])> Writer<W> {
                 self.word(model.name());
             }
         }
-        self.word(op.codes().first().filter(|_| self.form == Form::Compact).copied().unwrap_or(op.name()));
+        self.word(
+            op.codes().first().filter(|_| self.form == Form::Compact).copied().unwrap_or(op.name()),
+        );
     }
 
     fn end(&mut self, op: Op) -> &mut Self {
@@ -131,7 +141,9 @@ impl<W: FnMut(&[u8])> Writer<W> {
 
     fn word(&mut self, word: &str) {
         match (self.last, self.form) {
-            (Last::LineFeed, Form::Long) => (self.out)(&INDENT[..(2 * self.depth).min(INDENT.len())]),
+            (Last::LineFeed, Form::Long) => {
+                (self.out)(&INDENT[..(2 * self.depth).min(INDENT.len())])
+            }
             (Last::Word, _) | (_, Form::Long) => (self.out)(b" "),
             // These would pass for an exponent or a unit.
             (Last::Number, _) if word.starts_with(['e', '@']) => (self.out)(b" "),
@@ -144,7 +156,9 @@ impl<W: FnMut(&[u8])> Writer<W> {
     fn choice(&mut self, op: Op, value: Value) {
         let numbers_differ_by_dialect = matches!(op, Op::FillRule | Op::TextAlign);
         match op.choices().get(value.number as usize) {
-            Some(names) if self.form == Form::Long || numbers_differ_by_dialect => self.word(names[0]),
+            Some(names) if self.form == Form::Long || numbers_differ_by_dialect => {
+                self.word(names[0])
+            }
             _ => self.number(value),
         }
     }
@@ -152,7 +166,10 @@ impl<W: FnMut(&[u8])> Writer<W> {
     fn number(&mut self, Value { number, unit }: Value) {
         let number = self.rounding.map_or(number, |scale| round(number, scale));
         let is_negative = number < 0.0;
-        if self.form == Form::Long || !number.is_finite() || (self.last == Last::Number && !is_negative) {
+        if self.form == Form::Long
+            || !number.is_finite()
+            || (self.last == Last::Number && !is_negative)
+        {
             (self.out)(b" ");
         }
         if is_negative {
@@ -160,7 +177,10 @@ impl<W: FnMut(&[u8])> Writer<W> {
         }
         let mut drops_zero = self.form == Form::Compact && number != 0.0 && number.abs() < 1.0;
         print(format_args!("{}{}", number.abs(), unit.suffix()), |piece| {
-            (self.out)(&piece.as_bytes()[usize::from(!piece.is_empty() && core::mem::take(&mut drops_zero))..]);
+            (self.out)(
+                &piece.as_bytes()
+                    [usize::from(!piece.is_empty() && core::mem::take(&mut drops_zero))..],
+            );
         });
         self.last = if number.is_finite() { Last::Number } else { Last::Word };
     }
@@ -190,7 +210,11 @@ impl<W: FnMut(&[u8])> Writer<W> {
 fn round(number: f32, scale: f32) -> f32 {
     const FIRST_WITHOUT_FRACTION: f32 = 8_388_608.0;
     let scaled = number * scale;
-    if scaled.abs() < FIRST_WITHOUT_FRACTION { (scaled + 0.5_f32.copysign(scaled)) as i32 as f32 / scale } else { number }
+    if scaled.abs() < FIRST_WITHOUT_FRACTION {
+        (scaled + 0.5_f32.copysign(scaled)) as i32 as f32 / scale
+    } else {
+        number
+    }
 }
 
 fn print(text: impl fmt::Display, out: impl FnMut(&str)) {
