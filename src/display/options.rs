@@ -7,7 +7,7 @@ pub struct Options {
     /// `None` is the device's usual rate.
     pub baud: Option<u32>,
     pub rotation: Rotation,
-    /// From 0 to 100. `None` leaves the device as it is.
+    /// From 0 to 100. `None` is full brightness.
     pub brightness: Option<u8>,
     pub dither: bool,
     pub on_exit: OnExit,

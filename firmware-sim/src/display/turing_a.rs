@@ -63,7 +63,7 @@ impl TuringA {
             self.command.clear();
             self.transfer_used_by = None;
             self.too_early = self.after_bitmap && arrival.queued_behind;
-        } else if self.after_bitmap {
+        } else if self.after_bitmap && self.command.is_empty() {
             self.too_early = true;
         }
         if self.transfer_used_by.is_some_and(|opcode| !matches!(opcode, 0x45 | 0x79)) {

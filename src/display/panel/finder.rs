@@ -34,7 +34,8 @@ impl Finder {
         if self.device.is_none() {
             self.device = named.and_then(|port| port.usb.clone());
             // A rev C that is awake already is among the others, and is wanted.
-            self.others = survey.ports.iter().filter(|port| !self.is_awake_self(port)).cloned().collect();
+            self.others =
+                survey.ports.iter().filter(|port| !self.is_awake_self(port)).cloned().collect();
         }
         let unclaimed = || survey.ports.iter().filter(|port| !self.others.contains(port));
         let is_self = |port: &&Listed| port.usb.is_some() && port.usb == self.device;
@@ -42,7 +43,8 @@ impl Finder {
         // A rev C that has gone to sleep has another identity.
         let asleep = self.model().map(|model| Model { asleep: true, ..model });
         let asleep = survey.ports.iter().find(|port| asleep.is_some() && port.model() == asleep);
-        let found = awake.or(named.filter(is_self)).or_else(|| unclaimed().find(is_self)).or(asleep);
+        let found =
+            awake.or(named.filter(is_self)).or_else(|| unclaimed().find(is_self)).or(asleep);
         // Another product that has taken the name must not be sent pixels.
         let ids = |usb: &Usb| (usb.vendor, usb.product);
         let named_ids = named.and_then(|port| port.usb.as_ref()).map(ids);

@@ -14,11 +14,15 @@ use rustix::termios::{self, ControlModes, InputModes, OptionalActions, QueueSele
 pub enum Trouble {
     #[error("it is not there; `ctxd ports` lists the ports that are")]
     Missing,
-    #[error("permission denied; run `sudo usermod -aG {0} $USER` and log in again, or install ctxd's udev rules")]
+    #[error(
+        "permission denied; run `sudo usermod -aG {0} $USER` and log in again, or install ctxd's udev rules"
+    )]
     Denied(String),
     #[error("it is busy: {0} has it open")]
     HeldBy(String),
-    #[error("it is busy: another program has it open (ModemManager holds a new port for some 10 s)")]
+    #[error(
+        "it is busy: another program has it open (ModemManager holds a new port for some 10 s)"
+    )]
     Busy,
     #[error("it is not a serial port; `ctxd ports` lists those")]
     NotSerial,
@@ -40,7 +44,9 @@ impl Trouble {
     fn explain(errno: Errno, path: &Path) -> Self {
         match errno {
             Errno::NOENT | Errno::NODEV | Errno::NXIO => Self::Missing,
-            Errno::ACCESS | Errno::PERM => Self::Denied(group(path).unwrap_or_else(|| "dialout".into())),
+            Errno::ACCESS | Errno::PERM => {
+                Self::Denied(group(path).unwrap_or_else(|| "dialout".into()))
+            }
             Errno::BUSY | Errno::WOULDBLOCK => holder(path).map_or(Self::Busy, Self::HeldBy),
             Errno::NOTTY | Errno::ISDIR => Self::NotSerial,
             _ => Self::Other(errno.to_string()),
@@ -82,7 +88,8 @@ impl Port {
             settings.input_modes -= InputModes::IXOFF;
             settings.control_modes |= ControlModes::CLOCAL | ControlModes::CREAD;
             // Lowering DTR on close would reboot an Arduino each time that ctxd restarts.
-            settings.control_modes -= ControlModes::HUPCL | ControlModes::CRTSCTS | ControlModes::CSTOPB;
+            settings.control_modes -=
+                ControlModes::HUPCL | ControlModes::CRTSCTS | ControlModes::CSTOPB;
             settings.set_speed(baud)?;
             termios::tcsetattr(&port, OptionalActions::Now, &settings)?;
             // Answers to an earlier program would pass for answers to this one.
@@ -116,7 +123,8 @@ impl Port {
     pub fn unsent(&self) -> io::Result<usize> {
         use rustix::ioctl::{Getter, Opcode, ioctl};
         // SAFETY: TIOCOUTQ writes one int. No safe wrapper takes a descriptor that it did not open.
-        let count = unsafe { ioctl(self, Getter::<{ libc::TIOCOUTQ as Opcode }, libc::c_int>::new()) }?;
+        let count =
+            unsafe { ioctl(self, Getter::<{ libc::TIOCOUTQ as Opcode }, libc::c_int>::new()) }?;
         Ok(count.try_into().unwrap_or(0))
     }
 }

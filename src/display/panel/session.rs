@@ -30,6 +30,7 @@ pub struct Session {
     mirror: Option<Mirror>,
     brightness: Option<u8>,
     loaded_at: Duration,
+    lost_at: Option<Duration>,
     stopping_since: Option<Duration>,
     /// When to say that nothing answers, unless something has been said.
     complain_at: Option<Duration>,
@@ -47,6 +48,7 @@ impl Session {
             mirror: None,
             brightness: None,
             loaded_at: Duration::ZERO,
+            lost_at: None,
             stopping_since: None,
             complain_at: Some(2 * SILENCE),
             touch: None,
@@ -60,7 +62,7 @@ impl Session {
 
     pub fn receive(&mut self, bytes: &[u8], now: Duration, feed: Option<&Feed>) {
         self.driver.receive(bytes, now, &mut self.out);
-        self.take_events(feed);
+        self.take_events(now, feed);
     }
 
     /// What the port should do now that the last step is complete. There is no feed until the
@@ -74,7 +76,7 @@ impl Session {
                 return step;
             }
             let due = self.driver.tend(now, &mut self.out);
-            self.take_events(feed.as_deref());
+            self.take_events(now, feed.as_deref());
             let busy = !self.out.steps.is_empty()
                 || feed.as_deref_mut().is_some_and(|feed| self.work(now, feed));
             if !busy {
@@ -151,13 +153,17 @@ impl Session {
         Step::Idle(Some(due.map_or(end, |due| due.min(end))))
     }
 
-    fn take_events(&mut self, feed: Option<&Feed>) {
+    fn take_events(&mut self, now: Duration, feed: Option<&Feed>) {
         for event in std::mem::take(&mut self.out.events) {
             match event {
                 Event::Found(glass) => self.begin(Some(glass), feed),
                 Event::Lost => {
                     warn!("{} has restarted or stopped answering; calling it again", self.name);
                     self.begin(None, feed);
+                    // A device that fails at once, again and again, must not flood the log.
+                    if self.lost_at.replace(now).is_some_and(|last| now < last + 2 * SILENCE) {
+                        self.out.pause(SILENCE / 2);
+                    }
                 }
                 Event::Unusable(reason) => {
                     if self.complain_at.take().is_some() {

@@ -94,8 +94,10 @@ impl Shell {
     }
 
     fn serve(&mut self, port: Port) -> io::Result<()> {
-        let (size, seed) = (self.finder.model().map(|model| model.size), RandomState::new().hash_one(()));
-        let session = Session::new(self.name.clone(), driver(self.kind, self.baud, size, seed as u32));
+        let (size, seed) =
+            (self.finder.model().map(|model| model.size), RandomState::new().hash_one(()));
+        let session =
+            Session::new(self.name.clone(), driver(self.kind, self.baud, size, seed as u32));
         let mut line = Line { port, session, opened: Instant::now() };
         let outcome = self.follow(&mut line);
         line.session.release_touch(self.feed.as_ref());

@@ -41,11 +41,15 @@ impl Survey {
             let stable_path = link.unwrap_or(&path).clone();
             Some(Listed { path, stable_path, usb: device.ancestors().find_map(read_usb) })
         };
-        let ports: Vec<Listed> = entries(&root.join("sys/class/tty")).into_iter().filter_map(list).collect();
+        let ports: Vec<Listed> =
+            entries(&root.join("sys/class/tty")).into_iter().filter_map(list).collect();
         let has_port = |usb: &Usb| ports.iter().any(|port| port.usb.as_ref() == Some(usb));
         let devices = entries(&root.join("sys/bus/usb/devices"));
         let devices = devices.iter().filter_map(|device| read_usb(device));
-        Self { raw_screens: devices.filter(|usb| usb.is_raw_screen() && !has_port(usb)).collect(), ports }
+        Self {
+            raw_screens: devices.filter(|usb| usb.is_raw_screen() && !has_port(usb)).collect(),
+            ports,
+        }
     }
 
     pub fn at(&self, path: &Path) -> Option<&Listed> {
@@ -75,7 +79,10 @@ impl fmt::Display for Survey {
                     writeln!(f, "  {name}{state}: --display {}:{stable}", kind.name())?;
                 }
                 Some(Guess::Remark(remark)) => writeln!(f, "  {remark}")?,
-                None => writeln!(f, "  no known screen; a Nextion or a microcontroller takes nextion:{stable} or link:{stable}")?,
+                None => writeln!(
+                    f,
+                    "  no known screen; a Nextion or a microcontroller takes nextion:{stable} or link:{stable}"
+                )?,
             }
             if let Some(trouble) = Trouble::foresee(&port.path) {
                 writeln!(f, "  {trouble}")?;
@@ -85,7 +92,10 @@ impl fmt::Display for Survey {
             writeln!(f, "(no port)  {usb}\n  {NOT_SERIAL}")?;
         }
         if self.ports.is_empty() {
-            writeln!(f, "There is no serial port. If a screen is plugged in, try a cable that carries data, and see `dmesg`.")?;
+            writeln!(
+                f,
+                "There is no serial port. If a screen is plugged in, try a cable that carries data, and see `dmesg`."
+            )?;
         }
         Ok(())
     }
@@ -97,7 +107,8 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
 
 /// In order, with ttyACM2 before ttyACM10.
 fn entries(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<_> = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut paths: Vec<_> =
+        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     paths.sort_by_cached_key(|path| {
         let name = path.to_string_lossy();
         (name.trim_end_matches(char::is_numeric).to_owned(), name.len(), path.clone())

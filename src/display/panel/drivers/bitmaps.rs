@@ -101,7 +101,8 @@ impl<P: Protocol> Driver for Bitmaps<P> {
             _ => {
                 self.protocol.greet(self.attempts, out);
                 out.drain();
-                self.patience = Patience::new(if self.attempts < 2 { FIRST_WAITS } else { LATER_WAITS });
+                self.patience =
+                    Patience::new(if self.attempts < 2 { FIRST_WAITS } else { LATER_WAITS });
                 self.attempts = self.attempts.saturating_add(1);
             }
         }

@@ -29,7 +29,9 @@ impl Protocol for TuringA {
 
     fn recognise(&mut self, heard: &Heard) -> Option<Glass> {
         let models = [(1, PORTRAIT), (2, Size::new(480, 800)), (3, Size::new(600, 1024))];
-        models.into_iter().find_map(|(code, size)| heard.after(&[code; 6]).map(|_| glass(size, true)))
+        models
+            .into_iter()
+            .find_map(|(code, size)| heard.after(&[code; 6]).map(|_| glass(size, true)))
     }
 
     fn set_up(&mut self, size: Size, out: &mut Outbox) {

@@ -98,10 +98,16 @@ impl TuringC {
                 let rom: &[u8; 4] = self.heard.after(b"_rom")?.first_chunk()?;
                 self.size = self.usb_size.unwrap_or(if long { LONG } else { WIDE });
                 self.partial_pixel_bytes = if self.size == LONG && rom >= b"1.89" { 4 } else { 3 };
-                out.tell(Event::Found(Glass { size: self.size, format: PixelFormat::Rgb888, dims: true }));
+                out.tell(Event::Found(Glass {
+                    size: self.size,
+                    format: PixelFormat::Rgb888,
+                    dims: true,
+                }));
             }
             Awaited::MediaStopped => _ = self.heard.after(b"media_stop")?,
-            Awaited::FrameShown => return self.heard.after(b"full_png_sucess").is_some().then(|| self.ask_status(out)),
+            Awaited::FrameShown => {
+                return self.heard.after(b"full_png_sucess").is_some().then(|| self.ask_status(out));
+            }
             Awaited::Status => {
                 if *self.heard.after(b"needReSend:")?.first()? == b'1' {
                     self.counter = None;
@@ -133,7 +139,8 @@ impl TuringC {
         let longest_gap = RUN_HEADER / self.partial_pixel_bytes;
         let mut data = Vec::new();
         for y in area.rows() {
-            let wrong: Vec<usize> = mirror.span(area, y).filter(|&at| mirror.is_wrong(at)).collect();
+            let wrong: Vec<usize> =
+                mirror.span(area, y).filter(|&at| mirror.is_wrong(at)).collect();
             for run in wrong.chunk_by(|a, b| b - a <= longest_gap + 1) {
                 let colors = &mirror.wanted[run[0]..=run[run.len() - 1]];
                 data.extend_from_slice(&(run[0] as u32).to_be_bytes()[1..]);
@@ -224,7 +231,8 @@ fn bgra(color: u32) -> [u8; 4] {
 }
 
 fn command(opcode: u8, length: usize, arguments: &[u8]) -> Vec<u8> {
-    let mut block = [&[opcode], &MAGIC[..], &(length as u32).to_be_bytes(), &[0; 3], arguments].concat();
+    let mut block =
+        [&[opcode], &MAGIC[..], &(length as u32).to_be_bytes(), &[0; 3], arguments].concat();
     block.resize(BLOCK, 0);
     block
 }

@@ -27,7 +27,9 @@ fn every_size_and_firmware_shows_the_exact_picture() {
         config.firmware = firmware.map(Into::into);
         let mut rig = Rig::with(config, Options::default(), &picture);
         rig.converge(&picture);
-        fill(&mut picture, size.area().translate(width as i32 - 20, height as i32 - 9), || [250, 130, 10, 255]);
+        fill(&mut picture, size.area().translate(width as i32 - 20, height as i32 - 9), || {
+            [250, 130, 10, 255]
+        });
         rig.cost(&picture);
         rig.assert_no_violation();
     }
@@ -81,7 +83,12 @@ fn a_nextion_is_found_at_any_rate_and_never_overflows() {
 fn a_nextion_shows_a_photograph_coarsely_within_seconds() {
     let mut picture = noise(LANDSCAPE, 1);
     for (at, pixel) in picture.pixels_mut().iter_mut().enumerate() {
-        *pixel = [(at % 480 / 3) as u8 + pixel[0] / 8, (at / 960) as u8 + pixel[1] / 8, pixel[2] / 8, 255];
+        *pixel = [
+            (at % 480 / 3) as u8 + pixel[0] / 8,
+            (at / 960) as u8 + pixel[1] / 8,
+            pixel[2] / 8,
+            255,
+        ];
     }
     let mut rig = Rig::new(Model::Nextion, &picture);
     rig.run(3 * SECOND);

@@ -25,7 +25,8 @@ fn tile(size: Size) -> Bitmap {
 /// Each write in hex, with the zeros that pad a long one left off.
 fn written(rig: &mut Rig) -> Vec<String> {
     let hex = |bytes: Vec<u8>| {
-        let text = bytes.iter().take(250).map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ");
+        let text =
+            bytes.iter().take(250).map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ");
         if bytes.len() < 250 { text } else { text.trim_end_matches(" 00").to_owned() }
     };
     rig.writes.replace(Vec::new()).unwrap().into_iter().map(hex).collect()
@@ -45,7 +46,11 @@ fn start(model: Model, size: Size) -> (Rig, Vec<String>) {
 fn assert_in_order(writes: &[String], wanted: &[&str]) {
     let mut rest = writes.iter();
     for wanted in wanted {
-        assert!(rest.any(|write| write == wanted), "no {wanted} in {:?}", &writes[..writes.len().min(12)]);
+        assert!(
+            rest.any(|write| write == wanted),
+            "no {wanted} in {:?}",
+            &writes[..writes.len().min(12)]
+        );
     }
 }
 
@@ -59,7 +64,10 @@ fn turing_a() {
     let (mut rig, writes) = start(Model::TuringA, LANDSCAPE);
     let landscape = "00 00 00 00 00 79 66 01 e0 01 40 00 00 00 00 00";
     assert_in_order(&writes, &["45 45 45 45 45 45", landscape, "20 00 00 00 00 6e"]);
-    assert_eq!(writes_for(&mut rig, &tile(LANDSCAPE)), ["02 81 40 2c 15 c5", "00 f8 e0 07 1f 00 ff ff"]);
+    assert_eq!(
+        writes_for(&mut rig, &tile(LANDSCAPE)),
+        ["02 81 40 2c 15 c5", "00 f8 e0 07 1f 00 ff ff"]
+    );
     rig.set_brightness(0);
     rig.run(SECOND);
     assert_eq!(written(&mut rig), ["3f c0 00 00 00 6e", "00 00 00 00 00 6c"]);
@@ -68,9 +76,16 @@ fn turing_a() {
 #[test]
 fn xuanfang() {
     let (mut rig, writes) = start(Model::Xuanfang, LANDSCAPE);
-    let wanted = ["ca 48 45 4c 4c 4f 00 00 00 ca", "cb 01 00 00 00 00 00 00 00 cb", "ce 7f 00 00 00 00 00 00 00 ce"];
+    let wanted = [
+        "ca 48 45 4c 4c 4f 00 00 00 ca",
+        "cb 01 00 00 00 00 00 00 00 cb",
+        "ce 7f 00 00 00 00 00 00 00 ce",
+    ];
     assert_eq!(writes[..3], wanted);
-    assert_eq!(writes_for(&mut rig, &tile(LANDSCAPE)), ["cc 00 0a 00 14 00 0b 00 15 cc", "f8 00 07 e0 00 1f ff ff"]);
+    assert_eq!(
+        writes_for(&mut rig, &tile(LANDSCAPE)),
+        ["cc 00 0a 00 14 00 0b 00 15 cc", "f8 00 07 e0 00 1f ff ff"]
+    );
 }
 
 #[test]
@@ -78,7 +93,10 @@ fn weact() {
     let (mut rig, writes) = start(Model::Weact, LANDSCAPE);
     assert_in_order(&writes, &["c2 0a", "06 00 00 0a", "02 02 0a", "03 7f 00 00 0a"]);
     let mut picture = tile(LANDSCAPE);
-    assert_eq!(writes_for(&mut rig, &picture), ["05 0a 00 14 00 0b 00 15 00 0a", "00 f8 e0 07 1f 00 ff ff"]);
+    assert_eq!(
+        writes_for(&mut rig, &picture),
+        ["05 0a 00 14 00 0b 00 15 00 0a", "00 f8 e0 07 1f 00 ff ff"]
+    );
     fill(&mut picture, Area::new(10, 20, 18, 28), || RED);
     let square = ["15 0a 00 14 00 11 00 1b 00 0a", "80 00 0a 00 01 00 f8 e0 72 01 02 f8 00 f8"];
     assert_eq!(writes_for(&mut rig, &picture), square);

@@ -59,7 +59,8 @@ fn a_part_that_never_rests_starves_no_other() {
             picture.copy_from(&noise(SMALL, frame), Area::new(0, 0, 120, 24));
             rig.show(&picture);
             rig.run(SECOND / 60);
-            frame % 10 == 9 && rig.device.picture().pixels.last().is_some_and(|&blue| blue == 31 || blue == 255)
+            frame % 10 == 9
+                && rig.device.picture().pixels.last().is_some_and(|&blue| blue == 31 || blue == 255)
         });
         assert!(shown, "{model:?}");
     }
@@ -68,7 +69,8 @@ fn a_part_that_never_rests_starves_no_other() {
 #[test]
 fn a_power_cycle_brings_back_the_picture_and_the_settings() {
     for model in MODELS {
-        let (picture, options) = (busy(SMALL, 3), Options { brightness: Some(40), ..Options::default() });
+        let (picture, options) =
+            (busy(SMALL, 3), Options { brightness: Some(40), ..Options::default() });
         let mut rig = Rig::with(config(model, SMALL), options, &picture);
         for _ in 0..2 {
             rig.converge(&picture);
@@ -114,15 +116,22 @@ fn a_kill_in_the_middle_of_a_bitmap_is_mended_by_the_next_start() {
 
 #[test]
 fn ending_shows_the_last_frame_or_goes_dark() {
-    for (model, on_exit) in MODELS.into_iter().flat_map(|model| [(model, OnExit::Keep), (model, OnExit::Off)]) {
+    for (model, on_exit) in
+        MODELS.into_iter().flat_map(|model| [(model, OnExit::Keep), (model, OnExit::Off)])
+    {
         let mut picture = plain(SMALL);
-        let mut rig = Rig::with(config(model, SMALL), Options { on_exit, ..Options::default() }, &picture);
+        let mut rig =
+            Rig::with(config(model, SMALL), Options { on_exit, ..Options::default() }, &picture);
         rig.converge(&picture);
         fill(&mut picture, Area::new(0, 0, 9, 9), || [255; 4]);
         rig.show(&picture);
         assert!(rig.stop() < SECOND, "{model:?}");
         let (lit, corner) = (rig.device.brightness() > 0, rig.device.picture().to_rgb()[0]);
-        assert_eq!((lit, corner), if on_exit == OnExit::Keep { (true, 255) } else { (false, 0) }, "{model:?}");
+        assert_eq!(
+            (lit, corner),
+            if on_exit == OnExit::Keep { (true, 255) } else { (false, 0) },
+            "{model:?}"
+        );
 
         rig.assert_no_violation();
     }
@@ -161,7 +170,10 @@ fn a_turned_screen_is_turned_with_its_touches() {
             rig.device.power_cycle(rig.now);
             rig.run(5 * SECOND);
             let touch = |action| Input::Pointer { action, x: 10, y: 20, button: 1, touch: true };
-            assert_eq!(rig.inputs.try_iter().collect::<Vec<_>>(), [touch(Action::Press), touch(Action::Release)]);
+            assert_eq!(
+                rig.inputs.try_iter().collect::<Vec<_>>(),
+                [touch(Action::Press), touch(Action::Release)]
+            );
         }
     }
 }
@@ -202,11 +214,16 @@ fn no_bytes_from_a_device_upset_a_driver() {
     let hub = Hub::new(busy(SMALL, 1), drop);
     for kind in Kind::ALL {
         let (mut random, mut feed) = (Rng::with_seed(7), hub.feed(Options::default()));
-        let (mut session, mut now) = (Session::new(String::new(), driver(kind, None, None, 0)), Duration::ZERO);
+        let (mut session, mut now) =
+            (Session::new(String::new(), driver(kind, None, None, 0)), Duration::ZERO);
         let mut found = false;
         for _ in 0..600 {
             let junk: Vec<u8> = (0..random.usize(..400)).map(|_| random.u8(..)).collect();
-            session.receive(replies.get(random.usize(..16)).unwrap_or(&&junk[..]), now, Some(&feed));
+            session.receive(
+                replies.get(random.usize(..16)).unwrap_or(&&junk[..]),
+                now,
+                Some(&feed),
+            );
             session.next_step(now, Some(&mut feed));
             now += Duration::from_millis(random.u64(..30));
             found |= session.size().is_some();

@@ -17,7 +17,9 @@ fn every_format_size_and_buffer_ends_on_the_exact_picture() {
     let formats = [PixelFormat::Rgb565, PixelFormat::Rgb888, PixelFormat::Gray8, PixelFormat::Mono];
     for seed in 0..48 {
         let mut random = Rng::with_seed(seed);
-        let size = [Size::new(1, 1), Size::new(600, 3), Size::new(2, 300), Size::new(259, 101), SMALL][seed as usize % 5];
+        let size =
+            [Size::new(1, 1), Size::new(600, 3), Size::new(2, 300), Size::new(259, 101), SMALL]
+                [seed as usize % 5];
         let (mut config, mut picture) = (config(Model::Link, size), busy(size, seed));
         (config.format, config.read_back) = (formats[seed as usize % 4], seed % 3 > 0);
         config.buffer = [128, 200, 1024, 65_535][random.usize(..4)];
@@ -111,11 +113,22 @@ fn scrolling_any_way_in_any_pane_is_a_copy() {
 fn a_drag_arrives_with_its_ends_and_buttons_are_keys() {
     let mut rig = Rig::new(Model::Link, &noise(SMALL, 1));
     rig.run(SECOND / 2);
-    for input in [Touch::Press(1, 2), Touch::Move(3, 4), Touch::Release(5, 6), Touch::ButtonDown(0), Touch::ButtonUp(0)] {
+    for input in [
+        Touch::Press(1, 2),
+        Touch::Move(3, 4),
+        Touch::Release(5, 6),
+        Touch::ButtonDown(0),
+        Touch::ButtonUp(0),
+    ] {
         rig.device.input(input, rig.now);
         rig.run(SECOND / 4);
     }
     let touch = |action, x, y| Input::Pointer { action, x, y, button: 1, touch: true };
-    let wanted = [touch(Action::Press, 1, 2), touch(Action::Move, 3, 4), touch(Action::Release, 5, 6), Input::Key("return".into())];
+    let wanted = [
+        touch(Action::Press, 1, 2),
+        touch(Action::Move, 3, 4),
+        touch(Action::Release, 5, 6),
+        Input::Key("return".into()),
+    ];
     assert_eq!(rig.inputs.try_iter().collect::<Vec<_>>(), wanted);
 }

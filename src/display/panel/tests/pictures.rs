@@ -47,8 +47,15 @@ pub fn change(picture: &mut Bitmap, random: &mut Rng) {
         0 => fill(picture, area, || colors[0]),
         1 => fill(picture, Area { bottom: area.top + 6, ..area }, || color(random)),
         2 => fill(picture, area, || colors[random.usize(..2)]),
-        3 => fill(picture, Area { right: area.left + 1, bottom: area.top + 1, ..area }, || colors[0]),
-        _ => scroll(picture, area.outset(40, 40).intersect(picture.size().area()), random.i32(-9..9), random.i32(-9..9)),
+        3 => {
+            fill(picture, Area { right: area.left + 1, bottom: area.top + 1, ..area }, || colors[0])
+        }
+        _ => scroll(
+            picture,
+            area.outset(40, 40).intersect(picture.size().area()),
+            random.i32(-9..9),
+            random.i32(-9..9),
+        ),
     }
 }
 

@@ -33,7 +33,9 @@ impl Machine {
 
     fn add_usb(&self, name: &str, identity: &str) {
         let device = self.folder(&format!("sys/bus/usb/devices/{name}"));
-        for (file, value) in ["idVendor", "idProduct", "serial"].into_iter().zip(identity.split(' ')) {
+        for (file, value) in
+            ["idVendor", "idProduct", "serial"].into_iter().zip(identity.split(' '))
+        {
             fs::write(device.join(file), format!("{value}\n")).unwrap();
         }
     }
@@ -59,7 +61,10 @@ impl Machine {
 
     #[track_caller]
     fn assert_open(&self, name: &str) {
-        assert!(matches!(Trouble::foresee(&self.port(name)), Some(Trouble::HeldBy(_))), "{name} is not open");
+        assert!(
+            matches!(Trouble::foresee(&self.port(name)), Some(Trouble::HeldBy(_))),
+            "{name} is not open"
+        );
     }
 }
 
@@ -99,13 +104,19 @@ fn auto_takes_a_sure_screen_that_is_free_or_says_why_there_is_none() {
     let _unsure = machine.plug("ttyACM0", "1a86 5722 other");
     machine.add_usb("raw", "1cbe 0088");
     let message = Panel::auto_under(machine.root(), None).err().unwrap().to_string();
-    assert!(message.contains("may be turing-a or xuanfang") && message.contains("not serial"), "{message}");
+    assert!(
+        message.contains("may be turing-a or xuanfang") && message.contains("not serial"),
+        "{message}"
+    );
 
     let _ports = [machine.plug("ttyACM1", REV_A), machine.plug("ttyACM2", "1d6b 0121 20080411")];
     let mut first = Panel::auto_under(machine.root(), None).unwrap();
     let second = Panel::auto_under(machine.root(), None).unwrap();
     assert_eq!(first.name(), format!("turing-a:{}", machine.port("ttyACM1").display()));
-    assert_eq!((first.size(), second.likely_size), (Some(Size::new(320, 480)), Some(Size::new(480, 480))));
+    assert_eq!(
+        (first.size(), second.likely_size),
+        (Some(Size::new(320, 480)), Some(Size::new(480, 480)))
+    );
 }
 
 #[test]
@@ -158,7 +169,9 @@ fn a_port_that_will_not_open_is_explained() {
 
     let file = machine.root().join("file");
     fs::write(&file, "").unwrap();
-    let refusal = |kind, baud| Panel::open_under(machine.root(), kind, file.clone(), baud).err().unwrap().to_string();
+    let refusal = |kind, baud| {
+        Panel::open_under(machine.root(), kind, file.clone(), baud).err().unwrap().to_string()
+    };
     assert!(refusal(Kind::Link, None).contains("not a serial port"));
     assert!(refusal(Kind::Nextion, Some(1000)).contains("use one of: 2400, 4800"));
 }

@@ -72,7 +72,8 @@ impl Rig {
     /// As when ctxd is killed and started again, or the port is opened anew.
     pub fn reopen(&mut self) {
         let seed = self.now.as_micros() as u32;
-        self.session = Session::new("a test".into(), driver(self.kind, self.feed.options().baud, None, seed));
+        self.session =
+            Session::new("a test".into(), driver(self.kind, self.feed.options().baud, None, seed));
         (self.opened, self.step, self.woken) = (self.now, (Step::Drain, self.now), true);
     }
 
@@ -121,7 +122,12 @@ impl Rig {
             {
                 return self.now - start;
             }
-            assert!(self.now < start + 600 * SECOND, "{:?} never got there\n{}", self.kind, self.device.report());
+            assert!(
+                self.now < start + 600 * SECOND,
+                "{:?} never got there\n{}",
+                self.kind,
+                self.device.report()
+            );
             self.turn(self.now + SECOND);
         }
     }
@@ -158,7 +164,12 @@ impl Rig {
 
     #[track_caller]
     pub fn assert_no_violation(&self) {
-        assert!(self.device.report().violations.is_empty(), "{:?}\n{}", self.kind, self.device.report());
+        assert!(
+            self.device.report().violations.is_empty(),
+            "{:?}\n{}",
+            self.kind,
+            self.device.report()
+        );
     }
 
     /// Takes one step, or lets time pass towards `end`.
@@ -189,7 +200,8 @@ impl Rig {
         };
         if until <= self.now {
             self.woken = false;
-            self.step = (self.session.next_step(self.now - self.opened, Some(&mut self.feed)), self.now);
+            self.step =
+                (self.session.next_step(self.now - self.opened, Some(&mut self.feed)), self.now);
         } else {
             let event = self.device.next_event().map(|event| event.min(self.now + TICK));
             self.now = until.min(end).min(event.unwrap_or(end)).max(self.now);

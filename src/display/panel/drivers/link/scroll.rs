@@ -41,7 +41,10 @@ pub fn find(mirror: &Mirror, changes: &[Area]) -> Option<Scroll> {
         let (gain, area) = Gains::new(mirror, within, dx, dy).best_area();
         (gain, Scroll { area, dx, dy })
     });
-    tries.filter(|&(gain, _)| gain >= LEAST_GAIN).max_by_key(|&(gain, _)| gain).map(|(_, scroll)| scroll)
+    tries
+        .filter(|&(gain, _)| gain >= LEAST_GAIN)
+        .max_by_key(|&(gain, _)| gain)
+        .map(|(_, scroll)| scroll)
 }
 
 /// Each landmark of the new picture votes for the ways to the places where the old one has it.
@@ -58,7 +61,12 @@ fn likely_offsets(mirror: &Mirror, changes: &[Area]) -> Vec<(i32, i32)> {
     votes.sort_unstable_by_key(|&(offset, count)| (Reverse(count), offset));
     // Far behind the leader are only letters and words that happen to recur.
     let enough = votes.first().map_or(0, |&(_, count)| count / 4);
-    votes.into_iter().take(OFFSETS_TRIED).filter(|vote| vote.1 >= enough).map(|vote| vote.0).collect()
+    votes
+        .into_iter()
+        .take(OFFSETS_TRIED)
+        .filter(|vote| vote.1 >= enough)
+        .map(|vote| vote.0)
+        .collect()
 }
 
 /// The hash and place of changed pixels that differ from those right of and below them, sorted.
@@ -73,8 +81,13 @@ fn landmarks(mirror: &Mirror, picture: &[u32], changes: &[Area]) -> Vec<(u32, i3
     for area in changes.iter().map(|area| area.intersect(inside)) {
         for y in area.rows() {
             for (x, at) in area.columns().zip(mirror.span(area, y)) {
-                if picture[at] != picture[at + 1] && picture[at] != picture[at + width] && mirror.is_wrong(at) {
-                    let mix = |hash: u32, step: &usize| (hash.rotate_left(13) ^ picture[at + step]).wrapping_mul(0x9e37_79b1);
+                if picture[at] != picture[at + 1]
+                    && picture[at] != picture[at + width]
+                    && mirror.is_wrong(at)
+                {
+                    let mix = |hash: u32, step: &usize| {
+                        (hash.rotate_left(13) ^ picture[at + step]).wrapping_mul(0x9e37_79b1)
+                    };
                     let hash = patch.iter().fold(1, mix);
                     if hash <= largest_hash {
                         found.push((hash, x, y));
@@ -97,13 +110,20 @@ impl Gains {
     fn new(mirror: &Mirror, area: Area, dx: i32, dy: i32) -> Self {
         let mut pixels = Vec::with_capacity(area.size().pixel_count());
         for y in area.rows() {
-            let (wanted, shown) = (&mirror.wanted[mirror.span(area, y)], &mirror.shown[mirror.span(area, y)]);
+            let (wanted, shown) =
+                (&mirror.wanted[mirror.span(area, y)], &mirror.shown[mirror.span(area, y)]);
             let copied = &mirror.shown[mirror.span(area.translate(dx, 0), y + dy)];
             let mut west = wanted[0];
-            pixels.extend(wanted.iter().zip(shown).zip(copied).map(|((&wanted, &shown), &copied)| {
-                let cost = if std::mem::replace(&mut west, wanted) == wanted { FLAT_COST } else { EDGE_COST };
-                cost * (i8::from(copied == wanted) - i8::from(shown == wanted))
-            }));
+            pixels.extend(wanted.iter().zip(shown).zip(copied).map(
+                |((&wanted, &shown), &copied)| {
+                    let cost = if std::mem::replace(&mut west, wanted) == wanted {
+                        FLAT_COST
+                    } else {
+                        EDGE_COST
+                    };
+                    cost * (i8::from(copied == wanted) - i8::from(shown == wanted))
+                },
+            ));
         }
         Self { area, pixels }
     }
@@ -118,7 +138,12 @@ impl Gains {
         let ends = starts.map(|rows| {
             let columns = self.best_columns(rows);
             let (gain, rows) = self.best_rows(columns.clone());
-            let area = Area::new(columns.start as i32, rows.start as i32, columns.end as i32, rows.end as i32);
+            let area = Area::new(
+                columns.start as i32,
+                rows.start as i32,
+                columns.end as i32,
+                rows.end as i32,
+            );
             (gain, area.translate(self.area.left, self.area.top))
         });
         ends[usize::from(ends[1].0 > ends[0].0)]

@@ -32,7 +32,8 @@ impl Fills {
     pub fn plan(mirror: &Mirror) -> Self {
         let changes = mirror.changes();
         let pixels = changes.iter().flat_map(|&area| mirror.indices(area));
-        let mut wrong: Vec<u32> = pixels.filter(|&at| mirror.is_wrong(at)).map(|at| at as u32).collect();
+        let mut wrong: Vec<u32> =
+            pixels.filter(|&at| mirror.is_wrong(at)).map(|at| at as u32).collect();
         let color = |at: u32| mirror.wanted[at as usize] as usize;
         let mut counts = vec![0_u32; 1 << 16];
         wrong.iter().for_each(|&at| counts[color(at)] += 1);
@@ -59,7 +60,8 @@ impl Fills {
         if let Some(at) = seed(&mut self.common) {
             return Some(fill_from(mirror, at, COMMON_REACH));
         }
-        match std::iter::from_fn(|| self.blocks.pop()).find(|&block| is_photographic(mirror, block)) {
+        match std::iter::from_fn(|| self.blocks.pop()).find(|&block| is_photographic(mirror, block))
+        {
             Some(block) => Some((block, mean(mirror, block))),
             None => seed(&mut self.rare).map(|at| fill_from(mirror, at, RARE_REACH)),
         }
@@ -93,7 +95,9 @@ fn fill_from(mirror: &Mirror, at: usize, reach: i32) -> (Area, u32) {
     let width = mirror.size().width as usize;
     let (x, y) = ((at % width) as i32, (at / width) as i32);
     let seed = Fill { area: Area::new(x, y, x + 1, y + 1), color: mirror.wanted[at], mended: 1 };
-    let grow = |sides: [Side; 3]| sides.into_iter().fold(seed, |fill, side| fill.grow(mirror, side, reach));
+    let grow = |sides: [Side; 3]| {
+        sides.into_iter().fold(seed, |fill, side| fill.grow(mirror, side, reach))
+    };
     let (wide, tall) = (grow([RIGHT, BELOW, LEFT]), grow([BELOW, RIGHT, LEFT]));
     (if tall.mended > wide.mended { tall.area } else { wide.area }, seed.color)
 }
@@ -123,7 +127,8 @@ impl Fill {
             }
             barren += 1;
             if mended > 0 {
-                (self.area, self.mended, barren) = (self.area.union(strip), self.mended + mended, 0);
+                (self.area, self.mended, barren) =
+                    (self.area.union(strip), self.mended + mended, 0);
             }
             strip = side(strip);
         }

@@ -83,7 +83,16 @@ mod tests {
         let mut replies = Replies::default();
         let read: Vec<_> = bytes.iter().filter_map(|&byte| replies.push(byte)).collect();
         let (touch, size) = (Input::Press(122, 30), Some(Size::new(480, 272)));
-        assert_eq!(read, [Reply::Touch(touch), Reply::Number(-1), Reply::Done, Reply::Failed, Reply::Connected(size)]);
+        assert_eq!(
+            read,
+            [
+                Reply::Touch(touch),
+                Reply::Number(-1),
+                Reply::Done,
+                Reply::Failed,
+                Reply::Connected(size)
+            ]
+        );
         assert_eq!(size_of_model("TJC1060X570"), Some(Size::new(1024, 600)));
     }
 }

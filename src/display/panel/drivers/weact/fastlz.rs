@@ -13,8 +13,11 @@ const TRIES: usize = 16;
 pub fn compress(input: &[u8]) -> Vec<u8> {
     let body = &input[..input.len().saturating_sub(LAST_LITERALS)];
     let mut latest = vec![None; 1 << HASH_BITS];
-    let earlier: Vec<Option<usize>> =
-        body.windows(SHORTEST_COPY).enumerate().map(|(at, key)| latest[hash(key)].replace(at)).collect();
+    let earlier: Vec<Option<usize>> = body
+        .windows(SHORTEST_COPY)
+        .enumerate()
+        .map(|(at, key)| latest[hash(key)].replace(at))
+        .collect();
 
     let (mut block, mut written, mut at) = (Vec::new(), 0, 0);
     while let Some(&nearest) = earlier.get(at) {
@@ -43,7 +46,8 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 }
 
 fn hash(key: &[u8]) -> usize {
-    (u32::from_le_bytes([key[0], key[1], key[2], 0]).wrapping_mul(0x9e37_79b1) >> (32 - HASH_BITS)) as usize
+    (u32::from_le_bytes([key[0], key[1], key[2], 0]).wrapping_mul(0x9e37_79b1) >> (32 - HASH_BITS))
+        as usize
 }
 
 fn literals(bytes: &[u8], block: &mut Vec<u8>) {
