@@ -9,9 +9,12 @@ use super::Refusal;
 use super::coverage::Coverage;
 use super::effect::Offscreen;
 use super::glyphs::GlyphMask;
+use crate::quota::{Pool, Share};
 
 /// What an entry costs besides its content.
 const ENTRY_BYTES: usize = 128;
+/// For all clients. Once it is used up, less is kept and more is drawn again.
+static KEPT: Pool = Pool::new(96 << 20);
 
 pub struct Caches {
     pub coverage: Cache<Coverage>,
@@ -41,12 +44,15 @@ struct Generations<T> {
     young: HashMap<u64, Arc<T>>,
     young_bytes: usize,
     old: HashMap<u64, Arc<T>>,
+    old_bytes: usize,
+    share: Share,
 }
 
 impl<T> Cache<T> {
     fn new(limit: usize, weigh: fn(&T) -> usize) -> Self {
         let (young, old) = Default::default();
-        Self { limit, weigh, generations: Mutex::new(Generations { young, young_bytes: 0, old }) }
+        let generations = Generations { young, young_bytes: 0, old, old_bytes: 0, share: KEPT.share() };
+        Self { limit, weigh, generations: Mutex::new(generations) }
     }
 
     pub fn get_or_make(
@@ -71,10 +77,12 @@ impl<T> Cache<T> {
             if generations.young_bytes + bytes > self.limit / 2 {
                 std::mem::swap(&mut generations.young, &mut generations.old);
                 generations.young.clear();
-                generations.young_bytes = 0;
+                generations.old_bytes = std::mem::take(&mut generations.young_bytes);
             }
-            generations.young_bytes += bytes;
-            generations.young.insert(key, Arc::clone(&value));
+            if generations.share.resize(generations.old_bytes + generations.young_bytes + bytes) {
+                generations.young_bytes += bytes;
+                generations.young.insert(key, Arc::clone(&value));
+            }
         }
         Ok(value)
     }
