@@ -1,5 +1,14 @@
 //! ctxd, a remote rendering daemon.
+//!
+//! The product is the `ctxd` command. As a library it offers [`Canvas`], which draws the same
+//! streams into memory.
 
+#![cfg_attr(feature = "internals", allow(missing_docs))]
+
+mod canvas;
+mod cli;
+mod client;
+mod daemon;
 mod display;
 mod input;
 mod lang;
@@ -9,6 +18,15 @@ mod raster;
 mod scene;
 mod screen;
 mod text;
+mod transport;
+
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 
 #[cfg(test)]
 mod corpus;
+
+pub use canvas::{Canvas, SizeError};
+#[doc(hidden)]
+pub use cli::main;

@@ -1,3 +1,5 @@
 //! The `ctxd` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    ctxd::main()
+}

@@ -1,0 +1,89 @@
+//! The daemon's way from bytes to pixels, without the daemon.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use crate::client::{Client, DEFAULT_CELL, Host, Line, Settings};
+use crate::lang::Diagnostic;
+use crate::pixels::Size;
+use crate::raster::Workers;
+use crate::scene::Update;
+use crate::screen::{Screen, Surface};
+use crate::text::Fonts;
+
+const MAX_DIAGNOSTICS_KEPT: usize = 1000;
+
+/// A black screen in memory with one client, which may send all that a client of the daemon may.
+///
+/// ```
+/// let mut canvas = ctxd::Canvas::new(64, 32, 1)?;
+/// canvas.feed(b"startFrame rgb 1 0 0 rect 0 0 50% 100% fill done\n");
+/// assert_eq!(canvas.pixels()[..4], [255, 0, 0, 255]);
+/// assert!(canvas.take_diagnostics().is_empty());
+/// # Ok::<(), ctxd::SizeError>(())
+/// ```
+///
+/// The deepest documents allowed need 8 MiB of stack on the thread that feeds them.
+pub struct Canvas {
+    screen: Arc<Screen>,
+    client: Client<Painter>,
+}
+
+/// A canvas would be empty, or too large.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct SizeError(String);
+
+impl Canvas {
+    /// `threads` share the drawing of a frame, the caller's own included. The picture does not depend on them.
+    pub fn new(width: u32, height: u32, threads: usize) -> Result<Self, SizeError> {
+        let size: Size = Size::new(width, height).to_string().parse().map_err(SizeError)?;
+        let screen = Screen::new(size, [0, 0, 0, 255], Workers::new(threads));
+        let settings = Settings { line: Line::Pty, ..Settings::new(size, DEFAULT_CELL, Fonts::new(Vec::new())) };
+        Ok(Self { client: Client::new(settings, Painter::new(&screen), Instant::now()), screen })
+    }
+
+    /// Takes the next bytes of the stream, cut anywhere, and draws each frame that they end.
+    pub fn feed(&mut self, bytes: &[u8]) {
+        self.client.feed(bytes, Instant::now());
+    }
+
+    /// Ends the stream, and draws what no frame's end has shown.
+    pub fn finish(&mut self) {
+        self.client.finish(Instant::now());
+    }
+
+    /// The screen as opaque RGBA, in rows from the top with no padding.
+    pub fn pixels(&self) -> Vec<u8> {
+        self.screen.hub().screenshot().bytes().to_vec()
+    }
+
+    /// The errors and warnings since the last call, each as `LINE:COL: error|warning: message`.
+    pub fn take_diagnostics(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.client.host().diagnostics)
+    }
+}
+
+/// The host of a client that nobody answers.
+pub(crate) struct Painter {
+    surface: Surface,
+    diagnostics: Vec<String>,
+}
+
+impl Painter {
+    pub fn new(screen: &Arc<Screen>) -> Self {
+        Self { surface: screen.surface(screen.size().area(), drop), diagnostics: Vec::new() }
+    }
+}
+
+impl Host for Painter {
+    fn show(&mut self, update: Update) -> Result<(), String> {
+        self.surface.show(update).map_err(|error| error.to_string())
+    }
+
+    fn report(&mut self, diagnostic: &Diagnostic) {
+        if self.diagnostics.len() < MAX_DIAGNOSTICS_KEPT {
+            self.diagnostics.push(diagnostic.with_file());
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! `ctxd check`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+use super::source::{self, Kind, Source};
+use super::still::{self, Options};
+use super::{eprint, exit_code, print};
+use crate::client::Language;
+use crate::daemon::config::DEFAULT_SIZE;
+use crate::lang::{self, Diagnostic, istf};
+
+/// Print the errors and warnings of files; exit with 1 if there is an error
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// ctx streams, GSK documents, GGUIML interfaces or style sheets; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// More fonts, tried before the system's; may be repeated
+    #[arg(long, value_name = "DIR")]
+    font_dir: Vec<PathBuf>,
+
+    /// The style sheet that GGUIML interfaces will have
+    #[arg(long, value_name = "FILE")]
+    style: Option<PathBuf>,
+
+    /// The files' language [default: by the extension, else by how each begins]
+    #[arg(long)]
+    format: Option<Language>,
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    let fonts = source::fonts(&arguments.font_dir)?;
+    let style = arguments.style.as_deref().map(source::style).transpose()?;
+    let mut is_clean = true;
+    for path in &arguments.files {
+        let Ok(source) = Source::read(path, arguments.format).inspect_err(|error| eprint(format!("ctxd: {error:#}")))
+        else {
+            is_clean = false;
+            continue;
+        };
+        let mut report = |diagnostic: &Diagnostic| {
+            is_clean &= !diagnostic.is_error();
+            // The verdict is wanted even by one who reads no further.
+            let _ = print(source.locate(diagnostic) + "\n");
+        };
+        match source.kind {
+            Kind::Sheet => lang::utf8(&source.bytes).map_or_else(|error| vec![error], istf::check).iter().for_each(report),
+            // Only drawing shows whether a picture is too much work to draw.
+            Kind::Picture(language) => {
+                let (fonts, style) = (fonts.clone(), style.clone());
+                let options = Options { size: Some(DEFAULT_SIZE), cell: None, background: None, fonts, style };
+                still::draw(&source, language, options, &mut report);
+            }
+        }
+    }
+    Ok(exit_code(is_clean))
+}

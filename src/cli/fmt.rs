@@ -1,0 +1,83 @@
+//! `ctxd fmt`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+
+use super::source::{self, Kind, Source};
+use super::{exit_code, print};
+use crate::client::Language;
+use crate::lang::{self, Diagnostic, ctx, gsk, guil, istf};
+use crate::text::Fonts;
+
+/// Print a document in its canonical form
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A ctx stream, GSK document, GGUIML interface or style sheet; - is standard input
+    file: PathBuf,
+
+    /// Write ctx or a style sheet in as few bytes as it takes
+    #[arg(long)]
+    compact: bool,
+
+    /// Convert a style sheet
+    #[arg(long, value_name = "LANGUAGE", conflicts_with = "format")]
+    to: Option<SheetLanguage>,
+
+    /// More fonts, for the text of a GSK document; may be repeated
+    #[arg(long, value_name = "DIR")]
+    font_dir: Vec<PathBuf>,
+
+    /// The file's language [default: by its extension, else by how it begins]
+    #[arg(long)]
+    format: Option<Language>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum SheetLanguage {
+    Css,
+    Istf,
+}
+
+/// The text, unless the document could not be read.
+type Formatted = (Option<Vec<u8>>, Vec<Diagnostic>);
+
+pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    let mut source = Source::read(&arguments.file, arguments.format)?;
+    if arguments.to.is_some() {
+        let is_picture = source.kind != Kind::Sheet && source::kind_by_extension(&arguments.file).is_some();
+        ensure!(!is_picture, "--to converts style sheets, and {} is not one", source.name());
+        source.kind = Kind::Sheet;
+    }
+    let fonts = source::fonts(&arguments.font_dir)?;
+    let (text, diagnostics) = format(&source, &arguments, &fonts).unwrap_or_else(|error| (None, vec![error]));
+    source.report(&diagnostics);
+    text.as_ref().map(print).transpose()?;
+    Ok(exit_code(text.is_some()))
+}
+
+fn format(source: &Source, arguments: &Arguments, fonts: &Fonts) -> Result<Formatted, Diagnostic> {
+    Ok(match source.kind {
+        Kind::Picture(Language::Ctx) => {
+            let (text, diagnostics) = ctx::format(&source.bytes, arguments.compact);
+            (Some(text), diagnostics)
+        }
+        Kind::Picture(Language::Gsk) => {
+            let (text, diagnostics) = gsk::format(&source.bytes, fonts, Some(&|path: &Path| source.read_beside(path)))?;
+            (Some(text.into()), diagnostics)
+        }
+        Kind::Picture(Language::Guil) => match guil::format(&source.bytes) {
+            Ok(text) => (Some(text.into()), Vec::new()),
+            Err(errors) => (None, errors),
+        },
+        Kind::Sheet => {
+            let to = arguments.to.map(|language| match language {
+                SheetLanguage::Css => istf::Format::Css,
+                SheetLanguage::Istf => istf::Format::Istf,
+            });
+            let converted = istf::convert(lang::utf8(&source.bytes)?, to, arguments.compact)?;
+            (Some(converted.text.into()), converted.warnings)
+        }
+    })
+}

@@ -1,0 +1,67 @@
+//! `ctxd render`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+use super::source::{self, Kind, Source};
+use super::still::{self, Options};
+use super::{eprint, exit_code};
+use crate::client::Language;
+use crate::daemon::config::Background;
+use crate::pixels::Size;
+
+/// Draw a file's last frame to a PNG, without a daemon
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A ctx stream, GSK document or GGUIML interface; - is standard input
+    file: PathBuf,
+
+    /// The PNG to write; - is standard output
+    #[arg(short, long, value_name = "OUT.png")]
+    output: PathBuf,
+
+    /// The canvas in pixels [default: a GSK document's own bounds, else 800x480]
+    #[arg(long, value_name = "WxH")]
+    size: Option<Size>,
+
+    /// The character cell, which ctx's `@` unit counts [default: 10x20]
+    #[arg(long, value_name = "WxH")]
+    cell: Option<Size>,
+
+    /// A CSS colour for where nothing is drawn [default: transparent for GSK, else black]
+    #[arg(long, value_name = "COLOR")]
+    background: Option<Background>,
+
+    /// More fonts, tried before the system's; may be repeated
+    #[arg(long, value_name = "DIR")]
+    font_dir: Vec<PathBuf>,
+
+    /// A style sheet for GGUIML, in ISTF or CSS
+    #[arg(long, value_name = "FILE")]
+    style: Option<PathBuf>,
+
+    /// The file's language [default: by its extension, else by how it begins]
+    #[arg(long)]
+    format: Option<Language>,
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    let source = Source::read(&arguments.file, arguments.format)?;
+    let Kind::Picture(language) = source.kind else {
+        bail!("{} is a style sheet; pass it with --style, beside a GGUIML document", source.name());
+    };
+    let options = Options {
+        size: arguments.size,
+        cell: arguments.cell,
+        background: arguments.background.map(|color| color.0),
+        fonts: source::fonts(&arguments.font_dir)?,
+        style: arguments.style.as_deref().map(source::style).transpose()?,
+    };
+    let drawn = still::draw(&source, language, options, &mut |diagnostic| eprint(source.locate(diagnostic)));
+    if let Some(picture) = drawn.picture {
+        source::write(&arguments.output, &picture.encode_png()?)?;
+    }
+    Ok(exit_code(!drawn.was_refused))
+}

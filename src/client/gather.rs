@@ -1,0 +1,45 @@
+//! A document or payload that is still arriving.
+
+use super::output::{Host, Output};
+use crate::quota::{Pool, Share};
+
+pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
+static ARRIVING: Pool = Pool::new(2 * MAX_DOCUMENT_BYTES);
+/// This much needs no share of the pool, so that other clients cannot keep a small document out.
+const ALWAYS_ALLOWED: usize = 256 << 10;
+
+pub(super) struct Gathered {
+    /// `None` once it has been refused.
+    kept: Option<(Vec<u8>, Share)>,
+    limit: usize,
+}
+
+impl Gathered {
+    pub fn document() -> Self {
+        Self::up_to(MAX_DOCUMENT_BYTES)
+    }
+
+    pub fn up_to(limit: usize) -> Self {
+        Self { kept: Some((Vec::new(), ARRIVING.share())), limit }
+    }
+
+    pub fn extend(&mut self, more: &[u8], output: &mut Output<impl Host>) {
+        let Some((bytes, share)) = &mut self.kept else { return };
+        let length = bytes.len() + more.len();
+        let capacity = length.next_power_of_two().min(self.limit);
+        let reason = if length > self.limit {
+            format!("this document or envelope may have at most {} bytes", self.limit)
+        } else if !share.resize(capacity.saturating_sub(ALWAYS_ALLOWED)) {
+            "too many large documents are arriving at once; try again".to_owned()
+        } else {
+            bytes.reserve_exact(capacity - bytes.len());
+            return bytes.extend_from_slice(more);
+        };
+        self.kept = None;
+        output.refuse_stream(reason);
+    }
+
+    pub fn bytes(&self) -> Option<&[u8]> {
+        self.kept.as_ref().map(|(bytes, _)| &bytes[..])
+    }
+}

@@ -1,0 +1,51 @@
+//! How one client is served.
+
+use ctxd_protocol::ctx::Dialect;
+
+use crate::lang::istf::Sheet;
+use crate::pixels::Size;
+use crate::text::Fonts;
+
+pub const DEFAULT_CELL: Size = Size::new(10, 20);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// Raw until the first enter sequence, and then terminal. The stream may also be a document.
+    Auto,
+    /// All is ctx.
+    Raw,
+    /// Only what lies between an enter sequence and `done` is ctx.
+    Terminal,
+}
+
+/// What carries the bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Line {
+    /// A browser may find it, and ctxd can hang up.
+    Socket,
+    Pty,
+    /// It has noise, and is joined at any byte.
+    Uart,
+    /// The user's own: its language is known, and every diagnostic is wanted.
+    File,
+}
+
+#[derive(Clone)]
+pub struct Settings {
+    pub canvas: Size,
+    pub cell: Size,
+    pub mode: Mode,
+    pub line: Line,
+    /// `None` follows the stream.
+    pub dialect: Option<Dialect>,
+    pub token: Option<Vec<u8>>,
+    pub fonts: Fonts,
+    /// The host's style sheet for GGUIML.
+    pub style: Option<Sheet>,
+}
+
+impl Settings {
+    pub fn new(canvas: Size, cell: Size, fonts: Fonts) -> Self {
+        Self { canvas, cell, mode: Mode::Auto, line: Line::File, dialect: None, token: None, fonts, style: None }
+    }
+}

@@ -1,0 +1,239 @@
+//! A client on a made-up clock.
+
+use super::*;
+use crate::input::Action;
+use crate::lang::Diagnostic;
+use crate::pixels::Size;
+use crate::scene::Update;
+use crate::text::Fonts;
+
+/// Everything that a client did, in order. A picture is noted by its width.
+#[derive(Default)]
+struct Diary(Vec<String>);
+
+impl Host for Diary {
+    fn show(&mut self, update: Update) -> Result<(), String> {
+        self.0.push(match update {
+            Update::Replace(scene) => format!("replace {}", scene.bounds().width()),
+            Update::Restart(scene) => format!("restart {}", scene.bounds().width()),
+            Update::Over(scene) => format!("over {}", scene.bounds().width()),
+            Update::Hide => "hide".into(),
+        });
+        Ok(())
+    }
+
+    fn report(&mut self, _: &Diagnostic) {
+        self.0.push("diagnostic".into());
+    }
+
+    fn reply(&mut self, bytes: &[u8]) {
+        self.0.push(format!("reply {}", bytes.escape_ascii()));
+    }
+
+    fn print(&mut self, text: &str) {
+        match self.0.last_mut() {
+            Some(last) if last.starts_with("print ") => *last += text,
+            _ if text.is_empty() => {}
+            _ => self.0.push(format!("print {text}")),
+        }
+    }
+}
+
+struct Bench {
+    client: Client<Diary>,
+    now: Instant,
+}
+
+impl Bench {
+    fn new(change: impl FnOnce(&mut Settings)) -> Self {
+        let mut settings = Settings::new(Size::new(100, 50), DEFAULT_CELL, Fonts::isolated(Vec::new()));
+        settings.line = Line::Socket;
+        change(&mut settings);
+        let now = Instant::now();
+        Self { client: Client::new(settings, Diary::default(), now), now }
+    }
+
+    fn plain() -> Self {
+        Self::new(|_| {})
+    }
+
+    fn feed(&mut self, bytes: impl AsRef<[u8]>) -> Vec<String> {
+        self.client.feed(bytes.as_ref(), self.now);
+        self.seen()
+    }
+
+    /// Lets time pass to the next deadline.
+    fn wait(&mut self) -> Vec<String> {
+        self.now = self.client.deadline().expect("a deadline");
+        self.client.wake(self.now);
+        self.seen()
+    }
+
+    fn finish(&mut self) -> Vec<String> {
+        self.client.finish(self.now);
+        self.seen()
+    }
+
+    fn input(&mut self, input: Input) -> Vec<String> {
+        self.client.input(&input, self.now);
+        self.seen()
+    }
+
+    fn seen(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.client.host().0)
+    }
+}
+
+const NOTHING: [&str; 0] = [];
+const ACK: &str = r"reply \x1b[0n";
+const GSK: &str = "color { bounds: 5 5 30 10; color: red; }";
+
+fn pointer(action: Action) -> Input {
+    Input::Pointer { action, x: 3, y: 4, button: 1, touch: false }
+}
+
+#[test]
+fn quiet_shows_unframed_drawing_but_no_open_frame_and_then_nothing_is_due() {
+    let mut bench = Bench::plain();
+    assert_eq!(bench.feed("rect 0 0 7 7 fill\n"), NOTHING);
+    assert_eq!(bench.wait(), ["over 7"]);
+    assert_eq!(bench.feed("startFrame rect 0 0 8 8 fill\n\x1b[5n"), [ACK]);
+    assert_eq!(bench.wait(), NOTHING);
+    assert_eq!(bench.client.deadline(), None);
+    assert_eq!(bench.feed("done\x1b[5n"), ["replace 8", ACK]);
+}
+
+#[test]
+fn each_mode_takes_its_own_part_of_a_stream_for_ctx_however_it_is_cut() {
+    let stream = "rect 0 0 1 1 fill \x1b[?200hrect 0 0 2 2 fill done\nrect 0 0 3 3 fill é\x1b]0;title\x07";
+    for (mode, expected) in [
+        (Mode::Auto, &["over 2", "print rect 0 0 3 3 fill é"][..]),
+        (Mode::Terminal, &["print rect 0 0 1 1 fill ", "over 2", "print rect 0 0 3 3 fill é"]),
+    ] {
+        for piece in [1, 2, 5, 1000] {
+            let mut bench = Bench::new(|settings| settings.mode = mode);
+            stream.as_bytes().chunks(piece).for_each(|bytes| bench.client.feed(bytes, bench.now));
+            assert_eq!(bench.finish(), expected, "{mode:?} in pieces of {piece}");
+        }
+    }
+    let mut raw = Bench::new(|settings| settings.mode = Mode::Raw);
+    assert_eq!(raw.feed("\x1b[?200hrect 0 0 2 2 fill done\nrect 0 0 3 3 fill done\n"), ["over 2", "over 3"]);
+}
+
+#[test]
+fn what_was_shown_before_the_first_enter_sequence_is_taken_back() {
+    let mut bench = Bench::plain();
+    bench.feed("rect 0 0 1 1 fill\n");
+    assert_eq!(bench.wait(), ["over 1"]);
+    assert_eq!(bench.feed("\x1b[?200hrect 0 0 2 2 fill done\n"), ["hide", "over 2"]);
+}
+
+#[test]
+fn clearing_waits_for_the_next_picture() {
+    let mut bench = Bench::plain();
+    bench.feed("\x1b[?200hrect 0 0 1 1 fill done\n");
+    assert_eq!(bench.feed("\x1b[2J\x1b[?200hrect 0 0 2 2 fill done\n"), ["restart 2"]);
+    assert_eq!(bench.feed("\x1b[2J"), NOTHING);
+    assert_eq!(bench.wait(), ["restart 0"]);
+    bench.feed("\x1b[?1049l");
+    assert_eq!(bench.finish(), ["hide"]);
+}
+
+#[test]
+fn a_reset_or_an_enter_sequence_gets_out_of_anything() {
+    for stuck in ["text \"open", "# comment", "defineTexture \"t\" 1 1 4 =", "text ~87", "\x1b_gsk;color {", "\x1b[12"] {
+        for way_out in ["\x1bc", "\x1b[?200h"] {
+            let seen = Bench::plain().feed(format!("{stuck}{way_out}startFrame rect 0 0 4 4 fill done\n"));
+            assert_eq!(seen.last().unwrap(), "replace 4", "{stuck:?} then {way_out:?}");
+        }
+    }
+}
+
+#[test]
+fn events_come_in_the_dialect_that_asked_and_keys_are_otherwise_typed() {
+    let mut bench = Bench::plain();
+    assert_eq!(bench.input(pointer(Action::Press)), NOTHING);
+    assert_eq!(bench.input(Input::Key("return".into())), [r"reply \r"]);
+    bench.feed("\x1b[?201h");
+    assert_eq!(bench.input(pointer(Action::Release)), [r"reply pr 3 4 1\n"]);
+    assert_eq!(bench.input(Input::Key("return".into())), [r"reply return\n"]);
+    bench.feed("\x1b[?6150h");
+    let moves = [Action::Move, Action::Press, Action::Move].map(|action| bench.input(pointer(action)).remove(0));
+    assert_eq!(moves, ["motion", "press", "drag"].map(|word| format!(r"reply mouse-{word} 3 4\n")));
+    bench.feed("\x1b[?6150l");
+    assert_eq!(bench.input(pointer(Action::Release)), NOTHING);
+}
+
+#[test]
+fn a_stream_that_begins_as_a_document_is_one_in_any_encoding_and_pieces() {
+    let utf16: Vec<u8> = format!("\u{feff}\r\n{GSK}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for stream in [GSK.into(), format!("\x1b_errors;on\x1b\\\n/* a */ {GSK}").into_bytes(), utf16] {
+        for piece in [1, 3, 1000] {
+            let mut bench = Bench::plain();
+            stream.chunks(piece).for_each(|bytes| bench.client.feed(bytes, bench.now));
+            assert_eq!(bench.finish(), ["replace 30"]);
+        }
+    }
+}
+
+#[test]
+fn a_pause_shows_a_document_only_if_it_is_whole_and_the_end_does_not_show_it_again() {
+    let mut bench = Bench::plain();
+    bench.feed(&GSK[..20]);
+    assert_eq!(bench.wait(), NOTHING);
+    bench.feed(&GSK[20..]);
+    assert_eq!(bench.wait(), ["replace 30"]);
+    assert_eq!(bench.finish(), NOTHING);
+}
+
+#[test]
+fn a_document_too_large_for_its_surface_is_scaled_down() {
+    assert_eq!(Bench::plain().feed("\x1b_gsk;color { bounds: -9 -9 300 200; }\x1b\\"), ["replace 75"]);
+}
+
+#[test]
+fn nothing_is_drawn_answered_or_told_before_the_token() {
+    let guarded = |line| Bench::new(|settings| (settings.token, settings.line) = (Some("sesame".into()), line));
+    for attempt in ["rect 0 0 1 1 fill done\n", "\x1b[5n", "\x1b_auth;sesam\x1b\\", "\x1b_gsk;color {}\x1b\\", GSK] {
+        let mut bench = guarded(Line::Socket);
+        assert_eq!(bench.input(Input::Key("a".into())), NOTHING);
+        let seen = bench.feed(format!("{attempt}\x1b_auth;sesame\x1b\\rect 0 0 1 1 fill done\n"));
+        assert!(matches!(&seen[..], [reply, _] if reply.starts_with("reply message refused: ")), "{seen:?}");
+        assert!(bench.client.is_closed() && bench.finish().is_empty());
+    }
+    let mut silent = guarded(Line::Socket);
+    silent.wait();
+    assert!(silent.client.is_closed());
+    assert_eq!(guarded(Line::Socket).feed("\n\x1b_auth;sesame\n\x1b\\\x1b[5n"), [ACK]);
+    let noisy = guarded(Line::Uart).feed("boot rect 0 0 1 1 fill done\n\x1b_auth;sesame\x1b\\rect 0 0 2 2 fill done\n");
+    assert_eq!(noisy, ["over 2"]);
+}
+
+#[test]
+fn a_browser_gets_a_hint_and_draws_nothing_in_any_mode() {
+    for mode in [Mode::Auto, Mode::Raw, Mode::Terminal] {
+        let mut bench = Bench::new(|settings| settings.mode = mode);
+        let request = "POST / HTTP/1.1\r\n\r\n\x1b[?200hrect 0 0 1 1 fill done\n";
+        request.as_bytes().chunks(1).for_each(|byte| bench.client.feed(byte, bench.now));
+        let seen = bench.finish();
+        assert!(matches!(&seen[..], [reply, _] if reply.starts_with("reply HTTP/1.1 400")), "{seen:?}");
+        assert!(bench.client.is_closed());
+    }
+}
+
+#[test]
+fn diagnostics_are_rationed_by_the_second() {
+    let mut bench = Bench::plain();
+    assert_eq!((0..100).flat_map(|_| bench.feed("bogus\n")).count(), 21);
+    bench.now += Duration::from_secs(1);
+    assert_eq!(bench.feed("bogus\n"), ["diagnostic"]);
+}
+
+#[test]
+fn an_envelope_past_the_limit_is_refused_at_once_and_the_stream_goes_on() {
+    let mut bench = Bench::plain();
+    bench.feed("\x1b_gsk;");
+    let seen: Vec<_> = (0..=MAX_DOCUMENT_BYTES >> 20).flat_map(|_| bench.feed(vec![b' '; 1 << 20])).collect();
+    assert!(seen[0].contains("refused") && seen[0].contains("at most"), "{seen:?}");
+    assert_eq!(bench.feed(format!("{GSK}\x1b\\\x1b_gsk;{GSK}\x1b\\")), ["replace 30"]);
+}

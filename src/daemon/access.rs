@@ -1,0 +1,43 @@
+//! Who may connect.
+
+use std::net::SocketAddr;
+
+use anyhow::{Context, Result, ensure};
+
+use super::spec::Access;
+
+const MAX_TOKEN_BYTES: usize = 1024;
+
+impl Access {
+    pub fn token(&self) -> Result<Option<Vec<u8>>> {
+        self.token_file.as_deref().map(read_token).transpose()
+    }
+
+    /// Refuses an address that other machines can reach, unless the user has provided for that.
+    pub fn allow(&self, address: SocketAddr) -> Result<()> {
+        ensure!(
+            address.ip().to_canonical().is_loopback() || self.token_file.is_some() || self.insecure,
+            "{address} can be reached from other machines; add `,token-file=PATH` to ask for a token, \
+             or `,insecure` to let anyone in"
+        );
+        Ok(())
+    }
+
+    /// The addresses that `HOST:PORT` stands for, if all are allowed.
+    pub async fn resolve(&self, address: &str) -> Result<Vec<SocketAddr>> {
+        let found = tokio::net::lookup_host(address).await.with_context(|| format!("cannot find the address {address}"))?;
+        found.map(|address| self.allow(address).map(|()| address)).collect()
+    }
+}
+
+/// The file's text, less the white space around it.
+pub fn read_token(path: &std::path::Path) -> Result<Vec<u8>> {
+    let shown = path.display();
+    let file = std::fs::read(path).with_context(|| format!("cannot read the token file {shown}"))?;
+    let token = crate::lang::decode(&file).trim_ascii().to_vec();
+    ensure!(
+        (1..=MAX_TOKEN_BYTES).contains(&token.len()) && !token.iter().any(u8::is_ascii_control),
+        "{shown} must hold one line of 1 to {MAX_TOKEN_BYTES} bytes; make one with `head -c 24 /dev/urandom | base64`"
+    );
+    Ok(token)
+}

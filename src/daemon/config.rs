@@ -1,0 +1,238 @@
+//! The daemon's settings, which the flags and the configuration file spell the same way.
+
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use anyhow::{Context, Result, anyhow};
+use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
+
+use super::spec;
+use crate::lang::{self, Diagnostic, Position};
+use crate::pixels::{Pixel, Size};
+use crate::scene::Color;
+
+pub const DEFAULT_LISTEN: &str = "127.0.0.1:7020";
+pub const DEFAULT_DISPLAY: &str = "web:127.0.0.1:7080";
+pub const DEFAULT_SIZE: Size = Size::new(800, 480);
+pub const DEFAULT_BACKGROUND: Pixel = [0, 0, 0, 255];
+const MAX_THREADS: u16 = 256;
+
+#[derive(Debug, Default, clap::Args, serde::Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Config {
+    /// Take clients over TCP [default with no other input: 127.0.0.1:7020]
+    #[arg(long, value_name = "HOST:PORT[,OPTIONS]", help_heading = "Inputs")]
+    #[serde(deserialize_with = "several")]
+    pub listen: Vec<spec::Listen>,
+
+    /// Take clients on a Unix socket
+    #[arg(long, value_name = "PATH[,OPTIONS]", help_heading = "Inputs")]
+    #[serde(deserialize_with = "several")]
+    pub socket: Vec<spec::Socket>,
+
+    /// Read a UART whose device is the client; also takes baud=N and flow=none|hardware
+    #[arg(long, value_name = "PATH[,OPTIONS]", help_heading = "Inputs")]
+    #[serde(deserialize_with = "several")]
+    pub serial: Vec<spec::Serial>,
+
+    /// Run COMMAND on a pty and end with its status, or print a pty's path and serve whoever opens it
+    #[arg(long, value_name = "OPTIONS", help_heading = "Inputs")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    #[serde(deserialize_with = "switch_or_options")]
+    pub pty: Option<spec::InputOptions>,
+
+    /// Keep a symbolic link to the pty here
+    #[arg(long, value_name = "PATH", help_heading = "Inputs")]
+    pub pty_link: Option<PathBuf>,
+
+    /// Where the picture goes; may be repeated [default: web:127.0.0.1:7080]
+    #[arg(long, value_name = "KIND:TARGET[,OPTIONS]", help_heading = "Screen")]
+    #[serde(deserialize_with = "several")]
+    pub display: Vec<spec::Display>,
+
+    /// The screen in pixels [default: the first panel's, else 800x480]
+    #[arg(long, value_name = "WxH", help_heading = "Screen")]
+    #[serde(deserialize_with = "parsed")]
+    pub size: Option<Size>,
+
+    /// The character cell, which ctx's `@` unit counts [default: 10x20]
+    #[arg(long, value_name = "WxH", help_heading = "Screen")]
+    #[serde(deserialize_with = "parsed")]
+    pub cell: Option<Size>,
+
+    /// A CSS colour for where nothing is drawn [default: black]
+    #[arg(long, value_name = "COLOR", help_heading = "Screen")]
+    #[serde(deserialize_with = "parsed")]
+    pub background: Option<Background>,
+
+    /// More fonts, tried before the system's; may be repeated
+    #[arg(long, value_name = "DIR", help_heading = "Screen")]
+    #[serde(deserialize_with = "several")]
+    pub font_dir: Vec<PathBuf>,
+
+    /// A style sheet for GGUIML interfaces, in ISTF or CSS
+    #[arg(long, value_name = "FILE", help_heading = "Screen")]
+    pub style: Option<PathBuf>,
+
+    /// Threads that share the drawing of a frame [default: one a core, at most 8]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=i64::from(MAX_THREADS)))]
+    #[serde(deserialize_with = "thread_count")]
+    pub threads: Option<u16>,
+
+    /// The socket that `ctxd ctl` talks to [default: $XDG_RUNTIME_DIR/ctxd/control]
+    #[arg(long, value_name = "PATH")]
+    pub control: Option<PathBuf>,
+
+    /// What to run on the pty
+    #[arg(last = true, value_name = "COMMAND")]
+    #[serde(deserialize_with = "several")]
+    pub command: Vec<OsString>,
+}
+
+impl Config {
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = std::fs::read(path).with_context(|| format!("cannot read the configuration {}", path.display()))?;
+        Self::parse(&bytes).map_err(|error| anyhow!("{}:{}: {}", path.display(), error.position, error.message))
+    }
+
+    fn parse(bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let bytes = lang::decode(bytes);
+        let at = |offset: usize, message: &str| Diagnostic::error(Position::after(&bytes[..offset.min(bytes.len())]), message);
+        let text = lang::utf8(&bytes)?;
+        toml::from_str(text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = text.get(offset..).and_then(|rest| rest.lines().next()).unwrap_or_default();
+            match line.contains(['“', '”', '‘', '’']) {
+                true => at(offset, "curly quotes do not make a string; use straight ones (\")"),
+                false => at(offset, error.message()),
+            }
+        })
+    }
+
+    /// These settings, with those of `file` where they say nothing.
+    pub fn or(self, file: Self) -> Self {
+        fn either<T>(first: Vec<T>, second: Vec<T>) -> Vec<T> {
+            if first.is_empty() { second } else { first }
+        }
+        Self {
+            listen: either(self.listen, file.listen),
+            socket: either(self.socket, file.socket),
+            serial: either(self.serial, file.serial),
+            pty: self.pty.or(file.pty),
+            pty_link: self.pty_link.or(file.pty_link),
+            display: either(self.display, file.display),
+            size: self.size.or(file.size),
+            cell: self.cell.or(file.cell),
+            background: self.background.or(file.background),
+            font_dir: either(self.font_dir, file.font_dir),
+            style: self.style.or(file.style),
+            threads: self.threads.or(file.threads),
+            control: self.control.or(file.control),
+            command: either(self.command, file.command),
+        }
+    }
+}
+
+/// The number of drawing threads when the user gives none.
+pub fn default_threads() -> usize {
+    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Background(pub Pixel);
+
+impl FromStr for Background {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        // A shell takes `#` for the start of a comment, so it may be left out.
+        let parsed = color::parse_color(text).or_else(|_| color::parse_color(&format!("#{text}")));
+        let parsed = parsed.map_err(|_| format!("`{text}` is not a colour; try white, '#203040' or 'rgb(32 48 64)'"))?;
+        let [r, g, b, a] = parsed.to_alpha_color::<color::Srgb>().components;
+        Ok(Self(Color::new(r, g, b, a).to_pixel()))
+    }
+}
+
+/// A string that is read as the flag of the same name is.
+struct Parsed<T>(T);
+
+impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Parsed<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?.parse().map(Self).map_err(de::Error::custom)
+    }
+}
+
+fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(deserializer: D) -> Result<Option<T>, D::Error> {
+    Parsed::deserialize(deserializer).map(|Parsed(value)| Some(value))
+}
+
+/// One string, or an array of them.
+fn several<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(deserializer: D) -> Result<Vec<T>, D::Error> {
+    struct Several<T>(PhantomData<T>);
+
+    impl<'de, T: FromStr<Err: Display>> Visitor<'de> for Several<T> {
+        type Value = Vec<T>;
+
+        fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            f.write_str("a string or an array of strings")
+        }
+
+        fn visit_str<E: de::Error>(self, text: &str) -> Result<Vec<T>, E> {
+            Ok(vec![text.parse().map_err(E::custom)?])
+        }
+
+        fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Vec<T>, A::Error> {
+            std::iter::from_fn(|| array.next_element().transpose()).map(|item| item.map(|Parsed(value)| value)).collect()
+        }
+    }
+
+    deserializer.deserialize_any(Several(PhantomData))
+}
+
+fn switch_or_options<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<spec::InputOptions>, D::Error> {
+    match toml::Value::deserialize(deserializer)? {
+        toml::Value::Boolean(on) => Ok(on.then(spec::InputOptions::default)),
+        toml::Value::String(options) => options.parse().map(Some).map_err(de::Error::custom),
+        _ => Err(de::Error::custom("expected true, false or a string of options")),
+    }
+}
+
+fn thread_count<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u16>, D::Error> {
+    match u16::deserialize(deserializer)? {
+        count @ 1..=MAX_THREADS => Ok(Some(count)),
+        _ => Err(de::Error::custom(format!("expected from 1 to {MAX_THREADS} threads"))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_list_may_be_one_string_and_flags_win() {
+        let file = b"listen = '7000'\nserial = ['/a,baud=9600', '/b']\npty = true\nsize = '10x20'\ncell = '3x4'";
+        let flags = Config { size: Some(Size::new(5, 5)), ..Config::default() };
+        let config = flags.or(Config::parse(file).unwrap());
+        assert_eq!(config.listen[0].address, "127.0.0.1:7000");
+        assert_eq!(config.serial.iter().map(|port| port.baud).collect::<Vec<_>>(), [9600, 115_200]);
+        assert!(config.pty.is_some());
+        assert_eq!((config.size, config.cell), (Some(Size::new(5, 5)), Some(Size::new(3, 4))));
+    }
+
+    #[test]
+    fn an_error_gives_the_place_and_the_cause() {
+        for (file, expected) in [
+            (&b"\nsise = '1x1'"[..], "2:1: unknown field `sise`"),
+            (b"display = [\n  'png:a,rotat=90']", "2:3: unknown option `rotat` (did you mean `rotate`?)"),
+            (b"size = '0x4'", "1:8: `0x4` is not a size"),
+            ("size = “1x1”".as_bytes(), "1:8: curly quotes"),
+            (b"style = 'caf\xE9'", "1:13: this is not UTF-8"),
+        ] {
+            let error = Config::parse(file).unwrap_err().to_string().replace(" error:", "");
+            assert!(error.starts_with(expected), "{error}");
+        }
+    }
+}

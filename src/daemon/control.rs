@@ -1,0 +1,159 @@
+//! The control socket. A request is one line of JSON, and so is the start of its reply.
+
+use std::fs::{DirBuilder, Permissions};
+use std::io;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::net::{UnixListener, UnixStream};
+use tracing::{info, warn};
+
+use super::session::Sessions;
+use crate::display::ClientStatus;
+use crate::transport::socket::{OwnedPath, bind_unix, rest_after};
+
+/// Where the system service has its socket.
+pub const SERVICE_PATH: &str = "/run/ctxd/control";
+const MAX_REQUEST_BYTES: u64 = 1 << 20;
+const PATIENCE: Duration = Duration::from_secs(30);
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Request {
+    Status,
+    Screenshot,
+    Brightness(u8),
+    Clear,
+    Set { name: String, value: String },
+}
+
+/// The rest of the stream is a screenshot's PNG, or a status as JSON.
+pub type Reply = Result<(), String>;
+
+/// What `ctl status --json` prints.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Status {
+    pub version: String,
+    pub uptime_seconds: u64,
+    pub width: u32,
+    pub height: u32,
+    pub brightness: Option<u8>,
+    pub inputs: Vec<String>,
+    pub displays: Vec<String>,
+    pub clients: Vec<ClientStatus>,
+}
+
+/// The user's own socket.
+pub fn default_path() -> PathBuf {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let folder = variable("RUNTIME_DIRECTORY")
+        .or_else(|| variable("XDG_RUNTIME_DIR").map(|folder| folder.join("ctxd")))
+        .unwrap_or_else(|| std::env::temp_dir().join(format!("ctxd-{}", own_user())));
+    folder.join("control")
+}
+
+fn own_user() -> u32 {
+    rustix::process::geteuid().as_raw()
+}
+
+/// A daemon can do without the default socket, which another may have, but not one that was asked for.
+pub fn bind(path: Option<&Path>) -> Result<Option<(UnixListener, OwnedPath)>> {
+    if let Some(path) = path {
+        return bind_at(path).map(Some);
+    }
+    let path = default_path();
+    let bound = make_private(path.parent().unwrap_or(&path)).and_then(|()| bind_at(&path));
+    Ok(bound.inspect_err(|error| warn!("`ctxd ctl` will not reach this daemon: {error:#}")).ok())
+}
+
+fn make_private(folder: &Path) -> Result<()> {
+    let shown = folder.display();
+    DirBuilder::new().recursive(true).mode(0o700).create(folder).with_context(|| format!("cannot make {shown}"))?;
+    ensure!(folder.symlink_metadata()?.uid() == own_user(), "{shown} is another user's; pass --control PATH");
+    Ok(())
+}
+
+fn bind_at(path: &Path) -> Result<(UnixListener, OwnedPath)> {
+    let bound = bind_unix(path).with_context(|| {
+        format!("cannot make the control socket {}; if another ctxd has it, pass --control PATH", path.display())
+    })?;
+    std::fs::set_permissions(path, Permissions::from_mode(0o600))?;
+    info!("control socket {}", path.display());
+    Ok(bound)
+}
+
+/// `setup` is the part of the status that does not change.
+pub async fn serve(listener: UnixListener, sessions: Arc<Sessions>, setup: Status) {
+    let control = Arc::new(Control { sessions, setup, started: Instant::now() });
+    loop {
+        match listener.accept().await {
+            Ok((stream, _)) => drop(tokio::spawn(tokio::time::timeout(PATIENCE, Arc::clone(&control).serve(stream)))),
+            Err(error) => rest_after(error).await,
+        }
+    }
+}
+
+struct Control {
+    sessions: Arc<Sessions>,
+    setup: Status,
+    started: Instant,
+}
+
+impl Control {
+    async fn serve(self: Arc<Self>, mut stream: UnixStream) -> io::Result<()> {
+        // The file's mode is set a moment after it appears, so the peer is checked as well.
+        if ![0, own_user()].contains(&stream.peer_cred()?.uid()) {
+            return Ok(());
+        }
+        let mut line = String::new();
+        BufReader::new((&mut stream).take(MAX_REQUEST_BYTES)).read_line(&mut line).await?;
+        let answer = match serde_json::from_str(&line) {
+            Ok(request) => self.answer(request).await,
+            Err(error) => Err(format!("the daemon does not know this request: {error}")),
+        };
+        let reply: Reply = answer.as_ref().map(drop).map_err(String::clone);
+        stream.write_all((serde_json::to_string(&reply)? + "\n").as_bytes()).await?;
+        stream.write_all(&answer.unwrap_or_default()).await
+    }
+
+    async fn answer(&self, request: Request) -> Result<Vec<u8>, String> {
+        let screen = Arc::clone(self.sessions.screen());
+        match request {
+            Request::Status => {
+                let status = Status {
+                    uptime_seconds: self.started.elapsed().as_secs(),
+                    brightness: screen.hub().brightness(),
+                    clients: screen.hub().clients(),
+                    ..self.setup.clone()
+                };
+                return serde_json::to_vec(&status).map_err(|error| error.to_string());
+            }
+            Request::Screenshot => {
+                let encode = move || screen.hub().screenshot().encode_png().map_err(|error| error.to_string());
+                return tokio::task::spawn_blocking(encode).await.map_err(|error| error.to_string())?;
+            }
+            Request::Brightness(percent) => screen.hub().set_brightness(percent.min(100)),
+            Request::Clear => screen.clear(),
+            Request::Set { name, value } => self.set(&name, &value).await?,
+        }
+        Ok(Vec::new())
+    }
+
+    /// Succeeds if any interface takes the value.
+    async fn set(&self, name: &str, value: &str) -> Result<(), String> {
+        let mut result = Err("no connected client shows a GGUIML interface; `ctxd send` one first".to_owned());
+        for outcome in self.sessions.set(name, value) {
+            match outcome.await {
+                Ok(Ok(true)) => result = Ok(()),
+                Ok(Err(reason)) if result.is_err() => result = Err(reason),
+                _ => {}
+            }
+        }
+        result
+    }
+}

@@ -1,0 +1,86 @@
+//! Opens the displays and starts each at its own pace.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+use tokio::task::JoinHandle;
+use tracing::info;
+
+use super::spec::{self, DisplayKind};
+use super::welcome::Way;
+use crate::display::{Hub, Options, fbdev, png, web};
+use crate::pixels::Size;
+
+/// A display that is ready to start.
+pub struct Display {
+    pub name: String,
+    options: Options,
+    device: Device,
+}
+
+enum Device {
+    Web(web::Server),
+    Png(PathBuf),
+    Fbdev(fbdev::Framebuffer),
+}
+
+/// Ends by itself once the hub has stopped.
+pub enum Running {
+    Task(JoinHandle<()>),
+    Thread(std::thread::JoinHandle<()>),
+}
+
+impl Display {
+    pub async fn open(spec: &spec::Display) -> Result<Self> {
+        let (name, device) = match &spec.kind {
+            DisplayKind::Web(address) => {
+                spec.access.resolve(address).await?;
+                let server = web::Server::bind(address, spec.access.token()?).await?;
+                spec.access.allow(server.address())?;
+                (format!("web:{}", server.address()), Device::Web(server))
+            }
+            DisplayKind::Png(path) => (format!("png:{}", path.display()), Device::Png(path.clone())),
+            DisplayKind::Fbdev(path) => (format!("fbdev:{}", path.display()), Device::Fbdev(fbdev::Framebuffer::open(path)?)),
+            DisplayKind::Panel(..) | DisplayKind::Auto => anyhow::bail!("this build drives no serial display"),
+        };
+        Ok(Self { name, options: spec.options, device })
+    }
+
+    /// The screen that would fill it, if it has a size of its own.
+    pub fn size(&mut self) -> Option<Size> {
+        let size = match &mut self.device {
+            Device::Web(_) | Device::Png(_) => return None,
+            Device::Fbdev(device) => device.size(),
+        };
+        Some(self.options.rotation.size(size))
+    }
+
+    pub fn way(&self) -> Option<Way> {
+        match &self.device {
+            Device::Web(server) => Some(Way::Web(server.address())),
+            _ => None,
+        }
+    }
+
+    pub fn start(self, hub: &Arc<Hub>) -> Result<Running> {
+        let feed = hub.feed(self.options);
+        Ok(match self.device {
+            Device::Web(server) => {
+                info!("watch the screen at http://{}", server.address());
+                Running::Task(tokio::spawn(server.run(feed)))
+            }
+            Device::Png(path) => Running::Thread(png::start(&path, feed)?),
+            Device::Fbdev(device) => Running::Thread(device.start(feed)?),
+        })
+    }
+}
+
+impl Running {
+    pub async fn finished(self) {
+        match self {
+            Self::Task(task) => drop(task.await),
+            Self::Thread(thread) => drop(tokio::task::spawn_blocking(|| thread.join()).await),
+        }
+    }
+}

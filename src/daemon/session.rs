@@ -1,0 +1,222 @@
+//! One connected client: a thread that parses and draws, so that no client can stall another.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, mpsc};
+use std::time::Instant;
+
+use ctxd_protocol::event::Event;
+use parking_lot::Mutex;
+use tokio::sync::oneshot;
+use tracing::{debug, warn};
+
+use crate::client::{Client, Host, REFUSED, Settings};
+use crate::display::ClientStatus;
+use crate::input::Input;
+use crate::lang::Diagnostic;
+use crate::pixels::Area;
+use crate::raster::STACK_BYTES;
+use crate::scene::Update;
+use crate::screen::{Screen, Surface};
+use crate::transport::{Connect, Ending, Inbound, Link, Outbox};
+
+const MAX_CLIENTS: usize = 256;
+/// Input for a client that is this far behind is dropped.
+const MAX_QUEUED_INPUTS: usize = 1024;
+const DIAGNOSTICS_SHOWN: usize = 5;
+
+/// How the clients of one input are served.
+#[derive(Clone)]
+pub struct Profile {
+    pub settings: Settings,
+    pub region: Area,
+    /// Whether terminal text goes to standard output.
+    pub prints: bool,
+}
+
+/// `Ok(false)` if the client shows no interface.
+pub type SetOutcome = Result<bool, String>;
+
+enum Message {
+    Inbound(Inbound),
+    Input(Input),
+    Set { name: String, value: String, outcome: oneshot::Sender<SetOutcome> },
+}
+
+pub struct Sessions {
+    screen: Arc<Screen>,
+    mailboxes: Mutex<HashMap<u64, mpsc::Sender<Message>>>,
+}
+
+impl Sessions {
+    pub fn new(screen: Arc<Screen>) -> Arc<Self> {
+        Arc::new(Self { screen, mailboxes: Mutex::default() })
+    }
+
+    pub fn screen(&self) -> &Arc<Screen> {
+        &self.screen
+    }
+
+    pub fn connector(self: &Arc<Self>, profile: Profile) -> Connect {
+        let sessions = Arc::clone(self);
+        Arc::new(move |name| {
+            sessions.start(name.clone(), profile.clone()).map_err(|reason| {
+                debug!("{name}: refused: {reason}");
+                format!("{}", Event::Message(&format!("{REFUSED}{reason}")))
+            })
+        })
+    }
+
+    /// Offers a value to every client's interface.
+    pub fn set(&self, name: &str, value: &str) -> Vec<oneshot::Receiver<SetOutcome>> {
+        let offer = |mailbox: &mpsc::Sender<Message>| {
+            let (outcome, receiver) = oneshot::channel();
+            let _ = mailbox.send(Message::Set { name: name.into(), value: value.into(), outcome });
+            receiver
+        };
+        self.mailboxes.lock().values().map(offer).collect()
+    }
+
+    fn start(self: &Arc<Self>, name: String, profile: Profile) -> Result<Link, String> {
+        if self.mailboxes.lock().len() >= MAX_CLIENTS {
+            return Err(format!("ctxd already has {MAX_CLIENTS} clients"));
+        }
+        let (mailbox, messages) = mpsc::channel();
+        let queued_inputs = Arc::new(AtomicUsize::new(0));
+        let surface = self.screen.surface(profile.region, {
+            let (mailbox, queued) = (mailbox.clone(), Arc::clone(&queued_inputs));
+            move |input| {
+                if queued.try_update(Relaxed, Relaxed, |n| (n < MAX_QUEUED_INPUTS).then_some(n + 1)).is_ok() {
+                    let _ = mailbox.send(Message::Input(input));
+                }
+            }
+        });
+        let outbox = Arc::new(Outbox::default());
+        let session = Session::new(self, name, &profile, surface, Arc::clone(&outbox), mailbox.clone());
+        std::thread::Builder::new()
+            .name("client".into())
+            .stack_size(STACK_BYTES)
+            .spawn(move || run(Client::new(profile.settings, session, Instant::now()), &messages, &queued_inputs))
+            .map_err(|error| format!("cannot start a thread: {error}"))?;
+        let deliver = move |inbound| drop(mailbox.send(Message::Inbound(inbound)));
+        Ok(Link { deliver: Box::new(deliver), outbox })
+    }
+}
+
+fn run(mut client: Client<Session>, messages: &mpsc::Receiver<Message>, queued_inputs: &AtomicUsize) {
+    let mut ended = false;
+    while !ended && !client.is_closed() {
+        let message = match client.deadline() {
+            Some(deadline) => messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok(),
+            None => messages.recv().ok(),
+        };
+        ended = matches!(message, Some(Message::Inbound(Inbound::End(_))));
+        let now = Instant::now();
+        let step = || match message {
+            Some(Message::Inbound(Inbound::Bytes(chunk))) => {
+                client.host().status.bytes += chunk.bytes.len() as u64;
+                client.feed(&chunk.bytes, now);
+            }
+            Some(Message::Inbound(Inbound::End(Ending::Finished))) => client.finish(now),
+            Some(Message::Inbound(Inbound::End(Ending::Broken))) => client.cut_off(now),
+            Some(Message::Input(input)) => {
+                queued_inputs.fetch_sub(1, Relaxed);
+                client.input(&input, now);
+            }
+            Some(Message::Set { name, value, outcome }) => drop(outcome.send(client.set(&name, &value, now))),
+            None => client.wake(now),
+        };
+        if catch_unwind(AssertUnwindSafe(step)).is_err() {
+            client.recover();
+        }
+        client.host().publish_status();
+    }
+}
+
+/// What a client's core acts on.
+struct Session {
+    surface: Surface,
+    prints: bool,
+    status: ClientStatus,
+    published: ClientStatus,
+    /// After `surface`, so that a client sees its connection end only once its picture has settled.
+    registration: Registration,
+}
+
+struct Registration {
+    sessions: Arc<Sessions>,
+    id: u64,
+    outbox: Arc<Outbox>,
+}
+
+impl Session {
+    fn new(
+        sessions: &Arc<Sessions>,
+        name: String,
+        profile: &Profile,
+        surface: Surface,
+        outbox: Arc<Outbox>,
+        mailbox: mpsc::Sender<Message>,
+    ) -> Self {
+        debug!("{name}: connected");
+        let (id, region) = (surface.id(), profile.region.to_string());
+        let status = ClientStatus { id, name, region, frames: 0, bytes: 0, diagnostics: Vec::new() };
+        sessions.mailboxes.lock().insert(id, mailbox);
+        sessions.screen.hub().update_clients(|clients| clients.push(status.clone()));
+        let registration = Registration { sessions: Arc::clone(sessions), id, outbox };
+        Self { surface, prints: profile.prints, published: status.clone(), status, registration }
+    }
+
+    fn publish_status(&mut self) {
+        if self.published == self.status {
+            return;
+        }
+        self.published.clone_from(&self.status);
+        self.registration.sessions.screen.hub().update_clients(|clients| {
+            if let Some(entry) = clients.iter_mut().find(|client| client.id == self.status.id) {
+                entry.clone_from(&self.status);
+            }
+        });
+    }
+}
+
+impl Host for Session {
+    fn show(&mut self, update: Update) -> Result<(), String> {
+        let is_frame = !matches!(update, Update::Hide);
+        self.surface.show(update).map_err(|error| error.to_string())?;
+        self.status.frames += u64::from(is_frame);
+        Ok(())
+    }
+
+    fn reply(&mut self, bytes: &[u8]) {
+        // So that whoever has seen a frame acknowledged also finds it counted.
+        self.publish_status();
+        self.registration.outbox.push(bytes);
+    }
+
+    fn print(&mut self, text: &str) {
+        if self.prints {
+            let mut stdout = std::io::stdout().lock();
+            let _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+        }
+    }
+
+    fn report(&mut self, diagnostic: &Diagnostic) {
+        let diagnostic = diagnostic.with_file();
+        warn!("{}: {diagnostic}", self.status.name);
+        if self.status.diagnostics.len() == DIAGNOSTICS_SHOWN {
+            self.status.diagnostics.remove(0);
+        }
+        self.status.diagnostics.push(diagnostic);
+    }
+}
+
+impl Drop for Registration {
+    fn drop(&mut self) {
+        self.sessions.mailboxes.lock().remove(&self.id);
+        self.sessions.screen.hub().update_clients(|clients| clients.retain(|client| client.id != self.id));
+        self.outbox.close();
+    }
+}

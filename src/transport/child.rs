@@ -1,0 +1,147 @@
+//! A command that runs on a pty.
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::process::ExitStatus;
+use std::time::Duration;
+
+use rustix::io::{FdFlags, fcntl_setfd};
+use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes};
+use tokio::process::Command;
+use tokio::sync::{oneshot, watch};
+
+use super::pty::{Master, Pty};
+use super::terminal::UserInput;
+use super::{Ending, Link, carry};
+
+/// How long a child has to end by itself once it is asked to.
+const GRACE: Duration = Duration::from_secs(1);
+
+/// What upstream ctx clients look for before they send ctx.
+const ENVIRONMENT: [(&str, &str); 3] = [("CTX_BACKEND", "ctx"), ("CTX_VERSION", "0"), ("TERM", "xterm-256color")];
+/// What is meant for ctxd alone, or would misstate the pty's size.
+const WITHHELD: [&str; 8] = [
+    "NOTIFY_SOCKET",
+    "WATCHDOG_USEC",
+    "WATCHDOG_PID",
+    "LISTEN_FDS",
+    "LISTEN_PID",
+    "LISTEN_FDNAMES",
+    "LINES",
+    "COLUMNS",
+];
+
+pub struct Child {
+    process: tokio::process::Child,
+    group: ProcessGroup,
+    master: Master,
+    _input: UserInput,
+}
+
+/// Killed when this is dropped.
+struct ProcessGroup(Option<Pid>);
+
+impl ProcessGroup {
+    fn signal(&self, signal: Signal) {
+        if let Some(group) = self.0 {
+            let _ = kill_process_group(group, signal);
+        }
+    }
+}
+
+impl Drop for ProcessGroup {
+    fn drop(&mut self) {
+        self.signal(Signal::KILL);
+    }
+}
+
+impl Child {
+    pub fn spawn(pty: &Pty, program: &OsString, arguments: &[OsString]) -> io::Result<Self> {
+        let slave = pty.open_slave()?;
+        let mut master = Master::new(pty)?;
+        master.before_write = Box::new(set_line_discipline(&slave)?);
+        withhold_descriptors();
+
+        let mut command = Command::new(program);
+        command.args(arguments).envs(ENVIRONMENT).stdin(slave.try_clone()?).stdout(slave.try_clone()?).stderr(slave);
+        for name in WITHHELD {
+            command.env_remove(name);
+        }
+        #[expect(unsafe_code, reason = "a controlling terminal can only be taken between fork and exec")]
+        // SAFETY: the closure makes two system calls, and neither allocates nor locks.
+        unsafe {
+            command.pre_exec(|| {
+                rustix::process::setsid()?;
+                Ok(rustix::process::ioctl_tiocsctty(rustix::stdio::stdin())?)
+            });
+        }
+        let process = command.spawn()?;
+        let group = ProcessGroup(process.id().and_then(|id| Pid::from_raw(id as i32)));
+        Ok(Self { process, group, master, _input: UserInput::forward_to(pty.master.try_clone()?)? })
+    }
+
+    /// Serves the child until it has ended and all that it wrote is drawn. `stop` ends it early.
+    pub async fn serve(mut self, link: Link, stop: impl Future<Output = ()>) -> io::Result<ExitStatus> {
+        let (last_call, call) = oneshot::channel();
+        self.master.last_call = Some(call);
+        let (verdict, mut ending) = watch::channel(Ending::Broken);
+        let at_eof = async {
+            let _ = ending.changed().await;
+            *ending.borrow()
+        };
+        let wait = async {
+            let insist = async {
+                stop.await;
+                self.group.signal(Signal::HUP);
+                self.group.signal(Signal::TERM);
+                tokio::time::sleep(GRACE).await;
+                self.group.signal(Signal::KILL);
+                std::future::pending().await
+            };
+            let status = tokio::select! {
+                status = self.process.wait() => status,
+                never = insist => never,
+            };
+            drop(self.group);
+            let exited = status.as_ref().is_ok_and(|status| status.code().is_some());
+            verdict.send_replace(if exited { Ending::Finished } else { Ending::Broken });
+            let _ = last_call.send(());
+            status
+        };
+        tokio::join!(wait, carry(self.master, link, at_eof)).0
+    }
+}
+
+/// Sets the pty up as an ordinary terminal that passes output unchanged, and returns what to do
+/// before writing a reply to it.
+///
+/// A script that asks for replies but never set a mode of its own would wait for a line feed that
+/// does not come, and have the replies echoed into its drawing. It gets a quiet terminal instead.
+fn set_line_discipline(slave: &OwnedFd) -> io::Result<impl Fn(&OwnedFd) + use<>> {
+    let mut settings = termios::tcgetattr(slave)?;
+    settings.output_modes.remove(OutputModes::OPOST);
+    settings.input_modes.remove(InputModes::IXON);
+    settings.input_modes.insert(InputModes::IUTF8);
+    settings.local_modes.set(LocalModes::ECHO, io::stdin().is_terminal());
+    termios::tcsetattr(slave, OptionalActions::Now, &settings)?;
+    let untouched = settings.local_modes;
+    Ok(move |master: &OwnedFd| {
+        if let Some(mut settings) = termios::tcgetattr(master).ok().filter(|now| now.local_modes == untouched) {
+            settings.local_modes.remove(LocalModes::ECHO | LocalModes::ICANON);
+            let _ = termios::tcsetattr(master, OptionalActions::Now, &settings);
+        }
+    })
+}
+
+/// Keeps the descriptors that ctxd itself inherited from a child. Its own are close-on-exec already.
+fn withhold_descriptors() {
+    let entries = std::fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
+    for number in entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).filter(|&number| number > 2) {
+        #[expect(unsafe_code, reason = "an inherited descriptor has no owner to borrow it from")]
+        // SAFETY: only a flag is set, which is harmless even if the number was closed or reused.
+        let descriptor = unsafe { BorrowedFd::borrow_raw(number) };
+        let _ = fcntl_setfd(descriptor, FdFlags::CLOEXEC);
+    }
+}

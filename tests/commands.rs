@@ -1,0 +1,95 @@
+//! `render`, `send`, `check`, `fmt`, `ctl` and `--config`.
+
+use std::process::Stdio;
+
+use crate::support::*;
+
+const CARD: &str = "rgb 1 0 0\nrect 1@ 2@ 50% 50%\nfill\n";
+
+#[test]
+fn render_draws_the_last_frame_and_recovers_from_errors() {
+    let stream = "\x1b[?1049h\x1b[?200hstartFrame rgb 0 1 0 paint done\n\
+                  \x1b[?200hstartFrame bogus rgb 1 0 0 rect 0 0 1@ 100% fill done\n\x1b[?1049l";
+    let ran = run(&["render", "-", "-o", "-", "--size", "20x10", "--cell", "5x5", "--background", "00f"], stream).ok();
+    let picture = Picture::decode(&ran.stdout);
+    assert_eq!((picture.width, picture.rgb(4, 5), picture.rgb(5, 5)), (20, RED, BLUE));
+    assert!(ran.stderr.starts_with("<stdin>:2:19: error: "), "{}", ran.stderr);
+}
+
+#[test]
+fn check_names_file_line_and_column_and_fails_only_on_errors() {
+    let folder = Scratch::new();
+    let (good, bad) = (folder.write("good.ctx", CARD), folder.write("bad.ctx", "fill\n  lineWidht 3"));
+    assert_eq!(run(&["check", &good], "").ok().text(), "");
+    let ran = run(&["check", &bad, &folder.path("absent.ctx"), &good], "");
+    assert_eq!(ran.code, 1);
+    assert!(ran.text().starts_with(&format!("{bad}:2:3: error: ")) && ran.text().contains("lineWidth"), "{ran:?}");
+    assert!(ran.stderr.contains("absent.ctx"));
+}
+
+#[test]
+fn fmt_keeps_the_picture_and_is_stable() {
+    let draw = |text: &[u8]| run(&["render", "-", "-o", "-"], text).ok().stdout;
+    let [long, compact] = [&["fmt", "-"][..], &["fmt", "-", "--compact"]].map(|flags| run(flags, CARD).ok().stdout);
+    assert!(compact.len() < long.len());
+    assert_eq!(run(&["fmt", "-"], &compact).ok().stdout, long);
+    assert!(draw(&long) == draw(CARD.as_bytes()) && draw(&compact) == draw(&long));
+}
+
+#[test]
+fn send_shows_a_file_on_any_input_and_places_its_diagnostics() {
+    let daemon = Daemon::start(&["--listen", "127.0.0.1:0", "--socket", "sock", "--pty", "--pty-link", "tty"]);
+    let file = daemon.folder.write("open.ctx", "startFrame rgb 1 0 0 bogus paint");
+    for target in [daemon.address(), daemon.folder.path("sock"), daemon.folder.path("tty")] {
+        daemon.ctl(&["clear"]).ok();
+        let ran = run(&["send", &file, "--to", &target], "").ok();
+        assert!(ran.stderr.starts_with(&format!("{file}:1:22: error: ")), "{}", ran.stderr);
+        assert_eq!(daemon.screenshot().rgb(5, 5), RED);
+    }
+}
+
+#[test]
+fn send_watch_replaces_the_picture_as_the_file_changes() {
+    let mut daemon = Daemon::start(&[]);
+    let file = daemon.folder.write("live.ctx", "translate 10 0 rgb 1 0 0 rect 0 0 9 9 fill");
+    let mut watcher = ctxd().args(["send", &file, "--watch", "--to", &daemon.address()]).stdout(Stdio::null()).spawn().unwrap();
+    daemon.wait_for_pixel(15, 5, RED);
+    daemon.folder.write("live.ctx", "rgb 0 1 0 rect 0 0 9 9 fill");
+    daemon.wait_for_pixel(5, 5, GREEN);
+    assert_eq!(daemon.screenshot().rgb(15, 5), BLACK);
+    daemon.stop();
+    assert!(watcher.wait().unwrap().success());
+}
+
+#[test]
+fn a_configuration_has_the_names_of_the_flags_and_yields_to_them() {
+    let folder = Scratch::new();
+    folder.write("ctxd.toml", "listen = ['127.0.0.1:0']\ndisplay = 'png:a.png'\nsize = '64x48'\nbackground = 'red'\n");
+    let daemon = Daemon::start_in(folder, ctxd(), &["--config", "ctxd.toml", "--background", "lime"]);
+    daemon.connect().show("startFrame done\n");
+    daemon.ctl(&["brightness", "40"]).ok();
+    let status = daemon.status();
+    assert_eq!((&status["width"], &status["brightness"]), (&64.into(), &40.into()));
+    assert_eq!(daemon.screenshot().rgb(0, 0), GREEN);
+}
+
+#[test]
+fn errors_say_what_is_wrong_and_what_to_try() {
+    let daemon = Daemon::start(&[]);
+    let (taken, absent) = (daemon.address(), daemon.folder.path("absent"));
+    let config = daemon.folder.write("bad.toml", "\nsise = '1x1'");
+    let own = ["--control", &daemon.folder.path("other"), "--display", &format!("png:{absent}.png")];
+    for (arguments, expected) in [
+        (&[&own[..], &["--listen", &taken]].concat()[..], "the port is in use"),
+        (&["--display", "turing_a:tty"], "did you mean `turing-a`"),
+        (&["--config", &config], "bad.toml:2:1: unknown field `sise`"),
+        (&["--", "true"], "needs --pty"),
+        (&[&own[..], &["--pty", "--", &absent]].concat(), "cannot run"),
+        (&["ctl", "--control", &absent, "status"], "start ctxd"),
+        (&["send", "-", "--to", &absent], "start ctxd"),
+        (&["render", &absent, "-o", "-"], "cannot read"),
+    ] {
+        let ran = run(arguments, "");
+        assert!(ran.code != 0 && ran.stderr.contains(expected), "{arguments:?}: {}", ran.stderr);
+    }
+}

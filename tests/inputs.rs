@@ -1,0 +1,188 @@
+//! TCP, Unix sockets, UARTs and ptys.
+
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::process::Stdio;
+
+use rustix::process::Signal;
+use rustix::termios::{LocalModes, tcgetattr};
+
+use crate::support::*;
+
+const CORPUS_CANVAS: [&str; 4] = ["--size", "480x320", "--cell", "24x32"];
+const RED_FRAME: &str = "startFrame rgb 1 0 0 rect 0 0 100% 100% fill done\n";
+
+/// Holds what `replay` makes of each recording against `ctxd render` of its last frame.
+fn recordings_end_on_their_last_frame(replay: impl Fn(&Path) -> Picture) {
+    let Some(folder) = corpus("ctx/clients") else { return };
+    for recording in files(&folder, "vt") {
+        let expected = render(&recording.with_extension("ctx"), &CORPUS_CANVAS);
+        assert_eq!(replay(&recording), expected, "{}", recording.display());
+    }
+}
+
+fn with_corpus_canvas<'a>(arguments: &[&'a str]) -> Vec<&'a str> {
+    [&CORPUS_CANVAS[..], arguments].concat()
+}
+
+/// Runs a shell script on the pty, to its end.
+fn run_on_pty(script: &str, stdin: &[u8]) -> (Ran, Picture) {
+    let folder = Scratch::new();
+    let arguments = ["--control", "control", "--display", "png:out.png", "--size", "200x100", "--pty", "--"];
+    let ran = Ran::of(ctxd().current_dir(folder.root()).args(arguments).args(["bash", "-c", script]), stdin);
+    (ran, Picture::read(folder.path("out.png")))
+}
+
+#[test]
+fn recordings_replay_over_tcp() {
+    recordings_end_on_their_last_frame(|recording| {
+        let daemon = Daemon::start(&CORPUS_CANVAS);
+        let mut client = daemon.connect();
+        client.send(std::fs::read(recording).unwrap());
+        client.finish();
+        daemon.screenshot()
+    });
+}
+
+#[test]
+fn recordings_replay_over_a_serial_port() {
+    recordings_end_on_their_last_frame(|recording| {
+        let folder = Scratch::new();
+        let mut uart = Uart::plug_in(&folder.path("tty"));
+        let daemon = Daemon::start_in(folder, ctxd(), &with_corpus_canvas(&["--serial", "tty,baud=921600"]));
+        uart.device.show(std::fs::read(recording).unwrap());
+        daemon.screenshot()
+    });
+}
+
+#[test]
+fn recordings_replay_from_a_command_on_a_pty() {
+    recordings_end_on_their_last_frame(|recording| {
+        let arguments = with_corpus_canvas(&["--pty", "--", "cat", recording.to_str().unwrap()]);
+        let mut daemon = Daemon::spawn(Scratch::new(), ctxd(), &arguments);
+        assert!(daemon.wait().success());
+        Picture::read(daemon.folder.path("screen.png"))
+    });
+}
+
+#[test]
+fn recordings_replay_into_an_open_pty() {
+    recordings_end_on_their_last_frame(|recording| {
+        let daemon = Daemon::start(&with_corpus_canvas(&["--pty", "--pty-link", "tty"]));
+        Peer::open(daemon.folder.path("tty")).show(std::fs::read(recording).unwrap());
+        daemon.screenshot()
+    });
+}
+
+#[test]
+fn a_one_line_script_leaves_its_drawing_and_the_png_has_it_at_exit() {
+    let mut daemon = Daemon::start(&[]);
+    let mut client = daemon.connect();
+    client.send("rgb 1 0 0 rect 10% 10% 80% 80% fill");
+    assert_eq!(client.finish(), "");
+    assert!(daemon.stop().success());
+    let picture = Picture::read(daemon.folder.path("screen.png"));
+    assert_eq!([picture.rgb(79, 48), picture.rgb(80, 48), picture.rgb(719, 431)], [BLACK, RED, RED]);
+}
+
+#[test]
+fn typing_draws_once_the_stream_is_quiet() {
+    let daemon = Daemon::start(&[]);
+    let mut client = daemon.connect();
+    client.send("rgb 0 1 0 rect 0 0 9 9 fill\n");
+    daemon.wait_for_pixel(4, 4, GREEN);
+}
+
+#[test]
+fn a_unix_socket_serves_and_is_removed_on_ctrl_c() {
+    let mut daemon = Daemon::start(&["--socket", "draw.sock"]);
+    let path = daemon.folder.path("draw.sock");
+    Peer::new(UnixStream::connect(&path).unwrap()).show(RED_FRAME);
+    assert_eq!(daemon.screenshot().rgb(5, 5), RED);
+    daemon.signal(Signal::INT);
+    assert!(daemon.wait().success());
+    assert!(!Path::new(&path).exists() && !Path::new(&daemon.folder.path("control")).exists());
+}
+
+#[test]
+fn a_uart_may_come_late_with_noise_and_be_unplugged() {
+    let daemon = Daemon::start(&["--serial", "tty"]);
+    daemon.wait_for_log("cannot open tty");
+    for (round, (frame, color)) in [("rgb 1 0 0", RED), ("rgb 0 0 1", BLUE)].into_iter().enumerate() {
+        let mut uart = Uart::plug_in(&daemon.folder.path("tty"));
+        wait_for("the port to open", || (daemon.log().matches("reading tty").count() > round).then_some(()));
+        uart.device.send(b"\xff\xfe\0ets Jan 8,rst:0x1 'boot\x1b]\x80\r\n0 40 fill text \"half a fra");
+        let frame = format!("\nstartFrame {frame} rect 0 0 100% 100% fill done\n");
+        uart.device.show(frame.repeat(2));
+        assert_eq!(daemon.screenshot().rgb(5, 5), color);
+    }
+    assert!(daemon.log().contains("lost tty"));
+}
+
+#[test]
+fn an_open_pty_serves_one_opener_after_another() {
+    let daemon = Daemon::start(&["--pty"]);
+    let path = daemon.read("stdout").trim().to_owned();
+    for (x, (color, rgb)) in [("1 0 0", RED), ("0 1 0", GREEN), ("0 0 1", BLUE)].into_iter().enumerate() {
+        Peer::open(&path).send(format!("rgb {color} rect {x} 0 1 1 fill"));
+        daemon.wait_for_pixel(x as u32, 0, rgb);
+        wait_for("the client to leave", || (daemon.status()["clients"][0].is_null()).then_some(()));
+    }
+    assert_eq!(daemon.screenshot().rgb(0, 0), RED);
+}
+
+#[test]
+fn a_pty_command_gets_a_terminal_and_its_answers() {
+    let script = r#"
+        echo "$CTX_BACKEND $CTX_VERSION $(stty size)" > /dev/tty
+        for question in '14t t' '16t t' '?200$p y' '5n n'; do
+            printf '\e[%s' "${question% *}"; read -rsd "${question#* }" answer; echo "${answer:2}"
+        done
+        exit 7"#;
+    let (ran, _) = run_on_pty(script, b"");
+    assert_eq!(ran.text(), "ctx 0 5 20\n4;100;200\n6;20;10\n?200;2$\n0\n");
+    assert_eq!(ran.code, 7);
+}
+
+#[test]
+fn a_pty_command_reads_standard_input_and_cannot_act_on_the_users_terminal() {
+    let script = r#"
+        read -r name
+        printf '\e]52;c;aGk=\a\e[31mhello\e[0m \e(0\x9b6n\xc2\x9b\a%s\n' "$name"
+        printf '\e[?200hrgb 1 0 0 rect 0 0 9 9 fill done\nbye\n'"#;
+    let (ran, picture) = run_on_pty(script, b"you\n");
+    assert_eq!(ran.ok().text(), "hello \u{fffd}6nyou\nbye\n");
+    assert_eq!(picture.rgb(4, 4), RED);
+}
+
+#[test]
+fn a_pty_command_inherits_no_descriptor_and_its_group_ends_with_ctxd() {
+    let mut shell = std::process::Command::new("bash");
+    shell.args(["-c", r#"exec "$@" 7</dev/zero"#, "-", env!("CARGO_BIN_EXE_ctxd")]).stdin(Stdio::null());
+    let script = "trap '' HUP TERM; sleep 600 & ls /proc/$$/fd | xargs echo $!; wait";
+    let mut daemon = Daemon::start_in(Scratch::new(), shell, &["--listen", "127.0.0.1:0", "--pty", "--", "bash", "-c", script]);
+    let line = wait_for("the script's line", || daemon.read("stdout").strip_suffix('\n').map(str::to_owned));
+    let (sleeper, descriptors) = line.split_once(' ').unwrap();
+    let outside = |number: &&str| !["0", "1", "2"].contains(number);
+    // The shell may still hold the ends of its own pipe.
+    assert!(descriptors.split(' ').filter(outside).all(|number| ["3", "4"].contains(&number)), "{descriptors}");
+    assert!(daemon.stop().success());
+    let state = || std::fs::read_to_string(format!("/proc/{sleeper}/stat")).unwrap_or_default();
+    wait_for("the group to end", || (!state().contains(") S ")).then_some(()));
+}
+
+#[test]
+fn the_users_terminal_is_lent_raw_and_given_back() {
+    let folder = Scratch::new();
+    let _terminal = Uart::plug_in(&folder.path("tty"));
+    let tty = std::fs::File::options().read(true).write(true).open(folder.path("tty")).unwrap();
+    let mut cooked = tcgetattr(&tty).unwrap();
+    cooked.local_modes.insert(LocalModes::ICANON | LocalModes::ECHO);
+    rustix::termios::tcsetattr(&tty, rustix::termios::OptionalActions::Now, &cooked).unwrap();
+    let mut command = ctxd();
+    command.stdin(tty.try_clone().unwrap());
+    let mut daemon = Daemon::start_in(folder, command, &["--pty", "--", "sleep", "600"]);
+    assert!(!tcgetattr(&tty).unwrap().local_modes.contains(LocalModes::ICANON));
+    daemon.stop();
+    assert_eq!(tcgetattr(&tty).unwrap().local_modes, cooked.local_modes);
+}

@@ -1,0 +1,99 @@
+//! Clients that ask too much.
+
+use std::process::Command;
+
+use crate::support::*;
+
+const GOOD: &str = "startFrame rgb 0 1 0 paint done\n";
+
+/// A daemon whose address space is capped at 1 GiB.
+pub fn capped(arguments: &[&str]) -> Daemon {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#"ulimit -v 1048576 && exec "$@""#, "-", env!("CARGO_BIN_EXE_ctxd")]);
+    Daemon::start_in(Scratch::new(), shell, arguments)
+}
+
+fn frame(drawing: String) -> String {
+    format!("startFrame rgb 1 0 0 paint {drawing} done\n")
+}
+
+fn doubling_document(levels: u32) -> String {
+    let level = |n: u32| format!("container \"n{n}\" {{ \"n{0}\"; \"n{0}\"; }}", n - 1);
+    format!("\x1b_gsk;color \"n0\" {{ }} {}\x1b\\", (1..=levels).map(level).collect::<String>())
+}
+
+/// Small to send, or nearly, and each past some limit.
+pub fn excesses() -> Vec<(&'static str, String)> {
+    vec![
+        ("dashes", frame(format!("lineDash .001 .001 moveTo 0 0 {} stroke", "L800 480 L0 1 ".repeat(50)))),
+        ("saves", frame("g ".repeat(1_000_000))),
+        ("groups", frame("{".repeat(100_000))),
+        ("blends", frame(format!("blendMode hue {}", "rgba 1 0 1 .5 paint ".repeat(20_000)))),
+        ("shadows", frame(format!("shadowColor 0 0 0 1 {}", (0..9000).map(|n| format!("shadowBlur 7.{n} r0 0 800 480F ")).collect::<String>()))),
+        ("shared nodes", doubling_document(60)),
+        ("nesting", format!("\x1b_gsk;{}\x1b\\", "opacity { child: ".repeat(100_000))),
+    ]
+}
+
+#[test]
+fn an_excess_is_refused_and_the_last_picture_stays_and_the_next_frame_shows() {
+    let daemon = capped(&[]);
+    let mut client = daemon.connect();
+    for (name, excess) in excesses() {
+        client.show(GOOD);
+        let replies = client.show(excess);
+        assert!(replies.starts_with("message refused: "), "{name}: {replies}");
+        assert_eq!(daemon.screenshot().rgb(400, 9), GREEN, "{name}");
+    }
+    assert_eq!(client.show("startFrame rgb 0 0 1 paint done\n"), "");
+    assert_eq!(daemon.screenshot().rgb(400, 9), BLUE);
+}
+
+#[test]
+fn a_frame_that_never_ends_is_refused_while_others_draw() {
+    let daemon = capped(&[]);
+    let (mut endless, mut other) = (daemon.connect(), daemon.connect());
+    endless.send("startFrame ");
+    let more = "r1 1 9 9F ".repeat(100_000);
+    let refusal = (0..200).map(|_| endless.show(&more)).find(|replies| !replies.is_empty());
+    assert!(refusal.is_some_and(|line| line.starts_with("message refused: ")));
+    other.show(GOOD);
+    assert_eq!(daemon.screenshot().rgb(5, 5), GREEN);
+}
+
+#[test]
+fn a_client_that_never_reads_is_still_drawn_and_costs_bounded_memory() {
+    let daemon = Daemon::start(&["--size", "32x32", "--socket", "sock"]);
+    let mut deaf = Peer::new(std::os::unix::net::UnixStream::connect(daemon.folder.path("sock")).unwrap());
+    let questions = 300_000;
+    deaf.send("\x1b[14t".repeat(questions) + GOOD);
+    daemon.wait_for_pixel(5, 5, GREEN);
+    let answers = deaf.finish();
+    assert!(answers.len() < 1 << 20 && answers.replace("\x1b[4;32;32t", "").is_empty());
+}
+
+#[test]
+fn numbers_beyond_all_use_draw_nothing_wrong() {
+    let daemon = capped(&["--size", "32x32"]);
+    let mut client = daemon.connect();
+    let commands = ["moveTo 1 1 lineTo N N stroke", "lineWidth N r1 1 9 9 stroke", "scale N N r1 1 9 9F", "arc N N N 0 N 0 stroke"];
+    let more = ["fontSize N M0 9 text 'a'", "shadowColor 1 1 1 1 shadowBlur N r1 1 9 9F", "lineDash N M0 0 C N 0 0 N 9 9 stroke"];
+    for number in ["1e999", "-1e999", "3e38", "7e8", "1e-44", "nan"] {
+        for command in commands.iter().chain(&more) {
+            client.show(format!("startFrame {} done\n", command.replace('N', number)));
+        }
+    }
+    client.show(GOOD);
+    assert_eq!(daemon.screenshot().rgb(5, 5), GREEN);
+    assert!(!daemon.log().contains("panicked") && !daemon.log().contains("inside ctxd"));
+}
+
+#[test]
+fn one_client_too_many_is_told_so_and_let_in_once_another_leaves() {
+    let daemon = Daemon::start(&["--size", "32x32"]);
+    let mut clients: Vec<_> = (0..256).map(|_| daemon.connect()).collect();
+    clients.iter_mut().for_each(|client| assert_eq!(client.show(GOOD), ""));
+    assert!(daemon.connect().finish().contains("256 clients"));
+    clients.pop().unwrap().finish();
+    assert_eq!(daemon.connect().show(GOOD), "");
+}

@@ -1,0 +1,9 @@
+//! The real binaries, used as a user would use them.
+
+mod support;
+
+mod access;
+mod commands;
+mod inputs;
+mod limits;
+mod surfaces;
