@@ -38,9 +38,10 @@ impl Parcel {
                 bytes.extend(envelope(Envelope::Gsk, &document));
             }
             Kind::Picture(Language::Ctx) => {
-                // Either opening is ctx beyond doubt, and the reset has lines counted from the file's first.
-                let opening = if arguments.watch { "startFrame" } else { ";" };
-                bytes.extend(format!("{reset}{opening}\n{reset}", reset = Control::Reset).bytes());
+                // The opener marks the stream as ctx and undoes what the last version set. The reset
+                // then gives its frame up, and has lines counted from the file's first.
+                let (clear, reset) = (Control::Clear, Control::Reset);
+                bytes.extend(format!("{reset}startFrame\n{reset}{clear}{reset}").bytes());
                 bytes.extend([&source.bytes[..], b"\nendFrame\n"].concat());
             }
         }
