@@ -11,6 +11,7 @@ use super::limits::MAX_IMAGE_PIXELS;
 use super::report::{Report, quoted};
 use super::schema::{Arg, Kind};
 use super::value::{Appearance, Value};
+use crate::pixels::decode::decode;
 use crate::scene::Image;
 
 pub struct Model {
@@ -120,7 +121,7 @@ impl Model {
             }
             false => self.attachments.get(location, None)?,
         };
-        Err(format!("no decoder reads these {} bytes within {max_pixels} pixels", <Arc<[u8]>>::as_ref(&bytes).len()))
+        decode(&bytes, max_pixels).map(Image::new).map_err(|error| error.to_string())
     }
 
     /// Makes a client's change, unless it would leave the document with an error.

@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 
 use super::resolve::is_key_end;
 use super::{Bound, Document, Id, Site};
-use crate::lang::guil::limits::MAX_STRING;
+use crate::lang::guil::limits::{MAX_STRING, MAX_TEXT};
 use crate::lang::guil::report::{Span, quoted, suggestion};
 use crate::lang::guil::schema::Arg;
 use crate::lang::guil::syntax::{Expr, Form, parse_entries, parse_value};
@@ -29,16 +29,18 @@ impl Document {
         let bound = match key {
             Some(key) => {
                 let datum = Some(value.trim()).filter(|value| !value.is_empty());
-                let datum = datum.map(|value| data(value, span)).transpose()?;
+                let datum = datum.map(|value| data(value, span, 1)).transpose()?;
                 let empty = Bound { expr: array(span, Vec::new()), site };
                 let old = element.written(arg).unwrap_or(&empty);
                 Bound { expr: with_entry(&old.expr, key, datum)?, site: old.site.clone() }
             }
-            None if arg == Arg::Data => Bound { expr: data(value, span)?, site },
+            None if arg == Arg::Data => Bound { expr: data(value, span, 0)?, site },
             None if arg.is_text() && value.len() > MAX_STRING => {
                 return Err(format!("the value is longer than {MAX_STRING} bytes"));
             }
-            None if arg.is_text() => Bound::literal(span, Value::text(value)),
+            None if arg.is_text() && !(arg == Arg::Style && value.starts_with("INHERIT")) => {
+                Bound::literal(span, Value::text(value))
+            }
             None => Bound { expr: word(value, span)?, site },
         };
         if matches!(bound.expr.form, Form::Inherit(_)) && !Arg::INHERITABLE.contains(&arg) {
@@ -92,20 +94,41 @@ fn array(span: Span, entries: Vec<(Arc<Expr>, Arc<Expr>)>) -> Arc<Expr> {
     Arc::new(Expr { span, form: Form::Array(entries) })
 }
 
-/// Graph data, or one entry of it: as JSON, or as the document would have it.
-fn data(text: &str, span: Span) -> Result<Arc<Expr>, String> {
+/// Graph data, or at `depth` 1 one entry of it: as JSON, or as the document would have it.
+fn data(text: &str, span: Span, depth: usize) -> Result<Arc<Expr>, String> {
     let start = text.trim();
-    if start.starts_with(['{', '[']) {
+    if start.len() > MAX_TEXT {
+        Err(format!("the value is over {MAX_TEXT} bytes"))
+    } else if start.starts_with(['{', '[']) {
         let json = serde_json::from_str(start).map_err(|error| format!("bad JSON: {error}"))?;
-        from_json(&json, span)
+        from_json(&json, span, depth)
     } else if start.is_empty() || start.starts_with('-') && start.contains(':') {
-        parse_entries(text).map(Arc::new).map_err(|fault| fault.message)
+        parse_entries(&one_entry_a_line(text)).map(Arc::new).map_err(|fault| fault.message)
     } else {
         word(start, span)
     }
 }
 
-fn from_json(json: &Json, span: Span) -> Result<Arc<Expr>, String> {
+/// Lets entries share a line, which is easier on a command line: `- 'a': 1 - 'b': 2`.
+fn one_entry_a_line(text: &str) -> String {
+    if text.trim().contains('\n') {
+        return text.to_owned();
+    }
+    let (text, mut quote) = (text.trim(), None);
+    let mend = |(index, c): (usize, char)| {
+        match c {
+            _ if quote == Some(c) => quote = None,
+            '\'' | '"' if quote.is_none() => quote = Some(c),
+            ' ' if quote.is_none() && text[index..].starts_with(" - ") => return '\n',
+            _ => {}
+        }
+        c
+    };
+    text.char_indices().map(mend).collect()
+}
+
+/// An object is an array by key, and a list is one keyed from 1. Below the top, a pair is a point.
+fn from_json(json: &Json, span: Span, depth: usize) -> Result<Arc<Expr>, String> {
     let number = |json: &Json| {
         let written = json.as_i64().map(|n| n.to_string());
         let written = written.or_else(|| json.as_f64().map(|n| Numeric::Decimal(n).to_string()));
@@ -113,15 +136,18 @@ fn from_json(json: &Json, span: Span) -> Result<Arc<Expr>, String> {
             format!("expected a number or [x, y], not {}", quoted(&json.to_string()))
         })
     };
+    let entry = |key: &str, value| Ok((Expr::literal(span, Value::text(key)), from_json(value, span, depth + 1)?));
     let value = match json {
         Json::Object(entries) => {
-            let entry = |(key, value): (&String, &Json)| {
-                Ok((Expr::literal(span, Value::text(key)), from_json(value, span)?))
-            };
-            return Ok(array(span, entries.iter().map(entry).collect::<Result<_, String>>()?));
+            let entries = entries.iter().map(|(key, value)| entry(key, value));
+            return Ok(array(span, entries.collect::<Result<_, String>>()?));
         }
-        Json::Array(parts) if matches!(parts.len(), 2 | 3) => {
+        Json::Array(parts) if depth > 0 && parts.len() == 2 && parts.iter().all(Json::is_number) => {
             Value::Point(parts.iter().map(number).collect::<Result<_, _>>()?)
+        }
+        Json::Array(values) => {
+            let entries = values.iter().zip(1..).map(|(value, place)| entry(&place.to_string(), value));
+            return Ok(array(span, entries.collect::<Result<_, String>>()?));
         }
         Json::Null => Value::Blank,
         _ => Value::Number(number(json)?),

@@ -23,24 +23,40 @@ impl Interface {
             ("escape", _) => self.focus(None, false),
             ("return" | "space", Some((_, Kind::Button))) => return focus,
             (_, Some((id, Kind::Textbox))) if self.edit(id, name) => {}
+            ("return", Some((id, Kind::Textbox))) => return self.default_button(id),
             _ => self.scroll_key(name),
         }
         None
     }
 
-    pub(super) fn screen_key(&mut self, index: usize) {
-        let (Some(page), Some(id)) = (self.state.keyboard, self.state.focus) else { return };
-        let Some(key) = page.keys().nth(index) else { return };
-        match key {
+    /// Gives the button that the key presses, if any.
+    pub(super) fn screen_key(&mut self, index: usize) -> Option<Id> {
+        let (page, id) = self.state.keyboard.zip(self.state.focus)?;
+        match page.keys().nth(index)? {
             Key::Char(c) => {
                 self.edit(id, &c.to_string());
                 self.show_keyboard(Some(if page == Page::Upper { Page::Lower } else { page }));
             }
             Key::Backspace => _ = self.edit(id, "backspace"),
             Key::Return if self.edit(id, "return") => {}
-            Key::Return | Key::Hide => self.show_keyboard(None),
+            Key::Return => {
+                self.show_keyboard(None);
+                return self.default_button(id);
+            }
+            Key::Hide => self.show_keyboard(None),
             Key::Turn(page) => self.show_keyboard(Some(page)),
         }
+        None
+    }
+
+    /// What Enter presses from a one-line text box: the next `'primary'` button in its window.
+    fn default_button(&self, textbox: Id) -> Option<Id> {
+        let model = &self.model;
+        let window = |id| model.lineage(Some(id)).find(|id| model.kind(*id) == Kind::Window);
+        let is_primary = |id: &Id| model.kind(*id) == Kind::Button && model.settings[*id].text(Arg::Style) == "primary";
+        let mut buttons = (textbox..model.settings.len()).chain(0..textbox).filter(is_primary);
+        let next = buttons.find(|id| model.is_shown(*id) && window(*id) == window(textbox))?;
+        (model.is_live(next) && model.settings[textbox].max_lines() == Some(1)).then_some(next)
     }
 
     pub(super) fn show_keyboard(&mut self, page: Option<Page>) {

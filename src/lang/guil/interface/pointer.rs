@@ -220,7 +220,7 @@ impl Interface {
             return None;
         }
         match (target.owner, target.part) {
-            (_, Part::Key(index)) => self.screen_key(index),
+            (_, Part::Key(index)) => return self.screen_key(index),
             (Some(id), Part::Control(control)) => self.use_control(id, control),
             (Some(id), Part::Chip) => self.show_window(id, Appearance::Visible, false),
             (Some(id), Part::Whole) if self.model.kind(id) == Kind::Textbox => {

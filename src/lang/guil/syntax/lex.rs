@@ -54,12 +54,15 @@ pub fn sniff(prefix: &[u8]) -> Option<bool> {
 
 /// The text of a file. One that is not UTF-8 is most likely Latin-1, and is read as that.
 pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
-    String::from_utf8(crate::lang::decode(bytes).into_owned()).unwrap_or_else(|error| {
+    let mut bytes = crate::lang::decode(bytes).into_owned();
+    if !bytes.contains(&b'\n') {
+        // Then any CR ends a line, as on the classic Mac.
+        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
+    }
+    String::from_utf8(bytes).unwrap_or_else(|error| {
         let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-        let lines = bytes[..valid].split(|byte| *byte == b'\n');
-        let (line, column) = lines.fold((0, 0), |(line, _), text| (line + 1, text.len() as u32 + 1));
         let message = format!("byte 0x{:02X} is not UTF-8; the file is read as Latin-1", bytes[valid]);
-        report.warn(Span { file, position: Position { line, column } }, message);
+        report.warn(Span { file, position: Position::after(&bytes[..valid]) }, message);
         bytes.iter().copied().map(from_latin1).collect()
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::lang::istf::{self, Border, BorderStyle, Geometry, Length, Shadow, Sides, Style};
 use crate::scene::{
-    Color, Dash, Effect, FillRule, Gradient, GradientKind, LineCap, LineJoin, Mix, Node,
+    Color, Dash, Effect, Gradient, GradientKind, LineCap, LineJoin, Mix, Node,
     PathBuilder, Point, Rect, RoundedRect, Shape, Spread, Stop, Stroke, Transform,
 };
 
@@ -62,32 +62,15 @@ pub fn boxed(style: &Style, rect: Rect, content: Node) -> Node {
 /// A line through `points` with round ends and corners.
 pub fn polyline(points: &[[f32; 2]], width: f32, color: Color) -> Node {
     let stroke = Stroke { cap: LineCap::Round, join: LineJoin::Round, ..Stroke::new(width) };
-    trace(points).finish().map_or_else(Node::empty, |p| Node::fill(Shape::Stroke(p, stroke), color))
-}
-
-pub fn polygon(points: &[[f32; 2]]) -> Shape {
-    filled(trace(points))
-}
-
-fn trace(points: &[[f32; 2]]) -> PathBuilder {
     let mut path = PathBuilder::new();
     for &[x, y] in points {
         if path.is_empty() { path.move_to(x, y) } else { path.line_to(x, y) }
     }
-    path
+    path.finish().map_or_else(Node::empty, |p| Node::fill(Shape::Stroke(p, stroke), color))
 }
 
-fn filled(path: PathBuilder) -> Shape {
-    path.finish().map_or(Shape::Rect(Rect::EMPTY), |path| Shape::Fill(path, FillRule::EvenOdd))
-}
-
-fn ring(outer: &RoundedRect, inner: &RoundedRect) -> Shape {
-    let mut path = PathBuilder::new();
-    outer.push_to(&mut path);
-    if !inner.rect.is_empty() {
-        inner.push_to(&mut path);
-    }
-    filled(path)
+pub fn polygon(points: &[[f32; 2]]) -> Shape {
+    Shape::polygon(points.iter().map(|&[x, y]| Point::from_xy(x, y)))
 }
 
 fn backdrop(style: &Style, rect: Rect) -> Node {
@@ -114,8 +97,11 @@ fn shifted(shape: &RoundedRect, shadow: &Shadow, growth: f32) -> RoundedRect {
 }
 
 fn blurred(shape: impl Into<Shape>, shadow: &Shadow) -> Node {
-    let node = Node::fill(shape, color(shadow.color));
-    if shadow.blur > 0.0 { node.with_effect(Effect::Blur { sigma: shadow.blur / 2.0 }) } else { node }
+    let (sigma, color) = (shadow.blur / 2.0, color(shadow.color));
+    match sigma > 0.0 {
+        true => Node::fill(shape, Color::WHITE).with_effect(Effect::Shadow { sigma, color }),
+        false => Node::fill(shape, color),
+    }
 }
 
 fn cast_shadow(shadow: &Shadow, outer: &RoundedRect, is_covered: bool) -> Node {
@@ -124,14 +110,14 @@ fn cast_shadow(shadow: &Shadow, outer: &RoundedRect, is_covered: bool) -> Node {
         return node;
     }
     let around = RoundedRect::uniform(node.bounds().union(outer.rect).outset(1.0, 1.0), 0.0);
-    node.clipped(ring(&around, outer))
+    node.clipped(Shape::ring(&around, outer))
 }
 
 fn inset_shadow(shadow: &Shadow, inner: &RoundedRect) -> Node {
     let hole = shifted(inner, shadow, -shadow.spread);
     let reach = 2.0 * shadow.blur + 1.0;
     let around = RoundedRect::uniform(inner.rect.union(hole.rect).outset(reach, reach), 0.0);
-    blurred(ring(&around, &hole), shadow).clipped(*inner)
+    blurred(Shape::ring(&around, &hole), shadow).clipped(*inner)
 }
 
 fn gradient(gradient: &istf::Gradient, rect: Rect) -> Gradient {
@@ -162,7 +148,7 @@ fn border(style: &Style, outer: &RoundedRect, inner: &RoundedRect) -> Vec<Node> 
     let sides = [top, right, bottom, left];
     let shows = |side: &Border| side.width > 0.0 && color(side.color).a > 0.0;
     let all_round = |side: &Border| match side.style {
-        BorderStyle::None | BorderStyle::Solid => Node::fill(ring(outer, inner), color(side.color)),
+        BorderStyle::None | BorderStyle::Solid => Node::fill(Shape::ring(outer, inner), color(side.color)),
         BorderStyle::Dashed | BorderStyle::Dotted => broken_border(side, outer),
     };
     if sides.iter().all(|side| *side == top) {

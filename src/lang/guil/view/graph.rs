@@ -139,6 +139,11 @@ impl Painter<'_> {
         let places = across(label.max(row) + 1.5 * row);
         let keys = self.key_layout(chart, axis, area);
         area.bottom -= keys.height + SPACE;
+        if let Some(longest) = keys.slanted {
+            // The first key leans out to the left, and may cost the plot a little of its width.
+            let reach = longest * SLANT_DEGREES.to_radians().cos() - area.width() / chart.categories.len() as f32 / 2.0;
+            area.left = (outer.left + reach + 2.0).min(area.left + area.width() / 8.0).max(area.left);
+        }
         (Plot { area: snapped(area), scales: [places, values] }, keys)
     }
 

@@ -1,7 +1,9 @@
 //! Gives each element its box. Widths are settled first, and heights follow from them.
 
+use std::sync::Arc;
+
 use super::decoration::{border_widths, in_order, inset, lengths, snapped, surround};
-use super::typeset::{Block, text_share};
+use super::typeset::{Block, Paragraph, text_share};
 use super::{Looks, Pair, Part, State, Target, Typesetter, X, Y, overlay};
 use crate::lang::guil::document::Id;
 use crate::lang::guil::limits::MAX_LENGTH;
@@ -14,6 +16,8 @@ use crate::scene::Rect;
 /// The size of a graph, or of a missing image, that is left to fit its content.
 const GRAPH_SIZE: Pair = [240.0, 140.0];
 const MISSING_IMAGE_SIZE: Pair = [48.0, 48.0];
+/// The least space beside text that has given up its padding.
+const TEXT_CLEARANCE: f32 = 2.0;
 pub const CARET_WIDTH: f32 = 2.0;
 
 /// Where an element is on the screen.
@@ -137,7 +141,7 @@ impl Flow<'_> {
         let Some(id) = owner.filter(|id| self.model.kind(*id) == Kind::List) else { return 0.0 };
         let ordered = self.model.settings[id].text(Arg::Mode) == "ordered";
         let digits = self.model.cells(id).len().max(1).ilog10() as f32 + 1.0;
-        let ems = if ordered { 0.7 * digits + 0.6 } else { 0.9 };
+        let ems = if ordered { 0.7 * digits + 0.7 } else { 1.0 };
         (self.looks.part(Target::of(id, Part::Marker)).font.size * ems).round()
     }
 
@@ -210,10 +214,7 @@ impl Flow<'_> {
         let text = settings.text(Arg::Text);
         let own = match settings.kind {
             Kind::Label | Kind::Button if text.is_empty() && !model.cells(id).is_empty() => 0.0,
-            Kind::Label | Kind::Button => {
-                let width = self.wrap_width(id, width, outer_width);
-                self.typesetter.wrapped(text, style, width).height()
-            }
+            Kind::Label | Kind::Button => self.paragraph(id, width, outer_width).height(),
             Kind::Textbox => self.typesetter.unwrapped(text, style).height(),
             Kind::Image => {
                 let [across, down] = self.picture_size(id);
@@ -232,12 +233,16 @@ impl Flow<'_> {
         height
     }
 
-    /// A small button's text may use the theme's padding rather than wrap.
-    fn wrap_width(&self, id: Id, content: f32, outer: f32) -> f32 {
-        let settings = &self.model.settings[id];
-        let [left, _, right, _] = border_widths(self.looks.of(Some(id)));
-        let yields = settings.kind == Kind::Button && settings.stated(Arg::InnerPadding).is_none();
-        if yields { content.max(outer - left - right - 4.0) } else { content }
+    /// The text of a label or button. Where room is short, it may use the theme's padding.
+    fn paragraph(&mut self, id: Id, content: f32, outer: f32) -> Arc<Paragraph> {
+        let (settings, style) = (&self.model.settings[id], self.looks.of(Some(id)));
+        let [left, _, right, _] = border_widths(style);
+        let most = match settings.stated(Arg::InnerPadding) {
+            Some(_) => content,
+            None => content.max(outer - left - right - 2.0 * TEXT_CLEARANCE),
+        };
+        let width = if settings.kind == Kind::Button { most } else { content };
+        self.typesetter.fitted(settings.text(Arg::Text), style, width, most)
     }
 
     fn stack_height(&mut self, id: Id, width: f32) -> f32 {
@@ -393,8 +398,8 @@ impl Flow<'_> {
         let unstated = [text_share(style), if is_editor { 0.0 } else { 0.5 }];
         let mut shares = settings.alignment(Arg::InnerAlignment).map_or(unstated, |a| a.shares());
         if settings.kind != Kind::Textbox {
-            let width = self.wrap_width(id, space[X], outer_width);
-            let paragraph = self.typesetter.wrapped(text, style, width);
+            let paragraph = self.paragraph(id, space[X], outer_width);
+            area = area.outset((paragraph.width - space[X]).max(0.0) / 2.0, 0.0);
             if paragraph.rows.len() > 1 && paragraph.height() > self.frames[id].viewport.height() {
                 shares[Y] = 0.0;
             }

@@ -173,7 +173,7 @@ impl Painter<'_> {
         for (index, item) in items.enumerate() {
             let Frame { rect, text, .. } = &frames[item];
             let line = text.as_ref().map_or(*rect, |text| text.row_box(0));
-            let area = Rect { left: frames[id].viewport.left, right: rect.left - 1.0, ..line };
+            let area = Rect { left: frames[id].viewport.left, right: rect.left - 2.0, ..line };
             if area.bottom > visible.top && area.top < visible.bottom {
                 let marker = if ordered { format!("{}.", index + 1) } else { "•".into() };
                 nodes.push(self.caption(&marker, style, area, 1.0));

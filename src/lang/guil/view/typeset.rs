@@ -15,6 +15,9 @@ use crate::text::{self, Font, Fonts, GlyphRun, Hinting, Line, Shaper};
 
 /// Sums of word widths and of padding differ from the whole by rounding.
 const SLACK: f32 = 0.05;
+/// Text shrinks to keep a word whole, but not below this share of its size or this many pixels.
+const MIN_SHRINK: f32 = 0.65;
+const MIN_SHRUNK_SIZE: f32 = 8.5;
 
 pub struct Row {
     /// Its bytes in the text.
@@ -30,6 +33,8 @@ pub struct Paragraph {
     pub row_height: f32,
     baseline: f32,
     size: f32,
+    /// The width of the widest word, if the text was wrapped.
+    widest_word: f32,
 }
 
 impl Paragraph {
@@ -158,6 +163,21 @@ impl Typesetter {
         if whole.width <= width + SLACK { whole } else { self.paragraph(text, style, width) }
     }
 
+    /// Wrapped at `width`. Rather than cut a word, it takes up to `most`, and then shrinks a little.
+    pub fn fitted(&mut self, text: &str, style: &Style, width: f32, most: f32) -> Arc<Paragraph> {
+        let wrapped = self.wrapped(text, style, width);
+        let (word, size) = (wrapped.widest_word, style.font.size);
+        if word <= width + SLACK {
+            return wrapped;
+        } else if word <= most {
+            return self.wrapped(text, style, word);
+        }
+        let mut smaller = style.clone();
+        smaller.font.size = (2.0 * size * most / word).floor() / 2.0;
+        let is_legible = smaller.font.size >= MIN_SHRUNK_SIZE.max(size * MIN_SHRINK);
+        if is_legible { self.wrapped(text, &smaller, most) } else { wrapped }
+    }
+
     /// The first line of `text`, ending in an ellipsis if it is wider than `width`.
     pub fn shortened(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
         let mut line = text.lines().next().unwrap_or_default().to_owned();
@@ -200,37 +220,39 @@ impl Typesetter {
                 let line = this.shape(&font, &text[range.clone()]);
                 Row { range, width: line.width(size), line }
             };
-            let rows: Vec<Row> =
-                self.breaks(text, style, width).into_iter().map(|range| row(self, range)).collect();
+            let (breaks, widest_word) = self.breaks(text, style, width);
+            let rows: Vec<Row> = breaks.into_iter().map(|range| row(self, range)).collect();
             let width = rows.iter().map(|row| row.width).fold(0.0, f32::max);
             let baseline = ((row_height + (metrics.ascent - metrics.descent) * size) / 2.0).round();
-            Arc::new(Paragraph { rows, width, row_height, baseline, size })
+            Arc::new(Paragraph { rows, width, row_height, baseline, size, widest_word })
         });
         self.current.insert(key, paragraph.clone());
         paragraph
     }
 
-    fn breaks(&mut self, text: &str, style: &Style, width: f32) -> Vec<Range<usize>> {
-        let mut rows = Vec::new();
-        let mut offset = 0;
+    /// The bytes of each row, and the width of the widest word.
+    fn breaks(&mut self, text: &str, style: &Style, width: f32) -> (Vec<Range<usize>>, f32) {
+        let (mut rows, mut offset, mut widest) = (Vec::new(), 0, 0.0);
         for line in text.split('\n') {
             let first = rows.len();
             match width.is_finite() {
-                true => self.wrap(line, style, width + SLACK, &mut rows),
+                true => widest = self.wrap(line, style, width + SLACK, &mut rows).max(widest),
                 false => rows.push(0..line.len()),
             }
             rows[first..].iter_mut().for_each(|row| *row = row.start + offset..row.end + offset);
             offset += line.len() + 1;
         }
-        rows
+        (rows, widest)
     }
 
-    fn wrap(&mut self, line: &str, style: &Style, width: f32, rows: &mut Vec<Range<usize>>) {
+    /// Adds the rows of one line, and gives the width of its widest word.
+    fn wrap(&mut self, line: &str, style: &Style, width: f32, rows: &mut Vec<Range<usize>>) -> f32 {
         let trimmed = |range: Range<usize>| range.start..range.start + line[range].trim_end().len();
-        let (mut row_start, mut word_start, mut used) = (0, 0, 0.0);
+        let (mut row_start, mut word_start, mut used, mut widest) = (0, 0, 0.0, 0.0);
         for (word_end, _) in unicode_linebreak::linebreaks(line) {
             let word = trimmed(word_start..word_end);
             let ink = self.width(&line[word.clone()], style);
+            widest = ink.max(widest);
             if used + ink > width && word_start > row_start {
                 rows.push(trimmed(row_start..word_start));
                 (row_start, used) = (word_start, 0.0);
@@ -250,5 +272,6 @@ impl Typesetter {
             word_start = word_end;
         }
         rows.push(trimmed(row_start..line.len()));
+        widest
     }
 }

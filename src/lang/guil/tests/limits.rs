@@ -1,0 +1,112 @@
+//! Documents that ask for too much are refused, and large or damaged ones do no harm.
+
+use super::*;
+use crate::lang::guil::format;
+use crate::lang::guil::limits::{MAX_DEPTH, MAX_ELEMENTS, MAX_EXPANSION};
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(|index| line(index) + "\n").collect()
+}
+
+#[track_caller]
+fn assert_refused(bytes: &[u8], words: &str) {
+    let (interface, diagnostics) = load(bytes, SIZE);
+    let first = diagnostics.iter().find(|it| it.is_error());
+    assert!(interface.is_none() && first.is_some_and(|it| it.message.contains(words)), "{first:?}");
+}
+
+#[test]
+fn recursive_imports_are_refused() {
+    assert_error("MODULE 'a'\n\tIMPORT $b\nTEMPLATE 'b'\n\tIMPORT $a\nIMPORT $a", 5, "`a` imports `b` imports `a`");
+    let files: [(&str, &[u8]); 2] = [("a.ggui", b"!GGUIML\nIMPORT $b.ggui"), ("b.ggui", b"!GGUIML\nIMPORT $./a.ggui")];
+    assert_refused(&with_files("IMPORT $a.ggui", &files), "recursive");
+    let files: [(&str, &[u8]); 1] = [("a.ggui", b"!GGUIML\nMODULE 'm'\n\tIMPORT $a.ggui:$m")];
+    assert_refused(&with_files("IMPORT $a.ggui:$m", &files), "recursive");
+}
+
+#[test]
+fn reference_cycles_are_refused() {
+    let pair = "label 'a'\n\tTYPEARG text=$b:@text\nlabel 'b'\n\tTYPEARG text=\"x$a:@text\"";
+    assert_error(pair, 3, "`a.text` needs `b.text` needs `a.text`");
+    assert_error("style=INHERIT:$b label\n\tlabel 'b'", 2, "cycle");
+}
+
+#[test]
+fn references_expand_sixteen_deep_and_no_more() {
+    let chain = |length| {
+        let links = lines(length, |n| format!("label 'l{n}'\n\tTYPEARG text=$l{}:@text", n + 1));
+        format!("{links}label 'l{length}'\n\tTYPEARG text='end'")
+    };
+    assert_eq!(Panel::new(&chain(MAX_EXPANSION)).value("l0.text"), "end");
+    assert_refused(document(&chain(MAX_EXPANSION + 1)).as_bytes(), "more than 16 deep");
+    assert_error(&format!("label\n\tTYPEARG text=\"{}@a{}\"", "@a.{".repeat(5000), "}".repeat(5000)), 3, "16 deep");
+}
+
+#[test]
+fn exponential_growth_is_refused() {
+    let doubling = |leaf: &str| {
+        let modules = lines(50, |n| format!("MODULE 'm{n}'\n\tIMPORT $m{0}\n\tIMPORT $m{0}", n + 1));
+        document(&format!("{modules}MODULE 'm50'\n{leaf}\nIMPORT $m0"))
+    };
+    assert_refused(doubling("\tlabel").as_bytes(), "expands past");
+    assert_refused(doubling("").as_bytes(), "imports expand past");
+
+    let labels = lines(15, |n| format!("label 'l{n}'\n\tTYPEARG text=\"{}\"", format!("$l{}:@text ", n + 1).repeat(9)));
+    assert_refused(document(&format!("{labels}label 'l15'\n\tTYPEARG text='x'")).as_bytes(), "expands past");
+    let modules = lines(14, |n| format!("MODULE 'm{n}' a\n\tIMPORT $m{} \"{}\"", n + 1, "{@a}".repeat(9)));
+    let empty = format!("{modules}MODULE 'm14' a\n\tlabel\n\t\tTYPEARG text=@a\nIMPORT $m0 ''");
+    assert_refused(document(&empty).as_bytes(), "expand too far");
+}
+
+#[test]
+fn nesting_works_up_to_its_limit() {
+    for (line, arguments) in [("table", "rows-columns=1x2"), ("99%x99% window", "headerless=on"), ("button locked", "text='a b'")] {
+        let nested = |depth| lines(depth, |n| format!("{0}{line}\n{0}\tTYPEARG {arguments}", "\t".repeat(n)));
+        assert!(Panel::new(&nested(MAX_DEPTH)).picture() != Panel::new("").picture(), "{line}");
+        assert_refused(document(&nested(MAX_DEPTH + 1)).as_bytes(), "deep");
+    }
+}
+
+#[test]
+fn a_long_list_works_and_draws_only_what_can_be_seen() {
+    let list = |rows| {
+        let rows = lines(rows, |n| format!("\tbutton 'b{n}'\n\t\tTYPEARG text='Row {n}' event='row({n})'"));
+        format!("100%x100% scroll-rect\n{rows}")
+    };
+    let mut panel = Panel::new(&list(1000));
+    panel.keys("end");
+    panel.tap("b999", Part::Whole);
+    assert_eq!(panel.fired(), [r#"event row ["999"]"#]);
+    assert!(panel.interface.scene(panel.now).count() < 500);
+    assert_refused(document(&"label\n".repeat(MAX_ELEMENTS + 1)).as_bytes(), "elements");
+}
+
+#[test]
+fn damaged_documents_and_random_input_never_panic() {
+    let samples = [include_str!("../../../../examples/gallery.ggui"), include_str!("../../../../examples/thermostat/thermostat.ggui")];
+    let scraps: Vec<&str> =
+        "\t \n ' \" { } [ ] ( ) @ $ # \\ é 0 - . % 999999 DYNAMIC SQUARE INHERIT ?{ !{ locked invisible".split(' ').collect();
+    let keys: Vec<&str> = "tab shift-tab return a é left up down backspace delete end control-w escape".split(' ').collect();
+    let (mut random, mut accepted) = (fastrand::Rng::with_seed(5), 0);
+    for round in 0..60 {
+        let mut text = samples[round % 2].to_owned();
+        let start = text.floor_char_boundary(random.usize(..text.len()));
+        text.replace_range(start..text.floor_char_boundary(start + random.usize(..4)), random.choice(&scraps).unwrap());
+        let size = Size::new(random.u32(1..500), random.u32(1..400));
+        let Some(interface) = load(text.as_bytes(), size).0 else { continue };
+        accepted += 1;
+        let mut panel = Panel::of(interface, size);
+        let mut tidy = load(format(text.as_bytes()).unwrap().as_bytes(), size).0.unwrap();
+        assert_eq!(tidy.scene(panel.now).hash(), panel.interface.scene(panel.now).hash(), "{text}");
+        for _ in 0..8 {
+            let at = [random.i32(-9..size.width as i32), random.i32(-9..size.height as i32)];
+            (panel.touch, panel.now) = (random.bool(), panel.now + Duration::from_millis(300));
+            match random.u8(..4) {
+                0 => panel.tap_at(at),
+                1 => panel.drag(at, [random.i32(-99..99), random.i32(-99..99)]),
+                _ => panel.keys(random.choice(&keys).unwrap()),
+            }
+        }
+    }
+    assert!(accepted > 10);
+}
