@@ -6,4 +6,5 @@ mod access;
 mod commands;
 mod inputs;
 mod limits;
+mod styles;
 mod surfaces;

@@ -10,7 +10,7 @@ use super::still::{self, Options};
 use super::{eprint, exit_code, print};
 use crate::client::Language;
 use crate::daemon::config::DEFAULT_SIZE;
-use crate::lang::{self, Diagnostic, istf};
+use crate::lang::{self, Diagnostic, guil};
 
 /// Print the errors and warnings of files; exit with 1 if there is an error
 #[derive(clap::Args)]
@@ -48,7 +48,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             let _ = print(source.locate(diagnostic) + "\n");
         };
         match source.kind {
-            Kind::Sheet => lang::utf8(&source.bytes).map_or_else(|error| vec![error], istf::check).iter().for_each(report),
+            Kind::Sheet => lang::utf8(&source.bytes).map_or_else(|error| vec![error], |text| guil::themed().check(text)).iter().for_each(report),
             // Only drawing shows whether a picture is too much work to draw.
             Kind::Picture(language) => {
                 let (fonts, style) = (fonts.clone(), style.clone());

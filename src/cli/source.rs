@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::eprint;
 use crate::client::{Language, MAX_DOCUMENT_BYTES};
-use crate::lang::istf::{self, Sheet};
+use crate::lang::istf::Sheet;
 use crate::lang::{self, Diagnostic, guil};
 use crate::text::Fonts;
 
@@ -133,7 +133,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 pub fn style(path: &Path) -> Result<Sheet> {
     let source = Source::read(path, None)?;
     let text = lang::utf8(&source.bytes).map_err(|error| source.error(&error))?;
-    let diagnostics = istf::check(text);
+    let diagnostics = crate::lang::guil::themed().check(text);
     if let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
         bail!(source.error(error));
     }

@@ -1,6 +1,8 @@
 use serde_json::{Value, json};
 
+use super::generate::generate_decorated;
 use super::tokens::{to_text, tokenize};
+use super::tree::{Node, Visit, walk};
 use super::*;
 use crate::corpus::corpus;
 
