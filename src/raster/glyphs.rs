@@ -12,6 +12,8 @@ use crate::text::{GlyphRun, Hinting, glyph};
 const MAX_CACHED_EM: f32 = 160.0;
 /// No glyph of a cached size reaches further from its origin, in pixels.
 const MAX_REACH: i32 = 2048;
+/// Hinting analyses the font, or runs its program, for each size.
+const WORK_PER_HINTED_STYLE: usize = 1_000_000;
 const SUBPIXELS: f32 = 4.0;
 
 /// One glyph at one size and subpixel offset.
@@ -68,6 +70,11 @@ pub fn coverage(
         let offset = [x, y].map(|c| (c & 3) as f32 / SUBPIXELS);
         let key = Hasher::new().plain((style, glyph.id, x & 3, y & 3)).finish();
         let mask = pass.caches.glyphs.get_or_make(key, || {
+            if hinting != Hinting::None {
+                // An empty entry marks the style as paid for.
+                let set_up = || pass.budget.spend(WORK_PER_HINTED_STYLE).map(|()| GlyphMask::default());
+                pass.caches.glyphs.get_or_make(style, set_up)?;
+            }
             draw_glyph(
                 pass,
                 scanner,
@@ -133,7 +140,7 @@ fn draw_glyph(
     let reach = Area::EMPTY.outset(MAX_REACH, MAX_REACH);
     let area = Rect::from(outline.bounds()).transformed(transform).round_out().intersect(reach);
     let size = area.size().area().align_out(BLOCK).size();
-    pass.budget.spend(20_000 + size.pixel_count() * 4)?;
+    pass.budget.spend(20_000 + outline.len() * 400 + size.pixel_count() * 4)?;
 
     scanner.polygon.reset(area.size().area());
     scanner.polygon.add(

@@ -34,8 +34,13 @@ impl Polygon {
     }
 
     pub fn add(&mut self, path: &Path, transform: Transform, budget: &Budget) -> Result<(), Refusal> {
+        self.add_within(TOLERANCE, path, transform, budget)
+    }
+
+    /// With edges that stray at most `tolerance` pixels from the curves.
+    pub fn add_within(&mut self, tolerance: f64, path: &Path, transform: Transform, budget: &Budget) -> Result<(), Refusal> {
         budget.spend(path.len().saturating_mul(WORK_PER_STEP))?;
-        let flattener = Flattener { visible: self.frame, tolerance: TOLERANCE, budget };
+        let flattener = Flattener { visible: self.frame, tolerance, budget };
         for segment in curve::segments(path, curve::affine(transform)) {
             match segment {
                 Segment::Move(point) => {

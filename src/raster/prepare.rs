@@ -20,6 +20,9 @@ use crate::scene::{
 /// A shape with a smaller box, in pixels, is quicker to make again than to keep.
 const MIN_CACHED_PIXELS: usize = 96 * 96;
 
+/// Every chord of a corner lies inside it, so their errors do not cancel and must be small.
+const CORNER_TOLERANCE: f64 = 1.0 / 64.0;
+
 pub struct Prepared<'a> {
     /// That of the item itself.
     pub coverage: Arc<Coverage>,
@@ -104,8 +107,9 @@ impl<'p> Preparer<'p> {
 
     fn clip(&mut self, clip: &Clip<'_>) -> Result<Arc<Coverage>, Refusal> {
         let make = || {
-            let mut coverage =
-                self.cached_coverage(clip.node, clip.shape, clip.transform, Method::General)?;
+            // Exact area lets clips that meet add up to 1, but overcounts where a stroke crosses itself.
+            let method = if matches!(clip.shape, Shape::Stroke(..)) { Method::General } else { Method::Fast };
+            let mut coverage = self.cached_coverage(clip.node, clip.shape, clip.transform, method)?;
             if let Some(outer) = &clip.outer {
                 let outer = self.clip(outer)?;
                 coverage = self.intersect(&coverage, &outer)?;
@@ -182,10 +186,10 @@ impl<'p> Preparer<'p> {
     ) -> Result<Coverage, Refusal> {
         let mut path = PathBuilder::new();
         rounded.push_to(&mut path);
-        match path.finish().filter(|_| !rounded.rect.is_empty()) {
-            Some(path) => self.fill(&path, transform, FillRule::Winding, method),
-            None => Ok(Coverage::default()),
-        }
+        let Some(path) = path.finish().filter(|_| !rounded.rect.is_empty()) else { return Ok(Coverage::default()) };
+        self.scanner.polygon.reset(self.size.area());
+        self.scanner.polygon.add_within(CORNER_TOLERANCE, &path, transform, self.pass.budget)?;
+        self.scanner.scan(FillRule::Winding, method, self.size, self.pass.budget)
     }
 
     fn fill(

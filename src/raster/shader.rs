@@ -149,6 +149,10 @@ impl<'a> Shader<'a> {
         {
             pixmap.fill_rect(rect, &paint, Transform::identity(), None);
         }
+        // Where its arithmetic overflows, tiny-skia can give more colour than alpha.
+        for y in area.rows() {
+            band.span_mut(area, y).iter_mut().for_each(|pixel| *pixel = pixel.map(|channel| channel.min(pixel[3])));
+        }
     }
 }
 

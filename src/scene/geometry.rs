@@ -41,6 +41,10 @@ impl Rect {
         (self.left..self.right).contains(&x) && (self.top..self.bottom).contains(&y)
     }
 
+    pub fn contains(self, other: Self) -> bool {
+        self.intersect(other) == other
+    }
+
     pub fn intersect(self, other: Self) -> Self {
         let common = Self::new(
             self.left.max(other.left),

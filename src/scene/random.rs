@@ -88,7 +88,7 @@ impl RandomScenes {
             9 => {
                 let [a, b] = [(); 2].map(|()| f64::from(self.number(-2.0, 2.0)) / 100.0);
                 let tilt = Projection([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [a, b, 1.0]]);
-                child.with_effect(Effect::Project(tilt.then(self.transform()).into()))
+                self.list(0).with_effect(Effect::Project(tilt.then(self.transform()).into()))
             }
             _ => child,
         }

@@ -16,6 +16,11 @@ use super::{Style, glyph};
 /// The shear that stands in for a missing italic.
 const FAKE_SLANT: f32 = 0.2;
 
+/// What it counts for to find that a glyph has no outline.
+const EMPTY_GLYPH_POINTS: usize = 100;
+/// Real fonts have about ten strikes at most.
+const MAX_STRIKES: usize = 64;
+
 static SEED: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
 
 /// Cheap to clone. Two fonts are equal when they come from the same file and draw the same.
@@ -184,11 +189,20 @@ impl Font {
 
     /// A box around a glyph's outline, in ems, with y down. `None` if it has none.
     pub fn ink(&self, id: u32) -> Option<tiny_skia::Rect> {
+        self.measure(id, &mut 0)
+    }
+
+    /// [`Self::ink`], adding to `points` those that it had to read.
+    pub fn measure(&self, id: u32, points: &mut usize) -> Option<tiny_skia::Rect> {
         // No face has more glyphs, and the table must not grow with what a client asks for.
         if id > u32::from(u16::MAX) {
             return None;
         }
-        let outline = || glyph::outline(self, id, 1.0).map(|path| path.bounds());
+        let outline = || {
+            let path = glyph::outline(self, id, 1.0);
+            *points += path.as_ref().map_or(EMPTY_GLYPH_POINTS, |path| path.points().len());
+            path.map(|path| path.bounds())
+        };
         *self.0.ink.lock().entry(id).or_insert_with(outline)
     }
 
@@ -200,7 +214,9 @@ impl Font {
     /// Whether it has colour bitmaps that were made for an em of `size` pixels.
     pub fn has_strike(&self, size: f32) -> bool {
         let face = self.has_color().then(|| self.face()).flatten();
-        face.is_some_and(|face| face.bitmap_strikes().iter().any(|strike| strike.ppem() == size))
+        face.is_some_and(|face| {
+            face.bitmap_strikes().iter().take(MAX_STRIKES).any(|strike| strike.ppem() == size)
+        })
     }
 
     pub(super) fn hinters(&self) -> &glyph::Hinters {

@@ -43,7 +43,7 @@ pub(super) fn draw(job: Job<'_>, tile: Rect, area: Rect) -> Result<Bitmap, Refus
     if view.is_empty() {
         return Ok(nothing());
     }
-    if view.intersect(tile) == view {
+    if tile.contains(view) {
         return job.draw(&job.child.clone().clipped(area.intersect(tile)));
     }
     let across = Stretch::new([tile.left, tile.right], [view.left, view.right], job.scale()[0]);

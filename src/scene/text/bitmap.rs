@@ -16,7 +16,9 @@ const MAX_PIXELS: u64 = 1 << 20;
 /// From the largest strike, since the size on screen is not known yet.
 pub(super) fn picture(font: &Font, id: u32, bytes_left: &mut usize) -> Option<Picture> {
     let face = font.face()?;
-    let glyph = face.bitmap_strikes().glyph_for_size(FontSize::unscaled(), GlyphId::new(id))?;
+    let strikes = face.bitmap_strikes();
+    charge(bytes_left, strikes.len() * 16)?;
+    let glyph = strikes.glyph_for_size(FontSize::unscaled(), GlyphId::new(id))?;
     let bitmap = match glyph.data {
         BitmapData::Png(file) => {
             let bitmap = decode(file, MAX_PIXELS).ok();

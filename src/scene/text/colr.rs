@@ -7,7 +7,7 @@ use skrifa::{GlyphId, MetadataProvider};
 
 use super::{NODE_BYTES, Picture, charge};
 use crate::scene::{
-    Blend, Color, Composite, FillRule, Gradient, GradientKind, Kind, Mix, Node, Paint, Point, Rect,
+    Blend, Color, Composite, FillRule, Gradient, GradientKind, Mix, Node, Paint, Point, Rect,
     Shape, Spread, Stop, Transform,
 };
 use crate::text::{Font, glyph};
@@ -237,7 +237,7 @@ impl ColorPainter for Painter<'_> {
     ) {
         let (shape, paint) =
             (self.outline(id), self.paint(brush, transform.map(affine).unwrap_or_default()));
-        self.nodes.push(Node::new(Kind::Draw { shape, paint, mix: Mix::NORMAL }));
+        self.nodes.push(Node::fill(shape, paint));
     }
 
     fn push_layer(&mut self, mode: CompositeMode) {
