@@ -6,6 +6,9 @@ pub const MAX_DEPTH: u32 = 512;
 /// Nodes, glyphs, stops and path segments to draw, a shared node counting once for each use.
 pub const MAX_WEIGHT: u64 = 1_000_000;
 
+/// Nodes written out, whether or not they are used.
+pub const MAX_NODES: u64 = 250_000;
+
 /// Pixels in all of a document's textures together.
 pub const MAX_TEXTURE_PIXELS: u64 = 64 << 20;
 
@@ -17,3 +20,6 @@ pub const MAX_REPORTS: usize = 500;
 
 /// Memory for the pictures of a document's colour glyphs.
 pub const MAX_COLOR_GLYPH_BYTES: usize = 128 << 20;
+
+/// Points in the outlines of a document's distinct glyphs.
+pub const MAX_OUTLINE_POINTS: usize = 20_000_000;

@@ -5,7 +5,8 @@
 
 use super::report::excerpt;
 use crate::scene::{
-    Color, Dash, FillRule, LineCap, LineJoin, Mix, Node, PathBuilder, Shape, Stroke, Transform,
+    Color, Dash, FillRule, LineCap, LineJoin, Node, Path, PathBuilder, Rect, Shape, Stroke,
+    Transform,
 };
 
 /// Clips in force at one time.
@@ -22,7 +23,7 @@ pub fn run(script: &[u8]) -> (Node, Option<String>) {
         lines.flat_map(|line| line.split([' ', '\t', '[', ']'])).filter(|word| !word.is_empty());
     let mut machine = Machine::new(script.len() * SEGMENTS_PER_BYTE);
     let stop = words.find(|word| machine.step(word).is_none());
-    let drawing = Node::container(machine.nodes).layered(Mix::NORMAL);
+    let drawing = Node::container(machine.nodes).clipped(machine.surface);
     (drawing, stop.map(|word| format!("`{}`", excerpt(word))))
 }
 
@@ -30,6 +31,8 @@ struct Machine<'a> {
     numbers: Vec<f32>,
     constant: &'a str,
     has_surface: bool,
+    /// Its `/width` and `/height`, each taken when the word after it comes.
+    surface: Rect,
     transform: Transform,
     color: Color,
     rule: FillRule,
@@ -47,6 +50,7 @@ impl<'a> Machine<'a> {
             numbers: Vec::new(),
             constant: "",
             has_surface: false,
+            surface: Rect::EVERYTHING,
             transform: Transform::identity(),
             color: Color::BLACK,
             rule: FillRule::Winding,
@@ -70,6 +74,12 @@ impl<'a> Machine<'a> {
         }
         match (word, std::mem::take(&mut self.numbers).as_slice(), self.constant) {
             ("context", ..) if !self.has_surface => self.has_surface = true,
+            ("/height", &[width], _) if !self.has_surface => {
+                (self.surface.left, self.surface.right) = (0.0, width)
+            }
+            (">>", &[height], _) if !self.has_surface => {
+                (self.surface.top, self.surface.bottom) = (0.0, height)
+            }
             _ if !self.has_surface => {}
             ("pop" | "set-source" | "set-matrix", [], _) | ("set-tolerance", [_], _) => {}
             ("rgb", &[r, g, b], _) => self.color = Color::new(r, g, b, 1.0),
@@ -111,7 +121,7 @@ impl<'a> Machine<'a> {
                 let shape = Shape::Fill(self.current_path()?, self.rule);
                 self.clips.push((shape, self.transform));
             }
-            ("paint", [], _) => self.draw(crate::scene::Rect::EVERYTHING.into())?,
+            ("paint", [], _) => self.draw(Rect::EVERYTHING.into())?,
             ("fill+", [], _) => {
                 let shape = Shape::Fill(self.current_path()?, self.rule);
                 self.draw(shape)?;
@@ -131,7 +141,7 @@ impl<'a> Machine<'a> {
         Some(())
     }
 
-    fn current_path(&mut self) -> Option<crate::scene::Path> {
+    fn current_path(&mut self) -> Option<Path> {
         self.spend(self.path.len())?;
         self.path.clone().finish()
     }
@@ -139,7 +149,7 @@ impl<'a> Machine<'a> {
     fn draw(&mut self, shape: Shape) -> Option<()> {
         let length =
             |(shape, _): &(Shape, _)| if let Shape::Fill(path, _) = shape { path.len() } else { 0 };
-        self.spend(self.clips.iter().map(length).sum::<usize>() + 8 * (self.clips.len() + 1) / 2)?;
+        self.spend(self.clips.iter().map(length).sum::<usize>() + 4 * (self.clips.len() + 1))?;
         let mut node = Node::fill(shape, self.color).transformed(self.transform);
         for (shape, transform) in &self.clips {
             node = node

@@ -5,7 +5,7 @@
 
 use cssparser::{CowRcStr, Token};
 
-use super::limits::MAX_REPORTS;
+use super::limits::{MAX_REPORTS, MAX_WEIGHT};
 use super::report::{Class, Report, Span, excerpt};
 
 /// The token at or after `offset`, comments and white space aside.
@@ -137,7 +137,15 @@ impl<'i> Tokens<'i> {
         let found = match &self.current {
             None => "the end of the document".to_owned(),
             Some(Token::BadString(_)) => "a string that its line does not close".to_owned(),
-            Some(_) => format!("`{}`", excerpt(&self.text[self.span()])),
+            Some(_) => {
+                let written = &self.text[self.span()];
+                let hint = if written.contains(['“', '”', '‘', '’']) {
+                    "; use straight quotes"
+                } else {
+                    ""
+                };
+                format!("`{}`{hint}", excerpt(written))
+            }
         };
         self.fail(Class::Syntax, format!("expected {what}, found {found}"))
     }
@@ -148,6 +156,14 @@ impl<'i> Tokens<'i> {
         self.current = None;
         self.current_span = self.text.len()..self.text.len();
         None
+    }
+
+    pub fn check_weight(&mut self, weight: u64, span: Span) -> Option<()> {
+        if weight <= MAX_WEIGHT {
+            return Some(());
+        }
+        let what = "nodes, glyphs and path segments, counting a shared node at each use";
+        self.refuse(span, format!("the document passes the limit of {MAX_WEIGHT} {what}"))
     }
 
     pub fn begin_statement(&mut self) {
@@ -316,6 +332,7 @@ impl<'i> Tokens<'i> {
         let mut items = vec![item(self)?];
         while self.eat(&Token::Comma) {
             items.push(item(self)?);
+            self.check_weight(items.len() as u64, self.previous_span())?;
         }
         Some(items)
     }

@@ -4,6 +4,7 @@ use std::f32::consts::SQRT_2;
 use std::rc::Rc;
 
 use super::table::{Kind, NodeType};
+use super::value::color::ColorState;
 use super::value::glyphs::{Glyph, Ruler};
 use super::value::lists::Shadow;
 use super::value::path::Path;
@@ -167,21 +168,30 @@ impl Node {
         }
     }
 
-    fn compute_weight(&self) -> u64 {
+    /// The weight of its values, children aside.
+    pub fn own_weight(&self) -> u64 {
         let weight_of = |value: &Value| match value {
-            Value::Node(child) => child.weight,
             // The box for a missing character is a frame and up to six digits.
             Value::Glyphs(glyphs) => {
                 glyphs.iter().map(|glyph| glyph.missing_character().map_or(1, |_| 10)).sum()
             }
-            Value::Stops(stops) => stops.len() as u64,
-            Value::Path(path) => path.segment_count() as u64,
+            Value::Stops(stops) => stops.len(),
+            // Stops are added to imitate the space.
+            Value::ColorState(state) if *state != ColorState::SRGB => 64,
+            Value::Path(path) => path.segment_count(),
+            Value::Dash(lengths) => lengths.len(),
+            Value::Shadows(shadows) => shadows.len(),
+            Value::Transform(transform) => transform.step_count(),
             _ => 0,
         };
-        let content = self.values.iter().map(weight_of).fold(0, u64::saturating_add);
+        self.values.iter().map(weight_of).sum::<usize>() as u64 + 1
+    }
+
+    fn compute_weight(&self) -> u64 {
+        let children = self.children().map(|child| child.weight).fold(0, u64::saturating_add);
         // The child is drawn again for each shadow.
         let times = self.find::<Vec<Shadow>>("shadows").map_or(0, Vec::len) as u64 + 1;
-        content.saturating_mul(times).saturating_add(1)
+        children.saturating_mul(times).saturating_add(self.own_weight())
     }
 }
 

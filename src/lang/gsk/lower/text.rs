@@ -22,7 +22,7 @@ pub fn lower(source: &Source, fonts: &Fonts) -> Node {
             let place = Transform::from_row(size, 0.0, 0.0, size, x, y);
             nodes.push(hex_box(code, color, fonts).transformed(place));
         } else if let Some(picture) =
-            ruler.font.color_glyphs.borrow_mut().placed(font, glyph, size, color)
+            ruler.font.store.borrow_mut().colored.placed(font, glyph, size, color)
         {
             nodes.push(if written.is_color { picture } else { silhouette(picture, color) });
         } else {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::{Parser, node_type};
-use crate::lang::gsk::limits::MAX_COLOR_GLYPH_BYTES;
+
 use crate::lang::gsk::report::{Class, Span, excerpt};
 use crate::lang::gsk::script;
 use crate::lang::gsk::table::{Kind, NodeType};
@@ -79,12 +79,8 @@ impl Parser<'_> {
             Kind::Text => {
                 self.warn_of_missing_font(&node, head.clone());
                 let resolved = resolve_glyphs(&mut node);
-                if node.ruler().font.color_glyphs.borrow().is_exhausted() {
-                    let limit = MAX_COLOR_GLYPH_BYTES >> 20;
-                    return self.tokens.refuse(
-                        head,
-                        format!("the document's colour glyphs pass the limit of {limit} MiB"),
-                    );
+                if let Some(refusal) = node.ruler().font.store.borrow().refusal() {
+                    return self.tokens.refuse(head, refusal);
                 }
                 if let Err(problem) = resolved {
                     let message = format!("{problem}; a pink square takes the text's place");
@@ -131,7 +127,7 @@ fn resolve_glyphs(text: &mut Node) -> Result<(), String> {
         return Err("the font has no size".into());
     }
     // That glyphs are blank in a stand-in says nothing of the document.
-    if ruler.font.missing_family.is_none() && ruler.bounds(&glyphs).is_none() {
+    if ruler.bounds(&glyphs).is_none() && ruler.font.missing_family.is_none() {
         return Err("none of these glyphs has any ink".into());
     }
     text.set("glyphs", Value::Glyphs(glyphs));

@@ -98,6 +98,7 @@ impl Parser<'_> {
             _ => {}
         }
         let (file, span) = url::parse_and_load(&mut self.tokens, self.files)?;
+        let file_bytes = file.len() as u64;
         let texture = match Texture::decode(file, self.texture_pixels_left) {
             Ok(texture) => Rc::new(texture),
             Err(error @ DecodeError::TooLarge { limit: MAX_PIXELS, .. }) => {
@@ -110,6 +111,9 @@ impl Parser<'_> {
                 return self.tokens.refuse(span, message);
             }
             Err(error) => {
+                // A file may inflate to a great many pixels before its damage shows.
+                let wasted = file_bytes.saturating_mul(256).min(MAX_TEXTURE_PIXELS / 16);
+                self.texture_pixels_left = self.texture_pixels_left.saturating_sub(wasted);
                 self.tokens.report(Class::UnknownValue, span, error.to_string());
                 return None;
             }
@@ -160,6 +164,7 @@ fn dash(tokens: &mut Tokens) -> Option<Vec<f32>> {
     if !tokens.eat_word("none") {
         while lengths.is_empty() || tokens.has_number() {
             lengths.push(tokens.unsigned_number()?);
+            tokens.check_weight(lengths.len() as u64, tokens.previous_span())?;
         }
     }
     Some(lengths)
@@ -167,5 +172,8 @@ fn dash(tokens: &mut Tokens) -> Option<Vec<f32>> {
 
 fn path(tokens: &mut Tokens) -> Option<Path> {
     let path = Path::parse(&tokens.string()?);
-    path.map_err(|message| tokens.report(Class::UnknownValue, tokens.previous_span(), message)).ok()
+    let path = path
+        .map_err(|message| tokens.report(Class::UnknownValue, tokens.previous_span(), message))
+        .ok()?;
+    tokens.check_weight(path.segment_count() as u64, tokens.previous_span()).map(|()| path)
 }

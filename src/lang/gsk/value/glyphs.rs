@@ -5,9 +5,10 @@ use cssparser::Token;
 use super::font::{SizedFont, UNITS_PER_PIXEL};
 use super::number::{Short, join};
 use super::rect::Rect;
+use crate::lang::gsk::limits::MAX_WEIGHT;
 use crate::lang::gsk::report::Class;
 use crate::lang::gsk::tokens::Tokens;
-use crate::{scene, text};
+use crate::scene;
 
 /// Pango's glyph for something that takes no room.
 const EMPTY_GLYPH: u32 = 0x0FFF_FFFF;
@@ -102,7 +103,9 @@ impl Ruler<'_> {
         for item in items {
             match *item {
                 Written::Text(ref text) => {
-                    for character in text.chars() {
+                    // One glyph too many is enough for the document to be refused.
+                    let room = (MAX_WEIGHT as usize + 1).saturating_sub(glyphs.len());
+                    for character in text.chars().take(room) {
                         glyphs.push(self.plain_glyph(character).ok_or(character)?);
                     }
                 }
@@ -146,19 +149,7 @@ impl Ruler<'_> {
     fn ink(self, glyph: &Glyph, size: f32) -> Option<[i64; 4]> {
         let ems = match glyph.missing_character() {
             Some(code) => missing_box(code).0,
-            None => {
-                let (font, at_origin) =
-                    (&self.font.font, text::Glyph { id: glyph.id, x: 0.0, y: 0.0 });
-                let picture = self.font.color_glyphs.borrow_mut().placed(
-                    font,
-                    at_origin,
-                    1.0,
-                    scene::Color::BLACK,
-                );
-                picture
-                    .map(|picture| picture.bounds())
-                    .or_else(|| font.ink(glyph.id).map(Into::into))?
-            }
+            None => self.font.store.borrow_mut().extents(&self.font.font, glyph.id)?,
         };
         let [mut left, mut top, mut right, mut bottom] =
             [ems.left, ems.top, ems.right, ems.bottom].map(|edge| edge * size);

@@ -179,8 +179,8 @@ impl fmt::Display for RoundedRect {
         write!(f, "{}", self.rect)?;
         if !self.is_rounded() {
             Ok(())
-        } else if self.radii.iter().all(|corner| *corner == self.radii[0]) {
-            // GTK's canonical form drops a vertical radius that all four corners share.
+        } else if self.radii == [[horizontal[0]; 2]; 4] {
+            // GTK also prints four equal ellipses so, which changes the picture.
             write!(f, " / {}", Short(horizontal[0]))
         } else if horizontal == vertical {
             write!(f, " / {}", join_numbers(&horizontal, " "))

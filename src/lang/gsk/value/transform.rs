@@ -235,6 +235,7 @@ impl Transform {
                 Some(arguments)
             })?;
             transform.push(Step::from_function(&name, &arguments)?);
+            tokens.check_weight(transform.step_count() as u64, tokens.previous_span())?;
         }
         Some(transform)
     }
@@ -245,6 +246,10 @@ impl Transform {
             self.0.pop();
         }
         self.0.extend(merged.unwrap_or(step).simplified());
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.0.len()
     }
 
     pub fn matrix(&self) -> Matrix {

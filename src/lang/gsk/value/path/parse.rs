@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use vello_common::kurbo;
 
 use super::{Contour, Form, Path, Point, Rect, Segment, special};
+use crate::lang::gsk::limits::MAX_WEIGHT;
 use crate::lang::gsk::report::excerpt;
 
 #[derive(Clone)]
@@ -76,6 +77,7 @@ impl Scanner<'_> {
 #[derive(Default)]
 struct Builder {
     path: Path,
+    segment_count: u64,
     here: Point,
     /// The previous command's letter and last control point, which `S` and `T` mirror.
     last_control: Option<(u8, Point)>,
@@ -90,6 +92,7 @@ impl Builder {
             form: Form::General,
         });
         self.here = start;
+        self.segment_count += 1;
     }
 
     fn open_contour(&mut self) -> Option<&mut Contour> {
@@ -113,6 +116,7 @@ impl Builder {
         };
         if segment != Segment::Line(start) {
             self.open_contour()?.segments.push(segment);
+            self.segment_count += 1;
         }
         self.here = end;
         segment.points().flatten().all(f32::is_finite).then_some(())
@@ -205,13 +209,13 @@ impl Builder {
 }
 
 impl Path {
-    /// The error quotes the command that is wrong.
+    /// The error quotes the command that is wrong. A path that is too long for a document ends soon after that.
     pub fn parse(data: &str) -> Result<Self, String> {
         let mut scanner = Scanner { data, offset: 0 };
         let mut builder = Builder::default();
         // The command that bare numbers repeat.
         let mut repeated = None;
-        while let Some(byte) = scanner.peek() {
+        while let Some(byte) = scanner.peek().filter(|_| builder.segment_count <= MAX_WEIGHT) {
             let start = scanner.offset;
             let letter =
                 if byte.is_ascii_alphabetic() && scanner.eat(byte) { Some(byte) } else { repeated };
