@@ -7,4 +7,5 @@ mod commands;
 mod inputs;
 mod limits;
 mod styles;
+mod panels;
 mod surfaces;

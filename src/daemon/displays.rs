@@ -9,6 +9,7 @@ use tracing::info;
 
 use super::spec::{self, DisplayKind};
 use super::welcome::Way;
+use crate::display::panel::Panel;
 use crate::display::{Hub, Options, fbdev, png, web};
 use crate::pixels::Size;
 
@@ -23,6 +24,7 @@ enum Device {
     Web(web::Server),
     Png(PathBuf),
     Fbdev(fbdev::Framebuffer),
+    Panel(Panel),
 }
 
 /// Ends by itself once the hub has stopped.
@@ -33,6 +35,7 @@ pub enum Running {
 
 impl Display {
     pub async fn open(spec: &spec::Display) -> Result<Self> {
+        let named = |panel: Panel| (panel.name().to_owned(), Device::Panel(panel));
         let (name, device) = match &spec.kind {
             DisplayKind::Web(address) => {
                 spec.access.resolve(address).await?;
@@ -42,7 +45,8 @@ impl Display {
             }
             DisplayKind::Png(path) => (format!("png:{}", path.display()), Device::Png(path.clone())),
             DisplayKind::Fbdev(path) => (format!("fbdev:{}", path.display()), Device::Fbdev(fbdev::Framebuffer::open(path)?)),
-            DisplayKind::Panel(..) | DisplayKind::Auto => anyhow::bail!("this build drives no serial display"),
+            DisplayKind::Panel(kind, port) => named(Panel::open(*kind, port.as_ref(), spec.options.baud)?),
+            DisplayKind::Auto => named(Panel::auto(spec.options.baud)?),
         };
         Ok(Self { name, options: spec.options, device })
     }
@@ -52,6 +56,7 @@ impl Display {
         let size = match &mut self.device {
             Device::Web(_) | Device::Png(_) => return None,
             Device::Fbdev(device) => device.size(),
+            Device::Panel(panel) => panel.size()?,
         };
         Some(self.options.rotation.size(size))
     }
@@ -72,6 +77,7 @@ impl Display {
             }
             Device::Png(path) => Running::Thread(png::start(&path, feed)?),
             Device::Fbdev(device) => Running::Thread(device.start(feed)?),
+            Device::Panel(panel) => Running::Thread(panel.start(feed)),
         })
     }
 }

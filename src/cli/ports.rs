@@ -1,0 +1,12 @@
+//! `ctxd ports`.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+use crate::display::panel::describe_ports;
+
+pub fn run() -> Result<ExitCode> {
+    super::print(describe_ports())?;
+    Ok(ExitCode::SUCCESS)
+}
