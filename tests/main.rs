@@ -4,6 +4,7 @@ mod support;
 
 mod access;
 mod commands;
+mod firmware_client;
 mod inputs;
 mod limits;
 mod styles;
