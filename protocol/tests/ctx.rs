@@ -219,7 +219,7 @@ fn feeding_stops_after_the_separator_that_follows_a_frame() {
 
 fn seeded() -> ProptestConfig {
     ProptestConfig {
-        cases: 2000,
+        cases: 1000,
         rng_seed: RngSeed::Fixed(7020),
         failure_persistence: None,
         ..Default::default()

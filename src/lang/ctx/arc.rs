@@ -72,7 +72,7 @@ pub fn circular(
     };
     let (circle, from) = (Ellipse::circle(center, radius), from % TAU);
     let start = circle.at(from).0;
-    pen.line_to(start);
+    pen.join(start);
     if turn > 0.0 {
         let end = if turn == TAU { start } else { circle.at(from + turn * direction).0 };
         circle.trace(pen, from, turn * direction, end);

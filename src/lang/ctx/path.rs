@@ -15,6 +15,8 @@ pub struct CurrentPath {
     builder: PathBuilder,
     /// The current point and the start of its subpath.
     pen: Option<(Point, Point)>,
+    /// A closed subpath or text left the pen here, and an arc is not joined to it.
+    is_lifted: bool,
     /// The last control point, for a smooth curve of the same kind to mirror.
     control: Control,
     /// The whole path, if it is one upright rectangle.
@@ -157,7 +159,7 @@ impl Pen<'_> {
     pub fn move_to(&mut self, to: Point) {
         let Point { x, y } = self.matrix.map(to);
         self.path.builder.move_to(x, y);
-        self.path.pen = Some((to, to));
+        (self.path.pen, self.path.is_lifted) = (Some((to, to)), false);
         self.path.points += 1;
     }
 
@@ -169,6 +171,17 @@ impl Pen<'_> {
         let Point { x, y } = self.matrix.map(to);
         self.path.builder.line_to(x, y);
         self.arrive(to, 1);
+    }
+
+    /// Moves, but only so that text and lines go on from there.
+    pub fn hover_at(&mut self, point: Point) {
+        self.move_to(point);
+        self.path.is_lifted = true;
+    }
+
+    /// Goes to the start of an arc, by a line unless the pen is lifted.
+    pub fn join(&mut self, start: Point) {
+        if self.path.is_lifted { self.move_to(start) } else { self.line_to(start) }
     }
 
     fn quad_to(&mut self, control: Point, to: Point) {
@@ -197,6 +210,7 @@ impl Pen<'_> {
         if let Some((current, start)) = &mut self.path.pen {
             *current = *start;
             self.path.builder.close();
+            self.path.is_lifted = true;
         }
     }
 
@@ -214,7 +228,7 @@ impl Pen<'_> {
             *current = at;
         }
         self.path.points += points;
-        self.path.only_rectangle = None;
+        (self.path.only_rectangle, self.path.is_lifted) = (None, false);
     }
 
     /// Its width and height may be negative, which turns it the other way.

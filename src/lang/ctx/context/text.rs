@@ -53,7 +53,7 @@ impl Context {
 
     fn restart_path(&mut self, at: Point) {
         self.path.clear();
-        self.path.pen(&self.state.matrix).move_to(at);
+        self.path.pen(&self.state.matrix).hover_at(at);
     }
 
     fn stroke_runs(&mut self, runs: &[GlyphRun], space: Transform) -> Outcome {

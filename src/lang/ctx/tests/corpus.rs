@@ -5,12 +5,14 @@ use std::path::Path;
 
 use super::lower;
 use crate::lang::ctx::format;
-use crate::pixels::{Bitmap, Pixel, Size};
+use crate::pixels::{Area, Bitmap, Pixel, Size};
 use crate::raster::render;
 use crate::scene::{Kind, Node, Shape};
 
 /// Those without text that the README lists as wrong.
 const WRONG_UPSTREAM: [&str; 5] = ["caps", "gradient", "join", "line-dash", "stroke-rect"];
+/// Upstream cuts half a texel off three sides of `clients/image` and adds half at the bottom. This lies within.
+const INSIDE_IMAGE: Area = Area::new(46, 32, 435, 292);
 const TOLERANCE: u8 = 20;
 
 fn read_png(path: &Path) -> Bitmap {
@@ -48,8 +50,8 @@ fn misplaced(ours: &Bitmap, reference: &Bitmap) -> f32 {
 }
 
 fn has_text(node: &Node) -> bool {
-    matches!(node.kind(), Kind::Draw { shape: Shape::Glyphs(_), .. })
-        || node.kind().children().any(has_text)
+    let is_text = matches!(node.kind(), Kind::Draw { shape: Shape::Glyphs(_), .. });
+    (is_text && !node.bounds().is_empty()) || node.kind().children().any(has_text)
 }
 
 /// With `CTXD_PICTURES` set to a folder, every picture is saved there to be looked at.
@@ -83,7 +85,8 @@ fn check(folder: &str) {
             .unwrap();
         }
         if !has_text(&scene) && !WRONG_UPSTREAM.contains(&name) {
-            let share = misplaced(&picture, &reference);
+            let area = if name == "image" { INSIDE_IMAGE } else { reference.size().area() };
+            let share = misplaced(&picture.crop(area), &reference.crop(area));
             println!("{folder}/{name}: {:.2}% misplaced", share * 100.0);
             failures.extend((share > 0.02).then(|| format!("{name} does not match")));
             compared += 1;
