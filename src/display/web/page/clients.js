@@ -24,7 +24,8 @@ export function listClients(list, clients) {
   clients.forEach(({ name, region, frames, bytes, diagnostics }, index) => {
     const [title, figures, messages] = list.children[index].children;
     setText(title, name);
-    setText(figures, `${region} · ${frames} ${frames === 1 ? "frame" : "frames"} · ${amount(bytes)}`);
+    const parts = [region, `${frames} ${frames === 1 ? "frame" : "frames"}`, amount(bytes)];
+    setText(figures, parts.map((part) => part.replace(" ", "\u00a0")).join(" · "));
     resize(messages, diagnostics.length, () => create("li"));
     diagnostics.forEach((message, line) => {
       setText(messages.children[line], message);
