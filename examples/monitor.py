@@ -94,7 +94,7 @@ def gauge(meter: Meter, box: Box) -> Iterator[str]:
     yield f"lineWidth {radius / 5.5:.1f}"
     yield f"rgb {LINE} arc {numbers(x, y, radius, start, start + sweep)} 0 stroke"
     yield f"rgb {meter.colour} arc {numbers(x, y, radius, start, start + sweep * share)} 0 stroke"
-    yield label(f"{share:.0%}", x, y, radius * 0.62, TEXT, "center")
+    yield label(f"{share:.0%}", x, y, radius * 0.54, TEXT, "center")
     yield label(meter.name, x, y + radius * 0.88, 12, MUTED, "center")
 
 
