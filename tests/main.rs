@@ -3,10 +3,14 @@
 mod support;
 
 mod access;
+mod browser;
 mod commands;
+mod examples;
 mod firmware_client;
 mod inputs;
 mod limits;
-mod styles;
+mod packaging;
 mod panels;
+mod service;
+mod styles;
 mod surfaces;
