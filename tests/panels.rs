@@ -10,14 +10,23 @@ use std::time::Duration;
 use crate::support::{Daemon, Picture, Ran, Scratch, corpus, files, run, wait_for};
 
 const MODELS: [&str; 6] = ["link", "turing-a", "turing-c", "xuanfang", "weact", "nextion"];
-const CARD: &str = "startFrame rgb .1 .2 .4 rect 0 0 100% 100% fill rgb 1 .8 0 arc 40 30 12 0 7 0 fill done\n";
+const CARD: &str =
+    "startFrame rgb .1 .2 .4 rect 0 0 100% 100% fill rgb 1 .8 0 arc 40 30 12 0 7 0 fill done\n";
 
 /// Cargo builds only this package's binaries for its tests.
 static FIRMWARE_SIM: LazyLock<PathBuf> = LazyLock::new(|| {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args(["build", "--offline", "-p", "firmware-sim", "--message-format=json"]);
+    cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args([
+        "build",
+        "--offline",
+        "-p",
+        "firmware-sim",
+        "--message-format=json",
+    ]);
     let messages = Ran::of(&mut cargo, b"").ok().text();
-    let executable = |line| Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.into());
+    let executable = |line| {
+        Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.into())
+    };
     messages.lines().find_map(executable).unwrap()
 });
 
@@ -32,8 +41,19 @@ impl Panel {
     fn start(model: &'static str, arguments: &[&str]) -> Self {
         let folder = Scratch::new();
         let mut command = Command::new(&*FIRMWARE_SIM);
-        command.args(["display", "--model", model, "--pty-link", &folder.path("port"), "--png", &folder.path("png")]);
-        let process = command.args(arguments).stdin(Stdio::piped()).stdout(File::create(folder.path("out")).unwrap());
+        command.args([
+            "display",
+            "--model",
+            model,
+            "--pty-link",
+            &folder.path("port"),
+            "--png",
+            &folder.path("png"),
+        ]);
+        let process = command
+            .args(arguments)
+            .stdin(Stdio::piped())
+            .stdout(File::create(folder.path("out")).unwrap());
         let panel = Self { model, process: process.spawn().unwrap(), folder };
         wait_for("the simulator", || Path::new(&panel.folder.path("png")).exists().then_some(()));
         panel
@@ -56,15 +76,24 @@ impl Panel {
         let read = || std::fs::read_to_string(self.folder.path("out")).unwrap();
         let old = read().len();
         self.tell("report");
-        let report = wait_for("a report", || Some(read().split_off(old)).filter(|new| new.contains("violations") && new.ends_with('\n')));
-        report.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")?.parse().ok()).unwrap()
+        let report = wait_for("a report", || {
+            Some(read().split_off(old))
+                .filter(|new| new.contains("violations") && new.ends_with('\n'))
+        });
+        report
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")?.parse().ok())
+            .unwrap()
     }
 
     /// Waits until it shows exactly `screen`, in its own pixel format.
     #[track_caller]
     fn wait_for_picture(&self, screen: &Picture) {
-        let kept: [u8; 4] = if self.model == "turing-c" { [0xff; 4] } else { [0xf8, 0xfc, 0xf8, 0xff] };
-        let same = |(a, b): (&[u8; 4], &[u8; 4])| (u32::from_ne_bytes(*a) ^ u32::from_ne_bytes(*b)) & u32::from_ne_bytes(kept) == 0;
+        let kept: [u8; 4] =
+            if self.model == "turing-c" { [0xff; 4] } else { [0xf8, 0xfc, 0xf8, 0xff] };
+        let same = |(a, b): (&[u8; 4], &[u8; 4])| {
+            (u32::from_ne_bytes(*a) ^ u32::from_ne_bytes(*b)) & u32::from_ne_bytes(kept) == 0
+        };
         wait_for(&format!("{} to show the screen", self.model), || {
             let shown = Picture::read(self.folder.path("png"));
             let fits = (shown.width, shown.height) == (screen.width, screen.height);
@@ -170,8 +199,11 @@ fn a_panel_that_comes_late_or_under_a_new_name_gets_the_picture() {
 
 #[test]
 fn ending_in_the_middle_of_a_frame_by_either_signal_is_mended_by_the_next_start() {
-    let panels = ["link", "turing-a", "xuanfang"].map(|model| Panel::start(model, &["--size", "480x320"]));
-    let circles: String = (0..60).map(|n| format!("rgba .{n} .5 1 .4 arc {} {} 60 0 7 0 fill\n", n * 8, n * 47 % 320)).collect();
+    let panels =
+        ["link", "turing-a", "xuanfang"].map(|model| Panel::start(model, &["--size", "480x320"]));
+    let circles: String = (0..60)
+        .map(|n| format!("rgba .{n} .5 1 .4 arc {} {} 60 0 7 0 fill\n", n * 8, n * 47 % 320))
+        .collect();
     for kill in [false, true] {
         let drawn = panels[1].figure("pixels drawn");
         let mut daemon = daemon_for(&panels, "");
@@ -190,7 +222,10 @@ fn ending_in_the_middle_of_a_frame_by_either_signal_is_mended_by_the_next_start(
 
 #[test]
 fn a_slow_and_noisy_link_holds_no_client_back() {
-    let panels = [Panel::start("link", &["--baud", "300"]), Panel::start("link", &["--drop", "0.001", "--flip", "0.001"])];
+    let panels = [
+        Panel::start("link", &["--baud", "300"]),
+        Panel::start("link", &["--drop", "0.001", "--flip", "0.001"]),
+    ];
     let daemon = daemon_for(&panels, "");
     let mut client = daemon.connect();
     for frame in 0..120 {

@@ -43,9 +43,16 @@ impl Display {
                 spec.access.allow(server.address())?;
                 (format!("web:{}", server.address()), Device::Web(server))
             }
-            DisplayKind::Png(path) => (format!("png:{}", path.display()), Device::Png(path.clone())),
-            DisplayKind::Fbdev(path) => (format!("fbdev:{}", path.display()), Device::Fbdev(fbdev::Framebuffer::open(path)?)),
-            DisplayKind::Panel(kind, port) => named(Panel::open(*kind, port.as_ref(), spec.options.baud)?),
+            DisplayKind::Png(path) => {
+                (format!("png:{}", path.display()), Device::Png(path.clone()))
+            }
+            DisplayKind::Fbdev(path) => (
+                format!("fbdev:{}", path.display()),
+                Device::Fbdev(fbdev::Framebuffer::open(path)?),
+            ),
+            DisplayKind::Panel(kind, port) => {
+                named(Panel::open(*kind, port.as_ref(), spec.options.baud)?)
+            }
             DisplayKind::Auto => named(Panel::auto(spec.options.baud)?),
         };
         Ok(Self { name, options: spec.options, device })

@@ -62,15 +62,29 @@ fn group(path: &Path) -> Option<String> {
     line.split(':').next().map(str::to_owned)
 }
 
-/// The process that has locked a port, as serial programs do.
+/// The process that holds a port, if this user may know.
 fn holder(path: &Path) -> Option<String> {
+    let id = locker(path).or_else(|| other_opener(path))?;
+    let name = std::fs::read_to_string(format!("/proc/{id}/comm")).ok()?;
+    Some(format!("{} (process {id})", name.trim().escape_debug()))
+}
+
+fn locker(path: &Path) -> Option<u32> {
     let file = path.metadata().ok()?;
     let (major, minor) = (rustix::fs::major(file.dev()), rustix::fs::minor(file.dev()));
     let key = format!(" {major:02x}:{minor:02x}:{} ", file.ino());
     let locks = std::fs::read_to_string("/proc/locks").ok()?;
-    let id = locks.lines().find_map(|line| line.split_once(&key)?.0.split_whitespace().last())?;
-    let name = std::fs::read_to_string(format!("/proc/{id}/comm")).ok()?;
-    Some(format!("{} (process {id})", name.trim().escape_debug()))
+    locks.lines().find_map(|line| line.split_once(&key)?.0.split_whitespace().last()?.parse().ok())
+}
+
+/// Not every serial program takes a lock.
+fn other_opener(path: &Path) -> Option<u32> {
+    let path = path.canonicalize().ok()?;
+    let entries = |folder: String| std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let ids = entries("/proc".into()).filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+    ids.filter(|&id| id != std::process::id()).find(|id| {
+        entries(format!("/proc/{id}/fd")).any(|fd| fd.path().read_link().is_ok_and(|to| to == path))
+    })
 }
 
 /// Raw, 8N1, without flow control, and never blocking.

@@ -106,7 +106,11 @@ impl TuringC {
             }
             Awaited::MediaStopped => _ = self.heard.after(b"media_stop")?,
             Awaited::FrameShown => {
-                return self.heard.after(b"full_png_sucess").is_some().then(|| self.ask_status(out));
+                return self
+                    .heard
+                    .after(b"full_png_sucess")
+                    .is_some()
+                    .then(|| self.ask_status(out));
             }
             Awaited::Status => {
                 if *self.heard.after(b"needReSend:")?.first()? == b'1' {

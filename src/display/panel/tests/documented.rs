@@ -12,7 +12,8 @@ use crate::display::Options;
 use crate::pixels::Size;
 
 /// What the page takes for granted.
-const PRELUDE: &str = "#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>
+const PRELUDE: &str =
+    "#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>
     int format;
     uint8_t *unread, *end;
     int next_byte(void) { return unread < end ? *unread++ : 0; }
@@ -20,16 +21,23 @@ const PRELUDE: &str = "#include <stdint.h>\n#include <stdio.h>\n#include <stdlib
 
 #[test]
 fn a_device_written_from_the_specification_shows_the_same_picture() {
-    let page = fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/panel-link.md")).unwrap();
-    let code: String = page.split("```c\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+    let page =
+        fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/panel-link.md")).unwrap();
+    let code: String =
+        page.split("```c\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
     let folder = tempfile::tempdir().unwrap();
-    let [source, program, wire] = ["device.c", "device", "wire"].map(|name| folder.path().join(name));
+    let [source, program, wire] =
+        ["device.c", "device", "wire"].map(|name| folder.path().join(name));
     fs::write(&source, [PRELUDE, &code, include_str!("documented.c")].concat()).unwrap();
     assert!(Command::new("cc").arg(&source).arg("-o").arg(&program).status().unwrap().success());
 
-    let (size, formats) = (Size::new(150, 100), [PixelFormat::Rgb565, PixelFormat::Rgb888, PixelFormat::Gray8, PixelFormat::Mono]);
+    let (size, formats) = (
+        Size::new(150, 100),
+        [PixelFormat::Rgb565, PixelFormat::Rgb888, PixelFormat::Gray8, PixelFormat::Mono],
+    );
     for (number, format) in (0..).zip(formats) {
-        let (mut config, mut picture, mut random) = (config(Model::Link, size), busy(size, number), Rng::with_seed(number));
+        let (mut config, mut picture, mut random) =
+            (config(Model::Link, size), busy(size, number), Rng::with_seed(number));
         // Dithered slopes have the periods and the recurring neighbours that noise lacks.
         for (at, pixel) in picture.pixels_mut().iter_mut().enumerate().take(3000) {
             *pixel = [(at % 150) as u8, (at / 40) as u8, (at % 4 * 60) as u8, 255];
@@ -44,8 +52,13 @@ fn a_device_written_from_the_specification_shows_the_same_picture() {
         }
         fs::write(&wire, rig.writes.take().unwrap().concat()).unwrap();
         let mut device = Command::new(&program);
-        let screen = device.args(["150", "100", &number.to_string()]).stdin(File::open(&wire).unwrap()).output().unwrap();
-        let screen: Vec<u32> = screen.stdout.as_chunks().0.iter().copied().map(u32::from_ne_bytes).collect();
+        let screen = device
+            .args(["150", "100", &number.to_string()])
+            .stdin(File::open(&wire).unwrap())
+            .output()
+            .unwrap();
+        let screen: Vec<u32> =
+            screen.stdout.as_chunks().0.iter().copied().map(u32::from_ne_bytes).collect();
         assert!(rig.bytes() > 1000 && screen == rig.device.picture().pixels, "{format:?}");
     }
 }

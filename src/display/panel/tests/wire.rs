@@ -100,14 +100,25 @@ fn frames(stream: &str) -> Vec<Bitmap> {
 }
 
 fn animation(name: &str) -> Option<Vec<Bitmap>> {
-    Some(frames(&std::fs::read_to_string(corpus("ctx/motion")?.join(name).with_extension("ctx")).unwrap()))
+    Some(frames(
+        &std::fs::read_to_string(corpus("ctx/motion")?.join(name).with_extension("ctx")).unwrap(),
+    ))
 }
 
 /// Prints the link's costs, and holds its later frames to `most` times the baseline.
 fn measure_link(name: &str, frames: &[Bitmap], most: f64) {
-    let base = (baseline(None, &frames[0]), mean(frames.windows(2).map(|pair| baseline(Some(&pair[0]), &pair[1]))));
+    let base = (
+        baseline(None, &frames[0]),
+        mean(frames.windows(2).map(|pair| baseline(Some(&pair[0]), &pair[1]))),
+    );
     let (first, later) = cost(Model::Link, true, frames);
-    println!("{name:<10} baseline {:>7} then {:>6}  link {} then {}", base.0, base.1, beside(first, base.0), beside(later, base.1));
+    println!(
+        "{name:<10} baseline {:>7} then {:>6}  link {} then {}",
+        base.0,
+        base.1,
+        beside(first, base.0),
+        beside(later, base.1)
+    );
     assert!(first <= base.0 && later as f64 <= most * base.1 as f64, "{name}");
 }
 
@@ -122,21 +133,36 @@ fn the_link_meets_its_targets_on_the_animations() {
 #[test]
 fn the_link_beats_the_baseline_on_other_motion() {
     let rows = |top: i32| -> String {
-        let row = |n: i32| format!("rgb .{} .8 .6 moveTo 170 {} text \"Item {} of the list\"\n", n % 9, top + 24 * n, n * n);
+        let row = |n: i32| {
+            format!(
+                "rgb .{} .8 .6 moveTo 170 {} text \"Item {} of the list\"\n",
+                n % 9,
+                top + 24 * n,
+                n * n
+            )
+        };
         (0..24).map(row).collect()
     };
     let side = "gray .2 rect 0 0 160 320 fill gray 1 moveTo 9 30 text \"Menu\"";
     let slope = "linearGradient 0 0 480 320 addStop 0 .1 .1 .4 1 addStop 1 .6 .2 .1 1 rect 0 0 480 320 fill gray 1";
     let scenes: [(&str, f64, &dyn Fn(i32) -> String); 6] = [
         ("list", 0.2, &|n| format!("{} {side}", rows(-7 * n))),
-        ("marquee", 0.2, &|n| format!("gray 1 fontSize 40 moveTo {} 99 text \"The quick brown fox jumps over the lazy dog\"", -3 * n)),
+        ("marquee", 0.2, &|n| {
+            format!(
+                "gray 1 fontSize 40 moveTo {} 99 text \"The quick brown fox jumps over the lazy dog\"",
+                -3 * n
+            )
+        }),
         ("pan", 0.2, &|n| format!("translate {} {} {}", -5 * n, -3 * n, rows(0))),
-        ("needle", 1.0, &|n| format!("{slope} translate 240 160 rotate {} rect -3 0 6 150 fill", f64::from(n) / 9.0)),
+        ("needle", 1.0, &|n| {
+            format!("{slope} translate 240 160 rotate {} rect -3 0 6 150 fill", f64::from(n) / 9.0)
+        }),
         ("on slope", 1.0, &|n| format!("{slope} {}", rows(-24 * n))),
         ("fade", 1.0, &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
     ];
     for (name, most, scene) in scenes {
-        let stream: String = (0..6).map(|n| format!("startFrame fontSize 18 {} done\n", scene(n))).collect();
+        let stream: String =
+            (0..6).map(|n| format!("startFrame fontSize 18 {} done\n", scene(n))).collect();
         measure_link(name, &frames(&stream), most);
     }
 }
@@ -158,7 +184,10 @@ fn every_model_on_the_animations() {
         let Some(frames) = animation(name) else { return };
         for (model, read_back) in MODELS.map(|model| (model, model != Model::Link)) {
             let (first, later) = cost(model, read_back, &frames);
-            println!("{name:<10} {model:?}{}: {first} then {later}", if read_back { "" } else { ", write-only" });
+            println!(
+                "{name:<10} {model:?}{}: {first} then {later}",
+                if read_back { "" } else { ", write-only" }
+            );
         }
     }
 }
