@@ -19,7 +19,8 @@ static FIRMWARE_SIM: LazyLock<PathBuf> = LazyLock::new(|| {
     cargo.current_dir(env!("CARGO_MANIFEST_DIR")).args([
         "build",
         "--offline",
-        "-p",
+        "--workspace",
+        "--bin",
         "firmware-sim",
         "--message-format=json",
     ]);
@@ -234,6 +235,14 @@ fn a_slow_and_noisy_link_holds_no_client_back() {
     // Those frames would keep the first panel busy for an hour.
     assert!(panels[0].figure("bytes received") < 10_000);
     wait_for_all(&panels[1..], &daemon);
+}
+
+#[test]
+fn a_nextion_at_its_factory_rate_is_found_and_sped_up() {
+    let panels = [Panel::start("nextion", &[])];
+    let daemon = daemon_for(&panels, ",baud=921600");
+    daemon.connect().show(CARD);
+    wait_for_all(&panels, &daemon);
 }
 
 #[test]

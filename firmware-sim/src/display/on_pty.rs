@@ -105,16 +105,17 @@ fn serve(shared: &Shared, mut pty: Pty, link: PathBuf) -> io::Result<()> {
             pty = Pty::open(Some(&link))?;
         }
         display.advance(now);
+        note_host_baud(&pty, &mut display)?;
         let ahead = match display.board.baud as usize {
             0 => buffer.len(),
+            // Left in the pty, bytes sent at a wrong rate would be heard once the host changes it.
+            _ if !display.rates_agree() => buffer.len(),
             baud => (baud / 10 * READ_AHEAD_MILLISECONDS / 1000).clamp(2, buffer.len()),
         };
         let room = ahead.saturating_sub(display.queued());
         let count = pty.read(&mut buffer[..room])?;
-        let host_baud = pty.host_baud()?;
-        if host_baud != UNSET_BAUD || display.board.host_baud.is_some() {
-            display.set_host_baud(host_baud);
-        }
+        // The host may have changed its rate and then written, since the look above.
+        note_host_baud(&pty, &mut display)?;
         display.write(&buffer[..count], now);
         // What the host does not read is lost, as on a real line.
         pty.write(&display.read(now))?;
@@ -125,6 +126,14 @@ fn serve(shared: &Shared, mut pty: Pty, link: PathBuf) -> io::Result<()> {
             if count < room || count == buffer.len() { PollFlags::IN } else { PollFlags::empty() };
         let timeout = Timespec::try_from(tick).map_err(io::Error::other)?;
         rustix::io::retry_on_intr(|| poll(&mut [PollFd::new(&pty, wanted)], Some(&timeout)))?;
+    }
+    Ok(())
+}
+
+fn note_host_baud(pty: &Pty, display: &mut Display) -> io::Result<()> {
+    let baud = pty.host_baud()?;
+    if baud != UNSET_BAUD || display.board.host_baud.is_some() {
+        display.set_host_baud(baud);
     }
     Ok(())
 }
