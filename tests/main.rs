@@ -7,6 +7,7 @@ mod browser;
 mod commands;
 mod examples;
 mod firmware_client;
+mod gsk;
 mod inputs;
 mod limits;
 mod packaging;

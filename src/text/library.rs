@@ -1,10 +1,10 @@
 //! The fonts on offer: the embedded ones, then those in the user's folders, then the system's.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use foldhash::HashMap;
-use fontdb::{Database, FaceInfo, ID};
+use fontdb::{Database, FaceInfo, ID, Source};
 use parking_lot::Mutex;
 use skrifa::MetadataProvider;
 
@@ -129,7 +129,10 @@ impl Shelf {
         self.contents.get_or_init(|| {
             let mut database = Database::new();
             match &self.folders {
-                Some(folders) => folders.iter().for_each(|folder| database.load_fonts_dir(folder)),
+                Some(folders) => {
+                    folders.iter().for_each(|folder| database.load_fonts_dir(folder));
+                    folders.iter().for_each(|folder| add_bare_fonts(&mut database, folder));
+                }
                 None => database.load_system_fonts(),
             }
             Contents { database, opened: Mutex::default(), repertoires: OnceLock::new() }
@@ -173,6 +176,36 @@ impl Contents {
     }
 }
 
+/// Adds the fonts that fontdb passes over for want of a PostScript name, as subsets often are.
+fn add_bare_fonts(database: &mut Database, folder: &Path) {
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        let path = entry.path();
+        let has = |wanted| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+        let is_it = |face: &FaceInfo| matches!(&face.source, Source::File(known) if *known == path);
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            add_bare_fonts(database, &path);
+        } else if (has("ttf") || has("otf"))
+            && path.is_file()
+            && !database.faces().any(is_it)
+            && let Some(font) = std::fs::read(&path).ok().and_then(Font::from_bytes)
+            && let Some(family) = font.family()
+        {
+            let Style { weight, italic, .. } = font.style();
+            database.push_face_info(FaceInfo {
+                id: ID::dummy(),
+                index: 0,
+                families: vec![(family, fontdb::Language::English_UnitedStates)],
+                post_script_name: path.to_string_lossy().into_owned(),
+                source: Source::File(path),
+                style: if italic { fontdb::Style::Italic } else { fontdb::Style::Normal },
+                weight: fontdb::Weight(weight),
+                stretch: fontdb::Stretch::Normal,
+                monospaced: false,
+            });
+        }
+    }
+}
+
 fn declared_style(face: &FaceInfo) -> Style {
     const STRETCHES: [u16; 9] = [50, 62, 75, 87, 100, 112, 125, 150, 200];
     let stretch = STRETCHES.get(usize::from(face.stretch.to_number()) - 1).copied().unwrap_or(100);
@@ -180,7 +213,7 @@ fn declared_style(face: &FaceInfo) -> Style {
 }
 
 fn open(face: &FaceInfo) -> Option<Font> {
-    let fontdb::Source::File(path) = &face.source else { return None };
+    let Source::File(path) = &face.source else { return None };
     // Read rather than mapped: a package upgrade that rewrites a mapped font would kill the daemon.
     let bytes = std::fs::read(path).ok()?;
     Some(Font::from_file(bytes.into(), face.index, path)?.styled(declared_style(face)))
