@@ -32,7 +32,8 @@ impl Attachments {
         let bundle = crate::lang::decode(bundle);
         let mut attachments = Self::default();
         let mut text = &bundle[..];
-        while let Some(end) = memchr::memrchr(b'\n', text.trim_ascii_end())
+        while attachments.0.len() <= MAX_FILES
+            && let Some(end) = memchr::memrchr(b'\n', text.trim_ascii_end())
             && let Some((path, contents)) = attachment(text[end + 1..].trim_ascii_end())
         {
             attachments.0.insert(path, contents);

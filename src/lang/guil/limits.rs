@@ -4,8 +4,12 @@
 pub const MAX_DEPTH: usize = 64;
 /// Nesting of references, both of braces and of one value naming the next.
 pub const MAX_EXPANSION: usize = 16;
+/// Bytes in a document, apart from the files that come with it.
+pub const MAX_SOURCE: usize = 2 << 20;
+/// Bytes in all the files that a document imports.
+pub const MAX_IMPORTED: usize = 1 << 20;
 /// Words in one file.
-pub const MAX_WORDS: usize = 500_000;
+pub const MAX_WORDS: usize = 250_000;
 /// Elements after imports are expanded.
 pub const MAX_ELEMENTS: usize = 20_000;
 /// Lines visited and arguments bound while expanding imports.
@@ -29,6 +33,6 @@ pub const MAX_LENGTH: f64 = 1e6;
 /// Any number. Integers up to here are exact in an `f64`.
 pub const MAX_NUMBER: f64 = 1e15;
 /// Pixels in all of a document's images.
-pub const MAX_IMAGE_PIXELS: u64 = 32 << 20;
+pub const MAX_IMAGE_PIXELS: usize = 32 << 20;
 /// Errors kept for one document, and likewise warnings.
 pub const MAX_DIAGNOSTICS: usize = 100;

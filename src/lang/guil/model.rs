@@ -1,17 +1,13 @@
 //! A loaded document with its present values: all that is true of it whatever the screen.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use base64::prelude::{BASE64_STANDARD, Engine};
+use std::collections::{HashMap, HashSet};
 
 use super::document::{Change, Document, Id, Settings, expand};
-use super::files::{Attachments, Reader, locate};
-use super::limits::MAX_IMAGE_PIXELS;
-use super::report::{Report, quoted};
+use super::files::{Attachments, Reader};
+use super::images::{Images, Location};
+use super::report::Report;
 use super::schema::{Arg, Kind};
 use super::value::{Appearance, Value};
-use crate::pixels::decode::decode;
 use crate::scene::Image;
 
 pub struct Model {
@@ -20,9 +16,8 @@ pub struct Model {
     /// How each element appears, once its ancestors are taken into account.
     appearances: Vec<Appearance>,
     pub attachments: Attachments,
-    /// By location.
-    images: HashMap<Arc<str>, Result<Image, String>>,
-    pictures: HashMap<Id, Image>,
+    images: Images,
+    pictures: HashMap<Id, Result<Image, String>>,
 }
 
 impl Model {
@@ -40,10 +35,8 @@ impl Model {
         let (appearances, images, pictures) = Default::default();
         let mut model = Self { document, settings, appearances, attachments, images, pictures };
         if let Some(reader) = reader {
-            for id in model.images_wanted() {
-                if let Ok(path) = model.image_location(id)
-                    && !path.starts_with("data:")
-                {
+            for (_, location) in model.image_locations() {
+                if let Ok(Location::File(path)) = location {
                     // The attachments keep the outcome, good or bad.
                     let _ = model.attachments.get(&path, Some(reader));
                 }
@@ -62,66 +55,22 @@ impl Model {
                 self.appearances[child] = self.appearances[child].max(above);
             }
         }
+        let locations = self.image_locations();
+        let wanted: HashSet<_> = locations.iter().flat_map(|(_, location)| location).collect();
+        self.images.keep(|location| wanted.contains(location));
         self.pictures.clear();
-        let mut previous = std::mem::take(&mut self.images);
-        for id in self.images_wanted() {
-            match self.image_location(id).and_then(|path| self.image(path, &mut previous)) {
-                Ok(image) => drop(self.pictures.insert(id, image)),
-                Err(why) => report.warn(self.document.elements[id].span_of(Arg::Path), why),
+        for (id, location) in locations {
+            let picture = location.and_then(|location| self.images.get(location, &mut self.attachments));
+            if let Err(why) = &picture {
+                report.warn(self.document.elements[id].span_of(Arg::Path), why);
             }
+            self.pictures.insert(id, picture);
         }
     }
 
-    fn images_wanted(&self) -> Vec<Id> {
-        (0..self.settings.len()).filter(|id| self.kind(*id) == Kind::Image).collect()
-    }
-
-    /// A path among the attachments, or a `data:` URL.
-    fn image_location(&self, id: Id) -> Result<Arc<str>, String> {
-        let settings = &self.settings[id];
-        let path = settings.text(Arg::Path);
-        let scheme = path.split_once(':').map(|(scheme, _)| scheme.to_ascii_lowercase());
-        let arg = match scheme.as_deref() {
-            Some("data") => return Ok(path.into()),
-            Some("http" | "https") if settings.text(Arg::OfflinePath).is_empty() => {
-                let path = quoted(path);
-                return Err(format!("the image {path} is not fetched; give an `offline-path`"));
-            }
-            Some("http" | "https") => Arg::OfflinePath,
-            _ => Arg::Path,
-        };
-        let base = &self.document.paths[self.document.elements[id].span_of(arg).file];
-        locate(base, settings.text(arg)).map(Arc::from).map_err(|why| format!("the image {why}"))
-    }
-
-    fn image(
-        &mut self,
-        location: Arc<str>,
-        previous: &mut HashMap<Arc<str>, Result<Image, String>>,
-    ) -> Result<Image, String> {
-        if let Some(known) = self.images.get(&location) {
-            return known.clone();
-        }
-        let image = previous.remove(&location).unwrap_or_else(|| {
-            let pixels = |image: &Image| image.bitmap().pixels().len() as u64;
-            let used: u64 = self.images.values().flatten().map(pixels).sum();
-            let decoded = self.decode(&location, MAX_IMAGE_PIXELS.saturating_sub(used));
-            decoded.map_err(|why| format!("cannot show the image {}: {why}", quoted(&location)))
-        });
-        self.images.insert(location, image.clone());
-        image
-    }
-
-    fn decode(&mut self, location: &str, max_pixels: u64) -> Result<Image, String> {
-        let bytes = match location.starts_with("data:") {
-            true => {
-                let payload = location.split_once(";base64,").map(|(_, payload)| payload.trim());
-                let bytes = payload.and_then(|payload| BASE64_STANDARD.decode(payload).ok());
-                bytes.ok_or("a `data:` URL must hold base64")?.into()
-            }
-            false => self.attachments.get(location, None)?,
-        };
-        decode(&bytes, max_pixels).map(Image::new).map_err(|error| error.to_string())
+    fn image_locations(&self) -> Vec<(Id, Result<Location, String>)> {
+        let images = self.settings.iter().enumerate().filter(|(_, settings)| settings.kind == Kind::Image);
+        images.map(|(id, settings)| (id, Location::of(&self.document, id, settings))).collect()
     }
 
     /// Makes a client's change, unless it would leave the document with an error.
@@ -133,9 +82,8 @@ impl Model {
         let previous = std::mem::replace(&mut self.settings, settings);
         let mut problem = report.first_error().map(|fault| fault.message.clone());
         self.settle(&mut report);
-        if matches!(arg, Arg::Path | Arg::OfflinePath) && self.picture(id).is_none() {
-            let loaded = self.image_location(id).and_then(|l| self.image(l, &mut HashMap::new()));
-            problem = problem.or(loaded.err());
+        if let (Arg::Path | Arg::OfflinePath, Some(Err(why))) = (arg, self.pictures.get(&id)) {
+            problem.get_or_insert_with(|| why.clone());
         }
         let Some(problem) = problem else { return Ok(()) };
         self.document.apply(undo);
@@ -154,7 +102,7 @@ impl Model {
     }
 
     pub fn picture(&self, id: Id) -> Option<&Image> {
-        self.pictures.get(&id)
+        self.pictures.get(&id)?.as_ref().ok()
     }
 
     pub fn is_shown(&self, id: Id) -> bool {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Bindings, Id, Site};
 use crate::lang::guil::files::{Attachments, Reader, locate};
-use crate::lang::guil::limits::{MAX_DEPTH, MAX_EXPANSION_STEPS, MAX_FILES, MAX_TEXT};
+use crate::lang::guil::limits::{MAX_DEPTH, MAX_EXPANSION_STEPS, MAX_FILES, MAX_IMPORTED};
 use crate::lang::guil::report::{Fault, Report, Span, quoted, suggestion};
 use crate::lang::guil::syntax::{Import, Item, Module, decode, parse};
 
@@ -42,6 +42,7 @@ pub struct Scopes<'a, 'r> {
     reader: Option<Reader<'r>>,
     depth: usize,
     steps: usize,
+    imported_bytes: usize,
     pub report: &'a mut Report,
 }
 
@@ -52,7 +53,7 @@ impl<'a, 'r> Scopes<'a, 'r> {
         report: &'a mut Report,
     ) -> Self {
         let (scopes, paths, files) = (Vec::new(), vec![String::new()], HashMap::new());
-        Self { scopes, paths, files, attachments, reader, depth: 0, steps: 0, report }
+        Self { scopes, paths, files, attachments, reader, depth: 0, steps: 0, imported_bytes: 0, report }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -131,8 +132,9 @@ impl<'a, 'r> Scopes<'a, 'r> {
         }
         let reader = self.reader.as_mut().map(|reader| &mut **reader as Reader);
         let bytes = self.attachments.get(&path, reader).map_err(|why| refuse(&why))?;
-        if bytes.len() > MAX_TEXT {
-            return Err(refuse(&format!("it is larger than {MAX_TEXT} bytes")));
+        self.imported_bytes += bytes.len();
+        if self.imported_bytes > MAX_IMPORTED {
+            return Err(refuse(&format!("imported files may have at most {MAX_IMPORTED} bytes together")));
         }
         let file = self.paths.len();
         self.paths.push(path.clone());

@@ -10,7 +10,7 @@ pub fn format(document: &[u8]) -> Result<String, Vec<Diagnostic>> {
     let mut report = Report::default();
     let text = &decode(document, 0, &mut report);
     parse(text, 0, &mut report);
-    let Some(mut lines) = lex(text, 0).ok().filter(|_| !report.failed()) else {
+    let Some(mut lines) = (!report.failed()).then(|| lex(text, 0).ok()).flatten() else {
         return Err(report.into_diagnostics(&[]));
     };
     if let Some(header) = lines.iter().position(|line| !line.words.is_empty()) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::expr::{Argument, Expr, Form, parse_argument, parse_value, split_key, text_form};
 use super::lex::{HEADER, Line, Word, lex};
 use super::string::parse_tooltip;
-use crate::lang::guil::limits::{MAX_ENTRIES, MAX_PARAMETERS, MAX_STRING};
+use crate::lang::guil::limits::{MAX_ENTRIES, MAX_PARAMETERS, MAX_SOURCE, MAX_STRING};
 use crate::lang::guil::report::{Fault, Report, Span, quoted};
 use crate::lang::guil::schema::{LATER_KINDS, check_name};
 use crate::lang::guil::value::Value;
@@ -65,6 +65,9 @@ pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
     let start = Span { file, ..Span::START };
     if super::sniff(text.as_bytes()) != Some(true) {
         report.error(start.fault(format!("a GGUIML file begins with the line `{HEADER}`")));
+        return Vec::new();
+    } else if text.len() > MAX_SOURCE {
+        report.error(start.fault(format!("a GGUIML file may have at most {MAX_SOURCE} bytes")));
         return Vec::new();
     }
     let Some(lines) = report.check(lex(text, file)) else { return Vec::new() };

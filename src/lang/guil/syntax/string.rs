@@ -120,7 +120,9 @@ fn conditional_halves(text: &str) -> Option<(&str, &str, &str)> {
 fn push_text(pieces: &mut Vec<Piece>, c: char) {
     match pieces.last_mut() {
         Some(Piece::Text(text)) => text.push(c),
-        _ => pieces.push(Piece::Text(c.into())),
+        Some(_) => pieces.push(Piece::Text(c.into())),
+        // Most names are one piece, and a first push would make room for four.
+        None => *pieces = vec![Piece::Text(c.into())],
     }
 }
 

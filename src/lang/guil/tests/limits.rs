@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::lang::guil::format;
-use crate::lang::guil::limits::{MAX_DEPTH, MAX_ELEMENTS, MAX_EXPANSION};
+use crate::lang::guil::limits::{MAX_DEPTH, MAX_ELEMENTS, MAX_EXPANSION, MAX_IMPORTED, MAX_SOURCE};
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|index| line(index) + "\n").collect()
@@ -65,6 +65,21 @@ fn nesting_works_up_to_its_limit() {
         assert!(Panel::new(&nested(MAX_DEPTH)).picture() != Panel::new("").picture(), "{line}");
         assert_refused(document(&nested(MAX_DEPTH + 1)).as_bytes(), "deep");
     }
+}
+
+#[test]
+fn oversized_text_and_images_are_refused() {
+    let comment = |bytes| format!("#{}", "x".repeat(bytes));
+    assert_refused(document(&comment(MAX_SOURCE)).as_bytes(), "at most");
+    let half = document(&comment(MAX_IMPORTED / 2));
+    let files = ["a.ggui", "b.ggui"].map(|name| (name, half.as_bytes()));
+    assert_refused(&with_files("IMPORT $a.ggui\nIMPORT $b.ggui", &files), "bytes together");
+
+    let mut bomb = Vec::new();
+    let mut writer = png::Encoder::new(&mut bomb, 8000, 8000).write_header().unwrap();
+    writer.write_chunk(png::chunk::IDAT, &[]).unwrap();
+    drop(writer);
+    assert_reports(&with_files("9x9 image\n\tTYPEARG path='a.png'", &[("a.png", &bomb)]), false, 3, "the limit is");
 }
 
 #[test]
