@@ -9,6 +9,7 @@ mod examples;
 mod firmware_client;
 mod gsk;
 mod inputs;
+mod interfaces;
 mod limits;
 mod packaging;
 mod panels;
