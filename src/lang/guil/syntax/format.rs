@@ -7,6 +7,8 @@ use crate::lang::guil::report::Report;
 
 /// The document in canonical form, or its syntax errors.
 pub fn format(document: &[u8]) -> Result<String, Vec<Diagnostic>> {
+    // The result is likely to replace the file, so a guess at its encoding could do lasting harm.
+    crate::lang::utf8(&crate::lang::decode(document)).map_err(|error| vec![error])?;
     let mut report = Report::default();
     let text = &decode(document, 0, &mut report);
     parse(text, 0, &mut report);

@@ -52,7 +52,7 @@ pub fn sniff(prefix: &[u8]) -> Option<bool> {
     }
 }
 
-/// The text of a file. One that is not UTF-8 is most likely Latin-1, and is read as that.
+/// The text of a file. Bytes that are not UTF-8 are most likely Latin-1, and are read as that.
 pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
     let mut bytes = crate::lang::decode(bytes).into_owned();
     if !bytes.contains(&b'\n') {
@@ -61,9 +61,10 @@ pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
     }
     String::from_utf8(bytes).unwrap_or_else(|error| {
         let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-        let message = format!("byte 0x{:02X} is not UTF-8; the file is read as Latin-1", bytes[valid]);
+        let message = format!("byte 0x{:02X} is not UTF-8; it is read as Latin-1, so save the file as UTF-8", bytes[valid]);
         report.warn(Span { file, position: Position::after(&bytes[..valid]) }, message);
-        bytes.iter().copied().map(from_latin1).collect()
+        let chunks = bytes.utf8_chunks();
+        chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().copied().map(from_latin1))).collect()
     })
 }
 

@@ -124,5 +124,6 @@ fn the_canonical_form_keeps_comments_and_meaning() {
     let tidy = "!GGUIML\n# head\n\ntop(1,2) 9x9 graph # why\n\tTYPEARG data=\n\t\t# entry\n\t\t- 'a  b': 1\n";
     assert_eq!(format(untidy.as_bytes()).unwrap(), tidy);
     assert_eq!(format(tidy.as_bytes()).unwrap(), tidy);
+    assert!(format(b"!GGUIML\n# \xe9").unwrap_err()[0].message.contains("UTF-8"));
     assert_eq!(format(b"!GGUIML\nlabel 'open").unwrap_err()[0].position.line, 2);
 }

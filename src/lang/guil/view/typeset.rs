@@ -257,8 +257,8 @@ impl Typesetter {
                 rows.push(trimmed(row_start..word_start));
                 (row_start, used) = (word_start, 0.0);
             }
-            // A word wider than a whole row is cut wherever it must be.
-            while ink > width && word_start < word.end {
+            // A word wider than a whole row is cut wherever it must be, unless no letter would fit.
+            while ink > width && width >= style.font.size && word_start < word.end {
                 let rest = &line[word_start..word.end];
                 let length = self.fitting(rest, style, width).max(rest.ceil_char_boundary(1));
                 if length == rest.len() {
