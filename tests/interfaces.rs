@@ -27,7 +27,9 @@ fn start_on_panel(arguments: &[&str]) -> (Daemon, PtyDisplay) {
 /// Waits until the panel shows `picture`, and gives how many bytes it has received.
 #[track_caller]
 fn wait_for_panel(panel: &PtyDisplay, picture: &Picture) -> u64 {
-    let rgb565 = |&[r, g, b, _]: &[u8; 4]| u32::from(r >> 3) << 11 | u32::from(g >> 2) << 5 | u32::from(b >> 3);
+    let rgb565 = |&[r, g, b, _]: &[u8; 4]| {
+        u32::from(r >> 3) << 11 | u32::from(g >> 2) << 5 | u32::from(b >> 3)
+    };
     let expected: Vec<u32> = picture.pixels.iter().map(rgb565).collect();
     wait_for("the panel to show the picture", || {
         let display = panel.display();
@@ -46,7 +48,8 @@ fn a_touch_on_the_thermostat_reaches_its_script_and_the_answer_costs_under_2_kib
     let read = |extension| std::fs::read_to_string(format!("{THERMOSTAT}.{extension}")).unwrap();
     let expected = |target: &str, level: &str| {
         let document = folder.write("expected.ggui", read("ggui").replace("21.0", target));
-        let sheet = folder.write("expected.css", format!("{} screen {{ --level: {level} }}", read("css")));
+        let sheet =
+            folder.write("expected.css", format!("{} screen {{ --level: {level} }}", read("css")));
         render(Path::new(&document), &["--size=320x240", "--style", &sheet])
     };
     let (before, after) = (expected("21.0", "0.55"), expected("21.5", "calc(115 / 200)"));
@@ -54,7 +57,9 @@ fn a_touch_on_the_thermostat_reaches_its_script_and_the_answer_costs_under_2_kib
     let (daemon, panel) = start_on_panel(&["--pty", "--", &format!("{THERMOSTAT}.sh")]);
     wait_for_panel(&panel, &before);
     panel.input(Input::Press(120, 210));
-    let pressed = wait_for("the button to look pressed", || Some(daemon.screenshot()).filter(|it| *it != before));
+    let pressed = wait_for("the button to look pressed", || {
+        Some(daemon.screenshot()).filter(|it| *it != before)
+    });
     let start = wait_for_panel(&panel, &pressed);
     panel.input(Input::Release(120, 210));
     let bytes = wait_for_panel(&panel, &after) - start;
@@ -68,10 +73,13 @@ fn send_brings_files_along_and_prints_events() {
     let folder = Scratch::new();
     let red = folder.write("red.ctx", "rgb 1 0 0 paint");
     run(&["render", &red, "--size=4x4", "-o", &folder.path("red.png")], "").ok();
-    folder.write("parts.ggui", "!GGUIML\nMODULE 'logo'\n\t20x20 image\n\t\tTYPEARG path='red.png'\n");
+    folder
+        .write("parts.ggui", "!GGUIML\nMODULE 'logo'\n\t20x20 image\n\t\tTYPEARG path='red.png'\n");
     let text = "!GGUIML\ntop textbox 'box'\n99x99 button\n\tTYPEARG event=\"go($box:@text)\"\n\tIMPORT $parts.ggui:$logo\n";
     let mut command = ctxd();
-    command.args(["send", &folder.write("main.ggui", text), "--to", &daemon.address()]).stdout(Stdio::piped());
+    command
+        .args(["send", &folder.write("main.ggui", text), "--to", &daemon.address()])
+        .stdout(Stdio::piped());
     let mut send = command.spawn().unwrap();
     let mut output = Peer::new(send.stdout.take().unwrap());
     daemon.wait_for_pixel(160, 120, RED);
@@ -109,7 +117,9 @@ fn values_and_sheets_change_an_interface_and_a_rejected_one_leaves_it_up() {
 fn an_animation_runs_to_its_end_with_no_help_from_the_client() {
     let daemon = Daemon::start(&["--size=100x100"]);
     let mut client = daemon.connect();
-    let sheet = format!("{SHEET} rect {{ animation: a 0.3s forwards }} @keyframes a {{ to {{ background: blue }} }}");
+    let sheet = format!(
+        "{SHEET} rect {{ animation: a 0.3s forwards }} @keyframes a {{ to {{ background: blue }} }}"
+    );
     client.show(envelope("istf", &sheet) + &envelope("guil", "!GGUIML\n50x50 rect\n"));
     daemon.wait_for_pixel(50, 50, BLUE);
 }
@@ -119,7 +129,8 @@ fn the_daemon_opens_no_file_for_a_client() {
     let daemon = Daemon::start(&["--size=100x100"]);
     daemon.folder.write("parts.ggui", "!GGUIML\nMODULE 'm'\n\tlabel\n");
     let mut client = daemon.connect();
-    let message = client.show(envelope("errors", "on") + &envelope("guil", "!GGUIML\nIMPORT $parts.ggui:$m\n"));
+    let message = client
+        .show(envelope("errors", "on") + &envelope("guil", "!GGUIML\nIMPORT $parts.ggui:$m\n"));
     assert!(message.contains("did not come with the document"), "{message}");
 }
 
@@ -127,9 +138,17 @@ fn the_daemon_opens_no_file_for_a_client() {
 fn check_names_the_file_and_line_of_each_fault() {
     let folder = Scratch::new();
     folder.write("parts.ggui", "!GGUIML\nMODULE 'm'\n\t9x9 slider\n");
-    let ran = run(&["check", &folder.write("main.ggui", "!GGUIML\ntop() label\nIMPORT $parts.ggui:$m\n")], "");
+    let ran = run(
+        &["check", &folder.write("main.ggui", "!GGUIML\ntop() label\nIMPORT $parts.ggui:$m\n")],
+        "",
+    );
     let output = ran.text() + &ran.stderr;
-    assert!(ran.code == 1 && output.contains("main.ggui:2:1: warning") && output.contains("parts.ggui:3:6: error"), "{output}");
+    assert!(
+        ran.code == 1
+            && output.contains("main.ggui:2:1: warning")
+            && output.contains("parts.ggui:3:6: error"),
+        "{output}"
+    );
 }
 
 #[test]
@@ -137,7 +156,10 @@ fn the_documents_in_the_manual_and_the_examples_have_no_fault() {
     let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), Scratch::new());
     let manual = std::fs::read_to_string(root.join("docs/gguiml.md")).unwrap();
     let blocks = manual.split("```gguiml\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let mut paths: Vec<_> = blocks.enumerate().map(|(index, text)| folder.write(&format!("{index}.ggui"), text)).collect();
+    let mut paths: Vec<_> = blocks
+        .enumerate()
+        .map(|(index, text)| folder.write(&format!("{index}.ggui"), text))
+        .collect();
     assert_eq!(paths.len(), 3);
     paths.push(root.join("examples/gallery.ggui").display().to_string());
     for path in paths {

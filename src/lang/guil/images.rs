@@ -33,7 +33,10 @@ impl Location {
         let arg = match scheme.as_deref() {
             Some("data") => return Ok(Self::DataUrl(path.into())),
             Some("http" | "https") if settings.text(Arg::OfflinePath).is_empty() => {
-                return Err(format!("the image {} is not fetched; give an `offline-path`", quoted(path)));
+                return Err(format!(
+                    "the image {} is not fetched; give an `offline-path`",
+                    quoted(path)
+                ));
             }
             Some("http" | "https") => Arg::OfflinePath,
             _ => Arg::Path,
@@ -46,7 +49,9 @@ impl Location {
         match self {
             Self::File(path) => attachments.get(path, None),
             Self::DataUrl(url) => {
-                let bytes = url.split_once(";base64,").and_then(|(_, text)| BASE64_STANDARD.decode(text.trim()).ok());
+                let bytes = url
+                    .split_once(";base64,")
+                    .and_then(|(_, text)| BASE64_STANDARD.decode(text.trim()).ok());
                 Ok(bytes.ok_or("a `data:` URL must hold base64")?.into())
             }
         }
@@ -66,10 +71,15 @@ impl Images {
     /// Forgets every picture that is not `wanted`.
     pub fn keep(&mut self, wanted: impl Fn(&Location) -> bool) {
         self.known.retain(|location, _| wanted(location));
-        self.pixels = self.known.values().flatten().map(|(image, _)| image.size().pixel_count()).sum();
+        self.pixels =
+            self.known.values().flatten().map(|(image, _)| image.size().pixel_count()).sum();
     }
 
-    pub fn get(&mut self, location: Location, attachments: &mut Attachments) -> Result<Image, String> {
+    pub fn get(
+        &mut self,
+        location: Location,
+        attachments: &mut Attachments,
+    ) -> Result<Image, String> {
         let outcome = self.known.entry(location).or_insert_with_key(|location| {
             let (Location::File(name) | Location::DataUrl(name)) = location;
             let loaded = location.read(attachments).and_then(|file| load(&file, &mut self.pixels));
@@ -80,7 +90,8 @@ impl Images {
 }
 
 fn load(file: &[u8], pixels: &mut usize) -> Outcome {
-    let bitmap = decode(file, (MAX_IMAGE_PIXELS - *pixels) as u64).map_err(|error| error.to_string())?;
+    let bitmap =
+        decode(file, (MAX_IMAGE_PIXELS - *pixels) as u64).map_err(|error| error.to_string())?;
     let mut share = DECODED.share();
     if !share.resize(bitmap.bytes().len()) {
         return Err("the memory for all clients' images is used up".into());

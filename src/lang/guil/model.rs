@@ -51,7 +51,8 @@ impl Model {
         for id in 0..self.settings.len() {
             let cells = self.cells(id).len();
             for (index, &child) in self.document.elements[id].children.iter().enumerate() {
-                let above = if index < cells { self.appearances[id] } else { Appearance::Invisible };
+                let above =
+                    if index < cells { self.appearances[id] } else { Appearance::Invisible };
                 self.appearances[child] = self.appearances[child].max(above);
             }
         }
@@ -60,7 +61,8 @@ impl Model {
         self.images.keep(|location| wanted.contains(location));
         self.pictures.clear();
         for (id, location) in locations {
-            let picture = location.and_then(|location| self.images.get(location, &mut self.attachments));
+            let picture =
+                location.and_then(|location| self.images.get(location, &mut self.attachments));
             if let Err(why) = &picture {
                 report.warn(self.document.elements[id].span_of(Arg::Path), why);
             }
@@ -69,7 +71,8 @@ impl Model {
     }
 
     fn image_locations(&self) -> Vec<(Id, Result<Location, String>)> {
-        let images = self.settings.iter().enumerate().filter(|(_, settings)| settings.kind == Kind::Image);
+        let images =
+            self.settings.iter().enumerate().filter(|(_, settings)| settings.kind == Kind::Image);
         images.map(|(id, settings)| (id, Location::of(&self.document, id, settings))).collect()
     }
 

@@ -166,7 +166,9 @@ impl<'a> Resolver<'a> {
         let number = |part: &Expr| match self.evaluate(part, site)? {
             Value::Number(number) => Ok(number),
             Value::Blank => Ok(default),
-            other => Err(part.span.fault(format!("expected a number, not {}", other.description()))),
+            other => {
+                Err(part.span.fault(format!("expected a number, not {}", other.description())))
+            }
         };
         parts.iter().map(number).collect()
     }
@@ -204,7 +206,12 @@ impl<'a> Resolver<'a> {
         Ok(Value::Array(array.into()))
     }
 
-    pub(super) fn text(&mut self, pieces: &[Piece], site: &Site, span: Span) -> Result<String, Fault> {
+    pub(super) fn text(
+        &mut self,
+        pieces: &[Piece],
+        site: &Site,
+        span: Span,
+    ) -> Result<String, Fault> {
         let mut text = String::new();
         for piece in pieces {
             let start = text.len();
@@ -222,10 +229,12 @@ impl<'a> Resolver<'a> {
                         text += &subject;
                     }
                 }
-                Piece::Otherwise { fallback, subject } => match self.subject(subject, site, span)? {
-                    Some(subject) => text += &subject,
-                    None => text += &self.text(fallback, site, span)?,
-                },
+                Piece::Otherwise { fallback, subject } => {
+                    match self.subject(subject, site, span)? {
+                        Some(subject) => text += &subject,
+                        None => text += &self.text(fallback, site, span)?,
+                    }
+                }
             }
             self.spend(1 + text.len() - start, span)?;
             if text.len() > MAX_STRING {
@@ -235,7 +244,12 @@ impl<'a> Resolver<'a> {
         Ok(text)
     }
 
-    fn subject(&mut self, pieces: &[Piece], site: &Site, span: Span) -> Result<Option<String>, Fault> {
+    fn subject(
+        &mut self,
+        pieces: &[Piece],
+        site: &Site,
+        span: Span,
+    ) -> Result<Option<String>, Fault> {
         let tolerant = std::mem::replace(&mut self.tolerant, true);
         let text = self.text(pieces, site, span);
         self.tolerant = tolerant;
@@ -249,7 +263,12 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn element(&mut self, target: &Reference, site: &Site, span: Span) -> Result<Option<Id>, Fault> {
+    fn element(
+        &mut self,
+        target: &Reference,
+        site: &Site,
+        span: Span,
+    ) -> Result<Option<Id>, Fault> {
         let name = self.text(&target.element, site, span)?;
         let names = &self.document.names;
         let found = names.get(&*name).copied();
@@ -265,7 +284,12 @@ impl<'a> Resolver<'a> {
         Ok(found)
     }
 
-    fn reference(&mut self, reference: &Reference, site: &Site, span: Span) -> Result<Value, Fault> {
+    fn reference(
+        &mut self,
+        reference: &Reference,
+        site: &Site,
+        span: Span,
+    ) -> Result<Value, Fault> {
         self.deeper(span, |this| {
             let mut owner = None;
             if !reference.element.is_empty() {
@@ -278,7 +302,9 @@ impl<'a> Resolver<'a> {
             let path = this.text(&reference.path, site, span)?;
             let value = this.variable(&path, owner, site, span)?;
             if value.is_none() {
-                this.unresolved(span, || format!("{} refers to nothing", quoted(&format!("@{path}"))));
+                this.unresolved(span, || {
+                    format!("{} refers to nothing", quoted(&format!("@{path}")))
+                });
             }
             Ok(value.unwrap_or(Value::Blank))
         })

@@ -53,7 +53,17 @@ impl<'a, 'r> Scopes<'a, 'r> {
         report: &'a mut Report,
     ) -> Self {
         let (scopes, paths, files) = (Vec::new(), vec![String::new()], HashMap::new());
-        Self { scopes, paths, files, attachments, reader, depth: 0, steps: 0, imported_bytes: 0, report }
+        Self {
+            scopes,
+            paths,
+            files,
+            attachments,
+            reader,
+            depth: 0,
+            steps: 0,
+            imported_bytes: 0,
+            report,
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -134,7 +144,9 @@ impl<'a, 'r> Scopes<'a, 'r> {
         let bytes = self.attachments.get(&path, reader).map_err(|why| refuse(&why))?;
         self.imported_bytes += bytes.len();
         if self.imported_bytes > MAX_IMPORTED {
-            return Err(refuse(&format!("imported files may have at most {MAX_IMPORTED} bytes together")));
+            return Err(refuse(&format!(
+                "imported files may have at most {MAX_IMPORTED} bytes together"
+            )));
         }
         let file = self.paths.len();
         self.paths.push(path.clone());
@@ -146,7 +158,11 @@ impl<'a, 'r> Scopes<'a, 'r> {
     }
 
     /// The module that `import` names, and the scope that declares it.
-    pub fn find(&mut self, import: &Import, from: ScopeId) -> Result<(Arc<Module>, ScopeId), Fault> {
+    pub fn find(
+        &mut self,
+        import: &Import,
+        from: ScopeId,
+    ) -> Result<(Arc<Module>, ScopeId), Fault> {
         let (mut visible, mut place): (Vec<ScopeId>, String) = match &import.file {
             Some(path) => {
                 (vec![self.file(path, import.span)?], format!("at the root of {}", quoted(path)))

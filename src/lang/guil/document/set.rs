@@ -136,17 +136,22 @@ fn from_json(json: &Json, span: Span, depth: usize) -> Result<Arc<Expr>, String>
             format!("expected a number or [x, y], not {}", quoted(&json.to_string()))
         })
     };
-    let entry = |key: &str, value| Ok((Expr::literal(span, Value::text(key)), from_json(value, span, depth + 1)?));
+    let entry = |key: &str, value| {
+        Ok((Expr::literal(span, Value::text(key)), from_json(value, span, depth + 1)?))
+    };
     let value = match json {
         Json::Object(entries) => {
             let entries = entries.iter().map(|(key, value)| entry(key, value));
             return Ok(array(span, entries.collect::<Result<_, String>>()?));
         }
-        Json::Array(parts) if depth > 0 && parts.len() == 2 && parts.iter().all(Json::is_number) => {
+        Json::Array(parts)
+            if depth > 0 && parts.len() == 2 && parts.iter().all(Json::is_number) =>
+        {
             Value::Point(parts.iter().map(number).collect::<Result<_, _>>()?)
         }
         Json::Array(values) => {
-            let entries = values.iter().zip(1..).map(|(value, place)| entry(&place.to_string(), value));
+            let entries =
+                values.iter().zip(1..).map(|(value, place)| entry(&place.to_string(), value));
             return Ok(array(span, entries.collect::<Result<_, String>>()?));
         }
         Json::Null => Value::Blank,

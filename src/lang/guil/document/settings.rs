@@ -173,7 +173,8 @@ fn check_whole(document: &Document, element: &Element, settings: &Settings, repo
     if let Some(arg) = required.filter(|arg| element.written(*arg).is_none()) {
         let message = format!("{} needs `TYPEARG {}=…`", element.kind.name(), arg.name());
         // The specification's own valid examples include a bare window and a bare, empty table.
-        let is_excused = element.kind == Kind::Window || element.kind == Kind::Table && element.children.is_empty();
+        let is_excused = element.kind == Kind::Window
+            || element.kind == Kind::Table && element.children.is_empty();
         match is_excused && !element.has_typearg {
             true => report.warn(element.span, message),
             false => report.error(element.span.fault(message)),

@@ -53,7 +53,9 @@ impl Interface {
     fn default_button(&self, textbox: Id) -> Option<Id> {
         let model = &self.model;
         let window = |id| model.lineage(Some(id)).find(|id| model.kind(*id) == Kind::Window);
-        let is_primary = |id: &Id| model.kind(*id) == Kind::Button && model.settings[*id].text(Arg::Style) == "primary";
+        let is_primary = |id: &Id| {
+            model.kind(*id) == Kind::Button && model.settings[*id].text(Arg::Style) == "primary"
+        };
         let mut buttons = (textbox..model.settings.len()).chain(0..textbox).filter(is_primary);
         let next = buttons.find(|id| model.is_shown(*id) && window(*id) == window(textbox))?;
         (model.is_live(next) && model.settings[textbox].max_lines() == Some(1)).then_some(next)
@@ -112,7 +114,8 @@ impl Interface {
 
     /// Scrolls around the focus, else under the pointer, else whatever scrolls first.
     fn scroll_key(&mut self, name: &str) {
-        let scrolls = |id: &Id| self.model.is_live(*id) && self.layout.frames[*id].range != [0.0; 2];
+        let scrolls =
+            |id: &Id| self.model.is_live(*id) && self.layout.frames[*id].range != [0.0; 2];
         let hovered = self.state.hover.and_then(|target| target.owner);
         let near = self.model.lineage(self.state.focus).chain(self.model.lineage(hovered));
         let Some(id) = near.chain(0..self.model.settings.len()).find(scrolls) else { return };

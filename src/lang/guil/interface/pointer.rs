@@ -31,9 +31,15 @@ enum Drag {
     None,
     /// The target's content follows the pointer from this scroll offset.
     Content(Pair),
-    Thumb { axis: usize, from: Pair },
+    Thumb {
+        axis: usize,
+        from: Pair,
+    },
     /// Moves the given edges of a window, or with none the whole of it.
-    Window { edges: [i8; 2], from: Rect },
+    Window {
+        edges: [i8; 2],
+        from: Rect,
+    },
 }
 
 impl Gesture {
@@ -85,7 +91,8 @@ impl Interface {
         if target.part != Part::Whole && target.owner == Some(nearest) {
             return Some(target);
         }
-        let control = live().find(|id| matches!(self.model.kind(*id), Kind::Button | Kind::Textbox));
+        let control =
+            live().find(|id| matches!(self.model.kind(*id), Kind::Button | Kind::Textbox));
         Some(Target::of(control.unwrap_or(nearest), Part::Whole))
     }
 
@@ -160,11 +167,13 @@ impl Interface {
             return None;
         }
         let frames = &self.layout.frames;
-        if let Some(id) = self.model.lineage(target.owner).find(|id| frames[*id].range[axis] > 0.0) {
+        if let Some(id) = self.model.lineage(target.owner).find(|id| frames[*id].range[axis] > 0.0)
+        {
             return Some((id, Drag::Content(frames[id].scroll)));
         }
         // A window without a header is moved by any part of it that does nothing else.
-        let stops = |id: &Id| matches!(self.model.kind(*id), Kind::Window | Kind::Button | Kind::Textbox);
+        let stops =
+            |id: &Id| matches!(self.model.kind(*id), Kind::Window | Kind::Button | Kind::Textbox);
         let id = self.model.lineage(target.owner).find(stops)?;
         let (frame, settings) = (&frames[id], &self.model.settings[id]);
         let from = frame.rect.translate(-frame.bounds.left, -frame.bounds.top);
@@ -184,7 +193,8 @@ impl Interface {
             self.gesture = Some(gesture);
             self.activate(None);
         }
-        let Some(id) = gesture.target.owner.filter(|_| distance != [0.0; 2] || self.has_moved(gesture))
+        let Some(id) =
+            gesture.target.owner.filter(|_| distance != [0.0; 2] || self.has_moved(gesture))
         else {
             return;
         };
@@ -195,7 +205,8 @@ impl Interface {
             Drag::Content(from) => handling.scroll = [X, Y].map(|axis| from[axis] - distance[axis]),
             Drag::Thumb { axis, from } => {
                 let (_, travel) = frame.thumb(axis);
-                handling.scroll[axis] = from[axis] + distance[axis] * frame.range[axis] / travel.max(1.0);
+                handling.scroll[axis] =
+                    from[axis] + distance[axis] * frame.range[axis] / travel.max(1.0);
             }
             Drag::Window { edges, from } => {
                 let room = [frame.bounds.width(), frame.bounds.height()];
@@ -281,9 +292,11 @@ impl Interface {
     pub(super) fn scroll_by(&mut self, id: Option<Id>, distance: Pair) {
         for axis in [X, Y].into_iter().filter(|axis| distance[*axis].is_finite()) {
             for id in self.model.lineage(id).filter(|id| self.model.is_live(*id)) {
-                let (range, scroll) = (self.layout.frames[id].range, &mut self.state.elements[id].scroll);
+                let (range, scroll) =
+                    (self.layout.frames[id].range, &mut self.state.elements[id].scroll);
                 // Most wheels turn one way only, so they also move what scrolls only across.
-                let along = if range[Y] == 0.0 && self.model.kind(id) != Kind::Textbox { X } else { axis };
+                let along =
+                    if range[Y] == 0.0 && self.model.kind(id) != Kind::Textbox { X } else { axis };
                 let wanted = (scroll[along] + distance[axis]).min(range[along]).max(0.0);
                 if std::mem::replace(&mut scroll[along], wanted) != wanted {
                     self.stale = Stale::Style;

@@ -52,7 +52,9 @@ pub fn split_key(word: &str) -> Option<(&str, &str)> {
 pub fn parse_argument(word: Word) -> Result<Argument, Fault> {
     let (key, value) = split_key(word.text).map_or((None, word.text), |(k, v)| (Some(k), v));
     if value.is_empty() || value.starts_with('=') {
-        return Err(word.span.fault("an argument is written `key=value`, with no space at the `=`"));
+        return Err(word
+            .span
+            .fault("an argument is written `key=value`, with no space at the `=`"));
     }
     let value = Arc::new(parse_value(value, word.span)?);
     Ok(Argument { span: word.span, key: key.map(str::to_owned), value })
@@ -179,7 +181,8 @@ fn numbers(list: &str, span: Span) -> Result<Vec<Expr>, String> {
 fn plain(word: &str) -> Result<Form, String> {
     if let Some(target) = word.strip_prefix("INHERIT:") {
         let element = parse_reference(target).ok().filter(|target| target.path.is_empty());
-        let element = element.ok_or("`INHERIT:` is followed by an element, as in `INHERIT:$name`")?;
+        let element =
+            element.ok_or("`INHERIT:` is followed by an element, as in `INHERIT:$name`")?;
         return Ok(Form::Inherit(Some(element)));
     }
     if word.starts_with(['@', '$', '{']) {

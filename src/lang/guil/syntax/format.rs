@@ -32,7 +32,9 @@ pub fn format(document: &[u8]) -> Result<String, Vec<Diagnostic>> {
             out.push('\n');
         }
         out.extend(std::iter::repeat_n('\t', line.depth));
-        out.push_str(&content(line).split('\n').map(without_returns).collect::<Vec<_>>().join("\n"));
+        out.push_str(
+            &content(line).split('\n').map(without_returns).collect::<Vec<_>>().join("\n"),
+        );
         out.push('\n');
     }
     Ok(out)

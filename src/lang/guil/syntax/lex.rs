@@ -61,10 +61,17 @@ pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
     }
     String::from_utf8(bytes).unwrap_or_else(|error| {
         let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-        let message = format!("byte 0x{:02X} is not UTF-8; it is read as Latin-1, so save the file as UTF-8", bytes[valid]);
+        let message = format!(
+            "byte 0x{:02X} is not UTF-8; it is read as Latin-1, so save the file as UTF-8",
+            bytes[valid]
+        );
         report.warn(Span { file, position: Position::after(&bytes[..valid]) }, message);
         let chunks = bytes.utf8_chunks();
-        chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().copied().map(from_latin1))).collect()
+        chunks
+            .flat_map(|chunk| {
+                chunk.valid().chars().chain(chunk.invalid().iter().copied().map(from_latin1))
+            })
+            .collect()
     })
 }
 
@@ -238,7 +245,8 @@ impl<'a> Lexer<'a> {
         };
         let Some(length) = string_length(self.rest).filter(closed) else {
             let line = self.rest.lines().next().unwrap_or_default();
-            let cause = if line.contains(['’', '”']) { "; a curly quote cannot end it" } else { "" };
+            let cause =
+                if line.contains(['’', '”']) { "; a curly quote cannot end it" } else { "" };
             return Err(self.span.fault(format!("this string has no closing {quote}{cause}")));
         };
         self.take(length);

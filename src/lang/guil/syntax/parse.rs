@@ -383,7 +383,8 @@ fn declared_name(line: &Line) -> Result<String, Fault> {
 /// The file and the names of `$file.ggui:$outer.inner:$module`.
 fn import_target(word: &str) -> Option<(Option<String>, Vec<String>)> {
     let mut parts = word.strip_prefix('$')?.split(":$").peekable();
-    let is_file = |part: &&str| [".ggui", ".guil"].iter().any(|end| part.to_ascii_lowercase().ends_with(end));
+    let is_file =
+        |part: &&str| [".ggui", ".guil"].iter().any(|end| part.to_ascii_lowercase().ends_with(end));
     let file = parts.next_if(is_file);
     let names: Vec<String> = parts.flat_map(|part| part.split('.')).map(str::to_owned).collect();
     let plain = names.iter().all(|name| check_name(&name.to_lowercase()).is_ok());

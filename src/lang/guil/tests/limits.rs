@@ -17,8 +17,13 @@ fn assert_refused(bytes: &[u8], words: &str) {
 
 #[test]
 fn recursive_imports_are_refused() {
-    assert_error("MODULE 'a'\n\tIMPORT $b\nTEMPLATE 'b'\n\tIMPORT $a\nIMPORT $a", 5, "`a` imports `b` imports `a`");
-    let files: [(&str, &[u8]); 2] = [("a.ggui", b"!GGUIML\nIMPORT $b.ggui"), ("b.ggui", b"!GGUIML\nIMPORT $./a.ggui")];
+    assert_error(
+        "MODULE 'a'\n\tIMPORT $b\nTEMPLATE 'b'\n\tIMPORT $a\nIMPORT $a",
+        5,
+        "`a` imports `b` imports `a`",
+    );
+    let files: [(&str, &[u8]); 2] =
+        [("a.ggui", b"!GGUIML\nIMPORT $b.ggui"), ("b.ggui", b"!GGUIML\nIMPORT $./a.ggui")];
     assert_refused(&with_files("IMPORT $a.ggui", &files), "recursive");
     let files: [(&str, &[u8]); 1] = [("a.ggui", b"!GGUIML\nMODULE 'm'\n\tIMPORT $a.ggui:$m")];
     assert_refused(&with_files("IMPORT $a.ggui:$m", &files), "recursive");
@@ -39,29 +44,46 @@ fn references_expand_sixteen_deep_and_no_more() {
     };
     assert_eq!(Panel::new(&chain(MAX_EXPANSION)).value("l0.text"), "end");
     assert_refused(document(&chain(MAX_EXPANSION + 1)).as_bytes(), "more than 16 deep");
-    assert_error(&format!("label\n\tTYPEARG text=\"{}@a{}\"", "@a.{".repeat(5000), "}".repeat(5000)), 3, "16 deep");
+    assert_error(
+        &format!("label\n\tTYPEARG text=\"{}@a{}\"", "@a.{".repeat(5000), "}".repeat(5000)),
+        3,
+        "16 deep",
+    );
 }
 
 #[test]
 fn exponential_growth_is_refused() {
     let doubling = |leaf: &str| {
-        let modules = lines(50, |n| format!("MODULE 'm{n}'\n\tIMPORT $m{0}\n\tIMPORT $m{0}", n + 1));
+        let modules =
+            lines(50, |n| format!("MODULE 'm{n}'\n\tIMPORT $m{0}\n\tIMPORT $m{0}", n + 1));
         document(&format!("{modules}MODULE 'm50'\n{leaf}\nIMPORT $m0"))
     };
     assert_refused(doubling("\tlabel").as_bytes(), "expands past");
     assert_refused(doubling("").as_bytes(), "imports expand past");
 
-    let labels = lines(15, |n| format!("label 'l{n}'\n\tTYPEARG text=\"{}\"", format!("$l{}:@text ", n + 1).repeat(9)));
-    assert_refused(document(&format!("{labels}label 'l15'\n\tTYPEARG text='x'")).as_bytes(), "expands past");
-    let modules = lines(14, |n| format!("MODULE 'm{n}' a\n\tIMPORT $m{} \"{}\"", n + 1, "{@a}".repeat(9)));
+    let labels = lines(15, |n| {
+        format!("label 'l{n}'\n\tTYPEARG text=\"{}\"", format!("$l{}:@text ", n + 1).repeat(9))
+    });
+    assert_refused(
+        document(&format!("{labels}label 'l15'\n\tTYPEARG text='x'")).as_bytes(),
+        "expands past",
+    );
+    let modules =
+        lines(14, |n| format!("MODULE 'm{n}' a\n\tIMPORT $m{} \"{}\"", n + 1, "{@a}".repeat(9)));
     let empty = format!("{modules}MODULE 'm14' a\n\tlabel\n\t\tTYPEARG text=@a\nIMPORT $m0 ''");
     assert_refused(document(&empty).as_bytes(), "expand too far");
 }
 
 #[test]
 fn nesting_works_up_to_its_limit() {
-    for (line, arguments) in [("table", "rows-columns=1x2"), ("99%x99% window", "headerless=on"), ("button locked", "text='a b'")] {
-        let nested = |depth| lines(depth, |n| format!("{0}{line}\n{0}\tTYPEARG {arguments}", "\t".repeat(n)));
+    for (line, arguments) in [
+        ("table", "rows-columns=1x2"),
+        ("99%x99% window", "headerless=on"),
+        ("button locked", "text='a b'"),
+    ] {
+        let nested = |depth| {
+            lines(depth, |n| format!("{0}{line}\n{0}\tTYPEARG {arguments}", "\t".repeat(n)))
+        };
         assert!(Panel::new(&nested(MAX_DEPTH)).picture() != Panel::new("").picture(), "{line}");
         assert_refused(document(&nested(MAX_DEPTH + 1)).as_bytes(), "deep");
     }
@@ -79,13 +101,20 @@ fn oversized_text_and_images_are_refused() {
     let mut writer = png::Encoder::new(&mut bomb, 8000, 8000).write_header().unwrap();
     writer.write_chunk(png::chunk::IDAT, &[]).unwrap();
     drop(writer);
-    assert_reports(&with_files("9x9 image\n\tTYPEARG path='a.png'", &[("a.png", &bomb)]), false, 3, "the limit is");
+    assert_reports(
+        &with_files("9x9 image\n\tTYPEARG path='a.png'", &[("a.png", &bomb)]),
+        false,
+        3,
+        "the limit is",
+    );
 }
 
 #[test]
 fn a_long_list_works_and_draws_only_what_can_be_seen() {
     let list = |rows| {
-        let rows = lines(rows, |n| format!("\tbutton 'b{n}'\n\t\tTYPEARG text='Row {n}' event='row({n})'"));
+        let rows = lines(rows, |n| {
+            format!("\tbutton 'b{n}'\n\t\tTYPEARG text='Row {n}' event='row({n})'")
+        });
         format!("100%x100% scroll-rect\n{rows}")
     };
     let mut panel = Panel::new(&list(1000));
@@ -98,15 +127,24 @@ fn a_long_list_works_and_draws_only_what_can_be_seen() {
 
 #[test]
 fn damaged_documents_and_random_input_never_panic() {
-    let samples = [include_str!("../../../../examples/gallery.ggui"), include_str!("../../../../examples/thermostat/thermostat.ggui")];
+    let samples = [
+        include_str!("../../../../examples/gallery.ggui"),
+        include_str!("../../../../examples/thermostat/thermostat.ggui"),
+    ];
     let scraps: Vec<&str> =
         "\t \n ' \" { } [ ] ( ) @ $ # \\ é 0 - . % 999999 DYNAMIC SQUARE INHERIT ?{ !{ locked invisible".split(' ').collect();
-    let keys: Vec<&str> = "tab shift-tab return a é left up down backspace delete end control-w escape".split(' ').collect();
+    let keys: Vec<&str> =
+        "tab shift-tab return a é left up down backspace delete end control-w escape"
+            .split(' ')
+            .collect();
     let (mut random, mut accepted) = (fastrand::Rng::with_seed(5), 0);
     for round in 0..60 {
         let mut text = samples[round % 2].to_owned();
         let start = text.floor_char_boundary(random.usize(..text.len()));
-        text.replace_range(start..text.floor_char_boundary(start + random.usize(..4)), random.choice(&scraps).unwrap());
+        text.replace_range(
+            start..text.floor_char_boundary(start + random.usize(..4)),
+            random.choice(&scraps).unwrap(),
+        );
         let size = Size::new(random.u32(1..500), random.u32(1..400));
         let Some(interface) = load(text.as_bytes(), size).0 else { continue };
         accepted += 1;

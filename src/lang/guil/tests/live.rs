@@ -35,9 +35,16 @@ fn a_button_looks_pressed_and_fires_on_a_release_over_it() {
 
 #[test]
 fn locked_blocks_input_and_invisible_lets_it_through() {
-    let button = |name| format!("(0,0) 99x99 button '{name}'\n\t\tTYPEARG event='{name}'\n\t\t9x9 rect\n");
-    let mut panel = Panel::new(&format!("99x99 rect\n\t{}(0,0) 99x99 rect 'cover'\n\t{}", button("under"), button("over")));
-    for (appearance, expected) in [("visible", "event over []"), ("locked", ""), ("invisible", "event under []")] {
+    let button =
+        |name| format!("(0,0) 99x99 button '{name}'\n\t\tTYPEARG event='{name}'\n\t\t9x9 rect\n");
+    let mut panel = Panel::new(&format!(
+        "99x99 rect\n\t{}(0,0) 99x99 rect 'cover'\n\t{}",
+        button("under"),
+        button("over")
+    ));
+    for (appearance, expected) in
+        [("visible", "event over []"), ("locked", ""), ("invisible", "event under []")]
+    {
         panel.set("cover.appearance", appearance);
         panel.tap_at([200, 150]);
         assert_eq!(panel.fired().concat(), expected);
@@ -51,7 +58,11 @@ fn locked_blocks_input_and_invisible_lets_it_through() {
 #[test]
 fn an_empty_event_fires_nothing() {
     let mut panel = Panel::new("99x99 button 'b'");
-    for (event, expected) in [("", ""), ("go()", "event go []"), ("go('a, b', f(1,2),)", r#"event go ["a, b","f(1,2)",""]"#)] {
+    for (event, expected) in [
+        ("", ""),
+        ("go()", "event go []"),
+        ("go('a, b', f(1,2),)", r#"event go ["a, b","f(1,2)",""]"#),
+    ] {
         panel.set("b.event", event);
         panel.tap("b", Part::Whole);
         assert_eq!(panel.fired().concat(), expected);
@@ -79,14 +90,20 @@ fn nothing_typed_can_forge_an_event() {
     panel.tap("go", Part::Whole);
     let line = panel.fired().concat();
     assert!(line.chars().all(|c| matches!(c, ' '..='~')), "{line}");
-    assert_eq!(serde_json::from_str::<[String; 2]>(line.strip_prefix("event go ").unwrap()).unwrap(), [text, "2"]);
+    assert_eq!(
+        serde_json::from_str::<[String; 2]>(line.strip_prefix("event go ").unwrap()).unwrap(),
+        [text, "2"]
+    );
 }
 
 #[test]
 fn tab_skips_what_is_locked_and_enter_presses() {
     let mut panel = Panel::new(FORM);
     panel.keys("return tab a tab return tab b shift-tab space shift-tab c return");
-    assert_eq!(panel.fired(), ["a", "ab", "abc"].map(|text| format!("event go [\"{text}\",\"2\"]")));
+    assert_eq!(
+        panel.fired(),
+        ["a", "ab", "abc"].map(|text| format!("event go [\"{text}\",\"2\"]"))
+    );
     panel.set("go.style", "default");
     panel.keys("return");
     assert!(panel.fired().is_empty());
@@ -101,12 +118,18 @@ fn max_lines_bounds_the_lines_and_overflow_has_scroll_bars() {
     panel.keys(&"return ".repeat(5));
     assert_eq!([X, Y].map(|axis| panel.part("box", Part::Thumb(axis)).is_some()), [false, true]);
     panel.keys(&"w ".repeat(12));
-    assert!(panel.part("box", Part::Thumb(X)).is_some() && panel.frame("box").scroll.iter().all(|it| *it > 0.0));
+    assert!(
+        panel.part("box", Part::Thumb(X)).is_some()
+            && panel.frame("box").scroll.iter().all(|it| *it > 0.0)
+    );
 }
 
 #[test]
 fn a_touch_brings_a_keyboard_that_keeps_clear_of_the_box() {
-    let mut panel = Panel::new(&format!("100%x100% inner-alignment=bottom rect\n\t{}", FORM.replace('\n', "\n\t")));
+    let mut panel = Panel::new(&format!(
+        "100%x100% inner-alignment=bottom rect\n\t{}",
+        FORM.replace('\n', "\n\t")
+    ));
     let keyboard = Target::screen(Part::Keyboard);
     panel.tap("box", Part::Whole);
     assert_eq!(panel.find(keyboard), None);
@@ -125,7 +148,10 @@ fn a_touch_brings_a_keyboard_that_keeps_clear_of_the_box() {
     ] {
         tap_key(&mut panel, page, key);
     }
-    assert_eq!((panel.fired().concat(), panel.find(keyboard)), (r#"event go ["Hi7","2"]"#.into(), None));
+    assert_eq!(
+        (panel.fired().concat(), panel.find(keyboard)),
+        (r#"event go ["Hi7","2"]"#.into(), None)
+    );
 }
 
 #[test]
@@ -185,7 +211,10 @@ fn holding_a_button_to_read_its_tooltip_still_presses_it() {
 
 #[test]
 fn only_what_changed_is_repainted() {
-    let mut panel = Panel::new(&format!("100%x100% window\n\tTYPEARG header='h'\n\t{}", FORM.replace('\n', "\n\t")));
+    let mut panel = Panel::new(&format!(
+        "100%x100% window\n\tTYPEARG header='h'\n\t{}",
+        FORM.replace('\n', "\n\t")
+    ));
     let before = panel.interface.scene(panel.now);
     panel.set("echo.text", "21.5");
     let mut damage = Damage::none(SIZE);

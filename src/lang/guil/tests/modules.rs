@@ -6,7 +6,8 @@ const SAY: &str = "MODULE 'say' text more?\n\tlabel\n\t\tTYPEARG text=\"{@text}?
 
 #[test]
 fn arguments_are_passed_in_order_by_name_or_on() {
-    let imports = "IMPORT $say 'a'\nIMPORT $say 'b' 2\nIMPORT $say more='y' 'c'\nIMPORT $twice 'd'\n";
+    let imports =
+        "IMPORT $say 'a'\nIMPORT $say 'b' 2\nIMPORT $say more='y' 'c'\nIMPORT $twice 'd'\n";
     let panel = Panel::new(&format!("{imports}{SAY}MODULE 'twice' it\n\tIMPORT $say @it @it"));
     assert_eq!(panel.texts(), ["a", "b+2", "c+y", "d+d"]);
     assert_error(&format!("{SAY}IMPORT $say"), 5, "needs its argument `text`");
@@ -16,14 +17,21 @@ fn arguments_are_passed_in_order_by_name_or_on() {
 #[test]
 fn a_bare_argument_is_read_as_its_value_would_be() {
     let module = "MODULE 'm' where size kind name look?\n\t@where @size @name @kind @look\n";
-    let panel = Panel::new(&format!("{module}IMPORT $m top(1,2) 5x6 rect 'a' locked\nIMPORT $m left 7x8 label 'b'"));
+    let panel = Panel::new(&format!(
+        "{module}IMPORT $m top(1,2) 5x6 rect 'a' locked\nIMPORT $m left 7x8 label 'b'"
+    ));
     let values = ["a.position", "a.scale", "a.appearance", "b.alignment", "b.type", "b.appearance"];
-    assert_eq!(values.map(|it| panel.value(it)).join(" "), "(1,2) 5x6 locked center-left label visible");
+    assert_eq!(
+        values.map(|it| panel.value(it)).join(" "),
+        "(1,2) 5x6 locked center-left label visible"
+    );
 }
 
 #[test]
 fn a_module_looks_up_from_its_declaration_and_a_template_from_its_import() {
-    for (keyword, expected) in [("MODULE", "declared top-center"), ("TEMPLATE", "imported center-left")] {
+    for (keyword, expected) in
+        [("MODULE", "declared top-center"), ("TEMPLATE", "imported center-left")]
+    {
         let panel = Panel::new(&format!(
             "top label\n\tTYPEARG text='declared'\n\t{keyword} 'm'\n\t\tINHERIT label 'a'\n\
              \t\t\tTYPEARG text=\"@text @alignment\"\n\tleft label\n\t\tTYPEARG text='imported'\n\t\tIMPORT $m"
@@ -35,7 +43,10 @@ fn a_module_looks_up_from_its_declaration_and_a_template_from_its_import() {
 #[test]
 fn the_nearest_module_of_a_name_wins() {
     let inner = "label\n\tIMPORT $say\n\tMODULE 'say'\n\t\tlabel\n\t\t\tTYPEARG text='inner'";
-    assert_eq!(Panel::new(&format!("{SAY}{inner}\nIMPORT $say 'outer'")).texts(), ["inner", "outer"]);
+    assert_eq!(
+        Panel::new(&format!("{SAY}{inner}\nIMPORT $say 'outer'")).texts(),
+        ["inner", "outer"]
+    );
 }
 
 #[test]

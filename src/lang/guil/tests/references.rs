@@ -2,11 +2,13 @@
 
 use super::*;
 
-const DATA: &str = "9x9 graph 'g'\n\tTYPEARG data=\n\t\t- 'a b': 1.5\n\t\t- 'plot':\n\t\t\t- 'p': (1, 20%)";
+const DATA: &str =
+    "9x9 graph 'g'\n\tTYPEARG data=\n\t\t- 'a b': 1.5\n\t\t- 'plot':\n\t\t\t- 'p': (1, 20%)";
 
 fn shown(text: &str) -> String {
     let others = "label 'key'\n\tTYPEARG text='plot'\nlabel 'empty'";
-    Panel::new(&format!("9x8 label 'l'\n\tTYPEARG text=\"{text}\"\n{DATA}\n{others}")).value("l.text")
+    Panel::new(&format!("9x8 label 'l'\n\tTYPEARG text=\"{text}\"\n{DATA}\n{others}"))
+        .value("l.text")
 }
 
 #[test]
@@ -38,7 +40,11 @@ fn a_variable_is_the_elements_own_and_then_an_ancestors() {
 fn an_unresolved_reference_warns_and_a_mistyped_one_is_an_error() {
     assert_warning("label\n\tTYPEARG text=\"$nobody:@text\"", 3, "no element is named `nobody`");
     assert_warning("label\n\tTYPEARG text=@nothing", 3, "refers to nothing");
-    assert_warning("label 'a'\n\tTYPEARG text='x'\nlabel\n\tTYPEARG text=$a:@text.0.0", 5, "refers to nothing");
+    assert_warning(
+        "label 'a'\n\tTYPEARG text='x'\nlabel\n\tTYPEARG text=$a:@text.0.0",
+        5,
+        "refers to nothing",
+    );
     assert_error("9x9 label 'a'\nlabel\n\tTYPEARG text=$a:@scale", 4, "takes a string");
     assert_error(&format!("label\n\tTYPEARG text=\"$g:@data\"\n{DATA}"), 3, "an array");
 }
@@ -50,10 +56,25 @@ fn inherit_takes_the_parents_value_or_a_named_elements() {
          \tINHERIT INHERIT inner-padding=INHERIT style=INHERIT label 'a' appearance=INHERIT\n\
          \talignment=INHERIT:$later label 'b'\nbottom label 'later'",
     );
-    let values = ["a.alignment", "a.inner-alignment", "a.inner-padding", "a.style", "a.appearance", "b.alignment"];
-    assert_eq!(values.map(|it| panel.value(it)).join(" "), "top-center center-left [1,2,3,4] card locked bottom-center");
+    let values = [
+        "a.alignment",
+        "a.inner-alignment",
+        "a.inner-padding",
+        "a.style",
+        "a.appearance",
+        "b.alignment",
+    ];
+    assert_eq!(
+        values.map(|it| panel.value(it)).join(" "),
+        "top-center center-left [1,2,3,4] card locked bottom-center"
+    );
     assert_error("INHERIT label", 2, "no parent");
-    for line in ["scale=INHERIT label", "label name=INHERIT", "position=INHERIT label", "## INHERIT\n\tlabel"] {
+    for line in [
+        "scale=INHERIT label",
+        "label name=INHERIT",
+        "position=INHERIT label",
+        "## INHERIT\n\tlabel",
+    ] {
         assert_error(&format!("label\n\t{line}"), 3, "cannot be INHERIT");
     }
     assert_error("label\n\tTYPEARG text=INHERIT", 3, "cannot be INHERIT");
@@ -61,7 +82,8 @@ fn inherit_takes_the_parents_value_or_a_named_elements() {
 
 #[test]
 fn set_changes_an_argument_and_references_follow() {
-    let mut panel = Panel::new("9x9 label 'a'\n$a:@scale label 'b'\n\tTYPEARG text=\"<$a:@TYPEARG.text>\"");
+    let mut panel =
+        Panel::new("9x9 label 'a'\n$a:@scale label 'b'\n\tTYPEARG text=\"<$a:@TYPEARG.text>\"");
     panel.set("a.text", "'$b:@text' = 5");
     panel.set("a.scale", "50%x20");
     assert_eq!(panel.value("b.text"), "<'$b:@text' = 5>");
@@ -72,7 +94,9 @@ fn set_changes_an_argument_and_references_follow() {
 
 #[test]
 fn graph_data_is_set_whole_or_by_entry() {
-    let mut panel = Panel::new(&format!("{DATA}\nlabel 'l'\n\tTYPEARG text=\"!{{-}}{{$g:@data.k}} !{{-}}{{$g:@data.plot.p}}\""));
+    let mut panel = Panel::new(&format!(
+        "{DATA}\nlabel 'l'\n\tTYPEARG text=\"!{{-}}{{$g:@data.k}} !{{-}}{{$g:@data.plot.p}}\""
+    ));
     for (target, value, expected) in [
         ("g.data.k", "4", "4 (1,20%)"),
         ("g.data.plot.p", "(2, 3)", "4 (2,3)"),
@@ -90,7 +114,8 @@ fn graph_data_is_set_whole_or_by_entry() {
 
 #[test]
 fn a_list_of_numbers_is_keyed_by_place() {
-    let mut panel = Panel::new(&format!("{DATA}\nlabel 'l'\n\tTYPEARG text=\"!{{-}}{{$g:@data.1}}\""));
+    let mut panel =
+        Panel::new(&format!("{DATA}\nlabel 'l'\n\tTYPEARG text=\"!{{-}}{{$g:@data.1}}\""));
     panel.set("g.data", "[5, 6, 7]");
     assert_eq!(panel.value("l.text"), "5");
     panel.set("g.data", "[[0, 1], [2, 3]]");

@@ -24,9 +24,12 @@ fn theme_text_has_the_contrast_that_wcag_asks_in_both_forms() {
         let [r, g, b] = rgb.map(|part| ((f32::from(part) / 255.0 + 0.055) / 1.055).powf(2.4));
         0.2126 * r + 0.7152 * g + 0.0722 * b + 0.05
     };
-    let pairs = ["text", "muted", "danger"].into_iter().flat_map(|ink| ["page", "surface", "raised"].map(|it| (ink, it)));
+    let pairs = ["text", "muted", "danger"]
+        .into_iter()
+        .flat_map(|ink| ["page", "surface", "raised"].map(|it| (ink, it)));
     for (ink, ground) in pairs.chain([("on-accent", "accent")]) {
-        let sheet = format!("screen {{ background: var(--{ground}) }} rect {{ background: var(--{ink}) }}");
+        let sheet =
+            format!("screen {{ background: var(--{ground}) }} rect {{ background: var(--{ink}) }}");
         let mut panel = Panel::styled("9x9 rect", &sheet);
         for scheme in ["dark", "light"] {
             panel.interface.cascade_mut().bind("color-scheme", scheme).unwrap();
@@ -94,13 +97,18 @@ fn bars_start_at_zero_and_a_graph_has_axes_and_a_legend() {
     assert!((1.95..2.05).contains(&ratio), "{ratio}");
     assert!(count(&picture, BLUE) > 500);
     let top = picture.crop(Size::new(200, 18).area());
-    assert!(count(&top, RED) > 20 && count(&top, LIME) > 20 && top.pixels().iter().any(|it| it[..3].iter().all(|c| *c > 200)));
+    assert!(
+        count(&top, RED) > 20
+            && count(&top, LIME) > 20
+            && top.pixels().iter().any(|it| it[..3].iter().all(|c| *c > 200))
+    );
 }
 
 #[test]
 fn every_form_of_graph_draws_awkward_data() {
     for form in ["default", "bar-chart", "line-chart", "area-chart", "scatter-chart"] {
-        let mut panel = Panel::styled(&format!("150x100 '{form}' graph 'g'"), "series { color: red }");
+        let mut panel =
+            Panel::styled(&format!("150x100 '{form}' graph 'g'"), "series { color: red }");
         for data in ["[5]", "[-3, 2]", "[1e15, -1e15]", "[1e-9, 3e-9]", "[[1, 1], [1, 4]]"] {
             panel.set("g.data", data);
             assert!(count(&panel.picture(), RED) > 0, "{form} {data}");

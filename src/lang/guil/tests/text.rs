@@ -58,12 +58,15 @@ fn what_can_be_left_out_is_a_warning() {
 
 #[test]
 fn arguments_are_known_by_shape_or_by_name() {
-    let unnamed = Panel::new("top-left(1, 2, 3) right(4,5)[1,2,3,4%] 50%x2.5 'card' rect 'a' locked");
+    let unnamed =
+        Panel::new("top-left(1, 2, 3) right(4,5)[1,2,3,4%] 50%x2.5 'card' rect 'a' locked");
     let named = Panel::new(
         "name='a' appearance=locked type=rect inner-padding=[1,2,3,4%] style='card' inner-position=(4,5) \
          scale=50%x2.5 position=(1,2,3) inner-alignment=center-right alignment=top-left",
     );
-    let values = |panel: &Panel| Arg::LINE.iter().map(|arg| panel.value(&format!("a.{}", arg.name()))).collect::<Vec<_>>();
+    let values = |panel: &Panel| {
+        Arg::LINE.iter().map(|arg| panel.value(&format!("a.{}", arg.name()))).collect::<Vec<_>>()
+    };
     let expected = "top-left (1,2,3) center-right (4,5) [1,2,3,4%] 50%x2.5 card rect a locked";
     assert_eq!([values(&unnamed).join(" "), values(&named).join(" ")], [expected; 2]);
 }
@@ -83,14 +86,22 @@ label
 
 #[test]
 fn a_tooltip_belongs_to_the_next_element() {
-    let panel = Panel::new("## one\n# no\n## two\nlabel 'a'\n\t##( three\n\tfour )##\n\tlabel 'b'\nlabel 'c'");
-    assert_eq!(["a", "b", "c"].map(|name| panel.value(&format!("{name}.tooltip"))), ["one\ntwo", "three\nfour", ""]);
+    let panel = Panel::new(
+        "## one\n# no\n## two\nlabel 'a'\n\t##( three\n\tfour )##\n\tlabel 'b'\nlabel 'c'",
+    );
+    assert_eq!(
+        ["a", "b", "c"].map(|name| panel.value(&format!("{name}.tooltip"))),
+        ["one\ntwo", "three\nfour", ""]
+    );
 }
 
 #[test]
 fn files_as_people_save_them_draw_the_same() {
-    let clean = document("## tip\ntop label\n\tTYPEARG text='21 °C\n\tsecond'\n\t9x9 'card' rect # note");
-    let utf16 = |to_bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{clean}").encode_utf16().flat_map(to_bytes).collect();
+    let clean =
+        document("## tip\ntop label\n\tTYPEARG text='21 °C\n\tsecond'\n\t9x9 'card' rect # note");
+    let utf16 = |to_bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{clean}").encode_utf16().flat_map(to_bytes).collect()
+    };
     let scene = |bytes: &[u8]| Panel::load(bytes, SIZE).0.interface.scene(Duration::ZERO).hash();
     let variants: [Vec<u8>; 10] = [
         format!("\u{feff}{clean}").into(),
@@ -106,15 +117,29 @@ fn files_as_people_save_them_draw_the_same() {
     ];
     for (index, variant) in variants.iter().enumerate() {
         assert_eq!(scene(variant), scene(clean.as_bytes()), "variant {index}");
-        assert_eq!(scene(&bundle(variant, |_| unreachable!())), scene(clean.as_bytes()), "bundled variant {index}");
+        assert_eq!(
+            scene(&bundle(variant, |_| unreachable!())),
+            scene(clean.as_bytes()),
+            "bundled variant {index}"
+        );
     }
     assert_reports(&variants[9], false, 4, "Latin-1");
 }
 
 #[test]
 fn a_stream_is_told_by_its_first_word() {
-    let verdicts = ["", "!GG", "# note", "!GGUIML", "\n#( a\n)# # b\n!GGUIML\n", "rgb 1 0 0", "# note\nfill", "!G "];
-    let expected = [None, None, None, Some(true), Some(true), Some(false), Some(false), Some(false)];
+    let verdicts = [
+        "",
+        "!GG",
+        "# note",
+        "!GGUIML",
+        "\n#( a\n)# # b\n!GGUIML\n",
+        "rgb 1 0 0",
+        "# note\nfill",
+        "!G ",
+    ];
+    let expected =
+        [None, None, None, Some(true), Some(true), Some(false), Some(false), Some(false)];
     assert_eq!(verdicts.map(|text| sniff(text.as_bytes())), expected);
 }
 

@@ -6,7 +6,9 @@ use crate::lang::guil::view::{Control, Y};
 const HOME: [i32; 4] = [20, 20, 200, 150];
 
 fn window(arguments: &str) -> Panel {
-    Panel::new(&format!("top-left(20,20) 200x150 window 'w'\n\tTYPEARG header='Title' {arguments}\n\t9x9 rect 'child'"))
+    Panel::new(&format!(
+        "top-left(20,20) 200x150 window 'w'\n\tTYPEARG header='Title' {arguments}\n\t9x9 rect 'child'"
+    ))
 }
 
 #[test]
@@ -62,16 +64,24 @@ fn controls_maximise_minimise_and_close() {
     panel.tap("w", Part::Chip);
     assert_eq!(panel.place("w"), HOME);
     panel.tap("w", Part::Control(Control::Close));
-    assert_eq!((panel.value("w.appearance"), panel.part("w", Part::Chip)), ("invisible".into(), None));
+    assert_eq!(
+        (panel.value("w.appearance"), panel.part("w", Part::Chip)),
+        ("invisible".into(), None)
+    );
     panel.set("w.appearance", "visible");
     assert_eq!(panel.place("w"), HOME);
 }
 
 #[test]
 fn a_press_raises_a_window_only_within_its_z() {
-    let window = |name, place| format!("top-left({place}) 100x100 window '{name}'\n\tTYPEARG headerless=on\n");
+    let window = |name, place| {
+        format!("top-left({place}) 100x100 window '{name}'\n\tTYPEARG headerless=on\n")
+    };
     let body = [window("a", "0,0"), window("b", "50,0"), window("c", "0,60,1")].concat();
-    let mut panel = Panel::styled(&body, "#a { background: red } #b { background: lime } #c { background: blue }");
+    let mut panel = Panel::styled(
+        &body,
+        "#a { background: red } #b { background: lime } #c { background: blue }",
+    );
     assert_eq!(panel.rgb([75, 30]), [0, 255, 0]);
     panel.tap_at([25, 30]);
     assert_eq!([panel.rgb([75, 30]), panel.rgb([75, 80])], [[255, 0, 0], [0, 0, 255]]);

@@ -99,7 +99,9 @@ impl Chart {
     /// The least and the greatest coordinate on an axis.
     pub fn extent(&self, axis: usize) -> (f64, f64) {
         let all = self.series.iter().flat_map(|series| &series.points).map(|point| point[axis]);
-        all.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0))
+        all.map(|value| (value, value))
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            .unwrap_or((0.0, 1.0))
     }
 
     /// The least distance between two bars' places.

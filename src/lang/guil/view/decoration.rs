@@ -2,8 +2,8 @@
 
 use crate::lang::istf::{self, Border, BorderStyle, Geometry, Length, Shadow, Sides, Style};
 use crate::scene::{
-    Color, Dash, Effect, Gradient, GradientKind, LineCap, LineJoin, Mix, Node,
-    PathBuilder, Point, Rect, RoundedRect, Shape, Spread, Stop, Stroke, Transform,
+    Color, Dash, Effect, Gradient, GradientKind, LineCap, LineJoin, Mix, Node, PathBuilder, Point,
+    Rect, RoundedRect, Shape, Spread, Stop, Stroke, Transform,
 };
 
 pub fn color(color: istf::Color) -> Color {
@@ -85,7 +85,8 @@ fn backdrop(style: &Style, rect: Rect) -> Node {
     if background.a > 0.0 {
         nodes.push(Node::fill(outer, background));
     }
-    nodes.extend(style.background_images.iter().rev().map(|g| Node::fill(outer, gradient(g, rect))));
+    nodes
+        .extend(style.background_images.iter().rev().map(|g| Node::fill(outer, gradient(g, rect))));
     nodes.extend(shadows(true).map(|shadow| inset_shadow(shadow, &inner)));
     nodes.extend(border(style, &outer, &inner));
     Node::container(nodes)
@@ -148,7 +149,9 @@ fn border(style: &Style, outer: &RoundedRect, inner: &RoundedRect) -> Vec<Node> 
     let sides = [top, right, bottom, left];
     let shows = |side: &Border| side.width > 0.0 && color(side.color).a > 0.0;
     let all_round = |side: &Border| match side.style {
-        BorderStyle::None | BorderStyle::Solid => Node::fill(Shape::ring(outer, inner), color(side.color)),
+        BorderStyle::None | BorderStyle::Solid => {
+            Node::fill(Shape::ring(outer, inner), color(side.color))
+        }
         BorderStyle::Dashed | BorderStyle::Dotted => broken_border(side, outer),
     };
     if sides.iter().all(|side| *side == top) {
@@ -162,7 +165,8 @@ fn border(style: &Style, outer: &RoundedRect, inner: &RoundedRect) -> Vec<Node> 
         let (from, to) = (far[corner % 4], near[corner % 4]);
         [from.x + (to.x - from.x) * share, from.y + (to.y - from.y) * share]
     };
-    let wedge = |i| polygon(&[along(i, 0.0), along(i + 1, 0.0), along(i + 1, reach), along(i, reach)]);
+    let wedge =
+        |i| polygon(&[along(i, 0.0), along(i + 1, 0.0), along(i + 1, reach), along(i, reach)]);
     (0..4).filter(|i| shows(&sides[*i])).map(|i| all_round(&sides[i]).clipped(wedge(i))).collect()
 }
 

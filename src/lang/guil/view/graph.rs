@@ -129,7 +129,8 @@ impl Painter<'_> {
         let values = Scale::new(low, high, (outer.height() - 2.0 * row) / (2.2 * row)).rounded();
         let labels = Self::value_labels(chart, &values).into_iter().map(|(_, label)| label);
         let left = outer.left + self.widest(labels, axis) + SPACE;
-        let mut area = Rect { left, top: outer.top + row / 2.0, right: outer.right - SPACE, ..outer };
+        let mut area =
+            Rect { left, top: outer.top + row / 2.0, right: outer.right - SPACE, ..outer };
 
         let (low, high) = chart.extent(X);
         let spaced = chart.has(Form::Bars) || !chart.categories.is_empty();
@@ -141,8 +142,10 @@ impl Painter<'_> {
         area.bottom -= keys.height + SPACE;
         if let Some(longest) = keys.slanted {
             // The first key leans out to the left, and may cost the plot a little of its width.
-            let reach = longest * SLANT_DEGREES.to_radians().cos() - area.width() / chart.categories.len() as f32 / 2.0;
-            area.left = (outer.left + reach + 2.0).min(area.left + area.width() / 8.0).max(area.left);
+            let reach = longest * SLANT_DEGREES.to_radians().cos()
+                - area.width() / chart.categories.len() as f32 / 2.0;
+            area.left =
+                (outer.left + reach + 2.0).min(area.left + area.width() / 8.0).max(area.left);
         }
         (Plot { area: snapped(area), scales: [places, values] }, keys)
     }
@@ -158,7 +161,8 @@ impl Painter<'_> {
         let longest = widest.min((area.height() * 0.4 - row * cos) / sin);
         let is_sequence = !chart.has(Form::Bars) || widest < 1.5 * row;
         if widest + SPACE <= pitch || is_sequence || longest < 1.5 * row || stride(row) > 2 {
-            let room = if chart.has(Form::Bars) && !is_sequence { widest.min(2.5 * row) } else { widest };
+            let room =
+                if chart.has(Form::Bars) && !is_sequence { widest.min(2.5 * row) } else { widest };
             return KeyLayout { stride: stride(room + SPACE), slanted: None, height: row };
         }
         let height = longest * sin + row * cos;
@@ -174,7 +178,12 @@ impl Painter<'_> {
         for (tick, label) in Self::value_labels(chart, &plot.scales[Y]) {
             let y = plot.y(tick).round();
             nodes.push(Node::fill(level(y), faint));
-            nodes.push(self.caption(&label, axis, Rect::new(outer.left - 1.0, y, area.left - SPACE, y), 1.0));
+            nodes.push(self.caption(
+                &label,
+                axis,
+                Rect::new(outer.left - 1.0, y, area.left - SPACE, y),
+                1.0,
+            ));
         }
         let base = if chart.has(Form::Bars) { plot.base() } else { area.bottom };
         nodes.push(Node::fill(level(base), strong));
@@ -183,7 +192,15 @@ impl Painter<'_> {
     }
 
     /// A label centred under `x`, as far as `outer` allows.
-    fn under(&mut self, text: &str, x: f32, room: f32, style: &Style, plot: &Plot, outer: Rect) -> Node {
+    fn under(
+        &mut self,
+        text: &str,
+        x: f32,
+        room: f32,
+        style: &Style,
+        plot: &Plot,
+        outer: Rect,
+    ) -> Node {
         let paragraph = self.typesetter.shortened(text, style, room);
         let left = (x - paragraph.width / 2.0).min(outer.right - paragraph.width).max(outer.left);
         let area = Rect::from_xywh(left, plot.area.bottom + SPACE, paragraph.width, 0.0);
@@ -194,24 +211,38 @@ impl Painter<'_> {
         let mut nodes = Vec::new();
         for (tick, label) in plot.scales[X].ticks() {
             let x = plot.x(tick).round();
-            nodes.push(Node::fill(Rect::from_xywh(x, plot.area.bottom, 1.0, SPACE), color(axis.color)));
+            nodes.push(Node::fill(
+                Rect::from_xywh(x, plot.area.bottom, 1.0, SPACE),
+                color(axis.color),
+            ));
             nodes.push(self.under(&label, x, outer.width(), axis, plot, outer));
         }
         Node::container(nodes)
     }
 
-    fn key_labels(&mut self, chart: &Chart, plot: &Plot, keys: KeyLayout, axis: &Style, outer: Rect) -> Node {
+    fn key_labels(
+        &mut self,
+        chart: &Chart,
+        plot: &Plot,
+        keys: KeyLayout,
+        axis: &Style,
+        outer: Rect,
+    ) -> Node {
         let room = (plot.x(1.0) - plot.x(0.0)) * keys.stride as f32 - SPACE / 2.0;
         let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
         let label = |(index, key): (usize, &std::sync::Arc<str>)| {
             let x = plot.x(index as f64);
-            let Some(longest) = keys.slanted else { return self.under(key, x, room, axis, plot, outer) };
+            let Some(longest) = keys.slanted else {
+                return self.under(key, x, room, axis, plot, outer);
+            };
             let length = longest.min((x - outer.left) / cos);
             let top = plot.area.bottom + SPACE + axis.font.size * (1.0 - sin);
             let slant = Transform::from_translate(x, top).pre_rotate(-SLANT_DEGREES);
             self.caption(key, axis, Rect::new(-length, 0.0, 0.0, 0.0), 1.0).transformed(slant)
         };
-        Node::container(chart.categories.iter().enumerate().step_by(keys.stride).map(label).collect())
+        Node::container(
+            chart.categories.iter().enumerate().step_by(keys.stride).map(label).collect(),
+        )
     }
 }
 
@@ -223,7 +254,10 @@ fn draw_bars(series: &Series, plot: &Plot, shift: f32, width: f32, ink: Color) -
         let (round, square) = ([(width / 4.0).min(3.0); 2], [0.0; 2]);
         let (rect, radii) = match end < base {
             true => (Rect::new(left, end, left + width, base), [round, round, square, square]),
-            false => (Rect::new(left, base + 1.0, left + width, end + 1.0), [square, square, round, round]),
+            false => (
+                Rect::new(left, base + 1.0, left + width, end + 1.0),
+                [square, square, round, round],
+            ),
         };
         Node::fill(RoundedRect::new(rect, radii), ink)
     };
@@ -246,7 +280,8 @@ fn draw_line(series: &Series, plot: &Plot, ink: Color) -> Node {
         nodes.extend(pieces.map(|start| polyline(piece(start), 2.0, ink)));
     }
     if series.form == Form::Scatter || points.len() as f32 * DOT_SPACING <= plot.area.width() {
-        let dot = |&[x, y]: &Pair| RoundedRect::uniform(Rect::new(x, y, x, y).outset(3.0, 3.0), 3.0);
+        let dot =
+            |&[x, y]: &Pair| RoundedRect::uniform(Rect::new(x, y, x, y).outset(3.0, 3.0), 3.0);
         nodes.extend(points.iter().map(|point| Node::fill(dot(point), ink)));
     }
     Node::container(nodes)

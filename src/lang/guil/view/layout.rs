@@ -306,7 +306,8 @@ impl Flow<'_> {
         for child in model.children(parent) {
             let size = self.size(child, room);
             if model.settings[child].is_anchored() {
-                let shares = model.settings[child].alignment(Arg::Alignment).unwrap_or_default().shares();
+                let shares =
+                    model.settings[child].alignment(Arg::Alignment).unwrap_or_default().shares();
                 let offset = self.offset(child, Arg::Position, space);
                 let [x, y] = [X, Y].map(|a| spare(a, size[a]) * shares[a] + offset[a]);
                 boxes.push((child, Rect::from_xywh(area.left + x, area.top + y, size[X], size[Y])));
@@ -318,7 +319,11 @@ impl Flow<'_> {
         let gaps: f32 = stack.iter().map(|(_, _, gap)| gap).sum();
         // Gaps give way where that lets the stack fit, as two halves of the height should.
         let left_over = space[Y] - heights;
-        let squeeze = if left_over > -0.5 && left_over < gaps { left_over.max(0.0) / gaps.max(1.0) } else { 1.0 };
+        let squeeze = if left_over > -0.5 && left_over < gaps {
+            left_over.max(0.0) / gaps.max(1.0)
+        } else {
+            1.0
+        };
         let shares = self.inner_shares(parent);
         let offset = parent.map_or([0.0; 2], |id| self.offset(id, Arg::InnerPosition, space));
         let mut top = area.top + spare(Y, heights + gaps * squeeze) * shares[Y] + offset[Y];
@@ -378,7 +383,8 @@ impl Flow<'_> {
         let padding = lengths(self.padding(id), rect);
         let content = inset(inset(viewport, padding), [self.indent(Some(id)), 0.0, 0.0, 0.0]);
         let [snapped_rect, viewport, bounds] = [rect, viewport, bounds].map(snapped);
-        self.frames[id] = Frame { rect: snapped_rect, viewport, content, bounds, ..Frame::default() };
+        self.frames[id] =
+            Frame { rect: snapped_rect, viewport, content, bounds, ..Frame::default() };
         match self.model.kind(id) {
             Kind::Table => self.place_table(id, content),
             Kind::Window | Kind::ScrollRect => self.place_scrolled(id, content, padding),

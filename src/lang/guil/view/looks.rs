@@ -74,10 +74,12 @@ impl<'a> Tree<'a> {
     fn elements(&mut self, cascade: &Cascade) {
         let (model, state) = (self.model, self.state);
         self.nodes.push(Element { kind: "screen", classes: vec!["default"], ..Element::default() });
-        for (id, (element, settings)) in model.document.elements.iter().zip(&model.settings).enumerate()
+        for (id, (element, settings)) in
+            model.document.elements.iter().zip(&model.settings).enumerate()
         {
             let style = settings.stated(Arg::Style).map(|_| settings.text(Arg::Style));
-            let style = style.map(|name| if Looks::is_known(name, cascade) { name } else { "default" });
+            let style =
+                style.map(|name| if Looks::is_known(name, cascade) { name } else { "default" });
             let focus = state.focus == Some(id);
             self.nodes.push(Element {
                 key: slot(Some(id)) as u64,
@@ -162,7 +164,9 @@ impl<'a> Tree<'a> {
                     self.add(Target::of(id, Part::Control(control)), header, "control", class);
                 }
             }
-            Kind::Textbox | Kind::Image => _ = self.add_to(id, Part::Placeholder, "placeholder", ""),
+            Kind::Textbox | Kind::Image => {
+                _ = self.add_to(id, Part::Placeholder, "placeholder", "")
+            }
             Kind::List => _ = self.add_to(id, Part::Marker, "marker", ""),
             Kind::Table => _ = self.add_to(id, Part::Rule, "rule", ""),
             Kind::Graph => {
@@ -184,7 +188,9 @@ impl<'a> Tree<'a> {
         let docked = self.state.docked(self.model);
         if !docked.is_empty() {
             let dock = self.add(Target::screen(Part::Dock), 0, "dock", "");
-            docked.into_iter().for_each(|id| _ = self.add(Target::of(id, Part::Chip), dock, "chip", ""));
+            docked
+                .into_iter()
+                .for_each(|id| _ = self.add(Target::of(id, Part::Chip), dock, "chip", ""));
         }
         if self.state.tooltip.is_some() {
             self.add(Target::screen(Part::Tooltip), 0, "tooltip", "");

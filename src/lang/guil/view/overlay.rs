@@ -40,11 +40,17 @@ pub fn dock_area(
     strip(screen, looks.part(dock), looks.part(chip), 1.0, typesetter)
 }
 
-pub fn keyboard_area(state: &State, looks: &Looks, typesetter: &mut Typesetter, screen: Rect) -> Rect {
+pub fn keyboard_area(
+    state: &State,
+    looks: &Looks,
+    typesetter: &mut Typesetter,
+    screen: Rect,
+) -> Rect {
     if state.keyboard.is_none() {
         return Rect { top: screen.bottom, ..screen };
     }
-    let [keyboard, key] = [Part::Keyboard, Part::Key(0)].map(|part| looks.part(Target::screen(part)));
+    let [keyboard, key] =
+        [Part::Keyboard, Part::Key(0)].map(|part| looks.part(Target::screen(part)));
     strip(screen, keyboard, key, 4.0, typesetter)
 }
 

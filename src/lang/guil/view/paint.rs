@@ -62,7 +62,13 @@ impl Frame {
     }
 
     /// The caret before byte `offset` of a text box's `text`.
-    pub fn caret(&self, text: &str, offset: usize, style: &Style, typesetter: &mut Typesetter) -> Rect {
+    pub fn caret(
+        &self,
+        text: &str,
+        offset: usize,
+        style: &Style,
+        typesetter: &mut Typesetter,
+    ) -> Rect {
         let Some(block) = &self.text else { return Rect::EMPTY };
         let rows = &block.paragraph.rows;
         let index = rows.partition_point(|row| row.range.end < offset).min(rows.len() - 1);
@@ -132,7 +138,10 @@ impl Painter<'_> {
         let (across, down) = (area.width() / size.width as f32, area.height() / size.height as f32);
         let transform = Transform::from_row(across, 0.0, 0.0, down, area.left, area.top);
         let image = image.clone();
-        Node::fill(area, Pattern { image, spread: Spread::Pad, filter: Filter::Mipmapped, transform })
+        Node::fill(
+            area,
+            Pattern { image, spread: Spread::Pad, filter: Filter::Mipmapped, transform },
+        )
     }
 
     /// A crossed box that names the file, so that the user is told as well as the designer.
@@ -295,6 +304,7 @@ impl Painter<'_> {
 }
 
 fn cross(x: f32, y: f32, arm: f32, style: &Style) -> Node {
-    let stroke = |dy: f32| polyline(&[[x - arm, y - dy], [x + arm, y + dy]], 1.5, color(style.color));
+    let stroke =
+        |dy: f32| polyline(&[[x - arm, y - dy], [x + arm, y + dy]], 1.5, color(style.color));
     Node::container(vec![stroke(arm), stroke(-arm)])
 }

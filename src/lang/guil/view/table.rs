@@ -54,7 +54,11 @@ impl Tracks {
     fn spans(&self, start: f32) -> Vec<(f32, f32)> {
         let empty = (self.count - self.sizes.len()).min(MAX_EMPTY_RULES);
         let sizes = self.sizes.iter().copied().chain(std::iter::repeat_n(self.share, empty));
-        sizes.scan(start, |next, size| Some((std::mem::replace(next, *next + size + self.gap), size))).collect()
+        sizes
+            .scan(start, |next, size| {
+                Some((std::mem::replace(next, *next + size + self.gap), size))
+            })
+            .collect()
     }
 }
 
@@ -140,16 +144,22 @@ impl Flow<'_> {
             let ((left, width), (top, height)) = (spans[X][column], spans[Y][row]);
             let room = inset(Rect::from_xywh(left, top, width, height), self.margins(cell));
             let space = [room.width(), room.height()];
-            let size = self.size(cell, Room { width: space[X], height: Some(space[Y]), scrolls: false });
+            let size =
+                self.size(cell, Room { width: space[X], height: Some(space[Y]), scrolls: false });
             let stated = model.settings[cell].alignment(Arg::Alignment);
             let shares = stated.map_or(self.inner_shares(Some(id)), |own| own.shares());
             let offset = self.offset(cell, Arg::Position, space);
-            let [x, y] = [X, Y].map(|axis| (space[axis] - size[axis]) * shares[axis] + offset[axis]);
+            let [x, y] =
+                [X, Y].map(|axis| (space[axis] - size[axis]) * shares[axis] + offset[axis]);
             self.place(cell, Rect::from_xywh(room.left + x, room.top + y, size[X], size[Y]), room);
         }
         let gaps = [columns.gap, rows.gap];
         self.frames[id].rules = [X, Y].map(|axis| {
-            spans[axis].iter().skip(1).map(|(start, _)| (start - gaps[axis] / 2.0).round()).collect()
+            spans[axis]
+                .iter()
+                .skip(1)
+                .map(|(start, _)| (start - gaps[axis] / 2.0).round())
+                .collect()
         });
     }
 }

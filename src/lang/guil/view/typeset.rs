@@ -192,7 +192,8 @@ impl Typesetter {
     pub fn fitting(&mut self, text: &str, style: &Style, width: f32) -> usize {
         // Doubling first keeps the cost in step with the answer rather than with the text.
         let mut reach = 16;
-        while reach < text.len() && self.width(&text[..text.floor_char_boundary(reach)], style) <= width
+        while reach < text.len()
+            && self.width(&text[..text.floor_char_boundary(reach)], style) <= width
         {
             reach *= 2;
         }
