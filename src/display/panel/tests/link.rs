@@ -39,7 +39,8 @@ fn every_format_size_and_buffer_ends_on_the_exact_picture() {
 /// Says how long the last picture took.
 fn run_with_faults(faults: Faults, buffer: u16) -> Duration {
     let (mut config, mut random) = (config(Model::Link, SMALL), Rng::with_seed(faults.seed));
-    (config.faults, config.buffer, config.read_back) = (faults, buffer, faults.seed % 4 > 0);
+    (config.faults, config.buffer, config.read_back) =
+        (faults, buffer, !faults.seed.is_multiple_of(4));
     let mut picture = noise(SMALL, faults.seed);
     let mut rig = Rig::with(config, Options::default(), &picture);
     rig.converge(&picture);

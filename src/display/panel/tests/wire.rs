@@ -145,7 +145,8 @@ fn the_link_beats_the_baseline_on_other_motion() {
     };
     let side = "gray .2 rect 0 0 160 320 fill gray 1 moveTo 9 30 text \"Menu\"";
     let slope = "linearGradient 0 0 480 320 addStop 0 .1 .1 .4 1 addStop 1 .6 .2 .1 1 rect 0 0 480 320 fill gray 1";
-    let scenes: [(&str, f64, &dyn Fn(i32) -> String); 6] = [
+    type Scene<'a> = &'a dyn Fn(i32) -> String;
+    let scenes: [(&str, f64, Scene); 6] = [
         ("list", 0.2, &|n| format!("{} {side}", rows(-7 * n))),
         ("marquee", 0.2, &|n| {
             format!(
