@@ -71,7 +71,7 @@ impl Page {
     }
 
     /// Where in the window the middle of a pixel is.
-    fn place(&mut self, x: u32, y: u32) -> [f64; 2] {
+    pub fn place(&mut self, x: u32, y: u32) -> [f64; 2] {
         let script = format!(
             "{{ const canvas = {CANVAS}, box = canvas.getBoundingClientRect();
                 [box.left + {x}.5 * box.width / canvas.width, box.top + {y}.5 * box.height / canvas.height] }}"

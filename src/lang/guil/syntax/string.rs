@@ -50,10 +50,9 @@ pub fn parse_string(body: &str) -> Result<Vec<Piece>, String> {
 
 /// Reads a tooltip. It is prose, so only a fenced reference counts, or one that is all of it.
 pub fn parse_tooltip(text: &str) -> Result<Vec<Piece>, String> {
-    if text.starts_with('@') || text.starts_with('$') && text.contains(":@") {
-        if let Ok(reference) = parse_reference(text) {
-            return Ok(vec![Piece::Reference(reference)]);
-        }
+    let names_a_variable = text.starts_with('@') || text.starts_with('$') && text.contains(":@");
+    if names_a_variable && let Ok(reference) = parse_reference(text) {
+        return Ok(vec![Piece::Reference(reference)]);
     }
     let mut reader = Reader { rest: text, depth: 0 };
     let mut pieces = Vec::new();

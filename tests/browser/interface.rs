@@ -1,0 +1,56 @@
+//! A GGUIML interface, driven from the page.
+
+use serde_json::json;
+
+use super::WEB;
+use super::page::Page;
+use crate::support::*;
+
+const SHEET: &str = "screen { background: black } window { background: blue } tooltip { background: lime; padding: 20px }
+    #end { background: red }";
+const DOCUMENT: &str = "!GGUIML
+top-left top-left[0] 300x200 window
+\tTYPEARG header='Title'
+\ttop-left 200x40 textbox 'box'
+\ttop-left(0,50) 100x40 button
+\t\tTYPEARG event=\"go($box:@TYPEARG.text)\"
+top-right 100x100 scroll-rect
+\t100x100 rect
+\t100x100 rect 'end'
+## .
+bottom-right 200x100 rect
+";
+
+#[test]
+fn the_page_types_presses_scrolls_drags_and_hovers() {
+    let Some(mut page) = Page::start() else { return };
+    let daemon = Daemon::start(&["--display", WEB]);
+    let mut client = daemon.connect();
+    page.open(&daemon, "");
+    client.show(format!("\x1b_istf;{SHEET}\x1b\\\x1b_guil;{DOCUMENT}\x1b\\"));
+    page.expect_pixel(250, 150, BLUE);
+
+    page.click(100, 55);
+    ["h", "é", "x", "Backspace", " ", "\"", "Tab", "Enter"]
+        .into_iter()
+        .for_each(|key| page.key(key, 0));
+    page.click(50, 105);
+    assert_eq!([client.line(), client.line()], [r#"event go ["hé \""]"#; 2]);
+
+    let [x, y] = page.place(750, 50);
+    page.call(
+        "Input.dispatchMouseEvent",
+        json!({"type": "mouseWheel", "x": x, "y": y, "deltaX": 0, "deltaY": 300}),
+    );
+    page.expect_pixel(750, 20, RED);
+
+    page.mouse("mouseMoved", "none", 700, 430);
+    page.expect_pixel(700, 400, GREEN);
+
+    page.mouse("mousePressed", "left", 100, 18);
+    page.mouse("mouseMoved", "left", 200, 118);
+    page.mouse("mouseReleased", "left", 200, 118);
+    page.expect_pixel(350, 250, BLUE);
+    page.click(382, 118);
+    page.expect_pixel(350, 250, BLACK);
+}
