@@ -86,5 +86,7 @@ impl Client {
 
 /// A simulated panel on an unpaced line, for as long as the result is kept.
 pub fn panel(model: Model, port: &Path) -> Result<PtyDisplay> {
-    Ok(PtyDisplay::start(Config { baud: 0, ..Config::new(model) }, port)?)
+    let mut config = Config::new(model);
+    config.baud = 0;
+    Ok(PtyDisplay::start(config, port)?)
 }

@@ -27,7 +27,7 @@ impl Sink for Count {
 }
 
 fn with_ctxd(data: &str) -> Count {
-    let (mut parser, mut count) = (Parser::new(FixedBuffer::<64>::new()), Count::default());
+    let (mut parser, mut count) = (Parser::new(FixedBuffer::<64>::default()), Count::default());
     parser.feed(data.as_bytes(), &mut count);
     parser.finish(&mut count);
     count
