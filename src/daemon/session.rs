@@ -26,6 +26,8 @@ const MAX_CLIENTS: usize = 256;
 /// Input for a client that is this far behind is dropped.
 const MAX_QUEUED_INPUTS: usize = 1024;
 const DIAGNOSTICS_SHOWN: usize = 5;
+/// Each client has its own ration, but gets a new one by connecting again.
+const MAX_LOGGED_PER_SECOND: u32 = 100;
 
 /// How the clients of one input are served.
 #[derive(Clone)]
@@ -48,11 +50,13 @@ enum Message {
 pub struct Sessions {
     screen: Arc<Screen>,
     mailboxes: Mutex<HashMap<u64, mpsc::Sender<Message>>>,
+    /// When the current second began, and how many diagnostics it has had.
+    logged: Mutex<(Instant, u32)>,
 }
 
 impl Sessions {
     pub fn new(screen: Arc<Screen>) -> Arc<Self> {
-        Arc::new(Self { screen, mailboxes: Mutex::default() })
+        Arc::new(Self { screen, mailboxes: Mutex::default(), logged: Mutex::new((Instant::now(), 0)) })
     }
 
     pub fn screen(&self) -> &Arc<Screen> {
@@ -77,6 +81,15 @@ impl Sessions {
             receiver
         };
         self.mailboxes.lock().values().map(offer).collect()
+    }
+
+    fn log_has_room(&self) -> bool {
+        let (second, count) = &mut *self.logged.lock();
+        if second.elapsed().as_secs() > 0 {
+            (*second, *count) = (Instant::now(), 0);
+        }
+        *count = count.saturating_add(1);
+        *count <= MAX_LOGGED_PER_SECOND
     }
 
     fn start(self: &Arc<Self>, name: String, profile: Profile) -> Result<Link, String> {
@@ -205,7 +218,9 @@ impl Host for Session {
 
     fn report(&mut self, diagnostic: &Diagnostic) {
         let diagnostic = diagnostic.with_file();
-        warn!("{}: {diagnostic}", self.status.name);
+        if self.registration.sessions.log_has_room() {
+            warn!("{}: {diagnostic}", self.status.name);
+        }
         if self.status.diagnostics.len() == DIAGNOSTICS_SHOWN {
             self.status.diagnostics.remove(0);
         }

@@ -40,6 +40,11 @@ impl Damage {
         self.count == self.cells.len()
     }
 
+    /// Counts each cell whole.
+    pub fn pixel_count(&self) -> usize {
+        self.count * (CELL * CELL) as usize
+    }
+
     /// Adds every cell that `area` touches.
     pub fn add(&mut self, area: Area) {
         let area = area.intersect(self.size.area()).align_out(CELL);

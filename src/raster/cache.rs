@@ -9,6 +9,7 @@ use super::Refusal;
 use super::coverage::Coverage;
 use super::effect::Offscreen;
 use super::glyphs::GlyphMask;
+use super::ramp::Ramp;
 use crate::quota::{Pool, Share};
 
 /// What an entry costs besides its content.
@@ -20,6 +21,7 @@ pub struct Caches {
     pub coverage: Cache<Coverage>,
     pub glyphs: Cache<GlyphMask>,
     pub effects: Cache<Offscreen>,
+    pub ramps: Cache<Ramp>,
 }
 
 impl Default for Caches {
@@ -28,6 +30,7 @@ impl Default for Caches {
             coverage: Cache::new(2 << 20, Coverage::bytes),
             glyphs: Cache::new(1 << 20, GlyphMask::bytes),
             effects: Cache::new(16 << 20, Offscreen::bytes),
+            ramps: Cache::new(1 << 20, Ramp::bytes),
         }
     }
 }

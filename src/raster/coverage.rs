@@ -44,8 +44,23 @@ impl Coverage {
         self.runs.capacity() * size_of::<Run>() + self.blocks.capacity() * size_of::<Block>()
     }
 
-    pub fn with_capacity(runs: usize, blocks: usize) -> Self {
+    fn with_capacity(runs: usize, blocks: usize) -> Self {
         Self { runs: Vec::with_capacity(runs), blocks: Vec::with_capacity(blocks) }
+    }
+
+    /// Covers nothing until the blocks are given places.
+    pub fn of_blocks(blocks: Vec<Block>, runs: usize) -> Self {
+        Self { runs: Vec::with_capacity(runs), blocks }
+    }
+
+    /// Lays some of its blocks side by side after all that it covers, and gives the column after them.
+    #[inline]
+    pub fn place_blocks(&mut self, row: u16, left: u16, blocks: std::ops::Range<u32>) -> u16 {
+        let right = left + blocks.len() as u16;
+        if left < right {
+            self.runs.push(Run { row, left, right, first: blocks.start });
+        }
+        right
     }
 
     /// The exact coverage of a rectangle that lies within the picture.
@@ -113,7 +128,7 @@ impl Coverage {
 
     /// Adds a block after all that it has.
     #[inline]
-    pub fn push_block(&mut self, row: u16, column: u16, block: Block) {
+    fn push_block(&mut self, row: u16, column: u16, block: Block) {
         if block == FULL {
             return self.push_solid(row, column, column + 1);
         }

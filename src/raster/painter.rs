@@ -111,7 +111,7 @@ impl<'p> Painter<'p> {
             }
             (Source::Shader(shader), _) => {
                 self.spend((pixels + 256).saturating_mul(shader.work_per_pixel()))?;
-                shader.shade(layer, area);
+                shader.shade(self.level, layer, area);
             }
             (Source::Offscreen(picture), _) => {
                 layer.copy(area, &picture.bitmap, picture.area.left, picture.area.top)

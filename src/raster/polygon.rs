@@ -49,7 +49,9 @@ impl Polygon {
                 }
                 Segment::Line(point) => self.line_to(point),
                 Segment::Curve(curve) => flattener.pieces(curve, &mut |piece, steps| {
-                    curve::walk(piece, steps).for_each(|(point, _)| self.line_to(point));
+                    for (point, _) in curve::walk(piece, steps) {
+                        self.line_to(point);
+                    }
                     self.check_size()
                 })?,
                 Segment::Close => self.close(),
@@ -81,7 +83,7 @@ impl Polygon {
 
     /// About how many pixels its edges cross.
     pub fn length(&self) -> usize {
-        self.edges.iter().map(|Line { p0, p1 }| ((p1.x - p0.x).abs() + (p1.y - p0.y).abs()) as u32 as usize).sum()
+        self.edges.iter().map(|Line { p0, p1 }| f64::from((p1.x - p0.x).abs() + (p1.y - p0.y).abs())).sum::<f64>() as usize
     }
 
     pub fn bounds(&self) -> Rect {

@@ -86,7 +86,7 @@ impl<'p> Preparer<'p> {
     ) -> Result<(Arc<Coverage>, Source<'a>), Refusal> {
         let source = match paint {
             Paint::Solid(color) => Source::Solid(color.faded(item.mix.opacity).to_pixel()),
-            _ => Shader::new(paint, item.transform, self.pass.budget)?
+            _ => Shader::new(paint, item.transform, self.pass)?
                 .map_or(Source::Solid([0; 4]), |shader| Source::Shader(Box::new(shader))),
         };
         let fast = matches!(paint, Paint::Solid(_)) && item.mix.is_over();

@@ -1,7 +1,8 @@
 //! Scan conversion: polygons to coverage.
 
 use tiny_skia::Mask;
-use vello_common::fearless_simd::Level;
+use vello_common::fearless_simd::prelude::*;
+use vello_common::fearless_simd::{Level, dispatch, u8x16};
 use vello_common::flatten::Line;
 use vello_common::peniko::Fill;
 use vello_common::strip::{self, Strip};
@@ -107,24 +108,26 @@ impl Scanner {
             edges,
         );
 
-        let blocks: &[Block] = self.alphas.as_chunks().0;
-        let mut coverage = Coverage::with_capacity(self.strips.len() * 2, blocks.len());
+        let blocks = dispatch!(self.level, simd => by_rows(simd, self.alphas.as_chunks().0));
+        let mut coverage = Coverage::of_blocks(blocks, self.strips.len() * 3 / 2);
         for [strip, next] in self.strips.array_windows() {
-            let (row, mut column) = (strip.y / BLOCK as u16, strip.x / BLOCK as u16);
-            for by_column in
-                &blocks[strip.alpha_idx() as usize / 16..next.alpha_idx() as usize / 16]
-            {
-                coverage.push_block(
-                    row,
-                    column,
-                    std::array::from_fn(|i| by_column[i % 4 * 4 + i / 4]),
-                );
-                column += 1;
-            }
+            let (row, left) = (strip.y / BLOCK as u16, strip.x / BLOCK as u16);
+            let right = coverage.place_blocks(row, left, strip.alpha_idx() / 16..next.alpha_idx() / 16);
             if next.fill_gap() && next.y == strip.y {
-                coverage.push_solid(row, column, next.x.min(width) / BLOCK as u16);
+                coverage.push_solid(row, right, next.x.min(width) / BLOCK as u16);
             }
         }
         coverage
     }
+}
+
+/// Strips hold each block column by column.
+#[inline(always)]
+fn by_rows<S: Simd>(simd: S, blocks: &[Block]) -> Vec<Block> {
+    let order = u8x16::load_array(simd, [0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]);
+    let mut turned = blocks.to_vec();
+    for block in &mut turned {
+        *block = u8x16::load_array(simd, *block).swizzle_dyn_within_blocks(order).to_array();
+    }
+    turned
 }

@@ -5,12 +5,15 @@ use tiny_skia::{
     SpreadMode, SweepGradient,
 };
 
+use vello_common::fearless_simd::Level;
+
 use super::Refusal;
 use super::band::Band;
-use super::budget::Budget;
-use crate::pixels::{Area, Bitmap};
+use super::pass::Pass;
+use super::ramp::{Layout, Lookup, RAMP_LENGTH, Ramp};
+use crate::pixels::{Area, Bitmap, CELL, Size};
 use crate::scene::{
-    Color, Filter, Gradient, GradientKind, Paint, Pattern, Point, Spread, Stop, Transform,
+    Color, Filter, Gradient, GradientKind, Hasher, Paint, Pattern, Point, Spread, Stop, Transform,
 };
 
 pub enum Shader<'a> {
@@ -20,6 +23,7 @@ pub enum Shader<'a> {
         x: i32,
         y: i32,
     },
+    Lookup(Lookup),
     General {
         shader: tiny_skia::Shader<'a>,
         work_per_pixel: usize,
@@ -31,7 +35,7 @@ impl<'a> Shader<'a> {
     pub fn new(
         paint: &'a Paint,
         transform: Transform,
-        budget: &Budget,
+        pass: Pass<'_>,
     ) -> Result<Option<Self>, Refusal> {
         Ok(match paint {
             Paint::Solid(color) => Some(Self::General {
@@ -39,8 +43,13 @@ impl<'a> Shader<'a> {
                 work_per_pixel: 1,
             }),
             Paint::Gradient(gradient) => {
-                budget.reserve(gradient.stops.len().saturating_mul(20 * PIECES))?;
-                Self::gradient(gradient, transform.pre_concat(gradient.transform))
+                pass.budget.reserve(gradient.stops.len().saturating_mul(20 * PIECES))?;
+                let transform = transform.pre_concat(gradient.transform);
+                let lookup = match Layout::new(gradient.kind, gradient.spread, transform) {
+                    Some(layout) => layout.with(&*ramp(gradient, pass)?),
+                    None => None,
+                };
+                lookup.map(Self::Lookup).or_else(|| Self::gradient(gradient, transform))
             }
             Paint::Pattern(pattern) => {
                 Self::pattern(pattern, transform.pre_concat(pattern.transform))
@@ -48,7 +57,7 @@ impl<'a> Shader<'a> {
         })
     }
 
-    fn gradient(gradient: &Gradient, transform: Transform) -> Option<Self> {
+    pub fn gradient(gradient: &Gradient, transform: Transform) -> Option<Self> {
         let stops = match gradient.premultiplied {
             true => imitate_premultiplied(&gradient.stops),
             false => gradient.stops.clone(),
@@ -121,14 +130,16 @@ impl<'a> Shader<'a> {
     pub fn work_per_pixel(&self) -> usize {
         match self {
             Self::Aligned { .. } => 1,
+            Self::Lookup(_) => 4,
             Self::General { work_per_pixel, .. } => *work_per_pixel,
         }
     }
 
-    /// Sets every pixel of `area`.
-    pub fn shade(&self, band: &mut Band<'_>, area: Area) {
+    /// Sets every pixel of `area`, and perhaps others.
+    pub fn shade(&self, level: Level, band: &mut Band<'_>, area: Area) {
         let mut shader = match self {
             Self::Aligned { bitmap, x, y } => return band.copy(area, bitmap, *x, *y),
+            Self::Lookup(lookup) => return lookup.shade(level, band, area),
             Self::General { shader, .. } => shader.clone(),
         };
         // The band is always the same for a pixel, so rounding in the shader is too.
@@ -154,6 +165,25 @@ impl<'a> Shader<'a> {
             band.span_mut(area, y).iter_mut().for_each(|pixel| *pixel = pixel.map(|channel| channel.min(pixel[3])));
         }
     }
+}
+
+fn ramp(gradient: &Gradient, pass: Pass<'_>) -> Result<std::sync::Arc<Ramp>, Refusal> {
+    let mut key = Hasher::new();
+    for stop in &gradient.stops {
+        key.floats(&[stop.offset]).content(&stop.color);
+    }
+    pass.budget.reserve(RAMP_LENGTH * 4)?;
+    pass.caches.ramps.get_or_make(key.plain(gradient.premultiplied).finish(), || {
+        let [start, end] = [0.5, RAMP_LENGTH as f32 - 0.5].map(|x| Point::from_xy(x, 0.0));
+        let line = Gradient { kind: GradientKind::Linear { start, end }, spread: Spread::Pad, ..gradient.clone() };
+        let mut picture = Bitmap::new(Size::new(RAMP_LENGTH as u32, CELL as u32));
+        if let Some(shader) = Shader::gradient(&line, Transform::identity()) {
+            pass.budget.spend(RAMP_LENGTH * shader.work_per_pixel())?;
+            let first_row = Area::new(0, 0, RAMP_LENGTH as i32, 1);
+            shader.shade(Level::new(), &mut Band::new(picture.pixels_mut(), 0), first_row);
+        }
+        Ok(Ramp::new(std::array::from_fn(|x| picture.pixels()[x])))
+    })
 }
 
 /// How many straight pieces stand in for the curve between two stops of different alpha.

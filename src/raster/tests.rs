@@ -6,6 +6,7 @@ use vello_common::kurbo::{self, ParamCurveNearest};
 use super::*;
 use crate::pixels::Pixel;
 use crate::scene::random::RandomScenes;
+use crate::scene::{Gradient, GradientKind, Point, Spread, Stop};
 use crate::scene::{Color, Dash, Effect, FillRule, LineCap, LineJoin, Path, PathBuilder, Rect, Shape, Stroke};
 
 const SIZE: Size = Size::new(96, 64);
@@ -95,6 +96,29 @@ fn source_over_blends_as_tiny_skia_does() {
         let fills = colors.map(|[r, g, b, a]| Node::fill(Rect::new(0.0, 0.0, 4.0, 4.0), Color::new(r, g, b, a)));
         let drawn = render(&Node::container(fills.into()), Size::new(4, 4)).unwrap();
         assert!(drawn.bytes().iter().zip(pixmap.data()).all(|(a, b)| a.abs_diff(*b) <= 1), "{colors:?}");
+    }
+}
+
+#[test]
+fn smooth_gradients_are_shaded_as_tiny_skia_shades_them() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for round in 0..40 {
+        let [start, end] = [(); 2].map(|()| Point::from_xy(rng.f32() * 96.0, rng.f32() * 16.0));
+        let start_radius = rng.f32() * 9.0;
+        let radial = GradientKind::Radial { start, start_radius, end: start, end_radius: 30.0 };
+        let [outer, inner] = [(); 2].map(|()| Color::new(rng.f32(), rng.f32(), rng.f32(), rng.f32()));
+        let gradient = Gradient {
+            kind: [GradientKind::Linear { start, end }, radial][round % 2],
+            stops: [(0.0, outer), (0.4, inner), (1.0, outer)].map(|(offset, color)| Stop { offset, color }).into(),
+            spread: [Spread::Pad, Spread::Repeat, Spread::Reflect][round % 3],
+            premultiplied: round % 5 == 0,
+            transform: Transform::from_rotate(rng.f32() * 20.0).pre_scale(1.5, 0.8),
+        };
+        let (size, level) = (Size::new(96, 16), vello_common::fearless_simd::Level::new());
+        let (mut expected, general) = (Bitmap::new(size), shader::Shader::gradient(&gradient, gradient.transform));
+        general.unwrap().shade(level, &mut band::Band::new(expected.pixels_mut(), 0), size.area());
+        let drawn = render(&Node::fill(Rect::EVERYTHING, gradient), size).unwrap();
+        assert!(drawn.bytes().iter().zip(expected.bytes()).all(|(a, b)| a.abs_diff(*b) <= 2), "round {round}");
     }
 }
 

@@ -42,7 +42,7 @@ impl Workers {
     }
 
     /// Runs `job` here, and at the same time on at most `wanted` helpers.
-    pub(super) fn share(&self, wanted: usize, job: impl Fn() + Sync) {
+    pub fn share(&self, wanted: usize, job: impl Fn() + Sync) {
         // A helper that waited for others could pick up work that waits for it.
         let on_helper = rayon_core::current_thread_index().is_some();
         let Some(helpers) = self.0.as_deref().filter(|_| wanted > 0 && !on_helper) else {

@@ -25,7 +25,7 @@ pub struct Layer {
     /// Whether it stands on the background, not on what is beneath.
     opaque: bool,
     has_appeared: bool,
-    on_input: Box<dyn Fn(Input) + Send>,
+    on_input: Box<dyn Fn(Input) + Send + Sync>,
 }
 
 impl Stack {
@@ -33,7 +33,7 @@ impl Stack {
         Self { size, background, backdrop: None, backdrop_is_placeholder: false, layers: Vec::new(), next_id: 0 }
     }
 
-    pub fn add(&mut self, region: Area, on_input: Box<dyn Fn(Input) + Send>) -> LayerId {
+    pub fn add(&mut self, region: Area, on_input: Box<dyn Fn(Input) + Send + Sync>) -> LayerId {
         let id = self.next_id;
         self.next_id += 1;
         let layer = Layer { id, region, picture: None, opaque: false, has_appeared: false, on_input };
@@ -86,7 +86,8 @@ impl Stack {
         let layer = self.index(id).map(|index| self.layers.remove(index));
         if let Some(layer) = layer.filter(|layer| layer.picture.is_some()) {
             let backdrop = self.backdrop.get_or_insert_with(|| Bitmap::filled(self.size, self.background));
-            layer.paint(self.size.area(), self.background, backdrop);
+            let lines = backdrop.pixels_mut().chunks_mut(self.size.width as usize);
+            (0..).zip(lines).for_each(|(y, line)| layer.paint(0, y, self.background, line));
             damage.add(layer.region);
         }
         damage
@@ -98,16 +99,19 @@ impl Stack {
         Damage::all(self.size)
     }
 
-    pub fn compose(&self, area: Area, framebuffer: &mut Bitmap) {
+    /// Paints `area` into `lines`, which are its rows.
+    pub fn compose<'a>(&self, area: Area, lines: impl Iterator<Item = &'a mut [Pixel]>) {
         let hides_all = |layer: &Layer| layer.opaque && layer.picture.is_some() && layer.region.contains(area);
         let lowest = self.layers.iter().rposition(hides_all);
-        match (lowest, &self.backdrop) {
-            (Some(_), _) => {}
-            (None, Some(backdrop)) => framebuffer.copy_from(backdrop, area),
-            (None, None) => area.rows().for_each(|y| framebuffer.span_mut(area, y).fill(self.background)),
-        }
-        for layer in &self.layers[lowest.unwrap_or(0)..] {
-            layer.paint(area, self.background, framebuffer);
+        for (y, line) in area.rows().zip(lines) {
+            match (lowest, &self.backdrop) {
+                (Some(_), _) => {}
+                (None, Some(backdrop)) => line.copy_from_slice(backdrop.span(area, y)),
+                (None, None) => line.fill(self.background),
+            }
+            for layer in &self.layers[lowest.unwrap_or(0)..] {
+                layer.paint(area.left, y, self.background, line);
+            }
         }
     }
 
@@ -123,20 +127,19 @@ impl Layer {
         (self.on_input)(input.map_position(|x, y| (x.saturating_sub(left), y.saturating_sub(top))));
     }
 
-    fn paint(&self, area: Area, background: Pixel, onto: &mut Bitmap) {
+    /// Paints onto `line`, which starts at (`left`, `y`) on the screen.
+    fn paint(&self, left: i32, y: i32, background: Pixel, line: &mut [Pixel]) {
         const BLACK: Pixel = [0, 0, 0, 255];
-        let Some(picture) = &self.picture else { return };
-        let area = area.intersect(self.region);
+        let area = Area::new(left, y, left + line.len() as i32, y + 1).intersect(self.region);
+        let Some(picture) = self.picture.as_ref().filter(|_| !area.is_empty()) else { return };
         let own = area.translate(-self.region.left, -self.region.top);
-        for (y, own_y) in area.rows().zip(own.rows()) {
-            let pairs = onto.span_mut(area, y).iter_mut().zip(picture.span(own, own_y));
-            match (self.opaque, background) {
-                (true, BLACK) => pairs.for_each(|(pixel, &top)| {
-                    *pixel = (u32::from_ne_bytes(top) | u32::from_ne_bytes(BLACK)).to_ne_bytes();
-                }),
-                (true, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, background)),
-                (false, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, *pixel)),
-            }
+        let pairs = line[(area.left - left) as usize..].iter_mut().zip(picture.span(own, own.top));
+        match (self.opaque, background) {
+            (true, BLACK) => pairs.for_each(|(pixel, &top)| {
+                *pixel = (u32::from_ne_bytes(top) | u32::from_ne_bytes(BLACK)).to_ne_bytes();
+            }),
+            (true, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, background)),
+            (false, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, *pixel)),
         }
     }
 }

@@ -1,10 +1,7 @@
 //! cairo's image backend, with stored paths and its own glyph cache.
 
-use std::collections::HashMap;
-
 use anyhow::{Context as _, Result, bail};
-use cairo::freetype::Library;
-use cairo::{Context, FontFace, FontOptions, Format, Glyph, ImageSurface, Matrix, Pattern};
+use cairo::{Context, FontFace, FontOptions, FontSlant, FontWeight, Format, Glyph, ImageSurface, Matrix, Pattern};
 use ctxd::internals::{Color, FillRule, GradientKind, LineCap, LineJoin, Paint, Point, Shape, Size, Stroke, Transform};
 use tiny_skia::PathSegment;
 
@@ -13,7 +10,6 @@ use super::{Frame, Peer, Step, convert, matrix, path_of};
 pub struct Cairo {
     surface: ImageSurface,
     frames: Vec<Vec<Step<Figure, Pattern>>>,
-    _freetype: Library,
 }
 
 enum Figure {
@@ -25,22 +21,16 @@ enum Figure {
 impl Cairo {
     pub fn new(frames: &[Frame], size: Size) -> Result<Self> {
         let surface = ImageSurface::create(Format::Rgb24, size.width as i32, size.height as i32)?;
-        let (scratch, freetype, mut faces) = (Context::new(&surface)?, Library::init()?, HashMap::new());
+        let scratch = Context::new(&surface)?;
         let figure = |shape: &Shape| {
             let Shape::Glyphs(run) = shape else { return outline(&scratch, shape) };
-            let file = run.font.bytes();
-            let face = match faces.get(&file.as_ptr()).cloned() {
-                Some(face) => face,
-                None => FontFace::create_from_ft(&freetype.new_memory_face(file.to_vec(), 0)?)?,
-            };
-            faces.insert(file.as_ptr(), face.clone());
+            // The system's DejaVu numbers its glyphs as the embedded one does, or the pictures will disagree.
+            let family = run.font.family().context("a font without a name")?;
+            let face = FontFace::toy_create(&family, FontSlant::Normal, FontWeight::Normal)?;
             let glyphs = run.glyphs.iter().map(|glyph| Glyph::new(glyph.id.into(), glyph.x.into(), glyph.y.into()));
             Ok(Figure::Text(face, run.size.into(), glyphs.collect()))
         };
-        let frames = convert(frames, figure, pattern)?;
-        // FreeType reads a face's bytes for as long as cairo's cache holds it.
-        std::mem::forget(faces);
-        Ok(Self { surface, frames, _freetype: freetype })
+        Ok(Self { frames: convert(frames, figure, pattern)?, surface })
     }
 
     fn try_draw(&self, frame: usize, [x, y]: [f32; 2]) -> Result<()> {
