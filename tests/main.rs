@@ -13,6 +13,8 @@ mod interfaces;
 mod limits;
 mod packaging;
 mod panels;
+mod saved_files;
 mod service;
+mod soak;
 mod styles;
 mod surfaces;

@@ -65,6 +65,7 @@ impl Bitmap {
     }
 
     /// The part inside `area`, as a picture of its own.
+    #[cfg(test)]
     pub fn crop(&self, area: Area) -> Self {
         let area = area.intersect(self.size.area());
         let mut pixels = Vec::with_capacity(area.size().pixel_count());
