@@ -1,4 +1,4 @@
-//! How much a document may ask for. `docs/gsk.md` states these figures.
+//! How much a document may ask for. `docs/limits.md` states these figures.
 
 /// Nodes inside one another, counted through references too.
 pub const MAX_DEPTH: u32 = 512;

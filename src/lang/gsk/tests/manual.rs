@@ -38,7 +38,7 @@ fn its_reference_is_the_table() {
 
 #[test]
 fn its_limits_are_the_real_ones() {
-    let digits = MANUAL.replace(',', "");
+    let digits = include_str!("../../../../docs/limits.md").replace(',', "");
     for figure in [
         MAX_DEPTH.to_string(),
         MAX_NODES.to_string(),
