@@ -39,7 +39,10 @@ impl Canvas {
     pub fn new(width: u32, height: u32, threads: usize) -> Result<Self, SizeError> {
         let size: Size = Size::new(width, height).to_string().parse().map_err(SizeError)?;
         let screen = Screen::new(size, [0, 0, 0, 255], Workers::new(threads));
-        let settings = Settings { line: Line::Pty, ..Settings::new(size, DEFAULT_CELL, Fonts::new(Vec::new())) };
+        let settings = Settings {
+            line: Line::Pty,
+            ..Settings::new(size, DEFAULT_CELL, Fonts::new(Vec::new()))
+        };
         Ok(Self { client: Client::new(settings, Painter::new(&screen), Instant::now()), screen })
     }
 

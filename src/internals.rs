@@ -11,7 +11,10 @@ use crate::lang::ctx::{Interpreter, Options};
 
 /// The bytes and the scene of each whole frame in a ctx stream.
 pub fn split_frames(mut stream: &[u8], canvas: Size) -> Vec<(&[u8], Node)> {
-    let mut interpreter = Interpreter::new(Options { canvas, cell: DEFAULT_CELL, dialect: None }, Fonts::new(Vec::new()));
+    let mut interpreter = Interpreter::new(
+        Options { canvas, cell: DEFAULT_CELL, dialect: None },
+        Fonts::new(Vec::new()),
+    );
     let mut frames = Vec::new();
     while let (taken, Some(_)) = interpreter.feed(stream) {
         if let Ok(Some(Update::Replace(scene))) = interpreter.take_update() {

@@ -30,7 +30,9 @@ impl Share {
     /// Says whether the pool had room; if not, the share is as it was. Shrinking always works.
     #[must_use]
     pub fn resize(&mut self, bytes: usize) -> bool {
-        let change = |used: usize| (used - self.bytes).checked_add(bytes).filter(|&total| total <= self.pool.limit);
+        let change = |used: usize| {
+            (used - self.bytes).checked_add(bytes).filter(|&total| total <= self.pool.limit)
+        };
         let resized = self.pool.used.try_update(Relaxed, Relaxed, change).is_ok();
         if resized {
             self.bytes = bytes;

@@ -8,21 +8,35 @@ use crate::support::*;
 fn an_address_beyond_loopback_needs_a_token_or_the_word_insecure() {
     let folder = Scratch::new();
     // Each is refused before anything is bound.
-    for exposed in [["--listen", "0.0.0.0:0", "--display", "png:a.png"], ["--socket", "s", "--display", "web:0.0.0.0:0"]] {
-        let ran = Ran::of(ctxd().current_dir(folder.root()).args(exposed).args(["--control", "control"]), b"");
-        assert!(ran.code == 1 && ran.stderr.contains("token-file=") && ran.stderr.contains("insecure"), "{ran:?}");
+    for exposed in [
+        ["--listen", "0.0.0.0:0", "--display", "png:a.png"],
+        ["--socket", "s", "--display", "web:0.0.0.0:0"],
+    ] {
+        let ran = Ran::of(
+            ctxd().current_dir(folder.root()).args(exposed).args(["--control", "control"]),
+            b"",
+        );
+        assert!(
+            ran.code == 1 && ran.stderr.contains("token-file=") && ran.stderr.contains("insecure"),
+            "{ran:?}"
+        );
     }
 }
 
 #[test]
 fn only_the_right_token_draws_and_no_token_is_logged() {
     let folder = Scratch::new();
-    let (right, wrong) = (folder.write("right", "\u{feff}sesame-1\r\n"), folder.write("wrong", "sesame-2"));
+    let (right, wrong) =
+        (folder.write("right", "\u{feff}sesame-1\r\n"), folder.write("wrong", "sesame-2"));
     let mut command = ctxd();
     command.env("CTXD_LOG", "trace");
     let daemon = Daemon::start_in(folder, command, &["--listen", "127.0.0.1:0,token-file=right"]);
-    let send = |token: &[&str]| run(&[&["send", "-", "--to", &daemon.address()], token].concat(), "rgb 1 0 0 paint");
-    for (token, reason) in [(&[][..], "needs its token"), (&["--token-file", &wrong], "token is wrong")] {
+    let send = |token: &[&str]| {
+        run(&[&["send", "-", "--to", &daemon.address()], token].concat(), "rgb 1 0 0 paint")
+    };
+    for (token, reason) in
+        [(&[][..], "needs its token"), (&["--token-file", &wrong], "token is wrong")]
+    {
         let ran = send(token);
         assert!(ran.code == 1 && ran.stderr.contains(reason), "{ran:?}");
         assert_ne!(daemon.screenshot().rgb(0, 0), RED);
@@ -45,7 +59,10 @@ fn http_on_the_drawing_port_gets_a_hint_and_draws_nothing() {
 #[test]
 fn the_control_socket_is_its_owners_alone() {
     let daemon = Daemon::start(&[]);
-    assert_eq!(std::fs::metadata(daemon.folder.path("control")).unwrap().permissions().mode() & 0o777, 0o600);
+    assert_eq!(
+        std::fs::metadata(daemon.folder.path("control")).unwrap().permissions().mode() & 0o777,
+        0o600
+    );
 }
 
 #[test]
@@ -54,7 +71,10 @@ fn client_text_stays_text_in_the_log_and_the_status() {
     let mut client = daemon.connect();
     client.show("bo\u{9b}gus\n\x1b_set;a\u{7}\nforged.b=1\x1b\\\x1b_gsk;color { \"\\1b]0;x\\7 \": 1; }\x1b\\");
     for text in [daemon.log(), daemon.ctl(&["status"]).ok().text()] {
-        assert!(text.contains("gus") && !text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+        assert!(
+            text.contains("gus") && !text.contains(|c: char| c.is_control() && c != '\n'),
+            "{text:?}"
+        );
         assert!(!text.contains("\nforged"));
     }
 }

@@ -10,7 +10,11 @@ const CARD: &str = "rgb 1 0 0\nrect 1@ 2@ 50% 50%\nfill\n";
 fn render_draws_the_last_frame_and_recovers_from_errors() {
     let stream = "\x1b[?1049h\x1b[?200hstartFrame rgb 0 1 0 paint done\n\
                   \x1b[?200hstartFrame bogus rgb 1 0 0 rect 0 0 1@ 100% fill done\n\x1b[?1049l";
-    let ran = run(&["render", "-", "-o", "-", "--size", "20x10", "--cell", "5x5", "--background", "00f"], stream).ok();
+    let ran = run(
+        &["render", "-", "-o", "-", "--size", "20x10", "--cell", "5x5", "--background", "00f"],
+        stream,
+    )
+    .ok();
     let picture = Picture::decode(&ran.stdout);
     assert_eq!((picture.width, picture.rgb(4, 5), picture.rgb(5, 5)), (20, RED, BLUE));
     assert!(ran.stderr.starts_with("<stdin>:2:19: error: "), "{}", ran.stderr);
@@ -19,18 +23,23 @@ fn render_draws_the_last_frame_and_recovers_from_errors() {
 #[test]
 fn check_names_file_line_and_column_and_fails_only_on_errors() {
     let folder = Scratch::new();
-    let (good, bad) = (folder.write("good.ctx", CARD), folder.write("bad.ctx", "fill\n  lineWidht 3"));
+    let (good, bad) =
+        (folder.write("good.ctx", CARD), folder.write("bad.ctx", "fill\n  lineWidht 3"));
     assert_eq!(run(&["check", &good], "").ok().text(), "");
     let ran = run(&["check", &bad, &folder.path("absent.ctx"), &good], "");
     assert_eq!(ran.code, 1);
-    assert!(ran.text().starts_with(&format!("{bad}:2:3: error: ")) && ran.text().contains("lineWidth"), "{ran:?}");
+    assert!(
+        ran.text().starts_with(&format!("{bad}:2:3: error: ")) && ran.text().contains("lineWidth"),
+        "{ran:?}"
+    );
     assert!(ran.stderr.contains("absent.ctx"));
 }
 
 #[test]
 fn fmt_keeps_the_picture_and_is_stable() {
     let draw = |text: &[u8]| run(&["render", "-", "-o", "-"], text).ok().stdout;
-    let [long, compact] = [&["fmt", "-"][..], &["fmt", "-", "--compact"]].map(|flags| run(flags, CARD).ok().stdout);
+    let [long, compact] =
+        [&["fmt", "-"][..], &["fmt", "-", "--compact"]].map(|flags| run(flags, CARD).ok().stdout);
     assert!(compact.len() < long.len());
     assert_eq!(run(&["fmt", "-"], &compact).ok().stdout, long);
     assert!(draw(&long) == draw(CARD.as_bytes()) && draw(&compact) == draw(&long));
@@ -38,7 +47,15 @@ fn fmt_keeps_the_picture_and_is_stable() {
 
 #[test]
 fn send_shows_a_file_on_any_input_and_places_its_diagnostics() {
-    let daemon = Daemon::start(&["--listen", "127.0.0.1:0", "--socket", "sock", "--pty", "--pty-link", "tty"]);
+    let daemon = Daemon::start(&[
+        "--listen",
+        "127.0.0.1:0",
+        "--socket",
+        "sock,mode=terminal",
+        "--pty",
+        "--pty-link",
+        "tty",
+    ]);
     let file = daemon.folder.write("open.ctx", "startFrame rgb 1 0 0 bogus paint");
     for target in [daemon.address(), daemon.folder.path("sock"), daemon.folder.path("tty")] {
         daemon.ctl(&["clear"]).ok();
@@ -52,7 +69,11 @@ fn send_shows_a_file_on_any_input_and_places_its_diagnostics() {
 fn send_watch_replaces_the_picture_as_the_file_changes() {
     let mut daemon = Daemon::start(&[]);
     let file = daemon.folder.write("live.ctx", "translate 10 0 rgb 1 0 0 rect 0 0 9 9 fill");
-    let mut watcher = ctxd().args(["send", &file, "--watch", "--to", &daemon.address()]).stdout(Stdio::null()).spawn().unwrap();
+    let mut watcher = ctxd()
+        .args(["send", &file, "--watch", "--to", &daemon.address()])
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
     daemon.wait_for_pixel(15, 5, RED);
     daemon.folder.write("live.ctx", "rgb 0 1 0 rect 0 0 9 9 fill");
     daemon.wait_for_pixel(5, 5, GREEN);
@@ -64,8 +85,12 @@ fn send_watch_replaces_the_picture_as_the_file_changes() {
 #[test]
 fn a_configuration_has_the_names_of_the_flags_and_yields_to_them() {
     let folder = Scratch::new();
-    folder.write("ctxd.toml", "listen = ['127.0.0.1:0']\ndisplay = 'png:a.png'\nsize = '64x48'\nbackground = 'red'\n");
-    let daemon = Daemon::start_in(folder, ctxd(), &["--config", "ctxd.toml", "--background", "lime"]);
+    folder.write(
+        "ctxd.toml",
+        "listen = ['127.0.0.1:0']\ndisplay = 'png:a.png'\nsize = '64x48'\nbackground = 'red'\n",
+    );
+    let daemon =
+        Daemon::start_in(folder, ctxd(), &["--config", "ctxd.toml", "--background", "lime"]);
     daemon.connect().show("startFrame done\n");
     daemon.ctl(&["brightness", "40"]).ok();
     let status = daemon.status();
@@ -78,7 +103,8 @@ fn errors_say_what_is_wrong_and_what_to_try() {
     let daemon = Daemon::start(&[]);
     let (taken, absent) = (daemon.address(), daemon.folder.path("absent"));
     let config = daemon.folder.write("bad.toml", "\nsise = '1x1'");
-    let own = ["--control", &daemon.folder.path("other"), "--display", &format!("png:{absent}.png")];
+    let own =
+        ["--control", &daemon.folder.path("other"), "--display", &format!("png:{absent}.png")];
     for (arguments, expected) in [
         (&[&own[..], &["--listen", &taken]].concat()[..], "the port is in use"),
         (&["--display", "turing_a:tty"], "did you mean `turing-a`"),
@@ -92,4 +118,14 @@ fn errors_say_what_is_wrong_and_what_to_try() {
         let ran = run(arguments, "");
         assert!(ran.code != 0 && ran.stderr.contains(expected), "{arguments:?}: {}", ran.stderr);
     }
+}
+
+#[test]
+fn the_theme_can_start_light() {
+    let draw = |theme| {
+        Picture::decode(
+            &run(&["render", "-", "-o", "-", "--theme", theme], "!GGUIML\n9x9 rect\n").ok().stdout,
+        )
+    };
+    assert!(draw("light").rgb(0, 0)[0] > 200 && draw("dark").rgb(0, 0)[0] < 50);
 }

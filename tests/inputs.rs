@@ -28,8 +28,12 @@ fn with_corpus_canvas<'a>(arguments: &[&'a str]) -> Vec<&'a str> {
 /// Runs a shell script on the pty, to its end.
 fn run_on_pty(script: &str, stdin: &[u8]) -> (Ran, Picture) {
     let folder = Scratch::new();
-    let arguments = ["--control", "control", "--display", "png:out.png", "--size", "200x100", "--pty", "--"];
-    let ran = Ran::of(ctxd().current_dir(folder.root()).args(arguments).args(["bash", "-c", script]), stdin);
+    let arguments =
+        ["--control", "control", "--display", "png:out.png", "--size", "200x100", "--pty", "--"];
+    let ran = Ran::of(
+        ctxd().current_dir(folder.root()).args(arguments).args(["bash", "-c", script]),
+        stdin,
+    );
     (ran, Picture::read(folder.path("out.png")))
 }
 
@@ -49,7 +53,8 @@ fn recordings_replay_over_a_serial_port() {
     recordings_end_on_their_last_frame(|recording| {
         let folder = Scratch::new();
         let mut uart = Uart::plug_in(&folder.path("tty"));
-        let daemon = Daemon::start_in(folder, ctxd(), &with_corpus_canvas(&["--serial", "tty,baud=921600"]));
+        let daemon =
+            Daemon::start_in(folder, ctxd(), &with_corpus_canvas(&["--serial", "tty,baud=921600"]));
         uart.device.show(std::fs::read(recording).unwrap());
         daemon.screenshot()
     });
@@ -82,7 +87,10 @@ fn a_one_line_script_leaves_its_drawing_and_the_png_has_it_at_exit() {
     assert_eq!(client.finish(), "");
     assert!(daemon.stop().success());
     let picture = Picture::read(daemon.folder.path("screen.png"));
-    assert_eq!([picture.rgb(79, 48), picture.rgb(80, 48), picture.rgb(719, 431)], [BLACK, RED, RED]);
+    assert_eq!(
+        [picture.rgb(79, 48), picture.rgb(80, 48), picture.rgb(719, 431)],
+        [BLACK, RED, RED]
+    );
 }
 
 #[test]
@@ -108,10 +116,14 @@ fn a_unix_socket_serves_and_is_removed_on_ctrl_c() {
 fn a_uart_may_come_late_with_noise_and_be_unplugged() {
     let daemon = Daemon::start(&["--serial", "tty"]);
     daemon.wait_for_log("cannot open tty");
-    for (round, (frame, color)) in [("rgb 1 0 0", RED), ("rgb 0 0 1", BLUE)].into_iter().enumerate() {
+    for (round, (frame, color)) in [("rgb 1 0 0", RED), ("rgb 0 0 1", BLUE)].into_iter().enumerate()
+    {
         let mut uart = Uart::plug_in(&daemon.folder.path("tty"));
-        wait_for("the port to open", || (daemon.log().matches("reading tty").count() > round).then_some(()));
-        uart.device.send(b"\xff\xfe\0ets Jan 8,rst:0x1 'boot\x1b]\x80\r\n0 40 fill text \"half a fra");
+        wait_for("the port to open", || {
+            (daemon.log().matches("reading tty").count() > round).then_some(())
+        });
+        uart.device
+            .send(b"\xff\xfe\0ets Jan 8,rst:0x1 'boot\x1b]\x80\r\n0 40 fill text \"half a fra");
         let frame = format!("\nstartFrame {frame} rect 0 0 100% 100% fill done\n");
         uart.device.show(frame.repeat(2));
         assert_eq!(daemon.screenshot().rgb(5, 5), color);
@@ -123,7 +135,9 @@ fn a_uart_may_come_late_with_noise_and_be_unplugged() {
 fn an_open_pty_serves_one_opener_after_another() {
     let daemon = Daemon::start(&["--pty"]);
     let path = daemon.read("stdout").trim().to_owned();
-    for (x, (color, rgb)) in [("1 0 0", RED), ("0 1 0", GREEN), ("0 0 1", BLUE)].into_iter().enumerate() {
+    for (x, (color, rgb)) in
+        [("1 0 0", RED), ("0 1 0", GREEN), ("0 0 1", BLUE)].into_iter().enumerate()
+    {
         Peer::open(&path).send(format!("rgb {color} rect {x} 0 1 1 fill"));
         daemon.wait_for_pixel(x as u32, 0, rgb);
         wait_for("the client to leave", || (daemon.status()["clients"][0].is_null()).then_some(()));
@@ -158,14 +172,25 @@ fn a_pty_command_reads_standard_input_and_cannot_act_on_the_users_terminal() {
 #[test]
 fn a_pty_command_inherits_no_descriptor_and_its_group_ends_with_ctxd() {
     let mut shell = std::process::Command::new("bash");
-    shell.args(["-c", r#"exec "$@" 7</dev/zero"#, "-", env!("CARGO_BIN_EXE_ctxd")]).stdin(Stdio::null());
+    shell
+        .args(["-c", r#"exec "$@" 7</dev/zero"#, "-", env!("CARGO_BIN_EXE_ctxd")])
+        .stdin(Stdio::null());
     let script = "trap '' HUP TERM; sleep 600 & ls /proc/$$/fd | xargs echo $!; wait";
-    let mut daemon = Daemon::start_in(Scratch::new(), shell, &["--listen", "127.0.0.1:0", "--pty", "--", "bash", "-c", script]);
-    let line = wait_for("the script's line", || daemon.read("stdout").strip_suffix('\n').map(str::to_owned));
+    let mut daemon = Daemon::start_in(
+        Scratch::new(),
+        shell,
+        &["--listen", "127.0.0.1:0", "--pty", "--", "bash", "-c", script],
+    );
+    let line = wait_for("the script's line", || {
+        daemon.read("stdout").strip_suffix('\n').map(str::to_owned)
+    });
     let (sleeper, descriptors) = line.split_once(' ').unwrap();
     let outside = |number: &&str| !["0", "1", "2"].contains(number);
     // The shell may still hold the ends of its own pipe.
-    assert!(descriptors.split(' ').filter(outside).all(|number| ["3", "4"].contains(&number)), "{descriptors}");
+    assert!(
+        descriptors.split(' ').filter(outside).all(|number| ["3", "4"].contains(&number)),
+        "{descriptors}"
+    );
     assert!(daemon.stop().success());
     let state = || std::fs::read_to_string(format!("/proc/{sleeper}/stat")).unwrap_or_default();
     wait_for("the group to end", || (!state().contains(") S ")).then_some(()));
@@ -185,4 +210,47 @@ fn the_users_terminal_is_lent_raw_and_given_back() {
     assert!(!tcgetattr(&tty).unwrap().local_modes.contains(LocalModes::ICANON));
     daemon.stop();
     assert_eq!(tcgetattr(&tty).unwrap().local_modes, cooked.local_modes);
+}
+
+#[test]
+fn typing_is_not_echoed_into_a_drawing_and_becomes_events_and_two_ctrl_c_end_it() {
+    let folder = Scratch::new();
+    let mut user = Uart::plug_in(&folder.path("tty"));
+    let mut command = ctxd();
+    command.stdin(std::fs::File::open(folder.path("tty")).unwrap());
+    let script = r#"
+        printf '\e[?200hdone\nready\n\e[?200hstartFrame rgb 1 0 0 '; read -r; printf 'paint done\n'
+        stty raw; printf '\e[?201hkeys\n'; while read -r line; do echo "got $line"; done"#;
+    let mut daemon = Daemon::start_in(folder, command, &["--pty", "--", "bash", "-c", script]);
+    let mut type_after = |output: &str, keys: &str| {
+        wait_for(output, || daemon.read("stdout").contains(output).then_some(()));
+        // The answer comes once the session has finished with what it printed.
+        daemon.ctl(&["set", "a.b", "c"]);
+        user.device.send(keys);
+    };
+    type_after("ready", "\"\r");
+    type_after("keys", "\x1b[A");
+    type_after("got up", "\x03");
+    assert_eq!(daemon.screenshot().rgb(5, 5), RED);
+    type_after("got control-c", "\x03");
+    assert!(daemon.wait().success());
+}
+
+#[test]
+fn a_signal_ends_it_even_if_nobody_reads_its_output() {
+    let folder = Scratch::new();
+    let arguments = ["--control", "control", "--display", "png:out.png", "--pty", "--", "yes"];
+    let mut daemon = ctxd()
+        .current_dir(folder.root())
+        .args(arguments)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let pipe = daemon.stdout.take().unwrap();
+    wait_for("the pipe to fill", || {
+        (rustix::io::ioctl_fionread(&pipe).unwrap() > 30_000).then_some(())
+    });
+    rustix::process::kill_process(rustix::process::Pid::from_child(&daemon), Signal::TERM).unwrap();
+    assert!(daemon.wait().unwrap().success());
 }

@@ -25,11 +25,20 @@ fn doubling_document(levels: u32) -> String {
 /// Small to send, or nearly, and each past some limit.
 pub fn excesses() -> Vec<(&'static str, String)> {
     vec![
-        ("dashes", frame(format!("lineDash .001 .001 moveTo 0 0 {} stroke", "L800 480 L0 1 ".repeat(50)))),
+        (
+            "dashes",
+            frame(format!("lineDash .001 .001 moveTo 0 0 {} stroke", "L800 480 L0 1 ".repeat(50))),
+        ),
         ("saves", frame("g ".repeat(1_000_000))),
         ("groups", frame("{".repeat(100_000))),
         ("blends", frame(format!("blendMode hue {}", "rgba 1 0 1 .5 paint ".repeat(20_000)))),
-        ("shadows", frame(format!("shadowColor 0 0 0 1 {}", (0..9000).map(|n| format!("shadowBlur 7.{n} r0 0 800 480F ")).collect::<String>()))),
+        (
+            "shadows",
+            frame(format!(
+                "shadowColor 0 0 0 1 {}",
+                (0..9000).map(|n| format!("shadowBlur 7.{n} r0 0 800 480F ")).collect::<String>()
+            )),
+        ),
         ("shared nodes", doubling_document(60)),
         ("nesting", format!("\x1b_gsk;{}\x1b\\", "opacity { child: ".repeat(100_000))),
     ]
@@ -64,7 +73,8 @@ fn a_frame_that_never_ends_is_refused_while_others_draw() {
 #[test]
 fn a_client_that_never_reads_is_still_drawn_and_costs_bounded_memory() {
     let daemon = Daemon::start(&["--size", "32x32", "--socket", "sock"]);
-    let mut deaf = Peer::new(std::os::unix::net::UnixStream::connect(daemon.folder.path("sock")).unwrap());
+    let mut deaf =
+        Peer::new(std::os::unix::net::UnixStream::connect(daemon.folder.path("sock")).unwrap());
     let questions = 300_000;
     deaf.send("\x1b[14t".repeat(questions) + GOOD);
     daemon.wait_for_pixel(5, 5, GREEN);
@@ -76,8 +86,17 @@ fn a_client_that_never_reads_is_still_drawn_and_costs_bounded_memory() {
 fn numbers_beyond_all_use_draw_nothing_wrong() {
     let daemon = capped(&["--size", "32x32"]);
     let mut client = daemon.connect();
-    let commands = ["moveTo 1 1 lineTo N N stroke", "lineWidth N r1 1 9 9 stroke", "scale N N r1 1 9 9F", "arc N N N 0 N 0 stroke"];
-    let more = ["fontSize N M0 9 text 'a'", "shadowColor 1 1 1 1 shadowBlur N r1 1 9 9F", "lineDash N M0 0 C N 0 0 N 9 9 stroke"];
+    let commands = [
+        "moveTo 1 1 lineTo N N stroke",
+        "lineWidth N r1 1 9 9 stroke",
+        "scale N N r1 1 9 9F",
+        "arc N N N 0 N 0 stroke",
+    ];
+    let more = [
+        "fontSize N M0 9 text 'a'",
+        "shadowColor 1 1 1 1 shadowBlur N r1 1 9 9F",
+        "lineDash N M0 0 C N 0 0 N 9 9 stroke",
+    ];
     for number in ["1e999", "-1e999", "3e38", "7e8", "1e-44", "nan"] {
         for command in commands.iter().chain(&more) {
             client.show(format!("startFrame {} done\n", command.replace('N', number)));

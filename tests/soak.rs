@@ -21,9 +21,14 @@ fn dials(rng: &mut fastrand::Rng) -> String {
     let mut dial = |n| {
         let (x, value) = (80 + n % 3 * 160, rng.u8(..100));
         let (y, angle) = (80 + n / 3 * 160, f32::from(value) / 16.0);
-        format!("lineWidth 9 rgb .2 .7 1 arc {x} {y} 50 0 {angle} 0 stroke gray 1 moveTo {x} {y} text '{value}'\n")
+        format!(
+            "lineWidth 9 rgb .2 .7 1 arc {x} {y} 50 0 {angle} 0 stroke gray 1 moveTo {x} {y} text '{value}'\n"
+        )
     };
-    format!("startFrame gray .1 paint textAlign center\n{}done\n", (0..6).map(&mut dial).collect::<String>())
+    format!(
+        "startFrame gray .1 paint textAlign center\n{}done\n",
+        (0..6).map(&mut dial).collect::<String>()
+    )
 }
 
 fn pause(milliseconds: u64) {
@@ -57,7 +62,12 @@ fn be_hostile(address: &str, excesses: &[(&str, String)], stop: &AtomicBool) {
 }
 
 /// A well-behaved client's time to each acknowledgement during one spell, in milliseconds.
-fn spell(daemon: &Daemon, unplug: &mut (dyn FnMut() + Send), length: Duration, hostile: bool) -> Vec<f64> {
+fn spell(
+    daemon: &Daemon,
+    unplug: &mut (dyn FnMut() + Send),
+    length: Duration,
+    hostile: bool,
+) -> Vec<f64> {
     let (address, stop, excesses) = (&daemon.address(), &AtomicBool::new(false), &excesses());
     let repeat = |step: &mut dyn FnMut()| {
         while !stop.load(Relaxed) {
@@ -72,7 +82,8 @@ fn spell(daemon: &Daemon, unplug: &mut (dyn FnMut() + Send), length: Duration, h
         if hostile {
             scope.spawn(|| repeat(&mut || be_hostile(address, excesses, stop)));
         }
-        let (mut client, mut rng, start) = (daemon.connect(), fastrand::Rng::with_seed(0), Instant::now());
+        let (mut client, mut rng, start) =
+            (daemon.connect(), fastrand::Rng::with_seed(0), Instant::now());
         let mut times = Vec::new();
         while start.elapsed() < length {
             pause(16);
@@ -125,10 +136,13 @@ fn soak() {
         times.sort_by(f64::total_cmp);
         times[times.len() * 99 / 100]
     });
-    println!("99th percentile: {calm:.2} ms, and {hostile:.2} ms with the hostile client; {unplugs} unplugs");
+    println!(
+        "99th percentile: {calm:.2} ms, and {hostile:.2} ms with the hostile client; {unplugs} unplugs"
+    );
     println!("resident MB and descriptors after each round: {footprints:?}");
     assert!(hostile <= 3.0 * calm);
-    let ((first_memory, first_descriptors), (memory, descriptors)) = (footprints[0], footprints[ROUNDS - 1]);
+    let ((first_memory, first_descriptors), (memory, descriptors)) =
+        (footprints[0], footprints[ROUNDS - 1]);
     assert!(memory <= first_memory + first_memory / 4 + 4 && descriptors == first_descriptors);
 
     let last = dials(&mut fastrand::Rng::with_seed(1));
@@ -136,8 +150,15 @@ fn soak() {
     let expected = render(folder.write("last.ctx", last).as_ref(), &CANVAS);
     assert_eq!(daemon.screenshot(), expected);
     let kept = |(channel, mask): (u8, &u8)| channel & mask;
-    let in_565 = |rgb: Vec<u8>| rgb.into_iter().zip([0xf8, 0xfc, 0xf8].iter().cycle()).map(kept).collect::<Vec<_>>();
-    let (panel, wanted) = (panel.unwrap(), in_565(expected.pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()));
-    wait_for("the panel to show it", || (in_565(panel.display().picture().to_rgb()) == wanted).then_some(()));
+    let in_565 = |rgb: Vec<u8>| {
+        rgb.into_iter().zip([0xf8, 0xfc, 0xf8].iter().cycle()).map(kept).collect::<Vec<_>>()
+    };
+    let (panel, wanted) = (
+        panel.unwrap(),
+        in_565(expected.pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect()),
+    );
+    wait_for("the panel to show it", || {
+        (in_565(panel.display().picture().to_rgb()) == wanted).then_some(())
+    });
     assert!(!daemon.log().contains("panicked"));
 }

@@ -14,7 +14,14 @@ fn frame(drawing: &str) -> String {
 
 #[test]
 fn a_region_is_the_canvas_and_nothing_outside_it_changes() {
-    let daemon = Daemon::start(&["--size", "100x50", "--background", "blue", "--listen", "127.0.0.1:0,region=40x20+10+5"]);
+    let daemon = Daemon::start(&[
+        "--size",
+        "100x50",
+        "--background",
+        "blue",
+        "--listen",
+        "127.0.0.1:0,region=40x20+10+5",
+    ]);
     let mut client = daemon.connect();
     client.show(frame(&(fill("1 0 0", "-999 -999 9999 9999") + &fill("0 1 0", "50% 0 50% 100%"))));
     let picture = daemon.screenshot();
@@ -37,9 +44,13 @@ fn the_last_to_appear_is_on_top_and_only_a_frame_is_opaque() {
     lower.show(frame(&fill("1 0 0", "0 0 20 10")));
     assert_eq!(thirds(), [BLACK, BLACK, BLUE]);
 
+    lower.show("\x1b[?1049l");
+    lower.show(frame(&fill("1 0 0", "0 0 30 10")));
+    assert_eq!(thirds(), [RED; 3]);
+    lower.show(frame(&fill("1 0 0", "0 0 20 10")));
     upper.send("\x1b[?1049l");
     upper.finish();
-    assert_eq!(thirds(), [RED, GREEN, BLACK]);
+    assert_eq!(thirds(), [RED, RED, BLACK]);
     lower.finish();
     script.finish();
     assert_eq!(thirds(), [RED, GREEN, BLACK]);
@@ -64,8 +75,12 @@ fn an_opened_frame_never_shows_in_part_and_a_broken_line_drops_it() {
 fn bad_input_is_reported_and_the_stream_carries_on() {
     let daemon = Daemon::start(&[]);
     let mut client = daemon.connect();
-    let replies = client.show(format!("\x1b_errors;on\x1b\\\nrectangel 1 2 3 4 {}", fill("1 0 0", "0 0 9 9")));
-    assert!(replies.starts_with("message 2:1: error: ") && replies.contains("rectangle"), "{replies}");
+    let replies = client
+        .show(format!("\x1b_errors;on\x1b\\\nrectangel 1 2 3 4 {}", fill("1 0 0", "0 0 9 9")));
+    assert!(
+        replies.starts_with("message 2:1: error: ") && replies.contains("rectangle"),
+        "{replies}"
+    );
     assert_eq!(daemon.screenshot().rgb(5, 5), RED);
     assert!(daemon.ctl(&["status"]).ok().text().contains("rectangel"));
 }

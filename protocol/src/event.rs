@@ -72,7 +72,8 @@ pub enum Event<'a> {
     Acknowledgement,
 }
 
-const POINTER: [(&str, Action); 3] = [("pp", Action::Press), ("pm", Action::Move), ("pr", Action::Release)];
+const POINTER: [(&str, Action); 3] =
+    [("pp", Action::Press), ("pm", Action::Move), ("pr", Action::Release)];
 const MOUSE: [(&str, (Action, bool)); 4] = [
     ("mouse-press", (Action::Press, false)),
     ("mouse-motion", (Action::Move, false)),
@@ -97,13 +98,24 @@ impl<'a> Event<'a> {
         let mut fields = rest.split(' ');
         match first {
             "message" => return Some(Self::Message(rest)),
-            "event" => return rest.split_once(' ').map(|(name, arguments)| Self::Interface { name, arguments }),
+            "event" => {
+                return rest
+                    .split_once(' ')
+                    .map(|(name, arguments)| Self::Interface { name, arguments });
+            }
             _ => {}
         }
         let (x, y) = (fields.next()?.parse().ok()?, fields.next()?.parse().ok()?);
         match meaning(&POINTER, first) {
-            Some(action) => Some(Self::Pointer { action, x, y, button: fields.next()?.parse().ok()? }),
-            None => meaning(&MOUSE, first).map(|(action, dragging)| Self::Mouse { action, x, y, dragging }),
+            Some(action) => {
+                Some(Self::Pointer { action, x, y, button: fields.next()?.parse().ok()? })
+            }
+            None => meaning(&MOUSE, first).map(|(action, dragging)| Self::Mouse {
+                action,
+                x,
+                y,
+                dragging,
+            }),
         }
     }
 }
@@ -111,15 +123,23 @@ impl<'a> Event<'a> {
 impl fmt::Display for Event<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::Pointer { action, x, y, button } => write!(f, "{} {x} {y} {button}", word(&POINTER, action)),
+            Self::Pointer { action, x, y, button } => {
+                write!(f, "{} {x} {y} {button}", word(&POINTER, action))
+            }
             Self::Mouse { action, x, y, dragging } => {
                 write!(f, "{} {x} {y}", word(&MOUSE, (action, dragging && action == Action::Move)))
             }
             Self::Key(name) => write!(f, "{}", one_line(name)),
             Self::Message(text) => {
-                write!(f, "message {}", one_line(&text[..text.floor_char_boundary(MAX_MESSAGE_BYTES)]))
+                write!(
+                    f,
+                    "message {}",
+                    one_line(&text[..text.floor_char_boundary(MAX_MESSAGE_BYTES)])
+                )
             }
-            Self::Interface { name, arguments } => write!(f, "event {} {}", one_line(name), one_line(arguments)),
+            Self::Interface { name, arguments } => {
+                write!(f, "event {} {}", one_line(name), one_line(arguments))
+            }
             Self::Acknowledgement => return f.write_str(ACKNOWLEDGEMENT),
         }?;
         f.write_char('\n')
@@ -128,7 +148,9 @@ impl fmt::Display for Event<'_> {
 
 /// Text that cannot end its line or begin a sequence, and so cannot forge another event.
 fn one_line(text: &str) -> impl fmt::Display {
-    fmt::from_fn(move |f| text.chars().try_for_each(|c| f.write_char(if c.is_control() { ' ' } else { c })))
+    fmt::from_fn(move |f| {
+        text.chars().try_for_each(|c| f.write_char(if c.is_control() { ' ' } else { c }))
+    })
 }
 
 /// Finds the events in what a client receives. A line of more than `N` bytes is dropped, and so is
@@ -159,7 +181,9 @@ impl<const N: usize> Reader<N> {
             *place = byte;
         }
         self.length = self.length.saturating_add(1);
-        let sequence @ [0x1b, b'[', .., 0x40..=0x7e] = self.line.get(..self.length)? else { return None };
+        let sequence @ [0x1b, b'[', .., 0x40..=0x7e] = self.line.get(..self.length)? else {
+            return None;
+        };
         self.length = 0;
         (sequence == ACKNOWLEDGEMENT.as_bytes()).then_some(Event::Acknowledgement)
     }

@@ -27,9 +27,12 @@ fn scan(stream: &[u8], piece: usize, terminal: bool) -> String {
 #[test]
 fn every_control_is_found_as_it_was_written() {
     use Control::*;
-    let modes = [Dialect::V2020, Dialect::V2024].into_iter().flat_map(|dialect| [Enter(dialect), EventsOn(dialect)]);
+    let modes = [Dialect::V2020, Dialect::V2024]
+        .into_iter()
+        .flat_map(|dialect| [Enter(dialect), EventsOn(dialect)]);
     let others = [EventsOff, EnterAlternateScreen, LeaveAlternateScreen, Clear, Reset];
-    let questions = [AskStatus, AskCursor, AskTerminal, AskMode(200), AskCanvasSize, AskCellSize, AskGridSize];
+    let questions =
+        [AskStatus, AskCursor, AskTerminal, AskMode(200), AskCanvasSize, AskCellSize, AskGridSize];
     for control in modes.chain(others).chain(questions) {
         assert_eq!(scan(format!("a{control}b").as_bytes(), 1, false), format!("a<{control:?}>b"));
     }
@@ -50,7 +53,10 @@ fn sequences_end_where_a_terminal_would_end_them() {
         assert_eq!(scan(stream.as_bytes(), 99, true), in_terminal);
     }
     for kind in Envelope::ALL {
-        assert_eq!(scan(kind.around("p").to_string().as_bytes(), 2, false), format!("<Open(Some({kind:?}))>P<Close>"));
+        assert_eq!(
+            scan(kind.around("p").to_string().as_bytes(), 2, false),
+            format!("<Open(Some({kind:?}))>P<Close>")
+        );
     }
 }
 
@@ -87,7 +93,10 @@ fn every_event_is_read_as_it_was_written() {
         (Event::Acknowledgement, "\x1b[0n"),
     ] {
         assert_eq!(event.to_string(), bytes);
-        assert_eq!(read(&format!("\x1b[4;9;9t{}\n{bytes}", "x".repeat(300))), [format!("{event:?}")]);
+        assert_eq!(
+            read(&format!("\x1b[4;9;9t{}\n{bytes}", "x".repeat(300))),
+            [format!("{event:?}")]
+        );
     }
 }
 

@@ -37,7 +37,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let style = arguments.style.as_deref().map(source::style).transpose()?;
     let mut is_clean = true;
     for path in &arguments.files {
-        let Ok(source) = Source::read(path, arguments.format).inspect_err(|error| eprint(format!("ctxd: {error:#}")))
+        let Ok(source) = Source::read(path, arguments.format)
+            .inspect_err(|error| eprint(format!("ctxd: {error:#}")))
         else {
             is_clean = false;
             continue;
@@ -48,11 +49,21 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             let _ = print(source.locate(diagnostic) + "\n");
         };
         match source.kind {
-            Kind::Sheet => lang::utf8(&source.bytes).map_or_else(|error| vec![error], |text| guil::themed().check(text)).iter().for_each(report),
+            Kind::Sheet => lang::utf8(&source.bytes)
+                .map_or_else(|error| vec![error], |text| guil::themed().check(text))
+                .iter()
+                .for_each(report),
             // Only drawing shows whether a picture is too much work to draw.
             Kind::Picture(language) => {
                 let (fonts, style) = (fonts.clone(), style.clone());
-                let options = Options { size: Some(DEFAULT_SIZE), cell: None, background: None, fonts, style };
+                let options = Options {
+                    size: Some(DEFAULT_SIZE),
+                    cell: None,
+                    background: None,
+                    theme: None,
+                    fonts,
+                    style,
+                };
                 still::draw(&source, language, options, &mut report);
             }
         }

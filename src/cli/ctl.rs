@@ -57,7 +57,9 @@ pub fn run(Arguments { control, action }: Arguments) -> Result<ExitCode> {
     let ask = |request| ask(connect(control.as_deref())?, &request);
     match action {
         Action::Status { json: true } => print([ask(Request::Status)?, b"\n".to_vec()].concat())?,
-        Action::Status { json: false } => print(describe(&serde_json::from_slice(&ask(Request::Status)?)?))?,
+        Action::Status { json: false } => {
+            print(describe(&serde_json::from_slice(&ask(Request::Status)?)?))?
+        }
         Action::Screenshot { output } => source::write(&output, &ask(Request::Screenshot)?)?,
         Action::Brightness { percent } => drop(ask(Request::Brightness(percent))?),
         Action::Clear => drop(ask(Request::Clear)?),
@@ -68,7 +70,11 @@ pub fn run(Arguments { control, action }: Arguments) -> Result<ExitCode> {
 
 fn connect(path: Option<&Path>) -> Result<UnixStream> {
     let (own, service) = (control::default_path(), Path::new(control::SERVICE_PATH));
-    let path = path.unwrap_or(if !own.exists() && service.parent().is_some_and(Path::exists) { service } else { &own });
+    let path = path.unwrap_or(if !own.exists() && service.parent().is_some_and(Path::exists) {
+        service
+    } else {
+        &own
+    });
     UnixStream::connect(path).with_context(|| {
         let hint = "start ctxd, or pass its --control PATH; only its own user may use it";
         format!("cannot reach a daemon at {} ({hint})", path.display())
@@ -79,7 +85,9 @@ fn ask(mut stream: UnixStream, request: &Request) -> Result<Vec<u8>> {
     stream.write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
     let (mut reader, mut line, mut body) = (BufReader::new(stream), String::new(), Vec::new());
     reader.read_line(&mut line)?;
-    let reply: Reply = serde_json::from_str(&line).ok().context("the daemon gave no answer; is this its control socket?")?;
+    let reply: Reply = serde_json::from_str(&line)
+        .ok()
+        .context("the daemon gave no answer; is this its control socket?")?;
     reply.map_err(anyhow::Error::msg)?;
     reader.read_to_end(&mut body)?;
     Ok(body)
@@ -87,14 +95,24 @@ fn ask(mut stream: UnixStream, request: &Request) -> Result<Vec<u8>> {
 
 fn describe(status: &Status) -> String {
     let Status { version, width, height, uptime_seconds: up, .. } = status;
-    let mut lines = vec![format!("ctxd {version}, {width}x{height}, up {}:{:02}:{:02}", up / 3600, up / 60 % 60, up % 60)];
+    let mut lines = vec![format!(
+        "ctxd {version}, {width}x{height}, up {}:{:02}:{:02}",
+        up / 3600,
+        up / 60 % 60,
+        up % 60
+    )];
     lines.extend(status.brightness.map(|percent| format!("brightness {percent}%")));
     lines.extend(status.inputs.iter().map(|input| format!("input      {input}")));
     lines.extend(status.displays.iter().map(|display| format!("display    {display}")));
     for client in &status.clients {
         let (name, region) = (&client.name, &client.region);
-        lines.push(format!("client     {name} in {region}: {} frames, {} bytes", client.frames, client.bytes));
-        lines.extend(client.diagnostics.iter().map(|diagnostic| format!("             {diagnostic}")));
+        lines.push(format!(
+            "client     {name} in {region}: {} frames, {} bytes",
+            client.frames, client.bytes
+        ));
+        lines.extend(
+            client.diagnostics.iter().map(|diagnostic| format!("             {diagnostic}")),
+        );
     }
     lines.join("\n") + "\n"
 }

@@ -46,12 +46,14 @@ type Formatted = (Option<Vec<u8>>, Vec<Diagnostic>);
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let mut source = Source::read(&arguments.file, arguments.format)?;
     if arguments.to.is_some() {
-        let is_picture = source.kind != Kind::Sheet && source::kind_by_extension(&arguments.file).is_some();
+        let is_picture =
+            source.kind != Kind::Sheet && source::kind_by_extension(&arguments.file).is_some();
         ensure!(!is_picture, "--to converts style sheets, and {} is not one", source.name());
         source.kind = Kind::Sheet;
     }
     let fonts = source::fonts(&arguments.font_dir)?;
-    let (text, diagnostics) = format(&source, &arguments, &fonts).unwrap_or_else(|error| (None, vec![error]));
+    let (text, diagnostics) =
+        format(&source, &arguments, &fonts).unwrap_or_else(|error| (None, vec![error]));
     source.report(&diagnostics);
     text.as_ref().map(print).transpose()?;
     Ok(exit_code(text.is_some()))
@@ -64,7 +66,8 @@ fn format(source: &Source, arguments: &Arguments, fonts: &Fonts) -> Result<Forma
             (Some(text), diagnostics)
         }
         Kind::Picture(Language::Gsk) => {
-            let (text, diagnostics) = gsk::format(&source.bytes, fonts, Some(&|path: &Path| source.read_beside(path)))?;
+            let (text, diagnostics) =
+                gsk::format(&source.bytes, fonts, Some(&|path: &Path| source.read_beside(path)))?;
             (Some(text.into()), diagnostics)
         }
         Kind::Picture(Language::Guil) => match guil::format(&source.bytes) {

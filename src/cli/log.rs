@@ -6,7 +6,10 @@ use tracing::level_filters::LevelFilter;
 
 /// `CTXD_LOG` names the least level shown.
 pub fn start() {
-    let level = std::env::var("CTXD_LOG").ok().filter(|name| !name.is_empty()).and_then(|name| name.parse().ok());
+    let level = std::env::var("CTXD_LOG")
+        .ok()
+        .filter(|name| !name.is_empty())
+        .and_then(|name| name.parse().ok());
     let colours = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let log = tracing_subscriber::fmt()
         .with_writer(std::io::stderr)
@@ -15,5 +18,9 @@ pub fn start() {
         .with_ansi(colours)
         .log_internal_errors(false);
     // The journal has its own clock. Failure means that a log has been set up already.
-    let _ = if std::env::var_os("JOURNAL_STREAM").is_some() { log.without_time().try_init() } else { log.try_init() };
+    let _ = if std::env::var_os("JOURNAL_STREAM").is_some() {
+        log.without_time().try_init()
+    } else {
+        log.try_init()
+    };
 }

@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 use super::source::{self, Kind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code};
-use crate::client::Language;
+use crate::client::{Language, Theme};
 use crate::daemon::config::Background;
 use crate::pixels::Size;
 
@@ -42,6 +42,10 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     style: Option<PathBuf>,
 
+    /// The form that GGUIML interfaces start in [default: dark]
+    #[arg(long)]
+    theme: Option<Theme>,
+
     /// The file's language [default: by its extension, else by how it begins]
     #[arg(long)]
     format: Option<Language>,
@@ -55,11 +59,14 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let options = Options {
         size: arguments.size,
         cell: arguments.cell,
+        theme: arguments.theme,
         background: arguments.background.map(|color| color.0),
         fonts: source::fonts(&arguments.font_dir)?,
         style: arguments.style.as_deref().map(source::style).transpose()?,
     };
-    let drawn = still::draw(&source, language, options, &mut |diagnostic| eprint(source.locate(diagnostic)));
+    let drawn = still::draw(&source, language, options, &mut |diagnostic| {
+        eprint(source.locate(diagnostic))
+    });
     if let Some(picture) = drawn.picture {
         source::write(&arguments.output, &picture.encode_png()?)?;
     }

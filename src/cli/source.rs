@@ -41,7 +41,10 @@ impl Source {
         if decoded.len() != bytes.len() || matches!(decoded, std::borrow::Cow::Owned(_)) {
             bytes = decoded.into_owned();
         }
-        let kind = language.map(Kind::Picture).or_else(|| kind_by_extension(path)).unwrap_or_else(|| kind_by_content(&bytes));
+        let kind = language
+            .map(Kind::Picture)
+            .or_else(|| kind_by_extension(path))
+            .unwrap_or_else(|| kind_by_content(&bytes));
         Ok(Self { path: path.to_owned(), kind, bytes, used: RefCell::default() })
     }
 
@@ -52,7 +55,9 @@ impl Source {
     /// `FILE:LINE:COL: error|warning: message`.
     pub fn locate(&self, diagnostic: &Diagnostic) -> String {
         match &diagnostic.file {
-            Some(import) => format!("{}:{diagnostic}", self.beside(import.escape_debug().to_string()).display()),
+            Some(import) => {
+                format!("{}:{diagnostic}", self.beside(import.escape_debug().to_string()).display())
+            }
             None => format!("{}:{diagnostic}", self.name()),
         }
     }
@@ -81,7 +86,7 @@ impl Source {
         guil::bundle(&self.bytes, |path| self.read_beside(Path::new(path)))
     }
 
-    fn beside(&self, path: impl AsRef<Path>) -> PathBuf {
+    pub fn beside(&self, path: impl AsRef<Path>) -> PathBuf {
         self.path.parent().unwrap_or(Path::new("")).join(path)
     }
 }
@@ -125,7 +130,9 @@ fn kind_by_content(bytes: &[u8]) -> Kind {
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     match is_standard(path) {
         true => super::print(bytes),
-        false => std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display())),
+        false => {
+            std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Instant;
 use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
 
 use super::source::Source;
-use crate::client::{self, Client, DEFAULT_CELL, Host, Language, Settings};
+use crate::client::{self, Client, DEFAULT_CELL, Host, Language, Settings, Theme};
 use crate::daemon::config::{DEFAULT_BACKGROUND, DEFAULT_SIZE, default_threads};
 use crate::lang::istf::Sheet;
 use crate::lang::{Diagnostic, Position, gsk};
@@ -22,6 +22,7 @@ pub struct Options {
     pub background: Option<Pixel>,
     pub fonts: Fonts,
     pub style: Option<Sheet>,
+    pub theme: Option<Theme>,
 }
 
 pub struct Drawn {
@@ -35,11 +36,14 @@ type Report<'a> = &'a mut dyn FnMut(&Diagnostic);
 pub fn draw(source: &Source, language: Language, options: Options, report: Report<'_>) -> Drawn {
     match language {
         Language::Ctx => replay(&[&source.bytes], options, report),
-        Language::Guil => {
-            replay(&[Envelope::Guil.to_string().as_bytes(), &source.bundle(), ENVELOPE_END.as_bytes()], options, report)
-        }
+        Language::Guil => replay(
+            &[Envelope::Guil.to_string().as_bytes(), &source.bundle(), ENVELOPE_END.as_bytes()],
+            options,
+            report,
+        ),
         Language::Gsk => {
-            let picture = draw_gsk(source, &options, report).inspect_err(|refusal| report(refusal)).ok();
+            let picture =
+                draw_gsk(source, &options, report).inspect_err(|refusal| report(refusal)).ok();
             Drawn { was_refused: picture.is_none(), picture }
         }
     }
@@ -48,14 +52,21 @@ pub fn draw(source: &Source, language: Language, options: Options, report: Repor
 /// Unlike the daemon, this lets the document choose the size and read its files.
 fn draw_gsk(source: &Source, options: &Options, report: Report<'_>) -> Result<Bitmap, Diagnostic> {
     let refuse = |reason: String| Diagnostic::error(Position::START, reason);
-    let document = gsk::compile(&source.bytes, &options.fonts, Some(&|path: &Path| source.read_beside(path)))?;
+    let document =
+        gsk::compile(&source.bytes, &options.fonts, Some(&|path: &Path| source.read_beside(path)))?;
     document.diagnostics.iter().for_each(report);
-    let own_size = || Size::new(document.size.width.max(1), document.size.height.max(1)).within_limit();
-    let size = options.size.map_or_else(own_size, Ok).map_err(|why| refuse(format!("{why}; pass --size to scale it")))?;
+    let own_size =
+        || Size::new(document.size.width.max(1), document.size.height.max(1)).within_limit();
+    let size = options
+        .size
+        .map_or_else(own_size, Ok)
+        .map_err(|why| refuse(format!("{why}; pass --size to scale it")))?;
 
     let (scene, mut canvas) = (client::fit(document, size), Renderer::canvas(size));
     let mut renderer = Renderer::new(Workers::new(default_threads()));
-    renderer.draw(&scene, Start::Transparent, &Damage::all(size), &mut canvas).map_err(|why| refuse(why.to_string()))?;
+    renderer
+        .draw(&scene, Start::Transparent, &Damage::all(size), &mut canvas)
+        .map_err(|why| refuse(why.to_string()))?;
     canvas.truncate(size);
     if let Some(background) = options.background.filter(|&background| background != TRANSPARENT) {
         canvas.pixels_mut().iter_mut().for_each(|pixel| *pixel = over(*pixel, background));
@@ -65,14 +76,20 @@ fn draw_gsk(source: &Source, options: &Options, report: Report<'_>) -> Result<Bi
 
 fn replay(stream: &[&[u8]], options: Options, report: Report<'_>) -> Drawn {
     let size = options.size.unwrap_or(DEFAULT_SIZE);
-    let screen = Screen::new(size, options.background.unwrap_or(DEFAULT_BACKGROUND), Workers::new(default_threads()));
+    let screen = Screen::new(
+        size,
+        options.background.unwrap_or(DEFAULT_BACKGROUND),
+        Workers::new(default_threads()),
+    );
     let settings = Settings {
         style: options.style,
+        theme: options.theme,
         ..Settings::new(size, options.cell.unwrap_or(DEFAULT_CELL), options.fonts)
     };
     let surface = screen.surface(size.area(), drop);
     let now = Instant::now();
-    let host = LastFrame { surface, report, wipes: Vec::new(), has_shown: false, was_refused: false };
+    let host =
+        LastFrame { surface, report, wipes: Vec::new(), has_shown: false, was_refused: false };
     let mut client = Client::new(settings, host, now);
     stream.iter().for_each(|bytes| client.feed(bytes, now));
     client.finish(now);
@@ -91,11 +108,14 @@ struct LastFrame<'a> {
 
 impl Host for LastFrame<'_> {
     fn show(&mut self, update: Update) -> Result<(), String> {
-        if matches!(&update, Update::Hide) || matches!(&update, Update::Restart(scene) if scene.bounds().is_empty()) {
+        if matches!(&update, Update::Hide)
+            || matches!(&update, Update::Restart(scene) if scene.bounds().is_empty())
+        {
             self.wipes.push(update);
             return Ok(());
         }
-        let shown = self.wipes.drain(..).chain([update]).try_for_each(|update| self.surface.show(update));
+        let shown =
+            self.wipes.drain(..).chain([update]).try_for_each(|update| self.surface.show(update));
         self.has_shown |= shown.is_ok();
         shown.map_err(|error| error.to_string())
     }

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use ctxd_protocol::escape::Envelope;
 
-use super::Settings;
 use super::output::{Host, Output};
+use super::{Settings, Theme};
 use crate::input::Input;
 use crate::lang::guil::{self, Interface};
 use crate::lang::istf::{Cascade, Origin, Sheet};
@@ -18,6 +18,7 @@ pub(super) struct Documents {
     canvas: Size,
     fonts: Fonts,
     host_sheet: Option<Sheet>,
+    theme: Option<Theme>,
     /// Sheets and bindings outlive any one interface. Most clients need none.
     cascade: Option<Cascade>,
     interface: Option<Interface>,
@@ -28,8 +29,18 @@ pub(super) struct Documents {
 
 impl Documents {
     pub fn new(settings: &Settings, now: Instant) -> Self {
-        let (canvas, fonts, host_sheet) = (settings.canvas, settings.fonts.clone(), settings.style.clone());
-        Self { canvas, fonts, host_sheet, cascade: None, interface: None, shown: None, started: now }
+        let (canvas, fonts, host_sheet) =
+            (settings.canvas, settings.fonts.clone(), settings.style.clone());
+        Self {
+            canvas,
+            fonts,
+            host_sheet,
+            theme: settings.theme,
+            cascade: None,
+            interface: None,
+            shown: None,
+            started: now,
+        }
     }
 
     pub fn has_interface(&self) -> bool {
@@ -63,7 +74,12 @@ impl Documents {
     }
 
     /// Sets `ELEMENT.ARGUMENT`, or the style binding of a bare name.
-    pub fn set(&mut self, name: &str, value: &str, output: &mut Output<impl Host>) -> Result<(), String> {
+    pub fn set(
+        &mut self,
+        name: &str,
+        value: &str,
+        output: &mut Output<impl Host>,
+    ) -> Result<(), String> {
         if name.contains('.') {
             let absent = "there is no GGUIML interface to set a value of; send one first";
             return self.interface.as_mut().ok_or(absent)?.set(name, value);
@@ -98,7 +114,11 @@ impl Documents {
         }
     }
 
-    fn show_gsk(&mut self, document: &[u8], output: &mut Output<impl Host>) -> Result<(), Diagnostic> {
+    fn show_gsk(
+        &mut self,
+        document: &[u8],
+        output: &mut Output<impl Host>,
+    ) -> Result<(), Diagnostic> {
         let compiled = gsk::compile(document, &self.fonts, None)?;
         compiled.diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
         if output.show(Update::Replace(fit(compiled, self.canvas))) {
@@ -109,8 +129,10 @@ impl Documents {
 
     fn show_interface(&mut self, document: &[u8], output: &mut Output<impl Host>) {
         let cascade = self.cascade().clone();
-        let (interface, mut diagnostics) = Interface::new(document, self.canvas, &self.fonts, cascade);
-        let refusal = diagnostics.iter().position(Diagnostic::is_error).filter(|_| interface.is_none());
+        let (interface, mut diagnostics) =
+            Interface::new(document, self.canvas, &self.fonts, cascade);
+        let refusal =
+            diagnostics.iter().position(Diagnostic::is_error).filter(|_| interface.is_none());
         let refusal = refusal.map(|first| diagnostics.remove(first));
         refusal.iter().for_each(|refusal| output.refuse(refusal));
         diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
@@ -143,6 +165,9 @@ impl Documents {
             if let Some(sheet) = self.host_sheet.take() {
                 cascade.set_sheet(Origin::Host, sheet);
             }
+            if let Some((name, value)) = self.theme.map(Theme::binding) {
+                let _ = cascade.bind(name, value);
+            }
             cascade
         })
     }
@@ -156,7 +181,9 @@ pub(super) fn could_be_whole(kind: Envelope, document: &[u8]) -> bool {
 /// A GSK document at the top left of a canvas, scaled down if it is too large.
 pub fn fit(document: gsk::Compiled, canvas: Size) -> Node {
     let share = |room: u32, needed: u32| room as f32 / needed.max(room) as f32;
-    let scale = share(canvas.width, document.size.width).min(share(canvas.height, document.size.height));
-    let placement = Transform::from_scale(scale, scale).pre_translate(-document.bounds.left, -document.bounds.top);
+    let scale =
+        share(canvas.width, document.size.width).min(share(canvas.height, document.size.height));
+    let placement = Transform::from_scale(scale, scale)
+        .pre_translate(-document.bounds.left, -document.bounds.top);
     document.scene.transformed(placement)
 }

@@ -67,26 +67,68 @@ impl Events {
 }
 
 fn terminal_bytes(mut name: &str) -> Option<String> {
-    let [shift, alt, control] =
-        ["shift-", "alt-", "control-"].map(|prefix| name.strip_prefix(prefix).map(|rest| name = rest).is_some());
+    let [shift, alt, control] = ["shift-", "alt-", "control-"]
+        .map(|prefix| name.strip_prefix(prefix).map(|rest| name = rest).is_some());
     let named = KEYS.iter().find(|(own, _)| *own == name).map(|(_, bytes)| *bytes);
     let plain = named.or((name.chars().count() == 1).then_some(name))?;
     let modifiers = 1 + u8::from(shift) + 2 * u8::from(alt) + 4 * u8::from(control);
     let key = match plain.as_bytes() {
         [0x1b, _, .., last] if modifiers > 1 => {
             let number = Some(&plain[2..plain.len() - 1]).filter(|number| !number.is_empty());
-            return Some(format!("\x1b[{};{modifiers}{}", number.unwrap_or("1"), char::from(*last)));
+            return Some(format!(
+                "\x1b[{};{modifiers}{}",
+                number.unwrap_or("1"),
+                char::from(*last)
+            ));
         }
         b"\t" if shift => "\x1b[Z".into(),
-        [letter @ (b' ' | b'@'..=b'_' | b'a'..=b'z')] if control => char::from(letter & 0x1f).to_string(),
+        [letter @ (b' ' | b'@'..=b'_' | b'a'..=b'z')] if control => {
+            char::from(letter & 0x1f).to_string()
+        }
         _ => plain.into(),
     };
     Some(if alt { format!("\x1b{key}") } else { key })
 }
 
+/// The event lines for what was typed on a terminal. Sequences that name no key are dropped.
+pub fn typed_as_events(bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(bytes);
+    let (mut rest, mut lines) = (&*text, String::new());
+    while let Some(first) = rest.chars().next() {
+        let length = match rest.as_bytes() {
+            [0x1b, b'[' | b'O', tail @ ..] => tail
+                .iter()
+                .position(|byte| (0x40..0x7f).contains(byte))
+                .map_or(rest.len(), |end| end + 3),
+            _ => first.len_utf8(),
+        };
+        let key;
+        (key, rest) = rest.split_at(length);
+        let name = match KEYS.iter().find(|(_, own)| *own == key) {
+            Some((name, _)) => (*name).to_owned(),
+            None if ('\x01'..='\x1a').contains(&first) => {
+                format!("control-{}", char::from(first as u8 + 0x60))
+            }
+            None if first.is_control() => continue,
+            None => key.to_owned(),
+        };
+        lines += &Event::Key(&name).to_string();
+    }
+    lines
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn typing_becomes_event_lines() {
+        let typed = "é \r\x1b[A\x1b[99;9~\x03\x1bOP\x1b";
+        assert_eq!(
+            typed_as_events(typed.as_bytes()),
+            "é\nspace\nreturn\nup\ncontrol-c\nF1\nescape\n"
+        );
+    }
 
     #[test]
     fn keys_are_an_xterms_while_events_are_off() {

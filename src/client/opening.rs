@@ -45,8 +45,15 @@ pub(super) struct Opening {
 
 impl Opening {
     pub fn new(settings: &Settings) -> Self {
-        let may_be_document = settings.mode == Mode::Auto && settings.line != Line::File;
-        Self { bytes: Vec::new(), judged: 0, may_be_document, may_be_browser: settings.line == Line::Socket }
+        // A UART has no end of input, so noise that looked like a document would hold it for ever.
+        let may_be_document =
+            settings.mode == Mode::Auto && matches!(settings.line, Line::Socket | Line::Pty);
+        Self {
+            bytes: Vec::new(),
+            judged: 0,
+            may_be_document,
+            may_be_browser: settings.line == Line::Socket,
+        }
     }
 
     pub fn extend(&mut self, more: &[u8]) -> Option<Verdict> {

@@ -59,7 +59,16 @@ enum Wipe {
 impl<H: Host> Output<H> {
     pub fn new(host: H, line: Line, now: Instant) -> Self {
         let (shown, wipe) = (Shown::Nothing, None);
-        Self { host, now, sends_diagnostics: false, line, shown, wipe, second: now, diagnostics_this_second: 0 }
+        Self {
+            host,
+            now,
+            sends_diagnostics: false,
+            line,
+            shown,
+            wipe,
+            second: now,
+            diagnostics_this_second: 0,
+        }
     }
 
     /// Empties the picture, or takes the whole surface away.
@@ -157,7 +166,9 @@ impl<H: Host> Output<H> {
         }
         self.diagnostics_this_second = self.diagnostics_this_second.saturating_add(1);
         if self.diagnostics_this_second == MAX_DIAGNOSTICS_PER_SECOND + 1 {
-            let message = format!("over {MAX_DIAGNOSTICS_PER_SECOND} diagnostics a second; `ctxd check` lists them all");
+            let message = format!(
+                "over {MAX_DIAGNOSTICS_PER_SECOND} diagnostics a second; `ctxd check` lists them all"
+            );
             self.pass_on(&Diagnostic::warning(position, message));
         }
         self.diagnostics_this_second <= MAX_DIAGNOSTICS_PER_SECOND

@@ -18,7 +18,11 @@ pub(super) fn answer(question: Control, Settings { canvas, cell, .. }: &Settings
         Control::AskCanvasSize => format!("\x1b[4;{};{}t", canvas.height, canvas.width),
         Control::AskCellSize => format!("\x1b[6;{};{}t", cell.height, cell.width),
         Control::AskGridSize => {
-            format!("\x1b[8;{};{}t", (canvas.height / cell.height).max(1), (canvas.width / cell.width).max(1))
+            format!(
+                "\x1b[8;{};{}t",
+                (canvas.height / cell.height).max(1),
+                (canvas.width / cell.width).max(1)
+            )
         }
         _ => String::new(),
     }

@@ -18,6 +18,21 @@ pub enum Mode {
     Terminal,
 }
 
+/// The form of the default style that a GGUIML interface starts in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Theme {
+    Dark,
+    Light,
+}
+
+impl Theme {
+    /// The name and value of the style binding that chooses it.
+    pub fn binding(self) -> (&'static str, &'static str) {
+        ("color-scheme", if self == Self::Light { "light" } else { "dark" })
+    }
+}
+
 /// What carries the bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Line {
@@ -42,10 +57,21 @@ pub struct Settings {
     pub fonts: Fonts,
     /// The host's style sheet for GGUIML.
     pub style: Option<Sheet>,
+    pub theme: Option<Theme>,
 }
 
 impl Settings {
     pub fn new(canvas: Size, cell: Size, fonts: Fonts) -> Self {
-        Self { canvas, cell, mode: Mode::Auto, line: Line::File, dialect: None, token: None, fonts, style: None }
+        Self {
+            canvas,
+            cell,
+            mode: Mode::Auto,
+            line: Line::File,
+            dialect: None,
+            token: None,
+            fonts,
+            style: None,
+            theme: None,
+        }
     }
 }

@@ -13,7 +13,12 @@ impl TerminalText {
         let bytes = [&std::mem::take(&mut self.partial), more].concat();
         let (mut text, mut chunks) = (String::new(), bytes.utf8_chunks().peekable());
         while let Some(chunk) = chunks.next() {
-            text.extend(chunk.valid().chars().filter(|c| !c.is_control() || matches!(c, '\n' | '\r' | '\t' | '\x08')));
+            text.extend(
+                chunk
+                    .valid()
+                    .chars()
+                    .filter(|c| !c.is_control() || matches!(c, '\n' | '\r' | '\t' | '\x08')),
+            );
             match str::from_utf8(chunk.invalid()) {
                 Ok(_) => {}
                 Err(error) if error.error_len().is_none() && chunks.peek().is_none() => {

@@ -46,7 +46,8 @@ struct Bench {
 
 impl Bench {
     fn new(change: impl FnOnce(&mut Settings)) -> Self {
-        let mut settings = Settings::new(Size::new(100, 50), DEFAULT_CELL, Fonts::isolated(Vec::new()));
+        let mut settings =
+            Settings::new(Size::new(100, 50), DEFAULT_CELL, Fonts::isolated(Vec::new()));
         settings.line = Line::Socket;
         change(&mut settings);
         let now = Instant::now();
@@ -104,8 +105,27 @@ fn quiet_shows_unframed_drawing_but_no_open_frame_and_then_nothing_is_due() {
 }
 
 #[test]
+fn the_end_of_input_shows_an_open_frame_unless_the_client_ends_its_frames() {
+    for (before, expected) in [("", &["replace 2"][..]), ("startFrame done\n", &[])] {
+        let mut bench = Bench::plain();
+        bench.feed(format!("{before}startFrame rect 0 0 2 2 fill"));
+        assert_eq!(bench.finish(), expected);
+    }
+}
+
+#[test]
+fn noise_that_looks_like_a_document_does_not_hold_a_uart() {
+    for noise in ["/* x", "text { \n", "!GGUIML\n"] {
+        let seen = Bench::new(|settings| settings.line = Line::Uart)
+            .feed(format!("{noise}\nstartFrame rect 0 0 2 2 fill done\n"));
+        assert_eq!(seen.last().unwrap(), "replace 2");
+    }
+}
+
+#[test]
 fn each_mode_takes_its_own_part_of_a_stream_for_ctx_however_it_is_cut() {
-    let stream = "rect 0 0 1 1 fill \x1b[?200hrect 0 0 2 2 fill done\nrect 0 0 3 3 fill é\x1b]0;title\x07";
+    let stream =
+        "rect 0 0 1 1 fill \x1b[?200hrect 0 0 2 2 fill done\nrect 0 0 3 3 fill é\x1b]0;title\x07";
     for (mode, expected) in [
         (Mode::Auto, &["over 2", "print rect 0 0 3 3 fill é"][..]),
         (Mode::Terminal, &["print rect 0 0 1 1 fill ", "over 2", "print rect 0 0 3 3 fill é"]),
@@ -117,7 +137,10 @@ fn each_mode_takes_its_own_part_of_a_stream_for_ctx_however_it_is_cut() {
         }
     }
     let mut raw = Bench::new(|settings| settings.mode = Mode::Raw);
-    assert_eq!(raw.feed("\x1b[?200hrect 0 0 2 2 fill done\nrect 0 0 3 3 fill done\n"), ["over 2", "over 3"]);
+    assert_eq!(
+        raw.feed("\x1b[?200hrect 0 0 2 2 fill done\nrect 0 0 3 3 fill done\n"),
+        ["over 2", "over 3"]
+    );
 }
 
 #[test]
@@ -141,9 +164,17 @@ fn clearing_waits_for_the_next_picture() {
 
 #[test]
 fn a_reset_or_an_enter_sequence_gets_out_of_anything() {
-    for stuck in ["text \"open", "# comment", "defineTexture \"t\" 1 1 4 =", "text ~87", "\x1b_gsk;color {", "\x1b[12"] {
+    for stuck in [
+        "text \"open",
+        "# comment",
+        "defineTexture \"t\" 1 1 4 =",
+        "text ~87",
+        "\x1b_gsk;color {",
+        "\x1b[12",
+    ] {
         for way_out in ["\x1bc", "\x1b[?200h"] {
-            let seen = Bench::plain().feed(format!("{stuck}{way_out}startFrame rect 0 0 4 4 fill done\n"));
+            let seen =
+                Bench::plain().feed(format!("{stuck}{way_out}startFrame rect 0 0 4 4 fill done\n"));
             assert_eq!(seen.last().unwrap(), "replace 4", "{stuck:?} then {way_out:?}");
         }
     }
@@ -158,7 +189,8 @@ fn events_come_in_the_dialect_that_asked_and_keys_are_otherwise_typed() {
     assert_eq!(bench.input(pointer(Action::Release)), [r"reply pr 3 4 1\n"]);
     assert_eq!(bench.input(Input::Key("return".into())), [r"reply return\n"]);
     bench.feed("\x1b[?6150h");
-    let moves = [Action::Move, Action::Press, Action::Move].map(|action| bench.input(pointer(action)).remove(0));
+    let moves = [Action::Move, Action::Press, Action::Move]
+        .map(|action| bench.input(pointer(action)).remove(0));
     assert_eq!(moves, ["motion", "press", "drag"].map(|word| format!(r"reply mouse-{word} 3 4\n")));
     bench.feed("\x1b[?6150l");
     assert_eq!(bench.input(pointer(Action::Release)), NOTHING);
@@ -166,7 +198,8 @@ fn events_come_in_the_dialect_that_asked_and_keys_are_otherwise_typed() {
 
 #[test]
 fn a_stream_that_begins_as_a_document_is_one_in_any_encoding_and_pieces() {
-    let utf16: Vec<u8> = format!("\u{feff}\r\n{GSK}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16: Vec<u8> =
+        format!("\u{feff}\r\n{GSK}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for stream in [GSK.into(), format!("\x1b_errors;on\x1b\\\n/* a */ {GSK}").into_bytes(), utf16] {
         for piece in [1, 3, 1000] {
             let mut bench = Bench::plain();
@@ -188,24 +221,39 @@ fn a_pause_shows_a_document_only_if_it_is_whole_and_the_end_does_not_show_it_aga
 
 #[test]
 fn a_document_too_large_for_its_surface_is_scaled_down() {
-    assert_eq!(Bench::plain().feed("\x1b_gsk;color { bounds: -9 -9 300 200; }\x1b\\"), ["replace 75"]);
+    assert_eq!(
+        Bench::plain().feed("\x1b_gsk;color { bounds: -9 -9 300 200; }\x1b\\"),
+        ["replace 75"]
+    );
 }
 
 #[test]
 fn nothing_is_drawn_answered_or_told_before_the_token() {
-    let guarded = |line| Bench::new(|settings| (settings.token, settings.line) = (Some("sesame".into()), line));
-    for attempt in ["rect 0 0 1 1 fill done\n", "\x1b[5n", "\x1b_auth;sesam\x1b\\", "\x1b_gsk;color {}\x1b\\", GSK] {
+    let guarded = |line| {
+        Bench::new(|settings| (settings.token, settings.line) = (Some("sesame".into()), line))
+    };
+    for attempt in [
+        "rect 0 0 1 1 fill done\n",
+        "\x1b[5n",
+        "\x1b_auth;sesam\x1b\\",
+        "\x1b_gsk;color {}\x1b\\",
+        GSK,
+    ] {
         let mut bench = guarded(Line::Socket);
         assert_eq!(bench.input(Input::Key("a".into())), NOTHING);
         let seen = bench.feed(format!("{attempt}\x1b_auth;sesame\x1b\\rect 0 0 1 1 fill done\n"));
-        assert!(matches!(&seen[..], [reply, _] if reply.starts_with("reply message refused: ")), "{seen:?}");
+        assert!(
+            matches!(&seen[..], [reply, _] if reply.starts_with("reply message refused: ")),
+            "{seen:?}"
+        );
         assert!(bench.client.is_closed() && bench.finish().is_empty());
     }
     let mut silent = guarded(Line::Socket);
     silent.wait();
     assert!(silent.client.is_closed());
     assert_eq!(guarded(Line::Socket).feed("\n\x1b_auth;sesame\n\x1b\\\x1b[5n"), [ACK]);
-    let noisy = guarded(Line::Uart).feed("boot rect 0 0 1 1 fill done\n\x1b_auth;sesame\x1b\\rect 0 0 2 2 fill done\n");
+    let noisy = guarded(Line::Uart)
+        .feed("boot rect 0 0 1 1 fill done\n\x1b_auth;sesame\x1b\\rect 0 0 2 2 fill done\n");
     assert_eq!(noisy, ["over 2"]);
 }
 
@@ -216,7 +264,10 @@ fn a_browser_gets_a_hint_and_draws_nothing_in_any_mode() {
         let request = "POST / HTTP/1.1\r\n\r\n\x1b[?200hrect 0 0 1 1 fill done\n";
         request.as_bytes().chunks(1).for_each(|byte| bench.client.feed(byte, bench.now));
         let seen = bench.finish();
-        assert!(matches!(&seen[..], [reply, _] if reply.starts_with("reply HTTP/1.1 400")), "{seen:?}");
+        assert!(
+            matches!(&seen[..], [reply, _] if reply.starts_with("reply HTTP/1.1 400")),
+            "{seen:?}"
+        );
         assert!(bench.client.is_closed());
     }
 }
@@ -233,7 +284,8 @@ fn diagnostics_are_rationed_by_the_second() {
 fn an_envelope_past_the_limit_is_refused_at_once_and_the_stream_goes_on() {
     let mut bench = Bench::plain();
     bench.feed("\x1b_gsk;");
-    let seen: Vec<_> = (0..=MAX_DOCUMENT_BYTES >> 20).flat_map(|_| bench.feed(vec![b' '; 1 << 20])).collect();
+    let seen: Vec<_> =
+        (0..=MAX_DOCUMENT_BYTES >> 20).flat_map(|_| bench.feed(vec![b' '; 1 << 20])).collect();
     assert!(seen[0].contains("refused") && seen[0].contains("at most"), "{seen:?}");
     assert_eq!(bench.feed(format!("{GSK}\x1b\\\x1b_gsk;{GSK}\x1b\\")), ["replace 30"]);
 }

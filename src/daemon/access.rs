@@ -25,7 +25,9 @@ impl Access {
 
     /// The addresses that `HOST:PORT` stands for, if all are allowed.
     pub async fn resolve(&self, address: &str) -> Result<Vec<SocketAddr>> {
-        let found = tokio::net::lookup_host(address).await.with_context(|| format!("cannot find the address {address}"))?;
+        let found = tokio::net::lookup_host(address)
+            .await
+            .with_context(|| format!("cannot find the address {address}"))?;
         found.map(|address| self.allow(address).map(|()| address)).collect()
     }
 }
@@ -33,7 +35,8 @@ impl Access {
 /// The file's text, less the white space around it.
 pub fn read_token(path: &std::path::Path) -> Result<Vec<u8>> {
     let shown = path.display();
-    let file = std::fs::read(path).with_context(|| format!("cannot read the token file {shown}"))?;
+    let file =
+        std::fs::read(path).with_context(|| format!("cannot read the token file {shown}"))?;
     let token = crate::lang::decode(&file).trim_ascii().to_vec();
     ensure!(
         (1..=MAX_TOKEN_BYTES).contains(&token.len()) && !token.iter().any(u8::is_ascii_control),

@@ -10,6 +10,7 @@ use anyhow::{Context, Result, anyhow};
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
 use super::spec;
+use crate::client::Theme;
 use crate::lang::{self, Diagnostic, Position};
 use crate::pixels::{Pixel, Size};
 use crate::scene::Color;
@@ -77,6 +78,10 @@ pub struct Config {
     #[arg(long, value_name = "FILE", help_heading = "Screen")]
     pub style: Option<PathBuf>,
 
+    /// The form that GGUIML interfaces start in [default: dark]
+    #[arg(long, help_heading = "Screen")]
+    pub theme: Option<Theme>,
+
     /// Threads that share the drawing of a frame [default: one a core, at most 8]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=i64::from(MAX_THREADS)))]
     #[serde(deserialize_with = "thread_count")]
@@ -94,13 +99,17 @@ pub struct Config {
 
 impl Config {
     pub fn read(path: &Path) -> Result<Self> {
-        let bytes = std::fs::read(path).with_context(|| format!("cannot read the configuration {}", path.display()))?;
-        Self::parse(&bytes).map_err(|error| anyhow!("{}:{}: {}", path.display(), error.position, error.message))
+        let bytes = std::fs::read(path)
+            .with_context(|| format!("cannot read the configuration {}", path.display()))?;
+        Self::parse(&bytes)
+            .map_err(|error| anyhow!("{}:{}: {}", path.display(), error.position, error.message))
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, Diagnostic> {
         let bytes = lang::decode(bytes);
-        let at = |offset: usize, message: &str| Diagnostic::error(Position::after(&bytes[..offset.min(bytes.len())]), message);
+        let at = |offset: usize, message: &str| {
+            Diagnostic::error(Position::after(&bytes[..offset.min(bytes.len())]), message)
+        };
         let text = lang::utf8(&bytes)?;
         toml::from_str(text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
@@ -129,6 +138,7 @@ impl Config {
             background: self.background.or(file.background),
             font_dir: either(self.font_dir, file.font_dir),
             style: self.style.or(file.style),
+            theme: self.theme.or(file.theme),
             threads: self.threads.or(file.threads),
             control: self.control.or(file.control),
             command: either(self.command, file.command),
@@ -150,7 +160,9 @@ impl FromStr for Background {
     fn from_str(text: &str) -> Result<Self, String> {
         // A shell takes `#` for the start of a comment, so it may be left out.
         let parsed = color::parse_color(text).or_else(|_| color::parse_color(&format!("#{text}")));
-        let parsed = parsed.map_err(|_| format!("`{text}` is not a colour; try white, '#203040' or 'rgb(32 48 64)'"))?;
+        let parsed = parsed.map_err(|_| {
+            format!("`{text}` is not a colour; try white, '#203040' or 'rgb(32 48 64)'")
+        })?;
         let [r, g, b, a] = parsed.to_alpha_color::<color::Srgb>().components;
         Ok(Self(Color::new(r, g, b, a).to_pixel()))
     }
@@ -165,12 +177,16 @@ impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Parsed<T> {
     }
 }
 
-fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(deserializer: D) -> Result<Option<T>, D::Error> {
+fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
+    deserializer: D,
+) -> Result<Option<T>, D::Error> {
     Parsed::deserialize(deserializer).map(|Parsed(value)| Some(value))
 }
 
 /// One string, or an array of them.
-fn several<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(deserializer: D) -> Result<Vec<T>, D::Error> {
+fn several<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
+    deserializer: D,
+) -> Result<Vec<T>, D::Error> {
     struct Several<T>(PhantomData<T>);
 
     impl<'de, T: FromStr<Err: Display>> Visitor<'de> for Several<T> {
@@ -185,14 +201,18 @@ fn several<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(deserializer: D)
         }
 
         fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Vec<T>, A::Error> {
-            std::iter::from_fn(|| array.next_element().transpose()).map(|item| item.map(|Parsed(value)| value)).collect()
+            std::iter::from_fn(|| array.next_element().transpose())
+                .map(|item| item.map(|Parsed(value)| value))
+                .collect()
         }
     }
 
     deserializer.deserialize_any(Several(PhantomData))
 }
 
-fn switch_or_options<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<spec::InputOptions>, D::Error> {
+fn switch_or_options<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<spec::InputOptions>, D::Error> {
     match toml::Value::deserialize(deserializer)? {
         toml::Value::Boolean(on) => Ok(on.then(spec::InputOptions::default)),
         toml::Value::String(options) => options.parse().map(Some).map_err(de::Error::custom),
@@ -226,7 +246,10 @@ mod tests {
     fn an_error_gives_the_place_and_the_cause() {
         for (file, expected) in [
             (&b"\nsise = '1x1'"[..], "2:1: unknown field `sise`"),
-            (b"display = [\n  'png:a,rotat=90']", "2:3: unknown option `rotat` (did you mean `rotate`?)"),
+            (
+                b"display = [\n  'png:a,rotat=90']",
+                "2:3: unknown option `rotat` (did you mean `rotate`?)",
+            ),
             (b"size = '0x4'", "1:8: `0x4` is not a size"),
             ("size = “1x1”".as_bytes(), "1:8: curly quotes"),
             (b"style = 'caf\xE9'", "1:13: this is not UTF-8"),

@@ -50,7 +50,8 @@ pub struct Status {
 
 /// The user's own socket.
 pub fn default_path() -> PathBuf {
-    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let variable =
+        |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
     let folder = variable("RUNTIME_DIRECTORY")
         .or_else(|| variable("XDG_RUNTIME_DIR").map(|folder| folder.join("ctxd")))
         .unwrap_or_else(|| std::env::temp_dir().join(format!("ctxd-{}", own_user())));
@@ -73,14 +74,24 @@ pub fn bind(path: Option<&Path>) -> Result<Option<(UnixListener, OwnedPath)>> {
 
 fn make_private(folder: &Path) -> Result<()> {
     let shown = folder.display();
-    DirBuilder::new().recursive(true).mode(0o700).create(folder).with_context(|| format!("cannot make {shown}"))?;
-    ensure!(folder.symlink_metadata()?.uid() == own_user(), "{shown} is another user's; pass --control PATH");
+    DirBuilder::new()
+        .recursive(true)
+        .mode(0o700)
+        .create(folder)
+        .with_context(|| format!("cannot make {shown}"))?;
+    ensure!(
+        folder.symlink_metadata()?.uid() == own_user(),
+        "{shown} is another user's; pass --control PATH"
+    );
     Ok(())
 }
 
 fn bind_at(path: &Path) -> Result<(UnixListener, OwnedPath)> {
     let bound = bind_unix(path).with_context(|| {
-        format!("cannot make the control socket {}; if another ctxd has it, pass --control PATH", path.display())
+        format!(
+            "cannot make the control socket {}; if another ctxd has it, pass --control PATH",
+            path.display()
+        )
     })?;
     std::fs::set_permissions(path, Permissions::from_mode(0o600))?;
     info!("control socket {}", path.display());
@@ -92,7 +103,10 @@ pub async fn serve(listener: UnixListener, sessions: Arc<Sessions>, setup: Statu
     let control = Arc::new(Control { sessions, setup, started: Instant::now() });
     loop {
         match listener.accept().await {
-            Ok((stream, _)) => drop(tokio::spawn(tokio::time::timeout(PATIENCE, Arc::clone(&control).serve(stream)))),
+            Ok((stream, _)) => drop(tokio::spawn(tokio::time::timeout(
+                PATIENCE,
+                Arc::clone(&control).serve(stream),
+            ))),
             Err(error) => rest_after(error).await,
         }
     }
@@ -134,8 +148,12 @@ impl Control {
                 return serde_json::to_vec(&status).map_err(|error| error.to_string());
             }
             Request::Screenshot => {
-                let encode = move || screen.hub().screenshot().encode_png().map_err(|error| error.to_string());
-                return tokio::task::spawn_blocking(encode).await.map_err(|error| error.to_string())?;
+                let encode = move || {
+                    screen.hub().screenshot().encode_png().map_err(|error| error.to_string())
+                };
+                return tokio::task::spawn_blocking(encode)
+                    .await
+                    .map_err(|error| error.to_string())?;
             }
             Request::Brightness(percent) => screen.hub().set_brightness(percent.min(100)),
             Request::Clear => screen.clear(),
@@ -146,7 +164,8 @@ impl Control {
 
     /// Succeeds if any interface takes the value.
     async fn set(&self, name: &str, value: &str) -> Result<(), String> {
-        let mut result = Err("no connected client shows a GGUIML interface; `ctxd send` one first".to_owned());
+        let mut result =
+            Err("no connected client shows a GGUIML interface; `ctxd send` one first".to_owned());
         for outcome in self.sessions.set(name, value) {
             match outcome.await {
                 Ok(Ok(true)) => result = Ok(()),

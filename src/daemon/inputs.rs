@@ -12,11 +12,11 @@ use super::session::{Profile, Sessions};
 use super::spec::{self, InputOptions};
 use super::systemd::Activated;
 use super::welcome::Way;
-use crate::client::{Line, Mode, Settings};
+use crate::client::{Line, Mode, Settings, typed_as_events};
 use crate::transport::child::Child;
 use crate::transport::pty::Pty;
+use crate::transport::serial;
 use crate::transport::socket::{self, OwnedPath};
-use crate::transport::{Link, serial};
 
 /// The open inputs. Their clients are served once the caller next yields.
 pub struct Inputs {
@@ -36,7 +36,8 @@ impl Inputs {
     pub async fn open(&mut self, config: &Config, mut activated: Activated) -> Result<()> {
         let none = config.listen.is_empty() && config.socket.is_empty() && config.serial.is_empty();
         if none && config.pty.is_none() && activated.is_empty() {
-            self.listen(&DEFAULT_LISTEN.parse().map_err(anyhow::Error::msg)?, &mut activated).await?;
+            self.listen(&DEFAULT_LISTEN.parse().map_err(anyhow::Error::msg)?, &mut activated)
+                .await?;
         }
         for listen in &config.listen {
             self.listen(listen, &mut activated).await?;
@@ -46,7 +47,9 @@ impl Inputs {
         }
         for listener in activated.tcp {
             let (options, address) = (InputOptions::default(), listener.local_addr()?);
-            let hint = || format!("give the activated socket its options with `--listen {address},OPTIONS`");
+            let hint = || {
+                format!("give the activated socket its options with `--listen {address},OPTIONS`")
+            };
             options.access.allow(address).with_context(hint)?;
             self.serve_tcp(adopt_tcp(listener)?, &options)?;
         }
@@ -57,16 +60,20 @@ impl Inputs {
     }
 
     /// Opens the pty, if there is one, and starts its command, if there is one.
-    pub fn open_pty(&mut self, config: &Config) -> Result<Option<(Child, Link)>> {
+    pub fn open_pty(&mut self, config: &Config) -> Result<Option<Child>> {
         let Some(options) = &config.pty else { return Ok(None) };
         let mut profile = self.profile(options, Line::Pty)?;
-        let pty = Pty::open(profile.settings.canvas, profile.settings.cell).context("cannot open a pty")?;
+        let pty = Pty::open(profile.settings.canvas, profile.settings.cell)
+            .context("cannot open a pty")?;
         let command = config.command.split_first();
         if command.is_none() {
             pty.make_raw()?;
         }
         if let Some(link) = &config.pty_link {
-            self.paths.push(pty.link(link).with_context(|| format!("cannot make the link {}", link.display()))?);
+            self.paths.push(
+                pty.link(link)
+                    .with_context(|| format!("cannot make the link {}", link.display()))?,
+            );
         }
         self.ways.push(Way::Pty(config.pty_link.clone().unwrap_or_else(|| pty.path().to_owned())));
         let Some((program, arguments)) = command else {
@@ -78,14 +85,17 @@ impl Inputs {
         profile.settings.mode = options.mode.unwrap_or(Mode::Terminal);
         profile.prints = true;
         let name = program.to_string_lossy();
-        let child = Child::spawn(&pty, program, arguments).with_context(|| format!("cannot run `{name}`"))?;
-        let link = self.sessions.connector(profile)(format!("pty {name}")).map_err(anyhow::Error::msg)?;
-        Ok(Some((child, link)))
+        let link =
+            self.sessions.connector(profile)(format!("pty {name}")).map_err(anyhow::Error::msg)?;
+        let child = Child::spawn(&pty, program, arguments, link, typed_as_events);
+        child.map(Some).with_context(|| format!("cannot run `{name}`"))
     }
 
     async fn listen(&mut self, listen: &spec::Listen, activated: &mut Activated) -> Result<()> {
         let addresses = listen.options.access.resolve(&listen.address).await?;
-        let is_it = |listener: &std::net::TcpListener| listener.local_addr().is_ok_and(|own| addresses.contains(&own));
+        let is_it = |listener: &std::net::TcpListener| {
+            listener.local_addr().is_ok_and(|own| addresses.contains(&own))
+        };
         let listener = match activated.tcp.iter().position(is_it) {
             Some(index) => adopt_tcp(activated.tcp.remove(index))?,
             None => TcpListener::bind(&*addresses).await.map_err(|error| match error.kind() {
@@ -100,14 +110,19 @@ impl Inputs {
     }
 
     fn serve_tcp(&mut self, listener: TcpListener, options: &InputOptions) -> Result<()> {
-        let (address, connect) = (listener.local_addr()?, self.sessions.connector(self.profile(options, Line::Socket)?));
+        let (address, connect) =
+            (listener.local_addr()?, self.sessions.connector(self.profile(options, Line::Socket)?));
         info!("listening on {address}");
         self.ways.push(Way::Tcp(address));
         tokio::spawn(socket::serve_tcp(listener, connect));
         Ok(())
     }
 
-    fn socket(&mut self, spec::Socket { path, options }: &spec::Socket, activated: &mut Activated) -> Result<()> {
+    fn socket(
+        &mut self,
+        spec::Socket { path, options }: &spec::Socket,
+        activated: &mut Activated,
+    ) -> Result<()> {
         let is_it = |listener: &std::os::unix::net::UnixListener| {
             listener.local_addr().is_ok_and(|own| own.as_pathname() == Some(path))
         };
@@ -115,7 +130,10 @@ impl Inputs {
             return self.serve_unix(adopt_unix(activated.unix.remove(index))?, options);
         }
         let (listener, owned) = socket::bind_unix(path).map_err(|error| match error.kind() {
-            ErrorKind::AddrInUse => anyhow!("cannot listen on {}: a file or a live socket is already there", path.display()),
+            ErrorKind::AddrInUse => anyhow!(
+                "cannot listen on {}: a file or a live socket is already there",
+                path.display()
+            ),
             _ => anyhow!("cannot listen on {}: {error}", path.display()),
         })?;
         self.paths.push(owned);
@@ -134,7 +152,11 @@ impl Inputs {
 
     fn serial(&mut self, spec: &spec::Serial) -> Result<()> {
         let profile = self.profile(&spec.options, Line::Uart)?;
-        let port = serial::Port { path: spec.path.clone(), baud: spec.baud, hardware_flow: spec.hardware_flow };
+        let port = serial::Port {
+            path: spec.path.clone(),
+            baud: spec.baud,
+            hardware_flow: spec.hardware_flow,
+        };
         self.ways.push(Way::Serial(spec.path.as_str().into()));
         tokio::spawn(serial::serve(port, self.sessions.connector(profile)));
         Ok(())

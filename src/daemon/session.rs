@@ -20,7 +20,7 @@ use crate::pixels::Area;
 use crate::raster::STACK_BYTES;
 use crate::scene::Update;
 use crate::screen::{Screen, Surface};
-use crate::transport::{Connect, Ending, Inbound, Link, Outbox};
+use crate::transport::{Connect, Ending, Inbound, Link, Outbox, Typing};
 
 const MAX_CLIENTS: usize = 256;
 /// Input for a client that is this far behind is dropped.
@@ -56,7 +56,11 @@ pub struct Sessions {
 
 impl Sessions {
     pub fn new(screen: Arc<Screen>) -> Arc<Self> {
-        Arc::new(Self { screen, mailboxes: Mutex::default(), logged: Mutex::new((Instant::now(), 0)) })
+        Arc::new(Self {
+            screen,
+            mailboxes: Mutex::default(),
+            logged: Mutex::new((Instant::now(), 0)),
+        })
     }
 
     pub fn screen(&self) -> &Arc<Screen> {
@@ -101,28 +105,45 @@ impl Sessions {
         let surface = self.screen.surface(profile.region, {
             let (mailbox, queued) = (mailbox.clone(), Arc::clone(&queued_inputs));
             move |input| {
-                if queued.try_update(Relaxed, Relaxed, |n| (n < MAX_QUEUED_INPUTS).then_some(n + 1)).is_ok() {
+                if queued
+                    .try_update(Relaxed, Relaxed, |n| (n < MAX_QUEUED_INPUTS).then_some(n + 1))
+                    .is_ok()
+                {
                     let _ = mailbox.send(Message::Input(input));
                 }
             }
         });
         let outbox = Arc::new(Outbox::default());
-        let session = Session::new(self, name, &profile, surface, Arc::clone(&outbox), mailbox.clone());
+        let session =
+            Session::new(self, name, &profile, surface, Arc::clone(&outbox), mailbox.clone());
+        let typing = Arc::clone(&session.typing);
         std::thread::Builder::new()
             .name("client".into())
             .stack_size(STACK_BYTES)
-            .spawn(move || run(Client::new(profile.settings, session, Instant::now()), &messages, &queued_inputs))
+            .spawn(move || {
+                run(
+                    Client::new(profile.settings, session, Instant::now()),
+                    &messages,
+                    &queued_inputs,
+                )
+            })
             .map_err(|error| format!("cannot start a thread: {error}"))?;
         let deliver = move |inbound| drop(mailbox.send(Message::Inbound(inbound)));
-        Ok(Link { deliver: Box::new(deliver), outbox })
+        Ok(Link { deliver: Box::new(deliver), outbox, typing })
     }
 }
 
-fn run(mut client: Client<Session>, messages: &mpsc::Receiver<Message>, queued_inputs: &AtomicUsize) {
+fn run(
+    mut client: Client<Session>,
+    messages: &mpsc::Receiver<Message>,
+    queued_inputs: &AtomicUsize,
+) {
     let mut ended = false;
     while !ended && !client.is_closed() {
         let message = match client.deadline() {
-            Some(deadline) => messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok(),
+            Some(deadline) => {
+                messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
+            }
             None => messages.recv().ok(),
         };
         ended = matches!(message, Some(Message::Inbound(Inbound::End(_))));
@@ -138,13 +159,19 @@ fn run(mut client: Client<Session>, messages: &mpsc::Receiver<Message>, queued_i
                 queued_inputs.fetch_sub(1, Relaxed);
                 client.input(&input, now);
             }
-            Some(Message::Set { name, value, outcome }) => drop(outcome.send(client.set(&name, &value, now))),
+            Some(Message::Set { name, value, outcome }) => {
+                drop(outcome.send(client.set(&name, &value, now)))
+            }
             None => client.wake(now),
         };
         if catch_unwind(AssertUnwindSafe(step)).is_err() {
             client.recover();
         }
-        client.host().publish_status();
+        let (draws, wants_events, session) =
+            (client.has_entered(), client.wants_events(), client.host());
+        session.typing.draws.store(draws, Relaxed);
+        session.typing.wants_events.store(wants_events, Relaxed);
+        session.publish_status();
     }
 }
 
@@ -152,6 +179,7 @@ fn run(mut client: Client<Session>, messages: &mpsc::Receiver<Message>, queued_i
 struct Session {
     surface: Surface,
     prints: bool,
+    typing: Arc<Typing>,
     status: ClientStatus,
     published: ClientStatus,
     /// After `surface`, so that a client sees its connection end only once its picture has settled.
@@ -175,11 +203,19 @@ impl Session {
     ) -> Self {
         debug!("{name}: connected");
         let (id, region) = (surface.id(), profile.region.to_string());
-        let status = ClientStatus { id, name, region, frames: 0, bytes: 0, diagnostics: Vec::new() };
+        let status =
+            ClientStatus { id, name, region, frames: 0, bytes: 0, diagnostics: Vec::new() };
         sessions.mailboxes.lock().insert(id, mailbox);
         sessions.screen.hub().update_clients(|clients| clients.push(status.clone()));
         let registration = Registration { sessions: Arc::clone(sessions), id, outbox };
-        Self { surface, prints: profile.prints, published: status.clone(), status, registration }
+        Self {
+            surface,
+            prints: profile.prints,
+            typing: Arc::default(),
+            published: status.clone(),
+            status,
+            registration,
+        }
     }
 
     fn publish_status(&mut self) {
@@ -231,7 +267,10 @@ impl Host for Session {
 impl Drop for Registration {
     fn drop(&mut self) {
         self.sessions.mailboxes.lock().remove(&self.id);
-        self.sessions.screen.hub().update_clients(|clients| clients.retain(|client| client.id != self.id));
+        self.sessions
+            .screen
+            .hub()
+            .update_clients(|clients| clients.retain(|client| client.id != self.id));
         self.outbox.close();
     }
 }

@@ -74,7 +74,8 @@ impl<'a> Options<'a> {
     fn parse(text: &'a str, known: &[&[&str]]) -> Result<Self, String> {
         let known = known.concat();
         let pairs = text.split(',').map(str::trim).filter(|option| !option.is_empty());
-        let pairs: Vec<_> = pairs.map(|option| option.split_once('=').unwrap_or((option, ""))).collect();
+        let pairs: Vec<_> =
+            pairs.map(|option| option.split_once('=').unwrap_or((option, ""))).collect();
         match pairs.iter().find(|(name, _)| !known.contains(name)) {
             Some((name, _)) => Err(unknown("option", name, &known)),
             None => Ok(Self(pairs)),
@@ -82,16 +83,26 @@ impl<'a> Options<'a> {
     }
 
     /// Splits `TARGET,OPTIONS`, where `example` shows a target.
-    fn after_target(text: &'a str, example: &str, known: &[&[&str]]) -> Result<(&'a str, Self), String> {
+    fn after_target(
+        text: &'a str,
+        example: &str,
+        known: &[&[&str]],
+    ) -> Result<(&'a str, Self), String> {
         match text.split_once(',').unwrap_or((text, "")) {
             ("", _) => Err(format!("it does not say where; write it as in {example}")),
             (target, options) => Ok((target, Self::parse(options, known)?)),
         }
     }
 
-    fn get<T>(&self, name: &str, parse: impl Fn(&str) -> Result<T, String>) -> Result<Option<T>, String> {
+    fn get<T>(
+        &self,
+        name: &str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Result<Option<T>, String> {
         let value = self.0.iter().rev().find(|(own, _)| *own == name);
-        value.map(|(_, value)| parse(value).map_err(|reason| format!("{name}: {reason}"))).transpose()
+        value
+            .map(|(_, value)| parse(value).map_err(|reason| format!("{name}: {reason}")))
+            .transpose()
     }
 
     fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> Result<Option<T>, String> {
@@ -112,13 +123,17 @@ impl<'a> Options<'a> {
     fn access(&self) -> Result<Access, String> {
         Ok(Access {
             token_file: self.get("token-file", |path| Ok(path.into()))?,
-            insecure: self.choice("insecure", &[("", true)]).map_err(|_| "`insecure` takes no value")?.is_some(),
+            insecure: self
+                .choice("insecure", &[("", true)])
+                .map_err(|_| "`insecure` takes no value")?
+                .is_some(),
         })
     }
 
     fn input(&self) -> Result<InputOptions, String> {
         let modes = [("auto", Mode::Auto), ("raw", Mode::Raw), ("terminal", Mode::Terminal)];
-        let dialects = [("auto", None), ("2020", Some(Dialect::V2020)), ("2024", Some(Dialect::V2024))];
+        let dialects =
+            [("auto", None), ("2020", Some(Dialect::V2020)), ("2024", Some(Dialect::V2024))];
         Ok(InputOptions {
             region: self.get("region", str::parse)?,
             mode: self.choice("mode", &modes)?,
@@ -128,14 +143,20 @@ impl<'a> Options<'a> {
     }
 
     fn display(&self) -> Result<display::Options, String> {
-        let rotations =
-            [("0", Rotation::None), ("90", Rotation::Quarter), ("180", Rotation::Half), ("270", Rotation::ThreeQuarters)];
+        let rotations = [
+            ("0", Rotation::None),
+            ("90", Rotation::Quarter),
+            ("180", Rotation::Half),
+            ("270", Rotation::ThreeQuarters),
+        ];
         Ok(display::Options {
             baud: self.baud()?,
             rotation: self.choice("rotate", &rotations)?.unwrap_or_default(),
             brightness: self.number("brightness", 0, 100)?.map(|percent| percent as u8),
             dither: self.choice("dither", &[("on", true), ("off", false)])?.unwrap_or_default(),
-            on_exit: self.choice("on-exit", &[("keep", OnExit::Keep), ("off", OnExit::Off)])?.unwrap_or_default(),
+            on_exit: self
+                .choice("on-exit", &[("keep", OnExit::Keep), ("off", OnExit::Off)])?
+                .unwrap_or_default(),
         })
     }
 }
@@ -148,7 +169,9 @@ fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T, S
 
 fn unknown(what: &str, word: &str, known: &[&str]) -> String {
     let nearest = known.iter().min_by_key(|name| strsim::damerau_levenshtein(name, word));
-    let guess = match nearest.filter(|name| word.len() > 3 && strsim::damerau_levenshtein(name, word) <= 2) {
+    let guess = match nearest
+        .filter(|name| word.len() > 3 && strsim::damerau_levenshtein(name, word) <= 2)
+    {
         Some(name) => format!(" (did you mean `{name}`?)"),
         None => String::new(),
     };
@@ -158,9 +181,9 @@ fn unknown(what: &str, word: &str, known: &[&str]) -> String {
 /// `HOST:PORT`, where a port alone is on loopback.
 pub fn address(text: &str) -> Result<String, String> {
     match text.rsplit_once(':').unwrap_or(("", text)) {
-        (_, port) if port.parse::<u16>().is_err() => {
-            Err(format!("`{text}` has no port from 0 to 65535; write HOST:PORT, as in 127.0.0.1:7020"))
-        }
+        (_, port) if port.parse::<u16>().is_err() => Err(format!(
+            "`{text}` has no port from 0 to 65535; write HOST:PORT, as in 127.0.0.1:7020"
+        )),
         ("", port) => Ok(format!("127.0.0.1:{port}")),
         _ => Ok(text.to_owned()),
     }
@@ -178,7 +201,8 @@ impl FromStr for Listen {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (target, options) = Options::after_target(text, "127.0.0.1:7020", &[&INPUT_OPTIONS, &["insecure"]])?;
+        let (target, options) =
+            Options::after_target(text, "127.0.0.1:7020", &[&INPUT_OPTIONS, &["insecure"]])?;
         Ok(Self { address: address(target)?, options: options.input()? })
     }
 }
@@ -187,7 +211,8 @@ impl FromStr for Socket {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (path, options) = Options::after_target(text, "/run/ctxd/draw.sock", &[&INPUT_OPTIONS])?;
+        let (path, options) =
+            Options::after_target(text, "/run/ctxd/draw.sock", &[&INPUT_OPTIONS])?;
         Ok(Self { path: path.into(), options: options.input()? })
     }
 }
@@ -196,11 +221,17 @@ impl FromStr for Serial {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (path, options) = Options::after_target(text, "/dev/ttyUSB0,baud=115200", &[&["baud", "flow"], &INPUT_OPTIONS])?;
+        let (path, options) = Options::after_target(
+            text,
+            "/dev/ttyUSB0,baud=115200",
+            &[&["baud", "flow"], &INPUT_OPTIONS],
+        )?;
         Ok(Self {
             path: path.to_owned(),
             baud: options.baud()?.unwrap_or(115_200),
-            hardware_flow: options.choice("flow", &[("none", false), ("hardware", true)])?.unwrap_or_default(),
+            hardware_flow: options
+                .choice("flow", &[("none", false), ("hardware", true)])?
+                .unwrap_or_default(),
             options: options.input()?,
         })
     }
@@ -221,14 +252,20 @@ impl FromStr for Display {
                 let (target, options) = split("127.0.0.1:7080", &ACCESS_OPTIONS)?;
                 (DisplayKind::Web(address(target)?), options)
             }
-            "png" => split("screen.png", &[]).map(|(path, options)| (DisplayKind::Png(path.into()), options))?,
-            "fbdev" => split("/dev/fb0", &[]).map(|(path, options)| (DisplayKind::Fbdev(path.into()), options))?,
+            "png" => split("screen.png", &[])
+                .map(|(path, options)| (DisplayKind::Png(path.into()), options))?,
+            "fbdev" => split("/dev/fb0", &[])
+                .map(|(path, options)| (DisplayKind::Fbdev(path.into()), options))?,
             _ => {
-                let Some(kind) = panel::Kind::ALL.into_iter().find(|kind| kind.name() == name) else {
-                    let names = ["web", "png", "fbdev", "auto"].into_iter().chain(panel::Kind::ALL.map(panel::Kind::name));
+                let Some(kind) = panel::Kind::ALL.into_iter().find(|kind| kind.name() == name)
+                else {
+                    let names = ["web", "png", "fbdev", "auto"]
+                        .into_iter()
+                        .chain(panel::Kind::ALL.map(panel::Kind::name));
                     return Err(unknown("display", name, &names.collect::<Vec<_>>()));
                 };
-                split("/dev/ttyACM0", &[]).map(|(port, options)| (DisplayKind::Panel(kind, port.to_owned()), options))?
+                split("/dev/ttyACM0", &[])
+                    .map(|(port, options)| (DisplayKind::Panel(kind, port.to_owned()), options))?
             }
         };
         Ok(Self { kind, options: options.display()?, access: options.access()? })

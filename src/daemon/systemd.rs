@@ -25,7 +25,9 @@ impl Activated {
                 Ok(listener) => sockets.tcp.extend(listener),
                 Err(_) => {
                     let listener = passed.take_unix_listener(index);
-                    sockets.unix.extend(listener.context("an activated socket is not a ListenStream= socket")?);
+                    sockets.unix.extend(
+                        listener.context("an activated socket is not a ListenStream= socket")?,
+                    );
                 }
             }
         }

@@ -47,7 +47,9 @@ impl Diagnostic {
 
     /// As it prints, after the name of its file if that is an import.
     pub fn with_file(&self) -> String {
-        self.file.as_ref().map_or_else(|| self.to_string(), |file| format!("{}:{self}", file.escape_debug()))
+        self.file
+            .as_ref()
+            .map_or_else(|| self.to_string(), |file| format!("{}:{self}", file.escape_debug()))
     }
 
     pub fn is_error(&self) -> bool {

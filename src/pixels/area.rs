@@ -25,9 +25,12 @@ impl Size {
 
     /// The size, if a picture may have it.
     pub fn within_limit(self) -> Result<Self, String> {
-        let fits = self.width.max(self.height) <= Self::MAX_SIDE && self.pixel_count() <= Self::MAX_PIXELS;
+        let fits =
+            self.width.max(self.height) <= Self::MAX_SIDE && self.pixel_count() <= Self::MAX_PIXELS;
         let (side, pixels) = (Self::MAX_SIDE, Self::MAX_PIXELS >> 20);
-        fits.then_some(self).ok_or_else(|| format!("{self} is too large: at most {side} a side and {pixels} Mi pixels in all"))
+        fits.then_some(self).ok_or_else(|| {
+            format!("{self} is too large: at most {side} a side and {pixels} Mi pixels in all")
+        })
     }
 
     pub fn pixel_count(self) -> usize {

@@ -76,7 +76,8 @@ impl Bitmap {
     /// Keeps only the top left `size`, which is no larger than the picture.
     pub fn truncate(&mut self, size: Size) {
         let (old, new) = (self.size.width as usize, size.width as usize);
-        (0..size.height as usize).for_each(|y| self.pixels.copy_within(y * old..y * old + new, y * new));
+        (0..size.height as usize)
+            .for_each(|y| self.pixels.copy_within(y * old..y * old + new, y * new));
         self.pixels.truncate(size.pixel_count());
         self.size = size;
     }

@@ -47,8 +47,10 @@ impl<'a> Band<'a> {
 
     #[inline(always)]
     pub fn block_row_mut(&mut self, area: Area) -> [&mut [[u8; 16]]; 4] {
-        let (start, stride, count) = (self.start(area, area.top), self.width / 4, (area.right - area.left) as usize / 4);
-        let (a, rest) = self.pixels[start..].as_flattened_mut().as_chunks_mut().0.split_at_mut(stride);
+        let (start, stride, count) =
+            (self.start(area, area.top), self.width / 4, (area.right - area.left) as usize / 4);
+        let (a, rest) =
+            self.pixels[start..].as_flattened_mut().as_chunks_mut().0.split_at_mut(stride);
         let (b, rest) = rest.split_at_mut(stride);
         let (c, d) = rest.split_at_mut(stride);
         [&mut a[..count], &mut b[..count], &mut c[..count], &mut d[..count]]

@@ -51,7 +51,8 @@ fn mix_pixel(source: Pixel, backdrop: Pixel, coverage: u8, mix: Mix) -> Pixel {
     let straight =
         |[r, g, b, a]: Pixel| [r, g, b].map(|c| (f32::from(c) / f32::from(a.max(1))).min(1.0));
     // A sum is clamped only after coverage has thinned the source, so that shares of a pixel add up.
-    let (thinning, coverage) = if mix.composite == Composite::Plus { (coverage, 255) } else { (255, coverage) };
+    let (thinning, coverage) =
+        if mix.composite == Composite::Plus { (coverage, 255) } else { (255, coverage) };
     let (source_alpha, backdrop_alpha) =
         (unit(source[3]) * mix.opacity.clamp(0.0, 1.0) * unit(thinning), unit(backdrop[3]));
     let (source_color, backdrop_color) = (straight(source), straight(backdrop));

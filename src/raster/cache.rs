@@ -54,7 +54,8 @@ struct Generations<T> {
 impl<T> Cache<T> {
     fn new(limit: usize, weigh: fn(&T) -> usize) -> Self {
         let (young, old) = Default::default();
-        let generations = Generations { young, young_bytes: 0, old, old_bytes: 0, share: KEPT.share() };
+        let generations =
+            Generations { young, young_bytes: 0, old, old_bytes: 0, share: KEPT.share() };
         Self { limit, weigh, generations: Mutex::new(generations) }
     }
 

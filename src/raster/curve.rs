@@ -47,8 +47,12 @@ pub fn segments(path: &Path, transform: Affine) -> impl Iterator<Item = Segment>
                 Segment::Move(start)
             }
             PathSegment::LineTo(end) => Segment::Line(reach(end)),
-            PathSegment::QuadTo(control, end) => Segment::Curve(QuadBez::new(from, map(control), reach(end)).raise()),
-            PathSegment::CubicTo(a, b, end) => Segment::Curve(CubicBez::new(from, map(a), map(b), reach(end))),
+            PathSegment::QuadTo(control, end) => {
+                Segment::Curve(QuadBez::new(from, map(control), reach(end)).raise())
+            }
+            PathSegment::CubicTo(a, b, end) => {
+                Segment::Curve(CubicBez::new(from, map(a), map(b), reach(end)))
+            }
             PathSegment::Close => {
                 at = start;
                 Segment::Close
@@ -86,17 +90,25 @@ impl Flattener<'_> {
         take: &mut impl FnMut(CubicBez, u32) -> Result<(), Refusal>,
     ) -> Result<(), Refusal> {
         self.budget.spend(MAX_STEPS as usize * WORK_PER_STEP)?;
-        <[CubicBez; 2]>::from(curve.subdivide()).into_iter().try_for_each(|half| match self.steps(half) {
-            steps if steps > MAX_STEPS && halvings < MAX_HALVINGS => self.halves(half, halvings + 1, take),
-            steps => take(half, steps.max(1.0).min(MAX_STEPS) as u32),
+        <[CubicBez; 2]>::from(curve.subdivide()).into_iter().try_for_each(|half| {
+            match self.steps(half) {
+                steps if steps > MAX_STEPS && halvings < MAX_HALVINGS => {
+                    self.halves(half, halvings + 1, take)
+                }
+                steps => take(half, (steps as u32).clamp(1, MAX_STEPS as u32)),
+            }
         })
     }
 
     #[inline(always)]
     fn steps(self, curve: CubicBez) -> f64 {
-        let (points, Rect { x0, y0, x1, y1 }) = ([curve.p0, curve.p1, curve.p2, curve.p3], self.visible);
+        let (points, Rect { x0, y0, x1, y1 }) =
+            ([curve.p0, curve.p1, curve.p2, curve.p3], self.visible);
         let all = |test: &dyn Fn(&Point) -> bool| points.iter().all(test);
-        let is_beside = all(&|p| p.x <= x0) || all(&|p| p.x >= x1) || all(&|p| p.y <= y0) || all(&|p| p.y >= y1);
+        let is_beside = all(&|p| p.x <= x0)
+            || all(&|p| p.x >= x1)
+            || all(&|p| p.y <= y0)
+            || all(&|p| p.y >= y1);
         if is_beside { 1.0 } else { steps_for(curve, self.tolerance) }
     }
 }
@@ -110,14 +122,21 @@ pub fn steps_for(CubicBez { p0, p1, p2, p3 }: CubicBez, tolerance: f64) -> f64 {
 
 /// Where each of `steps` equal steps along a cubic ends, and the way that it heads there.
 #[inline(always)]
-pub fn walk(CubicBez { p0, p1, p2, p3 }: CubicBez, steps: u32) -> impl Iterator<Item = (Point, Vec2)> {
-    let (cubic, square, linear) = (p3 - p0 + 3.0 * (p1 - p2), 3.0 * ((p0 - p1) + (p2 - p1)), 3.0 * (p1 - p0));
+pub fn walk(
+    CubicBez { p0, p1, p2, p3 }: CubicBez,
+    steps: u32,
+) -> impl Iterator<Item = (Point, Vec2)> {
+    let (cubic, square, linear) =
+        (p3 - p0 + 3.0 * (p1 - p2), 3.0 * ((p0 - p1) + (p2 - p1)), 3.0 * (p1 - p0));
     let stride = 1.0 / f64::from(steps);
     (1..steps + 1).map(move |step| {
         let t = f64::from(step) * stride;
         match step == steps {
             true => (p3, p3 - [p2, p1].into_iter().find(|&control| control != p3).unwrap_or(p0)),
-            false => (p0 + ((cubic * t + square) * t + linear) * t, (cubic * (3.0 * t) + 2.0 * square) * t + linear),
+            false => (
+                p0 + ((cubic * t + square) * t + linear) * t,
+                (cubic * (3.0 * t) + 2.0 * square) * t + linear,
+            ),
         }
     })
 }

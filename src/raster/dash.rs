@@ -50,7 +50,8 @@ impl Pattern {
         let per_segment = WORK_PER_SEGMENT + self.lengths.len() * 4;
         budget.spend(path.len().saturating_mul(per_segment))?;
         // Twice the way through all points is at least the length, closing lines included.
-        let at_most = 2.0 * path.points().array_windows().map(|&[a, b]| f64::from(a.distance(b))).sum::<f64>();
+        let at_most = 2.0
+            * path.points().array_windows().map(|&[a, b]| f64::from(a.distance(b))).sum::<f64>();
         let extent = curve::wide(path.bounds().into()).union_pt(Point::ZERO).size().max_side();
         if self.count(at_most) <= MANY_DASHES && extent * scale <= MAX_MEASURED {
             return Ok(self.dash(path, 0.0, scale));
@@ -81,13 +82,21 @@ struct Piece {
 }
 
 /// The parts of a path inside `visible`, as straight lines.
-fn visible_pieces(path: &Path, visible: Rect, scale: f64, budget: &Budget) -> Result<Vec<Piece>, Refusal> {
+fn visible_pieces(
+    path: &Path,
+    visible: Rect,
+    scale: f64,
+    budget: &Budget,
+) -> Result<Vec<Piece>, Refusal> {
     const MAX_STEPS: f64 = 4096.0;
-    let mut walk = Walk { visible, pieces: Vec::new(), at: Point::ZERO, travelled: 0.0, joined: false };
+    let mut walk =
+        Walk { visible, pieces: Vec::new(), at: Point::ZERO, travelled: 0.0, joined: false };
     let mut start = walk.at;
     for segment in curve::segments(path, Affine::IDENTITY) {
         match segment {
-            Segment::Move(point) => (start, walk.at, walk.travelled, walk.joined) = (point, point, 0.0, false),
+            Segment::Move(point) => {
+                (start, walk.at, walk.travelled, walk.joined) = (point, point, 0.0, false)
+            }
             Segment::Line(point) => walk.line_to(point),
             Segment::Close => walk.line_to(start),
             Segment::Curve(curve) => {
@@ -123,8 +132,9 @@ impl Walk {
             (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
         }
         if enter < leave {
-            let [[x0, y0], [x1, y1]] =
-                [enter, leave].map(|share| start.lerp(end, share)).map(|point| [point.x as f32, point.y as f32]);
+            let [[x0, y0], [x1, y1]] = [enter, leave]
+                .map(|share| start.lerp(end, share))
+                .map(|point| [point.x as f32, point.y as f32]);
             if !self.joined {
                 let mut line = PathBuilder::new();
                 line.move_to(x0, y0);

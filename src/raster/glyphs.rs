@@ -72,7 +72,8 @@ pub fn coverage(
         let mask = pass.caches.glyphs.get_or_make(key, || {
             if hinting != Hinting::None {
                 // An empty entry marks the style as paid for.
-                let set_up = || pass.budget.spend(WORK_PER_HINTED_STYLE).map(|()| GlyphMask::default());
+                let set_up =
+                    || pass.budget.spend(WORK_PER_HINTED_STYLE).map(|()| GlyphMask::default());
                 pass.caches.glyphs.get_or_make(style, set_up)?;
             }
             draw_glyph(

@@ -12,13 +12,26 @@ use crate::pixels::{Area, Pixel};
 type Quad = [u8; 16];
 
 /// Paints a colour through `coverage`, and returns how many pixels that touched.
-pub fn solid(level: Level, band: &mut Band<'_>, coverage: &Coverage, window: Area, color: Pixel) -> usize {
+pub fn solid(
+    level: Level,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    window: Area,
+    color: Pixel,
+) -> usize {
     dispatch!(level, simd => solid_spans(simd, band, coverage, window, color))
 }
 
 #[inline(always)]
-fn solid_spans<S: Simd>(simd: S, band: &mut Band<'_>, coverage: &Coverage, window: Area, color: Pixel) -> usize {
-    let (paint, mut touched): (u8x64<S>, _) = (u32x16::splat(simd, u32::from_ne_bytes(color)).bitcast(), 0);
+fn solid_spans<S: Simd>(
+    simd: S,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    window: Area,
+    color: Pixel,
+) -> usize {
+    let (paint, mut touched): (u8x64<S>, _) =
+        (u32x16::splat(simd, u32::from_ne_bytes(color)).bitcast(), 0);
     for Span { area, blocks } in coverage.spans(window) {
         touched += (area.right - area.left) as usize * 4;
         let mut rows = band.block_row_mut(area);
@@ -42,7 +55,14 @@ fn solid_spans<S: Simd>(simd: S, band: &mut Band<'_>, coverage: &Coverage, windo
 }
 
 /// Paints `source` through `coverage`, and returns how many pixels that touched.
-pub fn layer(level: Level, band: &mut Band<'_>, coverage: &Coverage, window: Area, source: &Band<'_>, opacity: f32) -> usize {
+pub fn layer(
+    level: Level,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    window: Area,
+    source: &Band<'_>,
+    opacity: f32,
+) -> usize {
     let opacity = (opacity * 255.0 + 0.5) as u8;
     dispatch!(level, simd => layer_spans(simd, band, coverage, window, source, opacity))
 }
@@ -79,10 +99,12 @@ fn paint_block<S: Simd>([a, b, c, d]: &mut [&mut [Quad]; 4], index: usize, top: 
     const ALPHAS: Quad = [3, 3, 3, 3, 7, 7, 7, 7, 11, 11, 11, 11, 15, 15, 15, 15];
     let simd = top.simd;
     let (a, b, c, d) = (&mut a[index], &mut b[index], &mut c[index], &mut d[index]);
-    let showing = !top.swizzle_dyn_within_blocks(u8x64::block_splat(u8x16::load_array(simd, ALPHAS)));
+    let showing =
+        !top.swizzle_dyn_within_blocks(u8x64::block_splat(u8x16::load_array(simd, ALPHAS)));
     let (upper, lower) = (top + scaled(gather(simd, [*a, *b, *c, *d]), showing)).split();
     let (upper, lower) = (upper.split(), lower.split());
-    (*a, *b, *c, *d) = (upper.0.to_array(), upper.1.to_array(), lower.0.to_array(), lower.1.to_array());
+    (*a, *b, *c, *d) =
+        (upper.0.to_array(), upper.1.to_array(), lower.0.to_array(), lower.1.to_array());
 }
 
 #[inline(always)]
@@ -102,7 +124,8 @@ fn shares<S: Simd>(simd: S, block: &Block) -> u8x64<S> {
         }
         pixels
     };
-    u8x64::block_splat(u8x16::load_array_ref(simd, block)).swizzle_dyn_within_blocks(u8x64::load_array(simd, PIXELS))
+    u8x64::block_splat(u8x16::load_array_ref(simd, block))
+        .swizzle_dyn_within_blocks(u8x64::load_array(simd, PIXELS))
 }
 
 /// [`crate::pixels::scale_pixel`] for each pixel, whose four `shares` are equal.

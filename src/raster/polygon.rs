@@ -33,12 +33,23 @@ impl Polygon {
         self.start_at(Point::ZERO);
     }
 
-    pub fn add(&mut self, path: &Path, transform: Transform, budget: &Budget) -> Result<(), Refusal> {
+    pub fn add(
+        &mut self,
+        path: &Path,
+        transform: Transform,
+        budget: &Budget,
+    ) -> Result<(), Refusal> {
         self.add_within(TOLERANCE, path, transform, budget)
     }
 
     /// With edges that stray at most `tolerance` pixels from the curves.
-    pub fn add_within(&mut self, tolerance: f64, path: &Path, transform: Transform, budget: &Budget) -> Result<(), Refusal> {
+    pub fn add_within(
+        &mut self,
+        tolerance: f64,
+        path: &Path,
+        transform: Transform,
+        budget: &Budget,
+    ) -> Result<(), Refusal> {
         budget.spend(path.len().saturating_mul(WORK_PER_STEP))?;
         let flattener = Flattener { visible: self.frame, tolerance, budget };
         for segment in curve::segments(path, curve::affine(transform)) {
@@ -83,11 +94,15 @@ impl Polygon {
 
     /// About how many pixels its edges cross.
     pub fn length(&self) -> usize {
-        self.edges.iter().map(|Line { p0, p1 }| f64::from((p1.x - p0.x).abs() + (p1.y - p0.y).abs())).sum::<f64>() as usize
+        self.edges
+            .iter()
+            .map(|Line { p0, p1 }| f64::from((p1.x - p0.x).abs() + (p1.y - p0.y).abs()))
+            .sum::<f64>() as usize
     }
 
     pub fn bounds(&self) -> Rect {
-        let grow = |Rect { left, top, right, bottom }, &Line { p0: flatten::Point { x, y }, .. }| {
+        let grow = |Rect { left, top, right, bottom },
+                    &Line { p0: flatten::Point { x, y }, .. }| {
             Rect::new(left.min(x), top.min(y), right.max(x), bottom.max(y))
         };
         self.edges.iter().fold(Rect::new(f32::MAX, f32::MAX, f32::MIN, f32::MIN), grow)
@@ -120,8 +135,12 @@ impl Polygon {
     #[inline(never)]
     fn cut_line(&mut self, start: Point, end: Point) {
         let (kurbo::Rect { x0, y0, x1, y1 }, way) = (self.frame, end - start);
-        let upright = |x: f64| ((x - start.x) / way.x, Point::new(x, start.y + way.y * ((x - start.x) / way.x)));
-        let level = |y: f64| ((y - start.y) / way.y, Point::new(start.x + way.x * ((y - start.y) / way.y), y));
+        let upright = |x: f64| {
+            ((x - start.x) / way.x, Point::new(x, start.y + way.y * ((x - start.x) / way.x)))
+        };
+        let level = |y: f64| {
+            ((y - start.y) / way.y, Point::new(start.x + way.x * ((y - start.y) / way.y), y))
+        };
         let mut crossings = [upright(x0), upright(x1), level(y0), level(y1)];
         crossings.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         for (share, point) in crossings {
@@ -137,7 +156,10 @@ impl Polygon {
     fn draw_to(&mut self, end: [f32; 2]) {
         let start = std::mem::replace(&mut self.pen, end);
         if start != end {
-            self.edges.push(Line::new(flatten::Point::new(start[0], start[1]), flatten::Point::new(end[0], end[1])));
+            self.edges.push(Line::new(
+                flatten::Point::new(start[0], start[1]),
+                flatten::Point::new(end[0], end[1]),
+            ));
         }
     }
 

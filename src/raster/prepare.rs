@@ -5,16 +5,15 @@ use std::sync::Arc;
 use super::Refusal;
 use super::coverage::Coverage;
 use super::effect::{self, Offscreen};
+use super::glyphs;
 use super::list::{Alteration, Clip, Content, Item};
 use super::pass::Pass;
 use super::scan::{Method, Scanner};
 use super::shader::Shader;
-use super::glyphs;
 use super::stroke::Stroker;
 use crate::pixels::{Area, Pixel, Size, scale};
 use crate::scene::{
-    FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread,
-    Transform,
+    FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread, Transform,
 };
 
 /// A shape with a smaller box, in pixels, is quicker to make again than to keep.
@@ -108,8 +107,13 @@ impl<'p> Preparer<'p> {
     fn clip(&mut self, clip: &Clip<'_>) -> Result<Arc<Coverage>, Refusal> {
         let make = || {
             // Exact area lets clips that meet add up to 1, but overcounts where a stroke crosses itself.
-            let method = if matches!(clip.shape, Shape::Stroke(..)) { Method::General } else { Method::Fast };
-            let mut coverage = self.cached_coverage(clip.node, clip.shape, clip.transform, method)?;
+            let method = if matches!(clip.shape, Shape::Stroke(..)) {
+                Method::General
+            } else {
+                Method::Fast
+            };
+            let mut coverage =
+                self.cached_coverage(clip.node, clip.shape, clip.transform, method)?;
             if let Some(outer) = &clip.outer {
                 let outer = self.clip(outer)?;
                 coverage = self.intersect(&coverage, &outer)?;
@@ -159,7 +163,13 @@ impl<'p> Preparer<'p> {
             Shape::Fill(path, rule) => self.fill(path, transform, *rule, method),
             Shape::Stroke(path, style) => {
                 self.scanner.polygon.reset(picture);
-                self.stroker.add(&mut self.scanner.polygon, path, style, transform, self.pass.budget)?;
+                self.stroker.add(
+                    &mut self.scanner.polygon,
+                    path,
+                    style,
+                    transform,
+                    self.pass.budget,
+                )?;
                 self.scanner.scan(FillRule::Winding, method, self.size, self.pass.budget)
             }
             Shape::Glyphs(run) => {
@@ -186,7 +196,9 @@ impl<'p> Preparer<'p> {
     ) -> Result<Coverage, Refusal> {
         let mut path = PathBuilder::new();
         rounded.push_to(&mut path);
-        let Some(path) = path.finish().filter(|_| !rounded.rect.is_empty()) else { return Ok(Coverage::default()) };
+        let Some(path) = path.finish().filter(|_| !rounded.rect.is_empty()) else {
+            return Ok(Coverage::default());
+        };
         self.scanner.polygon.reset(self.size.area());
         self.scanner.polygon.add_within(CORNER_TOLERANCE, &path, transform, self.pass.budget)?;
         self.scanner.scan(FillRule::Winding, method, self.size, self.pass.budget)

@@ -20,7 +20,8 @@ pub struct Ramp(Option<Arc<[Pixel; RAMP_LENGTH]>>);
 
 impl Ramp {
     pub fn new(colors: [Pixel; RAMP_LENGTH]) -> Self {
-        let is_gentle = |[a, b]: &[Pixel; 2]| a.iter().zip(b).all(|(a, b)| a.abs_diff(*b) <= MAX_STEP);
+        let is_gentle =
+            |[a, b]: &[Pixel; 2]| a.iter().zip(b).all(|(a, b)| a.abs_diff(*b) <= MAX_STEP);
         Self(colors.array_windows().all(is_gentle).then(|| Arc::new(colors)))
     }
 
@@ -51,15 +52,22 @@ impl Layout {
                 let way = end - start;
                 (Transform::from_row(way.x, way.y, -way.y, way.x, start.x, start.y), None)
             }
-            GradientKind::Radial { start, start_radius, end, end_radius } if start == end && start_radius < end_radius => {
+            GradientKind::Radial { start, start_radius, end, end_radius }
+                if start == end && start_radius < end_radius =>
+            {
                 let length = end_radius - start_radius;
-                (Transform::from_row(length, 0.0, 0.0, length, start.x, start.y), Some(start_radius / length))
+                (
+                    Transform::from_row(length, 0.0, 0.0, length, start.x, start.y),
+                    Some(start_radius / length),
+                )
             }
             _ => return None,
         };
         let to_unit = transform.pre_concat(unit).invert()?.pre_translate(0.5, 0.5);
         let Transform { sx, ky, kx, sy, tx, ty } = to_unit;
-        let is_tame = [sx, ky, kx, sy, tx, ty, inner_radius.unwrap_or(0.0)].iter().all(|n| n.abs() <= MAX_FACTOR);
+        let is_tame = [sx, ky, kx, sy, tx, ty, inner_radius.unwrap_or(0.0)]
+            .iter()
+            .all(|n| n.abs() <= MAX_FACTOR);
         is_tame.then_some(Self { to_unit, inner_radius, spread })
     }
 
@@ -76,11 +84,14 @@ impl Lookup {
 
     #[inline(always)]
     fn shade_with<S: Simd>(&self, simd: S, band: &mut Band<'_>, area: Area) {
-        let Layout { to_unit: Transform { sx, ky, kx, sy, tx, ty }, inner_radius, spread } = self.layout;
+        let Layout { to_unit: Transform { sx, ky, kx, sy, tx, ty }, inner_radius, spread } =
+            self.layout;
         let (cells, lanes) = (area.align_out(16), f32x16::from_fn(simd, |lane| lane as f32));
         for y in area.rows() {
             let (row_u, row_v) = (kx * y as f32 + tx, sy * y as f32 + ty);
-            for (left, pixels) in cells.columns().step_by(16).zip(band.span_mut(cells, y).as_chunks_mut::<16>().0) {
+            for (left, pixels) in
+                cells.columns().step_by(16).zip(band.span_mut(cells, y).as_chunks_mut::<16>().0)
+            {
                 let x = lanes + left as f32;
                 let (u, v) = (x * sx + row_u, x * ky + row_v);
                 let along = match inner_radius {
@@ -92,7 +103,8 @@ impl Lookup {
                     Spread::Repeat => along - along.floor(),
                     Spread::Reflect => (along - (along * 0.5 + 0.5).floor() * 2.0).abs(),
                 };
-                let indices = (along * (RAMP_LENGTH - 1) as f32 + 0.5).to_int::<i32x16<S>>().to_array();
+                let indices =
+                    (along * (RAMP_LENGTH - 1) as f32 + 0.5).to_int::<i32x16<S>>().to_array();
                 for (pixel, index) in pixels.iter_mut().zip(indices) {
                     *pixel = self.colors[index as usize % RAMP_LENGTH];
                 }

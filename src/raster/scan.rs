@@ -112,7 +112,8 @@ impl Scanner {
         let mut coverage = Coverage::of_blocks(blocks, self.strips.len() * 3 / 2);
         for [strip, next] in self.strips.array_windows() {
             let (row, left) = (strip.y / BLOCK as u16, strip.x / BLOCK as u16);
-            let right = coverage.place_blocks(row, left, strip.alpha_idx() / 16..next.alpha_idx() / 16);
+            let right =
+                coverage.place_blocks(row, left, strip.alpha_idx() / 16..next.alpha_idx() / 16);
             if next.fill_gap() && next.y == strip.y {
                 coverage.push_solid(row, right, next.x.min(width) / BLOCK as u16);
             }

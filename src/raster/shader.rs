@@ -162,7 +162,9 @@ impl<'a> Shader<'a> {
         }
         // Where its arithmetic overflows, tiny-skia can give more colour than alpha.
         for y in area.rows() {
-            band.span_mut(area, y).iter_mut().for_each(|pixel| *pixel = pixel.map(|channel| channel.min(pixel[3])));
+            band.span_mut(area, y)
+                .iter_mut()
+                .for_each(|pixel| *pixel = pixel.map(|channel| channel.min(pixel[3])));
         }
     }
 }
@@ -175,7 +177,11 @@ fn ramp(gradient: &Gradient, pass: Pass<'_>) -> Result<std::sync::Arc<Ramp>, Ref
     pass.budget.reserve(RAMP_LENGTH * 4)?;
     pass.caches.ramps.get_or_make(key.plain(gradient.premultiplied).finish(), || {
         let [start, end] = [0.5, RAMP_LENGTH as f32 - 0.5].map(|x| Point::from_xy(x, 0.0));
-        let line = Gradient { kind: GradientKind::Linear { start, end }, spread: Spread::Pad, ..gradient.clone() };
+        let line = Gradient {
+            kind: GradientKind::Linear { start, end },
+            spread: Spread::Pad,
+            ..gradient.clone()
+        };
         let mut picture = Bitmap::new(Size::new(RAMP_LENGTH as u32, CELL as u32));
         if let Some(shader) = Shader::gradient(&line, Transform::identity()) {
             pass.budget.spend(RAMP_LENGTH * shader.work_per_pixel())?;

@@ -37,7 +37,8 @@ impl Stroker {
             return Ok(());
         }
         let seen = to_device.inverse().transform_rect_bbox(polygon.frame().inflate(2.0, 2.0));
-        let (seen, scale) = (seen.inflate(stroke.reach().into(), stroke.reach().into()), largest_scale(to_device));
+        let (seen, scale) =
+            (seen.inflate(stroke.reach().into(), stroke.reach().into()), largest_scale(to_device));
         let dashed = match stroke.dash.as_ref().and_then(dash::Pattern::new) {
             Some(pattern) => Some(pattern.apply(path, seen, scale, budget)?),
             None => None,
@@ -107,13 +108,29 @@ impl<'a> Pen<'a> {
         sides.iter_mut().for_each(Vec::clear);
         // A chord of angle a strays by r (1 - cos a/2).
         let half = (1.0 - tolerance / radius).max(0.5);
-        let gentle = (2.0 * half * half - 1.0).min(1.0 - (TAU / MAX_ARC_STEPS).powi(2) / 2.0).max(0.0);
+        let gentle =
+            (2.0 * half * half - 1.0).min(1.0 - (TAU / MAX_ARC_STEPS).powi(2) / 2.0).max(0.0);
         let (start, at) = (Point::ZERO, Point::ZERO);
-        Self { sides, polygon, stroke, radius, to_device, gentle, start, at, headings: None, has_segment: false }
+        Self {
+            sides,
+            polygon,
+            stroke,
+            radius,
+            to_device,
+            gentle,
+            start,
+            at,
+            headings: None,
+            has_segment: false,
+        }
     }
 
     fn check_size(&self) -> Result<(), Refusal> {
-        if self.sides[0].len() + self.sides[1].len() > MAX_EDGES { Err(Refusal::Memory) } else { Ok(()) }
+        if self.sides[0].len() + self.sides[1].len() > MAX_EDGES {
+            Err(Refusal::Memory)
+        } else {
+            Ok(())
+        }
     }
 
     /// Caps the contour so far, and starts another.
@@ -129,7 +146,8 @@ impl<'a> Pen<'a> {
             self.cap(cap, 0, self.at, last);
             self.sides[1].reverse();
             self.cap(cap, 1, self.start, -first);
-            self.polygon.add_contour(self.sides.iter().flatten().map(|&point| self.to_device * point))?;
+            self.polygon
+                .add_contour(self.sides.iter().flatten().map(|&point| self.to_device * point))?;
         }
         self.restart(next);
         Ok(())
@@ -138,7 +156,10 @@ impl<'a> Pen<'a> {
     fn close(&mut self) -> Result<(), Refusal> {
         // Out and back along one line is traced once, or its soft edges would count twice.
         if self.sides[0].len() == 2 {
-            return self.end(if self.stroke.join == LineJoin::Round { LineCap::Round } else { LineCap::Butt }, self.start);
+            return self.end(
+                if self.stroke.join == LineJoin::Round { LineCap::Round } else { LineCap::Butt },
+                self.start,
+            );
         }
         self.line_to(self.start, self.stroke.join);
         let Some((first, _)) = self.headings else { return self.move_to(self.start) };
@@ -167,7 +188,9 @@ impl<'a> Pen<'a> {
 
     fn curve(&mut self, curve: CubicBez, steps: u32, join: LineJoin) {
         self.has_segment = true;
-        let Some(mut heading) = [curve.p1, curve.p2, curve.p3].into_iter().find_map(|point| unit(point - curve.p0)) else {
+        let Some(mut heading) =
+            [curve.p1, curve.p2, curve.p3].into_iter().find_map(|point| unit(point - curve.p0))
+        else {
             return;
         };
         self.turn(heading, join);
@@ -175,7 +198,10 @@ impl<'a> Pen<'a> {
             let (chord, next) = (end - self.at, unit(way).unwrap_or(heading));
             // Where the curve bends more tightly than the pen, the inner side would run backwards.
             let swing = (self.normal(next) - self.normal(heading)).dot(chord);
-            if heading.dot(next) >= self.gentle && heading.dot(chord) > 0.0 && swing.abs() < chord.hypot2() {
+            if heading.dot(next) >= self.gentle
+                && heading.dot(chord) > 0.0
+                && swing.abs() < chord.hypot2()
+            {
                 self.advance(end, next);
             } else {
                 self.line_to(end, LineJoin::Round);

@@ -6,8 +6,10 @@ use vello_common::kurbo::{self, ParamCurveNearest};
 use super::*;
 use crate::pixels::Pixel;
 use crate::scene::random::RandomScenes;
+use crate::scene::{
+    Color, Dash, Effect, FillRule, LineCap, LineJoin, Path, PathBuilder, Rect, Shape, Stroke,
+};
 use crate::scene::{Gradient, GradientKind, Point, Spread, Stop};
-use crate::scene::{Color, Dash, Effect, FillRule, LineCap, LineJoin, Path, PathBuilder, Rect, Shape, Stroke};
 
 const SIZE: Size = Size::new(96, 64);
 
@@ -16,15 +18,24 @@ fn reference_coverage(path: &Path, rule: FillRule) -> Vec<u8> {
     let mut mask = Mask::new(SIZE.width * 8, SIZE.height * 8).unwrap();
     mask.fill_path(path, rule, true, Transform::from_scale(8.0, 8.0));
     let width = SIZE.width as usize;
-    let sample = |pixel: usize, n: usize| mask.data()[(pixel / width * 8 + n / 8) * width * 8 + pixel % width * 8 + n % 8];
-    (0..SIZE.pixel_count()).map(|pixel| ((0..64).map(|n| u32::from(sample(pixel, n))).sum::<u32>() / 64) as u8).collect()
+    let sample = |pixel: usize, n: usize| {
+        mask.data()[(pixel / width * 8 + n / 8) * width * 8 + pixel % width * 8 + n % 8]
+    };
+    (0..SIZE.pixel_count())
+        .map(|pixel| ((0..64).map(|n| u32::from(sample(pixel, n))).sum::<u32>() / 64) as u8)
+        .collect()
 }
 
 /// Pixels where edges cross are only approximate in any area-coverage rasterizer, so a few may stray.
 #[track_caller]
 fn assert_covers_like(node: &Node, expected: &[u8], seed: u64) {
     let drawn = render(node, SIZE).unwrap();
-    let errors: Vec<u8> = drawn.pixels().iter().zip(expected).map(|(pixel, &alpha)| pixel[3].abs_diff(alpha)).collect();
+    let errors: Vec<u8> = drawn
+        .pixels()
+        .iter()
+        .zip(expected)
+        .map(|(pixel, &alpha)| pixel[3].abs_diff(alpha))
+        .collect();
     let edge = expected.iter().filter(|alpha| (1..255).contains(*alpha)).count();
     let stray = errors.iter().filter(|&&error| error > 48).count();
     assert!(stray <= 4 + edge / 10, "seed {seed}: {stray} stray pixels along an edge of {edge}");
@@ -33,8 +44,15 @@ fn assert_covers_like(node: &Node, expected: &[u8], seed: u64) {
 #[test]
 fn fills_cover_what_tiny_skias_do() {
     for seed in 0..60 {
-        let (path, rule) = (RandomScenes::new(seed, SIZE).path(), [FillRule::Winding, FillRule::EvenOdd][seed as usize % 2]);
-        assert_covers_like(&Node::fill(Shape::Fill(path.clone(), rule), Color::WHITE), &reference_coverage(&path, rule), seed);
+        let (path, rule) = (
+            RandomScenes::new(seed, SIZE).path(),
+            [FillRule::Winding, FillRule::EvenOdd][seed as usize % 2],
+        );
+        assert_covers_like(
+            &Node::fill(Shape::Fill(path.clone(), rule), Color::WHITE),
+            &reference_coverage(&path, rule),
+            seed,
+        );
     }
 }
 
@@ -53,12 +71,18 @@ fn caps_and_joins_cover_what_tiny_skias_do() {
         let cap = [LineCap::Butt, LineCap::Round, LineCap::Square][seed as usize % 3];
         let join = [LineJoin::Miter, LineJoin::Round, LineJoin::Bevel][seed as usize / 3 % 3];
         let width = 2.0 + (seed % 7) as f32;
-        let style = tiny_skia::Stroke { width, line_cap: cap, line_join: join, ..Default::default() };
-        let expected = path.stroke(&style, 8.0).map(|outline| reference_coverage(&outline, FillRule::Winding));
+        let style =
+            tiny_skia::Stroke { width, line_cap: cap, line_join: join, ..Default::default() };
+        let expected =
+            path.stroke(&style, 8.0).map(|outline| reference_coverage(&outline, FillRule::Winding));
         let expected = expected.unwrap_or(vec![0; SIZE.pixel_count()]);
         // As a clip it is scanned by tiny-skia too, so that only the outlines are compared.
         let shape = Shape::Stroke(path, Stroke { cap, join, ..Stroke::new(width) });
-        assert_covers_like(&Node::fill(Rect::EVERYTHING, Color::WHITE).clipped(shape), &expected, seed);
+        assert_covers_like(
+            &Node::fill(Rect::EVERYTHING, Color::WHITE).clipped(shape),
+            &expected,
+            seed,
+        );
     }
 }
 
@@ -71,12 +95,18 @@ fn a_round_pen_covers_all_within_its_radius_of_any_curve_and_no_more() {
         path.move_to(a.0, a.1);
         path.cubic_to(b.0, b.1, c.0, c.1, d.0, d.1);
         let stroke = Stroke { cap: LineCap::Round, ..Stroke::new(2.0 * radius as f32) };
-        let drawn = render(&Node::fill(Shape::Stroke(path.finish().unwrap(), stroke), Color::WHITE), SIZE).unwrap();
+        let drawn =
+            render(&Node::fill(Shape::Stroke(path.finish().unwrap(), stroke), Color::WHITE), SIZE)
+                .unwrap();
         let curve = kurbo::CubicBez::new(a, b, c, d);
         for (index, pixel) in (0..).zip(drawn.pixels()).step_by(3) {
-            let middle = kurbo::Point::new(f64::from(index % SIZE.width) + 0.5, f64::from(index / SIZE.width) + 0.5);
+            let middle = kurbo::Point::new(
+                f64::from(index % SIZE.width) + 0.5,
+                f64::from(index / SIZE.width) + 0.5,
+            );
             let outside_by = curve.nearest(middle, 0.01).distance_sq.sqrt() - radius;
-            let is_right = outside_by.abs() < 0.9 || pixel[3] == if outside_by < 0.0 { 255 } else { 0 };
+            let is_right =
+                outside_by.abs() < 0.9 || pixel[3] == if outside_by < 0.0 { 255 } else { 0 };
             assert!(is_right, "seed {seed}: alpha {} at {middle}, {outside_by} outside", pixel[3]);
         }
     }
@@ -91,11 +121,20 @@ fn source_over_blends_as_tiny_skia_does() {
         paint.force_hq_pipeline = true;
         for [r, g, b, a] in colors {
             paint.set_color(tiny_skia::Color::from_rgba(r, g, b, a).unwrap());
-            pixmap.fill_rect(tiny_skia::Rect::from_xywh(0.0, 0.0, 4.0, 4.0).unwrap(), &paint, Transform::identity(), None);
+            pixmap.fill_rect(
+                tiny_skia::Rect::from_xywh(0.0, 0.0, 4.0, 4.0).unwrap(),
+                &paint,
+                Transform::identity(),
+                None,
+            );
         }
-        let fills = colors.map(|[r, g, b, a]| Node::fill(Rect::new(0.0, 0.0, 4.0, 4.0), Color::new(r, g, b, a)));
+        let fills = colors
+            .map(|[r, g, b, a]| Node::fill(Rect::new(0.0, 0.0, 4.0, 4.0), Color::new(r, g, b, a)));
         let drawn = render(&Node::container(fills.into()), Size::new(4, 4)).unwrap();
-        assert!(drawn.bytes().iter().zip(pixmap.data()).all(|(a, b)| a.abs_diff(*b) <= 1), "{colors:?}");
+        assert!(
+            drawn.bytes().iter().zip(pixmap.data()).all(|(a, b)| a.abs_diff(*b) <= 1),
+            "{colors:?}"
+        );
     }
 }
 
@@ -106,19 +145,26 @@ fn smooth_gradients_are_shaded_as_tiny_skia_shades_them() {
         let [start, end] = [(); 2].map(|()| Point::from_xy(rng.f32() * 96.0, rng.f32() * 16.0));
         let start_radius = rng.f32() * 9.0;
         let radial = GradientKind::Radial { start, start_radius, end: start, end_radius: 30.0 };
-        let [outer, inner] = [(); 2].map(|()| Color::new(rng.f32(), rng.f32(), rng.f32(), rng.f32()));
+        let [outer, inner] =
+            [(); 2].map(|()| Color::new(rng.f32(), rng.f32(), rng.f32(), rng.f32()));
         let gradient = Gradient {
             kind: [GradientKind::Linear { start, end }, radial][round % 2],
-            stops: [(0.0, outer), (0.4, inner), (1.0, outer)].map(|(offset, color)| Stop { offset, color }).into(),
+            stops: [(0.0, outer), (0.4, inner), (1.0, outer)]
+                .map(|(offset, color)| Stop { offset, color })
+                .into(),
             spread: [Spread::Pad, Spread::Repeat, Spread::Reflect][round % 3],
             premultiplied: round % 5 == 0,
             transform: Transform::from_rotate(rng.f32() * 20.0).pre_scale(1.5, 0.8),
         };
         let (size, level) = (Size::new(96, 16), vello_common::fearless_simd::Level::new());
-        let (mut expected, general) = (Bitmap::new(size), shader::Shader::gradient(&gradient, gradient.transform));
+        let (mut expected, general) =
+            (Bitmap::new(size), shader::Shader::gradient(&gradient, gradient.transform));
         general.unwrap().shade(level, &mut band::Band::new(expected.pixels_mut(), 0), size.area());
         let drawn = render(&Node::fill(Rect::EVERYTHING, gradient), size).unwrap();
-        assert!(drawn.bytes().iter().zip(expected.bytes()).all(|(a, b)| a.abs_diff(*b) <= 2), "round {round}");
+        assert!(
+            drawn.bytes().iter().zip(expected.bytes()).all(|(a, b)| a.abs_diff(*b) <= 2),
+            "round {round}"
+        );
     }
 }
 
@@ -143,7 +189,9 @@ fn line(from: f32, to: f32, y: f32) -> Path {
 
 #[test]
 fn what_reaches_far_outside_is_right_inside() {
-    let alphas = |shape| render(&Node::fill(shape, Color::WHITE), Size::new(8, 1)).unwrap().bytes()[3..].to_vec();
+    let alphas = |shape| {
+        render(&Node::fill(shape, Color::WHITE), Size::new(8, 1)).unwrap().bytes()[3..].to_vec()
+    };
     let alphas = |shape| alphas(shape).into_iter().step_by(4).collect::<Vec<_>>();
     assert_eq!(alphas(Shape::Stroke(line(-7e8, 7e8, 0.5), Stroke::new(0.0))), [255; 8]);
     let dash = Some(Dash { lengths: vec![1.0, 3.0], offset: 0.0 });
@@ -160,7 +208,10 @@ fn a_blurred_edge_follows_the_gaussian_at_any_width() {
         for x in SIZE.area().columns() {
             let share = (x - 47..100).map(bell).sum::<f32>() / (-100..100).map(bell).sum::<f32>();
             let alpha = f32::from(picture.pixel(x, 30)[3]);
-            assert!((alpha - share * 255.0).abs() <= 3.0, "sigma {sigma} at {x}: {alpha} for {share}");
+            assert!(
+                (alpha - share * 255.0).abs() <= 3.0,
+                "sigma {sigma} at {x}: {alpha} for {share}"
+            );
         }
     }
 }

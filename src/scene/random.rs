@@ -38,11 +38,19 @@ impl RandomScenes {
                 }
                 Kind::Container(children)
             }
-            Kind::Transform { transform, child } => Kind::Transform { transform: *transform, child: self.vary(child) },
-            Kind::Clip { shape, child } => Kind::Clip { shape: shape.clone(), child: self.vary(child) },
+            Kind::Transform { transform, child } => {
+                Kind::Transform { transform: *transform, child: self.vary(child) }
+            }
+            Kind::Clip { shape, child } => {
+                Kind::Clip { shape: shape.clone(), child: self.vary(child) }
+            }
             Kind::Layer { mix, child } => Kind::Layer { mix: *mix, child: self.vary(child) },
-            Kind::Effect { effect, child } => Kind::Effect { effect: effect.clone(), child: self.vary(child) },
-            Kind::Mask { mode, source, mask } => Kind::Mask { mode: *mode, source: self.vary(source), mask: self.vary(mask) },
+            Kind::Effect { effect, child } => {
+                Kind::Effect { effect: effect.clone(), child: self.vary(child) }
+            }
+            Kind::Mask { mode, source, mask } => {
+                Kind::Mask { mode: *mode, source: self.vary(source), mask: self.vary(mask) }
+            }
             _ => return self.node(0),
         };
         Node::new(kind)
@@ -52,7 +60,9 @@ impl RandomScenes {
         let mut path = PathBuilder::new();
         let around = self.rect();
         for _ in 0..self.rng.u8(2..7) {
-            let [a, b, c] = [(); 3].map(|()| (self.number(around.left, around.right), self.number(around.top, around.bottom)));
+            let [a, b, c] = [(); 3].map(|()| {
+                (self.number(around.left, around.right), self.number(around.top, around.bottom))
+            });
             match self.rng.u8(..8) {
                 _ if path.is_empty() => path.move_to(a.0, a.1),
                 0 => path.close(),
@@ -78,12 +88,17 @@ impl RandomScenes {
             1 | 2 => child.clipped(self.shape()),
             3 => child.layered(self.mix()),
             4 => {
-                let mode = self.pick(&[MaskMode::Alpha, MaskMode::InvertedAlpha, MaskMode::Luminance]);
+                let mode =
+                    self.pick(&[MaskMode::Alpha, MaskMode::InvertedAlpha, MaskMode::Luminance]);
                 Node::new(Kind::Mask { mode, source: child, mask: self.node(0) })
             }
             5 => child.with_effect(Effect::Blur { sigma: self.number(0.0, 7.0) }),
-            6 => child.with_effect(Effect::Shadow { sigma: self.number(0.0, 3.0), color: self.color() }),
-            7 => child.with_effect(Effect::Repeat { tile: self.rect(), area: self.rect().outset(30.0, 30.0) }),
+            6 => child
+                .with_effect(Effect::Shadow { sigma: self.number(0.0, 3.0), color: self.color() }),
+            7 => child.with_effect(Effect::Repeat {
+                tile: self.rect(),
+                area: self.rect().outset(30.0, 30.0),
+            }),
             8 => child.with_effect(Effect::Resample).transformed(self.transform()),
             9 => {
                 let [a, b] = [(); 2].map(|()| f64::from(self.number(-2.0, 2.0)) / 100.0);
@@ -102,13 +117,27 @@ impl RandomScenes {
             3 => Shape::Fill(self.path(), self.pick(&[FillRule::Winding, FillRule::EvenOdd])),
             4 => {
                 let Rect { left, top, .. } = self.rect();
-                let glyphs = (0..4_u8).map(|n| Glyph { id: self.rng.u32(36..90), x: left + f32::from(n) * 9.3, y: top });
-                let (glyphs, font) = (glyphs.collect(), Fonts::isolated(Vec::new()).sans(Style::default()));
+                let glyphs = (0..4_u8).map(|n| Glyph {
+                    id: self.rng.u32(36..90),
+                    x: left + f32::from(n) * 9.3,
+                    y: top,
+                });
+                let (glyphs, font) =
+                    (glyphs.collect(), Fonts::isolated(Vec::new()).sans(Style::default()));
                 let hinting = self.pick(&[Hinting::None, Hinting::Slight]);
-                Shape::Glyphs(GlyphRun { font, size: self.number(6.0, 40.0), glyphs, hinting, antialias: true })
+                Shape::Glyphs(GlyphRun {
+                    font,
+                    size: self.number(6.0, 40.0),
+                    glyphs,
+                    hinting,
+                    antialias: true,
+                })
             }
             _ => {
-                let dash = Dash { lengths: vec![self.number(1.0, 9.0), self.number(1.0, 9.0)], offset: 1.0 };
+                let dash = Dash {
+                    lengths: vec![self.number(1.0, 9.0), self.number(1.0, 9.0)],
+                    offset: 1.0,
+                };
                 let stroke = Stroke {
                     cap: self.pick(&[LineCap::Butt, LineCap::Round, LineCap::Square]),
                     join: self.pick(&[LineJoin::Miter, LineJoin::Round, LineJoin::Bevel]),
@@ -125,18 +154,36 @@ impl RandomScenes {
         let [start, _, end, _] = self.rect().corners();
         let kind = match self.rng.u8(..9) {
             0 => GradientKind::Linear { start, end },
-            1 => GradientKind::Radial { start, start_radius: 2.0, end, end_radius: self.number(0.0, 90.0) },
+            1 => GradientKind::Radial {
+                start,
+                start_radius: 2.0,
+                end,
+                end_radius: self.number(0.0, 90.0),
+            },
             2 => GradientKind::Conic { cycles: self.pick(&[1.0, 2.5]) },
             3 => {
                 let pixels = (0..35).map(|_| self.color().to_pixel()).collect();
                 let image = Image::new(Bitmap::from_pixels(Size::new(7, 5), pixels).unwrap());
                 let filter = self.pick(&[Filter::Nearest, Filter::Bilinear, Filter::Mipmapped]);
-                return Pattern { image, spread, filter, transform: self.transform().pre_scale(5.0, 5.0) }.into();
+                return Pattern {
+                    image,
+                    spread,
+                    filter,
+                    transform: self.transform().pre_scale(5.0, 5.0),
+                }
+                .into();
             }
             _ => return self.color().into(),
         };
         let stops = [0.0, 0.4, 1.0].map(|offset| Stop { offset, color: self.color() }).into();
-        Gradient { kind, stops, spread, premultiplied: self.rng.bool(), transform: self.transform() }.into()
+        Gradient {
+            kind,
+            stops,
+            spread,
+            premultiplied: self.rng.bool(),
+            transform: self.transform(),
+        }
+        .into()
     }
 
     fn mix(&mut self) -> Mix {
@@ -144,7 +191,10 @@ impl RandomScenes {
         let mix = Mix::opacity(self.pick(&[1.0, 1.0, 0.6]));
         match self.rng.u8(..10) {
             0 => Mix { blend: self.pick(&[Blend::Multiply, Blend::Difference, Blend::Hue]), ..mix },
-            1 => Mix { composite: self.pick(&[Copy, Clear, SourceIn, SourceAtop, DestinationIn, Xor]), ..mix },
+            1 => Mix {
+                composite: self.pick(&[Copy, Clear, SourceIn, SourceAtop, DestinationIn, Xor]),
+                ..mix
+            },
             _ => mix,
         }
     }
@@ -170,7 +220,9 @@ impl RandomScenes {
 
     fn number(&mut self, low: f32, high: f32) -> f32 {
         match self.rng.u8(..16) {
-            0 | 1 if self.wild => self.pick(&[7e8, -7e8, 3e38, -1e20, 1e-30, 65_536.0, f32::INFINITY, f32::NAN]),
+            0 | 1 if self.wild => {
+                self.pick(&[7e8, -7e8, 3e38, -1e20, 1e-30, 65_536.0, f32::INFINITY, f32::NAN])
+            }
             0..5 => (low + self.rng.f32() * (high - low)).round(),
             _ => low + self.rng.f32() * (high - low),
         }

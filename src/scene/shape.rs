@@ -2,7 +2,9 @@
 
 use std::f32::consts::SQRT_2;
 
-use super::{ContentHash, FillRule, Hasher, LineCap, LineJoin, Path, PathBuilder, Point, Rect, RoundedRect};
+use super::{
+    ContentHash, FillRule, Hasher, LineCap, LineJoin, Path, PathBuilder, Point, Rect, RoundedRect,
+};
 use crate::text::GlyphRun;
 
 #[derive(Clone, Debug)]
@@ -52,7 +54,10 @@ impl Shape {
     /// What lies between `outer` and the hole inside it.
     pub fn ring(outer: &RoundedRect, hole: &RoundedRect) -> Self {
         let mut path = PathBuilder::new();
-        [outer, hole].into_iter().filter(|part| !part.rect.is_empty()).for_each(|part| part.push_to(&mut path));
+        [outer, hole]
+            .into_iter()
+            .filter(|part| !part.rect.is_empty())
+            .for_each(|part| part.push_to(&mut path));
         path.finish().map_or(Self::Rect(Rect::EMPTY), |path| Self::Fill(path, FillRule::EvenOdd))
     }
 

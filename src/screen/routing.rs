@@ -36,7 +36,8 @@ impl Router {
             Some(Action::Move) => self.pressed.or(under),
             None => under,
         };
-        let left = std::mem::replace(&mut self.hovered, target).filter(|&left| Some(left) != target);
+        let left =
+            std::mem::replace(&mut self.hovered, target).filter(|&left| Some(left) != target);
         if let Some(layer) = left.and_then(|id| stack.layer(id)) {
             layer.send(Input::Leave);
         }

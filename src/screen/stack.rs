@@ -30,13 +30,21 @@ pub struct Layer {
 
 impl Stack {
     pub fn new(size: Size, background: Pixel) -> Self {
-        Self { size, background, backdrop: None, backdrop_is_placeholder: false, layers: Vec::new(), next_id: 0 }
+        Self {
+            size,
+            background,
+            backdrop: None,
+            backdrop_is_placeholder: false,
+            layers: Vec::new(),
+            next_id: 0,
+        }
     }
 
     pub fn add(&mut self, region: Area, on_input: Box<dyn Fn(Input) + Send + Sync>) -> LayerId {
         let id = self.next_id;
         self.next_id += 1;
-        let layer = Layer { id, region, picture: None, opaque: false, has_appeared: false, on_input };
+        let layer =
+            Layer { id, region, picture: None, opaque: false, has_appeared: false, on_input };
         self.layers.insert(0, layer);
         id
     }
@@ -50,14 +58,22 @@ impl Stack {
     }
 
     /// Swaps a layer's picture with `picture`, which differs from it in `changed`.
-    pub fn present(&mut self, id: LayerId, picture: &mut Option<Bitmap>, changed: &Damage, opaque: bool) -> Damage {
+    pub fn present(
+        &mut self,
+        id: LayerId,
+        picture: &mut Option<Bitmap>,
+        changed: &Damage,
+        opaque: bool,
+    ) -> Damage {
         let mut damage = Damage::none(self.size);
         let Some(index) = self.index(id) else { return damage };
         let layer = &mut self.layers[index];
         if layer.picture.is_none() || layer.opaque != opaque {
             damage.add(layer.region);
         }
-        changed.areas().for_each(|area| damage.add(area.translate(layer.region.left, layer.region.top)));
+        changed
+            .areas()
+            .for_each(|area| damage.add(area.translate(layer.region.left, layer.region.top)));
         std::mem::swap(&mut layer.picture, picture);
         layer.opaque = opaque;
         if !std::mem::replace(&mut layer.has_appeared, true) {
@@ -75,6 +91,7 @@ impl Stack {
         if let Some(layer) = self.layers.iter_mut().find(|layer| layer.id == id)
             && layer.picture.take().is_some()
         {
+            layer.has_appeared = false;
             damage.add(layer.region);
         }
         damage
@@ -85,7 +102,8 @@ impl Stack {
         let mut damage = Damage::none(self.size);
         let layer = self.index(id).map(|index| self.layers.remove(index));
         if let Some(layer) = layer.filter(|layer| layer.picture.is_some()) {
-            let backdrop = self.backdrop.get_or_insert_with(|| Bitmap::filled(self.size, self.background));
+            let backdrop =
+                self.backdrop.get_or_insert_with(|| Bitmap::filled(self.size, self.background));
             let lines = backdrop.pixels_mut().chunks_mut(self.size.width as usize);
             (0..).zip(lines).for_each(|(y, line)| layer.paint(0, y, self.background, line));
             damage.add(layer.region);
@@ -101,7 +119,8 @@ impl Stack {
 
     /// Paints `area` into `lines`, which are its rows.
     pub fn compose<'a>(&self, area: Area, lines: impl Iterator<Item = &'a mut [Pixel]>) {
-        let hides_all = |layer: &Layer| layer.opaque && layer.picture.is_some() && layer.region.contains(area);
+        let hides_all =
+            |layer: &Layer| layer.opaque && layer.picture.is_some() && layer.region.contains(area);
         let lowest = self.layers.iter().rposition(hides_all);
         for (y, line) in area.rows().zip(lines) {
             match (lowest, &self.backdrop) {

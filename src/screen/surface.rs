@@ -36,7 +36,16 @@ pub struct Surface {
 impl Surface {
     pub(super) fn new(screen: Arc<Screen>, id: LayerId, size: Size, renderer: Renderer) -> Self {
         let (stale, overdrawn) = (Damage::none(size), Damage::none(size));
-        Self { screen, id, renderer, spare: None, stale, scene: Node::empty(), overdrawn, opaque: false }
+        Self {
+            screen,
+            id,
+            renderer,
+            spare: None,
+            stale,
+            scene: Node::empty(),
+            overdrawn,
+            opaque: false,
+        }
     }
 
     pub fn id(&self) -> u64 {
@@ -84,12 +93,21 @@ impl Surface {
         }
     }
 
-    fn draw(&mut self, scene: &Node, start: Start, damage: Damage, opaque: bool) -> Result<(), DrawError> {
+    fn draw(
+        &mut self,
+        scene: &Node,
+        start: Start,
+        damage: Damage,
+        opaque: bool,
+    ) -> Result<(), DrawError> {
         let spare = self.spare.get_or_insert_with(|| Renderer::canvas(damage.size()));
-        if let Some(shown) = self.screen.stack.lock().layer(self.id).and_then(|layer| layer.picture.as_ref()) {
+        if let Some(shown) =
+            self.screen.stack.lock().layer(self.id).and_then(|layer| layer.picture.as_ref())
+        {
             self.stale.areas().for_each(|area| spare.copy_from(shown, area));
         }
-        let drawn = catch_unwind(AssertUnwindSafe(|| self.renderer.draw(scene, start, &damage, spare)));
+        let drawn =
+            catch_unwind(AssertUnwindSafe(|| self.renderer.draw(scene, start, &damage, spare)));
         self.stale = damage;
         drawn.map_err(|_| DrawError::Panicked)??;
 

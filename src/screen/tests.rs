@@ -18,7 +18,8 @@ fn fresh(size: Size, updates: &[Update]) -> Bitmap {
 fn after_any_frames_the_framebuffer_equals_a_fresh_render_on_one_thread() {
     let size = Size::new(150, 70);
     for seed in 0..40 {
-        let (mut random, screen) = (RandomScenes::new(seed, size), Screen::new(size, BACKGROUND, Workers::new(3)));
+        let (mut random, screen) =
+            (RandomScenes::new(seed, size), Screen::new(size, BACKGROUND, Workers::new(3)));
         let (mut surface, mut scene) = (screen.surface(size.area(), drop), random.scene());
         let mut since_replaced = Vec::new();
         for frame in 0..10 {
@@ -29,7 +30,10 @@ fn after_any_frames_the_framebuffer_equals_a_fresh_render_on_one_thread() {
                 since_replaced = vec![Update::Replace(scene.clone())];
             }
             surface.show(since_replaced.last().unwrap().clone()).unwrap();
-            assert!(screen.hub().screenshot() == fresh(size, &since_replaced), "seed {seed}, frame {frame}");
+            assert!(
+                screen.hub().screenshot() == fresh(size, &since_replaced),
+                "seed {seed}, frame {frame}"
+            );
         }
     }
 }
@@ -43,14 +47,24 @@ fn the_pointer_goes_to_the_topmost_under_it_and_stays_through_a_drag_and_keys_go
         surface.show(Update::Replace(Node::empty())).unwrap();
         (surface, inputs)
     };
-    let ((_lower, lower), (_upper, upper)) = (appear(Area::new(0, 0, 100, 100)), appear(Area::new(50, 50, 90, 90)));
+    let ((_lower, lower), (_upper, upper)) =
+        (appear(Area::new(0, 0, 100, 100)), appear(Area::new(50, 50, 90, 90)));
     let pointer = |action, x, y| Input::Pointer { action, x, y, button: 1, touch: false };
     let feed = screen.hub().feed(Default::default());
-    for input in [pointer(Action::Press, 60, 55), pointer(Action::Release, 5, 5), pointer(Action::Press, 5, 5)] {
+    for input in [
+        pointer(Action::Press, 60, 55),
+        pointer(Action::Release, 5, 5),
+        pointer(Action::Press, 5, 5),
+    ] {
         feed.send(input);
     }
     feed.send(Input::Key("a".into()));
-    let expected = [pointer(Action::Press, 10, 5), pointer(Action::Release, -45, -45), Input::Leave, Input::Key("a".into())];
+    let expected = [
+        pointer(Action::Press, 10, 5),
+        pointer(Action::Release, -45, -45),
+        Input::Leave,
+        Input::Key("a".into()),
+    ];
     assert_eq!(upper.try_iter().collect::<Vec<_>>(), expected);
     assert_eq!(lower.try_iter().collect::<Vec<_>>(), [pointer(Action::Press, 5, 5)]);
 }

@@ -69,10 +69,19 @@ impl Fonts {
     /// The face of `family` nearest to `style`. Case does not matter, and the generic names `sans`,
     /// `sans-serif`, `mono` and `monospace` are the embedded fonts.
     pub fn find(&self, family: &str, style: Style) -> Option<Font> {
+        let installed =
+            |family: &str| self.0.iter().find_map(|shelf| shelf.contents().find(family, style));
+        let is_embedded = style.stretch == 100 && style.weight >= 350;
         match family.to_lowercase().as_str() {
+            "dejavu sans" if !is_embedded => {
+                installed("dejavu sans").or_else(|| Some(self.sans(style)))
+            }
+            "serif" => {
+                ["dejavu serif", "noto serif", "liberation serif"].into_iter().find_map(installed)
+            }
             "sans" | "sans-serif" | "system-ui" | "dejavu sans" => Some(self.sans(style)),
             "mono" | "monospace" | "dejavu sans mono" => Some(self.mono(style)),
-            family => self.0.iter().find_map(|shelf| shelf.contents().find(family, style)),
+            family => installed(family),
         }
     }
 

@@ -50,6 +50,7 @@ pub struct Shaper {
     remembered_bytes: usize,
     plans: HashMap<(Font, Direction, Option<harfrust::Script>), ShapePlan>,
     buffer: Buffer,
+    shows_missing: bool,
 }
 
 /// A stretch of text with one font and script.
@@ -62,7 +63,19 @@ struct Piece {
 impl Shaper {
     pub fn new(fonts: Fonts) -> Self {
         let (lines, plans) = Default::default();
-        Self { fonts, lines, remembered_bytes: 0, plans, buffer: Buffer::new() }
+        Self {
+            fonts,
+            lines,
+            remembered_bytes: 0,
+            plans,
+            buffer: Buffer::new(),
+            shows_missing: false,
+        }
+    }
+
+    /// A character that no font has then draws as a box, and not as nothing.
+    pub fn showing_missing(self) -> Self {
+        Self { shows_missing: true, ..self }
     }
 
     pub fn fonts(&self) -> &Fonts {
@@ -148,7 +161,11 @@ impl Shaper {
         let em = f32::from(face.units_per_em());
         let mut glyphs = Vec::with_capacity(buffer.len());
         for (info, place) in buffer.glyph_infos().iter().zip(buffer.glyph_positions()) {
-            if info.glyph_id != 0 {
+            let is_control = || {
+                text.get(info.cluster as usize..)
+                    .is_some_and(|rest| rest.starts_with(char::is_control))
+            };
+            if info.glyph_id != 0 || (self.shows_missing && !is_control()) {
                 let (x, y) =
                     (line.advance + place.x_offset as f32 / em, -place.y_offset as f32 / em);
                 glyphs.push(Glyph { id: info.glyph_id, x, y });

@@ -13,14 +13,15 @@ use tokio::process::Command;
 use tokio::sync::{oneshot, watch};
 
 use super::pty::{Master, Pty};
-use super::terminal::UserInput;
+use super::terminal::{Recipient, UserInput};
 use super::{Ending, Link, carry};
 
 /// How long a child has to end by itself once it is asked to.
 const GRACE: Duration = Duration::from_secs(1);
 
 /// What upstream ctx clients look for before they send ctx.
-const ENVIRONMENT: [(&str, &str); 3] = [("CTX_BACKEND", "ctx"), ("CTX_VERSION", "0"), ("TERM", "xterm-256color")];
+const ENVIRONMENT: [(&str, &str); 3] =
+    [("CTX_BACKEND", "ctx"), ("CTX_VERSION", "0"), ("TERM", "xterm-256color")];
 /// What is meant for ctxd alone, or would misstate the pty's size.
 const WITHHELD: [&str; 8] = [
     "NOTIFY_SOCKET",
@@ -37,6 +38,7 @@ pub struct Child {
     process: tokio::process::Child,
     group: ProcessGroup,
     master: Master,
+    link: Link,
     _input: UserInput,
 }
 
@@ -58,18 +60,33 @@ impl Drop for ProcessGroup {
 }
 
 impl Child {
-    pub fn spawn(pty: &Pty, program: &OsString, arguments: &[OsString]) -> io::Result<Self> {
+    /// `as_events` turns what the user types into event lines.
+    pub fn spawn(
+        pty: &Pty,
+        program: &OsString,
+        arguments: &[OsString],
+        link: Link,
+        as_events: fn(&[u8]) -> String,
+    ) -> io::Result<Self> {
         let slave = pty.open_slave()?;
         let mut master = Master::new(pty)?;
         master.before_write = Box::new(set_line_discipline(&slave)?);
         withhold_descriptors();
 
         let mut command = Command::new(program);
-        command.args(arguments).envs(ENVIRONMENT).stdin(slave.try_clone()?).stdout(slave.try_clone()?).stderr(slave);
+        command
+            .args(arguments)
+            .envs(ENVIRONMENT)
+            .stdin(slave.try_clone()?)
+            .stdout(slave.try_clone()?)
+            .stderr(slave);
         for name in WITHHELD {
             command.env_remove(name);
         }
-        #[expect(unsafe_code, reason = "a controlling terminal can only be taken between fork and exec")]
+        #[expect(
+            unsafe_code,
+            reason = "a controlling terminal can only be taken between fork and exec"
+        )]
         // SAFETY: the closure makes two system calls, and neither allocates nor locks.
         unsafe {
             command.pre_exec(|| {
@@ -79,11 +96,19 @@ impl Child {
         }
         let process = command.spawn()?;
         let group = ProcessGroup(process.id().and_then(|id| Pid::from_raw(id as i32)));
-        Ok(Self { process, group, master, _input: UserInput::forward_to(pty.master.try_clone()?)? })
+        let recipient = Recipient {
+            master: pty.master.try_clone()?,
+            group: group.0,
+            typing: link.typing.clone(),
+            as_events,
+        };
+        Ok(Self { process, group, master, link, _input: UserInput::forward_to(recipient)? })
     }
 
     /// Serves the child until it has ended and all that it wrote is drawn. `stop` ends it early.
-    pub async fn serve(mut self, link: Link, stop: impl Future<Output = ()>) -> io::Result<ExitStatus> {
+    pub async fn serve(mut self, stop: impl Future<Output = ()>) -> io::Result<ExitStatus> {
+        let (stopping, stopped) = watch::channel(false);
+        let once_stopped = async || drop(stopped.clone().wait_for(|stopped| *stopped).await);
         let (last_call, call) = oneshot::channel();
         self.master.last_call = Some(call);
         let (verdict, mut ending) = watch::channel(Ending::Broken);
@@ -93,7 +118,7 @@ impl Child {
         };
         let wait = async {
             let insist = async {
-                stop.await;
+                once_stopped().await;
                 self.group.signal(Signal::HUP);
                 self.group.signal(Signal::TERM);
                 tokio::time::sleep(GRACE).await;
@@ -110,7 +135,16 @@ impl Child {
             let _ = last_call.send(());
             status
         };
-        tokio::join!(wait, carry(self.master, link, at_eof)).0
+        // Its session may be stuck on a standard output that nobody reads.
+        let lose_patience = async {
+            stop.await;
+            stopping.send_replace(true);
+            tokio::time::sleep(3 * GRACE).await;
+        };
+        tokio::select! {
+            (status, ()) = async { tokio::join!(wait, carry(self.master, self.link, at_eof)) } => status,
+            () = lose_patience => Ok(ExitStatus::default()),
+        }
     }
 }
 
@@ -126,9 +160,12 @@ fn set_line_discipline(slave: &OwnedFd) -> io::Result<impl Fn(&OwnedFd) + use<>>
     settings.input_modes.insert(InputModes::IUTF8);
     settings.local_modes.set(LocalModes::ECHO, io::stdin().is_terminal());
     termios::tcsetattr(slave, OptionalActions::Now, &settings)?;
-    let untouched = settings.local_modes;
+    let untouched = settings.local_modes | LocalModes::ECHO;
     Ok(move |master: &OwnedFd| {
-        if let Some(mut settings) = termios::tcgetattr(master).ok().filter(|now| now.local_modes == untouched) {
+        if let Some(mut settings) = termios::tcgetattr(master)
+            .ok()
+            .filter(|now| now.local_modes | LocalModes::ECHO == untouched)
+        {
             settings.local_modes.remove(LocalModes::ECHO | LocalModes::ICANON);
             let _ = termios::tcsetattr(master, OptionalActions::Now, &settings);
         }
@@ -138,7 +175,10 @@ fn set_line_discipline(slave: &OwnedFd) -> io::Result<impl Fn(&OwnedFd) + use<>>
 /// Keeps the descriptors that ctxd itself inherited from a child. Its own are close-on-exec already.
 fn withhold_descriptors() {
     let entries = std::fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
-    for number in entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).filter(|&number| number > 2) {
+    for number in entries
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .filter(|&number| number > 2)
+    {
         #[expect(unsafe_code, reason = "an inherited descriptor has no owner to borrow it from")]
         // SAFETY: only a flag is set, which is harmless even if the number was closed or reused.
         let descriptor = unsafe { BorrowedFd::borrow_raw(number) };

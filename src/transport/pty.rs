@@ -57,7 +57,11 @@ impl Pty {
     }
 
     pub(super) fn open_slave(&self) -> io::Result<OwnedFd> {
-        Ok(rustix::fs::open(&self.path, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())?)
+        Ok(rustix::fs::open(
+            &self.path,
+            OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+            Mode::empty(),
+        )?)
     }
 
     /// Passes every byte unchanged, and echoes none.
@@ -81,8 +85,9 @@ impl Pty {
         // A master with no slave is always ready, so hold one while idle, and let go of it once a
         // client has spoken so as to see that client leave.
         let idle = self.open_slave()?;
-        // Replies that the last client left unread are not for the next.
+        // The unread replies and the settings that the last client left are not for the next.
         termios::tcflush(&idle, QueueSelector::IFlush)?;
+        self.make_raw()?;
         let master = Master::new(self)?;
         drop(master.fd.readable().await?);
         drop(idle);
@@ -105,7 +110,10 @@ pub(super) struct Master {
 impl Master {
     pub fn new(pty: &Pty) -> io::Result<Self> {
         let master = pty.master.try_clone()?;
-        #[expect(unsafe_code, reason = "tokio has no safe way to wait on a descriptor of this kind")]
+        #[expect(
+            unsafe_code,
+            reason = "tokio has no safe way to wait on a descriptor of this kind"
+        )]
         // SAFETY: the `AsyncFd` owns the descriptor, which is never replaced.
         let fd = unsafe { AsyncFd::register(master) }?;
         Ok(Self { fd, last_call: None, draining: false, before_write: Box::new(|_| {}) })
@@ -113,12 +121,17 @@ impl Master {
 }
 
 impl AsyncRead for Master {
-    fn poll_read(mut self: Pin<&mut Self>, context: &mut Context<'_>, buffer: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         if self.last_call.take_if(|call| Pin::new(call).poll(context).is_ready()).is_some() {
             self.draining = true;
         }
         loop {
-            let guard = if self.draining { None } else { Some(ready!(self.fd.poll_read_ready(context))?) };
+            let guard =
+                if self.draining { None } else { Some(ready!(self.fd.poll_read_ready(context))?) };
             match (rustix::io::read(&self.fd, buffer.initialize_unfilled()), guard) {
                 (Ok(count), _) => buffer.advance(count),
                 (Err(Errno::AGAIN), Some(mut guard)) if !guard.ready().is_read_closed() => {
@@ -136,7 +149,11 @@ impl AsyncRead for Master {
 }
 
 impl AsyncWrite for Master {
-    fn poll_write(self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         (self.before_write)(self.fd.get_ref());
         loop {
             let mut guard = ready!(self.fd.poll_write_ready(context))?;

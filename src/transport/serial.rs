@@ -50,13 +50,14 @@ fn open(port: &Port) -> Result<SerialStream, String> {
     use tokio_serial::ErrorKind::{Io, NoDevice};
 
     let flow = if port.hardware_flow { FlowControl::Hardware } else { FlowControl::None };
-    let stream = SerialStream::open(&tokio_serial::new(&port.path, port.baud).flow_control(flow)).map_err(|error| {
-        match error.kind() {
-            Io(NotFound) => "it is not there (`ctxd ports` lists those that are)".to_owned(),
-            Io(PermissionDenied) => "permission denied (join the group that owns it, usually dialout)".to_owned(),
-            NoDevice => format!("{error} (another program may be holding it)"),
-            _ => error.to_string(),
+    let stream = SerialStream::open(&tokio_serial::new(&port.path, port.baud).flow_control(flow))
+        .map_err(|error| match error.kind() {
+        Io(NotFound) => "it is not there (`ctxd ports` lists those that are)".to_owned(),
+        Io(PermissionDenied) => {
+            "permission denied (join the group that owns it, usually dialout)".to_owned()
         }
+        NoDevice => format!("{error} (another program may be holding it)"),
+        _ => error.to_string(),
     })?;
     // Lowering DTR on close would reboot an Arduino each time that ctxd restarts.
     #[expect(unsafe_code, reason = "tokio-serial lends only a raw descriptor")]

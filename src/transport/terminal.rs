@@ -1,11 +1,32 @@
 //! The user's terminal, lent to a pty child.
 
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::os::fd::OwnedFd;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::io::Errno;
+use rustix::process::{Pid, Signal, getpid, kill_process};
 use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
+
+const CONTROL_C: &[u8] = b"\x03";
+
+/// What a session has learnt about how its client should be typed to.
+#[derive(Default)]
+pub struct Typing {
+    pub draws: AtomicBool,
+    pub wants_events: AtomicBool,
+}
+
+/// The pty that standard input goes to.
+pub struct Recipient {
+    pub master: OwnedFd,
+    pub group: Option<Pid>,
+    pub typing: Arc<Typing>,
+    /// Turns a terminal's bytes into event lines.
+    pub as_events: fn(&[u8]) -> String,
+}
 
 /// While this lives, ctxd's standard input goes to the pty key by key.
 pub struct UserInput {
@@ -13,7 +34,7 @@ pub struct UserInput {
 }
 
 impl UserInput {
-    pub fn forward_to(master: OwnedFd) -> io::Result<Self> {
+    pub fn forward_to(recipient: Recipient) -> io::Result<Self> {
         let stdin = io::stdin();
         let original = termios::tcgetattr(&stdin).ok();
         // A job in the background is stopped if it touches its terminal.
@@ -28,7 +49,7 @@ impl UserInput {
             termios::tcsetattr(&stdin, OptionalActions::Now, &raw)?;
         }
         let lent = Self { original };
-        std::thread::Builder::new().name("stdin".into()).spawn(move || copy(stdin, &master))?;
+        std::thread::Builder::new().name("stdin".into()).spawn(move || copy(stdin, &recipient))?;
         Ok(lent)
     }
 }
@@ -41,10 +62,39 @@ impl Drop for UserInput {
     }
 }
 
-fn copy(mut stdin: io::Stdin, master: &OwnedFd) -> io::Result<()> {
-    let (mut buffer, mut last) = ([0; 4096], None);
+impl Recipient {
+    /// Passes on what the user has typed; `repeats` if it began as the last keys ended.
+    fn type_in(&self, keys: &[u8], repeats: bool) -> io::Result<()> {
+        let mut settings = termios::tcgetattr(&self.master)?;
+        // An echo would land in the drawing. A job of an interactive shell is left alone, since the
+        // shell would keep the change.
+        let is_in_front = termios::tcgetpgrp(&self.master).ok() == self.group;
+        if self.typing.draws.load(Relaxed)
+            && is_in_front
+            && settings.local_modes.contains(LocalModes::ECHO)
+        {
+            settings.local_modes.remove(LocalModes::ECHO);
+            termios::tcsetattr(&self.master, OptionalActions::Now, &settings)?;
+        }
+        let interrupts = keys == CONTROL_C && settings.local_modes.contains(LocalModes::ISIG);
+        if !self.typing.wants_events.load(Relaxed) || interrupts {
+            return write_all(&self.master, keys);
+        }
+        // The client has had its chance, and the user has no other way out.
+        if keys == CONTROL_C && repeats {
+            kill_process(getpid(), Signal::INT)?;
+        }
+        write_all(&self.master, (self.as_events)(keys).as_bytes())
+    }
+}
+
+fn copy(mut stdin: io::Stdin, recipient: &Recipient) -> io::Result<()> {
+    let (mut buffer, mut last, master) = ([0; 4096], None, &recipient.master);
     while let count @ 1.. = stdin.read(&mut buffer)? {
-        write_all(master, &buffer[..count])?;
+        match stdin.is_terminal() {
+            true => recipient.type_in(&buffer[..count], last == Some(buffer[0]))?,
+            false => write_all(master, &buffer[..count])?,
+        }
         last = Some(buffer[count - 1]);
     }
     // The end of piped input is passed on. No input at all, as under a service manager, is not.

@@ -26,7 +26,11 @@ impl Daemon {
     pub fn start_in(folder: Scratch, command: Command, arguments: &[&str]) -> Self {
         let mut daemon = Self::spawn(folder, command, arguments);
         wait_for("the daemon to start", || {
-            assert!(daemon.process.try_wait().unwrap().is_none(), "the daemon ended: {}", daemon.log());
+            assert!(
+                daemon.process.try_wait().unwrap().is_none(),
+                "the daemon ended: {}",
+                daemon.log()
+            );
             daemon.log().contains(" ready\n").then_some(())
         });
         daemon
@@ -34,7 +38,9 @@ impl Daemon {
 
     /// [`Self::start_in`], without waiting.
     pub fn spawn(folder: Scratch, mut command: Command, arguments: &[&str]) -> Self {
-        let names = |flags: &[&str]| arguments.iter().any(|given| flags.iter().any(|flag| given.starts_with(flag)));
+        let names = |flags: &[&str]| {
+            arguments.iter().any(|given| flags.iter().any(|flag| given.starts_with(flag)))
+        };
         command.current_dir(folder.root()).args(["--control", &folder.path("control")]);
         if !names(&["--listen", "--socket", "--serial", "--pty", "--config"]) {
             command.args(["--listen", "127.0.0.1:0"]);
@@ -43,7 +49,8 @@ impl Daemon {
             command.args(["--display", "png:screen.png"]);
         }
         let create = |name| File::create(folder.path(name)).unwrap();
-        let process = command.args(arguments).stdout(create("stdout")).stderr(create("log")).spawn().unwrap();
+        let process =
+            command.args(arguments).stdout(create("stdout")).stderr(create("log")).spawn().unwrap();
         Self { process, folder }
     }
 
@@ -62,7 +69,10 @@ impl Daemon {
 
     /// The address of each `--listen`, in order.
     pub fn addresses(&self) -> Vec<String> {
-        self.logged_after("listening on ").into_iter().filter(|address| !address.contains('/')).collect()
+        self.logged_after("listening on ")
+            .into_iter()
+            .filter(|address| !address.contains('/'))
+            .collect()
     }
 
     pub fn address(&self) -> String {
@@ -93,7 +103,9 @@ impl Daemon {
 
     #[track_caller]
     pub fn wait_for_pixel(&self, x: u32, y: u32, color: [u8; 3]) {
-        wait_for(&format!("{color:?} at {x},{y}"), || (self.screenshot().rgb(x, y) == color).then_some(()));
+        wait_for(&format!("{color:?} at {x},{y}"), || {
+            (self.screenshot().rgb(x, y) == color).then_some(())
+        });
     }
 
     pub fn signal(&self, signal: Signal) {

@@ -24,7 +24,14 @@ impl Peer {
 
     /// Opens a pty or serial port.
     pub fn open(path: impl AsRef<Path>) -> Self {
-        Self::new(rustix::fs::open(path.as_ref(), OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap())
+        Self::new(
+            rustix::fs::open(
+                path.as_ref(),
+                OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+                Mode::empty(),
+            )
+            .unwrap(),
+        )
     }
 
     #[track_caller]
@@ -51,11 +58,17 @@ impl Peer {
     #[track_caller]
     pub fn read_until(&mut self, end: &str) -> String {
         loop {
-            if let Some(at) = self.unread.windows(end.len()).position(|bytes| bytes == end.as_bytes()) {
+            if let Some(at) =
+                self.unread.windows(end.len()).position(|bytes| bytes == end.as_bytes())
+            {
                 let taken: Vec<u8> = self.unread.drain(..at + end.len()).collect();
                 return String::from_utf8_lossy(&taken[..at]).into_owned();
             }
-            assert!(self.read_more(), "the line ended before {end:?}, after \"{}\"", self.unread.escape_ascii());
+            assert!(
+                self.read_more(),
+                "the line ended before {end:?}, after \"{}\"",
+                self.unread.escape_ascii()
+            );
         }
     }
 
@@ -89,7 +102,8 @@ pub struct Uart {
 impl Uart {
     /// Makes `path` the port for ctxd to open.
     pub fn plug_in(path: &str) -> Self {
-        let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+        let master =
+            openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&master).and_then(|()| unlockpt(&master)).unwrap();
         let mut settings = tcgetattr(&master).unwrap();
         settings.make_raw();

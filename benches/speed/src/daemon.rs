@@ -26,11 +26,18 @@ impl Daemon {
     /// With a web display that nobody watches, as by default.
     pub fn start(arguments: &[&str]) -> Result<Self> {
         let folder = tempfile::tempdir()?;
-        let own = ["--listen", "127.0.0.1:0", "--display", "web:127.0.0.1:0", "--control", "control"];
+        let own =
+            ["--listen", "127.0.0.1:0", "--display", "web:127.0.0.1:0", "--control", "control"];
         let mut command = ctxd()?;
-        command.current_dir(&folder).args(own).args(arguments).env_remove("CTXD_LOG").stderr(Stdio::piped());
+        command
+            .current_dir(&folder)
+            .args(own)
+            .args(arguments)
+            .env_remove("CTXD_LOG")
+            .stderr(Stdio::piped());
         let mut process = command.spawn()?;
-        let mut log = BufReader::new(process.stderr.take().context("no log")?).lines().map_while(Result::ok);
+        let mut log =
+            BufReader::new(process.stderr.take().context("no log")?).lines().map_while(Result::ok);
         let address = log.find_map(|line| Some(line.split_once("listening on ")?.1.to_owned()));
         std::thread::spawn(|| log.count());
         Ok(Self { process, address: address.context("the daemon did not start")?, _folder: folder })
@@ -50,7 +57,9 @@ impl Daemon {
     /// How often any of its threads has gone to sleep.
     pub fn sleeps(&self) -> Result<f64> {
         let threads = std::fs::read_dir(self.proc().join("task"))?;
-        threads.map(|thread| status_field(thread?.path().join("status"), "voluntary_ctxt_switches")).sum()
+        threads
+            .map(|thread| status_field(thread?.path().join("status"), "voluntary_ctxt_switches"))
+            .sum()
     }
 
     fn proc(&self) -> PathBuf {

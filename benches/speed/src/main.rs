@@ -29,8 +29,13 @@ fn main() -> Result<()> {
     let default = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/corpus");
     let corpus = std::env::var_os("CTXD_CORPUS").map_or_else(default, PathBuf::from);
     ensure!(corpus.is_dir(), "no corpus at {}; set CTXD_CORPUS", corpus.display());
-    let (wanted, names): (Vec<_>, _) = (std::env::args().skip(1).collect(), PARTS.map(|(name, _)| name));
-    ensure!(wanted.iter().all(|name| names.contains(&&**name)), "the parts are: {}", names.join(", "));
+    let (wanted, names): (Vec<_>, _) =
+        (std::env::args().skip(1).collect(), PARTS.map(|(name, _)| name));
+    ensure!(
+        wanted.iter().all(|name| names.contains(&&**name)),
+        "the parts are: {}",
+        names.join(", ")
+    );
     for (name, part) in PARTS {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             part(&corpus)?;
@@ -43,7 +48,8 @@ fn main() -> Result<()> {
 fn files(folder: &Path, extension: &str) -> Result<Vec<(String, PathBuf)>> {
     let paths = std::fs::read_dir(folder)?.flatten().map(|entry| entry.path());
     let paths = paths.filter(|path| path.extension().is_some_and(|own| own == extension));
-    let mut files: Vec<_> = paths.filter_map(|path| Some((path.file_stem()?.to_str()?.to_owned(), path))).collect();
+    let mut files: Vec<_> =
+        paths.filter_map(|path| Some((path.file_stem()?.to_str()?.to_owned(), path))).collect();
     files.sort();
     Ok(files)
 }

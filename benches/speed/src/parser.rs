@@ -50,7 +50,10 @@ pub fn path_data(corpus: &Path) -> Result<()> {
         let Count { commands, problems } = with_ctxd(&data);
         ensure!((commands, problems) == (with_svgtypes(&data), 0), "{name}: the parsers disagree");
         let mut own = |_| assert_eq!(with_ctxd(black_box(&data)).commands, commands);
-        let times = race(&mut [&mut own, &mut |_| assert_eq!(with_svgtypes(black_box(&data)), commands)], 50);
+        let times = race(
+            &mut [&mut own, &mut |_| assert_eq!(with_svgtypes(black_box(&data)), commands)],
+            50,
+        );
         let [own, other] = [0, 1].map(|index| data.len() as f64 / times[index] / 1000.0);
         println!("| {name} | {own:.0} | {other:.0} | {:.2} |", other / own);
     }

@@ -18,15 +18,25 @@ const RUNS: usize = 15;
 
 fn median_of(mut measure: impl FnMut() -> Result<[f64; 2]>) -> Result<[f64; 2]> {
     let runs = (0..RUNS).map(|_| measure()).collect::<Result<Vec<_>>>()?;
-    Ok([0, 1].map(|column| percentile(&mut runs.iter().map(|run| run[column]).collect::<Vec<_>>(), 50)))
+    Ok([0, 1]
+        .map(|column| percentile(&mut runs.iter().map(|run| run[column]).collect::<Vec<_>>(), 50)))
 }
 
 pub fn apps(corpus: &Path) -> Result<()> {
-    heading("`ctxd render` of a GSK document, the whole process", &["App", "ms", "GTK's ms", "Ratio", "Peak MB"]);
-    let (readme, out) = (std::fs::read_to_string(corpus.join("gsk/README.md"))?, tempfile::tempdir()?);
+    heading(
+        "`ctxd render` of a GSK document, the whole process",
+        &["App", "ms", "GTK's ms", "Ratio", "Peak MB"],
+    );
+    let (readme, out) =
+        (std::fs::read_to_string(corpus.join("gsk/README.md"))?, tempfile::tempdir()?);
     for (name, path) in files(&corpus.join("gsk/apps"), "node")? {
         let mut command = ctxd()?;
-        command.arg("render").arg(path).arg("-o").arg(out.path().join("out.png")).stderr(Stdio::null());
+        command
+            .arg("render")
+            .arg(path)
+            .arg("-o")
+            .arg(out.path().join("out.png"))
+            .stderr(Stdio::null());
         command.arg("--font-dir").arg(corpus.join("gsk/fonts"));
         let [time, peak] = median_of(|| {
             let (time, used) = milliseconds(|| command.spawn()?.wait4());
@@ -35,7 +45,9 @@ pub fn apps(corpus: &Path) -> Result<()> {
             Ok([time, used.rusage.maxrss as f64 / f64::from(1 << 20)])
         })?;
         let row = readme.lines().find(|line| line.starts_with(&format!("| `{name}` |")));
-        let gtk = row.and_then(|row| row.rsplit('|').nth(1)?.trim().strip_suffix(" ms")?.parse().ok()).unwrap_or(f64::NAN);
+        let gtk = row
+            .and_then(|row| row.rsplit('|').nth(1)?.trim().strip_suffix(" ms")?.parse().ok())
+            .unwrap_or(f64::NAN);
         println!("| {name} | {time:.1} | {gtk} | {:.2} | {peak:.1} |", time / gtk);
     }
     Ok(())
@@ -45,10 +57,16 @@ pub fn apps(corpus: &Path) -> Result<()> {
 fn crowd(kind: &str, count: usize) -> String {
     let mut frame = "startFrame rgba .2 .6 1 .5 fontSize 14 lineWidth 1 moveTo 0 0\n".to_owned();
     for n in 0..count {
-        let [x, y] = [(0.618_034, 800.0), (0.414_214, 480.0)].map(|(step, side)| (n as f64 * step).fract() * side);
+        let [x, y] = [(0.618_034, 800.0), (0.414_214, 480.0)]
+            .map(|(step, side)| (n as f64 * step).fract() * side);
         let _ = match kind {
             "shapes" => writeln!(frame, "arc {x:.2} {y:.2} 6 0 6.3 0 fill"),
-            "points" => writeln!(frame, "lineTo {:.3} {:.2}", n as f64 * 800.0 / count as f64, 200.0 + y / 20.0),
+            "points" => writeln!(
+                frame,
+                "lineTo {:.3} {:.2}",
+                n as f64 * 800.0 / count as f64,
+                200.0 + y / 20.0
+            ),
             _ => writeln!(frame, "moveTo {x:.2} {y:.2} text \"Reading {n}\""),
         };
     }
@@ -56,7 +74,10 @@ fn crowd(kind: &str, count: usize) -> String {
 }
 
 pub fn growth(_: &Path) -> Result<()> {
-    heading("Ten times the content, in a new daemon", &["Content", "ms", "Ten times", "Ratio", "Peak MB", "Ten times", "Ratio"]);
+    heading(
+        "Ten times the content, in a new daemon",
+        &["Content", "ms", "Ten times", "Ratio", "Peak MB", "Ten times", "Ratio"],
+    );
     for (kind, count) in [("shapes", 5000), ("points", 20_000), ("text", 1000)] {
         let measure = |count| {
             let frame = crowd(kind, count);
@@ -70,15 +91,21 @@ pub fn growth(_: &Path) -> Result<()> {
         };
         let ([time, peak], [more_time, more_peak]) = (measure(count)?, measure(count * 10)?);
         let (slower, larger) = (more_time / time, more_peak / peak);
-        println!("| {count} {kind} | {time:.1} | {more_time:.1} | {slower:.1} | {peak:.1} | {more_peak:.1} | {larger:.1} |");
+        println!(
+            "| {count} {kind} | {time:.1} | {more_time:.1} | {slower:.1} | {peak:.1} | {more_peak:.1} | {larger:.1} |"
+        );
     }
     Ok(())
 }
 
 pub fn start(corpus: &Path) -> Result<()> {
     const FONTS: usize = 500;
-    heading("From starting the daemon to its first frame's acknowledgement", &["Fonts added", "ms"]);
-    let (frame, folder) = (std::fs::read(corpus.join("ctx/bench/dashboard.ctx"))?, tempfile::tempdir()?);
+    heading(
+        "From starting the daemon to its first frame's acknowledgement",
+        &["Fonts added", "ms"],
+    );
+    let (frame, folder) =
+        (std::fs::read(corpus.join("ctx/bench/dashboard.ctx"))?, tempfile::tempdir()?);
     for count in [0, FONTS] {
         for number in 0..count {
             std::fs::write(folder.path().join(format!("{number}.ttf")), dejavu::serif::regular())?;
@@ -97,7 +124,10 @@ pub fn start(corpus: &Path) -> Result<()> {
 
 pub fn idle(corpus: &Path) -> Result<()> {
     const SECONDS: u64 = 10;
-    heading("Idle, with a simulated panel and a client connected", &["Panel", "Wake-ups a second", "Resident MB"]);
+    heading(
+        "Idle, with a simulated panel and a client connected",
+        &["Panel", "Wake-ups a second", "Resident MB"],
+    );
     let stream = std::fs::read(corpus.join("ctx/motion/gauges.ctx"))?;
     for (name, model) in [("link", Model::Link), ("turing-a", Model::TuringA)] {
         let folder = tempfile::tempdir()?;
@@ -105,11 +135,17 @@ pub fn idle(corpus: &Path) -> Result<()> {
         let _panel = crate::daemon::panel(model, &port)?;
         let daemon = Daemon::start(&["--display", &format!("{name}:{}", port.display())])?;
         let mut client = daemon.connect()?;
-        split_frames(&stream, Size::new(480, 320)).iter().try_for_each(|(frame, _)| client.show(frame))?;
+        split_frames(&stream, Size::new(480, 320))
+            .iter()
+            .try_for_each(|(frame, _)| client.show(frame))?;
         std::thread::sleep(Duration::from_secs(4));
         let before = daemon.sleeps()?;
         std::thread::sleep(Duration::from_secs(SECONDS));
-        println!("| {name} | {:.1} | {:.1} |", (daemon.sleeps()? - before) / SECONDS as f64, daemon.memory("VmRSS")?);
+        println!(
+            "| {name} | {:.1} | {:.1} |",
+            (daemon.sleeps()? - before) / SECONDS as f64,
+            daemon.memory("VmRSS")?
+        );
     }
     Ok(())
 }
@@ -120,25 +156,37 @@ pub fn latency(corpus: &Path) -> Result<()> {
     let title = "From a `gauges` frame's last byte to its acknowledgement over TCP, each client at 60 frames a second (ms)";
     heading(title, &["Clients", "50th percentile", "99th percentile"]);
     let stream = std::fs::read(corpus.join("ctx/motion/gauges.ctx"))?;
-    let frames: Vec<_> = split_frames(&stream, Size::new(480, 320)).into_iter().map(|(frame, _)| frame).collect();
+    let frames: Vec<_> =
+        split_frames(&stream, Size::new(480, 320)).into_iter().map(|(frame, _)| frame).collect();
     for clients in [1, 32] {
-        let (daemon, start) = (Daemon::start(&["--size", "480x320"])?, Instant::now() + Duration::from_millis(500));
+        let (daemon, start) =
+            (Daemon::start(&["--size", "480x320"])?, Instant::now() + Duration::from_millis(500));
         let animate = |client: u32| -> Result<Vec<f64>> {
             let mut connection = daemon.connect()?;
             connection.show(frames[frames.len() - 1])?;
             let send = |(number, frame): (u32, &&[u8])| {
-                std::thread::sleep((start + PERIOD * number + PERIOD * client / clients) - Instant::now());
+                std::thread::sleep(
+                    (start + PERIOD * number + PERIOD * client / clients) - Instant::now(),
+                );
                 let (time, shown) = milliseconds(|| connection.show(frame));
                 shown.map(|()| time)
             };
             (0..FRAMES).zip(frames.iter().cycle()).map(send).collect()
         };
         let times = std::thread::scope(|scope| {
-            let threads: Vec<_> = (0..clients).map(|client| scope.spawn(move || animate(client))).collect();
-            threads.into_iter().map(|thread| thread.join().expect("a client")).collect::<Result<Vec<_>>>()
+            let threads: Vec<_> =
+                (0..clients).map(|client| scope.spawn(move || animate(client))).collect();
+            threads
+                .into_iter()
+                .map(|thread| thread.join().expect("a client"))
+                .collect::<Result<Vec<_>>>()
         });
         let mut times = times?.concat();
-        println!("| {clients} | {:.2} | {:.2} |", percentile(&mut times, 50), percentile(&mut times, 99));
+        println!(
+            "| {clients} | {:.2} | {:.2} |",
+            percentile(&mut times, 50),
+            percentile(&mut times, 99)
+        );
     }
     Ok(())
 }

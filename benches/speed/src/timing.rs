@@ -12,7 +12,10 @@ pub fn race(contenders: &mut [&mut dyn FnMut(usize)], calls: usize) -> Vec<f64> 
         for (contender, times) in contenders.iter_mut().zip(&mut times) {
             let first = round * (calls + 1);
             contender(first);
-            times.push(milliseconds(|| (1..=calls).for_each(|call| contender(first + call))).0 / calls as f64);
+            times.push(
+                milliseconds(|| (1..=calls).for_each(|call| contender(first + call))).0
+                    / calls as f64,
+            );
         }
     }
     times.iter_mut().map(|times| percentile(times, 50)).collect()

@@ -80,7 +80,11 @@ impl Scanner {
         let mut taken = 0;
         loop {
             if let State::Modes { next, set } = self.state {
-                self.state = if next < self.csi.last { State::Modes { next: next + 1, set } } else { State::Text };
+                self.state = if next < self.csi.last {
+                    State::Modes { next: next + 1, set }
+                } else {
+                    State::Text
+                };
                 let control = Control::for_mode(self.csi.parameters[next], set);
                 return (taken, Some(control.map_or(Token::Other, Token::Control)));
             }
@@ -88,7 +92,8 @@ impl Scanner {
             let Some(&byte) = rest.first() else { return (taken, None) };
             if byte != ESC && matches!(self.state, State::Text | State::Payload) {
                 let run = &rest[..memchr::memchr(ESC, rest).unwrap_or(rest.len())];
-                let token = if self.state == State::Text { Token::Text(run) } else { Token::Payload(run) };
+                let token =
+                    if self.state == State::Text { Token::Text(run) } else { Token::Payload(run) };
                 return (taken + run.len(), Some(token));
             }
             let (took, token) = self.step(byte);
@@ -111,9 +116,15 @@ impl Scanner {
             }
             (State::Escape, b'_') => take(State::Kind { length: 0 }),
             (State::Escape, b'c') => end(Token::Control(Control::Reset)),
-            (State::Escape, b']' | b'P' | b'X' | b'^' | b'k') if self.terminal => take(State::String),
-            (State::Escape | State::Intermediate, 0x20..=0x2f) if self.terminal => take(State::Intermediate),
-            (State::Escape | State::Intermediate, 0x30..=0x7e) if self.terminal => end(Token::Other),
+            (State::Escape, b']' | b'P' | b'X' | b'^' | b'k') if self.terminal => {
+                take(State::String)
+            }
+            (State::Escape | State::Intermediate, 0x20..=0x2f) if self.terminal => {
+                take(State::Intermediate)
+            }
+            (State::Escape | State::Intermediate, 0x30..=0x7e) if self.terminal => {
+                end(Token::Other)
+            }
             (State::Csi, 0x20..=0x3f) => {
                 self.csi.push(byte);
                 take(State::Csi)
@@ -121,13 +132,17 @@ impl Scanner {
             (State::Csi, b'h' | b'l') if (self.csi.marker, self.csi.intermediate) == (b'?', 0) => {
                 take(State::Modes { next: 0, set: byte == b'h' })
             }
-            (State::Csi, 0x40..=0x7e) => end(self.csi.control(byte).map_or(Token::Other, Token::Control)),
+            (State::Csi, 0x40..=0x7e) => {
+                end(self.csi.control(byte).map_or(Token::Other, Token::Control))
+            }
             (State::Kind { length }, b'a'..=b'z') if length < MAX_KIND_BYTES => {
                 self.kind[length] = byte;
                 take(State::Kind { length: length + 1 })
             }
             (State::Kind { length: length @ 2.. }, b';') => {
-                let kind = Envelope::ALL.iter().find(|kind| kind.name().as_bytes() == &self.kind[..length]);
+                let kind = Envelope::ALL
+                    .iter()
+                    .find(|kind| kind.name().as_bytes() == &self.kind[..length]);
                 (State::Payload, true, Some(Token::Open(kind.copied())))
             }
             (State::Kind { .. }, _) if self.terminal => (State::String, false, None),

@@ -46,7 +46,8 @@ impl Connection {
             termios::tcsetattr(&line, OptionalActions::Now, &raw)?;
         }
         let (mut writer, reader) = (File::from(line.try_clone()?), File::from(line.try_clone()?));
-        let ((outgoing, to_write), (heard, incoming)) = (mpsc::channel::<Vec<u8>>(), mpsc::channel());
+        let ((outgoing, to_write), (heard, incoming)) =
+            (mpsc::channel::<Vec<u8>>(), mpsc::channel());
         std::thread::spawn(move || to_write.iter().try_for_each(|bytes| writer.write_all(&bytes)));
         std::thread::spawn(move || listen(reader, &heard));
         Ok(Self { line, outgoing, incoming, terminal })
@@ -82,12 +83,15 @@ impl Drop for Connection {
 fn connect(target: &str) -> io::Result<OwnedFd> {
     match Path::new(target).metadata().map(|file| file.file_type()) {
         Ok(kind) if kind.is_socket() => Ok(UnixStream::connect(target)?.into()),
-        Ok(kind) if kind.is_char_device() => {
-            Ok(rustix::fs::open(target, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())?)
-        }
+        Ok(kind) if kind.is_char_device() => Ok(rustix::fs::open(
+            target,
+            OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+            Mode::empty(),
+        )?),
         Ok(_) => Err(io::Error::other("it is neither a socket nor a terminal")),
         Err(error) => {
-            let address = crate::daemon::spec::address(target).ok().filter(|_| !target.contains('/'));
+            let address =
+                crate::daemon::spec::address(target).ok().filter(|_| !target.contains('/'));
             let stream = TcpStream::connect(address.ok_or(error)?)?;
             stream.set_nodelay(true)?;
             Ok(stream.into())

@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Result, bail};
+use ctxd_protocol::ctx::{
+    Command, Dialect, FixedBuffer, FrameEnd, Parser, Position, Problem, Sink,
+};
 use ctxd_protocol::escape::{Control, ENVELOPE_END, Envelope, Scanner, Token};
 
 use super::Arguments;
@@ -28,12 +31,19 @@ impl Parcel {
         let mut files: Vec<_> = named.map(|path| (path.clone(), stamp(path))).collect();
         let source = Source::read(&arguments.file, arguments.format)?;
         let sheet = arguments.style.as_deref().map(|path| Source::read(path, None)).transpose()?;
-        let mut bytes = sheet.map(|sheet| envelope(Envelope::Istf, &sheet.bytes)).unwrap_or_default();
+        let mut bytes =
+            sheet.map(|sheet| envelope(Envelope::Istf, &sheet.bytes)).unwrap_or_default();
         match source.kind {
-            Kind::Sheet => bail!("{} is a style sheet; pass it with --style, beside a GGUIML document", source.name()),
-            Kind::Picture(Language::Guil) => bytes.extend(envelope(Envelope::Guil, &source.bundle())),
+            Kind::Sheet => bail!(
+                "{} is a style sheet; pass it with --style, beside a GGUIML document",
+                source.name()
+            ),
+            Kind::Picture(Language::Guil) => {
+                bytes.extend(envelope(Envelope::Guil, &source.bundle()))
+            }
             Kind::Picture(Language::Gsk) => {
-                let (document, diagnostics) = gsk::inline_files(&source.bytes, &|path: &Path| source.read_beside(path));
+                let (document, diagnostics) =
+                    gsk::inline_files(&source.bytes, &|path: &Path| source.read_beside(path));
                 source.report(&diagnostics);
                 bytes.extend(envelope(Envelope::Gsk, &document));
             }
@@ -41,7 +51,15 @@ impl Parcel {
                 // The opener marks the stream as ctx and undoes what the last version set. The reset
                 // then gives its frame up, and has lines counted from the file's first.
                 let (clear, reset) = (Control::Clear, Control::Reset);
-                bytes.extend(format!("{reset}startFrame\n{reset}{clear}{reset}").bytes());
+                let enter = can_be_entered(&source.bytes)
+                    .then(|| Control::Enter(Dialect::V2024).to_string());
+                bytes.extend(
+                    format!(
+                        "{reset}startFrame\n{reset}{clear}{}{reset}",
+                        enter.unwrap_or_default()
+                    )
+                    .bytes(),
+                );
                 bytes.extend([&source.bytes[..], b"\nendFrame\n"].concat());
             }
         }
@@ -52,7 +70,8 @@ impl Parcel {
 
     /// Whether a file that went into it has changed since this was last asked.
     pub fn has_changed(&mut self) -> bool {
-        let changed = |(path, known): &mut (PathBuf, Stamp)| std::mem::replace(known, stamp(path)) != *known;
+        let changed =
+            |(path, known): &mut (PathBuf, Stamp)| std::mem::replace(known, stamp(path)) != *known;
         self.files.iter_mut().map(changed).fold(false, |any, changed| any | changed)
     }
 }
@@ -61,6 +80,26 @@ impl Parcel {
 pub fn envelope(kind: Envelope, payload: &[u8]) -> Vec<u8> {
     let payload = payload.iter().map(|&byte| if byte == 0x1b { b' ' } else { byte });
     kind.to_string().bytes().chain(payload).chain(ENVELOPE_END.bytes()).collect()
+}
+
+/// Whether an enter sequence, which an input in terminal mode needs, would leave none of `stream` out.
+fn can_be_entered(mut stream: &[u8]) -> bool {
+    struct Unheard;
+
+    impl Sink for Unheard {
+        fn command(&mut self, _: Command<'_>, _: Position) {}
+        fn problem(&mut self, _: Problem<'_>) {}
+    }
+
+    let (has_sequences, mut parser) =
+        (stream.contains(&0x1b), Parser::new(FixedBuffer::<256>::default()));
+    while let (taken, Some(end)) = parser.feed(stream, &mut Unheard) {
+        stream = &stream[taken..];
+        if end == FrameEnd::Done && !stream.trim_ascii().is_empty() {
+            return false;
+        }
+    }
+    !has_sequences
 }
 
 fn count_questions(mut bytes: &[u8]) -> usize {

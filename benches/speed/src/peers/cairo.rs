@@ -1,8 +1,13 @@
 //! cairo's image backend, with stored paths and its own glyph cache.
 
 use anyhow::{Context as _, Result, bail};
-use cairo::{Context, FontFace, FontOptions, FontSlant, FontWeight, Format, Glyph, ImageSurface, Matrix, Pattern};
-use ctxd::internals::{Color, FillRule, GradientKind, LineCap, LineJoin, Paint, Point, Shape, Size, Stroke, Transform};
+use cairo::{
+    Context, FontFace, FontOptions, FontSlant, FontWeight, Format, Glyph, ImageSurface, Matrix,
+    Pattern,
+};
+use ctxd::internals::{
+    Color, FillRule, GradientKind, LineCap, LineJoin, Paint, Point, Shape, Size, Stroke, Transform,
+};
 use tiny_skia::PathSegment;
 
 use super::{Frame, Peer, Step, convert, matrix, path_of};
@@ -27,7 +32,10 @@ impl Cairo {
             // The system's DejaVu numbers its glyphs as the embedded one does, or the pictures will disagree.
             let family = run.font.family().context("a font without a name")?;
             let face = FontFace::toy_create(&family, FontSlant::Normal, FontWeight::Normal)?;
-            let glyphs = run.glyphs.iter().map(|glyph| Glyph::new(glyph.id.into(), glyph.x.into(), glyph.y.into()));
+            let glyphs = run
+                .glyphs
+                .iter()
+                .map(|glyph| Glyph::new(glyph.id.into(), glyph.x.into(), glyph.y.into()));
             Ok(Figure::Text(face, run.size.into(), glyphs.collect()))
         };
         Ok(Self { frames: convert(frames, figure, pattern)?, surface })
@@ -69,7 +77,11 @@ fn lay_out(context: &Context, figure: &Figure) {
     match figure {
         Figure::Fill(path, rule) => {
             context.append_path(path);
-            context.set_fill_rule(if *rule == FillRule::Winding { cairo::FillRule::Winding } else { cairo::FillRule::EvenOdd });
+            context.set_fill_rule(if *rule == FillRule::Winding {
+                cairo::FillRule::Winding
+            } else {
+                cairo::FillRule::EvenOdd
+            });
         }
         Figure::Stroke(path, stroke) => {
             context.append_path(path);
@@ -104,7 +116,9 @@ fn outline(context: &Context, shape: &Shape) -> Result<Figure> {
             PathSegment::LineTo(point) => context.line_to(point.x.into(), point.y.into()),
             PathSegment::QuadTo(control, end) => {
                 let (control, end) = (wide(control), wide(end));
-                let towards = |from: (f64, f64)| ((from.0 + 2.0 * control.0) / 3.0, (from.1 + 2.0 * control.1) / 3.0);
+                let towards = |from: (f64, f64)| {
+                    ((from.0 + 2.0 * control.0) / 3.0, (from.1 + 2.0 * control.1) / 3.0)
+                };
                 curve([towards(context.current_point()?), towards(end), end]);
             }
             PathSegment::CubicTo(a, b, end) => curve([a, b, end].map(wide)),
@@ -133,7 +147,8 @@ fn pattern(paint: &Paint) -> Result<Pattern> {
             cairo::Gradient::clone(&cairo::LinearGradient::new(x0, y0, x1, y1))
         }
         GradientKind::Radial { start, start_radius, end, end_radius } => {
-            let [x0, y0, r0, x1, y1, r1] = [start.x, start.y, start_radius, end.x, end.y, end_radius].map(f64::from);
+            let [x0, y0, r0, x1, y1, r1] =
+                [start.x, start.y, start_radius, end.x, end.y, end_radius].map(f64::from);
             cairo::Gradient::clone(&cairo::RadialGradient::new(x0, y0, r0, x1, y1, r1))
         }
         GradientKind::Conic { .. } => bail!("cairo has no conic gradient"),

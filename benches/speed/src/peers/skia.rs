@@ -3,8 +3,8 @@
 use anyhow::{Context, Result, bail};
 use ctxd::internals::{self as scene, GradientKind, Shape, Size};
 use tiny_skia::{
-    Color, FillRule, GradientStop, LinearGradient, Mask, Paint, Path, Pixmap, RadialGradient, Rect, Shader, SpreadMode,
-    Stroke,
+    Color, FillRule, GradientStop, LinearGradient, Mask, Paint, Path, Pixmap, RadialGradient, Rect,
+    Shader, SpreadMode, Stroke,
 };
 
 use super::{Frame, Peer, Step, convert, path_of};
@@ -33,7 +33,8 @@ fn figure(shape: &Shape) -> Figure {
         (_, (None, _)) => Figure::Nothing,
         (Shape::Rect(_), (Some(path), _)) => Figure::Rect(path.bounds(), path),
         (Shape::Stroke(_, own), (Some(path), _)) => {
-            let (width, miter_limit, line_cap, line_join) = (own.width, own.miter_limit, own.cap, own.join);
+            let (width, miter_limit, line_cap, line_join) =
+                (own.width, own.miter_limit, own.cap, own.join);
             Figure::Stroke(path, Stroke { width, miter_limit, line_cap, line_join, dash: None })
         }
         (_, (Some(path), rule)) => Figure::Fill(path, rule),
@@ -41,15 +42,31 @@ fn figure(shape: &Shape) -> Figure {
 }
 
 fn paint(paint: &scene::Paint) -> Result<Paint<'static>> {
-    let color = |color: scene::Color| Color::from_rgba(color.r, color.g, color.b, color.a).unwrap_or(Color::BLACK);
+    let color = |color: scene::Color| {
+        Color::from_rgba(color.r, color.g, color.b, color.a).unwrap_or(Color::BLACK)
+    };
     let shader = match paint {
         scene::Paint::Solid(own) => Some(Shader::SolidColor(color(*own))),
         scene::Paint::Gradient(gradient) => {
-            let stops = gradient.stops.iter().map(|stop| GradientStop::new(stop.offset, color(stop.color))).collect();
+            let stops = gradient
+                .stops
+                .iter()
+                .map(|stop| GradientStop::new(stop.offset, color(stop.color)))
+                .collect();
             match gradient.kind {
-                GradientKind::Linear { start, end } => LinearGradient::new(start, end, stops, SpreadMode::Pad, gradient.transform),
+                GradientKind::Linear { start, end } => {
+                    LinearGradient::new(start, end, stops, SpreadMode::Pad, gradient.transform)
+                }
                 GradientKind::Radial { start, start_radius, end, end_radius } => {
-                    RadialGradient::new(start, start_radius, end, end_radius, stops, SpreadMode::Pad, gradient.transform)
+                    RadialGradient::new(
+                        start,
+                        start_radius,
+                        end,
+                        end_radius,
+                        stops,
+                        SpreadMode::Pad,
+                        gradient.transform,
+                    )
                 }
                 GradientKind::Conic { .. } => None,
             }
@@ -70,8 +87,12 @@ impl Peer for Skia {
                     let (transform, clip) = (transform.post_translate(x, y), clips.last());
                     match figure {
                         Figure::Rect(rect, _) => pixmap.fill_rect(*rect, paint, transform, clip),
-                        Figure::Fill(path, rule) => pixmap.fill_path(path, paint, *rule, transform, clip),
-                        Figure::Stroke(path, stroke) => pixmap.stroke_path(path, paint, stroke, transform, clip),
+                        Figure::Fill(path, rule) => {
+                            pixmap.fill_path(path, paint, *rule, transform, clip)
+                        }
+                        Figure::Stroke(path, stroke) => {
+                            pixmap.stroke_path(path, paint, stroke, transform, clip)
+                        }
                         Figure::Nothing => {}
                     }
                 }

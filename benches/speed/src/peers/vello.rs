@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 
 use anyhow::{Result, bail};
-use ctxd::internals::{self as scene, FillRule, GradientKind, LineCap, LineJoin, Paint, Shape, Size};
+use ctxd::internals::{
+    self as scene, FillRule, GradientKind, LineCap, LineJoin, Paint, Shape, Size,
+};
 use tiny_skia::PathSegment;
 use vello_cpu::color::{AlphaColor, Srgb};
 use vello_cpu::kurbo::{Affine, BezPath, Cap, Join, PathEl, Point, Rect, Stroke};
@@ -32,12 +34,20 @@ impl Vello {
         let figure = |shape: &Shape| {
             let Shape::Glyphs(run) = shape else { return Ok(outline(shape)) };
             let file = run.font.bytes();
-            let font = fonts.entry(file.as_ptr()).or_insert_with(|| FontData::new(file.to_vec().into(), 0));
-            let glyphs = run.glyphs.iter().map(|glyph| Glyph { id: glyph.id, x: glyph.x, y: glyph.y });
+            let font = fonts
+                .entry(file.as_ptr())
+                .or_insert_with(|| FontData::new(file.to_vec().into(), 0));
+            let glyphs =
+                run.glyphs.iter().map(|glyph| Glyph { id: glyph.id, x: glyph.x, y: glyph.y });
             Ok(Figure::Text(font.clone(), run.size, glyphs.collect()))
         };
         let (context, pixmap) = (RenderContext::new(width, height), Pixmap::new(width, height));
-        Ok(Self { context, resources: Resources::new(), pixmap, frames: convert(frames, figure, paint)? })
+        Ok(Self {
+            context,
+            resources: Resources::new(),
+            pixmap,
+            frames: convert(frames, figure, paint)?,
+        })
     }
 }
 
@@ -47,15 +57,23 @@ fn point(point: scene::Point) -> Point {
 
 fn outline(shape: &Shape) -> Figure {
     let (path, rule) = path_of(shape);
-    let path = BezPath::from_iter(path.iter().flat_map(|path| path.segments()).map(|segment| match segment {
-        PathSegment::MoveTo(end) => PathEl::MoveTo(point(end)),
-        PathSegment::LineTo(end) => PathEl::LineTo(point(end)),
-        PathSegment::QuadTo(control, end) => PathEl::QuadTo(point(control), point(end)),
-        PathSegment::CubicTo(a, b, end) => PathEl::CurveTo(point(a), point(b), point(end)),
-        PathSegment::Close => PathEl::ClosePath,
-    }));
+    let path =
+        BezPath::from_iter(path.iter().flat_map(|path| path.segments()).map(
+            |segment| match segment {
+                PathSegment::MoveTo(end) => PathEl::MoveTo(point(end)),
+                PathSegment::LineTo(end) => PathEl::LineTo(point(end)),
+                PathSegment::QuadTo(control, end) => PathEl::QuadTo(point(control), point(end)),
+                PathSegment::CubicTo(a, b, end) => PathEl::CurveTo(point(a), point(b), point(end)),
+                PathSegment::Close => PathEl::ClosePath,
+            },
+        ));
     match shape {
-        Shape::Rect(rect) => Figure::Rect(Rect::new(rect.left.into(), rect.top.into(), rect.right.into(), rect.bottom.into())),
+        Shape::Rect(rect) => Figure::Rect(Rect::new(
+            rect.left.into(),
+            rect.top.into(),
+            rect.right.into(),
+            rect.bottom.into(),
+        )),
         Shape::Stroke(_, own) => {
             let cap = match own.cap {
                 LineCap::Butt => Cap::Butt,
@@ -70,7 +88,10 @@ fn outline(shape: &Shape) -> Figure {
             let stroke = Stroke::new(own.width.into()).with_caps(cap).with_join(join);
             Figure::Stroke(path, stroke.with_miter_limit(own.miter_limit.into()))
         }
-        _ => Figure::Fill(path, if rule == FillRule::Winding { Fill::NonZero } else { Fill::EvenOdd }),
+        _ => Figure::Fill(
+            path,
+            if rule == FillRule::Winding { Fill::NonZero } else { Fill::EvenOdd },
+        ),
     }
 }
 
@@ -89,7 +110,9 @@ fn paint(paint: &Paint) -> Result<(PaintType, Affine)> {
         GradientKind::Conic { .. } => bail!("the peers are not given conic gradients"),
     };
     let stops: Vec<_> = own.stops.iter().map(|stop| (stop.offset, color(stop.color))).collect();
-    let gradient = gradient.with_stops(&stops[..]).with_interpolation_alpha_space(InterpolationAlphaSpace::Unpremultiplied);
+    let gradient = gradient
+        .with_stops(&stops[..])
+        .with_interpolation_alpha_space(InterpolationAlphaSpace::Unpremultiplied);
     Ok((gradient.into(), Affine::new(matrix(own.transform))))
 }
 
@@ -114,8 +137,13 @@ impl Peer for Vello {
                             context.stroke_path(path);
                         }
                         Figure::Text(font, size, glyphs) => {
-                            let run = context.glyph_run(&mut self.resources, font).font_size(*size).hint(false);
-                            run.atlas_cache(true).fill_glyphs(glyphs.iter().copied()).expect("vello_cpu draws glyphs");
+                            let run = context
+                                .glyph_run(&mut self.resources, font)
+                                .font_size(*size)
+                                .hint(false);
+                            run.atlas_cache(true)
+                                .fill_glyphs(glyphs.iter().copied())
+                                .expect("vello_cpu draws glyphs");
                         }
                     }
                 }
@@ -123,7 +151,9 @@ impl Peer for Vello {
                     context.set_transform(Affine::new(matrix(transform.post_translate(x, y))));
                     match figure {
                         Figure::Rect(rect) => context.push_clip_rect(rect),
-                        Figure::Fill(path, _) | Figure::Stroke(path, _) => context.push_clip_path(path),
+                        Figure::Fill(path, _) | Figure::Stroke(path, _) => {
+                            context.push_clip_path(path)
+                        }
                         Figure::Text(..) => context.push_clip_rect(&Rect::ZERO),
                     }
                 }

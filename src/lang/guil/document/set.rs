@@ -178,7 +178,19 @@ fn with_entry(old: &Expr, path: &str, datum: Option<Arc<Expr>>) -> Result<Arc<Ex
         (Some((index, rest)), datum) => {
             entries[index].1 = with_entry(&entries[index].1, &rest[1..], datum)?;
         }
-        (None, Some(datum)) => entries.push((Expr::literal(old.span, Value::text(path)), datum)),
+        (None, Some(datum)) => {
+            // Beside other arrays, `a.b` is a new array with one entry; a key such as `1.5` is whole.
+            let nests = entries.iter().all(|(_, value)| matches!(value.form, Form::Array(_)));
+            let (key, value) =
+                match path.split_once('.').filter(|_| nests && path.parse::<f64>().is_err()) {
+                    Some((key, rest)) => (
+                        key,
+                        array(old.span, vec![(Expr::literal(old.span, Value::text(rest)), datum)]),
+                    ),
+                    None => (path, datum),
+                };
+            entries.push((Expr::literal(old.span, Value::text(key)), value));
+        }
         (None, None) => {}
     }
     Ok(array(old.span, entries))

@@ -159,7 +159,7 @@ impl Reader<'_> {
         let mut pieces = Vec::new();
         while !self.rest.is_empty() {
             if self.eat('\\') {
-                push_text(&mut pieces, self.escape()?);
+                push_text(&mut pieces, self.escaped_character()?);
             } else if starts_reference(self.rest) {
                 pieces.push(Piece::Reference(self.reference()?));
             } else if !self.conditional(&mut pieces)? && !self.fence(&mut pieces)? {
@@ -243,6 +243,32 @@ impl Reader<'_> {
         }
         self.rest = &body[end + 1..];
         Ok(true)
+    }
+
+    /// In C, `\xc2\xb0` is bytes. Those that are UTF-8 are taken as that, and any other as Latin-1.
+    fn escaped_character(&mut self) -> Result<char, String> {
+        let is_byte = |rest: &str| rest.starts_with(|c: char| c == 'x' || c.is_digit(8));
+        let (mut in_bytes, first) = (is_byte(self.rest), self.escape()?);
+        let (after_first, mut bytes) = (self.rest, Vec::from_iter(u8::try_from(first)));
+        while in_bytes
+            && !first.is_ascii()
+            && bytes.len() < 4
+            && self.eat('\\')
+            && is_byte(self.rest)
+        {
+            let next = self.escape().ok().and_then(|c| u8::try_from(c).ok());
+            bytes.extend(next);
+            in_bytes = next.is_some();
+            if let Some(character) = str::from_utf8(&bytes)
+                .ok()
+                .and_then(|text| text.chars().next())
+                .filter(|_| bytes.len() > 1 && bytes[0] >= 0x80)
+            {
+                return Ok(character);
+            }
+        }
+        self.rest = after_first;
+        Ok(first)
     }
 
     /// What follows a backslash: an escape of ISO C, or a special character taken literally.

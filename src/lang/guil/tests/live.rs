@@ -222,3 +222,26 @@ fn only_what_changed_is_repainted() {
     let repainted: usize = damage.areas().map(|area| area.width() * area.height()).sum();
     assert!((1..=96 * 64).contains(&repainted), "{repainted}");
 }
+
+#[test]
+fn a_window_too_large_for_the_screen_is_cut_down_to_it() {
+    let [mut oversized, mut fitting] = ["1024x768", "100%x100%"]
+        .map(|size| Panel::new(&format!("{size} window 'w'\n\tTYPEARG header='h'")));
+    assert_eq!(oversized.place("w"), fitting.place("w"));
+}
+
+#[test]
+fn setting_an_entry_of_a_new_series_makes_that_series() {
+    let [mut stepwise, mut at_once] =
+        [(); 2].map(|()| Panel::new("200x150 graph 'g'\n\tTYPEARG data={'S':{'Mon':1}}"));
+    stepwise.set("g.data.T.Mon", "4");
+    at_once.set("g.data", r#"{"S":{"Mon":1},"T":{"Mon":4}}"#);
+    assert!(stepwise.picture() == at_once.picture());
+}
+
+#[test]
+fn escaped_bytes_are_utf8_if_they_can_be_and_a_missing_character_shows() {
+    let label = |text: &str| Panel::new(&format!("label 'l'\n\tTYPEARG text=\"{text}\""));
+    assert_eq!(label(r"\xc2\xb0 \303\251 \xe9\x41").value("l.text"), "° é éA");
+    assert!(label("[設]").picture() != label("[]").picture());
+}

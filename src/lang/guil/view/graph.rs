@@ -89,21 +89,22 @@ impl Painter<'_> {
         let style = self.looks.part(Target::of(id, Part::Legend));
         let row = self.typesetter.row_height(style);
         let (swatch, lowest) = ((row * 0.55).round(), area.top + area.height() / 3.0);
-        let (mut left, mut top) = (area.left, area.top);
-        let mut nodes = Vec::new();
-        for (index, series) in chart.series.iter().enumerate().filter(|(_, s)| !s.name.is_empty()) {
-            let width = swatch + SPACE + self.typesetter.width(&series.name, style).ceil();
-            if left > area.left && left + width > area.right {
-                if top + 2.0 * row > lowest {
-                    break;
-                }
-                (left, top) = (area.left, top + row);
-            }
+        let named: Vec<_> =
+            chart.series.iter().enumerate().filter(|(_, s)| !s.name.is_empty()).collect();
+        let wanted = named
+            .iter()
+            .map(|(_, s)| swatch + SPACE + self.typesetter.width(&s.name, style).ceil());
+        let rows = ((lowest - area.top) / row).max(1.0) as usize;
+        let slots = legend_slots(&wanted.collect::<Vec<_>>(), area.width(), row * 0.8, rows);
+        let (mut top, mut nodes) = (area.top, Vec::new());
+        for ((index, series), (line, start, width)) in named.into_iter().zip(slots) {
+            let left = area.left + start;
+            top = area.top + line as f32 * row;
             let square = snapped(Rect::from_xywh(left, top + (row - swatch) / 2.0, swatch, swatch));
             nodes.push(Node::fill(RoundedRect::uniform(square, 2.0), self.series_color(id, index)));
-            let text = Rect::new(square.right + SPACE, top, area.right, top + row);
+            let text =
+                Rect::new(square.right + SPACE, top, area.right.min(left + width + 1.0), top + row);
             nodes.push(self.caption(&series.name, style, text, 0.0));
-            left += width + row * 0.8;
         }
         if !nodes.is_empty() {
             area.top = top + row + SPACE / 2.0;
@@ -285,4 +286,41 @@ fn draw_line(series: &Series, plot: &Plot, ink: Color) -> Node {
         nodes.extend(points.iter().map(|point| Node::fill(dot(point), ink)));
     }
     Node::container(nodes)
+}
+
+/// The row, start and width of each entry of a legend. If they do not all fit, they share the room equally.
+fn legend_slots(widths: &[f32], room: f32, gap: f32, rows: usize) -> Vec<(usize, f32, f32)> {
+    let (mut row, mut next, mut slots) = (0, 0.0, Vec::new());
+    for &width in widths {
+        if next > 0.0 && next + width > room {
+            (row, next) = (row + 1, 0.0);
+        }
+        slots.push((row, next, width));
+        next += width + gap;
+    }
+    if row < rows {
+        return slots;
+    }
+    let columns = widths.len().div_ceil(rows);
+    let share = room / columns as f32;
+    (0..widths.len())
+        .map(|index| (index / columns, (index % columns) as f32 * share, share - SPACE))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_crowded_legend_names_every_series() {
+        let places = |rows| {
+            legend_slots(&[60.0; 3], 100.0, 5.0, rows)
+                .iter()
+                .map(|slot| (slot.0, slot.1))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(places(3), [(0, 0.0), (1, 0.0), (2, 0.0)]);
+        assert_eq!(places(2), [(0, 0.0), (0, 50.0), (1, 0.0)]);
+    }
 }

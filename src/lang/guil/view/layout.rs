@@ -370,7 +370,12 @@ impl Flow<'_> {
     fn window_rect(&self, id: Id, rect: Rect, bounds: Rect) -> Rect {
         let handling = &self.state.elements[id];
         let Some(placed) = handling.placed.filter(|_| !handling.maximized) else {
-            return if handling.maximized { bounds } else { rect };
+            // A window too large for its parent would have its header and edges out of reach.
+            let is_window = self.model.kind(id) == Kind::Window;
+            let fills = |own: f32, room: f32| handling.maximized || (is_window && own > room);
+            let across = if fills(rect.width(), bounds.width()) { bounds } else { rect };
+            let down = if fills(rect.height(), bounds.height()) { bounds } else { rect };
+            return Rect::new(across.left, down.top, across.right, down.bottom);
         };
         let left = placed.left.min(bounds.width() - placed.width()).max(0.0);
         let top = placed.top.min(bounds.height() - placed.height()).max(0.0);

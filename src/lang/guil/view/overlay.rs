@@ -60,7 +60,11 @@ impl Painter<'_> {
         let style = self.looks.part(target);
         self.hit(target, slot, self.layout.screen);
         let rect = snapped(inset(slot, margins(style)));
-        let label = self.caption(text, style, inset(rect, surround(style)), 0.5);
+        let mut room = inset(rect, surround(style));
+        if self.typesetter.width(text, style) > room.width() {
+            (room.left, room.right) = (rect.left + 2.0, rect.right - 2.0);
+        }
+        let label = self.caption(text, style, room, 0.5);
         boxed(style, rect, label)
     }
 

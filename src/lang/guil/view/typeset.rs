@@ -114,7 +114,7 @@ pub struct Typesetter {
 
 impl Typesetter {
     pub fn new(fonts: &Fonts) -> Self {
-        let shaper = Shaper::new(fonts.clone());
+        let shaper = Shaper::new(fonts.clone()).showing_missing();
         let (fonts, hasher, current, previous) = Default::default();
         Self { shaper, fonts, hasher, current, previous }
     }
