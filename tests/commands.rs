@@ -129,3 +129,11 @@ fn the_theme_can_start_light() {
     };
     assert!(draw("light").rgb(0, 0)[0] > 200 && draw("dark").rgb(0, 0)[0] < 50);
 }
+
+#[test]
+fn check_accepts_what_gtk_writes() {
+    let Some(gsk) = corpus("gsk") else { return };
+    let apps = files(&gsk.join("apps"), "node");
+    let ran = Ran::of(ctxd().arg("check").args(apps).arg("--font-dir").arg(gsk.join("fonts")), b"");
+    assert_eq!(ran.code, 0, "{}", ran.text());
+}

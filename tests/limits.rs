@@ -35,7 +35,7 @@ pub fn excesses() -> Vec<(&'static str, String)> {
         (
             "shadows",
             frame(format!(
-                "shadowColor 0 0 0 1 {}",
+                "rgba 1 1 1 .5 shadowColor 0 0 0 1 {}",
                 (0..9000).map(|n| format!("shadowBlur 7.{n} r0 0 800 480F ")).collect::<String>()
             )),
         ),

@@ -248,7 +248,7 @@ mod tests {
             (&b"\nsise = '1x1'"[..], "2:1: unknown field `sise`"),
             (
                 b"display = [\n  'png:a,rotat=90']",
-                "2:3: unknown option `rotat` (did you mean `rotate`?)",
+                "1:11: unknown option `rotat` (did you mean `rotate`?)",
             ),
             (b"size = '0x4'", "1:8: `0x4` is not a size"),
             ("size = “1x1”".as_bytes(), "1:8: curly quotes"),

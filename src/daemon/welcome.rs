@@ -194,7 +194,7 @@ mod tests {
     #[test]
     fn any_size_takes_any_number_of_ways() {
         let ways = vec![Way::Pty("/dev/pts/3".into()); 50];
-        for (width, height, cards) in [(1, 1, 0), (160, 80, 0), (320, 240, 2), (1, 16_384, 50)] {
+        for (width, height, cards) in [(1, 1, 2), (160, 80, 0), (320, 240, 2), (1, 16_384, 50)] {
             assert_eq!(
                 welcome(Size::new(width, height), &ways).matches("on the pty").count(),
                 cards

@@ -51,16 +51,17 @@ pub struct Clip<'a> {
 }
 
 impl Item<'_> {
-    /// Whether it hides all that was drawn in `area` before it.
-    pub fn hides(&self, area: Area) -> bool {
+    /// Where it surely hides all that was drawn before it.
+    pub fn hidden_area(&self) -> Area {
         match self.content {
-            Content::Shape(shape, Paint::Solid(color)) if self.area.contains(area) => {
-                self.mix == Mix::NORMAL
-                    && color.a >= 1.0
-                    && self.clip.as_ref().is_none_or(|clip| clip.interior.contains(area))
-                    && interior(shape, self.transform).contains(area)
+            Content::Shape(shape, Paint::Solid(color))
+                if self.mix == Mix::NORMAL && color.a >= 1.0 =>
+            {
+                let unclipped =
+                    self.clip.as_ref().map_or(self.area, |clip| clip.interior.intersect(self.area));
+                interior(shape, self.transform).intersect(unclipped)
             }
-            _ => false,
+            _ => Area::EMPTY,
         }
     }
 }

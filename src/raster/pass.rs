@@ -15,7 +15,7 @@ use crate::pixels::{Area, Bitmap, CELL, Damage, Size};
 use crate::scene::{Node, Transform};
 
 /// About how many pixels' worth of work make it pay to wake one more thread.
-const PIXELS_PER_THREAD: usize = 48 * 1024;
+const PIXELS_PER_THREAD: usize = 128 * 1024;
 const PIXELS_PER_ITEM: usize = 1024;
 /// The longest side of a picture drawn for an effect, which coverage's coordinates must hold.
 const MAX_OFFSCREEN_SIDE: usize = 2 * Size::MAX_SIDE as usize;
@@ -33,7 +33,8 @@ struct Window {
     area: Area,
     /// Indices into the list, from the last item that hides all before it.
     items: Vec<u32>,
-    hidden: bool,
+    /// The part that needs no clearing, since the first item hides it.
+    hidden: Area,
 }
 
 impl Pass<'_> {
@@ -104,8 +105,12 @@ impl Pass<'_> {
             while let Some((pixels, windows)) = next_band() {
                 let mut band = Band::new(pixels, windows[0].area.top);
                 for window in windows {
-                    if start == Start::Transparent && !window.hidden {
-                        band.clear(window.area);
+                    if start == Start::Transparent {
+                        window
+                            .area
+                            .without(window.hidden)
+                            .into_iter()
+                            .for_each(|part| band.clear(part));
                     }
                     let items = window.items.iter().map(|&index| &items[index as usize]);
                     painter.paint(items, &mut band, window.area)?;
@@ -128,8 +133,11 @@ impl Pass<'_> {
         damage: &Damage,
         size: Size,
     ) -> Result<Vec<Vec<Window>>, Refusal> {
-        let window =
-            |area: Area| Window { area: area.align_out(CELL), items: Vec::new(), hidden: false };
+        let window = |area: Area| Window {
+            area: area.align_out(CELL),
+            items: Vec::new(),
+            hidden: Area::EMPTY,
+        };
         let mut rows: Vec<Vec<Window>> = (0..size.height as usize / CELL as usize)
             .map(|row| damage.areas_in_row(row).map(window).collect())
             .collect();
@@ -138,15 +146,15 @@ impl Pass<'_> {
         self.budget.spend(visits.saturating_mul(40 + most_windows * 4))?;
         self.budget.reserve(visits.saturating_mul(most_windows * size_of::<u32>()))?;
         for (index, item) in (0..).zip(items) {
-            let cells = item.area.align_out(CELL);
+            let (cells, hidden) = (item.area.align_out(CELL), item.hidden_area());
             for window in rows[(cells.top / CELL) as usize..(cells.bottom / CELL) as usize]
                 .iter_mut()
                 .flatten()
             {
                 if window.area.left < item.area.right && item.area.left < window.area.right {
-                    if item.hides(window.area) {
+                    if window.items.is_empty() || hidden.contains(window.area) {
                         window.items.clear();
-                        window.hidden = true;
+                        window.hidden = hidden.intersect(window.area);
                     }
                     window.items.push(index);
                 }

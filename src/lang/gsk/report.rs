@@ -15,6 +15,9 @@ pub enum Class {
     RepeatedName,
     UnsupportedUrl,
     UnreadableFile,
+    /// Errors to GTK, but GTK 4.18 writes them itself: a colour out of range, and a stray `");`.
+    Clamped,
+    StrayQuote,
     /// A slip that changes nothing, such as a missing last `;`.
     Slip,
     /// GTK would say nothing, but the picture is probably not what the author saw.
@@ -32,7 +35,9 @@ pub struct Report {
 pub fn diagnostics(text: &str, reports: Vec<Report>) -> Vec<Diagnostic> {
     let starts: Vec<usize> = reports.iter().map(|report| report.span.start).collect();
     let convert = |(report, position): (Report, Position)| match report.class {
-        Class::Slip | Class::Notice => Diagnostic::warning(position, report.message),
+        Class::Clamped | Class::StrayQuote | Class::Slip | Class::Notice => {
+            Diagnostic::warning(position, report.message)
+        }
         _ => Diagnostic::error(position, report.message),
     };
     reports.into_iter().zip(positions(text, &starts)).map(convert).collect()

@@ -158,8 +158,8 @@ fn documents_print_as_gtk_prints_them() {
 /// As a line of an `.errors` file. GTK has nothing like a notice.
 fn in_gtks_words(text: &str, Report { class, span, .. }: &Report) -> Option<String> {
     let code = match class {
-        Class::Syntax => "GTK_CSS_PARSER_ERROR_SYNTAX",
-        Class::UnknownValue => "GTK_CSS_PARSER_ERROR_UNKNOWN_VALUE",
+        Class::Syntax | Class::StrayQuote => "GTK_CSS_PARSER_ERROR_SYNTAX",
+        Class::UnknownValue | Class::Clamped => "GTK_CSS_PARSER_ERROR_UNKNOWN_VALUE",
         Class::RepeatedName => "GTK_CSS_PARSER_ERROR_FAILED",
         Class::Slip => "GTK_CSS_PARSER_WARNING_SYNTAX",
         Class::UnsupportedUrl => "g-io-error-quark 15",

@@ -186,7 +186,7 @@ impl Color {
         let color = Self { components, alpha: written.alpha.clamp(0.0, 1.0), ..written };
         if color != written {
             tokens.report(
-                Class::UnknownValue,
+                Class::Clamped,
                 tokens.span_from(start),
                 "this colour is out of range, and is clamped",
             );

@@ -232,8 +232,8 @@ fn a_window_too_large_for_the_screen_is_cut_down_to_it() {
 
 #[test]
 fn setting_an_entry_of_a_new_series_makes_that_series() {
-    let [mut stepwise, mut at_once] =
-        [(); 2].map(|()| Panel::new("200x150 graph 'g'\n\tTYPEARG data={'S':{'Mon':1}}"));
+    let [mut stepwise, mut at_once] = [(); 2]
+        .map(|()| Panel::new("200x150 graph 'g'\n\tTYPEARG data=\n\t\t- 'S':\n\t\t\t- 'Mon': 1"));
     stepwise.set("g.data.T.Mon", "4");
     at_once.set("g.data", r#"{"S":{"Mon":1},"T":{"Mon":4}}"#);
     assert!(stepwise.picture() == at_once.picture());
