@@ -5,6 +5,7 @@
 
 #![cfg_attr(feature = "internals", allow(missing_docs))]
 
+mod allocator;
 mod canvas;
 mod cli;
 mod client;

@@ -26,6 +26,8 @@ const MAX_CLIENTS: usize = 256;
 /// Input for a client that is this far behind is dropped.
 const MAX_QUEUED_INPUTS: usize = 1024;
 const DIAGNOSTICS_SHOWN: usize = 5;
+/// A client that has sent more may leave much freed memory behind.
+const LARGE_CLIENT_BYTES: u64 = 256 << 10;
 /// Each client has its own ration, but gets a new one by connecting again.
 const MAX_LOGGED_PER_SECOND: u32 = 100;
 
@@ -172,6 +174,12 @@ fn run(
         session.typing.draws.store(draws, Relaxed);
         session.typing.wants_events.store(wants_events, Relaxed);
         session.publish_status();
+    }
+    let was_large = client.host().status.bytes > LARGE_CLIENT_BYTES;
+    let sessions = Arc::clone(&client.host().registration.sessions);
+    drop(client);
+    if was_large || sessions.mailboxes.lock().is_empty() {
+        crate::allocator::release();
     }
 }
 

@@ -18,3 +18,13 @@ pub fn configure() {
 
 #[cfg(not(target_env = "gnu"))]
 pub fn configure() {}
+
+/// Gives the system the freed pages that lie between live ones. It takes milliseconds.
+pub fn release() {
+    #[cfg(target_env = "gnu")]
+    #[expect(unsafe_code, reason = "the C library's allocator has no other interface")]
+    // SAFETY: it takes an integer, and locks what it works on.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
