@@ -1,6 +1,7 @@
-//! Memory that all clients draw on together.
+//! What clients are rationed by: memory that all draw on together, and counts by the second.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 #[derive(Debug)]
 pub struct Pool {
@@ -44,6 +45,26 @@ impl Share {
 impl Drop for Share {
     fn drop(&mut self) {
         self.pool.used.fetch_sub(self.bytes, Relaxed);
+    }
+}
+
+pub struct PerSecond {
+    second: Instant,
+    count: u32,
+}
+
+impl PerSecond {
+    pub fn new(now: Instant) -> Self {
+        Self { second: now, count: 0 }
+    }
+
+    /// Counts one more, and gives how many this second has had.
+    pub fn count(&mut self, now: Instant) -> u32 {
+        if now.duration_since(self.second) >= Duration::from_secs(1) {
+            *self = Self::new(now);
+        }
+        self.count = self.count.saturating_add(1);
+        self.count
     }
 }
 

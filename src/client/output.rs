@@ -1,11 +1,12 @@
 //! Pictures and diagnostics on their way out of a client.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use ctxd_protocol::event::Event;
 
 use super::Line;
 use crate::lang::{Diagnostic, Position};
+use crate::quota::PerSecond;
 use crate::scene::{Node, Update};
 
 /// How a `message` line begins if what the client sent was not shown.
@@ -39,8 +40,7 @@ pub(super) struct Output<H> {
     shown: Shown,
     /// Clients clear and then draw. The clearing waits for the drawing, so that nothing flickers.
     wipe: Option<Wipe>,
-    second: Instant,
-    diagnostics_this_second: u32,
+    diagnostics: PerSecond,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,8 +66,7 @@ impl<H: Host> Output<H> {
             line,
             shown,
             wipe,
-            second: now,
-            diagnostics_this_second: 0,
+            diagnostics: PerSecond::new(now),
         }
     }
 
@@ -161,16 +160,13 @@ impl<H: Host> Output<H> {
         if self.line == Line::File {
             return true;
         }
-        if self.now.duration_since(self.second) >= Duration::from_secs(1) {
-            (self.second, self.diagnostics_this_second) = (self.now, 0);
-        }
-        self.diagnostics_this_second = self.diagnostics_this_second.saturating_add(1);
-        if self.diagnostics_this_second == MAX_DIAGNOSTICS_PER_SECOND + 1 {
+        let count = self.diagnostics.count(self.now);
+        if count == MAX_DIAGNOSTICS_PER_SECOND + 1 {
             let message = format!(
                 "over {MAX_DIAGNOSTICS_PER_SECOND} diagnostics a second; `ctxd check` lists them all"
             );
             self.pass_on(&Diagnostic::warning(position, message));
         }
-        self.diagnostics_this_second <= MAX_DIAGNOSTICS_PER_SECOND
+        count <= MAX_DIAGNOSTICS_PER_SECOND
     }
 }

@@ -18,11 +18,8 @@ pub(super) fn answer(question: Control, Settings { canvas, cell, .. }: &Settings
         Control::AskCanvasSize => format!("\x1b[4;{};{}t", canvas.height, canvas.width),
         Control::AskCellSize => format!("\x1b[6;{};{}t", cell.height, cell.width),
         Control::AskGridSize => {
-            format!(
-                "\x1b[8;{};{}t",
-                (canvas.height / cell.height).max(1),
-                (canvas.width / cell.width).max(1)
-            )
+            let grid = canvas.in_cells(*cell);
+            format!("\x1b[8;{};{}t", grid.height, grid.width)
         }
         _ => String::new(),
     }

@@ -17,6 +17,7 @@ use crate::display::ClientStatus;
 use crate::input::Input;
 use crate::lang::Diagnostic;
 use crate::pixels::Area;
+use crate::quota::PerSecond;
 use crate::raster::STACK_BYTES;
 use crate::scene::Update;
 use crate::screen::{Screen, Surface};
@@ -52,8 +53,7 @@ enum Message {
 pub struct Sessions {
     screen: Arc<Screen>,
     mailboxes: Mutex<HashMap<u64, mpsc::Sender<Message>>>,
-    /// When the current second began, and how many diagnostics it has had.
-    logged: Mutex<(Instant, u32)>,
+    logged: Mutex<PerSecond>,
 }
 
 impl Sessions {
@@ -61,7 +61,7 @@ impl Sessions {
         Arc::new(Self {
             screen,
             mailboxes: Mutex::default(),
-            logged: Mutex::new((Instant::now(), 0)),
+            logged: Mutex::new(PerSecond::new(Instant::now())),
         })
     }
 
@@ -90,12 +90,7 @@ impl Sessions {
     }
 
     fn log_has_room(&self) -> bool {
-        let (second, count) = &mut *self.logged.lock();
-        if second.elapsed().as_secs() > 0 {
-            (*second, *count) = (Instant::now(), 0);
-        }
-        *count = count.saturating_add(1);
-        *count <= MAX_LOGGED_PER_SECOND
+        self.logged.lock().count(Instant::now()) <= MAX_LOGGED_PER_SECOND
     }
 
     fn start(self: &Arc<Self>, name: String, profile: Profile) -> Result<Link, String> {

@@ -23,6 +23,16 @@ pub fn utf8(bytes: &[u8]) -> Result<&str, Diagnostic> {
     })
 }
 
+/// UTF-8 in which `legacy` gives the character for each stray byte.
+pub fn with_legacy_bytes(bytes: &[u8], legacy: impl Fn(u8) -> char) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().iter().copied().map(&legacy));
+    }
+    text
+}
+
 /// [`decode`] for a stream that arrives in pieces.
 #[derive(Debug, Default)]
 pub struct Decoder {

@@ -33,6 +33,11 @@ impl Size {
         })
     }
 
+    /// Its columns and rows of `cell`, at least one of each.
+    pub fn in_cells(self, cell: Self) -> Self {
+        Self::new((self.width / cell.width).max(1), (self.height / cell.height).max(1))
+    }
+
     pub fn pixel_count(self) -> usize {
         self.width as usize * self.height as usize
     }

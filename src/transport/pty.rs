@@ -31,9 +31,10 @@ impl Pty {
         grantpt(&master)?;
         unlockpt(&master)?;
         rustix::io::ioctl_fionbio(&master, true)?;
+        let grid = canvas.in_cells(cell);
         let window = Winsize {
-            ws_row: (canvas.height / cell.height).max(1) as u16,
-            ws_col: (canvas.width / cell.width).max(1) as u16,
+            ws_row: grid.height as u16,
+            ws_col: grid.width as u16,
             ws_xpixel: canvas.width as u16,
             ws_ypixel: canvas.height as u16,
         };

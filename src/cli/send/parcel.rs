@@ -91,15 +91,17 @@ fn can_be_entered(mut stream: &[u8]) -> bool {
         fn problem(&mut self, _: Problem<'_>) {}
     }
 
-    let (has_sequences, mut parser) =
-        (stream.contains(&0x1b), Parser::new(FixedBuffer::<256>::default()));
+    if stream.contains(&0x1b) {
+        return false;
+    }
+    let mut parser = Parser::new(FixedBuffer::<256>::default());
     while let (taken, Some(end)) = parser.feed(stream, &mut Unheard) {
         stream = &stream[taken..];
         if end == FrameEnd::Done && !stream.trim_ascii().is_empty() {
             return false;
         }
     }
-    !has_sequences
+    true
 }
 
 fn count_questions(mut bytes: &[u8]) -> usize {

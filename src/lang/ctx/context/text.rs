@@ -106,12 +106,8 @@ fn move_and_scale(run: &mut GlyphRun, Transform { sx: scale, tx, ty, .. }: Trans
 /// UTF-8, in which any stray byte is read as Latin-1 the way Windows extends it.
 fn decode(bytes: &[u8]) -> Cow<'_, str> {
     const FROM_0X80: &str = "€�‚ƒ„…†‡ˆ‰Š‹Œ�Ž��‘’“”•–—˜™š›œ�žŸ";
-    let legacy =
-        |&byte: &u8| FROM_0X80.chars().nth(usize::from(byte & 0x7F)).unwrap_or(byte.into());
-    str::from_utf8(bytes).map(Cow::Borrowed).unwrap_or_else(|_| {
-        bytes
-            .utf8_chunks()
-            .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(legacy)))
-            .collect()
-    })
+    let legacy = |byte: u8| FROM_0X80.chars().nth(usize::from(byte & 0x7F)).unwrap_or(byte.into());
+    str::from_utf8(bytes)
+        .map(Cow::Borrowed)
+        .unwrap_or_else(|_| crate::lang::with_legacy_bytes(bytes, legacy).into())
 }

@@ -66,12 +66,7 @@ pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
             bytes[valid]
         );
         report.warn(Span { file, position: Position::after(&bytes[..valid]) }, message);
-        let chunks = bytes.utf8_chunks();
-        chunks
-            .flat_map(|chunk| {
-                chunk.valid().chars().chain(chunk.invalid().iter().copied().map(from_latin1))
-            })
-            .collect()
+        crate::lang::with_legacy_bytes(bytes, from_latin1)
     })
 }
 
