@@ -5,7 +5,6 @@
 
 #![cfg_attr(feature = "internals", allow(missing_docs))]
 
-mod allocator;
 mod canvas;
 mod cli;
 mod client;
@@ -13,9 +12,10 @@ mod daemon;
 mod display;
 mod input;
 mod lang;
+mod memory;
 mod pixels;
-mod quota;
 mod raster;
+mod rate;
 mod scene;
 mod screen;
 mod text;

@@ -6,7 +6,7 @@ use ctxd_protocol::event::Event;
 
 use super::Line;
 use crate::lang::{Diagnostic, Position};
-use crate::quota::PerSecond;
+use crate::rate::PerSecond;
 use crate::scene::{Node, Update};
 
 /// How a `message` line begins if what the client sent was not shown.

@@ -16,9 +16,10 @@ use crate::client::{Client, Host, REFUSED, Settings};
 use crate::display::ClientStatus;
 use crate::input::Input;
 use crate::lang::Diagnostic;
+use crate::memory;
 use crate::pixels::Area;
-use crate::quota::PerSecond;
 use crate::raster::STACK_BYTES;
+use crate::rate::PerSecond;
 use crate::scene::Update;
 use crate::screen::{Screen, Surface};
 use crate::transport::{Connect, Ending, Inbound, Link, Outbox, Typing};
@@ -97,6 +98,7 @@ impl Sessions {
         if self.mailboxes.lock().len() >= MAX_CLIENTS {
             return Err(format!("ctxd already has {MAX_CLIENTS} clients"));
         }
+        memory::room_for_client(0, STACK_BYTES).map_err(|short| short.to_string())?;
         let (mailbox, messages) = mpsc::channel();
         let queued_inputs = Arc::new(AtomicUsize::new(0));
         let surface = self.screen.surface(profile.region, {
@@ -174,7 +176,7 @@ fn run(
     let sessions = Arc::clone(&client.host().registration.sessions);
     drop(client);
     if was_large || sessions.mailboxes.lock().is_empty() {
-        crate::allocator::release();
+        memory::allocator::release();
     }
 }
 

@@ -10,7 +10,7 @@ use super::coverage::Coverage;
 use super::effect::Offscreen;
 use super::glyphs::GlyphMask;
 use super::ramp::Ramp;
-use crate::quota::{Pool, Share};
+use crate::memory::{Pool, Share};
 
 /// What an entry costs besides its content.
 const ENTRY_BYTES: usize = 128;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::Screen;
 use super::stack::LayerId;
-use crate::pixels::{Bitmap, Damage, Size};
+use crate::memory;
+use crate::pixels::{Bitmap, Damage, Pixel, Size};
 use crate::raster::{Refusal, Renderer, Start};
 use crate::scene::{Node, Transform, Update, add_difference};
 
@@ -100,6 +101,10 @@ impl Surface {
         damage: Damage,
         opaque: bool,
     ) -> Result<(), DrawError> {
+        if self.spare.is_none() {
+            let bytes = damage.size().pixel_count() * size_of::<Pixel>();
+            memory::room_for_client(bytes, 0).map_err(Refusal::from)?;
+        }
         let spare = self.spare.get_or_insert_with(|| Renderer::canvas(damage.size()));
         if let Some(shown) =
             self.screen.stack.lock().layer(self.id).and_then(|layer| layer.picture.as_ref())

@@ -1,6 +1,6 @@
 //! What a client may ask of the interpreter. A frame that passes a limit is refused.
 
-use crate::quota::Pool;
+use crate::memory::Pool;
 
 pub const MAX_FRAME_BYTES: usize = 128 << 20;
 /// The strings and the decoded blob of one command.

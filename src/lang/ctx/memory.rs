@@ -4,7 +4,7 @@ use ctxd_protocol::ctx::Buffer;
 
 use super::fault::{Fault, Outcome};
 use super::limits::{ALWAYS_ALLOWED, BUILDING, MAX_BLOB_BYTES};
-use crate::quota::{Pool, Share};
+use crate::memory::{Pool, Share};
 
 /// The pool is asked for this much at a time.
 const STEP: usize = 64 << 10;

@@ -10,9 +10,9 @@ use super::files::{Attachments, locate};
 use super::limits::MAX_IMAGE_PIXELS;
 use super::report::quoted;
 use super::schema::Arg;
+use crate::memory::{Pool, Share};
 use crate::pixels::Pixel;
 use crate::pixels::decode::decode;
-use crate::quota::{Pool, Share};
 use crate::scene::Image;
 
 /// For all clients together: enough for the largest document to replace another like it.

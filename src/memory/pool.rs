@@ -1,7 +1,9 @@
-//! What clients are rationed by: memory that all draw on together, and counts by the second.
+//! Memory for one kind of use, which all clients draw on together.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+
+/// The process is asked for room each time that a share grows past a multiple of this.
+const STEP: usize = 256 << 10;
 
 #[derive(Debug)]
 pub struct Pool {
@@ -28,9 +30,12 @@ pub struct Share {
 }
 
 impl Share {
-    /// Says whether the pool had room; if not, the share is as it was. Shrinking always works.
+    /// Says whether the pool and the process had room; if not, the share is as it was. Shrinking always works.
     #[must_use]
     pub fn resize(&mut self, bytes: usize) -> bool {
+        if bytes / STEP > self.bytes / STEP && super::room_for(bytes - self.bytes).is_err() {
+            return false;
+        }
         let change = |used: usize| {
             (used - self.bytes).checked_add(bytes).filter(|&total| total <= self.pool.limit)
         };
@@ -45,26 +50,6 @@ impl Share {
 impl Drop for Share {
     fn drop(&mut self) {
         self.pool.used.fetch_sub(self.bytes, Relaxed);
-    }
-}
-
-pub struct PerSecond {
-    second: Instant,
-    count: u32,
-}
-
-impl PerSecond {
-    pub fn new(now: Instant) -> Self {
-        Self { second: now, count: 0 }
-    }
-
-    /// Counts one more, and gives how many this second has had.
-    pub fn count(&mut self, now: Instant) -> u32 {
-        if now.duration_since(self.second) >= Duration::from_secs(1) {
-            *self = Self::new(now);
-        }
-        self.count = self.count.saturating_add(1);
-        self.count
     }
 }
 
