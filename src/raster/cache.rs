@@ -59,6 +59,11 @@ impl<T> Cache<T> {
         Self { limit, weigh, generations: Mutex::new(generations) }
     }
 
+    pub fn has(&self, key: u64) -> bool {
+        let generations = self.generations.lock();
+        generations.young.contains_key(&key) || generations.old.contains_key(&key)
+    }
+
     pub fn get_or_make(
         &self,
         key: u64,

@@ -46,6 +46,7 @@ pub fn coverage(
     }
     let area = area.align_out(BLOCK);
     pass.budget.spend(area.size().pixel_count())?;
+    let _alphas = pass.budget.borrow(area.size().pixel_count())?;
     let mut alphas = vec![0_u8; area.size().pixel_count()];
 
     let upright = !transform.has_skew() && transform.sy != 0.0;

@@ -7,14 +7,12 @@ use super::budget::{Budget, Loan};
 use super::list::{Alteration, Content, Item};
 use super::pass::Pass;
 use super::prepare::{Prepared, Preparer, Source};
-use super::{Refusal, alter, blend, over};
+use super::{Refusal, alter, blend, over, work};
 use crate::pixels::{Area, CELL, Pixel, Size};
 use crate::scene::Mix;
 
 /// Work is reported in lumps of this size, since the threads share the count.
 const WORK_LUMP: usize = 1 << 20;
-const WORK_PER_ITEM: usize = 100;
-const WORK_PER_BLENDED_PIXEL: usize = 60;
 
 /// One thread's means of painting.
 pub struct Painter<'p> {
@@ -51,7 +49,7 @@ impl<'p> Painter<'p> {
     ) -> Result<(), Refusal> {
         for item in items {
             let area = item.area.intersect(window);
-            self.spend(8)?;
+            self.spend(work::VISIT)?;
             if !area.is_empty() {
                 self.paint_item(item, band, area)?;
             }
@@ -69,18 +67,18 @@ impl<'p> Painter<'p> {
         let Prepared { coverage, clip, source } = prepared;
         if let (Source::Solid(color), true) = (source, item.mix.is_over()) {
             let pixels = over::solid(self.level, band, coverage, area, *color);
-            return self.spend(WORK_PER_ITEM + pixels);
+            return self.spend(work::solid(pixels));
         }
         let covered = coverage.spans(area).map(|span| span.area).fold(Area::EMPTY, Area::union);
         if covered.is_empty() && clip.is_none() {
-            return self.spend(WORK_PER_ITEM);
+            return self.spend(work::solid(0));
         }
         self.with_layer(band.top(), |painter, layer| {
             painter.fill_layer(item, source, layer, covered)?;
             let opacity = if matches!(source, Source::Solid(_)) { 1.0 } else { item.mix.opacity };
             if item.mix.is_over() {
                 let pixels = over::layer(painter.level, band, coverage, area, layer, opacity);
-                return painter.spend(WORK_PER_ITEM + pixels * 2);
+                return painter.spend(work::mixing(item, area, pixels));
             }
             let mix = Mix { opacity, ..item.mix };
             match clip {
@@ -90,7 +88,7 @@ impl<'p> Painter<'p> {
                 }
                 None => blend::layer(band, coverage, area, layer, mix),
             }
-            painter.spend(WORK_PER_ITEM + area.size().pixel_count() * WORK_PER_BLENDED_PIXEL)
+            painter.spend(work::mixing(item, area, 0))
         })
     }
 
@@ -102,17 +100,13 @@ impl<'p> Painter<'p> {
         layer: &mut Band<'_>,
         area: Area,
     ) -> Result<(), Refusal> {
-        let pixels = area.size().pixel_count();
-        self.spend(pixels)?;
+        self.spend(work::filling(item, source, area))?;
         match (source, &item.content) {
             _ if area.is_empty() => {}
             (Source::Solid(color), _) => {
                 area.rows().for_each(|y| layer.span_mut(area, y).fill(*color))
             }
-            (Source::Shader(shader), _) => {
-                self.spend((pixels + 256).saturating_mul(shader.work_per_pixel()))?;
-                shader.shade(self.level, layer, area);
-            }
+            (Source::Shader(shader), _) => shader.shade(self.level, layer, area),
             (Source::Offscreen(picture), _) => {
                 layer.copy(area, &picture.bitmap, picture.area.left, picture.area.top)
             }
@@ -139,12 +133,12 @@ impl<'p> Painter<'p> {
                 painter.paint(items, mask, area)?;
                 area.rows()
                     .for_each(|y| alter::mask(layer.span_mut(area, y), mask.span(area, y), *mode));
-                painter.spend(area.size().pixel_count() * 8)
+                Ok(())
             }),
             Alteration::ColorMatrix { matrix, offset, .. } => {
                 area.rows()
                     .for_each(|y| alter::color_matrix(layer.span_mut(area, y), matrix, *offset));
-                self.spend(area.size().pixel_count() * 30)
+                Ok(())
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Draws one scene into one picture, sharing the work between threads.
 
+use std::panic::resume_unwind;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -10,7 +11,8 @@ use super::budget::Budget;
 use super::cache::Caches;
 use super::list::{self, Item};
 use super::painter::Painter;
-use super::{Refusal, Renderer, Start, Workers};
+use super::prepare::Preparer;
+use super::{Refusal, Renderer, STACK_BYTES, Start, Workers, forecast};
 use crate::pixels::{Area, Bitmap, CELL, Damage, Size};
 use crate::scene::{Node, Transform};
 
@@ -19,6 +21,11 @@ const PIXELS_PER_THREAD: usize = 128 * 1024;
 const PIXELS_PER_ITEM: usize = 1024;
 /// The longest side of a picture drawn for an effect, which coverage's coordinates must hold.
 const MAX_OFFSCREEN_SIDE: usize = 2 * Size::MAX_SIDE as usize;
+/// An effect takes about 12 KiB of stack, and a shape far less. After this many inside one another
+/// comes a new stack, so that each client's own can be small.
+const EFFECTS_PER_STACK: u32 = 64;
+const WORK_PER_PICTURE: usize = 20_000;
+const WORK_PER_STACK: usize = 400_000;
 
 /// What all the drawing of one frame shares.
 #[derive(Clone, Copy)]
@@ -26,6 +33,8 @@ pub struct Pass<'a> {
     pub workers: &'a Workers,
     pub caches: &'a Caches,
     pub budget: &'a Budget,
+    /// How many effects the picture lies inside.
+    pub depth: u32,
 }
 
 /// A damaged stretch of one band, and what to paint there.
@@ -51,11 +60,28 @@ impl Pass<'_> {
         }
         let pixels = area.size().pixel_count();
         let _picture = self.budget.borrow(pixels * 4)?;
-        self.budget.spend(pixels + 20_000)?;
+        self.budget.spend(pixels + WORK_PER_PICTURE)?;
         let mut canvas = Renderer::canvas(area.size());
         let transform = transform.post_translate(-area.left as f32, -area.top as f32);
-        self.draw(node, transform, Start::Existing, &Damage::all(area.size()), &mut canvas)?;
+        let inner = Self { depth: self.depth + 1, ..self };
+        let mut draw =
+            || inner.draw(node, transform, Start::Existing, &Damage::all(area.size()), &mut canvas);
+        if inner.depth.is_multiple_of(EFFECTS_PER_STACK) {
+            self.on_new_stack(draw)
+        } else {
+            draw()
+        }?;
         Ok(canvas)
+    }
+
+    fn on_new_stack(self, job: impl FnOnce() -> Result<(), Refusal> + Send) -> Result<(), Refusal> {
+        self.budget.spend(WORK_PER_STACK)?;
+        let _stack = self.budget.borrow(STACK_BYTES)?;
+        std::thread::scope(|scope| {
+            let thread =
+                std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, job);
+            thread.map_err(|_| Refusal::Busy)?.join().unwrap_or_else(|panic| resume_unwind(panic))
+        })
     }
 
     pub fn draw(
@@ -89,19 +115,22 @@ impl Pass<'_> {
         let pixels: usize =
             rows.iter().flatten().map(|window| window.area.size().pixel_count()).sum();
         let helpers = (pixels + needed.len() * PIXELS_PER_ITEM) / PIXELS_PER_THREAD;
+        if forecast::is_worthwhile(self, &needed) {
+            self.budget.afford(forecast::effects(self, &needed))?;
+            self.forecast_painting(&items, &rows, size, helpers)?;
+        }
         let batch = needed.len() / 64 + 1;
         let next_item = AtomicUsize::new(0);
         let bands = canvas.pixels_mut().chunks_mut(size.width as usize * CELL as usize).zip(&rows);
         let bands = Mutex::new(bands.filter(|(_, windows)| !windows.is_empty()));
-        let refusal = OnceLock::new();
 
-        let work = || {
+        self.share(helpers, |is_refused| {
             let mut painter = Painter::new(self, size);
             // Shapes first, so that threads on neighbouring bands do not wait for each other's.
             while let Some(items) = needed.chunks(batch).nth(next_item.fetch_add(1, Relaxed)) {
                 items.iter().try_for_each(|item| painter.prepare(item))?;
             }
-            let next_band = || bands.lock().next().filter(|_| refusal.get().is_none());
+            let next_band = || bands.lock().next().filter(|_| !is_refused());
             while let Some((pixels, windows)) = next_band() {
                 let mut band = Band::new(pixels, windows[0].area.top);
                 for window in windows {
@@ -117,9 +146,41 @@ impl Pass<'_> {
                 }
             }
             Ok(())
-        };
+        })
+    }
+
+    /// Refuses if painting the windows would pass the budget.
+    fn forecast_painting(
+        self,
+        items: &[Item<'_>],
+        rows: &[Vec<Window>],
+        size: Size,
+        helpers: usize,
+    ) -> Result<(), Refusal> {
+        let (windows, sum) = (Mutex::new(rows.iter().flatten()), Mutex::new(0_usize));
+        self.share(helpers, |is_refused| {
+            let mut preparer = Preparer::new(self, size);
+            let next_window = || windows.lock().next().filter(|_| !is_refused());
+            while let Some(window) = next_window() {
+                let items = window.items.iter().map(|&index| &items[index as usize]);
+                let work = forecast::painting(&mut preparer, items, window.area)?;
+                let sum = &mut *sum.lock();
+                *sum = sum.saturating_add(work);
+                self.budget.afford(*sum)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs `job` here and on helpers. Each can ask whether another has been refused.
+    fn share(
+        self,
+        helpers: usize,
+        job: impl Fn(&dyn Fn() -> bool) -> Result<(), Refusal> + Sync,
+    ) -> Result<(), Refusal> {
+        let refusal = OnceLock::new();
         self.workers.share(helpers, || {
-            if let Err(reason) = work() {
+            if let Err(reason) = job(&|| refusal.get().is_some()) {
                 refusal.get_or_init(|| reason);
             }
         });

@@ -83,10 +83,15 @@ impl<'p> Preparer<'p> {
         shape: &Shape,
         paint: &'a Paint,
     ) -> Result<(Arc<Coverage>, Source<'a>), Refusal> {
+        let shaded = |shader: Option<Shader<'a>>| {
+            shader.map_or(Source::Solid([0; 4]), |shader| Source::Shader(Box::new(shader)))
+        };
         let source = match paint {
             Paint::Solid(color) => Source::Solid(color.faded(item.mix.opacity).to_pixel()),
-            _ => Shader::new(paint, item.transform, self.pass)?
-                .map_or(Source::Solid([0; 4]), |shader| Source::Shader(Box::new(shader))),
+            Paint::Gradient(gradient) => {
+                shaded(Shader::gradient(gradient, item.transform, self.pass)?)
+            }
+            Paint::Pattern(pattern) => shaded(Shader::pattern(pattern, item.transform)),
         };
         let fast = matches!(paint, Paint::Solid(_)) && item.mix.is_over();
         let method = if fast { Method::Fast } else { Method::General };

@@ -13,7 +13,7 @@ use super::pass::Pass;
 use super::ramp::{Layout, Lookup, RAMP_LENGTH, Ramp};
 use crate::pixels::{Area, Bitmap, CELL, Size};
 use crate::scene::{
-    Color, Filter, Gradient, GradientKind, Hasher, Paint, Pattern, Point, Spread, Stop, Transform,
+    Color, Filter, Gradient, GradientKind, Hasher, Pattern, Point, Spread, Stop, Transform,
 };
 
 pub enum Shader<'a> {
@@ -30,34 +30,23 @@ pub enum Shader<'a> {
     },
 }
 
+/// Each way of making one gives `None` if it would paint nothing.
 impl<'a> Shader<'a> {
-    /// `None` if it paints nothing.
-    pub fn new(
-        paint: &'a Paint,
+    pub fn gradient(
+        gradient: &Gradient,
         transform: Transform,
         pass: Pass<'_>,
     ) -> Result<Option<Self>, Refusal> {
-        Ok(match paint {
-            Paint::Solid(color) => Some(Self::General {
-                shader: tiny_skia::Shader::SolidColor(convert(*color)),
-                work_per_pixel: 1,
-            }),
-            Paint::Gradient(gradient) => {
-                pass.budget.reserve(gradient.stops.len().saturating_mul(20 * PIECES))?;
-                let transform = transform.pre_concat(gradient.transform);
-                let lookup = match Layout::new(gradient.kind, gradient.spread, transform) {
-                    Some(layout) => layout.with(&*ramp(gradient, pass)?),
-                    None => None,
-                };
-                lookup.map(Self::Lookup).or_else(|| Self::gradient(gradient, transform))
-            }
-            Paint::Pattern(pattern) => {
-                Self::pattern(pattern, transform.pre_concat(pattern.transform))
-            }
-        })
+        pass.budget.reserve(gradient.stops.len().saturating_mul(20 * PIECES))?;
+        let transform = transform.pre_concat(gradient.transform);
+        let lookup = match Layout::new(gradient.kind, gradient.spread, transform) {
+            Some(layout) => layout.with(&*ramp(gradient, pass)?),
+            None => None,
+        };
+        Ok(lookup.map(Self::Lookup).or_else(|| Self::exact_gradient(gradient, transform)))
     }
 
-    pub fn gradient(gradient: &Gradient, transform: Transform) -> Option<Self> {
+    pub fn exact_gradient(gradient: &Gradient, transform: Transform) -> Option<Self> {
         let stops = match gradient.premultiplied {
             true => imitate_premultiplied(&gradient.stops),
             false => gradient.stops.clone(),
@@ -89,8 +78,8 @@ impl<'a> Shader<'a> {
         Some(Self::General { shader, work_per_pixel })
     }
 
-    fn pattern(pattern: &'a Pattern, mut transform: Transform) -> Option<Self> {
-        let mut image = &pattern.image;
+    pub fn pattern(pattern: &'a Pattern, transform: Transform) -> Option<Self> {
+        let (mut image, mut transform) = (&pattern.image, transform.pre_concat(pattern.transform));
         let whole = |value: f32| value.fract() == 0.0 && value.abs() < 1e8;
         let moved_only = !transform.has_scale() && !transform.has_skew();
         if pattern.spread == Spread::None
@@ -183,7 +172,7 @@ fn ramp(gradient: &Gradient, pass: Pass<'_>) -> Result<std::sync::Arc<Ramp>, Ref
             ..gradient.clone()
         };
         let mut picture = Bitmap::new(Size::new(RAMP_LENGTH as u32, CELL as u32));
-        if let Some(shader) = Shader::gradient(&line, Transform::identity()) {
+        if let Some(shader) = Shader::exact_gradient(&line, Transform::identity()) {
             pass.budget.spend(RAMP_LENGTH * shader.work_per_pixel())?;
             let first_row = Area::new(0, 0, RAMP_LENGTH as i32, 1);
             shader.shade(Level::new(), &mut Band::new(picture.pixels_mut(), 0), first_row);

@@ -9,7 +9,7 @@ use crate::scene::random::RandomScenes;
 use crate::scene::{
     Color, Dash, Effect, FillRule, LineCap, LineJoin, Path, PathBuilder, Rect, Shape, Stroke,
 };
-use crate::scene::{Gradient, GradientKind, Point, Spread, Stop};
+use crate::scene::{Gradient, GradientKind, Mix, Point, Spread, Stop};
 
 const SIZE: Size = Size::new(96, 64);
 
@@ -158,7 +158,7 @@ fn smooth_gradients_are_shaded_as_tiny_skia_shades_them() {
         };
         let (size, level) = (Size::new(96, 16), vello_common::fearless_simd::Level::new());
         let (mut expected, general) =
-            (Bitmap::new(size), shader::Shader::gradient(&gradient, gradient.transform));
+            (Bitmap::new(size), shader::Shader::exact_gradient(&gradient, gradient.transform));
         general.unwrap().shade(level, &mut band::Band::new(expected.pixels_mut(), 0), size.area());
         let drawn = render(&Node::fill(Rect::EVERYTHING, gradient), size).unwrap();
         assert!(
@@ -221,4 +221,47 @@ fn a_small_scene_that_is_huge_to_draw_is_refused() {
     let veil = Node::fill(Rect::new(0.0, 0.0, 96.0, 64.0), Color::new(1.0, 1.0, 1.0, 0.5));
     let doubled = (0..40).fold(veil, |node, _| Node::container(vec![node.clone(), node]));
     assert!(render(&doubled, SIZE).is_err());
+}
+
+/// Draws with only `allowed` work, and gives the outcome and the work that was spent.
+fn draw_within(allowed: usize, scene: &Node, size: Size) -> (Result<(), Refusal>, usize) {
+    let (workers, caches, budget) = (Workers::new(1), Caches::default(), Budget::new(size));
+    budget.spend(budget.work_left() - allowed).unwrap();
+    let pass = Pass { workers: &workers, caches: &caches, budget: &budget, depth: 0 };
+    let (damage, mut canvas) = (Damage::all(size), Renderer::canvas(size));
+    let drawn = pass.draw(scene, Transform::identity(), Start::Existing, &damage, &mut canvas);
+    (drawn, allowed - budget.work_left())
+}
+
+#[test]
+fn the_forecast_refuses_no_frame_that_fits() {
+    for seed in 0..200 {
+        let scene = RandomScenes::new(seed, SIZE).scene();
+        let (drawn, spent) = draw_within(1 << 30, &scene, SIZE);
+        assert_eq!((drawn, draw_within(spent, &scene, SIZE).0), (Ok(()), Ok(())), "seed {seed}");
+    }
+}
+
+#[test]
+fn layers_and_blurs_past_the_budget_are_refused_before_their_work_is_done() {
+    let size = Size::new(3000, 3000);
+    let veil = Node::fill(Rect::from(size.area()), Color::new(1.0, 1.0, 1.0, 0.5));
+    let layers = (0..200).fold(veil.clone(), |node, _| node.layered(Mix::opacity(0.9)));
+    let shadow = |n: u16| Effect::Shadow { sigma: 2.0 + f32::from(n) / 1e3, color: Color::BLACK };
+    let shadows = (0..200).map(|n| veil.clone().with_effect(shadow(n))).collect();
+    for scene in [layers, Node::container(shadows).layered(Mix::opacity(0.9))] {
+        let (drawn, spent) = draw_within(4_000_000_000, &scene, size);
+        assert!(drawn == Err(Refusal::Work) && spent < 40_000_000, "{drawn:?} after {spent}");
+    }
+}
+
+#[test]
+fn effects_nest_deeper_than_one_stack_holds() {
+    let draw = || {
+        let dot = Node::fill(Rect::new(0.0, 0.0, 8.0, 8.0), Color::WHITE);
+        let deep = (0..1000).fold(dot, |node, _| node.with_effect(Effect::Resample));
+        render(&deep, Size::new(8, 8)).unwrap().pixel(4, 4)
+    };
+    let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(draw).unwrap();
+    assert_eq!(thread.join().unwrap(), [255; 4]);
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 /// The stack of every thread that parses or draws: room for the deepest tree that a language allows.
-pub const STACK_BYTES: usize = if cfg!(debug_assertions) { 32 << 20 } else { 8 << 20 };
+pub const STACK_BYTES: usize = if cfg!(debug_assertions) { 8 << 20 } else { 4 << 20 };
 
 /// Shared by all clients. A client draws on its own thread and gets only the helpers that are idle,
 /// so it never queues behind another client's frame.

@@ -50,34 +50,62 @@ impl Axis {
     }
 }
 
+/// The pictures that a blur goes through.
+pub(super) struct Plan {
+    axes: [Axis; 2],
+    /// The sharp picture, in small pixels.
+    source: Area,
+    /// The blurred picture, in small pixels.
+    small: Area,
+    result: Area,
+}
+
+impl Plan {
+    pub fn new(sigma: f32, transform: Transform, result: Area) -> Self {
+        let (across, down) = transform.get_scale();
+        let [across, down] = [across, down].map(|scale| Axis::new(sigma * scale));
+        let small = match across.shrink > 1 || down.shrink > 1 {
+            false => result,
+            true => Area::new(
+                across.locate(result.left).0,
+                down.locate(result.top).0,
+                across.locate(result.right - 1).0 + 2,
+                down.locate(result.bottom - 1).0 + 2,
+            ),
+        };
+        let source = small.outset(across.kernel.len() as i32 / 2, down.kernel.len() as i32 / 2);
+        Self { axes: [across, down], source, small, result }
+    }
+
+    /// That of blurring, and of a sharp picture with nothing in it.
+    pub fn least_work(&self, channels: usize) -> usize {
+        self.own_work(channels) + self.source.size().pixel_count()
+    }
+
+    fn own_work(&self, channels: usize) -> usize {
+        let taps: usize = self.axes.iter().map(|axis| axis.kernel.len()).sum();
+        let [read, written] = [self.source, self.result].map(|area| area.size().pixel_count());
+        (read * (taps / 2 + 2) + written * 3) * channels
+    }
+}
+
 /// The last `CHANNELS` channels of each pixel of the job's area.
 fn blurred<const CHANNELS: usize>(job: Job<'_>, sigma: f32) -> Result<Vec<u8>, Refusal> {
     let Job { pass, area, .. } = job;
     if area.is_empty() {
         return Ok(Vec::new());
     }
-    let (across, down) = job.transform.get_scale();
-    let axes @ [across, down] = &[across, down].map(|scale| Axis::new(sigma * scale));
-    let is_shrunk = across.shrink > 1 || down.shrink > 1;
-    let small = match is_shrunk {
-        false => area,
-        true => Area::new(
-            across.locate(area.left).0,
-            down.locate(area.top).0,
-            across.locate(area.right - 1).0 + 2,
-            down.locate(area.bottom - 1).0 + 2,
-        ),
-    };
-    let source = small.outset(across.kernel.len() as i32 / 2, down.kernel.len() as i32 / 2);
-    let (read, written) = (source.size().pixel_count(), area.size().pixel_count());
-    let taps = across.kernel.len() + down.kernel.len();
-    pass.budget.spend((read * (taps / 2 + 2) + written * 3) * CHANNELS)?;
+    let plan = Plan::new(sigma, job.transform, area);
+    pass.budget.spend(plan.own_work(CHANNELS))?;
 
+    let Plan { axes: ref axes @ [ref across, ref down], source, small, .. } = plan;
     let shrink = Transform::from_scale(1.0 / across.shrink as f32, 1.0 / down.shrink as f32);
     let sharp = pass.offscreen(job.child, job.transform.post_concat(shrink), source)?;
+    let (read, written) = (source.size().pixel_count(), area.size().pixel_count());
     let _pictures = pass.budget.borrow(read * (4 + CHANNELS) + 2 * written * CHANNELS)?;
     let soft = convolve::<CHANNELS>(&sharp, axes, small.size());
     drop(sharp);
+    let is_shrunk = across.shrink > 1 || down.shrink > 1;
     Ok(if is_shrunk { enlarge::<CHANNELS>(&soft, small, axes, area) } else { soft })
 }
 
