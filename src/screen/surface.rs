@@ -114,7 +114,12 @@ impl Surface {
         let drawn =
             catch_unwind(AssertUnwindSafe(|| self.renderer.draw(scene, start, &damage, spare)));
         self.stale = damage;
-        drawn.map_err(|_| DrawError::Panicked)??;
+        let Ok(drawn) = drawn else {
+            self.spare = None;
+            self.stale.add(self.stale.size().area());
+            return Err(DrawError::Panicked);
+        };
+        drawn?;
 
         self.opaque = opaque;
         self.screen.change(|stack| stack.present(self.id, &mut self.spare, &self.stale, opaque));
@@ -128,5 +133,31 @@ impl Surface {
 impl Drop for Surface {
     fn drop(&mut self) {
         self.screen.change(|stack| stack.remove(self.id));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::raster::Workers;
+    use crate::scene::{Color, Rect};
+
+    #[test]
+    fn a_panic_in_drawing_costs_that_frame_only() {
+        let (size, black, white) = (Size::new(64, 16), [0, 0, 0, 255], [255; 4]);
+        let screen = Screen::new(size, black, Workers::new(1));
+        let dot = |x| Node::fill(Rect::from_xywh(x, 0.0, 4.0, 4.0), Color::WHITE);
+        let dots = || [1, 33, 49].map(|x| screen.hub().screenshot().pixel(x, 1));
+        let mut surface = screen.surface(size.area(), drop);
+        surface.show(Update::Replace(dot(0.0))).unwrap();
+
+        // The rasterizer counts on a picture of whole cells.
+        surface.spare = Some(Bitmap::new(Size::new(64, 9)));
+        surface.stale.take();
+        assert!(matches!(surface.show(Update::Over(dot(32.0))), Err(DrawError::Panicked)));
+        assert_eq!(dots(), [white, black, black]);
+
+        surface.show(Update::Over(dot(48.0))).unwrap();
+        assert_eq!(dots(), [white, black, white]);
     }
 }
