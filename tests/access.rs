@@ -47,6 +47,21 @@ fn only_the_right_token_draws_and_no_token_is_logged() {
 }
 
 #[test]
+fn connections_without_the_token_cannot_keep_a_client_out() {
+    let folder = Scratch::new();
+    folder.write("token", "sesame");
+    let arguments = ["--size", "8x8", "--listen", "127.0.0.1:0,token-file=token"];
+    let daemon = Daemon::start_in(folder, ctxd(), &arguments);
+    let knock = |client: &mut Peer| client.show("\x1b_auth;sesame\x1b\\");
+    let mut early = daemon.connect();
+    knock(&mut early);
+    let mut strangers: Vec<_> = (0..300).map(|_| daemon.connect()).collect();
+    assert_eq!(knock(&mut daemon.connect()), "");
+    assert!(strangers[0].line().contains("needs its token"));
+    assert_eq!(early.show(""), "");
+}
+
+#[test]
 fn http_on_the_drawing_port_gets_a_hint_and_draws_nothing() {
     let daemon = Daemon::start(&[]);
     let (before, mut browser) = (daemon.screenshot(), daemon.connect());

@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use crate::support::*;
 
 const GOOD: &str = "startFrame rgb 0 1 0 paint done\n";
@@ -56,6 +58,61 @@ fn an_excess_is_refused_and_the_last_picture_stays_and_the_next_frame_shows() {
     }
     assert_eq!(client.show("startFrame rgb 0 0 1 paint done\n"), "");
     assert_eq!(daemon.screenshot().rgb(400, 9), BLUE);
+}
+
+#[test]
+fn a_frame_that_is_too_much_to_draw_is_named_by_its_end() {
+    let heavy = frame(format!("blendMode hue {}\n", "rgba 1 0 1 .5 paint ".repeat(2000)));
+    let ran = run(&["check", "-"], &format!("{GOOD}{heavy}{GOOD}"));
+    assert!(
+        (ran.text() + &ran.stderr).contains(":3:2: error: the frame is too much work"),
+        "{ran:?}"
+    );
+}
+
+/// A picture of 64 MiB in a few kilobytes.
+fn image_bomb() -> String {
+    let mut file = Vec::new();
+    let mut writer = png::Encoder::new(&mut file, 4096, 4096);
+    writer.set_depth(png::BitDepth::One);
+    writer.write_header().unwrap().write_image_data(&vec![0; 2 << 20]).unwrap();
+    let url = format!("data:image/png;base64,{}", BASE64_STANDARD.encode(file));
+    format!("\x1b_gsk;texture {{ texture: url(\"{url}\"); }}\x1b\\")
+}
+
+#[test]
+fn many_clients_within_their_limits_cannot_exhaust_memory_together() {
+    let daemon = capped(&["--size", "32x32"]);
+    for heavy in [image_bomb(), frame("r1 1 9 9F ".repeat(300_000))] {
+        let mut clients: Vec<_> = (0..20).map(|_| daemon.connect()).collect();
+        let (one_by_one, at_once) = clients.split_at_mut(12);
+        let mut replies: Vec<_> = one_by_one.iter_mut().map(|client| client.show(&heavy)).collect();
+        at_once.iter_mut().for_each(|client| client.send(&heavy));
+        replies.extend(at_once.iter_mut().map(|client| client.show("")));
+        assert_eq!(replies[0], "");
+        assert!(replies[19].starts_with("message refused: ") && replies[19].contains("memory"));
+
+        assert_eq!(daemon.connect().show(GOOD), "");
+        clients.into_iter().for_each(|client| drop(client.finish()));
+        assert_eq!(daemon.connect().show(&heavy), "");
+    }
+}
+
+#[test]
+fn clients_that_memory_has_no_room_for_are_told_so() {
+    let daemon = capped(&[]);
+    let mut clients = Vec::new();
+    let refusal = loop {
+        let mut client = daemon.connect();
+        client.send(format!("{GOOD}\x1b[5n\x1b_errors;on\x1b\\bogus\n"));
+        match client.line() {
+            line if line.contains("refused") => break line,
+            _ => clients.push(client),
+        }
+    };
+    assert!(clients.len() >= 64 && refusal.contains("short of memory"), "{}", clients.len());
+    clients.drain(1..).for_each(|client| drop(client.finish()));
+    assert_eq!(daemon.connect().show(GOOD), "");
 }
 
 #[test]

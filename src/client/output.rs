@@ -99,6 +99,11 @@ impl<H: Host> Output<H> {
 
     /// Says whether the update shows.
     pub fn show(&mut self, update: Update) -> bool {
+        self.show_from(Position::START, update)
+    }
+
+    /// [`Self::show`], for an update that has a place in the stream.
+    pub fn show_from(&mut self, position: Position, update: Update) -> bool {
         let update = match (self.wipe, update) {
             (Some(Wipe::Surface), update @ Update::Over(_)) => {
                 self.settle();
@@ -115,7 +120,7 @@ impl<H: Host> Output<H> {
         let result = self.host.show(update);
         match &result {
             Ok(()) => (self.shown, self.wipe) = (shown, None),
-            Err(reason) => self.refuse_stream(reason.clone()),
+            Err(reason) => self.refuse(&Diagnostic::error(position, reason)),
         }
         result.is_ok()
     }

@@ -1,6 +1,6 @@
 //! One connected client: a thread that parses and draws, so that no client can stall another.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use tokio::sync::oneshot;
 use tracing::{debug, warn};
 
-use crate::client::{Client, Host, REFUSED, Settings};
+use crate::client::{Client, Host, Line, REFUSED, Settings};
 use crate::display::ClientStatus;
 use crate::input::Input;
 use crate::lang::Diagnostic;
@@ -49,11 +49,19 @@ enum Message {
     Inbound(Inbound),
     Input(Input),
     Set { name: String, value: String, outcome: oneshot::Sender<SetOutcome> },
+    GiveWay,
+}
+
+struct Mailbox {
+    sender: mpsc::Sender<Message>,
+    /// Whether it is a connection that has yet to send its token.
+    is_stranger: bool,
 }
 
 pub struct Sessions {
     screen: Arc<Screen>,
-    mailboxes: Mutex<HashMap<u64, mpsc::Sender<Message>>>,
+    /// From the oldest client to the newest.
+    mailboxes: Mutex<BTreeMap<u64, Mailbox>>,
     logged: Mutex<PerSecond>,
 }
 
@@ -82,9 +90,9 @@ impl Sessions {
 
     /// Offers a value to every client's interface.
     pub fn set(&self, name: &str, value: &str) -> Vec<oneshot::Receiver<SetOutcome>> {
-        let offer = |mailbox: &mpsc::Sender<Message>| {
+        let offer = |Mailbox { sender, .. }: &Mailbox| {
             let (outcome, receiver) = oneshot::channel();
-            let _ = mailbox.send(Message::Set { name: name.into(), value: value.into(), outcome });
+            let _ = sender.send(Message::Set { name: name.into(), value: value.into(), outcome });
             receiver
         };
         self.mailboxes.lock().values().map(offer).collect()
@@ -94,10 +102,19 @@ impl Sessions {
         self.logged.lock().count(Instant::now()) <= MAX_LOGGED_PER_SECOND
     }
 
-    fn start(self: &Arc<Self>, name: String, profile: Profile) -> Result<Link, String> {
-        if self.mailboxes.lock().len() >= MAX_CLIENTS {
-            return Err(format!("ctxd already has {MAX_CLIENTS} clients"));
+    /// Connections without their token cannot keep a client out: the oldest gives way.
+    fn make_room(&self) -> Result<(), String> {
+        let mut mailboxes = self.mailboxes.lock();
+        if mailboxes.len() >= MAX_CLIENTS {
+            let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.is_stranger).next();
+            let (_, stranger) = oldest.ok_or(format!("ctxd already has {MAX_CLIENTS} clients"))?;
+            let _ = stranger.sender.send(Message::GiveWay);
         }
+        Ok(())
+    }
+
+    fn start(self: &Arc<Self>, name: String, profile: Profile) -> Result<Link, String> {
+        self.make_room()?;
         memory::room_for_client(0, STACK_BYTES).map_err(|short| short.to_string())?;
         let (mailbox, messages) = mpsc::channel();
         let queued_inputs = Arc::new(AtomicUsize::new(0));
@@ -146,7 +163,7 @@ fn run(
             None => messages.recv().ok(),
         };
         ended = matches!(message, Some(Message::Inbound(Inbound::End(_))));
-        let now = Instant::now();
+        let (now, was_admitted) = (Instant::now(), client.is_admitted());
         let step = || match message {
             Some(Message::Inbound(Inbound::Bytes(chunk))) => {
                 client.host().status.bytes += chunk.bytes.len() as u64;
@@ -161,10 +178,14 @@ fn run(
             Some(Message::Set { name, value, outcome }) => {
                 drop(outcome.send(client.set(&name, &value, now)))
             }
+            Some(Message::GiveWay) => client.give_way(),
             None => client.wake(now),
         };
         if catch_unwind(AssertUnwindSafe(step)).is_err() {
             client.recover();
+        }
+        if !was_admitted && client.is_admitted() {
+            client.host().registration.admit();
         }
         let (draws, wants_events, session) =
             (client.has_entered(), client.wants_events(), client.host());
@@ -210,7 +231,8 @@ impl Session {
         let (id, region) = (surface.id(), profile.region.to_string());
         let status =
             ClientStatus { id, name, region, frames: 0, bytes: 0, diagnostics: Vec::new() };
-        sessions.mailboxes.lock().insert(id, mailbox);
+        let is_stranger = profile.settings.token.is_some() && profile.settings.line == Line::Socket;
+        sessions.mailboxes.lock().insert(id, Mailbox { sender: mailbox, is_stranger });
         sessions.screen.hub().update_clients(|clients| clients.push(status.clone()));
         let registration = Registration { sessions: Arc::clone(sessions), id, outbox };
         Self {
@@ -266,6 +288,14 @@ impl Host for Session {
             self.status.diagnostics.remove(0);
         }
         self.status.diagnostics.push(diagnostic);
+    }
+}
+
+impl Registration {
+    fn admit(&self) {
+        if let Some(mailbox) = self.sessions.mailboxes.lock().get_mut(&self.id) {
+            mailbox.is_stranger = false;
+        }
     }
 }
 

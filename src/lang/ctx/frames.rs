@@ -18,6 +18,8 @@ pub struct Frames {
     pub refusal: Option<Diagnostic>,
     /// An opener began a frame that has not ended.
     pub is_open: bool,
+    /// That of the last command.
+    pub position: Position,
     context: Context,
     fixed_dialect: Option<Dialect>,
     dialect: Dialect,
@@ -34,6 +36,7 @@ impl Frames {
             diagnostics: Queue::default(),
             refusal: None,
             is_open: false,
+            position: Position::START,
             context: Context::new(options, dialect, fonts),
             fixed_dialect: options.dialect,
             dialect,
@@ -110,6 +113,7 @@ impl Frames {
 
 impl Sink for Frames {
     fn command(&mut self, command: Command<'_>, position: wire::Position) {
+        self.position = position.into();
         match command.op {
             Op::StartFrame | Op::Reset => {
                 self.restart(if command.op == Op::Reset { Dialect::V2020 } else { Dialect::V2024 });
@@ -124,7 +128,7 @@ impl Sink for Frames {
             op if self.is_refused && !matches!(op, Op::DefineTexture | Op::Texture) => {}
             _ => {
                 if let Err(fault) = self.context.run(command) {
-                    self.report(fault, position.into());
+                    self.report(fault, self.position);
                 }
             }
         }

@@ -35,11 +35,18 @@ fn a_frame_past_a_limit_is_refused_at_once_and_the_next_works() {
         ("{".repeat(limits::MAX_NESTING + 1), "groups"),
         (format!("f0 0 1 1 gray p{}", "0 0 ".repeat(limits::MAX_STOPS + 1)), "stops"),
         (format!("x'{}'", "a".repeat(limits::MAX_TEXT_BYTES + 1)), "text"),
+        (format!("n'{}'", "a".repeat(limits::MAX_NAME_BYTES + 1)), "font's name"),
+        ("D ".repeat(limits::MAX_NODES), "shapes"),
+        (format!("M0 0 L{}", "1 2 ".repeat(limits::MAX_PATH_POINTS)), "points"),
+        (format!("M0 0 L{}{}", "1 2 ".repeat(9999), "jF ".repeat(9999)), "MiB of shapes"),
+        (format!("x'{}'", "a".repeat(limits::MAX_BLOB_BYTES + 1)), "string or blob"),
+        (" ".repeat(limits::MAX_FRAME_BYTES), "bytes"),
         (format!("I'a' 8192 4096 12 ={}=y", "*".repeat(4 << 20)), "textures"),
     ] {
         let mut client = interpreter(CANVAS);
         client.feed(format!(": D {excess} ").as_bytes());
-        assert!(client.take_refusal().unwrap().message.contains(reason));
+        let refusal = client.take_refusal().expect(reason).message;
+        assert!(refusal.contains(reason), "{refusal}");
         client.feed(b"D X ");
         assert!(matches!(client.take_update(), Ok(None)));
         client.feed(b": D X ");
