@@ -9,7 +9,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::eprint;
 use crate::client::{Language, MAX_DOCUMENT_BYTES};
-use crate::lang::istf::Sheet;
+use crate::lang::istf::{Origin, Sheet};
 use crate::lang::{self, Diagnostic, guil};
 use crate::text::Fonts;
 
@@ -139,13 +139,14 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 /// The sheet of `--style`.
 pub fn style(path: &Path) -> Result<Sheet> {
     let source = Source::read(path, None)?;
-    let text = lang::utf8(&source.bytes).map_err(|error| source.error(&error))?;
-    let diagnostics = crate::lang::guil::themed().check(text);
+    let sheet = lang::utf8(&source.bytes).and_then(Sheet::parse);
+    let sheet = sheet.map_err(|error| source.error(&error))?;
+    let diagnostics = guil::themed().set_sheet(Origin::Host, sheet.clone());
     if let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
         bail!(source.error(error));
     }
     source.report(&diagnostics);
-    Sheet::parse(text).map_err(|error| source.error(&error))
+    Ok(sheet)
 }
 
 /// The fonts, with those of `--font-dir`.

@@ -13,7 +13,7 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
 use tracing::{info, warn};
 
-use super::session::Sessions;
+use super::sessions::Sessions;
 use crate::display::ClientStatus;
 use crate::transport::socket::{OwnedPath, bind_unix, rest_after};
 

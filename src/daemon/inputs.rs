@@ -8,7 +8,8 @@ use tokio::net::{TcpListener, UnixListener};
 use tracing::info;
 
 use super::config::{Config, DEFAULT_LISTEN};
-use super::session::{Profile, Sessions};
+use super::session::{Profile, connector};
+use super::sessions::Sessions;
 use super::spec::{self, InputOptions};
 use super::systemd::Activated;
 use super::welcome::Way;
@@ -79,14 +80,14 @@ impl Inputs {
         let Some((program, arguments)) = command else {
             info!("serving the pty {}", pty.path().display());
             let _ = writeln!(std::io::stdout(), "{}", pty.path().display());
-            tokio::spawn(pty.serve(self.sessions.connector(profile)));
+            tokio::spawn(pty.serve(connector(&self.sessions, profile)));
             return Ok(None);
         };
         profile.settings.mode = options.mode.unwrap_or(Mode::Terminal);
         profile.prints = true;
         let name = program.to_string_lossy();
-        let link =
-            self.sessions.connector(profile)(format!("pty {name}")).map_err(anyhow::Error::msg)?;
+        let link = connector(&self.sessions, profile)(format!("pty {name}"))
+            .map_err(anyhow::Error::msg)?;
         let child = Child::spawn(&pty, program, arguments, link, typed_as_events);
         child.map(Some).with_context(|| format!("cannot run `{name}`"))
     }
@@ -110,8 +111,10 @@ impl Inputs {
     }
 
     fn serve_tcp(&mut self, listener: TcpListener, options: &InputOptions) -> Result<()> {
-        let (address, connect) =
-            (listener.local_addr()?, self.sessions.connector(self.profile(options, Line::Socket)?));
+        let (address, connect) = (
+            listener.local_addr()?,
+            connector(&self.sessions, self.profile(options, Line::Socket)?),
+        );
         info!("listening on {address}");
         self.ways.push(Way::Tcp(address));
         tokio::spawn(socket::serve_tcp(listener, connect));
@@ -141,7 +144,7 @@ impl Inputs {
     }
 
     fn serve_unix(&mut self, listener: UnixListener, options: &InputOptions) -> Result<()> {
-        let connect = self.sessions.connector(self.profile(options, Line::Socket)?);
+        let connect = connector(&self.sessions, self.profile(options, Line::Socket)?);
         if let Some(path) = listener.local_addr()?.as_pathname() {
             info!("listening on {}", path.display());
             self.ways.push(Way::Socket(path.to_owned()));
@@ -158,7 +161,7 @@ impl Inputs {
             hardware_flow: spec.hardware_flow,
         };
         self.ways.push(Way::Serial(spec.path.as_str().into()));
-        tokio::spawn(serial::serve(port, self.sessions.connector(profile)));
+        tokio::spawn(serial::serve(port, connector(&self.sessions, profile)));
         Ok(())
     }
 

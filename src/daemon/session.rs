@@ -1,6 +1,5 @@
 //! One connected client: a thread that parses and draws, so that no client can stall another.
 
-use std::collections::BTreeMap;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -8,30 +7,24 @@ use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
 use ctxd_protocol::event::Event;
-use parking_lot::Mutex;
-use tokio::sync::oneshot;
 use tracing::{debug, warn};
 
+use super::sessions::{Message, Registration, Sessions};
 use crate::client::{Client, Host, Line, REFUSED, Settings};
 use crate::display::ClientStatus;
-use crate::input::Input;
 use crate::lang::Diagnostic;
 use crate::memory;
 use crate::pixels::Area;
 use crate::raster::STACK_BYTES;
-use crate::rate::PerSecond;
 use crate::scene::Update;
-use crate::screen::{Screen, Surface};
+use crate::screen::Surface;
 use crate::transport::{Connect, Ending, Inbound, Link, Outbox, Typing};
 
-const MAX_CLIENTS: usize = 256;
 /// Input for a client that is this far behind is dropped.
 const MAX_QUEUED_INPUTS: usize = 1024;
 const DIAGNOSTICS_SHOWN: usize = 5;
 /// A client that has sent more may leave much freed memory behind.
 const LARGE_CLIENT_BYTES: u64 = 256 << 10;
-/// Each client has its own ration, but gets a new one by connecting again.
-const MAX_LOGGED_PER_SECOND: u32 = 100;
 
 /// How the clients of one input are served.
 #[derive(Clone)]
@@ -42,111 +35,45 @@ pub struct Profile {
     pub prints: bool,
 }
 
-/// `Ok(false)` if the client shows no interface.
-pub type SetOutcome = Result<bool, String>;
-
-enum Message {
-    Inbound(Inbound),
-    Input(Input),
-    Set { name: String, value: String, outcome: oneshot::Sender<SetOutcome> },
-    GiveWay,
-}
-
-struct Mailbox {
-    sender: mpsc::Sender<Message>,
-    /// Whether it is a connection that has yet to send its token.
-    is_stranger: bool,
-}
-
-pub struct Sessions {
-    screen: Arc<Screen>,
-    /// From the oldest client to the newest.
-    mailboxes: Mutex<BTreeMap<u64, Mailbox>>,
-    logged: Mutex<PerSecond>,
-}
-
-impl Sessions {
-    pub fn new(screen: Arc<Screen>) -> Arc<Self> {
-        Arc::new(Self {
-            screen,
-            mailboxes: Mutex::default(),
-            logged: Mutex::new(PerSecond::new(Instant::now())),
+pub fn connector(sessions: &Arc<Sessions>, profile: Profile) -> Connect {
+    let sessions = Arc::clone(sessions);
+    Arc::new(move |name| {
+        start(&sessions, name.clone(), profile.clone()).map_err(|reason| {
+            debug!("{name}: refused: {reason}");
+            format!("{}", Event::Message(&format!("{REFUSED}{reason}")))
         })
-    }
+    })
+}
 
-    pub fn screen(&self) -> &Arc<Screen> {
-        &self.screen
-    }
-
-    pub fn connector(self: &Arc<Self>, profile: Profile) -> Connect {
-        let sessions = Arc::clone(self);
-        Arc::new(move |name| {
-            sessions.start(name.clone(), profile.clone()).map_err(|reason| {
-                debug!("{name}: refused: {reason}");
-                format!("{}", Event::Message(&format!("{REFUSED}{reason}")))
-            })
-        })
-    }
-
-    /// Offers a value to every client's interface.
-    pub fn set(&self, name: &str, value: &str) -> Vec<oneshot::Receiver<SetOutcome>> {
-        let offer = |Mailbox { sender, .. }: &Mailbox| {
-            let (outcome, receiver) = oneshot::channel();
-            let _ = sender.send(Message::Set { name: name.into(), value: value.into(), outcome });
-            receiver
-        };
-        self.mailboxes.lock().values().map(offer).collect()
-    }
-
-    fn log_has_room(&self) -> bool {
-        self.logged.lock().count(Instant::now()) <= MAX_LOGGED_PER_SECOND
-    }
-
-    /// Connections without their token cannot keep a client out: the oldest gives way.
-    fn make_room(&self) -> Result<(), String> {
-        let mut mailboxes = self.mailboxes.lock();
-        if mailboxes.len() >= MAX_CLIENTS {
-            let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.is_stranger).next();
-            let (_, stranger) = oldest.ok_or(format!("ctxd already has {MAX_CLIENTS} clients"))?;
-            let _ = stranger.sender.send(Message::GiveWay);
-        }
-        Ok(())
-    }
-
-    fn start(self: &Arc<Self>, name: String, profile: Profile) -> Result<Link, String> {
-        self.make_room()?;
-        memory::room_for_client(0, STACK_BYTES).map_err(|short| short.to_string())?;
-        let (mailbox, messages) = mpsc::channel();
-        let queued_inputs = Arc::new(AtomicUsize::new(0));
-        let surface = self.screen.surface(profile.region, {
-            let (mailbox, queued) = (mailbox.clone(), Arc::clone(&queued_inputs));
-            move |input| {
-                if queued
-                    .try_update(Relaxed, Relaxed, |n| (n < MAX_QUEUED_INPUTS).then_some(n + 1))
-                    .is_ok()
-                {
-                    let _ = mailbox.send(Message::Input(input));
-                }
+fn start(sessions: &Arc<Sessions>, name: String, profile: Profile) -> Result<Link, String> {
+    sessions.make_room()?;
+    memory::room_for_client(0, STACK_BYTES).map_err(|short| short.to_string())?;
+    let (mailbox, messages) = mpsc::channel();
+    let queued_inputs = Arc::new(AtomicUsize::new(0));
+    let surface = sessions.screen().surface(profile.region, {
+        let (mailbox, queued) = (mailbox.clone(), Arc::clone(&queued_inputs));
+        move |input| {
+            if queued
+                .try_update(Relaxed, Relaxed, |n| (n < MAX_QUEUED_INPUTS).then_some(n + 1))
+                .is_ok()
+            {
+                let _ = mailbox.send(Message::Input(input));
             }
-        });
-        let outbox = Arc::new(Outbox::default());
-        let session =
-            Session::new(self, name, &profile, surface, Arc::clone(&outbox), mailbox.clone());
-        let typing = Arc::clone(&session.typing);
-        std::thread::Builder::new()
-            .name("client".into())
-            .stack_size(STACK_BYTES)
-            .spawn(move || {
-                run(
-                    Client::new(profile.settings, session, Instant::now()),
-                    &messages,
-                    &queued_inputs,
-                )
-            })
-            .map_err(|error| format!("cannot start a thread: {error}"))?;
-        let deliver = move |inbound| drop(mailbox.send(Message::Inbound(inbound)));
-        Ok(Link { deliver: Box::new(deliver), outbox, typing })
-    }
+        }
+    });
+    let outbox = Arc::new(Outbox::default());
+    let session =
+        Session::new(sessions, name, &profile, surface, Arc::clone(&outbox), mailbox.clone());
+    let typing = Arc::clone(&session.typing);
+    std::thread::Builder::new()
+        .name("client".into())
+        .stack_size(STACK_BYTES)
+        .spawn(move || {
+            run(Client::new(profile.settings, session, Instant::now()), &messages, &queued_inputs)
+        })
+        .map_err(|error| format!("cannot start a thread: {error}"))?;
+    let deliver = move |inbound| drop(mailbox.send(Message::Inbound(inbound)));
+    Ok(Link { deliver: Box::new(deliver), outbox, typing })
 }
 
 fn run(
@@ -194,9 +121,9 @@ fn run(
         session.publish_status();
     }
     let was_large = client.host().status.bytes > LARGE_CLIENT_BYTES;
-    let sessions = Arc::clone(&client.host().registration.sessions);
+    let sessions = Arc::clone(client.host().registration.sessions());
     drop(client);
-    if was_large || sessions.mailboxes.lock().is_empty() {
+    if was_large || sessions.is_empty() {
         memory::allocator::release();
     }
 }
@@ -210,12 +137,6 @@ struct Session {
     published: ClientStatus,
     /// After `surface`, so that a client sees its connection end only once its picture has settled.
     registration: Registration,
-}
-
-struct Registration {
-    sessions: Arc<Sessions>,
-    id: u64,
-    outbox: Arc<Outbox>,
 }
 
 impl Session {
@@ -232,9 +153,7 @@ impl Session {
         let status =
             ClientStatus { id, name, region, frames: 0, bytes: 0, diagnostics: Vec::new() };
         let is_stranger = profile.settings.token.is_some() && profile.settings.line == Line::Socket;
-        sessions.mailboxes.lock().insert(id, Mailbox { sender: mailbox, is_stranger });
-        sessions.screen.hub().update_clients(|clients| clients.push(status.clone()));
-        let registration = Registration { sessions: Arc::clone(sessions), id, outbox };
+        let registration = sessions.register(status.clone(), mailbox, is_stranger, outbox);
         Self {
             surface,
             prints: profile.prints,
@@ -246,15 +165,10 @@ impl Session {
     }
 
     fn publish_status(&mut self) {
-        if self.published == self.status {
-            return;
+        if self.published != self.status {
+            self.published.clone_from(&self.status);
+            self.registration.publish(&self.status);
         }
-        self.published.clone_from(&self.status);
-        self.registration.sessions.screen.hub().update_clients(|clients| {
-            if let Some(entry) = clients.iter_mut().find(|client| client.id == self.status.id) {
-                entry.clone_from(&self.status);
-            }
-        });
     }
 }
 
@@ -281,31 +195,12 @@ impl Host for Session {
 
     fn report(&mut self, diagnostic: &Diagnostic) {
         let diagnostic = diagnostic.with_file();
-        if self.registration.sessions.log_has_room() {
+        if self.registration.sessions().log_has_room() {
             warn!("{}: {diagnostic}", self.status.name);
         }
         if self.status.diagnostics.len() == DIAGNOSTICS_SHOWN {
             self.status.diagnostics.remove(0);
         }
         self.status.diagnostics.push(diagnostic);
-    }
-}
-
-impl Registration {
-    fn admit(&self) {
-        if let Some(mailbox) = self.sessions.mailboxes.lock().get_mut(&self.id) {
-            mailbox.is_stranger = false;
-        }
-    }
-}
-
-impl Drop for Registration {
-    fn drop(&mut self) {
-        self.sessions.mailboxes.lock().remove(&self.id);
-        self.sessions
-            .screen
-            .hub()
-            .update_clients(|clients| clients.retain(|client| client.id != self.id));
-        self.outbox.close();
     }
 }

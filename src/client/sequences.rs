@@ -1,0 +1,104 @@
+//! What escape sequences and envelopes do to a client.
+
+use ctxd_protocol::escape::{Control, Envelope, Token};
+
+use super::admission::MAX_TOKEN_ENVELOPE_BYTES;
+use super::gather::Gathered;
+use super::{Client, Host, Mode, Text, queries};
+
+impl<H: Host> Client<H> {
+    pub(super) fn take_sequence(&mut self, token: Token<'_>) {
+        match token {
+            Token::Control(control) => self.control(control),
+            Token::Open(kind) => self.open_envelope(kind),
+            Token::Payload(bytes) => {
+                if let Some((_, gathered)) = &mut self.envelope {
+                    gathered.extend(bytes, &mut self.output);
+                }
+            }
+            Token::Close => {
+                if let Some((kind, gathered)) = self.envelope.take() {
+                    gathered.bytes().into_iter().for_each(|payload| self.deliver(kind, payload));
+                }
+            }
+            Token::Abandon => {
+                if let Some((kind, _)) = self.envelope.take() {
+                    self.output
+                        .refuse_stream(format!("an ESC cut the `{}` envelope short", kind.name()));
+                }
+            }
+            _ => self.separate(),
+        }
+    }
+
+    fn control(&mut self, control: Control) {
+        self.end_text();
+        if self.is_closed() {
+            return;
+        }
+        if !self.admitted {
+            return self.turn_away();
+        }
+        match control {
+            Control::Enter(dialect) => {
+                if self.mode == Mode::Auto {
+                    self.mode = Mode::Terminal;
+                    self.output.drop_unframed();
+                }
+                self.interpreter.enter(dialect);
+                (self.text, self.has_entered) = (Text::Ctx, true);
+            }
+            Control::Reset => self.interpreter.reset_parser(),
+            Control::EventsOn(dialect) => self.events.dialect = Some(dialect),
+            Control::EventsOff => self.events.dialect = None,
+            Control::Clear | Control::EnterAlternateScreen | Control::LeaveAlternateScreen => {
+                let leaves = control == Control::LeaveAlternateScreen;
+                if leaves || !self.interpreter.in_frame() {
+                    self.interpreter.discard();
+                }
+                self.documents.drop_interface();
+                self.output.wipe(leaves);
+            }
+            question => {
+                if question == Control::AskStatus {
+                    self.show_unframed();
+                    self.documents.show_changes(&mut self.output);
+                }
+                self.output.host.reply(queries::answer(question, &self.settings).as_bytes());
+            }
+        }
+    }
+
+    fn open_envelope(&mut self, kind: Option<Envelope>) {
+        self.end_text();
+        match kind {
+            Some(Envelope::Auth) => {
+                self.envelope = Some((Envelope::Auth, Gathered::up_to(MAX_TOKEN_ENVELOPE_BYTES)))
+            }
+            _ if !self.admitted => self.turn_away(),
+            Some(kind) => self.envelope = Some((kind, Gathered::document())),
+            None => {
+                let kinds: Vec<_> = Envelope::ALL.iter().map(|kind| kind.name()).collect();
+                self.output.warn(format!(
+                    "skipped an envelope of an unknown kind; use {}",
+                    kinds.join(", ")
+                ));
+            }
+        }
+    }
+
+    fn deliver(&mut self, kind: Envelope, payload: &[u8]) {
+        match (kind, payload.trim_ascii()) {
+            (Envelope::Auth, offered) => self.try_token(offered),
+            (Envelope::Errors, b"on") => self.output.sends_diagnostics = true,
+            (Envelope::Errors, b"off") => self.output.sends_diagnostics = false,
+            (Envelope::Errors, _) => {
+                self.output.warn("the `errors` envelope takes `on` or `off`".into())
+            }
+            _ => {
+                self.show_unframed();
+                self.documents.take(kind, payload, &mut self.output);
+            }
+        }
+    }
+}
