@@ -4,6 +4,7 @@
 //! streams into memory.
 
 #![cfg_attr(feature = "internals", allow(missing_docs))]
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod canvas;
 mod cli;

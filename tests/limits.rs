@@ -61,6 +61,21 @@ fn an_excess_is_refused_and_the_last_picture_stays_and_the_next_frame_shows() {
 }
 
 #[test]
+fn ten_times_the_usual_drawing_on_ten_times_the_usual_screen_is_within_the_limits() {
+    let daemon = capped(&["--size", "2560x1520"]);
+    let mut rng = fastrand::Rng::with_seed(0);
+    let plot: String = (0..20_000).map(|x| format!("L{} {} ", x / 8, rng.u8(..) / 8)).collect();
+    let card = |n| {
+        let (x, y) = (n % 40 * 64, 40 + n / 40 * 58);
+        format!("roundRectangle {x} {y} 60 54 6 fill g gray 0 M{x} {} x'{n}' G ", y + 30)
+    };
+    let cards: String = (0..1000).map(card).collect();
+    let drawing = format!("gray 1 M0 0 {plot} stroke shadowColor 0 0 0 1 shadowBlur 8 {cards}");
+    assert_eq!(daemon.connect().show(frame(drawing)), "");
+    assert_eq!(daemon.screenshot().rgb(2530, 1480), [255; 3]);
+}
+
+#[test]
 fn a_frame_that_is_too_much_to_draw_is_named_by_its_end() {
     let heavy = frame(format!("blendMode hue {}\n", "rgba 1 0 1 .5 paint ".repeat(2000)));
     let ran = run(&["check", "-"], &format!("{GOOD}{heavy}{GOOD}"));

@@ -1,4 +1,5 @@
 //! Simulated devices, for trying ctxd without hardware.
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 pub mod client;
 pub mod display;
