@@ -212,3 +212,14 @@ fn viewers_and_their_messages_are_bounded() {
     );
     assert_eq!(rig.open(rig.request()).refusal(), None);
 }
+
+#[test]
+fn a_viewer_that_pings_is_answered_and_made_to_wait_if_it_never_reads() {
+    let rig = Rig::start(Options::default(), None);
+    let (mut page, ping) = (rig.viewer(), || Message::Ping(vec![7; 125].into()));
+    page.0.send(ping()).unwrap();
+    assert_eq!(page.0.read().unwrap(), Message::Pong(vec![7; 125].into()));
+    page.0.get_ref().set_write_timeout(Some(Duration::from_millis(300))).unwrap();
+    let more_than_the_kernel_holds = (64 << 20) / 125;
+    assert!((0..more_than_the_kernel_holds).any(|_| page.0.write(ping()).is_err()));
+}

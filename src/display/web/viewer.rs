@@ -75,6 +75,8 @@ impl Viewer {
             tokio::select! {
                 message = self.socket.recv() => match message.transpose()? {
                     Some(Message::Text(text)) => self.handle(serde_json::from_str(&text)?),
+                    // Waiting for the answer to go out keeps those that are never read from piling up.
+                    Some(Message::Ping(payload)) => self.socket.send(Message::Pong(payload)).await?,
                     Some(_) => {}
                     None => return Ok(()),
                 },
@@ -95,10 +97,7 @@ impl Viewer {
         let status = {
             let feed = self.feed.lock();
             let off = feed.is_stopping() && feed.options().on_exit == OnExit::Off;
-            Status {
-                brightness: if off { 0 } else { feed.brightness().unwrap_or(100) },
-                clients: feed.clients(),
-            }
+            Status { brightness: if off { 0 } else { feed.brightness() }, clients: feed.clients() }
         };
         if self.status.as_ref() == Some(&status) {
             return Ok(false);
