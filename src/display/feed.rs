@@ -178,9 +178,9 @@ impl Feed {
         &self.picture
     }
 
-    /// From 0 to 100, if the user has asked for one.
-    pub fn brightness(&self) -> Option<u8> {
-        self.hub.brightness().or(self.options.brightness)
+    /// From 0 to 100.
+    pub fn brightness(&self) -> u8 {
+        self.hub.brightness().or(self.options.brightness).unwrap_or(100)
     }
 
     pub fn clients(&self) -> Vec<ClientStatus> {

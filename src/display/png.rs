@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
+use super::retry::{RETRY_INTERVAL, Retry};
 use super::{Feed, OnExit};
 use crate::pixels::Bitmap;
 
 /// The least time between two writes.
 const SHORTEST_REST: Duration = Duration::from_millis(30);
-const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Writes the picture to `path` now, and keeps it up to date on a thread that ends after the feed stops.
 pub fn start(path: &Path, mut feed: Feed) -> Result<JoinHandle<()>> {
@@ -26,26 +26,16 @@ pub fn start(path: &Path, mut feed: Feed) -> Result<JoinHandle<()>> {
 }
 
 fn follow(target: &Target, mut feed: Feed) {
-    let this = thread::current();
-    feed.on_change(move || this.unpark());
-    let mut failing = false;
+    let name = format!("png:{}", target.path.display());
+    let mut retry = Retry::new(name.clone(), &feed);
     loop {
         let (last, started) = (feed.is_stopping(), Instant::now());
         let changed = !feed.refresh().is_empty();
         let blank = last && feed.options().on_exit == OnExit::Off;
-        if changed || failing || blank {
+        if changed || retry.is_failing || blank {
             let black = blank.then(|| Bitmap::filled(feed.picture().size(), [0, 0, 0, 255]));
             let outcome = target.replace(black.as_ref().unwrap_or(feed.picture()));
-            match &outcome {
-                Err(error) if !failing => {
-                    tracing::warn!("cannot write png:{}: {error:#}", target.path.display())
-                }
-                Ok(()) if failing => {
-                    tracing::info!("png:{} is written again", target.path.display())
-                }
-                _ => {}
-            }
-            failing = outcome.is_err();
+            retry.note(outcome.with_context(|| format!("cannot write {name}")));
         }
         if last {
             return;
@@ -54,7 +44,7 @@ fn follow(target: &Target, mut feed: Feed) {
             // A slow disk or a large picture gets half of the time at most.
             thread::sleep(started.elapsed().clamp(SHORTEST_REST, RETRY_INTERVAL));
         }
-        if failing { thread::park_timeout(RETRY_INTERVAL) } else { thread::park() }
+        retry.wait();
     }
 }
 
@@ -73,7 +63,10 @@ impl Target {
         ensure!(folder.is_dir(), "there is no folder {}; create it first", folder.display());
         let mut temporary = OsString::from(".");
         temporary.extend([name, format!(".{}.tmp", std::process::id()).as_ref()]);
-        Ok(Self { temporary: folder.join(temporary), path })
+        let temporary = folder.join(temporary);
+        // A run that was killed may have had the same process number, as in a container.
+        let _ = fs::remove_file(&temporary);
+        Ok(Self { temporary, path })
     }
 
     fn replace(&self, picture: &Bitmap) -> Result<()> {
@@ -114,6 +107,15 @@ mod tests {
         let mut rgb = vec![0; reader.output_buffer_size().unwrap()];
         let info = reader.next_frame(&mut rgb).unwrap();
         (info.width, rgb.into_iter().step_by(3).collect())
+    }
+
+    #[test]
+    fn what_a_killed_run_left_is_not_in_the_way() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out.png");
+        fs::write(Target::new(&path).unwrap().temporary, "").unwrap();
+        Target::new(&path).unwrap().replace(&Bitmap::filled(SIZE, [9, 0, 0, 255])).unwrap();
+        assert_eq!(read(&path).1[0], 9);
     }
 
     #[test]

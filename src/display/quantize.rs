@@ -28,6 +28,11 @@ pub fn luma([r, g, b, _]: Pixel) -> u8 {
     ((77 * u32::from(r) + 150 * u32::from(g) + 29 * u32::from(b) + 128) >> 8) as u8
 }
 
+/// A brightness from 0 to 255.
+pub fn level(percent: u8) -> u8 {
+    (u32::from(percent.min(100)) * 255 / 100) as u8
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

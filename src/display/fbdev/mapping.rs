@@ -7,6 +7,7 @@ use memmap2::MmapMut;
 
 use super::geometry::Geometry;
 use super::kernel;
+use crate::display::level;
 use crate::pixels::{Bitmap, Damage, scale};
 
 pub struct Mapping {
@@ -49,12 +50,12 @@ impl Mapping {
             damage.add(picture.size().area());
         }
         let geometry = self.geometry;
-        let light = (u32::from(brightness.min(100)) * 255 / 100) as u8;
+        let light = level(brightness);
         for area in damage.areas().map(|area| area.intersect(geometry.size.area())) {
             for y in area.rows() {
                 let shown = &mut self.shown[y as usize * geometry.size.width as usize..];
                 for (x, &[red, green, blue, _]) in area.columns().zip(picture.span(area, y)) {
-                    let dimmed = [red, green, blue].map(|level| scale(level, light));
+                    let dimmed = [red, green, blue].map(|channel| scale(channel, light));
                     let pixel = geometry.pack(dimmed, dither.then_some((x, y)));
                     if std::mem::replace(&mut shown[x as usize], pixel) != pixel {
                         geometry.store(pixel, &mut self.memory[geometry.position(x, y)..]);

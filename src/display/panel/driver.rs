@@ -136,8 +136,3 @@ impl Heard {
         memchr::memmem::find(&self.0, mark).map(|at| &self.0[at + mark.len()..])
     }
 }
-
-/// A brightness from 0 to 255.
-pub fn level(percent: u8) -> u8 {
-    (u32::from(percent.min(100)) * 255 / 100) as u8
-}

@@ -14,13 +14,15 @@ pub struct Finder {
     path: PathBuf,
     /// What was last found there.
     device: Option<Usb>,
+    /// Where that was plugged in.
+    socket: Option<PathBuf>,
     /// The ports that were there beside it. Twins have one identity, so these must not pass for it.
     others: Vec<Listed>,
 }
 
 impl Finder {
     pub fn new(root: &Path, kind: Kind, path: PathBuf) -> Self {
-        Self { root: root.into(), kind, path, device: None, others: Vec::new() }
+        Self { root: root.into(), kind, path, device: None, socket: None, others: Vec::new() }
     }
 
     /// What USB says that the device is, if that is of the kind that the user named.
@@ -43,17 +45,21 @@ impl Finder {
         // A rev C that has gone to sleep has another identity.
         let asleep = self.model().map(|model| Model { asleep: true, ..model });
         let asleep = survey.ports.iter().find(|port| asleep.is_some() && port.model() == asleep);
-        let found =
-            awake.or(named.filter(is_self)).or_else(|| unclaimed().find(is_self)).or(asleep);
+        let stays_in_socket = self.device.as_ref().is_some_and(Usb::is_anonymous)
+            || self.path.iter().any(|part| part == "by-path");
+        let renamed = unclaimed()
+            .find(|port| is_self(port) && (!stays_in_socket || port.socket == self.socket));
+        let found = awake.or(named.filter(is_self)).or(renamed).or(asleep);
         // Another product that has taken the name must not be sent pixels.
         let ids = |usb: &Usb| (usb.vendor, usb.product);
         let named_ids = named.and_then(|port| port.usb.as_ref()).map(ids);
         if found.is_none() && named_ids.is_some() && named_ids != self.device.as_ref().map(ids) {
-            return Err(Trouble::Missing);
+            return Err(Trouble::Replaced);
         }
         let found = found.or(named);
         let port = Port::open(found.map_or(&self.path, |port| &port.path), baud)?;
         self.device = found.and_then(|port| port.usb.clone());
+        self.socket = found.and_then(|port| port.socket.clone());
         if self.model().is_some_and(|model| model.asleep) {
             return Err(Trouble::Waking);
         }

@@ -14,6 +14,8 @@ use rustix::termios::{self, ControlModes, InputModes, OptionalActions, QueueSele
 pub enum Trouble {
     #[error("it is not there; `ctxd ports` lists the ports that are")]
     Missing,
+    #[error("another kind of USB device has its name now; restart ctxd to drive that one")]
+    Replaced,
     #[error(
         "permission denied; run `sudo usermod -aG {0} $USER` and log in again, or install ctxd's udev rules"
     )]

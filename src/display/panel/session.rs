@@ -5,9 +5,9 @@ use std::time::Duration;
 use ctxd_protocol::link::{Input as DeviceInput, PixelFormat};
 use tracing::{info, warn};
 
-use super::driver::{Driver, Event, Glass, Outbox, Step, level};
+use super::driver::{Driver, Event, Glass, Outbox, Step};
 use super::mirror::{Look, Mirror};
-use crate::display::{Feed, OnExit};
+use crate::display::{Feed, OnExit, level};
 use crate::input::{Action, Input};
 use crate::pixels::Size;
 
@@ -34,6 +34,8 @@ pub struct Session {
     stopping_since: Option<Duration>,
     /// When to say that nothing answers, unless something has been said.
     complain_at: Option<Duration>,
+    /// The reason that was last logged.
+    unusable: Option<String>,
     touch: Option<(u16, u16)>,
 }
 
@@ -51,6 +53,7 @@ impl Session {
             lost_at: None,
             stopping_since: None,
             complain_at: Some(2 * SILENCE),
+            unusable: None,
             touch: None,
         }
     }
@@ -104,7 +107,7 @@ impl Session {
         };
         let off = self.stopping_since.is_some() && feed.options().on_exit == OnExit::Off;
         // Always set, because the last run may have left the device dark.
-        let percent = if off { 0 } else { feed.brightness().unwrap_or(100) };
+        let percent = if off { 0 } else { feed.brightness() };
         if !self.driver.has_plan() || now >= self.loaded_at + HOLD {
             let keeps_pixels = glass.dims || glass.format == PixelFormat::Mono && percent > 0;
             // Some backlights do not go out, so a display that is off is also black.
@@ -166,8 +169,9 @@ impl Session {
                     }
                 }
                 Event::Unusable(reason) => {
-                    if self.complain_at.take().is_some() {
-                        warn!("cannot drive {}: {reason}", self.name);
+                    self.complain_at = None;
+                    if self.unusable.as_ref() != Some(&reason) {
+                        warn!("cannot drive {}: {}", self.name, self.unusable.insert(reason));
                     }
                 }
                 Event::Doubt(area) => self.mirror.iter_mut().for_each(|it| it.forget(area)),
@@ -178,6 +182,7 @@ impl Session {
 
     fn begin(&mut self, glass: Option<Glass>, feed: Option<&Feed>) {
         (self.glass, self.mirror, self.brightness, self.complain_at) = (glass, None, None, None);
+        self.unusable.take_if(|_| glass.is_some());
         self.release_touch(feed);
     }
 

@@ -170,7 +170,7 @@ impl Shell {
         let ready = self.sleep(Some(PollFd::new(&line.port, PollFlags::IN | also)), time)?;
         // Only the wall clock runs in a suspend, which can cut a device's power and yet keep its port.
         if wall.elapsed().is_ok_and(|passed| passed > began.elapsed() + LONGEST_SLEEP) {
-            return Err(io::Error::other("the machine was suspended"));
+            return Err(io::Error::other("the machine was suspended, or its clock was set"));
         }
         if ready.intersects(!PollFlags::OUT) {
             let mut buffer = [0; 4096];

@@ -13,6 +13,8 @@ pub struct Listed {
     /// A name that outlasts a replug, or else `path`.
     pub stable_path: PathBuf,
     pub usb: Option<Usb>,
+    /// The USB device's folder in sysfs, which stands for where it is plugged in.
+    pub socket: Option<PathBuf>,
 }
 
 impl Listed {
@@ -39,7 +41,9 @@ impl Survey {
             let path = root.join("dev").join(tty.file_name()?);
             let link = links.iter().find(|link| is_same_file(link, &path));
             let stable_path = link.unwrap_or(&path).clone();
-            Some(Listed { path, stable_path, usb: device.ancestors().find_map(read_usb) })
+            let usb = device.ancestors().find_map(|it| Some((read_usb(it)?, it.to_owned())));
+            let (usb, socket) = usb.unzip();
+            Some(Listed { path, stable_path, usb, socket })
         };
         let ports: Vec<Listed> =
             entries(&root.join("sys/class/tty")).into_iter().filter_map(list).collect();

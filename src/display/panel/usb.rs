@@ -84,6 +84,12 @@ impl Usb {
         }
     }
 
+    /// Whether other products may have all the same identifiers. Cheap serial adapters have no serial
+    /// number, or one such as `0001`.
+    pub fn is_anonymous(&self) -> bool {
+        self.model().is_none() && self.serial.trim_start_matches('0').len() < 4
+    }
+
     /// Whether a device that has no serial port is a screen nonetheless.
     pub fn is_raw_screen(&self) -> bool {
         self.vendor == 0x1cbe

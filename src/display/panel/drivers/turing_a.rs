@@ -1,7 +1,8 @@
 //! Turing Smart Screen 3.5" (rev A), and UsbPCMonitor.
 
 use super::bitmaps::{PORTRAIT, Protocol, corners, glass, is_landscape};
-use crate::display::panel::driver::{Glass, Heard, Outbox, level};
+use crate::display::level;
+use crate::display::panel::driver::{Glass, Heard, Outbox};
 use crate::pixels::{Area, Size};
 
 const HELLO: u8 = 0x45;

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use ctxd_protocol::link::PixelFormat;
 
+use crate::display::level;
 use crate::display::panel::cover::bounds;
-use crate::display::panel::driver::{Driver, Event, Glass, Heard, Outbox, Patience, level};
+use crate::display::panel::driver::{Driver, Event, Glass, Heard, Outbox, Patience};
 use crate::display::panel::mirror::Mirror;
 use crate::pixels::{Area, Size};
 

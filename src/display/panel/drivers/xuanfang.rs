@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::bitmaps::{PORTRAIT, Protocol, corners, glass, is_landscape};
-use crate::display::panel::driver::{Glass, Heard, Outbox, level};
+use crate::display::level;
+use crate::display::panel::driver::{Glass, Heard, Outbox};
 use crate::pixels::{Area, Size};
 
 const HELLO: u8 = 0xca;

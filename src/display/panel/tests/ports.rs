@@ -41,8 +41,12 @@ impl Machine {
     }
 
     fn plug(&self, name: &str, identity: &str) -> Pty {
-        self.add_usb(name, identity);
-        let interface = self.folder(&format!("sys/bus/usb/devices/{name}/1.0"));
+        self.plug_into(name, name, identity)
+    }
+
+    fn plug_into(&self, socket: &str, name: &str, identity: &str) -> Pty {
+        self.add_usb(socket, identity);
+        let interface = self.folder(&format!("sys/bus/usb/devices/{socket}/1.0"));
         symlink(interface, self.folder(&format!("sys/class/tty/{name}")).join("device")).unwrap();
         Pty::open(Some(&self.port(name))).unwrap()
     }
@@ -129,10 +133,30 @@ fn a_device_is_found_under_a_new_name_but_its_twin_is_left_alone() {
     assert_eq!(finder.open(115_200).err(), Some(Trouble::Missing));
 
     let _arduino = machine.plug("ttyACM1", "2341 0043 1");
-    assert_eq!(finder.open(115_200).err(), Some(Trouble::Missing));
+    assert_eq!(finder.open(115_200).err(), Some(Trouble::Replaced));
     let _own = machine.plug("ttyACM2", REV_A);
     let _port = finder.open(115_200).unwrap();
     machine.assert_open("ttyACM2");
+}
+
+#[test]
+fn an_adapter_without_a_serial_number_or_a_port_named_by_path_is_followed_only_in_its_socket() {
+    for (identity, name) in
+        [("1a86 7523", "ttyUSB0"), ("10c4 ea60 0001", "ttyUSB0"), (REV_A, "serial/by-path/1-1")]
+    {
+        let machine = Machine::new();
+        let own = machine.plug_into("1-1", "ttyUSB0", identity);
+        symlink("../../ttyUSB0", machine.folder("dev/serial/by-path").join("1-1")).unwrap();
+        let mut finder = Finder::new(machine.root(), Kind::Link, machine.port(name));
+        drop(finder.open(115_200).unwrap());
+        machine.unplug("ttyUSB0", own);
+        let _other = machine.plug_into("1-2", "ttyUSB1", identity);
+        assert_eq!(finder.open(115_200).err(), Some(Trouble::Missing), "{identity}");
+
+        let _own = machine.plug_into("1-1", "ttyUSB2", identity);
+        let _port = finder.open(115_200).unwrap();
+        machine.assert_open("ttyUSB2");
+    }
 }
 
 #[test]

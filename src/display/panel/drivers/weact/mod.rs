@@ -3,7 +3,8 @@
 mod fastlz;
 
 use super::bitmaps::{PORTRAIT, Protocol, corners, glass, is_landscape};
-use crate::display::panel::driver::{Glass, Heard, Outbox, level};
+use crate::display::level;
+use crate::display::panel::driver::{Glass, Heard, Outbox};
 use crate::pixels::{Area, Size};
 
 const ORIENTATION: u8 = 0x02;
