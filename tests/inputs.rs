@@ -192,8 +192,21 @@ fn a_pty_command_inherits_no_descriptor_and_its_group_ends_with_ctxd() {
         "{descriptors}"
     );
     assert!(daemon.stop().success());
-    let state = || std::fs::read_to_string(format!("/proc/{sleeper}/stat")).unwrap_or_default();
-    wait_for("the group to end", || (!state().contains(") S ")).then_some(()));
+    wait_for_end(sleeper);
+}
+
+fn wait_for_end(process: &str) {
+    let state = || std::fs::read_to_string(format!("/proc/{process}/stat"));
+    wait_for("the process to end", || state().map_or(true, |it| it.contains(") Z ")).then_some(()));
+}
+
+#[test]
+fn a_pty_command_ends_even_if_ctxd_is_killed() {
+    let daemon = Daemon::start(&["--pty", "--", "sh", "-c", "trap '' HUP; echo $$; exec sleep 99"]);
+    let command =
+        wait_for("its number", || daemon.read("stdout").strip_suffix('\n').map(str::to_owned));
+    drop(daemon);
+    wait_for_end(&command);
 }
 
 #[test]

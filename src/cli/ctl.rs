@@ -107,8 +107,10 @@ fn describe(status: &Status) -> String {
     for client in &status.clients {
         let (name, region) = (&client.name, &client.region);
         lines.push(format!(
-            "client     {name} in {region}: {} frames, {} bytes",
-            client.frames, client.bytes
+            "client     {name} in {region}: {} frame{}, {} bytes",
+            client.frames,
+            if client.frames == 1 { "" } else { "s" },
+            client.bytes
         ));
         lines.extend(
             client.diagnostics.iter().map(|diagnostic| format!("             {diagnostic}")),

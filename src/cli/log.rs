@@ -6,10 +6,8 @@ use tracing::level_filters::LevelFilter;
 
 /// `CTXD_LOG` names the least level shown.
 pub fn start() {
-    let level = std::env::var("CTXD_LOG")
-        .ok()
-        .filter(|name| !name.is_empty())
-        .and_then(|name| name.parse().ok());
+    let name = std::env::var("CTXD_LOG").ok().filter(|name| !name.is_empty());
+    let level = name.as_deref().and_then(|name| name.parse().ok());
     let colours = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let log = tracing_subscriber::fmt()
         .with_writer(std::io::stderr)
@@ -23,4 +21,7 @@ pub fn start() {
     } else {
         log.try_init()
     };
+    if let (Some(name), None) = (name, level) {
+        tracing::warn!("CTXD_LOG={name:?} is no level; use error, warn, info, debug or trace");
+    }
 }

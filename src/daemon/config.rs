@@ -113,9 +113,13 @@ impl Config {
         let text = lang::utf8(&bytes)?;
         toml::from_str(text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
-            let line = text.get(offset..).and_then(|rest| rest.lines().next()).unwrap_or_default();
-            match line.contains(['“', '”', '‘', '’']) {
+            let rest = text.get(offset..).and_then(|rest| rest.lines().next()).unwrap_or_default();
+            let line = text.lines().nth(at(offset, "").position.line as usize - 1).unwrap_or(rest);
+            match rest.contains(['“', '”', '‘', '’']) {
                 true => at(offset, "curly quotes do not make a string; use straight ones (\")"),
+                false if line.contains('\u{a0}') => {
+                    at(offset, &format!("{}; this line has a no-break space", error.message()))
+                }
                 false => at(offset, error.message()),
             }
         })
@@ -168,12 +172,17 @@ impl FromStr for Background {
     }
 }
 
-/// A string that is read as the flag of the same name is.
+/// A string or whole number that is read as the flag of the same name is.
 struct Parsed<T>(T);
 
 impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Parsed<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map(Self).map_err(de::Error::custom)
+        let text = match toml::Value::deserialize(deserializer)? {
+            toml::Value::String(text) => text,
+            toml::Value::Integer(number) => number.to_string(),
+            other => Err(de::Error::custom(format!("expected a string, not {other}")))?,
+        };
+        text.parse().map(Self).map_err(de::Error::custom)
     }
 }
 
@@ -200,6 +209,10 @@ fn several<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
             Ok(vec![text.parse().map_err(E::custom)?])
         }
 
+        fn visit_i64<E: de::Error>(self, number: i64) -> Result<Vec<T>, E> {
+            self.visit_str(&number.to_string())
+        }
+
         fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Vec<T>, A::Error> {
             std::iter::from_fn(|| array.next_element().transpose())
                 .map(|item| item.map(|Parsed(value)| value))
@@ -221,8 +234,8 @@ fn switch_or_options<'de, D: Deserializer<'de>>(
 }
 
 fn thread_count<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u16>, D::Error> {
-    match u16::deserialize(deserializer)? {
-        count @ 1..=MAX_THREADS => Ok(Some(count)),
+    match Parsed::deserialize(deserializer) {
+        Ok(Parsed(count @ 1..=MAX_THREADS)) => Ok(Some(count)),
         _ => Err(de::Error::custom(format!("expected from 1 to {MAX_THREADS} threads"))),
     }
 }
@@ -240,6 +253,22 @@ mod tests {
         assert_eq!(config.serial.iter().map(|port| port.baud).collect::<Vec<_>>(), [9600, 115_200]);
         assert!(config.pty.is_some());
         assert_eq!((config.size, config.cell), (Some(Size::new(5, 5)), Some(Size::new(3, 4))));
+    }
+
+    #[test]
+    fn a_number_may_have_quotes_or_none() {
+        for file in ["listen = 7000\nthreads = '2'", "listen = [7000]\nthreads = 2"] {
+            let config = Config::parse(file.as_bytes()).unwrap();
+            assert_eq!((&*config.listen[0].address, config.threads), ("127.0.0.1:7000", Some(2)));
+        }
+    }
+
+    #[test]
+    fn a_no_break_space_is_named() {
+        for file in ["size\u{a0}= '1x1'", "size =\u{a0}'1x1'", "\u{a0}size = '1x1'"] {
+            let error = Config::parse(file.as_bytes()).unwrap_err();
+            assert!(error.message.contains("no-break space"), "{error}");
+        }
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use tokio::net::{TcpListener, UnixListener};
-use tracing::info;
+use tracing::{info, warn};
 
 use super::config::{Config, DEFAULT_LISTEN};
 use super::session::{Profile, connector};
@@ -172,6 +172,11 @@ impl Inputs {
             !region.intersect(screen.area()).is_empty(),
             "the region {region} lies outside the {screen} screen; move it, or pass a larger --size"
         );
+        if !screen.area().contains(region) {
+            warn!(
+                "the region {region} reaches past the {screen} screen, so part of it is not seen"
+            );
+        }
         let settings = Settings {
             canvas: region.size(),
             mode: options.mode.unwrap_or(Mode::Auto),

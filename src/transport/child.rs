@@ -87,10 +87,12 @@ impl Child {
             unsafe_code,
             reason = "a controlling terminal can only be taken between fork and exec"
         )]
-        // SAFETY: the closure makes two system calls, and neither allocates nor locks.
+        // SAFETY: the closure makes three system calls, and neither allocates nor locks.
         unsafe {
             command.pre_exec(|| {
                 rustix::process::setsid()?;
+                // For when ctxd is killed, and cannot end the group itself.
+                rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
                 Ok(rustix::process::ioctl_tiocsctty(rustix::stdio::stdin())?)
             });
         }

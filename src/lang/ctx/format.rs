@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 
-use ctxd_protocol::ctx::{Command, Form, FrameEnd, Parser, Position, Problem, Sink, Writer};
+use ctxd_protocol::ctx::{Command, Form, FrameEnd, Op, Parser, Position, Problem, Sink, Writer};
 use ctxd_protocol::escape::{Control, Scanner, Token};
 
 use super::fault::{Queue, describe};
@@ -85,6 +85,12 @@ impl<W: FnMut(&[u8])> Printer<W> {
 impl<W: FnMut(&[u8])> Sink for Printer<W> {
     fn command(&mut self, command: Command<'_>, position: Position) {
         self.write_comments_before(position);
+        let (mut command, mut text) = (command, Vec::new());
+        if matches!(command.op, Op::Text | Op::StrokeText) {
+            let rests = (0..command.text.len()).map(|start| &command.text[start..]);
+            text.extend(rests.filter(|rest| !rest.starts_with(b"\r\n")).map(|rest| rest[0]));
+            command.text = &text;
+        }
         self.writer.command(command);
     }
 

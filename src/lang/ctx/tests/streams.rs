@@ -104,6 +104,7 @@ fn formatting_keeps_units_comments_and_terminal_text() {
         formatted(source, false),
         "save\n  rectangle 0 0 50% 2@\n  # box\n  lineCap round\n  fill\nrestore\n"
     );
+    assert_eq!(formatted("x'a\r\nb'\r\n", false), formatted("x'a\nb'\n", false));
     assert_eq!(formatted(source, true), "g r0 0 50% 2@kc1F G\n");
     assert_eq!(
         formatted("$ run\x1b[?200hpaint done bye\x1b[5n", true),
