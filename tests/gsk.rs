@@ -143,7 +143,7 @@ fn a_missing_font_is_named_until_its_folder_is_given() {
         let ran = run(&[&["check", &file], more].concat(), "").ok();
         ran.text() + &ran.stderr
     };
-    assert!(said(&[]).contains("1:1: warning: the font \"boxes\" is missing"));
+    assert!(said(&[]).contains("1:1: warning: the font `boxes` is missing"));
     assert_eq!(said(&["--font-dir", root.join("fonts").to_str().unwrap()]), "");
 }
 

@@ -11,7 +11,7 @@ use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
 use super::spec;
 use crate::client::Theme;
-use crate::lang::{self, Diagnostic, Position};
+use crate::lang::{self, Diagnostic, position_after};
 use crate::pixels::{Pixel, Size};
 use crate::scene::Color;
 
@@ -108,7 +108,7 @@ impl Config {
     fn parse(bytes: &[u8]) -> Result<Self, Diagnostic> {
         let bytes = lang::decode(bytes);
         let at = |offset: usize, message: &str| {
-            Diagnostic::error(Position::after(&bytes[..offset.min(bytes.len())]), message)
+            Diagnostic::error(position_after(&bytes[..offset.min(bytes.len())]), message)
         };
         let text = lang::utf8(&bytes)?;
         toml::from_str(text).map_err(|error| {
@@ -277,7 +277,7 @@ mod tests {
             (&b"\nsise = '1x1'"[..], "2:1: unknown field `sise`"),
             (
                 b"display = [\n  'png:a,rotat=90']",
-                "1:11: unknown option `rotat` (did you mean `rotate`?)",
+                "1:11: unknown option `rotat`; did you mean `rotate`?",
             ),
             (b"size = '0x4'", "1:8: `0x4` is not a size"),
             ("size = “1x1”".as_bytes(), "1:8: curly quotes"),

@@ -7,6 +7,7 @@ use ctxd_protocol::ctx::Dialect;
 
 use crate::client::Mode;
 use crate::display::{self, OnExit, Rotation, panel};
+use crate::lang::wording::suggestion;
 use crate::pixels::Area;
 
 const INPUT_OPTIONS: [&str; 4] = ["region", "mode", "dialect", "token-file"];
@@ -168,14 +169,9 @@ fn choose<T: Copy>(what: &str, word: &str, choices: &[(&str, T)]) -> Result<T, S
 }
 
 fn unknown(what: &str, word: &str, known: &[&str]) -> String {
-    let nearest = known.iter().min_by_key(|name| strsim::damerau_levenshtein(name, word));
-    let guess = match nearest
-        .filter(|name| word.len() > 3 && strsim::damerau_levenshtein(name, word) <= 2)
-    {
-        Some(name) => format!(" (did you mean `{name}`?)"),
-        None => String::new(),
-    };
-    format!("unknown {what} `{word}`{guess}; use one of: {}", known.join(", "))
+    let guess = suggestion(word, known.iter().copied());
+    let joint = if guess.is_empty() { "; use" } else { " Use" };
+    format!("unknown {what} `{word}`{guess}{joint} one of: {}", known.join(", "))
 }
 
 /// `HOST:PORT`, where a port alone is on loopback.

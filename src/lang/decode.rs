@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Diagnostic, Position};
+use super::{Diagnostic, position_after};
 
 /// A document as UTF-8 without a byte-order mark. Anything but UTF-16 is otherwise left alone, so
 /// binary blobs stay intact and each language can name a stray Latin-1 byte where it finds it.
@@ -18,19 +18,28 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
 /// The text of a language that allows nothing but UTF-8.
 pub fn utf8(bytes: &[u8]) -> Result<&str, Diagnostic> {
     str::from_utf8(bytes).map_err(|error| {
-        let position = Position::after(&bytes[..error.valid_up_to()]);
+        let position = position_after(&bytes[..error.valid_up_to()]);
         Diagnostic::error(position, "this is not UTF-8 (Latin-1, perhaps); save the file as UTF-8")
     })
 }
 
-/// UTF-8 in which `legacy` gives the character for each stray byte.
-pub fn with_legacy_bytes(bytes: &[u8], legacy: impl Fn(u8) -> char) -> String {
+/// UTF-8, in which any stray byte is read as Latin-1 the way Windows extends it (Windows-1252).
+/// The text is borrowed exactly if there was no such byte.
+pub fn with_legacy_bytes(bytes: &[u8]) -> Cow<'_, str> {
+    const FROM_0X80: &str = "€�‚ƒ„…†‡ˆ‰Š‹Œ�Ž��‘’“”•–—˜™š›œ�žŸ";
+    let legacy = |&byte: &u8| match byte {
+        0x80..0xA0 => FROM_0X80.chars().nth(usize::from(byte - 0x80)),
+        _ => Some(byte.into()),
+    };
+    if let Ok(text) = str::from_utf8(bytes) {
+        return text.into();
+    }
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();
-        text.extend(chunk.invalid().iter().copied().map(&legacy));
+        text.extend(chunk.invalid().iter().filter_map(legacy));
     }
-    text
+    text.into()
 }
 
 /// [`decode`] for a stream that arrives in pieces.
@@ -129,6 +138,11 @@ mod tests {
                 assert_eq!(pieces, text.as_bytes());
             }
         }
+    }
+
+    #[test]
+    fn stray_bytes_are_windows_1252() {
+        assert_eq!(with_legacy_bytes(b"\x80 \x93\xC3\xA9\xE9\x94 \x9F\xA0"), "€ “éé” Ÿ\u{A0}");
     }
 
     #[test]

@@ -2,22 +2,13 @@
 
 use std::fmt;
 
-/// A place in a document. Lines and columns count from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Position {
-    pub line: u32,
-    pub column: u32,
-}
+pub use ctxd_protocol::ctx::Position;
 
-impl Position {
-    pub const START: Self = Self { line: 1, column: 1 };
-
-    /// The place that follows `text`.
-    pub fn after(text: &[u8]) -> Self {
-        let last_line = text.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        let column = String::from_utf8_lossy(last_line).chars().count() as u32 + 1;
-        Self { line: memchr::memchr_iter(b'\n', text).count() as u32 + 1, column }
-    }
+/// The place that follows `text`.
+pub fn position_after(text: &[u8]) -> Position {
+    let last_line = text.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    let column = String::from_utf8_lossy(last_line).chars().count() as u32 + 1;
+    Position { line: memchr::memchr_iter(b'\n', text).count() as u32 + 1, column }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,12 +45,6 @@ impl Diagnostic {
 
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
-    }
-}
-
-impl fmt::Display for Position {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.line, self.column)
     }
 }
 

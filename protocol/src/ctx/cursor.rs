@@ -1,5 +1,7 @@
 //! Lines and columns.
 
+use core::fmt;
+
 /// A place in a stream. Both count from 1, and columns count UTF-8 characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
@@ -12,6 +14,13 @@ pub struct Position {
 impl Position {
     /// Where a stream begins.
     pub const START: Self = Self { line: 1, column: 1 };
+}
+
+/// As `LINE:COLUMN`.
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.line, self.column)
+    }
 }
 
 /// Turns indices into the slice being read into positions, at no cost for an ordinary byte.

@@ -1,9 +1,9 @@
 //! What can go wrong with a command, and the queue where it is reported.
 
-use ctxd_protocol::ctx::{self as wire, Problem};
+use ctxd_protocol::ctx::Problem;
 
 use super::limits::MAX_DIAGNOSTICS;
-use crate::lang::{Diagnostic, Position};
+use crate::lang::Diagnostic;
 
 #[derive(Debug)]
 pub enum Fault {
@@ -28,15 +28,9 @@ pub fn within(count: usize, limit: usize, what: &str) -> Outcome {
     if count <= limit { Ok(()) } else { Err(Fault::Limit(format!("more than {limit} {what}"))) }
 }
 
-impl From<wire::Position> for Position {
-    fn from(wire::Position { line, column }: wire::Position) -> Self {
-        Self { line, column }
-    }
-}
-
 pub fn describe(problem: Problem<'_>) -> Diagnostic {
     let make = if problem.is_error() { Diagnostic::error } else { Diagnostic::warning };
-    make(problem.position.into(), problem.to_string())
+    make(problem.position, problem.to_string())
 }
 
 #[derive(Default)]

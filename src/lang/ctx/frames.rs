@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use ctxd_protocol::ctx::{self as wire, Command, Dialect, Op, Problem, ProblemKind, Sink};
+use ctxd_protocol::ctx::{Command, Dialect, Op, Problem, ProblemKind, Sink};
 
 use super::Options;
 use super::context::Context;
@@ -67,10 +67,10 @@ impl Frames {
         self.context.end_groups();
     }
 
-    pub fn count_bytes(&mut self, count: usize, position: wire::Position) {
+    pub fn count_bytes(&mut self, count: usize, position: Position) {
         self.bytes = self.bytes.saturating_add(count);
         if let Err(fault) = within(self.bytes, MAX_FRAME_BYTES, "bytes") {
-            self.report(fault, position.into());
+            self.report(fault, position);
         }
     }
 
@@ -112,8 +112,8 @@ impl Frames {
 }
 
 impl Sink for Frames {
-    fn command(&mut self, command: Command<'_>, position: wire::Position) {
-        self.position = position.into();
+    fn command(&mut self, command: Command<'_>, position: Position) {
+        self.position = position;
         match command.op {
             Op::StartFrame | Op::Reset => {
                 self.restart(if command.op == Op::Reset { Dialect::V2020 } else { Dialect::V2024 });
@@ -140,7 +140,7 @@ impl Sink for Frames {
                 "a string or blob of over {} MiB, or too long for the memory left",
                 MAX_BLOB_BYTES >> 20
             );
-            self.report(Fault::Limit(excess), problem.position.into());
+            self.report(Fault::Limit(excess), problem.position);
         } else if !self.is_refused {
             self.diagnostics.push(|| fault::describe(problem));
         }

@@ -134,7 +134,7 @@ impl Printer {
             Value::Dash(lengths) if lengths.is_empty() => "none".to_owned(),
             Value::Dash(lengths) => join_numbers(lengths, " "),
             Value::Keyword(word) => (*word).to_owned(),
-            Value::String(string) => quoted(string),
+            Value::String(string) => string_spelling(string),
             Value::Rect(rect) => rect.to_string(),
             Value::RoundedRect(rounded) => rounded.to_string(),
             Value::Color(color) => color.spelling(states),
@@ -173,7 +173,7 @@ impl Printer {
     }
 
     fn font(&mut self, font: &SizedFont) -> String {
-        let description = quoted(&font.description.to_string());
+        let description = string_spelling(&font.description.to_string());
         match font.file.as_ref().filter(|file| self.printed_fonts.insert(Rc::as_ptr(file))) {
             Some(file) => format!("{description} {}", url::spelling("font/ttf", file.font.bytes())),
             None => description,
@@ -187,7 +187,7 @@ fn shadow_spelling(shadow: &Shadow, states: &mut Vec<Cicp>) -> String {
     format!("{} {}", shadow.color.spelling(states), join_numbers(&numbers[..count], " "))
 }
 
-fn quoted(string: &str) -> String {
+fn string_spelling(string: &str) -> String {
     let mut text = String::from('"');
     for character in string.chars() {
         match character {

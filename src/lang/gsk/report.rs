@@ -64,24 +64,3 @@ pub fn positions(text: &str, offsets: &[usize]) -> Vec<Position> {
     }
     found
 }
-
-/// A piece of the document, cut to a length that suits a message.
-pub fn excerpt(text: &str) -> String {
-    const LENGTH: usize = 48;
-    match text.char_indices().nth(LENGTH) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
-    }
-}
-
-/// `; did you mean …?` if one of `known` is a near miss for `word`.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let word = excerpt(word).to_ascii_lowercase();
-    let nearest = known.into_iter().map(|name| (strsim::osa_distance(&word, name), name)).min();
-    match nearest {
-        Some((distance, name)) if distance <= 2 && distance < word.len() => {
-            format!("; did you mean `{name}`?")
-        }
-        _ => String::new(),
-    }
-}

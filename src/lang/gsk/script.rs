@@ -3,7 +3,7 @@
 //! A script is postfix: operands, then an operator. Only numbers and constants are stacked here, since
 //! there is never more than one surface and context to act on.
 
-use super::report::excerpt;
+use crate::lang::wording::quoted;
 use crate::scene::{
     Color, Dash, FillRule, LineCap, LineJoin, Node, Path, PathBuilder, Rect, Shape, Stroke,
     Transform,
@@ -24,7 +24,7 @@ pub fn run(script: &[u8]) -> (Node, Option<String>) {
     let mut machine = Machine::new(script.len() * SEGMENTS_PER_BYTE);
     let stop = words.find(|word| machine.step(word).is_none());
     let drawing = Node::container(machine.nodes).clipped(machine.surface);
-    (drawing, stop.map(|word| format!("`{}`", excerpt(word))))
+    (drawing, stop.map(quoted))
 }
 
 struct Machine<'a> {

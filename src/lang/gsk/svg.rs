@@ -5,6 +5,7 @@
 use svgtypes::{Length, LengthUnit, ViewBox};
 use tiny_skia::{FillRule, Paint, Path, PathBuilder, Pixmap, Rect, Transform};
 
+use crate::lang::wording::quoted;
 use crate::pixels::Bitmap;
 use crate::pixels::decode::{DecodeError, checked_size};
 
@@ -127,7 +128,7 @@ fn shape(element: Element) -> Result<Option<Path>, DecodeError> {
         "polygon" => Ok(path(&format!("M{}", text("points")))),
         "path" => Ok(path(text("d"))),
         "title" | "desc" | "metadata" => Ok(None),
-        other => Err(unsupported(&format!("<{}>", super::report::excerpt(other)))),
+        other => Err(unsupported(&quoted(other))),
     }
 }
 

@@ -6,7 +6,8 @@
 use cssparser::{CowRcStr, Token};
 
 use super::limits::{MAX_REPORTS, MAX_WEIGHT};
-use super::report::{Class, Report, Span, excerpt};
+use super::report::{Class, Report, Span};
+use crate::lang::wording::quoted;
 
 /// The token at or after `offset`, comments and white space aside.
 pub fn token_at(text: &str, offset: usize) -> Option<(Token<'_>, Span)> {
@@ -144,7 +145,7 @@ impl<'i> Tokens<'i> {
                 } else {
                     ""
                 };
-                format!("`{}`{hint}", excerpt(written))
+                format!("{}{hint}", quoted(written))
             }
         };
         self.fail(Class::Syntax, format!("expected {what}, found {found}"))

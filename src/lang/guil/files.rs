@@ -15,7 +15,7 @@ use std::sync::Arc;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::limits::MAX_FILES;
-use super::report::quoted;
+use crate::lang::wording::quoted;
 
 const FILE: &str = "#!file ";
 const MISSING: &str = "#!missing ";

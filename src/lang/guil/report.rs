@@ -76,27 +76,3 @@ fn keep(list: &mut Vec<Fault>, fault: Fault) {
         list.push(fault);
     }
 }
-
-/// Client text for a message: in backquotes, and cut short if long.
-pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("`{}…`", &text[..end]),
-        None => format!("`{text}`"),
-    }
-}
-
-/// "; did you mean …?" if one of `known` is close to `word`, else nothing.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    const MAX_COMPARED: usize = 200;
-    const MAX_WORD: usize = 40;
-    if word.len() > MAX_WORD {
-        return String::new();
-    }
-    let word = word.to_lowercase();
-    let candidates = known.into_iter().take(MAX_COMPARED).filter(|name| name.len() <= MAX_WORD);
-    candidates
-        .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name))
-        .filter(|(distance, _)| *distance <= (word.len() / 3).min(3))
-        .min()
-        .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
-}

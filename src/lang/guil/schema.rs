@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::limits::MAX_LENGTH;
-use super::report::quoted;
 use super::value::{Alignment, Appearance, Numeric, Value};
+use crate::lang::wording::quoted;
 
 /// Declares an enum of keywords with their spellings.
 macro_rules! keywords {

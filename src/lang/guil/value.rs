@@ -169,7 +169,7 @@ impl Value {
             Self::Word(_) => "the bare word",
             Self::Element(_) => "the element",
         };
-        format!("{kind} {}", super::report::quoted(&self.to_string()))
+        format!("{kind} {}", crate::lang::wording::quoted(&self.to_string()))
     }
 
     /// How many entries an array has, nested ones included.

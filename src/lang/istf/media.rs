@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 
 use super::style::DEFAULT_FONT_SIZE;
 use crate::lang::syntax::numeric::{Dimension, Units, evaluate};
-use crate::lang::syntax::tokens::{Token, components, inside, quoted, split, to_text, tokenize};
+use crate::lang::syntax::tokens::{Token, components, inside, split, to_text, tokenize};
+use crate::lang::wording::quoted;
 
 /// Conditions in parentheses inside one another.
 const MAX_NESTING: usize = 32;

@@ -12,7 +12,8 @@ use super::properties::{MAX_VALUE_BYTES, Property, Specified};
 use super::selector::{Selector, SelectorList, SelectorReader, Test};
 use super::sheet::Sheet;
 use crate::lang::Diagnostic;
-use crate::lang::syntax::tokens::{Kind, quoted, split, to_text, tokenize};
+use crate::lang::syntax::tokens::{Kind, split, to_text, tokenize};
+use crate::lang::wording::quoted;
 
 /// Selectors with declarations, and keyframes, in one sheet.
 const MAX_RULES: usize = 1 << 15;

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use foldhash::HashSet;
 
 use super::document::Attribute;
-use crate::lang::syntax::tokens::{
-    Kind, Token, components, inside, quoted, split, suggestion, to_text,
-};
+use crate::lang::syntax::tokens::{Kind, Token, components, inside, split, to_text};
+use crate::lang::wording::{quoted, suggestion};
 
 /// Combinators, `:is()` and `&` that matching one selector may have to go through.
 const MAX_DEPTH: usize = 64;

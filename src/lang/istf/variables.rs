@@ -7,7 +7,8 @@ use foldhash::HashMap;
 use super::budget::Budget;
 use super::document::{Bindings, Payload};
 use super::properties::MAX_VALUE_BYTES;
-use crate::lang::syntax::tokens::{Token, component_length, inside, quoted, tokenize};
+use crate::lang::syntax::tokens::{Token, component_length, inside, tokenize};
+use crate::lang::wording::quoted;
 
 /// Variables and fallbacks inside one another.
 const MAX_DEPTH: usize = 32;

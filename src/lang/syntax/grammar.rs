@@ -8,8 +8,9 @@ use super::builtin::{DERIVED, PRIMITIVES, Primitive};
 use super::generate::{Layout, generate};
 use super::matcher::{Matcher, Outcome};
 use super::parser::{SyntaxError, parse_for_matching};
-use super::tokens::{CURLY_QUOTES, Token, quoted, suggestion, tokenize};
+use super::tokens::{CURLY_QUOTES, Token, tokenize};
 use super::tree::{Node, Visit, walk};
+use crate::lang::wording::{quoted, suggestion};
 
 /// Tokens in one value.
 const MAX_TOKENS: usize = 1 << 16;

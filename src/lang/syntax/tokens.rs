@@ -5,9 +5,6 @@ pub use cssparser::Token as Kind;
 /// What to say of text that a word processor has been at.
 pub const CURLY_QUOTES: &str = "curly quotes are not quotes here; use straight ones (\" or ')";
 
-/// How much of the input a message repeats, in characters.
-const MAX_QUOTED: usize = 60;
-
 /// Anything but white space and comments.
 #[derive(Clone, Debug)]
 pub struct Token<'a> {
@@ -164,26 +161,4 @@ pub fn to_text(tokens: &[Token<'_>]) -> String {
         previous = Some(token);
     }
     text
-}
-
-/// Input between backticks for a message, cut short if it is long.
-pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(MAX_QUOTED) {
-        Some((cut, _)) => format!("`{}…`", &text[..cut]),
-        None => format!("`{text}`"),
-    }
-}
-
-/// "; did you mean …?" if one of `known` is a small slip away from `word`, and otherwise nothing.
-pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    if word.len() > MAX_QUOTED {
-        return String::new();
-    }
-    let word = word.to_ascii_lowercase();
-    known
-        .into_iter()
-        .map(|name| (strsim::osa_distance(&word, &name.to_ascii_lowercase()), name))
-        .filter(|&(distance, _)| distance <= (word.len() / 3).min(2))
-        .min()
-        .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
 }

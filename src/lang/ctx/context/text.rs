@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::Context;
 use crate::lang::ctx::fault::{Fault, Outcome, within};
 use crate::lang::ctx::limits::{MAX_PATH_POINTS, MAX_TEXT_BYTES};
+use crate::lang::with_legacy_bytes;
 use crate::scene::{Mix, Node, Point, Shape, Transform};
 use crate::text::GlyphRun;
 
@@ -14,7 +15,7 @@ const POINTS_PER_GLYPH: usize = 64;
 impl Context {
     pub(super) fn text(&mut self, bytes: &[u8], is_stroked: bool) -> Outcome {
         within(bytes.len(), MAX_TEXT_BYTES, "bytes of text in one string")?;
-        let (text, start) = (decode(bytes), self.pen());
+        let (text, start) = (with_legacy_bytes(bytes), self.pen());
         let mut end = start;
         let runs = self.typesetter.set(&text, &self.state.text, &mut end);
         self.restart_path(end);
@@ -101,13 +102,4 @@ fn move_and_scale(run: &mut GlyphRun, Transform { sx: scale, tx, ty, .. }: Trans
     for glyph in &mut run.glyphs {
         (glyph.x, glyph.y) = (glyph.x * scale + tx, glyph.y * scale + ty);
     }
-}
-
-/// UTF-8, in which any stray byte is read as Latin-1 the way Windows extends it.
-fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    const FROM_0X80: &str = "€�‚ƒ„…†‡ˆ‰Š‹Œ�Ž��‘’“”•–—˜™š›œ�žŸ";
-    let legacy = |byte: u8| FROM_0X80.chars().nth(usize::from(byte & 0x7F)).unwrap_or(byte.into());
-    str::from_utf8(bytes)
-        .map(Cow::Borrowed)
-        .unwrap_or_else(|_| crate::lang::with_legacy_bytes(bytes, legacy).into())
 }

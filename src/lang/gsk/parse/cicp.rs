@@ -2,9 +2,10 @@
 
 use cssparser::Token;
 
-use crate::lang::gsk::report::{Class, excerpt};
+use crate::lang::gsk::report::Class;
 use crate::lang::gsk::tokens::Tokens;
 use crate::lang::gsk::value::color::{ColorState, NamedStates};
+use crate::lang::wording::quoted;
 use crate::pixels::decode::Cicp;
 
 const FIELDS: [&str; 4] = ["primaries", "transfer", "matrix", "range"];
@@ -27,7 +28,7 @@ pub fn parse_rule(tokens: &mut Tokens, states: &mut NamedStates) -> Option<()> {
         tokens.report(
             Class::UnknownValue,
             head,
-            format!("a colour state is already named \"{}\"", excerpt(&name)),
+            format!("a colour state is already named {}", quoted(&name)),
         );
         return None;
     }

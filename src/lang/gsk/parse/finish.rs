@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{Parser, node_type};
 
-use crate::lang::gsk::report::{Class, Span, excerpt};
+use crate::lang::gsk::report::{Class, Span};
 use crate::lang::gsk::script;
 use crate::lang::gsk::table::{Kind, NodeType};
 use crate::lang::gsk::tree::Node;
@@ -14,6 +14,7 @@ use crate::lang::gsk::value::rect::{Rect, RoundedRect};
 use crate::lang::gsk::value::texture::Texture;
 use crate::lang::gsk::value::transform::Transform;
 use crate::lang::gsk::value::{Value, number};
+use crate::lang::wording::quoted;
 
 impl Parser<'_> {
     /// `head` is where the node's type is written.
@@ -109,9 +110,9 @@ impl Parser<'_> {
             && self.missing_families.insert(family.clone())
         {
             let message = format!(
-                "the font \"{}\" is missing, and its glyph IDs mean nothing in {}, which stands in; \
+                "the font {} is missing, and its glyph IDs mean nothing in {}, which stands in; \
                  install it, name its folder with --font-dir, or embed it",
-                excerpt(family),
+                quoted(family),
                 font.font.family().unwrap_or_default(),
             );
             self.tokens.report(Class::Notice, head, message);

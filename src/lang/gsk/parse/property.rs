@@ -6,7 +6,7 @@ use cssparser::Token;
 
 use super::Parser;
 use crate::lang::gsk::limits::{MAX_FONTS, MAX_TEXTURE_PIXELS};
-use crate::lang::gsk::report::{Class, excerpt};
+use crate::lang::gsk::report::Class;
 use crate::lang::gsk::table::Syntax;
 use crate::lang::gsk::tokens::Tokens;
 use crate::lang::gsk::value::color::{Color, ColorState};
@@ -16,6 +16,7 @@ use crate::lang::gsk::value::rect::{Rect, RoundedRect, parse_sides};
 use crate::lang::gsk::value::texture::Texture;
 use crate::lang::gsk::value::transform::Transform;
 use crate::lang::gsk::value::{Held, Value, Widths, glyphs, lists, url};
+use crate::lang::wording::quoted;
 use crate::pixels::decode::{DecodeError, MAX_PIXELS};
 
 impl Parser<'_> {
@@ -79,7 +80,7 @@ impl Parser<'_> {
     fn texture(&mut self) -> Option<Rc<Texture>> {
         let name = self.tokens.eat_string().map(|name| name.to_string());
         let name_span = self.tokens.previous_span();
-        match name.as_ref().map(|name| (excerpt(name), self.textures.get(name))) {
+        match name.as_ref().map(|name| (quoted(name), self.textures.get(name))) {
             Some((_, Some(texture))) if !url::is_next(&self.tokens) => {
                 return Some(texture.clone());
             }
@@ -87,11 +88,11 @@ impl Parser<'_> {
                 self.tokens.report(
                     Class::RepeatedName,
                     name_span,
-                    format!("a texture is already named \"{name}\""),
+                    format!("a texture is already named {name}"),
                 );
             }
             Some((name, None)) if !url::is_next(&self.tokens) => {
-                let message = format!("no texture before this one is named \"{name}\"");
+                let message = format!("no texture before this one is named {name}");
                 self.tokens.report(Class::UnknownValue, name_span, message);
                 return None;
             }
@@ -153,7 +154,7 @@ pub fn keyword(
     };
     let Some(word) = words.iter().find(is_written) else {
         let class = if lower_case_only { Class::UnknownValue } else { Class::Syntax };
-        return tokens.fail(class, format!("`{}` is not {}", excerpt(written), choices()));
+        return tokens.fail(class, format!("{} is not {}", quoted(written), choices()));
     };
     tokens.advance();
     Some(word)

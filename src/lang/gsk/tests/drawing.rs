@@ -135,7 +135,7 @@ fn what_cannot_be_drawn_as_meant_is_named() {
     for (document, expected) in [
         (
             "text { font: \"Nowhere Sans 12\"; glyphs: 40 9; }",
-            "1:1: warning: the font \"Nowhere Sans\" is missing",
+            "1:1: warning: the font `Nowhere Sans` is missing",
         ),
         ("glshader { }", "1:1: warning: shaders are not run"),
         ("color { }\n copy { }", "2:2: error: `copy` nodes come from GTK 4.22"),

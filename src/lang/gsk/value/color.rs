@@ -5,8 +5,9 @@ use foldhash::HashMap;
 
 use super::number::{Short, join_numbers};
 use super::x11;
-use crate::lang::gsk::report::{Class, excerpt};
+use crate::lang::gsk::report::Class;
 use crate::lang::gsk::tokens::Tokens;
+use crate::lang::wording::quoted;
 use crate::pixels::decode::{Cicp, Primaries, Transfer};
 use crate::scene;
 
@@ -39,10 +40,8 @@ impl ColorState {
     pub fn parse(tokens: &mut Tokens, named: &NamedStates) -> Option<Self> {
         if let Some(Token::QuotedString(name)) = tokens.peek() {
             let Some(&cicp) = named.get(&**name) else {
-                return tokens.fail(
-                    Class::UnknownValue,
-                    format!("no @cicp rule is named \"{}\"", excerpt(name)),
-                );
+                return tokens
+                    .fail(Class::UnknownValue, format!("no @cicp rule is named {}", quoted(name)));
             };
             tokens.advance();
             return Some(Self::Rgb(cicp));
@@ -120,8 +119,7 @@ impl Color {
             Some(Token::Ident(name)) => match Self::named(&name.to_ascii_lowercase()) {
                 Some(color) => color,
                 None => {
-                    return tokens
-                        .fail(Class::Syntax, format!("unknown colour `{}`", excerpt(name)));
+                    return tokens.fail(Class::Syntax, format!("unknown colour {}", quoted(name)));
                 }
             },
             _ => return tokens.expected("a colour"),

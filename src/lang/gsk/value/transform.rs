@@ -6,8 +6,9 @@ use cssparser::Token;
 
 use super::number::{join, join_numbers};
 use super::rect::Rect;
-use crate::lang::gsk::report::{Class, excerpt};
+use crate::lang::gsk::report::Class;
 use crate::lang::gsk::tokens::Tokens;
+use crate::lang::wording::quoted;
 
 /// Sixteen numbers in the order of `matrix3d`: each row is where one of x, y, z and w goes.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -223,8 +224,7 @@ impl Transform {
         while let Some(Token::Function(name)) = tokens.peek() {
             let name = name.to_ascii_lowercase();
             let Some((least, most)) = Step::arity(&name) else {
-                return tokens
-                    .fail(Class::Syntax, format!("unknown transform `{}`", excerpt(&name)));
+                return tokens.fail(Class::Syntax, format!("unknown transform {}", quoted(&name)));
             };
             let arguments = tokens.function(|tokens| {
                 let mut arguments = vec![tokens.number()?];

@@ -9,8 +9,9 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use cssparser::{CowRcStr, Token};
 
 use crate::lang::gsk::FileReader;
-use crate::lang::gsk::report::{Class, Span, excerpt};
+use crate::lang::gsk::report::{Class, Span};
 use crate::lang::gsk::tokens::Tokens;
+use crate::lang::wording::quoted;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &base64::alphabet::STANDARD,
@@ -60,7 +61,7 @@ pub fn load(url: &str, files: Option<FileReader>) -> Result<Vec<u8>, (Class, Str
     }
     let Some(path) = file_path(url) else {
         let message =
-            format!("`{}` is neither a `data:` URL nor an absolute `file:` URL", excerpt(url));
+            format!("{} is neither a `data:` URL nor an absolute `file:` URL", quoted(url));
         return Err((Class::UnsupportedUrl, message));
     };
     let Some(read) = files else {

@@ -1,10 +1,11 @@
 //! Works out which argument each word of an element's lines sets.
 
 use super::{Bound, Id, Site};
-use crate::lang::guil::report::{Fault, Report, Span, quoted, suggestion};
+use crate::lang::guil::report::{Fault, Report, Span};
 use crate::lang::guil::schema::{Arg, Kind};
 use crate::lang::guil::syntax::{Argument, Form, Reference};
 use crate::lang::guil::value::Value;
+use crate::lang::wording::{quoted, suggestion};
 
 /// The arguments of one element, as they are found.
 pub struct Assignments<'a> {

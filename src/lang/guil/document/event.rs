@@ -2,10 +2,11 @@
 
 use super::resolve::Resolver;
 use super::{Bound, Document, Id};
-use crate::lang::guil::report::{Fault, Report, quoted};
+use crate::lang::guil::report::{Fault, Report};
 use crate::lang::guil::schema::Arg;
 use crate::lang::guil::syntax::{Form, Piece};
 use crate::lang::guil::value::Value;
+use crate::lang::wording::quoted;
 
 /// The name and arguments of the event that button `id` fires now, if it has one.
 pub fn fire(document: &Document, id: Id) -> Option<(String, Vec<String>)> {

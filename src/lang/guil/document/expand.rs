@@ -8,10 +8,11 @@ use super::scope::{ScopeId, Scopes};
 use super::{Bindings, Bound, Document, Element, Id, Site};
 use crate::lang::guil::files::{Attachments, Reader};
 use crate::lang::guil::limits::{MAX_DEPTH, MAX_ELEMENTS};
-use crate::lang::guil::report::{Fault, Report, quoted, suggestion};
+use crate::lang::guil::report::{Fault, Report};
 use crate::lang::guil::schema::{Arg, Kind, check_name};
 use crate::lang::guil::syntax::{Declaration, Import, Item, Module, parse};
 use crate::lang::guil::value::Value;
+use crate::lang::wording::{quoted, suggestion};
 
 /// Reads `text`. The result is whole only if `report` has no error.
 pub fn expand(

@@ -7,10 +7,11 @@ use foldhash::HashMap;
 
 use super::{Bound, Document, Id, Site};
 use crate::lang::guil::limits::{MAX_ENTRIES, MAX_EXPANSION, MAX_RESOLUTION_STEPS, MAX_STRING};
-use crate::lang::guil::report::{Fault, Report, Span, quoted, suggestion};
+use crate::lang::guil::report::{Fault, Report, Span};
 use crate::lang::guil::schema::{Arg, check_datum};
 use crate::lang::guil::syntax::{Expr, Form, Piece, Reference, too_deep};
 use crate::lang::guil::value::{Numeric, Value};
+use crate::lang::wording::{quoted, suggestion};
 
 /// What following one reference costs, against the byte that copying text costs.
 const LOOKUP_STEPS: usize = 20;

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::{Bindings, Id, Site};
 use crate::lang::guil::files::{Attachments, Reader, locate};
 use crate::lang::guil::limits::{MAX_DEPTH, MAX_EXPANSION_STEPS, MAX_FILES, MAX_IMPORTED};
-use crate::lang::guil::report::{Fault, Report, Span, quoted, suggestion};
+use crate::lang::guil::report::{Fault, Report, Span};
 use crate::lang::guil::syntax::{Import, Item, Module, decode, parse};
+use crate::lang::wording::{quoted, suggestion};
 
 pub type ScopeId = usize;
 

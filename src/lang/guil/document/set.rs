@@ -7,10 +7,11 @@ use serde_json::Value as Json;
 use super::resolve::is_key_end;
 use super::{Bound, Document, Id, Site};
 use crate::lang::guil::limits::{MAX_STRING, MAX_TEXT};
-use crate::lang::guil::report::{Span, quoted, suggestion};
+use crate::lang::guil::report::Span;
 use crate::lang::guil::schema::Arg;
 use crate::lang::guil::syntax::{Expr, Form, parse_entries, parse_value};
 use crate::lang::guil::value::{Numeric, Value};
+use crate::lang::wording::{quoted, suggestion};
 
 /// A new value for one argument.
 pub struct Change {

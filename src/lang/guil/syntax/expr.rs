@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::lex::{Word, string_length};
 use super::string::{Piece, Reference, parse_reference, parse_string};
-use crate::lang::guil::report::{Fault, Span, quoted};
+use crate::lang::guil::report::{Fault, Span};
 use crate::lang::guil::value::{Alignment, Appearance, Numeric, Value};
+use crate::lang::wording::quoted;
 
 #[derive(Clone, Debug)]
 pub struct Expr {

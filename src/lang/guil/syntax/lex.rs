@@ -1,8 +1,8 @@
 //! Splits text into indented lines of words and comments.
 
-use crate::lang::Position;
 use crate::lang::guil::limits::{MAX_DEPTH, MAX_STRING, MAX_WORDS};
 use crate::lang::guil::report::{Fault, Report, Span};
+use crate::lang::{Position, position_after};
 
 pub const HEADER: &str = "!GGUIML";
 
@@ -65,19 +65,9 @@ pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
             "byte 0x{:02X} is not UTF-8; it is read as Latin-1, so save the file as UTF-8",
             bytes[valid]
         );
-        report.warn(Span { file, position: Position::after(&bytes[..valid]) }, message);
-        crate::lang::with_legacy_bytes(bytes, from_latin1)
+        report.warn(Span { file, position: position_after(&bytes[..valid]) }, message);
+        crate::lang::with_legacy_bytes(bytes).into_owned()
     })
-}
-
-/// Windows puts its punctuation where Latin-1 has control characters.
-fn from_latin1(byte: u8) -> char {
-    match byte {
-        0x80 => '€',
-        0x85 => '…',
-        0x91..=0x97 => ['‘', '’', '“', '”', '•', '–', '—'][usize::from(byte - 0x91)],
-        _ => byte.into(),
-    }
 }
 
 pub fn lex(text: &str, file: usize) -> Result<Vec<Line<'_>>, Fault> {

@@ -7,9 +7,10 @@ use super::expr::{Argument, Expr, Form, parse_argument, parse_value, split_key, 
 use super::lex::{HEADER, Line, Word, lex};
 use super::string::parse_tooltip;
 use crate::lang::guil::limits::{MAX_ENTRIES, MAX_PARAMETERS, MAX_SOURCE, MAX_STRING};
-use crate::lang::guil::report::{Fault, Report, Span, quoted};
+use crate::lang::guil::report::{Fault, Report, Span};
 use crate::lang::guil::schema::{LATER_KINDS, check_name};
 use crate::lang::guil::value::Value;
+use crate::lang::wording::quoted;
 
 #[derive(Debug)]
 pub enum Item {

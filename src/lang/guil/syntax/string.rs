@@ -1,7 +1,7 @@
 //! Parsed strings and references: escapes, fences, paths and conditionals.
 
 use crate::lang::guil::limits::MAX_EXPANSION;
-use crate::lang::guil::report::quoted;
+use crate::lang::wording::quoted;
 
 /// Part of a string, or of a reference's path.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,7 +6,8 @@ use super::fragment;
 use super::marker::{Marker, RuleKind};
 use super::tuple::{MAX_NESTING, Payload, Place, Tuple};
 use crate::lang::Diagnostic;
-use crate::lang::syntax::tokens::{quoted, split, tokenize};
+use crate::lang::syntax::tokens::{split, tokenize};
+use crate::lang::wording::quoted;
 
 /// Tuples in a sheet once its references are evaluated.
 const MAX_TUPLES: usize = 1 << 18;

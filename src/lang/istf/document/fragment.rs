@@ -1,8 +1,9 @@
 //! Makes the strings in tuples safe to join: none can reach outside the part that it stands for.
 
 use crate::lang::syntax::tokens::{
-    CURLY_QUOTES, Kind, Token, component_length, components, quoted, to_text, tokenize,
+    CURLY_QUOTES, Kind, Token, component_length, components, to_text, tokenize,
 };
+use crate::lang::wording::quoted;
 
 /// `text` as tidy CSS, if it closes all that it opens and has no `;`, `{` or `}`.
 pub fn contained(text: &str) -> Result<String, String> {

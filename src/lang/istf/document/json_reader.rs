@@ -5,7 +5,8 @@ use serde_json::Value;
 use super::marker::{Marker, RuleKind};
 use super::tuple::{Locator, MAX_NESTING, Payload, Place, Tuple};
 use crate::lang::Diagnostic;
-use crate::lang::syntax::tokens::{CURLY_QUOTES, is_curly_quote, quoted, suggestion};
+use crate::lang::syntax::tokens::{CURLY_QUOTES, is_curly_quote};
+use crate::lang::wording::{quoted, suggestion};
 
 const OPERATORS: [&str; 6] = ["=", "~=", "|=", "^=", "$=", "*="];
 

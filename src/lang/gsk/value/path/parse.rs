@@ -6,7 +6,7 @@ use vello_common::kurbo;
 
 use super::{Contour, Form, Path, Point, Rect, Segment, special};
 use crate::lang::gsk::limits::MAX_WEIGHT;
-use crate::lang::gsk::report::excerpt;
+use crate::lang::wording::quoted;
 
 #[derive(Clone)]
 pub struct Scanner<'a> {
@@ -220,7 +220,7 @@ impl Path {
             let letter =
                 if byte.is_ascii_alphabetic() && scanner.eat(byte) { Some(byte) } else { repeated };
             if letter.and_then(|letter| builder.command(letter, &mut scanner)).is_none() {
-                return Err(format!("bad path data at `{}`", excerpt(&data[start..])));
+                return Err(format!("bad path data at {}", quoted(&data[start..])));
             }
             repeated = match letter {
                 Some(b'M') => Some(b'L'),

@@ -1,0 +1,50 @@
+//! Pieces of messages that every language words alike.
+
+/// Client text for a message: in backquotes, and cut short if long.
+pub fn quoted(text: &str) -> String {
+    const MAX_QUOTED: usize = 60;
+    match text.char_indices().nth(MAX_QUOTED) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}
+
+/// "; did you mean …?" if one of `known` is a small slip away from `word`, and otherwise nothing.
+pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    // A client may choose both the word and the names, so the work is bounded.
+    const MAX_WORD: usize = 40;
+    const MAX_COMPARED: usize = 256;
+    if word.len() > MAX_WORD {
+        return String::new();
+    }
+    let (word, allowed) = (word.to_lowercase(), (word.len() / 3).min(3));
+    known
+        .into_iter()
+        .take(MAX_COMPARED)
+        .filter(|name| name.len().abs_diff(word.len()) <= allowed)
+        .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min()
+        .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_near_miss_is_suggested() {
+        let known = ["dx", "color", "colors", "TYPEARG"];
+        assert_eq!(suggestion("Colr", known), "; did you mean `color`?");
+        assert_eq!(suggestion("tpyearg", known), "; did you mean `TYPEARG`?");
+        for word in ["", "dz", "cool", "flavour"] {
+            assert_eq!(suggestion(word, known), "");
+        }
+    }
+
+    #[test]
+    fn long_text_is_cut_between_characters() {
+        assert_eq!(quoted("é"), "`é`");
+        assert_eq!(quoted(&"é".repeat(61)), format!("`{}…`", "é".repeat(60)));
+    }
+}
