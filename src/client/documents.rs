@@ -139,7 +139,9 @@ impl Documents {
         if let Some(mut interface) = interface {
             let scene = interface.scene(output.now - self.started);
             let shown = Some(scene.hash());
-            if output.show(Update::Replace(scene)) {
+            if let Some(refusal) = interface.take_refusal() {
+                output.refuse(&refusal);
+            } else if output.show(Update::Replace(scene)) {
                 (self.interface, self.shown) = (Some(interface), shown);
             }
         }

@@ -67,15 +67,15 @@ impl Attachments {
 
     /// The contents of `path`, which `reader` supplies if they did not come with the document.
     pub fn get(&mut self, path: &str, reader: Option<Reader>) -> Result<Arc<[u8]>, String> {
-        if let Some(reader) = reader.filter(|_| !self.0.contains_key(path)) {
-            if self.0.len() >= MAX_FILES {
-                return Err(format!("a document may use at most {MAX_FILES} files"));
-            }
-            let contents = reader(path).map(Arc::from).map_err(|error| error.to_string());
-            self.0.insert(path.to_owned(), contents);
+        if let Some(known) = self.0.get(path) {
+            return known.clone();
+        } else if self.0.len() >= MAX_FILES {
+            return Err(format!("a document may use at most {MAX_FILES} files"));
         }
-        let absent = || Err("it did not come with the document; `ctxd send` brings files".into());
-        self.0.get(path).cloned().unwrap_or_else(absent)
+        let reader = reader.ok_or("it did not come with the document; `ctxd send` brings files")?;
+        let contents = reader(path).map(Arc::from).map_err(|error| error.to_string());
+        self.0.insert(path.to_owned(), contents.clone());
+        contents
     }
 }
 

@@ -12,7 +12,7 @@ use super::schema::Arg;
 use crate::lang::wording::quoted;
 use crate::memory::{Pool, Share};
 use crate::pixels::Pixel;
-use crate::pixels::decode::decode;
+use crate::pixels::decode::{DecodeError, decode};
 use crate::scene::Image;
 
 /// For all clients together: enough for the largest document to replace another like it.
@@ -58,21 +58,24 @@ impl Location {
     }
 }
 
-/// A picture with its share of the pool, or why there is none.
-type Outcome = Result<(Image, Share), String>;
+struct Loaded {
+    /// The picture with its share of the pool, or why there is none.
+    outcome: Result<(Image, Share), String>,
+    /// A damaged file counts too, since it may fail only at its last row.
+    pixels: u64,
+}
 
 #[derive(Default)]
 pub struct Images {
-    known: HashMap<Location, Outcome>,
-    pixels: usize,
+    known: HashMap<Location, Loaded>,
+    pixels: u64,
 }
 
 impl Images {
     /// Forgets every picture that is not `wanted`.
     pub fn keep(&mut self, wanted: impl Fn(&Location) -> bool) {
         self.known.retain(|location, _| wanted(location));
-        self.pixels =
-            self.known.values().flatten().map(|(image, _)| image.size().pixel_count()).sum();
+        self.pixels = self.known.values().map(|loaded| loaded.pixels).sum();
     }
 
     pub fn get(
@@ -80,22 +83,32 @@ impl Images {
         location: Location,
         attachments: &mut Attachments,
     ) -> Result<Image, String> {
-        let outcome = self.known.entry(location).or_insert_with_key(|location| {
+        let loaded = self.known.entry(location).or_insert_with_key(|location| {
             let (Location::File(name) | Location::DataUrl(name)) = location;
-            let loaded = location.read(attachments).and_then(|file| load(&file, &mut self.pixels));
-            loaded.map_err(|why| format!("cannot show the image {}: {why}", quoted(name)))
+            let (allowed, mut pixels) = (MAX_IMAGE_PIXELS as u64 - self.pixels, 0);
+            let outcome = location.read(attachments).and_then(|file| {
+                pixels = declared_pixels(&file).filter(|pixels| *pixels <= allowed).unwrap_or(0);
+                load(&file, allowed)
+            });
+            self.pixels += pixels;
+            let explain = |why| format!("cannot show the image {}: {why}", quoted(name));
+            Loaded { outcome: outcome.map_err(explain), pixels }
         });
-        outcome.as_ref().map(|(image, _)| image.clone()).map_err(String::clone)
+        loaded.outcome.as_ref().map(|(image, _)| image.clone()).map_err(String::clone)
     }
 }
 
-fn load(file: &[u8], pixels: &mut usize) -> Outcome {
-    let bitmap =
-        decode(file, (MAX_IMAGE_PIXELS - *pixels) as u64).map_err(|error| error.to_string())?;
+/// By the header alone, which is all that is read of a picture that is allowed no pixels.
+fn declared_pixels(file: &[u8]) -> Option<u64> {
+    let Err(DecodeError::TooLarge { width, height, .. }) = decode(file, 0) else { return None };
+    Some(u64::from(width) * u64::from(height))
+}
+
+fn load(file: &[u8], max_pixels: u64) -> Result<(Image, Share), String> {
+    let bitmap = decode(file, max_pixels).map_err(|error| error.to_string())?;
     let mut share = DECODED.share();
-    if !share.resize(bitmap.bytes().len()) {
-        return Err("the memory for all clients' images is used up".into());
+    match share.resize(bitmap.bytes().len()) {
+        true => Ok((Image::new(bitmap), share)),
+        false => Err("the memory for all clients' images is used up".into()),
     }
-    *pixels += bitmap.size().pixel_count();
-    Ok((Image::new(bitmap), share))
 }

@@ -20,7 +20,7 @@ pub const MAX_PARAMETERS: usize = 64;
 pub const MAX_FILES: usize = 256;
 /// Bytes in one string, as written or as expanded.
 pub const MAX_STRING: usize = 64 * 1024;
-/// Bytes in all the strings that a document shows.
+/// Bytes in all the strings and graph keys that a document shows.
 pub const MAX_TEXT: usize = 2 << 20;
 /// Entries in one array, nested ones included.
 pub const MAX_ENTRIES: usize = 20_000;
@@ -32,7 +32,11 @@ pub const MAX_RESOLUTION_STEPS: usize = 10_000_000;
 pub const MAX_LENGTH: f64 = 1e6;
 /// Any number. Integers up to here are exact in an `f64`.
 pub const MAX_NUMBER: f64 = 1e15;
-/// Pixels in all of a document's images.
+/// Pixels in all of a document's images, damaged ones included.
 pub const MAX_IMAGE_PIXELS: usize = 32 << 20;
 /// Errors kept for one document, and likewise warnings.
 pub const MAX_DIAGNOSTICS: usize = 100;
+/// Work to lay out one picture. A step is about one byte of text shaped.
+pub const MAX_LAYOUT_STEPS: usize = 12_000_000;
+/// Bytes in the scene of one picture, which holds only what is in view.
+pub const MAX_SCENE: usize = 96 << 20;

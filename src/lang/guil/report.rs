@@ -2,6 +2,7 @@
 
 use super::limits::MAX_DIAGNOSTICS;
 use crate::lang::{Diagnostic, Position, Severity};
+use crate::memory::Claim;
 
 /// A place in one of a document's files. File 0 is the document itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -15,6 +16,11 @@ impl Span {
 
     pub fn fault(self, message: impl Into<String>) -> Fault {
         Fault { span: self, message: message.into() }
+    }
+
+    /// Adds to `claim` the memory that what is written here is about to take.
+    pub fn claim(self, claim: &mut Claim, bytes: usize) -> Result<(), Fault> {
+        claim.add(bytes).map_err(|short| self.fault(short.to_string()))
     }
 }
 
@@ -44,8 +50,12 @@ impl Report {
         result.map_err(|fault| self.error(fault)).ok()
     }
 
-    pub fn wants_warnings(&self) -> bool {
-        self.warnings.len() < MAX_DIAGNOSTICS
+    /// Looks for the hint, which is slow, only if the warning will be kept.
+    pub fn warn_with_hint(&mut self, span: Span, message: String, hint: impl FnOnce() -> String) {
+        let is_same = |known: &Fault| known.span == span && known.message.starts_with(&message);
+        if self.warnings.len() < MAX_DIAGNOSTICS && !self.warnings.iter().any(is_same) {
+            self.warnings.push(span.fault(message + &hint()));
+        }
     }
 
     pub fn first_error(&self) -> Option<&Fault> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::limits::MAX_LENGTH;
+use super::limits::{MAX_ENTRIES, MAX_LENGTH};
 use super::value::{Alignment, Appearance, Numeric, Value};
 use crate::lang::wording::quoted;
 
@@ -169,7 +169,10 @@ impl Arg {
                 Some(format!("takes {}, not {}", self.expectation(), value.description()))
             }
             (Self::Data, _) => data_problem(value, 0),
-            _ => self.range_problem(value).map(|rule| format!("cannot be {value}: {rule}")),
+            _ => self.range_problem(value).map(|rule| match value {
+                Value::Word(word) => format!("cannot be {}: {rule}", quoted(word)),
+                _ => format!("cannot be {value}: {rule}"),
+            }),
         };
         problem.map_or(Ok(()), |problem| Err(format!("`{}` {problem}", self.name())))
     }
@@ -229,6 +232,13 @@ impl Arg {
 /// Checks the value of one entry of a graph's data.
 pub fn check_datum(value: &Value) -> Result<(), String> {
     data_problem(value, 1).map_or(Ok(()), |problem| Err(format!("`data` {problem}")))
+}
+
+pub fn check_entry_count(count: usize) -> Result<(), String> {
+    match count > MAX_ENTRIES {
+        true => Err(format!("the array has over {MAX_ENTRIES} entries")),
+        false => Ok(()),
+    }
 }
 
 fn data_problem(value: &Value, depth: usize) -> Option<String> {

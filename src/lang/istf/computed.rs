@@ -4,10 +4,10 @@ use std::sync::{Arc, LazyLock};
 
 use super::animation::{Animation, Blend};
 use super::budget::Budget;
+use super::declaration::{Declaration, Declared};
 use super::document::Bindings;
 use super::media::Media;
 use super::properties::{CascadeKeyword, Context, Specified, Value, Values, longhands};
-use super::rules::{Declaration, Declared};
 use super::style::Style;
 use super::variables::{Scope, Variables};
 use crate::lang::syntax::tokens::tokenize;

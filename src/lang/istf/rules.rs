@@ -5,36 +5,17 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::document::{Bindings, Item, Place, Rule, RuleKind, expand};
+use super::declaration::{Checker, Declaration};
+use super::document::{Expansion, Item, Place, Rule, RuleKind};
 use super::element::Element;
 use super::media::Media;
-use super::properties::{MAX_VALUE_BYTES, Property, Specified};
 use super::selector::{Selector, SelectorList, SelectorReader, Test};
-use super::sheet::Sheet;
 use crate::lang::Diagnostic;
-use crate::lang::syntax::tokens::{Kind, split, to_text, tokenize};
+use crate::lang::syntax::tokens::{Kind, split, tokenize};
 use crate::lang::wording::quoted;
 
 /// Selectors with declarations, and keyframes, in one sheet.
 const MAX_RULES: usize = 1 << 15;
-
-#[derive(Debug)]
-pub struct Declaration {
-    pub value: Declared,
-    pub important: bool,
-    pub place: Place,
-}
-
-#[derive(Debug)]
-pub enum Declared {
-    Longhands(Specified),
-    /// It has a `var()`, so it is validated for each element.
-    Pending(Property, String),
-    Custom {
-        name: String,
-        text: String,
-    },
-}
 
 /// A run of declarations, and the index of the `@media` rule that it is in.
 #[derive(Debug)]
@@ -64,7 +45,6 @@ pub struct Rules {
     by_class: HashMap<String, Filed>,
     by_type: HashMap<String, Filed>,
     unfiled: Filed,
-    count: usize,
     /// Every class and rule name that a selector mentions.
     pub classes: HashSet<String>,
     /// The bindings that the sheet's references asked for.
@@ -73,12 +53,11 @@ pub struct Rules {
 }
 
 impl Rules {
-    pub fn compile(sheet: &Sheet, bindings: &Bindings) -> Result<Self, Diagnostic> {
-        let expansion = expand(&sheet.tuples, bindings)?;
-        let warnings = [&sheet.warnings[..], &expansion.warnings].concat();
-        let mut rules = Self { bound_names: expansion.names, warnings, ..Self::default() };
-        rules.add_items(&expansion.items, None, None)?;
-        Ok(rules)
+    pub fn compile(Expansion { items, warnings, names }: Expansion) -> Result<Self, Diagnostic> {
+        let rules = Self { bound_names: names, warnings, ..Self::default() };
+        let mut compiler = Compiler { rules, checker: Checker::default(), count: 0 };
+        compiler.add_items(&items, None, None)?;
+        Ok(compiler.rules)
     }
 
     /// For each `@media` rule, whether it and those around it hold.
@@ -101,6 +80,25 @@ impl Rules {
         lists.flatten().chain(&self.unfiled)
     }
 
+    fn file_for(&mut self, selector: &Selector) -> &mut Filed {
+        let (files, key) = match rarest_test(selector) {
+            Some(Test::Id(id)) => (&mut self.by_id, id),
+            Some(Test::Class(class)) => (&mut self.by_class, class),
+            Some(Test::Type(kind)) => (&mut self.by_type, kind),
+            _ => return &mut self.unfiled,
+        };
+        files.entry(key.clone()).or_default()
+    }
+}
+
+struct Compiler {
+    rules: Rules,
+    checker: Checker,
+    /// Towards [`MAX_RULES`].
+    count: usize,
+}
+
+impl Compiler {
     fn add_items(
         &mut self,
         items: &[Item],
@@ -115,10 +113,10 @@ impl Rules {
                     // Declarations outside any rule style the root.
                     let root = || self.read_selectors(":root", None, *place);
                     let Some(list) = selectors.cloned().or_else(root) else { continue };
-                    let block = self.add_block(run, media);
+                    let block = self.add_block(run, media)?;
                     for selector in list.selectors.iter() {
                         self.count_rule(*place)?;
-                        self.file_for(selector).push((selector.clone(), block));
+                        self.rules.file_for(selector).push((selector.clone(), block));
                     }
                 }
             }
@@ -149,9 +147,9 @@ impl Rules {
             }
             RuleKind::MEDIA => {
                 let (_, problem) = Media::default().test(&rule.prelude);
-                self.warnings.extend(problem.map(|problem| rule.place.warning(problem)));
-                self.media.push((rule.prelude.clone(), media));
-                return self.add_items(&rule.body, selectors, Some(self.media.len() - 1));
+                self.rules.warnings.extend(problem.map(|problem| rule.place.warning(problem)));
+                self.rules.media.push((rule.prelude.clone(), media));
+                return self.add_items(&rule.body, selectors, Some(self.rules.media.len() - 1));
             }
             RuleKind::KEYFRAMES => return self.add_keyframes(rule, media),
             RuleKind::CHARSET => return Ok(()),
@@ -161,7 +159,7 @@ impl Rules {
                 quoted(&format!("@{}", kind.keyword().unwrap_or(&rule.prelude)))
             ),
         };
-        self.warnings.push(rule.place.warning(problem));
+        self.rules.warnings.push(rule.place.warning(problem));
         Ok(())
     }
 
@@ -171,33 +169,31 @@ impl Rules {
         parent: Option<&SelectorList>,
         place: Place,
     ) -> Option<SelectorList> {
-        let read = SelectorReader { parent, classes: &mut self.classes }.read(&tokenize(text));
+        let read =
+            SelectorReader { parent, classes: &mut self.rules.classes }.read(&tokenize(text));
         let warn = |problem| {
-            self.warnings.push(place.warning(format!("selector {}: {problem}", quoted(text))))
+            self.rules.warnings.push(place.warning(format!("selector {}: {problem}", quoted(text))))
         };
         read.map_err(warn).ok()
     }
 
-    fn file_for(&mut self, selector: &Selector) -> &mut Filed {
-        let (files, key) = match rarest_test(selector) {
-            Some(Test::Id(id)) => (&mut self.by_id, id),
-            Some(Test::Class(class)) => (&mut self.by_class, class),
-            Some(Test::Type(kind)) => (&mut self.by_type, kind),
-            _ => return &mut self.unfiled,
-        };
-        files.entry(key.clone()).or_default()
-    }
-
-    fn add_block(&mut self, items: &[Item], media: Option<usize>) -> usize {
+    fn add_block(&mut self, items: &[Item], media: Option<usize>) -> Result<usize, Diagnostic> {
         let mut declarations = Vec::new();
         for item in items {
-            match declaration(item) {
+            let checked = match item {
+                Item::Declaration { property, value, place, value_place } => {
+                    self.checker.check((property, *place), (value, *value_place))
+                }
+                Item::Rule(rule) => Err(rule.place.warning("a keyframe holds no rules")),
+            };
+            match checked {
                 Ok(declaration) => declarations.push(declaration),
-                Err(warning) => self.warnings.push(warning),
+                Err(problem) if problem.is_error() => return Err(problem),
+                Err(warning) => self.rules.warnings.push(warning),
             }
         }
-        self.blocks.push(Block { declarations, media });
-        self.blocks.len() - 1
+        self.rules.blocks.push(Block { declarations, media });
+        Ok(self.rules.blocks.len() - 1)
     }
 
     fn add_keyframes(&mut self, rule: &Rule, media: Option<usize>) -> Result<(), Diagnostic> {
@@ -206,7 +202,7 @@ impl Rules {
                 name.to_string()
             }
             _ => {
-                self.warnings.push(rule.place.warning("@keyframes needs one name"));
+                self.rules.warnings.push(rule.place.warning("@keyframes needs one name"));
                 return Ok(());
             }
         };
@@ -214,7 +210,7 @@ impl Rules {
         for item in &rule.body {
             match item {
                 Item::Rule(frame) if let Some(offsets) = keyframe_offsets(&frame.prelude) => {
-                    let block = self.add_block(&frame.body, media);
+                    let block = self.add_block(&frame.body, media)?;
                     for offset in offsets {
                         self.count_rule(frame.place)?;
                         frames.push((offset, block));
@@ -222,12 +218,12 @@ impl Rules {
                 }
                 Item::Rule(Rule { place, .. }) | Item::Declaration { place, .. } => {
                     let message = "expected a keyframe: `from`, `to` or 0% to 100%, and a block";
-                    self.warnings.push(place.warning(message));
+                    self.rules.warnings.push(place.warning(message));
                 }
             }
         }
         frames.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.keyframes.entry(name).or_default().push(Keyframes { frames, media });
+        self.rules.keyframes.entry(name).or_default().push(Keyframes { frames, media });
         Ok(())
     }
 }
@@ -259,34 +255,4 @@ fn keyframe_offsets(prelude: &str) -> Option<Vec<f64>> {
         _ => None,
     });
     offsets.collect()
-}
-
-fn declaration(item: &Item) -> Result<Declaration, Diagnostic> {
-    let (name, value, place, value_place) = match item {
-        Item::Declaration { property, value, place, value_place } => {
-            (property, value, *place, *value_place)
-        }
-        Item::Rule(rule) => return Err(rule.place.warning("a keyframe holds no rules")),
-    };
-    let invalid = |problem| value_place.warning(format!("{}: {problem}", quoted(name)));
-    if value.len() > MAX_VALUE_BYTES {
-        return Err(invalid(format!("a value may have at most {MAX_VALUE_BYTES} bytes")));
-    }
-    let all = tokenize(value);
-    let (tokens, important) = match &all[..] {
-        [rest @ .., bang, word] if bang.text == "!" && word.is_keyword("important") => (rest, true),
-        all => (all, false),
-    };
-    let text = to_text(tokens);
-    let value = if name.starts_with("--") {
-        Declared::Custom { name: name.clone(), text }
-    } else {
-        let property = Property::named(name).map_err(|problem| place.warning(problem))?;
-        if tokens.iter().any(|token| token.is_function("var")) {
-            Declared::Pending(property, text)
-        } else {
-            Declared::Longhands(property.expand(&text).map_err(invalid)?)
-        }
-    };
-    Ok(Declaration { value, important, place: value_place })
 }

@@ -1,13 +1,17 @@
 //! A style sheet in either language, and conversion between the two.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::document::{
     Bindings, Place, Tuple, expand, is_istf, read_css, read_istf, write_css, write_istf,
 };
+use super::rules::Rules;
 use crate::lang::Diagnostic;
+use crate::memory::Claim;
 
 const MAX_SHEET_BYTES: usize = 2 << 20;
+/// The most memory that reading a byte takes, for its token and its tuple.
+const MEMORY_PER_BYTE: usize = 120;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -25,9 +29,11 @@ impl Format {
 /// A style sheet as it was written, its references not yet evaluated. Cheap to clone.
 #[derive(Clone, Debug, Default)]
 pub struct Sheet {
-    pub(super) tuples: Arc<[Tuple]>,
+    tuples: Arc<[Tuple]>,
     /// About what had to be skipped to read it.
-    pub(super) warnings: Arc<[Diagnostic]>,
+    warnings: Arc<[Diagnostic]>,
+    /// Rules that depend on no binding are compiled once, and shared by every cascade.
+    rules: Arc<OnceLock<Arc<Rules>>>,
 }
 
 impl Sheet {
@@ -37,13 +43,28 @@ impl Sheet {
             let message = format!("a style sheet may have at most {MAX_SHEET_BYTES} bytes");
             return Err(Place::START.error(message));
         }
+        let _room =
+            Claim::of(text.len() * MEMORY_PER_BYTE).map_err(|short| Place::START.error(short))?;
         let (tuples, warnings) = match Format::of(text) {
             Format::Css => read_css(text)?,
             Format::Istf => (read_istf(text)?, Vec::new()),
         };
         // Tuples out of place show only when they are joined.
         expand(&tuples, &Bindings::default())?;
-        Ok(Self { tuples: tuples.into(), warnings: warnings.into() })
+        Ok(Self { tuples: tuples.into(), warnings: warnings.into(), rules: Arc::default() })
+    }
+
+    pub(super) fn rules(&self, bindings: &Bindings) -> Result<Arc<Rules>, Diagnostic> {
+        if let Some(rules) = self.rules.get() {
+            return Ok(rules.clone());
+        }
+        let mut rules = Rules::compile(expand(&self.tuples, bindings)?)?;
+        rules.warnings.splice(..0, self.warnings.iter().cloned());
+        let rules = Arc::new(rules);
+        if rules.bound_names.is_empty() {
+            let _ = self.rules.set(rules.clone());
+        }
+        Ok(rules)
     }
 }
 

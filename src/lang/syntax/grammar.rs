@@ -100,6 +100,12 @@ impl Grammar {
         self.check_tokens(definition, &tokenize(value))
     }
 
+    /// As [`Self::check_tokens`], without the cost of wording a mismatch.
+    pub fn accepts(&self, definition: &Definition, value: &[Token<'_>]) -> bool {
+        let outcome = Matcher::new(self, value).run(&definition.0);
+        outcome.is_ok_and(|outcome| outcome.ends.contains(value.len()))
+    }
+
     pub fn check_tokens(
         &self,
         definition: &Definition,

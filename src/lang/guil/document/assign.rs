@@ -53,9 +53,9 @@ impl<'a> Assignments<'a> {
             let key = word.key.as_deref().unwrap_or_default();
             let known = kind.type_arguments();
             let Some(arg) = Arg::parse(key).filter(|arg| known.contains(arg)) else {
-                let hint = suggestion(key, known.iter().map(|arg| arg.name()));
-                let (kind, key) = (kind.name(), quoted(key));
-                self.report.warn(word.span, format!("{kind} has no type argument {key}{hint}"));
+                let hint = || suggestion(key, known.iter().map(|arg| arg.name()));
+                let message = format!("{} has no type argument {}", kind.name(), quoted(key));
+                self.report.warn_with_hint(word.span, message, hint);
                 continue;
             };
             let outcome = self.set(arg, site.bind(&word.value), word.span);

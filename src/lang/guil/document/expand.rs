@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::assign::{Assignments, unknown_word};
 use super::resolve::Resolver;
 use super::scope::{ScopeId, Scopes};
-use super::{Bindings, Bound, Document, Element, Id, Site};
+use super::{Bindings, Bound, Document, Element, Id, Site, name_cost};
 use crate::lang::guil::files::{Attachments, Reader};
 use crate::lang::guil::limits::{MAX_DEPTH, MAX_ELEMENTS};
-use crate::lang::guil::report::{Fault, Report};
+use crate::lang::guil::report::{Fault, Report, Span};
 use crate::lang::guil::schema::{Arg, Kind, check_name};
 use crate::lang::guil::syntax::{Declaration, Import, Item, Module, parse};
 use crate::lang::guil::value::Value;
@@ -31,7 +31,6 @@ pub fn expand(
         importing: Vec::new(),
         tooltip: None,
         resolution_steps: 0,
-        stopped: false,
     };
     expander.items(&items, Place::default());
     Document { paths: expander.scopes.paths, ..expander.document }
@@ -47,6 +46,15 @@ struct Place {
     depth: usize,
 }
 
+impl Place {
+    fn check_depth(&self, span: Span) -> Result<(), Fault> {
+        match self.depth > MAX_DEPTH {
+            true => Err(span.fault(format!("elements and imports nest over {MAX_DEPTH} deep"))),
+            false => Ok(()),
+        }
+    }
+}
+
 struct Expander<'a, 'r> {
     document: Document,
     scopes: Scopes<'a, 'r>,
@@ -54,8 +62,6 @@ struct Expander<'a, 'r> {
     /// Written above an import, for the first element it deploys.
     tooltip: Option<Bound>,
     resolution_steps: usize,
-    /// A limit was passed, so going on would only repeat the error.
-    stopped: bool,
 }
 
 impl Expander<'_, '_> {
@@ -67,7 +73,7 @@ impl Expander<'_, '_> {
         place.scope = Some(scope);
         place.depth += 1;
         for item in items {
-            if self.stopped || self.scopes.is_exhausted() {
+            if self.scopes.is_exhausted() {
                 return;
             }
             let outcome = match item {
@@ -79,8 +85,7 @@ impl Expander<'_, '_> {
             };
             if let Err(fault) = outcome {
                 // Wording an error costs more than deploying a line.
-                let spent = self.scopes.spend(100, fault.span);
-                self.stopped |= spent.is_err();
+                let _ = self.scopes.spend(100, fault.span);
                 self.scopes.report.error(fault);
             }
         }
@@ -89,13 +94,13 @@ impl Expander<'_, '_> {
     fn element(&mut self, declaration: &Declaration, place: &Place) -> Result<(), Fault> {
         let (id, span) = (self.document.elements.len(), declaration.span);
         let type_arguments = declaration.type_arguments.as_deref().unwrap_or_default();
-        self.scopes.spend(1 + (declaration.arguments.len() + type_arguments.len()) / 4, span)?;
+        let words = declaration.arguments.len() + type_arguments.len();
+        self.scopes.spend(1 + words / 4 + words * place.site.lookup_cost() / 64, span)?;
         if id == MAX_ELEMENTS {
-            self.stopped = true;
+            self.scopes.stop();
             return Err(span.fault(format!("the document expands past {MAX_ELEMENTS} elements")));
-        } else if place.depth > MAX_DEPTH {
-            return Err(span.fault(format!("elements and imports nest over {MAX_DEPTH} deep")));
         }
+        place.check_depth(span)?;
 
         let site = Site { element: Some(id), ..place.site.clone() };
         let own_site = Site { defining: Some(Arg::Tooltip), ..site.clone() };
@@ -156,6 +161,7 @@ impl Expander<'_, '_> {
     fn name(&mut self, id: Id) -> Result<(), Fault> {
         let Value::Text(name) = self.resolve_now(id, Arg::Name)? else { return Ok(()) };
         let span = self.document.elements[id].span_of(Arg::Name);
+        self.scopes.spend(name_cost(&name) - 1, span)?;
         check_name(&name).map_err(|message| span.fault(message))?;
         if let Some(&other) = self.document.names.get(&name) {
             let first = self.document.elements[other].span_of(Arg::Name);
@@ -173,20 +179,21 @@ impl Expander<'_, '_> {
     fn import(&mut self, import: &Import, place: &Place, scope: ScopeId) -> Result<(), Fault> {
         let span = import.span;
         let (module, home) = self.scopes.find(import, scope)?;
-        self.scopes.spend(1 + module.parameters.len() + module.body.len(), span)?;
+        let parameters: usize = module.parameters.iter().map(|it| name_cost(&it.name)).sum();
+        let lookups = import.arguments.len() * (parameters + place.site.lookup_cost()) / 64;
+        self.scopes.spend(1 + parameters + lookups + module.body.len(), span)?;
         if let Some(start) = self.importing.iter().position(|open| Arc::ptr_eq(open, &module)) {
             let names = self.importing[start..].iter().chain([&module]).map(|m| quoted(&m.name));
             let chain = names.collect::<Vec<_>>().join(" imports ");
             return Err(span.fault(format!("the import is recursive: {chain}")));
-        } else if place.depth > MAX_DEPTH {
-            return Err(span.fault(format!("elements and imports nest over {MAX_DEPTH} deep")));
         }
+        place.check_depth(span)?;
         let arguments = pass_arguments(import, &module, &place.site)?;
         let (outer, element) = match module.is_template {
             true => (place.site.bindings.clone(), place.site.element),
             false => self.scopes.surroundings(home),
         };
-        let bindings = Some(Arc::new(Bindings { arguments, outer }));
+        let bindings = Some(Arc::new(Bindings::new(arguments, outer)));
         let site = Site { bindings, element, defining: None };
         if let Some(text) = &import.tooltip {
             self.tooltip.get_or_insert_with(|| place.site.bind(text));

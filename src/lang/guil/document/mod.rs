@@ -62,6 +62,20 @@ impl Element {
 struct Bindings {
     arguments: Vec<(Arc<str>, Bound)>,
     outer: Option<Arc<Bindings>>,
+    /// What looking through all of them costs, in short names compared.
+    cost: usize,
+}
+
+impl Bindings {
+    fn new(arguments: Vec<(Arc<str>, Bound)>, outer: Option<Arc<Self>>) -> Self {
+        let own: usize = arguments.iter().map(|(name, _)| name_cost(name)).sum();
+        Self { cost: own + outer.as_ref().map_or(0, |outer| outer.cost), arguments, outer }
+    }
+}
+
+/// What reading a name costs, where a short one costs 1.
+fn name_cost(name: &str) -> usize {
+    1 + name.len() / 64
 }
 
 /// Where an expression stands, which decides what its references mean.
@@ -73,6 +87,10 @@ struct Site {
 }
 
 impl Site {
+    fn lookup_cost(&self) -> usize {
+        self.bindings.as_ref().map_or(0, |bindings| bindings.cost)
+    }
+
     fn module_argument(&self, name: &str) -> Option<&Bound> {
         std::iter::successors(self.bindings.as_ref(), |bindings| bindings.outer.as_ref())
             .flat_map(|bindings| &bindings.arguments)

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::{Bound, Document, Id, Site};
-use crate::lang::guil::limits::{MAX_ENTRIES, MAX_EXPANSION, MAX_RESOLUTION_STEPS, MAX_STRING};
+use crate::lang::guil::limits::{MAX_EXPANSION, MAX_RESOLUTION_STEPS, MAX_STRING};
 use crate::lang::guil::report::{Fault, Report, Span};
-use crate::lang::guil::schema::{Arg, check_datum};
+use crate::lang::guil::schema::{Arg, check_datum, check_entry_count};
 use crate::lang::guil::syntax::{Expr, Form, Piece, Reference, too_deep};
 use crate::lang::guil::value::{Numeric, Value};
 use crate::lang::wording::{quoted, suggestion};
@@ -70,7 +70,10 @@ impl<'a> Resolver<'a> {
             Form::Inherit(target) => self.inherit(id, arg, target.as_ref(), bound),
             _ => self.evaluate(&bound.expr, &bound.site),
         };
-        let value = value.and_then(checked);
+        let value = value.and_then(|value| {
+            self.spend(value.entry_count(), span)?;
+            checked(value)
+        });
         self.resolving.pop();
         let height = self.deepest - self.depth;
         self.known.insert((id, arg), value.clone().map(|value| (value, height)));
@@ -199,9 +202,7 @@ impl<'a> Resolver<'a> {
             let size = 1 + value.entry_count();
             count += size;
             self.spend(size + key.len(), span)?;
-            if count > MAX_ENTRIES {
-                return Err(span.fault(format!("the array has over {MAX_ENTRIES} entries")));
-            }
+            check_entry_count(count).map_err(|why| span.fault(why))?;
             array.push((key, value));
         }
         Ok(Value::Array(array.into()))
@@ -257,13 +258,6 @@ impl<'a> Resolver<'a> {
         Ok(Some(text?).filter(|text| !text.is_empty()))
     }
 
-    fn unresolved(&mut self, span: Span, message: impl FnOnce() -> String) {
-        if !self.tolerant && self.report.wants_warnings() {
-            self.steps += 10 * LOOKUP_STEPS;
-            self.report.warn(span, message());
-        }
-    }
-
     fn element(
         &mut self,
         target: &Reference,
@@ -273,14 +267,13 @@ impl<'a> Resolver<'a> {
         let name = self.text(&target.element, site, span)?;
         let names = &self.document.names;
         let found = names.get(&*name).copied();
-        if found.is_none() {
-            self.unresolved(span, || {
-                let mut hint = suggestion(&name, names.keys().map(|name| &**name));
-                if name.starts_with(|c: char| c.is_ascii_digit()) {
-                    hint = "; write `\\$` for a dollar sign".into();
-                }
-                format!("no element is named {}{hint}", quoted(&name))
-            });
+        if found.is_none() && !self.tolerant {
+            let hint = || match name.starts_with(|c: char| c.is_ascii_digit()) {
+                true => "; write `\\$` for a dollar sign".into(),
+                false => suggestion(&name, names.keys().map(|name| &**name)),
+            };
+            let message = format!("no element is named {}", quoted(&name));
+            self.report.warn_with_hint(span, message, hint);
         }
         Ok(found)
     }
@@ -302,10 +295,9 @@ impl<'a> Resolver<'a> {
             }
             let path = this.text(&reference.path, site, span)?;
             let value = this.variable(&path, owner, site, span)?;
-            if value.is_none() {
-                this.unresolved(span, || {
-                    format!("{} refers to nothing", quoted(&format!("@{path}")))
-                });
+            if value.is_none() && !this.tolerant {
+                let reference = quoted(&format!("@{path}"));
+                this.report.warn(span, format!("{reference} refers to nothing"));
             }
             Ok(value.unwrap_or(Value::Blank))
         })
@@ -318,6 +310,7 @@ impl<'a> Resolver<'a> {
         site: &Site,
         span: Span,
     ) -> Result<Option<Value>, Fault> {
+        self.spend(site.lookup_cost() / 4, span)?;
         let of_type = path.strip_prefix("TYPEARG.");
         let path = of_type.unwrap_or(path);
         let (name, keys) = path.split_once('.').map_or((path, None), |(a, b)| (a, Some(b)));

@@ -3,12 +3,16 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Bindings, Id, Site};
+use super::{Bindings, Id, Site, name_cost};
 use crate::lang::guil::files::{Attachments, Reader, locate};
 use crate::lang::guil::limits::{MAX_DEPTH, MAX_EXPANSION_STEPS, MAX_FILES, MAX_IMPORTED};
 use crate::lang::guil::report::{Fault, Report, Span};
 use crate::lang::guil::syntax::{Import, Item, Module, decode, parse};
 use crate::lang::wording::{quoted, suggestion};
+use crate::memory::Claim;
+
+/// About the memory of an element, a scope or a bound argument.
+const BYTES_PER_STEP: usize = 256;
 
 pub type ScopeId = usize;
 
@@ -43,6 +47,7 @@ pub struct Scopes<'a, 'r> {
     reader: Option<Reader<'r>>,
     depth: usize,
     steps: usize,
+    room: Claim,
     imported_bytes: usize,
     pub report: &'a mut Report,
 }
@@ -62,6 +67,7 @@ impl<'a, 'r> Scopes<'a, 'r> {
             reader,
             depth: 0,
             steps: 0,
+            room: Claim::default(),
             imported_bytes: 0,
             report,
         }
@@ -71,13 +77,19 @@ impl<'a, 'r> Scopes<'a, 'r> {
         self.steps > MAX_EXPANSION_STEPS
     }
 
+    /// After a limit is passed, going on would only repeat the error.
+    pub fn stop(&mut self) {
+        self.steps = self.steps.max(MAX_EXPANSION_STEPS + 1);
+    }
+
     /// Counts work, of which modules that import each other can ask for an exponential amount.
     pub fn spend(&mut self, steps: usize, span: Span) -> Result<(), Fault> {
         self.steps += steps;
-        match self.is_exhausted() {
-            true => Err(span.fault(format!("imports expand past {MAX_EXPANSION_STEPS} lines"))),
-            false => Ok(()),
+        if self.is_exhausted() {
+            return Err(span.fault(format!("imports expand past {MAX_EXPANSION_STEPS} lines")));
         }
+        let claimed = span.claim(&mut self.room, steps * BYTES_PER_STEP);
+        claimed.inspect_err(|_| self.stop())
     }
 
     /// The module arguments and the element around the declarations of `scope`.
@@ -115,7 +127,7 @@ impl<'a, 'r> Scopes<'a, 'r> {
     }
 
     fn declare(&mut self, id: ScopeId, name: &str, entry: Entry, span: Span) -> Result<(), Fault> {
-        self.spend(1 + name.len() / 64, span)?;
+        self.spend(name_cost(name), span)?;
         let known = self.scopes[id].declared.entry(name.into()).or_insert_with(|| entry.clone());
         match known.is(&entry) {
             true => Ok(()),
@@ -132,6 +144,7 @@ impl<'a, 'r> Scopes<'a, 'r> {
     }
 
     fn file(&mut self, path: &str, span: Span) -> Result<ScopeId, Fault> {
+        self.spend(name_cost(path) - 1, span)?;
         let path = locate(&self.paths[span.file], path).map_err(|message| span.fault(message))?;
         let refuse = |why: &str| span.fault(format!("cannot import {}: {why}", quoted(&path)));
         if let Some(scope) = self.files.get(&path) {
@@ -175,6 +188,7 @@ impl<'a, 'r> Scopes<'a, 'r> {
         };
         let mut names = import.names.iter().peekable();
         while let Some(name) = names.next() {
+            self.spend((name_cost(name) - 1) * visible.len(), import.span)?;
             let declared = visible.iter().map(|id| &self.scopes[*id].declared);
             let is_last = names.peek().is_none();
             let problem = match declared.clone().find_map(|declared| declared.get(&**name)) {

@@ -117,14 +117,15 @@ impl Document {
         let element = &self.elements[id];
         let mut settings = Settings { kind: element.kind, stated: Vec::new() };
         for (arg, bound) in &element.written {
-            if resolver.is_exhausted() {
+            if resolver.is_exhausted() || totals.check().is_err() {
                 return settings;
             }
             let value = resolver.argument(id, *arg).and_then(|value| {
+                totals.add(&value);
+                totals.check().map_err(|why| bound.expr.span.fault(why.to_string()))?;
                 if *arg == Arg::Event {
                     event::check(bound)?;
                 }
-                totals.add(&value).map_err(|why| bound.expr.span.fault(why))?;
                 Ok(value)
             });
             match resolver.report.check(value) {
@@ -145,21 +146,34 @@ struct Totals {
 }
 
 impl Totals {
-    fn add(&mut self, value: &Value) -> Result<(), String> {
+    fn add(&mut self, value: &Value) {
         match value {
-            Value::Text(text) => {
-                self.text += text.len();
-                let message = || format!("the document's text passes {MAX_TEXT} bytes");
-                (self.text <= MAX_TEXT).then_some(()).ok_or_else(message)
+            Value::Text(text) => self.text += text.len(),
+            Value::Array(entries) => {
+                for (key, value) in entries.iter() {
+                    (self.text, self.entries) = (self.text + key.len(), self.entries + 1);
+                    self.add(value);
+                }
             }
-            Value::Array(_) => {
-                self.entries += if self.entries > MAX_PLOTTED { 0 } else { value.entry_count() };
-                let message = || format!("the document's graphs pass {MAX_PLOTTED} entries");
-                (self.entries <= MAX_PLOTTED).then_some(()).ok_or_else(message)
-            }
+            _ => {}
+        }
+    }
+
+    fn check(&self) -> Result<(), Excess> {
+        match self {
+            Self { text, .. } if *text > MAX_TEXT => Err(Excess::Text),
+            Self { entries, .. } if *entries > MAX_PLOTTED => Err(Excess::Entries),
             _ => Ok(()),
         }
     }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Excess {
+    #[error("the document's text passes {MAX_TEXT} bytes")]
+    Text,
+    #[error("the document's graphs pass {MAX_PLOTTED} entries")]
+    Entries,
 }
 
 /// The rules that concern more than one argument.

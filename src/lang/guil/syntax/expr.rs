@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::lex::{Word, string_length};
 use super::string::{Piece, Reference, parse_reference, parse_string};
+use crate::lang::guil::limits::MAX_NUMBER;
 use crate::lang::guil::report::{Fault, Span};
 use crate::lang::guil::value::{Alignment, Appearance, Numeric, Value};
 use crate::lang::wording::quoted;
@@ -116,9 +117,20 @@ fn number(word: &str, span: Span) -> Result<Expr, String> {
         Some(number) => Form::Literal(Value::Number(number)),
         None if word.starts_with(['@', '$', '{']) => Form::Reference(parse_reference(word)?),
         None if word.starts_with("INHERIT") => return Err("INHERIT cannot be a number".into()),
-        None => return Err(format!("expected a number, not {}", quoted(word))),
+        None => {
+            check_magnitude(word)?;
+            return Err(format!("expected a number, not {}", quoted(word)));
+        }
     };
     Ok(Expr { span, form })
+}
+
+fn check_magnitude(word: &str) -> Result<(), String> {
+    let is_digits = word.bytes().all(|byte| byte.is_ascii_digit() || b"+-.".contains(&byte));
+    match is_digits && word.parse::<f64>().is_ok_and(|number| number.abs() > MAX_NUMBER) {
+        true => Err(format!("{} is too large; the limit is {MAX_NUMBER:e}", quoted(word))),
+        false => Ok(()),
+    }
 }
 
 /// A plain value, or an alignment with a position and padding attached.
@@ -193,6 +205,7 @@ fn plain(word: &str) -> Result<Form, String> {
         }
         return Ok(Form::Reference(reference));
     }
+    check_magnitude(word)?;
     Ok(Form::Literal(match word {
         "INHERIT" => return Ok(Form::Inherit(None)),
         "on" | "off" => Value::Flag(word == "on"),

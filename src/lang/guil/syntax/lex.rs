@@ -3,8 +3,11 @@
 use crate::lang::guil::limits::{MAX_DEPTH, MAX_STRING, MAX_WORDS};
 use crate::lang::guil::report::{Fault, Report, Span};
 use crate::lang::{Position, position_after};
+use crate::memory::Claim;
 
 pub const HEADER: &str = "!GGUIML";
+/// The most memory that a word or comment takes, with its line.
+const BYTES_PER_TOKEN: usize = 256;
 
 /// A run of text up to white space that no quote or bracket protects.
 #[derive(Clone, Copy, Debug)]
@@ -73,10 +76,11 @@ pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
 pub fn lex(text: &str, file: usize) -> Result<Vec<Line<'_>>, Fault> {
     let span = Span { file, position: Position::START };
     let mut lexer = Lexer { rest: text, span, level: None, lines: Vec::new(), tokens: 0 };
-    let mut after_blank = false;
+    let (mut after_blank, mut room) = (false, Claim::default());
     while !lexer.rest.is_empty() {
-        let count = lexer.lines.len();
+        let (count, tokens) = (lexer.lines.len(), lexer.tokens);
         lexer.line()?;
+        span.claim(&mut room, (lexer.tokens - tokens) * BYTES_PER_TOKEN)?;
         match lexer.lines.get_mut(count) {
             Some(line) => line.after_blank = std::mem::take(&mut after_blank),
             None => after_blank = true,

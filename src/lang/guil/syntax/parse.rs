@@ -4,13 +4,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::expr::{Argument, Expr, Form, parse_argument, parse_value, split_key, text_form};
-use super::lex::{HEADER, Line, Word, lex};
+use super::lex::{HEADER, Line, Word, lex, sniff};
 use super::string::parse_tooltip;
-use crate::lang::guil::limits::{MAX_ENTRIES, MAX_PARAMETERS, MAX_SOURCE, MAX_STRING};
+use crate::lang::guil::limits::{MAX_PARAMETERS, MAX_SOURCE, MAX_STRING};
 use crate::lang::guil::report::{Fault, Report, Span};
-use crate::lang::guil::schema::{LATER_KINDS, check_name};
+use crate::lang::guil::schema::{LATER_KINDS, check_entry_count, check_name};
 use crate::lang::guil::value::Value;
 use crate::lang::wording::quoted;
+use crate::memory::Claim;
 
 #[derive(Debug)]
 pub enum Item {
@@ -64,7 +65,7 @@ pub struct Import {
 
 pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
     let start = Span { file, ..Span::START };
-    if super::sniff(text.as_bytes()) != Some(true) {
+    if sniff(text.as_bytes()) != Some(true) {
         report.error(start.fault(format!("a GGUIML file begins with the line `{HEADER}`")));
         return Vec::new();
     } else if text.len() > MAX_SOURCE {
@@ -72,6 +73,10 @@ pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
         return Vec::new();
     }
     let Some(lines) = report.check(lex(text, file)) else { return Vec::new() };
+    let mut room = Claim::default();
+    if report.check(start.claim(&mut room, tree_bytes(&lines))).is_none() {
+        return Vec::new();
+    }
     let mut parser = Parser { lines: &lines, tooltip: None, entries: 0, report };
     parser.header();
     let items = parser.items(0, Parent::Element);
@@ -79,6 +84,15 @@ pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
         report.warn(span, "no element follows this tooltip");
     }
     items
+}
+
+/// About how much memory the tree of `lines` takes.
+fn tree_bytes(lines: &[Line]) -> usize {
+    const PER_WORD_OR_REFERENCE: usize = 300;
+    let words = lines.iter().flat_map(|line| &line.words).map(|word| word.text);
+    let tooltips = lines.iter().flat_map(|line| &line.notes).filter_map(|note| note.tooltip);
+    let parts = words.chain(tooltips).map(|text| 1 + text.matches(['@', '$', ',']).count());
+    parts.sum::<usize>() * PER_WORD_OR_REFERENCE
 }
 
 /// Reads lines of `- 'key': value` that stand alone.
@@ -278,9 +292,7 @@ impl<'a> Parser<'a> {
             self.advance();
             let key = line.words[0];
             self.entries += 1;
-            if self.entries > MAX_ENTRIES {
-                return Err(key.span.fault(format!("the array has over {MAX_ENTRIES} entries")));
-            }
+            check_entry_count(self.entries).map_err(|why| key.span.fault(why))?;
             let value = match line.words[1..] {
                 [] => self.array(depth + 1, key.span)?,
                 [value] => parse_value(value.text, value.span)?,

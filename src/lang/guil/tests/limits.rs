@@ -163,3 +163,87 @@ fn damaged_documents_and_random_input_never_panic() {
     }
     assert!(accepted > 10);
 }
+
+/// `body` deployed a hundred times `hundreds`, from a small document.
+fn many(hundreds: usize, body: &str) -> String {
+    let (body, hundred) = (body.replace('\n', "\n\t"), "\tIMPORT $one\n".repeat(100));
+    format!("MODULE 'one'\n\t{body}\nMODULE 'many'\n{hundred}{}", "IMPORT $many\n".repeat(hundreds))
+}
+
+#[test]
+fn long_words_count_at_each_use() {
+    let long = "a".repeat(60_000);
+    let graph = format!("9x9 graph\n\tTYPEARG data=\n\t\t- '{long}': 1");
+    let path = format!("IMPORT ${}e.ggui", "./".repeat(30_000));
+    for (body, words) in [
+        (many(200, &format!("button\n\tTYPEARG event='{long}'")), "text passes"),
+        (many(1, &graph), "text passes"),
+        (format!("MODULE '{long}'\n{}", many(9, &format!("IMPORT ${long}"))), "expand past"),
+        (format!("MODULE 'p' {long}?\n{}", many(9, "IMPORT $p")), "expand past"),
+        (many(9, &path), "expand past"),
+        (many(200, &format!("label '{long}'")), "not unique"),
+        (format!("list\n\tTYPEARG mode={long}"), "a…`: a list is"),
+        (format!("9x9 graph\n\tTYPEARG data=\n\t\t- 'a': {}", "9".repeat(16)), "limit is 1e15"),
+    ] {
+        assert_refused(&with_files(&body, &[("e.ggui", b"!GGUIML")]), words);
+    }
+}
+
+#[test]
+fn a_slip_in_a_much_used_module_is_one_warning() {
+    let body = many(20, &format!("label\n\tTYPEARG text=\"{}\"", "$statsu ".repeat(30)));
+    let (_, warnings) = Panel::load(document(&format!("label 'status'\n{body}")).as_bytes(), SIZE);
+    assert!(matches!(&warnings[..], [only] if only.message.ends_with("did you mean `status`?")));
+}
+
+#[test]
+fn damaged_and_surplus_images_count_against_the_limits() {
+    let mut cut_short = Vec::new();
+    let mut writer = png::Encoder::new(&mut cut_short, 5000, 5000).write_header().unwrap();
+    writer.write_chunk(png::chunk::IDAT, &[]).unwrap();
+    drop(writer);
+    let images = |count| lines(count, |n| format!("9x9 image\n\tTYPEARG path='{n}.png'"));
+    let bundle = with_files(&images(2), &[("0.png", &cut_short), ("1.png", &cut_short)]);
+    assert_reports(&bundle, false, 3, "cannot be decoded");
+    assert_reports(&bundle, false, 5, "the limit is");
+
+    let mut dot = Vec::new();
+    png::Encoder::new(&mut dot, 1, 1).write_header().unwrap().write_image_data(&[0]).unwrap();
+    let bundle = super::bundle(document(&images(257)).as_bytes(), |_| Ok(dot.clone()));
+    assert_reports(&bundle, false, 515, "at most 256 files");
+}
+
+/// Showing the element `heavy` passes a limit: the picture stays, and hiding it again mends all.
+#[track_caller]
+fn assert_too_heavy_to_show(mut panel: Panel, words: &str) {
+    let before = panel.picture();
+    panel.set("heavy.appearance", "visible");
+    assert!(panel.picture() == before);
+    let refusal = panel.interface.take_refusal().unwrap();
+    assert!(refusal.message.contains(words), "{refusal}");
+    panel.set("heavy.appearance", "invisible");
+    panel.tap("ok", Part::Whole);
+    assert_eq!((panel.fired().len(), panel.interface.take_refusal()), (1, None));
+}
+
+#[test]
+fn a_picture_past_the_limits_leaves_the_last_one() {
+    let around = |body: String| {
+        let body = body.trim_end().replace('\n', "\n\t");
+        format!(
+            "top button 'ok'\n\tTYPEARG event='ok'\ncenter 90%x90% rect 'heavy' invisible\n\t{body}"
+        )
+    };
+    let rules = many(10, "center 100%x100% table\n\tTYPEARG rows-columns=256x256");
+    assert_too_heavy_to_show(Panel::new(&around(rules)), "in view takes more than");
+
+    let stops = "rect > rect { background: repeating-conic-gradient(red, tan 0.2deg) }";
+    let panel = Panel::styled(&around(many(20, "center 9x9 rect")), stops);
+    assert_too_heavy_to_show(panel, "in view takes more than");
+
+    let families = lines(1000, |n| format!("f{n},")).replace('\n', "");
+    let weights = lines(999, |n| format!(".w{n} {{ font-weight: {} }}", n + 1));
+    let sheet = format!("rect {{ font-family: {families} a }} {weights}");
+    let panel = Panel::styled(&around(lines(999, |n| format!("'w{n}' label"))), &sheet);
+    assert_too_heavy_to_show(panel, "layout takes more than");
+}

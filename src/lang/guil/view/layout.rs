@@ -18,6 +18,7 @@ const GRAPH_SIZE: Pair = [240.0, 140.0];
 const MISSING_IMAGE_SIZE: Pair = [48.0, 48.0];
 /// The least space beside text that has given up its padding.
 const TEXT_CLEARANCE: f32 = 2.0;
+const STEPS_TO_SIZE: usize = 4;
 pub const CARET_WIDTH: f32 = 2.0;
 
 /// Where an element is on the screen.
@@ -48,6 +49,13 @@ pub struct Layout {
     pub pan: f32,
 }
 
+impl Layout {
+    /// With nothing on the screen.
+    pub fn blank(elements: usize) -> Self {
+        Self { frames: vec![Frame::default(); elements], ..Self::default() }
+    }
+}
+
 pub fn lay_out(
     model: &Model,
     state: &State,
@@ -56,6 +64,7 @@ pub fn lay_out(
     screen: Rect,
 ) -> Layout {
     let count = model.settings.len();
+    typesetter.budget.claim(count * size_of::<Frame>());
     let dock = overlay::dock_area(model, state, looks, typesetter, screen);
     let keyboard = overlay::keyboard_area(state, looks, typesetter, screen);
     let mut flow = Flow {
@@ -269,6 +278,9 @@ impl Flow<'_> {
     }
 
     pub fn size(&mut self, id: Id, room: Room) -> Pair {
+        if !self.typesetter.budget.spend(STEPS_TO_SIZE) {
+            return [0.0; 2];
+        }
         let [across, down] = self.model.settings[id].pair(Arg::Scale);
         let stated_height = room.height.map_or(fixed(down), |height| down.pixels(height));
         let square = stated_height.filter(|_| across == Numeric::Square);

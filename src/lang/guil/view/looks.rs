@@ -17,7 +17,6 @@ use crate::lang::guil::schema::{Arg, Kind};
 use crate::lang::guil::value::Value;
 use crate::lang::istf::{self, Cascade, Element, Style};
 
-#[derive(Default)]
 pub struct Looks {
     /// The screen, each element in order, and then the parts.
     styles: Vec<Arc<Style>>,

@@ -101,7 +101,9 @@ impl Painter<'_> {
         let shadows = style.box_shadows.iter();
         let reach = shadows.map(|s| s.x.abs().max(s.y.abs()) + s.spread + 1.5 * s.blur);
         let reach = reach.fold(0.0, f32::max);
-        if frame.rect.outset(reach, reach).intersect(visible).is_empty() {
+        if frame.rect.outset(reach, reach).intersect(visible).is_empty()
+            || self.typesetter.is_spent()
+        {
             return None;
         }
         self.hit(Target::of(id, Part::Whole), frame.rect, visible);
@@ -119,7 +121,8 @@ impl Painter<'_> {
             Kind::Textbox => self.entry(id, inside),
             _ => frame.text.as_ref().map_or_else(Node::empty, |text| text.draw(style, inside)),
         };
-        let mut content = Node::container(vec![under, children, over, self.thumbs(id, inside)]);
+        let mut content =
+            Node::container(vec![under, children.clone(), over, self.thumbs(id, inside)]);
         if kind == Kind::Window {
             let chrome = vec![content.clipped(frame.viewport), self.window_chrome(id, visible)];
             content = Node::container(chrome);
@@ -128,7 +131,9 @@ impl Painter<'_> {
         let only_text = frame.text.is_some() && self.model.cells(id).is_empty();
         let clip: Shape =
             if only_text { frame.viewport.into() } else { inside_border(style, frame.rect).into() };
-        Some(boxed(style, frame.rect, content.clipped(clip)))
+        let node = boxed(style, frame.rect, content.clipped(clip));
+        self.typesetter.budget.keep(&node, &children);
+        Some(node)
     }
 
     fn image(&mut self, id: Id) -> Node {

@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use foldhash::fast::RandomState;
 
 use super::Pair;
+use super::budget::Budget;
 use super::decoration::color;
 use crate::lang::istf::{LineHeight, Style, TextAlign};
 use crate::scene::{Effect, Node, Rect, Transform};
@@ -18,6 +19,9 @@ const SLACK: f32 = 0.05;
 /// Text shrinks to keep a word whole, but not below this share of its size or this many pixels.
 const MIN_SHRINK: f32 = 0.65;
 const MIN_SHRUNK_SIZE: f32 = 8.5;
+/// What shaping a text costs beyond its bytes, and what looking for a font family costs.
+const STEPS_TO_SHAPE: usize = 4;
+const STEPS_TO_FIND: usize = 16;
 
 pub struct Row {
     /// Its bytes in the text.
@@ -105,6 +109,8 @@ pub fn text_share(style: &Style) -> f32 {
 
 /// Keeps the paragraphs of this frame and the last, since few change between frames.
 pub struct Typesetter {
+    /// Of the picture being made. It is kept here since text is most of the work.
+    pub(super) budget: Budget,
     shaper: Shaper,
     fonts: HashMap<(Arc<[String]>, text::Style), Font>,
     hasher: RandomState,
@@ -115,22 +121,37 @@ pub struct Typesetter {
 impl Typesetter {
     pub fn new(fonts: &Fonts) -> Self {
         let shaper = Shaper::new(fonts.clone()).showing_missing();
-        let (fonts, hasher, current, previous) = Default::default();
-        Self { shaper, fonts, hasher, current, previous }
+        let (budget, fonts, hasher, current, previous) = Default::default();
+        Self { budget, shaper, fonts, hasher, current, previous }
     }
 
-    pub fn next_frame(&mut self) {
+    pub fn begin_frame(&mut self) {
         const MAX_FONTS: usize = 256;
-        self.previous = std::mem::take(&mut self.current);
+        (self.previous, self.budget) = (std::mem::take(&mut self.current), Budget::default());
         if self.fonts.len() > MAX_FONTS {
             self.fonts.clear();
         }
     }
 
+    /// Whether a limit has spoilt the picture being made.
+    pub fn is_spent(&self) -> bool {
+        self.budget.is_spent()
+    }
+
+    /// Gives the reason if the picture passed a limit.
+    pub fn end_frame(&mut self) -> Option<String> {
+        std::mem::take(&mut self.budget).refusal.inspect(|_| self.current.clear())
+    }
+
     fn font(&mut self, style: &Style) -> Font {
-        let (font, library) = (&style.font, self.shaper.fonts());
+        let (font, library, budget) = (&style.font, self.shaper.fonts(), &mut self.budget);
         let face = text::Style { weight: font.weight as u16, italic: font.italic, stretch: 100 };
+        let name_bytes: usize = font.families.iter().map(|name| name.len() + 8).sum();
+        if !budget.spend(name_bytes / 64) {
+            return library.sans(face);
+        }
         let find = || {
+            budget.spend(font.families.len() * STEPS_TO_FIND);
             let found = font.families.iter().find_map(|family| library.find(family, face));
             found.unwrap_or_else(|| library.sans(face))
         };
@@ -139,6 +160,7 @@ impl Typesetter {
 
     fn shape(&mut self, font: &Font, text: &str) -> Arc<Line> {
         match text.contains('\t') {
+            _ if !self.budget.spend(STEPS_TO_SHAPE + text.len()) => Arc::default(),
             true => self.shaper.shape(font, &text.replace('\t', "    ")),
             false => self.shaper.shape(font, text),
         }
@@ -204,6 +226,7 @@ impl Typesetter {
     }
 
     fn paragraph(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
+        let text = if self.budget.spend(1 + text.len() / 256) { text } else { "" };
         let (font, size) = (self.font(style), style.font.size);
         let metrics = font.metrics();
         let row_height = match style.line_height {
@@ -250,16 +273,18 @@ impl Typesetter {
     fn wrap(&mut self, line: &str, style: &Style, width: f32, rows: &mut Vec<Range<usize>>) -> f32 {
         let trimmed = |range: Range<usize>| range.start..range.start + line[range].trim_end().len();
         let (mut row_start, mut word_start, mut used, mut widest) = (0, 0, 0.0, 0.0);
+        let (font, size) = (self.font(style), style.font.size);
+        let space = self.shape(&font, " ").width(size);
         for (word_end, _) in unicode_linebreak::linebreaks(line) {
             let word = trimmed(word_start..word_end);
-            let ink = self.width(&line[word.clone()], style);
+            let ink = self.shape(&font, &line[word.clone()]).width(size);
             widest = ink.max(widest);
             if used + ink > width && word_start > row_start {
                 rows.push(trimmed(row_start..word_start));
                 (row_start, used) = (word_start, 0.0);
             }
             // A word wider than a whole row is cut wherever it must be, unless no letter would fit.
-            while ink > width && width >= style.font.size && word_start < word.end {
+            while ink > width && width >= size && word_start < word.end {
                 let rest = &line[word_start..word.end];
                 let length = self.fitting(rest, style, width).max(rest.ceil_char_boundary(1));
                 if length == rest.len() {
@@ -269,7 +294,11 @@ impl Typesetter {
                 word_start += length;
                 row_start = word_start;
             }
-            used += self.width(&line[word_start..word_end], style);
+            used += match &line[word.end..word_end] {
+                " " if word_start == word.start => ink + space,
+                "" if word_start == word.start => ink,
+                _ => self.shape(&font, &line[word_start..word_end]).width(size),
+            };
             word_start = word_end;
         }
         rows.push(trimmed(row_start..line.len()));

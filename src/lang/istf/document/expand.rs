@@ -8,11 +8,14 @@ use super::tuple::{MAX_NESTING, Payload, Place, Tuple};
 use crate::lang::Diagnostic;
 use crate::lang::syntax::tokens::{split, tokenize};
 use crate::lang::wording::quoted;
+use crate::memory::Claim;
 
 /// Tuples in a sheet once its references are evaluated.
 const MAX_TUPLES: usize = 1 << 18;
 /// Bytes of text in those tuples.
 const MAX_TEXT: usize = 4 << 20;
+/// About the memory that a tuple takes once it is joined and compiled.
+const TUPLE_BYTES: usize = 200;
 
 /// What the host has bound names to: text, or tuples.
 pub type Bindings = HashMap<String, Payload>;
@@ -48,6 +51,7 @@ pub fn expand(tuples: &[Tuple], bindings: &Bindings) -> Result<Expansion, Diagno
         depth: 0,
         tuples: 0,
         text: 0,
+        room: Claim::default(),
         result: Expansion::default(),
     };
     let items = expander.body(tuples)?;
@@ -73,6 +77,7 @@ struct Expander<'a> {
     depth: usize,
     tuples: usize,
     text: usize,
+    room: Claim,
     result: Expansion,
 }
 
@@ -355,7 +360,7 @@ impl<'a> Expander<'a> {
         } else if self.text > MAX_TEXT {
             format!("expand to more than {MAX_TEXT} bytes")
         } else {
-            return Ok(());
+            return self.room.add(TUPLE_BYTES + 2 * text.len()).map_err(|short| place.error(short));
         };
         Err(place.error(format!("a sheet and its references may not {limit}")))
     }

@@ -14,7 +14,7 @@ mod tuple;
 
 pub use css_reader::{Attribute, read_css};
 pub use css_writer::write_css;
-pub use expand::{Bindings, Item, Rule, expand};
+pub use expand::{Bindings, Expansion, Item, Rule, expand};
 pub use json_reader::{is_istf, read_istf};
 pub use json_writer::write_istf;
 pub use marker::RuleKind;

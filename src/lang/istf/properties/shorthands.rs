@@ -1,7 +1,7 @@
 //! The properties that set several others.
 
 use super::table::{SIDES, spelled_out};
-use super::{index_of, longhands, validate};
+use super::{index_of, longhands, takes};
 use crate::lang::syntax::tokens::{Token, components, split, to_text};
 
 /// Gives the text of each part from a value that has matched the shorthand's definition.
@@ -69,7 +69,7 @@ fn any_order(tokens: &[Token<'_>], parts: &[String]) -> Vec<String> {
     let mut texts = vec![None; parts.len()];
     for component in components(tokens) {
         let mut slots = parts.iter().zip(&mut texts);
-        let slot = slots.find(|(part, text)| text.is_none() && validate(part, component).is_ok());
+        let slot = slots.find(|(part, text)| text.is_none() && takes(part, component));
         if let Some((_, text)) = slot {
             *text = Some(to_text(component));
         }
@@ -108,7 +108,7 @@ fn radius(tokens: &[Token<'_>], parts: &[String]) -> Vec<String> {
 }
 
 fn font(tokens: &[Token<'_>], parts: &[String]) -> Vec<String> {
-    let is_not_size = |component: &&[Token<'_>]| validate("font-size", component).is_err();
+    let is_not_size = |component: &&[Token<'_>]| !takes("font-size", component);
     let (before, rest) =
         tokens.split_at(components(tokens).take_while(is_not_size).flatten().count());
     let mut texts = any_order(before, &parts[..2]);

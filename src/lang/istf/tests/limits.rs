@@ -16,6 +16,9 @@ fn sheets_past_a_limit_are_refused_by_name() {
         (format!("{}a{{color:red}}", "a,".repeat(40_000)), "at most 32768 selectors"),
         (format!("{}{{color:red}}", "a ".repeat(20_000)), "at most 64 levels"),
         (format!("font-family:{}", "a ".repeat(20_000)), "a value may have at most"),
+        (format!("box-shadow:{}0 0", "0 0,".repeat(16)), "at most 16 items"),
+        (format!("background:{}red", "none,".repeat(16)), "at most 16 items"),
+        (repeated(120, |n| format!("--v{n}:{};", "a+".repeat(2000))), "takes more than 400000"),
         ("a:b;".repeat(1000), "800 more warnings are not shown"),
     ] {
         assert!(report(&text).contains(words), "{words}: {}", report(&text));
@@ -67,4 +70,14 @@ fn a_large_sheet_styles_a_large_tree_and_a_vast_one_is_refused() {
     let unfiled = repeated(2000, |n| format!("[k{n}] {{ opacity: 0 }}"));
     let styled = cascade_of(&unfiled).restyle(&tree(&outline), Duration::ZERO);
     assert!(styled.refusal.is_some() && styled.styles.len() == 5001);
+}
+
+#[test]
+fn repeated_declarations_are_checked_once() {
+    assert_eq!(report(&format!("--v:{};", "a+".repeat(2000)).repeat(120)), "");
+}
+
+#[test]
+fn a_markdown_fence_is_named() {
+    assert!(report("```json\n[]\n```\n").starts_with("1:1: warning: this is a Markdown fence"));
 }
