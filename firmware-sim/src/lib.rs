@@ -5,3 +5,5 @@ pub mod client;
 pub mod display;
 pub mod line;
 pub mod pty;
+
+mod signals;

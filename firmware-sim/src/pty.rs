@@ -37,10 +37,13 @@ impl Pty {
         settings.make_raw();
         tcsetattr(&slave, OptionalActions::Now, &settings)?;
         if let Some(link) = link {
+            let explain = |error: io::Error| {
+                io::Error::new(error.kind(), format!("{}: {error}", link.display()))
+            };
             if link.is_symlink() {
-                std::fs::remove_file(link)?;
+                std::fs::remove_file(link).map_err(explain)?;
             }
-            std::os::unix::fs::symlink(&path, link)?;
+            std::os::unix::fs::symlink(&path, link).map_err(explain)?;
         }
         Ok(Self { master: master.into(), _slave: slave, path, link: link.map(Path::to_owned) })
     }

@@ -2,16 +2,14 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use super::firmware::Firmware;
 use super::sensors::Greenhouse;
 use crate::line::{Faults, Line, transfer_time};
 use crate::pty::Pty;
+use crate::signals::{QUIT, flag};
 
 const TICK: Duration = Duration::from_millis(5);
 const SAMPLE_INTERVAL: Duration = Duration::from_millis(250);
@@ -50,11 +48,8 @@ impl Args {
 /// # Errors
 /// If the pty or its link cannot be made.
 pub fn run(args: &Args) -> io::Result<()> {
-    let quit = Arc::default();
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
-        signal_hook::flag::register(signal, Arc::clone(&quit))?;
-    }
-    let pty = open(args)?;
+    let quit = flag(QUIT)?;
+    let pty = Pty::open(args.pty_link.as_deref())?;
     writeln!(io::stdout(), "{}", pty.path().display())?;
     serve(args, &pty, &quit)
 }
@@ -64,14 +59,7 @@ pub fn run(args: &Args) -> io::Result<()> {
 /// # Errors
 /// If the pty or its link cannot be made.
 pub fn run_until(args: &Args, quit: &AtomicBool) -> io::Result<()> {
-    serve(args, &open(args)?, quit)
-}
-
-fn open(args: &Args) -> io::Result<Pty> {
-    Pty::open(args.pty_link.as_deref()).map_err(|error| match &args.pty_link {
-        Some(link) => io::Error::other(format!("{}: {error}", link.display())),
-        None => error,
-    })
+    serve(args, &Pty::open(args.pty_link.as_deref())?, quit)
 }
 
 fn serve(args: &Args, pty: &Pty, quit: &AtomicBool) -> io::Result<()> {
@@ -97,9 +85,7 @@ fn serve(args: &Args, pty: &Pty, quit: &AtomicBool) -> io::Result<()> {
             sending.clear();
         }
         // As on a wire, what nobody reads is lost.
-        pty.write(
-            &std::iter::from_fn(|| line.pop(now)).map(|arrival| arrival.byte).collect::<Vec<_>>(),
-        )?;
+        pty.write(&line.read(now))?;
         std::thread::sleep(TICK);
     }
     Ok(())

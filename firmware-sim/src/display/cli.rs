@@ -2,15 +2,16 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::atomic::Ordering;
+use std::sync::mpsc;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1};
+use signal_hook::consts::SIGUSR1;
 
 use super::{Config, Input, Model, Overflow, PixelFormat, PtyDisplay};
 use crate::line::Faults;
+use crate::signals::{QUIT, flag};
 
 /// How far the PNG may lag the screen.
 const REFRESH: Duration = Duration::from_millis(25);
@@ -91,7 +92,7 @@ impl Args {
 /// # Errors
 /// If the arguments name no real device, or the pty or the PNG cannot be made.
 pub fn run(args: &Args) -> io::Result<()> {
-    let (quit, power_cycle) = (flag(&[SIGINT, SIGTERM, SIGHUP])?, flag(&[SIGUSR1])?);
+    let (quit, power_cycle) = (flag(QUIT)?, flag(&[SIGUSR1])?);
     let mut device = PtyDisplay::start(args.config(), &args.pty_link)?;
     let (sender, lines) = mpsc::channel();
     let for_reader = sender.clone();
@@ -126,14 +127,6 @@ pub fn run(args: &Args) -> io::Result<()> {
     save(&device)?;
     print_report(&device);
     Ok(())
-}
-
-fn flag(signals: &[i32]) -> io::Result<Arc<AtomicBool>> {
-    let flag = Arc::default();
-    for &signal in signals {
-        signal_hook::flag::register(signal, Arc::clone(&flag))?;
-    }
-    Ok(flag)
 }
 
 fn read_lines(sender: &mpsc::Sender<String>) {

@@ -48,9 +48,7 @@ impl PtyDisplay {
         let display = Mutex::new(Display::new(config).map_err(io::Error::other)?);
         let shared =
             Arc::new(Shared { display, started: Instant::now(), stop: AtomicBool::new(false) });
-        let pty = Pty::open(Some(link)).map_err(|error| {
-            io::Error::new(error.kind(), format!("{}: {error}", link.display()))
-        })?;
+        let pty = Pty::open(Some(link))?;
         let (for_thread, link) = (Arc::clone(&shared), link.to_owned());
         let thread = std::thread::spawn(move || serve(&for_thread, pty, link));
         Ok(Self { shared, thread: Some(thread) })
