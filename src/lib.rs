@@ -10,6 +10,7 @@ mod canvas;
 mod cli;
 mod client;
 mod daemon;
+mod deadline;
 mod display;
 mod input;
 mod lang;

@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 
 /// Each part, and the parts of its level that it may use. None comes before one that it uses.
-const PARTS: [(&str, &str); 14] = [
+const PARTS: [(&str, &str); 15] = [
     ("input", ""),
     ("rate", ""),
+    ("deadline", ""),
     ("memory", "rate"),
-    ("pixels", "memory"),
+    ("pixels", "deadline memory"),
     ("text", "memory"),
     ("scene", "memory pixels text"),
-    ("lang", "input memory pixels text scene"),
+    ("lang", "input deadline memory pixels text scene"),
     ("raster", "memory pixels text scene"),
     ("display", "input pixels"),
     ("transport", "pixels"),

@@ -56,7 +56,7 @@ pub fn definition(syntax: Syntax) -> String {
         Syntax::Shadows => "[ <color> <point> <number>? ]#",
         Syntax::Uniforms => "[ <number>{1,4} ]#",
         Syntax::Transform => "none | <transform>+",
-        Syntax::Data => "<url>",
+        Syntax::Script => "<url>",
         Syntax::Texture => "[ <string>? <url>? ]!",
         Syntax::Font => "<string> <url>?",
         Syntax::Glyphs => "<glyph>#",

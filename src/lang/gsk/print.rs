@@ -1,20 +1,22 @@
 //! A tree in GTK's canonical form.
 
+use std::fmt::Write;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
+use super::limits::MAX_PRINTED_BYTES;
 use super::table::{Fallback, Kind};
-use super::tree::Node;
+use super::tree::{Node, Value};
 use super::value::font::{EmbeddedFile, SizedFont};
 use super::value::lists::{Shadow, Uniform};
 use super::value::number::{Short, join, join_numbers};
 use super::value::rect::shortest_sides;
 use super::value::texture::Texture;
-use super::value::{Value, url};
+use super::value::url;
 use crate::pixels::decode::Cicp;
 
-pub fn print(root: &Rc<Node>) -> String {
+pub fn print(root: &Rc<Node>) -> Result<String, String> {
     let mut printer = Printer::default();
     printer.find_shared(root);
     if root.kind() == Kind::Container {
@@ -22,11 +24,16 @@ pub fn print(root: &Rc<Node>) -> String {
     } else {
         printer.node(root, 0);
     }
+    if printer.is_full() {
+        let limit = MAX_PRINTED_BYTES >> 20;
+        return Err(format!("the document's canonical form passes the limit of {limit} MiB"));
+    }
     let rules = printer.states.iter().zip(1..).map(|(state, number)| {
         let (primaries, transfer) = (state.primaries as u8, state.transfer as u8);
         format!("@cicp \"cicp{number}\" {{\n  primaries: {primaries};\n  transfer: {transfer};\n  matrix: 0;\n}}\n")
     });
-    rules.collect::<String>() + &printer.text
+    printer.text.insert_str(0, &rules.collect::<String>());
+    Ok(printer.text)
 }
 
 #[derive(Default)]
@@ -91,8 +98,12 @@ impl Printer {
         }
     }
 
+    fn is_full(&self) -> bool {
+        self.text.len() > MAX_PRINTED_BYTES
+    }
+
     fn indent(&mut self, depth: usize) {
-        self.text.extend(std::iter::repeat_n("  ", depth));
+        self.text += &"  ".repeat(depth);
     }
 
     fn node(&mut self, node: &Rc<Node>, depth: usize) {
@@ -109,6 +120,9 @@ impl Printer {
 
     fn body(&mut self, node: &Node, depth: usize) {
         for (index, value) in node.values.iter().enumerate() {
+            if self.is_full() {
+                return;
+            }
             let property = node.node_type.properties.get(index);
             if let Value::Node(child) = value {
                 self.indent(depth);
@@ -154,7 +168,7 @@ impl Printer {
             Value::Uniforms(uniforms) => join(uniforms.iter().map(Uniform::spelling), ", "),
             Value::Transform(transform) => transform.to_string(),
             Value::Path(path) => path.to_string(),
-            Value::Data(bytes) => url::spelling("", bytes),
+            Value::Script(script) => url::spelling("", &script.text),
             Value::Texture(texture) => self.texture(texture),
             Value::Font(font) => self.font(font),
             Value::Glyphs(glyphs) => node.ruler().spelling(glyphs),
@@ -194,7 +208,9 @@ fn string_spelling(string: &str) -> String {
             '\n' => text += "\\A\\\n",
             '"' | '\\' => text.extend(['\\', character]),
             '\t' => text.push(character),
-            _ if character.is_control() => text += &format!("\\{:X} ", u32::from(character)),
+            _ if character.is_control() => {
+                let _ = write!(text, "\\{:X} ", u32::from(character));
+            }
             _ => text.push(character),
         }
     }

@@ -2,8 +2,9 @@
 
 use cssparser::Token;
 
-use super::table::{LATER_NODE_TYPES, NodeType};
+use super::table::{LATER_NODE_TYPES, NODE_TYPES, NodeType};
 use super::tokens::{all_tokens, as_closer, closer_of};
+use crate::memory::Claim;
 
 /// A stream that has shown nothing but comments for this many bytes is not taken for GSK.
 const MAX_UNDECIDED: usize = 64 << 10;
@@ -18,7 +19,7 @@ pub fn sniff(prefix: &[u8]) -> Option<bool> {
 }
 
 fn sniff_text(text: &str) -> Option<bool> {
-    let types = || super::table::NODE_TYPES.iter().map(|node_type| node_type.name);
+    let types = || NODE_TYPES.iter().map(|node_type| node_type.name);
     let later_types = || LATER_NODE_TYPES.iter().map(|(name, _)| *name);
     let starts = |name: &str, start: &str| {
         name.get(..start.len()).is_some_and(|head| head.eq_ignore_ascii_case(start))
@@ -51,6 +52,8 @@ fn sniff_text(text: &str) -> Option<bool> {
 
 /// Whether `document` ends where one could: after a whole node, with every block closed.
 pub fn is_complete(document: &[u8]) -> bool {
+    // For the decoded text and the open blocks.
+    let Ok(_claim) = Claim::of(document.len().saturating_mul(4)) else { return false };
     let mut closers = Vec::new();
     let mut ends_a_statement = false;
     for (token, _) in all_tokens(&String::from_utf8_lossy(document)) {

@@ -98,7 +98,7 @@ pub enum Syntax {
     Uniforms,
     Transform,
     Path,
-    Data,
+    Script,
     Texture,
     Font,
     Glyphs,
@@ -117,7 +117,7 @@ impl Syntax {
                 | Transform
                 | Path
                 | Dash
-                | Data
+                | Script
                 | Texture
                 | Font
                 | Glyphs
@@ -260,7 +260,7 @@ pub static NODE_TYPES: &[NodeType] = &[
     node("cairo", Kind::Cairo, &[
         BOUNDS,
         described("pixels", Syntax::Texture, "none"),
-        described("script", Syntax::Data, "none"),
+        described("script", Syntax::Script, "none"),
     ]),
     node("clip", Kind::Clip, CLIP),
     node("rounded-clip", Kind::RoundedClip, CLIP),

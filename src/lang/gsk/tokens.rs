@@ -3,11 +3,17 @@
 //! cssparser's own block handling would hide where a block ends and whether it was closed, and GTK reports both.
 //! So tokens are taken one at a time and the open blocks are tracked here.
 
+use std::fmt::Display;
+
 use cssparser::{CowRcStr, Token};
 
-use super::limits::{MAX_REPORTS, MAX_WEIGHT};
+use super::limits::{MAX_FAULTS, MAX_REPORTS, MAX_WEIGHT};
 use super::report::{Class, Report, Span};
 use crate::lang::wording::quoted;
+use crate::memory::{Claim, Short};
+
+/// About the most that a unit of weight takes once it is parsed.
+const BYTES_PER_WEIGHT: usize = 128;
 
 /// The token at or after `offset`, comments and white space aside.
 pub fn token_at(text: &str, offset: usize) -> Option<(Token<'_>, Span)> {
@@ -24,20 +30,20 @@ pub fn all_tokens(text: &str) -> impl Iterator<Item = (Token<'_>, Span)> {
 }
 
 /// The character that closes the block which `token` opens.
-pub fn closer_of(token: &Token) -> Option<char> {
+pub fn closer_of(token: &Token) -> Option<u8> {
     match token {
-        Token::CurlyBracketBlock => Some('}'),
-        Token::SquareBracketBlock => Some(']'),
-        Token::ParenthesisBlock | Token::Function(_) => Some(')'),
+        Token::CurlyBracketBlock => Some(b'}'),
+        Token::SquareBracketBlock => Some(b']'),
+        Token::ParenthesisBlock | Token::Function(_) => Some(b')'),
         _ => None,
     }
 }
 
-pub fn as_closer(token: &Token) -> Option<char> {
+pub fn as_closer(token: &Token) -> Option<u8> {
     match token {
-        Token::CloseCurlyBracket => Some('}'),
-        Token::CloseSquareBracket => Some(']'),
-        Token::CloseParenthesis => Some(')'),
+        Token::CloseCurlyBracket => Some(b'}'),
+        Token::CloseSquareBracket => Some(b']'),
+        Token::CloseParenthesis => Some(b')'),
         _ => None,
     }
 }
@@ -45,9 +51,9 @@ pub fn as_closer(token: &Token) -> Option<char> {
 struct Scope {
     start: usize,
     /// What closes this block or, for a statement, the block around it.
-    closer: Option<char>,
+    closer: Option<u8>,
     is_statement: bool,
-    /// A statement whose own `{…}` has closed.
+    /// A statement that needs no `;`, as after its own `{…}`.
     is_finished: bool,
 }
 
@@ -58,6 +64,10 @@ pub struct Tokens<'i> {
     current_span: Span,
     previous_span: Span,
     scopes: Vec<Scope>,
+    faults: usize,
+    /// Of all that has been read, even if it was then dropped.
+    weight: u64,
+    claim: Claim,
     pub reports: Vec<Report>,
     /// The limit that was passed. Nothing is read after it.
     pub refusal: Option<Report>,
@@ -71,6 +81,9 @@ impl<'i> Tokens<'i> {
             current_span: 0..0,
             previous_span: 0..0,
             scopes: Vec::new(),
+            faults: 0,
+            weight: 0,
+            claim: Claim::default(),
             reports: Vec::new(),
             refusal: None,
         };
@@ -115,6 +128,10 @@ impl<'i> Tokens<'i> {
     }
 
     pub fn report(&mut self, class: Class, span: Span, message: impl Into<String>) {
+        self.faults += 1;
+        if self.faults > MAX_FAULTS {
+            self.refuse_past::<()>(span.clone(), MAX_FAULTS, "errors and warnings");
+        }
         if self.refusal.is_some() || self.reports.len() > MAX_REPORTS {
             return;
         }
@@ -159,12 +176,38 @@ impl<'i> Tokens<'i> {
         None
     }
 
+    pub fn refuse_past<T>(&mut self, span: Span, limit: impl Display, what: &str) -> Option<T> {
+        self.refuse(span, format!("the document passes the limit of {limit} {what}"))
+    }
+
     pub fn check_weight(&mut self, weight: u64, span: Span) -> Option<()> {
         if weight <= MAX_WEIGHT {
             return Some(());
         }
         let what = "nodes, glyphs and path segments, counting a shared node at each use";
-        self.refuse(span, format!("the document passes the limit of {MAX_WEIGHT} {what}"))
+        self.refuse_past(span, MAX_WEIGHT, what)
+    }
+
+    /// Counts what has just been read, so that values which wait in open nodes cannot pile up.
+    pub fn spend(&mut self, weight: usize) -> Option<()> {
+        self.weight += weight as u64;
+        self.check_weight(self.weight, self.previous_span())?;
+        self.claim(weight * BYTES_PER_WEIGHT)
+    }
+
+    /// Asks for memory that the document keeps.
+    pub fn claim(&mut self, bytes: usize) -> Option<()> {
+        let claimed = self.claim.add(bytes);
+        self.unless_short(claimed)
+    }
+
+    /// Asks for the memory to read a value that may weigh up to `weight`, before it can be counted.
+    pub fn room_for(&mut self, weight: usize) -> Option<Claim> {
+        self.unless_short(Claim::of(weight.min(MAX_WEIGHT as usize) * BYTES_PER_WEIGHT))
+    }
+
+    fn unless_short<T>(&mut self, result: Result<T, Short>) -> Option<T> {
+        result.map_or_else(|short| self.refuse(self.previous_span(), short.to_string()), Some)
     }
 
     pub fn begin_statement(&mut self) {
@@ -189,6 +232,13 @@ impl<'i> Tokens<'i> {
         }
     }
 
+    /// The statement ends here, and needs no `;`.
+    pub fn finish_statement(&mut self) {
+        if let Some(statement) = self.scopes.last_mut().filter(|scope| scope.is_statement) {
+            statement.is_finished = true;
+        }
+    }
+
     pub fn end_statement(&mut self) {
         self.skip_rest();
         let Some(scope) = self.scopes.pop().filter(|scope| !scope.is_finished) else { return };
@@ -206,7 +256,7 @@ impl<'i> Tokens<'i> {
     pub fn open(&mut self) {
         let closer = self.current.as_ref().and_then(closer_of);
         let start = match (closer, self.scopes.last()) {
-            (Some('}'), Some(statement)) => statement.start,
+            (Some(b'}'), Some(statement)) => statement.start,
             _ => self.current_span.start,
         };
         self.scopes.push(Scope { start, closer, is_statement: false, is_finished: false });
@@ -216,9 +266,10 @@ impl<'i> Tokens<'i> {
     /// Skips what is left of the block entered last, and leaves it.
     pub fn close(&mut self) {
         let Some(scope) = self.scopes.pop() else { return };
-        let mut closers: Vec<char> = scope.closer.into_iter().collect();
+        let mut closers: Vec<u8> = scope.closer.into_iter().collect();
         while let Some(&closer) = closers.last() {
             let Some(token) = &self.current else {
+                let closer = char::from(closer);
                 let message = format!("missing `{closer}`: the document ends inside this block");
                 self.report(Class::Slip, scope.start..self.text.len(), message);
                 break;
@@ -230,8 +281,8 @@ impl<'i> Tokens<'i> {
             }
             self.advance();
         }
-        if let Some(statement) = self.scopes.last_mut().filter(|outer| outer.is_statement) {
-            statement.is_finished = scope.closer == Some('}');
+        if scope.closer == Some(b'}') {
+            self.finish_statement();
         }
     }
 
@@ -330,10 +381,10 @@ impl<'i> Tokens<'i> {
 
     /// One or more items with commas between them.
     pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
-        let mut items = vec![item(self)?];
-        while self.eat(&Token::Comma) {
+        let mut items = Vec::new();
+        while items.is_empty() || self.eat(&Token::Comma) {
             items.push(item(self)?);
-            self.check_weight(items.len() as u64, self.previous_span())?;
+            self.spend(1)?;
         }
         Some(items)
     }

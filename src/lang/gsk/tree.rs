@@ -4,13 +4,62 @@ use std::f32::consts::SQRT_2;
 use std::rc::Rc;
 
 use super::table::{Kind, NodeType};
-use super::value::color::ColorState;
-use super::value::glyphs::{Glyph, Ruler};
-use super::value::lists::Shadow;
+use super::value::color::{Color, ColorState};
+use super::value::font::SizedFont;
+use super::value::glyphs::{Glyph, Ruler, Written};
+use super::value::lists::{Shadow, Stop, Uniform};
 use super::value::path::Path;
-use super::value::rect::{Rect, RoundedRect};
+use super::value::rect::{Rect, RoundedRect, Widths};
+use super::value::script::Script;
+use super::value::texture::Texture;
 use super::value::transform::Transform;
-use super::value::{Held, Value};
+
+/// A type that a [`Value`] can hold.
+pub trait Held {
+    fn within(value: &Value) -> Option<&Self>;
+}
+
+macro_rules! values {
+    ($($variant:ident($held:ty),)*) => {
+        pub enum Value {
+            /// The property was not given and has no default.
+            Unset,
+            $($variant($held),)*
+        }
+
+        $(impl Held for $held {
+            fn within(value: &Value) -> Option<&Self> {
+                if let Value::$variant(held) = value { Some(held) } else { None }
+            }
+        })*
+    };
+}
+
+values! {
+    Number(f32),
+    Point([f32; 2]),
+    Vector([f32; 4]),
+    Widths(Widths),
+    Dash(Vec<f32>),
+    Keyword(&'static str),
+    String(String),
+    Rect(Rect),
+    RoundedRect(RoundedRect),
+    Color(Color),
+    Colors(Box<[Color; 4]>),
+    ColorState(ColorState),
+    Stops(Vec<Stop>),
+    Shadows(Vec<Shadow>),
+    Uniforms(Vec<Uniform>),
+    Transform(Transform),
+    Path(Path),
+    Script(Box<Script>),
+    Texture(Rc<Texture>),
+    Font(Rc<SizedFont>),
+    WrittenGlyphs(Vec<Written>),
+    Glyphs(Vec<Glyph>),
+    Node(Rc<Node>),
+}
 
 pub struct Node {
     pub node_type: &'static NodeType,
@@ -178,6 +227,9 @@ impl Node {
             Value::Stops(stops) => stops.len(),
             // Stops are added to imitate the space.
             Value::ColorState(state) if *state != ColorState::SRGB => 64,
+            // Each side is a ring of its own, cut to a wedge.
+            Value::Colors(colors) if colors.iter().any(|color| *color != colors[0]) => 16,
+            Value::Script(script) => script.weight,
             Value::Path(path) => path.segment_count(),
             Value::Dash(lengths) => lengths.len(),
             Value::Shadows(shadows) => shadows.len(),

@@ -49,6 +49,18 @@ impl Cicp {
         self.convert(components, Self::SRGB)
     }
 
+    /// [`Self::to_srgb`] by tables and clamped, for many samples of 0 to `full`.
+    pub(super) fn tabulated(self, full: u16) -> impl Fn([u16; 3]) -> [f32; 3] {
+        static ENCODED: LazyLock<Vec<f32>> =
+            LazyLock::new(|| table(u16::MAX, |linear| Transfer::Srgb.encode(linear)));
+        let (decoded, encoded) = (table(full, |sample| self.transfer.decode(sample)), &*ENCODED);
+        let [to_xyz, from_xyz] = [self.primaries.matrices()[0], Primaries::Srgb.matrices()[1]];
+        move |samples| {
+            let linear = apply(&from_xyz, apply(&to_xyz, samples.map(|s| decoded[usize::from(s)])));
+            linear.map(|light| encoded[usize::from((light * f32::from(u16::MAX) + 0.5) as u16)])
+        }
+    }
+
     pub fn convert(self, components: [f32; 3], target: Self) -> [f32; 3] {
         if self == target {
             return components;
@@ -94,6 +106,11 @@ impl Primaries {
         });
         &MATRICES[Self::ALL.iter().take_while(|&&known| known != self).count()]
     }
+}
+
+/// `curve` from 0 to 1, in so many steps.
+fn table(steps: u16, curve: impl Fn(f32) -> f32) -> Vec<f32> {
+    (0..=steps).map(|step| curve(f32::from(step) / f32::from(steps))).collect()
 }
 
 fn apply(matrix: &Matrix, vector: [f32; 3]) -> [f32; 3] {
@@ -192,6 +209,13 @@ mod tests {
             assert!(
                 back.iter().zip(color).all(|(a, b)| (a - b).abs() < 0.002),
                 "{space:?} gives {back:?}"
+            );
+            let samples = [200, 3, 90];
+            let exact = space.to_srgb(samples.map(|sample| f32::from(sample) / 255.0));
+            let by_table = space.tabulated(255)(samples);
+            assert!(
+                by_table.iter().zip(exact).all(|(a, b)| (a - b.clamp(0.0, 1.0)).abs() < 0.0005),
+                "{space:?} gives {by_table:?} for {exact:?}"
             );
         }
     }

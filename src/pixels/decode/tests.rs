@@ -1,4 +1,5 @@
 use std::io::Cursor;
+use std::time::Duration;
 
 use ::png::{BitDepth, ColorType};
 use ::tiff::encoder::{TiffEncoder, colortype};
@@ -6,6 +7,7 @@ use ::tiff::tags::Tag;
 use base64::prelude::*;
 
 use super::*;
+use crate::deadline::Deadline;
 
 fn png_file(
     width: u32,
@@ -86,4 +88,50 @@ fn large_cut_and_foreign_files_are_errors() {
     ));
     assert!(matches!(decode(&file[..45], 9), Err(DecodeError::Damaged(_))));
     assert!(matches!(decode(b"GIF89a", 9), Err(DecodeError::UnknownFormat)));
+}
+
+/// A big-endian grey TIFF whose pixels start at byte 8. Each tag is a number, a count and 16-bit values.
+fn grey_tiff(data: &[u8], tags: &[(u16, u32, [u16; 2])]) -> Vec<u8> {
+    let mut file = [b"MM\0*", &(8 + data.len() as u32).to_be_bytes()[..], data].concat();
+    file.extend((tags.len() as u16 + 2).to_be_bytes());
+    for (tag, count, values) in [(258, 1, [8, 0]), (262, 1, [1, 0])].iter().chain(tags) {
+        file.extend([*tag, 3].map(u16::to_be_bytes).as_flattened());
+        file.extend(count.to_be_bytes());
+        file.extend(values.map(u16::to_be_bytes).as_flattened());
+    }
+    [file, vec![0; 4]].concat()
+}
+
+#[test]
+fn tiff_strips_and_tiles_land_in_their_places() {
+    let greys = |file: Vec<u8>| -> Vec<u8> {
+        decode(&file, MAX_PIXELS).unwrap().pixels().iter().map(|pixel| pixel[0]).collect()
+    };
+    let size = [(256, 1, [3, 0]), (257, 1, [3, 0])];
+    let strips = [(278, 1, [2, 0]), (273, 2, [11, 8]), (279, 2, [6, 3])];
+    let file = grey_tiff(&[7, 8, 9, 1, 2, 3, 4, 5, 6], &[&size[..], &strips].concat());
+    assert_eq!(greys(file), [1, 2, 3, 4, 5, 6, 7, 8, 9]);
+    let tiles = [(322, 1, [2, 0]), (323, 1, [4, 0]), (324, 2, [8, 16]), (325, 2, [8, 8])];
+    let data = [1, 2, 4, 5, 7, 8, 0, 0, 3, 0, 6, 0, 9, 0, 0, 0];
+    assert_eq!(greys(grey_tiff(&data, &[&size[..], &tiles].concat())), [1, 2, 3, 4, 5, 6, 7, 8, 9]);
+}
+
+#[test]
+fn a_tiff_header_cannot_ask_for_much_memory() {
+    let problem =
+        |tags: &[_]| decode(&grey_tiff(&[0; 8], tags), MAX_PIXELS).err().unwrap().to_string();
+    assert!(problem(&[(256, 1, [1, 0]), (273, 8_000_000, [0, 8])]).contains("cut short"));
+    let tall = [(256, 1, [1, 0]), (257, 1, [60_000, 0])];
+    let tile = [(322, 1, [60_000, 0]), (323, 1, [60_000, 0]), (324, 1, [8, 0]), (325, 1, [8, 0])];
+    assert!(problem(&[&tall[..], &tile].concat()).contains("strip or tile"));
+}
+
+#[test]
+fn no_file_is_read_past_the_deadline() {
+    let mut allowance = Allowance::until(MAX_PIXELS, Deadline::after(Duration::ZERO));
+    for file in
+        [png_file(1, ColorType::Grayscale, BitDepth::Eight, None, &[7]), grey_tiff(&[], &[])]
+    {
+        assert!(matches!(decode_within(&file, &mut allowance), Err(DecodeError::TooSlow)));
+    }
 }

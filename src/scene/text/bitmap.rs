@@ -21,6 +21,8 @@ pub(super) fn picture(font: &Font, id: u32, bytes_left: &mut usize) -> Option<Pi
     let glyph = strikes.glyph_for_size(FontSize::unscaled(), GlyphId::new(id))?;
     let bitmap = match glyph.data {
         BitmapData::Png(file) => {
+            // Any number of glyphs may share one long file.
+            charge(bytes_left, file.len())?;
             let bitmap = decode(file, MAX_PIXELS).ok();
             // A damaged file may have cost as much as the largest.
             charge(bytes_left, if bitmap.is_some() { 0 } else { MAX_PIXELS as usize })?;

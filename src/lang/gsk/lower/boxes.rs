@@ -1,7 +1,7 @@
 //! The borders and shadows of rounded boxes.
 
 use super::{Source, Written, color_of};
-use crate::lang::gsk::value::{Widths, rect};
+use crate::lang::gsk::value::rect::{self, Widths};
 use crate::scene::{
     Color, Composite, Effect, Mix, Node, Point, Rect, RoundedRect, Shape, Transform,
 };
@@ -9,7 +9,7 @@ use crate::scene::{
 pub fn border(source: &Source) -> Node {
     let (outer, Widths(widths)) = (outline(source), source.get("widths"));
     let widths = widths.map(|width| width.max(0.0));
-    let colors = source.get::<[Written; 4]>("colors").map(Color::from);
+    let colors = source.get::<Box<[Written; 4]>>("colors").map(Color::from);
     let inner = outer.inset(widths);
     let sides: Vec<usize> = (0..4).filter(|&side| widths[side] > 0.0).collect();
     let Some(&first) = sides.first() else { return Node::empty() };

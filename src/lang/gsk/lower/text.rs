@@ -5,8 +5,9 @@ use crate::lang::gsk::value::glyphs::{self, missing_box};
 use crate::scene::{Color, Kind, MaskMode, Node, Rect, RoundedRect, Shape, Transform};
 use crate::text::{Fonts, Glyph, GlyphRun, Hinting, Style};
 
+/// Colour glyphs are made again in each text colour, and so may pass their limit only now.
 #[inline(never)]
-pub fn lower(source: &Source, fonts: &Fonts) -> Node {
+pub fn lower(source: &Source, fonts: &Fonts) -> Result<Node, String> {
     let (ruler, color) = (source.ruler(), color_of(source));
     let written: &Vec<glyphs::Glyph> = source.get("glyphs");
     let hinting = match source.keyword("hint-style") {
@@ -22,7 +23,7 @@ pub fn lower(source: &Source, fonts: &Fonts) -> Node {
             let place = Transform::from_row(size, 0.0, 0.0, size, x, y);
             nodes.push(hex_box(code, color, fonts).transformed(place));
         } else if let Some(picture) =
-            ruler.font.store.borrow_mut().colored.placed(font, glyph, size, color)
+            ruler.font.store.borrow_mut().picture(font, glyph, size, color)
         {
             nodes.push(if written.is_color { picture } else { silhouette(picture, color) });
         } else {
@@ -32,7 +33,10 @@ pub fn lower(source: &Source, fonts: &Fonts) -> Node {
     let antialias = source.keyword("antialias") == "gray";
     let run = GlyphRun { font: font.clone(), size, glyphs: plain, hinting, antialias };
     let run = Node::fill(Shape::Glyphs(run), color);
-    if nodes.is_empty() { run } else { Node::container([vec![run], nodes].concat()) }
+    if let Some(refusal) = ruler.font.store.borrow().refusal.clone() {
+        return Err(refusal);
+    }
+    Ok(if nodes.is_empty() { run } else { Node::container([vec![run], nodes].concat()) })
 }
 
 fn silhouette(picture: Node, color: Color) -> Node {

@@ -3,17 +3,16 @@
 use std::rc::Rc;
 
 use super::{Parser, node_type};
-
 use crate::lang::gsk::report::{Class, Span};
-use crate::lang::gsk::script;
 use crate::lang::gsk::table::{Kind, NodeType};
-use crate::lang::gsk::tree::Node;
+use crate::lang::gsk::tree::{Node, Value};
 use crate::lang::gsk::value::glyphs::Written;
+use crate::lang::gsk::value::number;
 use crate::lang::gsk::value::path::Path;
 use crate::lang::gsk::value::rect::{Rect, RoundedRect};
+use crate::lang::gsk::value::script::Script;
 use crate::lang::gsk::value::texture::Texture;
 use crate::lang::gsk::value::transform::Transform;
-use crate::lang::gsk::value::{Value, number};
 use crate::lang::wording::quoted;
 
 impl Parser<'_> {
@@ -67,9 +66,9 @@ impl Parser<'_> {
                 );
             }
             Kind::Cairo => {
-                if let (None, Some(text)) =
-                    (node.find::<Rc<Texture>>("pixels"), node.find::<Vec<u8>>("script"))
-                    && let (_, Some(problem)) = script::run(text)
+                if node.find::<Rc<Texture>>("pixels").is_none()
+                    && let Some(script) = node.find::<Box<Script>>("script")
+                    && let Some(problem) = &script.stopped_at
                 {
                     let message = format!(
                         "the node has no `pixels`, and its script is drawn only up to {problem}"
@@ -80,7 +79,7 @@ impl Parser<'_> {
             Kind::Text => {
                 self.warn_of_missing_font(&node, head.clone());
                 let resolved = resolve_glyphs(&mut node);
-                if let Some(refusal) = node.ruler().font.store.borrow().refusal() {
+                if let Some(refusal) = node.ruler().font.store.borrow().refusal.clone() {
                     return self.tokens.refuse(head, refusal);
                 }
                 if let Err(problem) = resolved {

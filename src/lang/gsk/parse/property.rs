@@ -5,17 +5,21 @@ use std::rc::Rc;
 use cssparser::Token;
 
 use super::Parser;
-use crate::lang::gsk::limits::{MAX_FONTS, MAX_TEXTURE_PIXELS};
+use crate::lang::gsk::limits::{
+    MAX_FONT_NAME_BYTES, MAX_FONT_SEARCHES, MAX_FONTS, MAX_TEXTURE_PIXELS,
+};
 use crate::lang::gsk::report::Class;
 use crate::lang::gsk::table::Syntax;
 use crate::lang::gsk::tokens::Tokens;
+use crate::lang::gsk::tree::{Held, Value};
 use crate::lang::gsk::value::color::{Color, ColorState};
 use crate::lang::gsk::value::font::SizedFont;
 use crate::lang::gsk::value::path::Path;
-use crate::lang::gsk::value::rect::{Rect, RoundedRect, parse_sides};
+use crate::lang::gsk::value::rect::{Rect, RoundedRect, Widths, parse_sides};
+use crate::lang::gsk::value::script::Script;
 use crate::lang::gsk::value::texture::Texture;
 use crate::lang::gsk::value::transform::Transform;
-use crate::lang::gsk::value::{Held, Value, Widths, glyphs, lists, url};
+use crate::lang::gsk::value::{glyphs, lists, url};
 use crate::lang::wording::quoted;
 use crate::pixels::decode::{DecodeError, MAX_PIXELS};
 
@@ -54,22 +58,22 @@ impl Parser<'_> {
             Syntax::Rect => Value::Rect(Rect::parse(tokens)?),
             Syntax::RoundedRect => Value::RoundedRect(RoundedRect::parse(tokens)?),
             Syntax::Color => Value::Color(Color::parse(tokens, states)?),
-            Syntax::Colors => Value::Colors(parse_sides(
+            Syntax::Colors => Value::Colors(Box::new(parse_sides(
                 tokens,
                 |tokens| !tokens.at_end(),
                 |tokens| Color::parse(tokens, states),
-            )?),
+            )?)),
             Syntax::ColorState => Value::ColorState(ColorState::parse(tokens, states)?),
             Syntax::Stops => Value::Stops(lists::parse_stops(tokens, states)?),
             Syntax::Shadows => Value::Shadows(lists::parse_shadows(tokens, states)?),
             Syntax::Uniforms => {
                 let source = siblings.iter().find_map(String::within).map_or("", String::as_str);
-                let uniforms = lists::parse_uniforms(tokens, source);
+                let uniforms = lists::parse_uniforms(tokens, source)?;
                 if uniforms.is_empty() { Value::Unset } else { Value::Uniforms(uniforms) }
             }
             Syntax::Transform => Value::Transform(Transform::parse(tokens)?),
             Syntax::Path => Value::Path(path(tokens)?),
-            Syntax::Data => Value::Data(url::parse_and_load(tokens, self.files)?.0),
+            Syntax::Script => Value::Script(Script::parse(tokens, self.files)?.into()),
             Syntax::Glyphs => Value::WrittenGlyphs(glyphs::parse(tokens)?),
             Syntax::Texture => Value::Texture(self.texture()?),
             Syntax::Font => Value::Font(self.font()?),
@@ -99,27 +103,21 @@ impl Parser<'_> {
             _ => {}
         }
         let (file, span) = url::parse_and_load(&mut self.tokens, self.files)?;
-        let file_bytes = file.len() as u64;
-        let texture = match Texture::decode(file, self.texture_pixels_left) {
+        let texture = match Texture::decode(file, &mut self.images) {
             Ok(texture) => Rc::new(texture),
-            Err(error @ DecodeError::TooLarge { limit: MAX_PIXELS, .. }) => {
-                return self.tokens.refuse(span, error.to_string());
-            }
-            Err(DecodeError::TooLarge { .. }) => {
-                let message = format!(
-                    "the document's textures pass the limit of {MAX_TEXTURE_PIXELS} pixels in all"
+            Err(DecodeError::TooLarge { limit: ..MAX_PIXELS, .. }) => {
+                return self.tokens.refuse_past(
+                    span,
+                    MAX_TEXTURE_PIXELS,
+                    "pixels in all its images",
                 );
-                return self.tokens.refuse(span, message);
             }
-            Err(error) => {
-                // A file may inflate to a great many pixels before its damage shows.
-                let wasted = file_bytes.saturating_mul(256).min(MAX_TEXTURE_PIXELS / 16);
-                self.texture_pixels_left = self.texture_pixels_left.saturating_sub(wasted);
+            Err(error @ (DecodeError::UnknownFormat | DecodeError::Damaged(_))) => {
                 self.tokens.report(Class::UnknownValue, span, error.to_string());
                 return None;
             }
+            Err(excess) => return self.tokens.refuse(span, excess.to_string()),
         };
-        self.texture_pixels_left -= texture.image.size().pixel_count() as u64;
         if let Some(name) = name {
             self.textures.entry(name).or_insert_with(|| texture.clone());
         }
@@ -128,14 +126,22 @@ impl Parser<'_> {
 
     fn font(&mut self) -> Option<Rc<SizedFont>> {
         let description = self.tokens.string()?;
+        let span = self.tokens.previous_span();
+        if description.len() > MAX_FONT_NAME_BYTES {
+            let message = format!("a font's description has at most {MAX_FONT_NAME_BYTES} bytes");
+            self.tokens.report(Class::UnknownValue, span, message);
+            return None;
+        }
+        // The font is given even so, since this may be a default, which must not fail.
+        if self.fonts.search_count() > MAX_FONT_SEARCHES {
+            self.tokens.refuse_past::<()>(span, MAX_FONT_SEARCHES, "font families and styles");
+        }
         if !url::is_next(&self.tokens) {
             return Some(self.fonts.find(&description));
         }
         let (file, span) = url::parse_and_load(&mut self.tokens, self.files)?;
         if self.fonts.file_count() == MAX_FONTS {
-            return self
-                .tokens
-                .refuse(span, format!("the document passes the limit of {MAX_FONTS} font files"));
+            return self.tokens.refuse_past(span, MAX_FONTS, "font files");
         }
         let font = self.fonts.embed(&description, file);
         font.map_err(|message| self.tokens.report(Class::UnknownValue, span, message)).ok()
@@ -165,16 +171,17 @@ fn dash(tokens: &mut Tokens) -> Option<Vec<f32>> {
     if !tokens.eat_word("none") {
         while lengths.is_empty() || tokens.has_number() {
             lengths.push(tokens.unsigned_number()?);
-            tokens.check_weight(lengths.len() as u64, tokens.previous_span())?;
+            tokens.spend(1)?;
         }
     }
     Some(lengths)
 }
 
 fn path(tokens: &mut Tokens) -> Option<Path> {
-    let path = Path::parse(&tokens.string()?);
-    let path = path
+    let data = tokens.string()?;
+    let _room = tokens.room_for(data.len() / 2)?;
+    let path = Path::parse(&data)
         .map_err(|message| tokens.report(Class::UnknownValue, tokens.previous_span(), message))
         .ok()?;
-    tokens.check_weight(path.segment_count() as u64, tokens.previous_span()).map(|()| path)
+    tokens.spend(path.segment_count()).map(|()| path)
 }

@@ -145,7 +145,8 @@ fn documents_print_as_gtk_prints_them() {
         let reference =
             fs::read_to_string(case.path.with_extension("ref.node")).unwrap_or(case.text.clone());
         let printed =
-            print::print(&parse::parse(&case.text, &case.fonts, Some(&no_files)).unwrap().0);
+            print::print(&parse::parse(&case.text, &case.fonts, Some(&no_files)).unwrap().0)
+                .unwrap();
         let [printed, reference] = [printed, reference].map(|text| without_encodings(&text));
         for (ours, theirs) in printed.lines().zip(reference.lines()).filter(|(a, b)| a != b).take(3)
         {

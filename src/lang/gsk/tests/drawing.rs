@@ -152,3 +152,10 @@ fn what_cannot_be_drawn_as_meant_is_named() {
     }
     assert_eq!(picture(b"glshader { }", &no_fonts()).pixel(0, 0), [255, 105, 180, 255]);
 }
+
+#[test]
+fn the_stray_line_after_a_script_costs_one_warning_and_no_property() {
+    let document = "cairo {\n\");\n  bounds: 0 0 7 9;\n}";
+    assert_eq!(messages(document).len(), 1);
+    assert_eq!(picture(document.as_bytes(), &no_fonts()).size(), Size::new(7, 9));
+}

@@ -2,10 +2,9 @@
 
 use cssparser::Token;
 
-use super::font::{SizedFont, UNITS_PER_PIXEL};
+use super::font::{PRINTABLE, SizedFont, UNITS_PER_PIXEL};
 use super::number::{Short, join};
 use super::rect::Rect;
-use crate::lang::gsk::limits::MAX_WEIGHT;
 use crate::lang::gsk::report::Class;
 use crate::lang::gsk::tokens::Tokens;
 use crate::scene;
@@ -49,13 +48,16 @@ pub enum Written {
 pub fn parse(tokens: &mut Tokens) -> Option<Vec<Written>> {
     tokens.list(|tokens| {
         let Some(Token::QuotedString(text)) = tokens.peek() else { return parse_numbered(tokens) };
-        if let Some(character) = text.chars().find(|character| !matches!(character, ' '..='~')) {
+        if let Some(character) = text.chars().find(|character| !PRINTABLE.contains(character)) {
             let message = format!(
                 "a glyph string holds only printable ASCII; give {character:?} by its glyph ID"
             );
             return tokens.fail(Class::UnknownValue, message);
         }
-        tokens.string().map(|text| Written::Text(text.to_string()))
+        let text = tokens.string()?;
+        // The list counts one.
+        tokens.spend(text.len().saturating_sub(1))?;
+        Some(Written::Text(text.to_string()))
     })
 }
 
@@ -103,9 +105,7 @@ impl Ruler<'_> {
         for item in items {
             match *item {
                 Written::Text(ref text) => {
-                    // One glyph too many is enough for the document to be refused.
-                    let room = (MAX_WEIGHT as usize + 1).saturating_sub(glyphs.len());
-                    for character in text.chars().take(room) {
+                    for character in text.chars() {
                         glyphs.push(self.plain_glyph(character).ok_or(character)?);
                     }
                 }
@@ -124,8 +124,8 @@ impl Ruler<'_> {
     }
 
     fn plain_glyph(self, character: char) -> Option<Glyph> {
-        let id = self.font.font.glyph_for(character)?;
-        let pixels = self.font.font.advance(id)? * self.font.description.pixels();
+        let (id, ems) = self.font.ascii_glyph(character)?;
+        let pixels = ems * self.font.description.pixels();
         let pixels = if self.whole_pixels { pixels.round() } else { pixels };
         Some(Glyph { id, advance: (pixels * UNITS_PER_PIXEL).round() as i32, ..Glyph::default() })
     }
@@ -180,7 +180,7 @@ impl Ruler<'_> {
 
     /// Glyphs that an ASCII string would give print as that string.
     pub fn spelling(self, glyphs: &[Glyph]) -> String {
-        let plain: Vec<_> = (' '..='~')
+        let plain: Vec<_> = PRINTABLE
             .filter_map(|character| Some((self.plain_glyph(character)?, character)))
             .collect();
         let character = |glyph: &Glyph| {

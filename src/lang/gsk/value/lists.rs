@@ -122,7 +122,9 @@ impl Uniform {
 }
 
 /// One value for each uniform in `source`. From a bad one on they are 0, and the statement's rest is skipped.
-pub fn parse_uniforms(tokens: &mut Tokens, source: &str) -> Vec<Uniform> {
+pub fn parse_uniforms(tokens: &mut Tokens, source: &str) -> Option<Vec<Uniform>> {
+    // The source is searched again for each `args`.
+    tokens.spend(source.len() / "uniform int;".len())?;
     let mut uniforms: Vec<Uniform> =
         source.split(['\n', ';']).filter_map(Uniform::declared_by).collect();
     let read = uniforms.iter_mut().enumerate().try_for_each(|(index, uniform)| {
@@ -134,5 +136,5 @@ pub fn parse_uniforms(tokens: &mut Tokens, source: &str) -> Vec<Uniform> {
     if read.is_none() {
         tokens.skip_rest();
     }
-    uniforms
+    Some(uniforms)
 }

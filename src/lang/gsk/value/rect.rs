@@ -106,6 +106,9 @@ impl fmt::Display for Rect {
     }
 }
 
+/// Top, right, bottom and left.
+pub struct Widths(pub [f32; 4]);
+
 /// One to four values, filled in to four as CSS does for sides and corners.
 pub fn parse_sides<'i, T: Copy>(
     tokens: &mut Tokens<'i>,

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::lang::gsk::svg;
-use crate::pixels::decode::{self, DecodeError, Format};
+use super::svg;
+use crate::pixels::decode::{Allowance, DecodeError, Format, decode_within};
 use crate::pixels::{Bitmap, Size, TRANSPARENT};
 use crate::scene::Image;
 
@@ -14,11 +14,11 @@ pub struct Texture {
 }
 
 impl Texture {
-    pub fn decode(file: Vec<u8>, max_pixels: u64) -> Result<Self, DecodeError> {
+    pub fn decode(file: Vec<u8>, allowance: &mut Allowance) -> Result<Self, DecodeError> {
         let format = Format::of(&file);
         let bitmap = match format {
-            Some(_) => decode::decode(&file, max_pixels)?,
-            None => svg::decode(&file, max_pixels)?,
+            Some(_) => decode_within(&file, allowance)?,
+            None => svg::decode(&file, allowance)?,
         };
         let file = match format {
             Some(Format::Png) => Some(("image/png", file)),

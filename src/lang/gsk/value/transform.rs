@@ -235,7 +235,7 @@ impl Transform {
                 Some(arguments)
             })?;
             transform.push(Step::from_function(&name, &arguments)?);
-            tokens.check_weight(transform.step_count() as u64, tokens.previous_span())?;
+            tokens.spend(1)?;
         }
         Some(transform)
     }

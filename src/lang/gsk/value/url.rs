@@ -1,14 +1,14 @@
 //! `url(…)`: reading what it names, and writing bytes as one.
 
 use std::ffi::OsString;
+use std::io;
 use std::os::unix::ffi::OsStringExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use cssparser::{CowRcStr, Token};
 
-use crate::lang::gsk::FileReader;
 use crate::lang::gsk::report::{Class, Span};
 use crate::lang::gsk::tokens::Tokens;
 use crate::lang::wording::quoted;
@@ -19,6 +19,9 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
         .with_decode_allow_trailing_bits(true)
         .with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
+
+/// Reads the file that a `file:` URL names. Only the user's own commands supply one.
+pub type FileReader<'a> = &'a dyn Fn(&Path) -> io::Result<Vec<u8>>;
 
 pub fn is_next(tokens: &Tokens) -> bool {
     match tokens.peek() {

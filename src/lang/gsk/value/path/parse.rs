@@ -172,6 +172,7 @@ impl Builder {
                 if let Some(shape) =
                     (letter == b'M').then(|| special::recognise(scanner, self.here)).flatten()
                 {
+                    self.segment_count += shape.segments.len() as u64;
                     *self.path.contours.last_mut()? = shape;
                 }
                 Some(())

@@ -3,40 +3,42 @@
 //! GTK's own tests write their textures this way. Anything richer is an error, not a wrong picture.
 
 use svgtypes::{Length, LengthUnit, ViewBox};
-use tiny_skia::{FillRule, Paint, Path, PathBuilder, Pixmap, Rect, Transform};
+use tiny_skia::{FillRule, Paint, Path, PathBuilder, PixmapMut, Rect, Transform};
 
 use crate::lang::wording::quoted;
-use crate::pixels::Bitmap;
-use crate::pixels::decode::{DecodeError, checked_size};
+use crate::memory::Claim;
+use crate::pixels::decode::{Allowance, DecodeError, damaged};
+use crate::pixels::{Bitmap, Pixel};
 
-/// The picture's pixels times its shapes.
-const MAX_WORK: u64 = 1 << 28;
+/// These keep each shape quick to draw, since the time is checked only between shapes.
+const MAX_BYTES: usize = 1 << 20;
+const MAX_POINTS: usize = 10_000;
+/// The memory for a file's elements and paths.
+const BYTES_PER_BYTE: usize = 64;
 /// The XML parser recurses into elements, so there are no more `<` than this in a file.
 const MAX_TAGS: usize = 256;
 
 type Element<'a> = roxmltree::Node<'a, 'a>;
 
-pub fn decode(file: &[u8], max_pixels: u64) -> Result<Bitmap, DecodeError> {
+pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeError> {
     let text = str::from_utf8(file)
         .ok()
         .filter(|text| text.contains("<svg"))
         .ok_or(DecodeError::UnknownFormat)?;
-    if text.matches('<').count() > MAX_TAGS {
-        return Err(unsupported(&format!("more than {MAX_TAGS} tags")));
+    if text.len() > MAX_BYTES || text.matches('<').count() > MAX_TAGS {
+        return Err(unsupported(&format!("more than {MAX_TAGS} tags or {MAX_BYTES} bytes")));
     }
-    let document = roxmltree::Document::parse(text);
-    let document = document.map_err(|error| DecodeError::Damaged(error.to_string()))?;
+    allowance.check_time()?;
+    let mut claim = Claim::of(text.len() * BYTES_PER_BYTE)?;
+    let document = roxmltree::Document::parse(text).map_err(damaged)?;
     let root = document.root_element();
 
     let view = root.attribute("viewBox").and_then(|text| text.parse::<ViewBox>().ok());
     let width = length(root, "width")?.or(view.map(|view| view.w as f32)).unwrap_or_default();
     let height = length(root, "height")?.or(view.map(|view| view.h as f32)).unwrap_or_default();
-    let size = checked_size(width.ceil() as u32, height.ceil() as u32, max_pixels)?;
-    if size.pixel_count() as u64 * root.descendants().filter(Element::is_element).count() as u64
-        > MAX_WORK
-    {
-        return Err(unsupported("so many shapes at this size"));
-    }
+    let size = allowance.admit(width.ceil() as u32, height.ceil() as u32)?;
+    let size = size.within_limit().map_err(damaged)?;
+    claim.add(size.pixel_count() * size_of::<Pixel>())?;
     let transform = view.map_or_else(Transform::identity, |view| {
         let [x, y, view_width, view_height] =
             [view.x, view.y, view.w, view.h].map(|number| number as f32);
@@ -48,20 +50,24 @@ pub fn decode(file: &[u8], max_pixels: u64) -> Result<Bitmap, DecodeError> {
         centre.pre_scale(scale, scale).pre_translate(-x, -y)
     });
 
-    let mut pixmap =
-        Pixmap::new(size.width, size.height).ok_or_else(|| unsupported("this size"))?;
-    draw(root, transform, &mut pixmap)?;
-    Bitmap::from_pixels(size, pixmap.data().as_chunks().0.to_vec())
-        .ok_or_else(|| unsupported("this size"))
+    let mut bitmap = Bitmap::new(size);
+    let pixmap =
+        PixmapMut::from_bytes(bitmap.pixels_mut().as_flattened_mut(), size.width, size.height);
+    draw(root, transform, &mut pixmap.ok_or_else(|| unsupported("this size"))?, allowance)?;
+    Ok(bitmap)
 }
 
 fn unsupported(what: &str) -> DecodeError {
-    DecodeError::Damaged(format!(
-        "ctxd reads only plain SVG shapes in flat colours, not {what}; use PNG"
-    ))
+    damaged(format!("ctxd reads only plain SVG shapes in flat colours, not {what}; use PNG"))
 }
 
-fn draw(element: Element, transform: Transform, pixmap: &mut Pixmap) -> Result<(), DecodeError> {
+fn draw(
+    element: Element,
+    transform: Transform,
+    pixmap: &mut PixmapMut,
+    allowance: &Allowance,
+) -> Result<(), DecodeError> {
+    allowance.check_time()?;
     let richer = ["stroke", "filter", "mask", "clip-path", "rx", "ry"];
     let is_used = |name: &&&str| property(element, name).is_some_and(|value| value != "none");
     if let Some(name) = richer.iter().find(is_used).filter(|_| !element.has_tag_name("ellipse")) {
@@ -78,13 +84,16 @@ fn draw(element: Element, transform: Transform, pixmap: &mut Pixmap) -> Result<(
         return element
             .children()
             .filter(Element::is_element)
-            .try_for_each(|child| draw(child, transform, pixmap));
+            .try_for_each(|child| draw(child, transform, pixmap, allowance));
     }
 
     let inherited = |name: &str| element.ancestors().find_map(|ancestor| property(ancestor, name));
     let (Some(path), fill) = (shape(element)?, inherited("fill").unwrap_or("black")) else {
         return Ok(());
     };
+    if path.points().len() > MAX_POINTS {
+        return Err(unsupported(&format!("a shape of more than {MAX_POINTS} points")));
+    }
     if fill != "none" {
         let color: svgtypes::Color = fill.parse().map_err(|_| unsupported("this kind of fill"))?;
         let opacities = element
@@ -133,7 +142,7 @@ fn shape(element: Element) -> Result<Option<Path>, DecodeError> {
 }
 
 fn path(data: &str) -> Option<Path> {
-    super::value::path::Path::parse(data).ok()?.to_scene()
+    super::path::Path::parse(data).ok()?.to_scene()
 }
 
 /// From the element's `style`, or else its attribute of that name.

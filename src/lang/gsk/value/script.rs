@@ -3,6 +3,9 @@
 //! A script is postfix: operands, then an operator. Only numbers and constants are stacked here, since
 //! there is never more than one surface and context to act on.
 
+use super::url::{self, FileReader};
+use crate::lang::gsk::limits::MAX_WEIGHT;
+use crate::lang::gsk::tokens::Tokens;
 use crate::lang::wording::quoted;
 use crate::scene::{
     Color, Dash, FillRule, LineCap, LineJoin, Node, Path, PathBuilder, Rect, Shape, Stroke,
@@ -14,17 +17,39 @@ const MAX_CLIPS: usize = 8;
 /// Path segments and dashes drawn for each byte of the script. Paths outlive their use, so a short
 /// script could ask for any number.
 const SEGMENTS_PER_BYTE: usize = 2;
+/// Numbers before one operator. Only a dash pattern has more than six.
+const MAX_OPERANDS: usize = 1024;
 
-/// The drawing, and the words for where it had to stop, if it did.
-pub fn run(script: &[u8]) -> (Node, Option<String>) {
-    let text = String::from_utf8_lossy(script);
-    let lines = text.lines().filter(|line| !line.starts_with('%'));
-    let mut words =
-        lines.flat_map(|line| line.split([' ', '\t', '[', ']'])).filter(|word| !word.is_empty());
-    let mut machine = Machine::new(script.len() * SEGMENTS_PER_BYTE);
-    let stop = words.find(|word| machine.step(word).is_none());
-    let drawing = Node::container(machine.nodes).clipped(machine.surface);
-    (drawing, stop.map(quoted))
+pub struct Script {
+    pub text: Vec<u8>,
+    pub drawing: Node,
+    /// The word where it had to stop, in quotes, if it did.
+    pub stopped_at: Option<String>,
+    pub weight: usize,
+}
+
+impl Script {
+    pub fn parse(tokens: &mut Tokens, files: Option<FileReader>) -> Option<Self> {
+        let (text, _) = url::parse_and_load(tokens, files)?;
+        // One segment too many is enough for the document to be refused.
+        let segments = (text.len() * SEGMENTS_PER_BYTE).min(MAX_WEIGHT as usize + 1);
+        let _room = tokens.room_for(segments)?;
+        let script = Self::run(text, segments);
+        tokens.spend(script.weight).map(|()| script)
+    }
+
+    fn run(text: Vec<u8>, segments: usize) -> Self {
+        let readable = String::from_utf8_lossy(&text);
+        let lines = readable.lines().filter(|line| !line.starts_with('%'));
+        let mut words = lines
+            .flat_map(|line| line.split([' ', '\t', '[', ']']))
+            .filter(|word| !word.is_empty());
+        let mut machine = Machine::new(segments);
+        let stopped_at = words.find(|word| machine.step(word).is_none()).map(quoted);
+        let weight = segments - machine.segments_left;
+        let drawing = Node::container(machine.nodes).clipped(machine.surface);
+        Self { text, drawing, stopped_at, weight }
+    }
 }
 
 struct Machine<'a> {
@@ -66,7 +91,7 @@ impl<'a> Machine<'a> {
     fn step(&mut self, word: &'a str) -> Option<()> {
         if let Some(number) = word.parse::<f32>().ok().filter(|number| number.is_finite()) {
             self.numbers.push(number);
-            return Some(());
+            return (self.numbers.len() <= MAX_OPERANDS).then_some(());
         }
         if let Some(constant) = word.strip_prefix("//") {
             self.constant = constant;
@@ -137,8 +162,9 @@ impl<'a> Machine<'a> {
     }
 
     fn spend(&mut self, segments: usize) -> Option<()> {
-        self.segments_left = self.segments_left.checked_sub(segments)?;
-        Some(())
+        let left = self.segments_left.checked_sub(segments);
+        self.segments_left = left.unwrap_or(0);
+        left.map(drop)
     }
 
     fn current_path(&mut self) -> Option<Path> {

@@ -1,0 +1,24 @@
+//! A limit on work that a library does and that cannot be counted, such as inflating or running a font's programs.
+
+use std::time::Duration;
+
+use rustix::time::{ClockId, clock_gettime};
+
+/// A moment in the processor time of the thread that made it, so that a busy host brings it no sooner.
+#[derive(Clone, Copy, Debug)]
+pub struct Deadline(Duration);
+
+impl Deadline {
+    pub fn after(time: Duration) -> Self {
+        Self(thread_time() + time)
+    }
+
+    /// Costs a system call.
+    pub fn has_passed(self) -> bool {
+        thread_time() >= self.0
+    }
+}
+
+fn thread_time() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
+}
