@@ -16,7 +16,7 @@ use crate::memory::{Claim, Short};
 const BYTES_PER_WEIGHT: usize = 128;
 
 /// The token at or after `offset`, comments and white space aside.
-pub fn token_at(text: &str, offset: usize) -> Option<(Token<'_>, Span)> {
+fn token_at(text: &str, offset: usize) -> Option<(Token<'_>, Span)> {
     let mut parser = cssparser::Parser::new(&text[offset..]);
     parser.skip_whitespace();
     let start = offset + parser.position().byte_index();

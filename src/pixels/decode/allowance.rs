@@ -10,6 +10,9 @@ use crate::pixels::Size;
 /// The most pixels in one picture: 128 MiB once decoded.
 pub const MAX_PIXELS: u64 = 32 << 20;
 
+/// Each row has a cost of its own, however short it is.
+const MAX_ROWS: u32 = 1 << 20;
+
 /// Processor time for all the images of one allowance. A file can be slow for no reason that its header shows.
 pub const MAX_TIME: Duration = Duration::from_secs(5);
 
@@ -53,6 +56,7 @@ impl Allowance {
         match u64::from(width) * u64::from(height) {
             0 => Err(damaged("it has no pixels")),
             count if count > limit => Err(DecodeError::TooLarge { width, height, limit }),
+            _ if height > MAX_ROWS => Err(damaged(format!("it has more than {MAX_ROWS} rows"))),
             count => {
                 self.pixels -= count;
                 Ok(Size::new(width, height))

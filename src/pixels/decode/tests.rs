@@ -135,3 +135,10 @@ fn no_file_is_read_past_the_deadline() {
         assert!(matches!(decode_within(&file, &mut allowance), Err(DecodeError::TooSlow)));
     }
 }
+
+#[test]
+fn millions_of_rows_are_an_error() {
+    let mut allowance = Allowance::new(MAX_PIXELS);
+    assert!(allowance.admit(1, 1 << 20).is_ok());
+    assert!(allowance.admit(1, 1 << 24).unwrap_err().to_string().contains("rows"));
+}

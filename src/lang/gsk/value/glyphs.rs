@@ -21,7 +21,7 @@ pub struct Glyph {
     pub advance: i32,
     pub dx: i32,
     pub dy: i32,
-    pub same_cluster: bool,
+    same_cluster: bool,
     pub is_color: bool,
 }
 

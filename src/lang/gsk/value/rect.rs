@@ -152,7 +152,7 @@ impl RoundedRect {
     }
 
     /// Shrinks all radii by one factor until no two neighbours overlap.
-    pub fn without_overlap(self) -> Self {
+    fn without_overlap(self) -> Self {
         let [top_left, top_right, bottom_right, bottom_left] = self.radii;
         let sides = [
             (self.rect.width, top_left[0] + top_right[0]),

@@ -15,7 +15,7 @@ use crate::lang::wording::quoted;
 pub struct Matrix(pub [[f32; 4]; 4]);
 
 impl Matrix {
-    pub const IDENTITY: Self = Self::affine([1.0, 0.0, 0.0, 1.0, 0.0, 0.0]);
+    const IDENTITY: Self = Self::affine([1.0, 0.0, 0.0, 1.0, 0.0, 0.0]);
 
     const fn affine([a, b, c, d, e, f]: [f32; 6]) -> Self {
         Self([[a, b, 0.0, 0.0], [c, d, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [e, f, 0.0, 1.0]])
@@ -27,7 +27,7 @@ impl Matrix {
         Some([a, b, c, d, e, f]).filter(|&numbers| Self::affine(numbers) == *self)
     }
 
-    pub fn apply(&self, vector: [f32; 4]) -> [f32; 4] {
+    fn apply(&self, vector: [f32; 4]) -> [f32; 4] {
         std::array::from_fn(|column| (0..4).map(|row| vector[row] * self.0[row][column]).sum())
     }
 
