@@ -6,9 +6,15 @@ pub use ctxd_protocol::ctx::Position;
 
 /// The place that follows `text`.
 pub fn position_after(text: &[u8]) -> Position {
-    let last_line = text.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-    let column = String::from_utf8_lossy(last_line).chars().count() as u32 + 1;
-    Position { line: memchr::memchr_iter(b'\n', text).count() as u32 + 1, column }
+    advanced(Position::START, &String::from_utf8_lossy(text))
+}
+
+/// The place that follows `text`, which begins at `start`.
+pub fn advanced(start: Position, text: &str) -> Position {
+    text.chars().fold(start, |Position { line, column }, c| match c {
+        '\n' => Position { line: line.saturating_add(1), column: 1 },
+        _ => Position { line, column: column.saturating_add(1) },
+    })
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

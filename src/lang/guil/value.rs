@@ -203,3 +203,8 @@ impl fmt::Display for Value {
         }
     }
 }
+
+/// What is left of `path`, whose keys are joined by full stops, if it begins with the whole of `key`.
+pub fn after_key<'a>(path: &'a str, key: &str) -> Option<&'a str> {
+    path.strip_prefix(key).filter(|rest| rest.is_empty() || rest.starts_with('.'))
+}

@@ -9,7 +9,7 @@ use super::properties::{Specified, Value, Values, index_of, longhands};
 use crate::lang::syntax::tokens::tokenize;
 
 /// The shortest time between two restyles for an animation's sake: 30 a second.
-pub const FRAME: Duration = Duration::from_millis(33);
+const FRAME: Duration = Duration::from_millis(33);
 /// The longest wait that is asked for, in seconds.
 const MAX_WAIT: f64 = 86_400.0;
 

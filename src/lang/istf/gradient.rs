@@ -1,6 +1,6 @@
 //! CSS gradients, and where their lines and stops fall in a box.
 
-use super::style::{Color, Length};
+use super::units::{Color, Length, mix};
 
 /// The shortest run of stops, in pixels or turns, that still has a direction.
 const MIN_SPAN: f32 = 1e-4;
@@ -189,13 +189,4 @@ fn window(stops: &[(f32, Color)], end: f32, repeating: bool) -> Vec<(f32, Color)
     }
     cut.push((1.0, color_at(at_end, end)));
     cut
-}
-
-/// Blends premultiplied, as CSS does, so that fading to `transparent` does not darken.
-pub(super) fn mix(from: Color, to: Color, progress: f32) -> Color {
-    match progress {
-        ..=0.0 => from,
-        1.0.. => to,
-        _ => Color::new(from.lerp_rect(to, progress).components.map(|part| part.clamp(0.0, 1.0))),
-    }
 }

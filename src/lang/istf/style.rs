@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use super::gradient::Gradient;
-
-/// sRGB with straight alpha; each of `components` is within 0 to 1.
-pub type Color = color::AlphaColor<color::Srgb>;
+use super::units::{Color, Length};
 
 /// The font size of an element that no rule gives one, in pixels.
 pub const DEFAULT_FONT_SIZE: f32 = 16.0;
@@ -83,31 +81,6 @@ impl Style {
             .filter(|&(_, wanted)| wanted > 0.0)
             .fold(1.0, |scale, (room, wanted)| f32::min(scale, room.max(0.0) / wanted));
         radii.map(|corner| corner.map(|radius| radius * scale))
-    }
-}
-
-/// Pixels plus a share of a length that only layout knows.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Length {
-    pub pixels: f32,
-    /// 1 is 100%.
-    pub fraction: f32,
-}
-
-impl Length {
-    pub const ZERO: Self = Self { pixels: 0.0, fraction: 0.0 };
-
-    pub const fn pixels(pixels: f32) -> Self {
-        Self { pixels, fraction: 0.0 }
-    }
-
-    pub const fn fraction(fraction: f32) -> Self {
-        Self { pixels: 0.0, fraction }
-    }
-
-    /// In pixels, where 100% is `whole`. A `calc()` with a percentage can come out negative.
-    pub fn of(self, whole: f32) -> f32 {
-        self.pixels + self.fraction * whole
     }
 }
 

@@ -8,8 +8,8 @@ use crate::lang::guil::syntax::{Form, Piece};
 use crate::lang::guil::value::Value;
 use crate::lang::wording::quoted;
 
-/// The name and arguments of the event that button `id` fires now, if it has one.
-pub fn fire(document: &Document, id: Id) -> Option<(String, Vec<String>)> {
+/// The line for the event that button `id` fires now, if it has one.
+pub fn fire(document: &Document, id: Id) -> Option<String> {
     let report = &mut Report::default();
     let mut resolver = Resolver::new(document, report);
     let Bound { expr, site } = resolver.source(document.elements[id].written(Arg::Event)?);
@@ -21,7 +21,19 @@ pub fn fire(document: &Document, id: Id) -> Option<(String, Vec<String>)> {
     let texts = parts.iter().map(|part| resolver.text(part, site, expr.span).ok());
     let mut texts = texts.collect::<Option<Vec<_>>>()?;
     let name = texts.remove(0);
-    (!name.is_empty() && !name.contains(breaks_name)).then_some((name, texts))
+    (!name.is_empty() && !name.contains(breaks_name)).then(|| event_line(&name, &texts))
+}
+
+/// `event NAME ["ARG",…]`, with nothing in it that any reader could take for a line's end.
+fn event_line(name: &str, arguments: &[String]) -> String {
+    let mut line = format!("event {name} ");
+    for c in serde_json::Value::from(arguments).to_string().chars() {
+        match c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
+            true => line += &format!("\\u{:04x}", u32::from(c)),
+            false => line.push(c),
+        }
+    }
+    line
 }
 
 /// Refuses an event that could never fire.

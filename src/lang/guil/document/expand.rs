@@ -195,12 +195,15 @@ impl Expander<'_, '_> {
         };
         let bindings = Some(Arc::new(Bindings::new(arguments, outer)));
         let site = Site { bindings, element, defining: None };
+        let has_outer_tooltip = self.tooltip.is_some();
         if let Some(text) = &import.tooltip {
             self.tooltip.get_or_insert_with(|| place.site.bind(text));
         }
         self.importing.push(module.clone());
         self.items(&module.body, Place { site, scope: Some(home), ..place.clone() });
         self.importing.pop();
+        // A module with no element must not leave its tooltip to whatever comes next.
+        self.tooltip.take_if(|_| !has_outer_tooltip);
         Ok(())
     }
 }

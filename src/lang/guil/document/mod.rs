@@ -4,6 +4,7 @@
 mod assign;
 mod event;
 mod expand;
+mod new_value;
 mod resolve;
 mod scope;
 mod set;

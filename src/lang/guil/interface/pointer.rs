@@ -12,7 +12,7 @@ use crate::lang::guil::view::{Control, Page, Pair, Part, Target, X, Y};
 use crate::scene::Rect;
 
 /// How long the pointer rests, or a finger holds, before a tooltip shows.
-pub const TOOLTIP_DELAY: Duration = Duration::from_millis(500);
+const TOOLTIP_DELAY: Duration = Duration::from_millis(500);
 /// How far a press may wander and still be a tap rather than a scroll.
 const TAP_SLOP: f32 = 8.0;
 const MIN_WINDOW: Pair = [96.0, 56.0];
@@ -148,7 +148,7 @@ impl Interface {
         self.raise(target.owner);
         let drag = target.owner.map_or(Drag::None, |id| {
             let (frame, settings) = (&self.layout.frames[id], &self.model.settings[id]);
-            let from = frame.rect.translate(-frame.bounds.left, -frame.bounds.top);
+            let from = frame.within_bounds();
             let movable = settings.is_on(Arg::Movable) && !self.state.elements[id].maximized;
             match target.part {
                 Part::Thumb(axis) => Drag::Thumb { axis, from: frame.scroll },
@@ -176,7 +176,7 @@ impl Interface {
             |id: &Id| matches!(self.model.kind(*id), Kind::Window | Kind::Button | Kind::Textbox);
         let id = self.model.lineage(target.owner).find(stops)?;
         let (frame, settings) = (&frames[id], &self.model.settings[id]);
-        let from = frame.rect.translate(-frame.bounds.left, -frame.bounds.top);
+        let from = frame.within_bounds();
         (settings.is_on(Arg::Headerless) && settings.is_on(Arg::Movable))
             .then_some((id, Drag::Window { edges: [0; 2], from }))
     }

@@ -1,7 +1,8 @@
 //! The canonical form: tabs, single spaces, at most one blank line in a row, every comment kept.
 
-use super::lex::{Line, decode, lex};
+use super::lex::{Line, lex};
 use super::parse::parse;
+use super::source::decode;
 use crate::lang::Diagnostic;
 use crate::lang::guil::report::Report;
 

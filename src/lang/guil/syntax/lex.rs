@@ -1,11 +1,11 @@
 //! Splits text into indented lines of words and comments.
 
 use crate::lang::guil::limits::{MAX_DEPTH, MAX_STRING, MAX_WORDS};
-use crate::lang::guil::report::{Fault, Report, Span};
-use crate::lang::{Position, position_after};
+use crate::lang::guil::report::{Fault, Span};
+use crate::lang::syntax::tokens::is_curly_quote;
+use crate::lang::{Position, advanced};
 use crate::memory::Claim;
 
-pub const HEADER: &str = "!GGUIML";
 /// The most memory that a word or comment takes, with its line.
 const BYTES_PER_TOKEN: usize = 256;
 
@@ -36,43 +36,6 @@ pub struct Line<'a> {
     pub after_blank: bool,
 }
 
-/// Whether a stream that begins with `prefix` is GGUIML; `None` if it is too soon to tell.
-pub fn sniff(prefix: &[u8]) -> Option<bool> {
-    const MAX_PREAMBLE: usize = 4096;
-    let undecided = if prefix.len() > MAX_PREAMBLE { Some(false) } else { None };
-    let mut rest = &prefix[..prefix.len().min(MAX_PREAMBLE)];
-    loop {
-        rest = rest.trim_ascii_start();
-        let closer: &[u8] = match rest {
-            [b'#', b'(', ..] | [b'#', b'#', b'(', ..] => b")#",
-            [b'#', ..] => b"\n",
-            _ if rest.starts_with(HEADER.as_bytes()) => return Some(true),
-            _ if HEADER.as_bytes().starts_with(rest) => return undecided,
-            _ => return Some(false),
-        };
-        let Some(end) = memchr::memmem::find(rest, closer) else { return undecided };
-        rest = &rest[end + closer.len()..];
-    }
-}
-
-/// The text of a file. Bytes that are not UTF-8 are most likely Latin-1, and are read as that.
-pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
-    let mut bytes = crate::lang::decode(bytes).into_owned();
-    if !bytes.contains(&b'\n') {
-        // Then any CR ends a line, as on the classic Mac.
-        bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
-    }
-    String::from_utf8(bytes).unwrap_or_else(|error| {
-        let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-        let message = format!(
-            "byte 0x{:02X} is not UTF-8; it is read as Latin-1, so save the file as UTF-8",
-            bytes[valid]
-        );
-        report.warn(Span { file, position: position_after(&bytes[..valid]) }, message);
-        crate::lang::with_legacy_bytes(bytes).into_owned()
-    })
-}
-
 pub fn lex(text: &str, file: usize) -> Result<Vec<Line<'_>>, Fault> {
     let span = Span { file, position: Position::START };
     let mut lexer = Lexer { rest: text, span, level: None, lines: Vec::new(), tokens: 0 };
@@ -101,14 +64,7 @@ struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
-        let position = &mut self.span.position;
-        for c in taken.chars() {
-            *position = match c {
-                '\n' => Position { line: position.line.saturating_add(1), column: 1 },
-                _ => Position { column: position.column.saturating_add(1), ..*position },
-            };
-        }
-        self.rest = rest;
+        (self.span.position, self.rest) = (advanced(self.span.position, taken), rest);
         taken
     }
 
@@ -262,7 +218,7 @@ fn stray(c: char) -> Result<(), String> {
     let code = u32::from(c);
     match c {
         ' ' | '\t' | '\r' => Ok(()),
-        '‘' | '’' | '“' | '”' | '„' => {
+        _ if is_curly_quote(c) => {
             Err(format!("{c} is a curly quote; strings take the straight ' or \""))
         }
         '×' => Err("× is a multiplication sign; a scale takes the letter x".into()),

@@ -4,64 +4,16 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::expr::{Argument, Expr, Form, parse_argument, parse_value, split_key, text_form};
-use super::lex::{HEADER, Line, Word, lex, sniff};
+use super::lex::{Line, Word, lex};
+use super::source::{HEADER, sniff};
 use super::string::parse_tooltip;
+use super::tree::{Declaration, Import, Item, Module, Namespace, Parameter};
 use crate::lang::guil::limits::{MAX_PARAMETERS, MAX_SOURCE, MAX_STRING};
 use crate::lang::guil::report::{Fault, Report, Span};
 use crate::lang::guil::schema::{LATER_KINDS, check_entry_count, check_name};
 use crate::lang::guil::value::Value;
 use crate::lang::wording::quoted;
 use crate::memory::Claim;
-
-#[derive(Debug)]
-pub enum Item {
-    Element(Declaration),
-    Module(Arc<Module>),
-    Namespace(Namespace),
-    Import(Import),
-}
-
-#[derive(Debug)]
-pub struct Declaration {
-    pub span: Span,
-    pub tooltip: Option<Arc<Expr>>,
-    pub arguments: Vec<Argument>,
-    /// `None` without a `TYPEARG`. Each has a key.
-    pub type_arguments: Option<Vec<Argument>>,
-    pub children: Vec<Item>,
-}
-
-#[derive(Debug)]
-pub struct Module {
-    pub span: Span,
-    pub name: String,
-    pub is_template: bool,
-    pub parameters: Vec<Parameter>,
-    pub body: Vec<Item>,
-}
-
-#[derive(Debug)]
-pub struct Parameter {
-    pub name: Arc<str>,
-    pub optional: bool,
-}
-
-#[derive(Debug)]
-pub struct Namespace {
-    pub span: Span,
-    pub name: String,
-    pub body: Vec<Item>,
-}
-
-#[derive(Debug)]
-pub struct Import {
-    pub span: Span,
-    pub tooltip: Option<Arc<Expr>>,
-    pub file: Option<String>,
-    /// Namespaces and then the module. Empty when a whole file is included.
-    pub names: Vec<String>,
-    pub arguments: Vec<Argument>,
-}
 
 pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
     let start = Span { file, ..Span::START };
@@ -396,8 +348,9 @@ fn declared_name(line: &Line) -> Result<String, Fault> {
 /// The file and the names of `$file.ggui:$outer.inner:$module`.
 fn import_target(word: &str) -> Option<(Option<String>, Vec<String>)> {
     let mut parts = word.strip_prefix('$')?.split(":$").peekable();
-    let is_file =
-        |part: &&str| [".ggui", ".guil"].iter().any(|end| part.to_ascii_lowercase().ends_with(end));
+    let is_file = |part: &&str| {
+        [".ggui", ".guil", ".gguiml"].iter().any(|end| part.to_ascii_lowercase().ends_with(end))
+    };
     let file = parts.next_if(is_file);
     let names: Vec<String> = parts.flat_map(|part| part.split('.')).map(str::to_owned).collect();
     let plain = names.iter().all(|name| check_name(&name.to_lowercase()).is_ok());

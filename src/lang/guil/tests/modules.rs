@@ -66,3 +66,19 @@ fn misuse_is_an_error() {
     }
     assert_warning("MODULE 'a'\nlabel\n\tTYPEARG text=\"$a\"", 4, "no element is named");
 }
+
+#[test]
+fn the_tooltip_of_an_empty_import_goes_to_no_other_element() {
+    let panel = Panel::new("MODULE 'nothing'\n## Mine\nIMPORT $nothing\nlabel 'next'");
+    assert_eq!(panel.value("next.tooltip"), "");
+}
+
+#[test]
+fn files_of_each_extension_can_be_imported() {
+    for name in ["a.ggui", "a.guil", "a.GGUIML"] {
+        let file: &[u8] = b"!GGUIML\nMODULE 'm'\n\tlabel\n\t\tTYPEARG text='a'";
+        let (panel, _) =
+            Panel::load(&with_files(&format!("IMPORT ${name}:$m"), &[(name, file)]), SIZE);
+        assert_eq!(panel.texts(), ["a"]);
+    }
+}

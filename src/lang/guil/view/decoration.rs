@@ -44,7 +44,11 @@ pub fn surround(style: &Style) -> [f32; 4] {
     std::array::from_fn(|side| border[side] + padding[side])
 }
 
-pub fn outline(style: &Style, rect: Rect) -> RoundedRect {
+pub fn margins(style: &Style) -> [f32; 4] {
+    lengths(in_order(style.margin), Rect::EMPTY)
+}
+
+fn outline(style: &Style, rect: Rect) -> RoundedRect {
     RoundedRect::new(rect, style.radii(rect.width(), rect.height()))
 }
 

@@ -1,6 +1,7 @@
 //! What the user has done to an interface, apart from the values that references can see.
 
-use super::{Page, Pair};
+use super::Pair;
+use super::keyboard::Page;
 use crate::lang::guil::document::Id;
 use crate::lang::guil::model::Model;
 use crate::lang::guil::schema::{Arg, Kind};

@@ -3,6 +3,7 @@
 //! Both languages are read into [`Tuple`]s. [`expand`] evaluates their references and joins them
 //! into rules and declarations, which are what the cascade compiles and what is printed as CSS.
 
+mod attribute;
 mod css_reader;
 mod css_writer;
 mod expand;
@@ -12,7 +13,8 @@ mod json_writer;
 mod marker;
 mod tuple;
 
-pub use css_reader::{Attribute, read_css};
+pub use attribute::Attribute;
+pub use css_reader::read_css;
 pub use css_writer::write_css;
 pub use expand::{Bindings, Expansion, Item, Rule, expand};
 pub use json_reader::{is_istf, read_istf};

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use super::marker::Marker;
-use crate::lang::{Diagnostic, Position};
+use crate::lang::{Diagnostic, Position, advanced};
 
 /// Pairs, references or CSS blocks inside one another.
 pub const MAX_NESTING: usize = 64;
@@ -84,13 +84,7 @@ impl<'a> Locator<'a> {
         if offset < self.offset {
             *self = Self::new(self.text);
         }
-        for c in self.text[self.offset..offset].chars() {
-            let Position { line, column } = self.position;
-            self.position = match c {
-                '\n' => Position { line: line + 1, column: 1 },
-                _ => Position { line, column: column + 1 },
-            };
-        }
+        self.position = advanced(self.position, &self.text[self.offset..offset]);
         self.offset = offset;
         Place { position: self.position, index }
     }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::color;
-use super::read::{Context, keyword};
+use super::context::{Context, keyword};
 use super::value::Value;
 use crate::lang::istf::gradient::{Gradient, RadialSize, Shape};
-use crate::lang::istf::style::Length;
+use crate::lang::istf::units::Length;
 use crate::lang::syntax::tokens::{Token, components, inside, split};
 
 const CENTER: Length = Length::fraction(0.5);

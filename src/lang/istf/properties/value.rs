@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::index_of;
 use crate::lang::istf::easing::Easing;
-use crate::lang::istf::gradient::{Gradient, mix};
+use crate::lang::istf::gradient::Gradient;
 use crate::lang::istf::style::{
-    Border, BorderStyle, Color, Font, Length, LineHeight, Shadow, Sides, Style, TextAlign,
+    Border, BorderStyle, Font, LineHeight, Shadow, Sides, Style, TextAlign,
 };
+use crate::lang::istf::units::{Color, Length, mix};
 
 /// In pixels. Without a limit, nested `em` sizes grow without end.
 pub(super) const MAX_FONT_SIZE: f32 = 4096.0;
