@@ -19,6 +19,7 @@ impl Deadline {
     }
 }
 
-fn thread_time() -> Duration {
+/// The processor time that this thread has had.
+pub fn thread_time() -> Duration {
     clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
 }

@@ -12,7 +12,7 @@ const PARTS: [(&str, &str); 15] = [
     ("text", "memory"),
     ("scene", "memory pixels text"),
     ("lang", "input deadline memory pixels text scene"),
-    ("raster", "memory pixels text scene"),
+    ("raster", "deadline memory pixels text scene"),
     ("display", "input pixels"),
     ("transport", "pixels"),
     ("client", "input rate memory pixels text scene lang"),

@@ -78,7 +78,7 @@ fn ten_times_the_usual_drawing_on_ten_times_the_usual_screen_is_within_the_limit
 #[test]
 fn a_frame_that_is_too_much_to_draw_is_named_by_its_end() {
     let heavy = frame(format!("blendMode hue {}\n", "rgba 1 0 1 .5 paint ".repeat(2000)));
-    let ran = run(&["check", "-"], &format!("{GOOD}{heavy}{GOOD}"));
+    let ran = run(&["check", "-"], format!("{GOOD}{heavy}{GOOD}"));
     assert!(
         (ran.text() + &ran.stderr).contains(":3:2: error: the frame is too much work"),
         "{ran:?}"

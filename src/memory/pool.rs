@@ -33,9 +33,13 @@ impl Share {
     /// Says whether the pool and the process had room; if not, the share is as it was. Shrinking always works.
     #[must_use]
     pub fn resize(&mut self, bytes: usize) -> bool {
-        if bytes / STEP > self.bytes / STEP && super::room_for(bytes - self.bytes).is_err() {
-            return false;
-        }
+        (bytes / STEP <= self.bytes / STEP || super::room_for(bytes - self.bytes).is_ok())
+            && self.resize_claimed(bytes)
+    }
+
+    /// [`Self::resize`], for memory that a [`super::Claim`] has found room for.
+    #[must_use]
+    pub fn resize_claimed(&mut self, bytes: usize) -> bool {
         let change = |used: usize| {
             (used - self.bytes).checked_add(bytes).filter(|&total| total <= self.pool.limit)
         };

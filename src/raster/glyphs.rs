@@ -113,7 +113,8 @@ fn large(
         let ink = run.font.ink(glyph.id).map_or(Rect::EMPTY, Rect::from);
         let placed = ink.transformed(transform.pre_scale(run.size, run.size));
         if !placed.intersect(size.area().into()).is_empty()
-            && let Some(outline) = glyph::outline(&run.font, glyph.id, run.size)
+            && let Some(outline) =
+                pass.budget.run_font(|| glyph::outline(&run.font, glyph.id, run.size))?
         {
             pass.budget.spend(outline.len() * 4000)?;
             scanner.polygon.add(&outline, transform, pass.budget)?;
@@ -130,14 +131,14 @@ fn draw_glyph(
     hinting: Hinting,
     transform: Transform,
 ) -> Result<GlyphMask, Refusal> {
-    let (outline, transform) = match hinting {
+    let (outline, transform) = pass.budget.run_font(|| match hinting {
         Hinting::None => (glyph::outline(&run.font, id, run.size), transform),
         _ => {
             let scale = transform.sy.abs();
             let outline = glyph::hinted_outline(&run.font, id, run.size * scale, hinting);
             (outline, transform.pre_scale(1.0 / scale, 1.0 / scale))
         }
-    };
+    })?;
     let Some(outline) = outline else { return Ok(GlyphMask::default()) };
     let reach = Area::EMPTY.outset(MAX_REACH, MAX_REACH);
     let area = Rect::from(outline.bounds()).transformed(transform).round_out().intersect(reach);

@@ -10,6 +10,7 @@ use crate::scene::{
     Color, Dash, Effect, FillRule, LineCap, LineJoin, Path, PathBuilder, Rect, Shape, Stroke,
 };
 use crate::scene::{Gradient, GradientKind, Mix, Point, Spread, Stop};
+use crate::text::{Fonts, Shaper};
 
 const SIZE: Size = Size::new(96, 64);
 
@@ -223,14 +224,17 @@ fn a_small_scene_that_is_huge_to_draw_is_refused() {
     assert!(render(&doubled, SIZE).is_err());
 }
 
+fn draw_on(budget: &Budget, scene: &Node, size: Size) -> Result<(), Refusal> {
+    let pass = Pass { workers: &Workers::new(1), caches: &Caches::default(), budget, depth: 0 };
+    let (damage, mut canvas) = (Damage::all(size), Renderer::canvas(size));
+    pass.draw(scene, Transform::identity(), Start::Existing, &damage, &mut canvas)
+}
+
 /// Draws with only `allowed` work, and gives the outcome and the work that was spent.
 fn draw_within(allowed: usize, scene: &Node, size: Size) -> (Result<(), Refusal>, usize) {
-    let (workers, caches, budget) = (Workers::new(1), Caches::default(), Budget::new(size));
+    let budget = Budget::new(size);
     budget.spend(budget.work_left() - allowed).unwrap();
-    let pass = Pass { workers: &workers, caches: &caches, budget: &budget, depth: 0 };
-    let (damage, mut canvas) = (Damage::all(size), Renderer::canvas(size));
-    let drawn = pass.draw(scene, Transform::identity(), Start::Existing, &damage, &mut canvas);
-    (drawn, allowed - budget.work_left())
+    (draw_on(&budget, scene, size), allowed - budget.work_left())
 }
 
 #[test]
@@ -264,4 +268,17 @@ fn effects_nest_deeper_than_one_stack_holds() {
     };
     let thread = std::thread::Builder::new().stack_size(2 << 20).spawn(draw).unwrap();
     assert_eq!(thread.join().unwrap(), [255; 4]);
+}
+
+#[test]
+fn glyphs_of_any_size_are_refused_once_the_fonts_have_had_their_time() {
+    let fonts = Fonts::isolated(Vec::new());
+    let line = Shaper::new(fonts.clone()).shape(&fonts.sans(Default::default()), "a");
+    for em in [20.0, 200.0] {
+        let scene = Node::text(line.runs(em, 0.0, 40.0).next().unwrap(), Color::WHITE);
+        let budget = Budget::new(SIZE);
+        *budget.font_time_left.lock() = std::time::Duration::ZERO;
+        assert_eq!(draw_on(&budget, &scene, SIZE), Err(Refusal::FontTime));
+        assert_eq!(draw_on(&Budget::new(SIZE), &scene, SIZE), Ok(()));
+    }
 }
