@@ -12,7 +12,7 @@ use super::schema::Arg;
 use crate::lang::wording::quoted;
 use crate::memory::{Pool, Share};
 use crate::pixels::Pixel;
-use crate::pixels::decode::{DecodeError, decode};
+use crate::pixels::decode::{Allowance, decode_within};
 use crate::scene::Image;
 
 /// For all clients together: enough for the largest document to replace another like it.
@@ -68,44 +68,35 @@ struct Loaded {
 #[derive(Default)]
 pub struct Images {
     known: HashMap<Location, Loaded>,
-    pixels: u64,
 }
 
 impl Images {
-    /// Forgets every picture that is not `wanted`.
-    pub fn keep(&mut self, wanted: impl Fn(&Location) -> bool) {
+    /// Forgets every picture that is not `wanted`, and gives what is then left for new ones.
+    pub fn keep(&mut self, wanted: impl Fn(&Location) -> bool) -> Allowance {
         self.known.retain(|location, _| wanted(location));
-        self.pixels = self.known.values().map(|loaded| loaded.pixels).sum();
+        let used: u64 = self.known.values().map(|loaded| loaded.pixels).sum();
+        Allowance::new(MAX_IMAGE_PIXELS as u64 - used)
     }
 
     pub fn get(
         &mut self,
         location: Location,
         attachments: &mut Attachments,
+        allowance: &mut Allowance,
     ) -> Result<Image, String> {
         let loaded = self.known.entry(location).or_insert_with_key(|location| {
             let (Location::File(name) | Location::DataUrl(name)) = location;
-            let (allowed, mut pixels) = (MAX_IMAGE_PIXELS as u64 - self.pixels, 0);
-            let outcome = location.read(attachments).and_then(|file| {
-                pixels = declared_pixels(&file).filter(|pixels| *pixels <= allowed).unwrap_or(0);
-                load(&file, allowed)
-            });
-            self.pixels += pixels;
+            let before = allowance.pixels();
+            let outcome = location.read(attachments).and_then(|file| load(&file, allowance));
             let explain = |why| format!("cannot show the image {}: {why}", quoted(name));
-            Loaded { outcome: outcome.map_err(explain), pixels }
+            Loaded { outcome: outcome.map_err(explain), pixels: before - allowance.pixels() }
         });
         loaded.outcome.as_ref().map(|(image, _)| image.clone()).map_err(String::clone)
     }
 }
 
-/// By the header alone, which is all that is read of a picture that is allowed no pixels.
-fn declared_pixels(file: &[u8]) -> Option<u64> {
-    let Err(DecodeError::TooLarge { width, height, .. }) = decode(file, 0) else { return None };
-    Some(u64::from(width) * u64::from(height))
-}
-
-fn load(file: &[u8], max_pixels: u64) -> Result<(Image, Share), String> {
-    let bitmap = decode(file, max_pixels).map_err(|error| error.to_string())?;
+fn load(file: &[u8], allowance: &mut Allowance) -> Result<(Image, Share), String> {
+    let bitmap = decode_within(file, allowance).map_err(|error| error.to_string())?;
     let mut share = DECODED.share();
     match share.resize(bitmap.bytes().len()) {
         true => Ok((Image::new(bitmap), share)),

@@ -58,11 +58,11 @@ impl Model {
         }
         let locations = self.image_locations();
         let wanted: HashSet<_> = locations.iter().flat_map(|(_, location)| location).collect();
-        self.images.keep(|location| wanted.contains(location));
+        let allowance = &mut self.images.keep(|location| wanted.contains(location));
         self.pictures.clear();
         for (id, location) in locations {
-            let picture =
-                location.and_then(|location| self.images.get(location, &mut self.attachments));
+            let picture = location
+                .and_then(|location| self.images.get(location, &mut self.attachments, allowance));
             if let Err(why) = &picture {
                 report.warn(self.document.elements[id].span_of(Arg::Path), why);
             }

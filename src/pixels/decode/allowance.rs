@@ -49,6 +49,10 @@ impl Allowance {
         Self { pixels, deadline }
     }
 
+    pub fn pixels(&self) -> u64 {
+        self.pixels
+    }
+
     /// The size, if a picture may have it. Its pixels count even if the file proves to be damaged.
     pub fn admit(&mut self, width: u32, height: u32) -> Result<Size, DecodeError> {
         self.check_time()?;
