@@ -5,10 +5,14 @@ use std::collections::{HashMap, HashSet};
 use super::document::{Change, Document, Id, Settings, expand};
 use super::files::{Attachments, Reader};
 use super::images::{Images, Location};
-use super::report::Report;
+use super::report::{Report, Span};
 use super::schema::{Arg, Kind};
 use super::value::{Appearance, Value};
+use crate::memory::Claim;
 use crate::scene::Image;
+
+/// About the memory of an element's settings, and of what an interface keeps about it.
+const BYTES_PER_ELEMENT: usize = 600;
 
 pub struct Model {
     pub document: Document,
@@ -30,6 +34,8 @@ impl Model {
     ) -> Self {
         let borrowed = reader.as_mut().map(|reader| &mut **reader as Reader);
         let document = expand(text, &mut attachments, borrowed, report);
+        let (mut room, bytes) = (Claim::default(), document.elements.len() * BYTES_PER_ELEMENT);
+        report.check(Span::START.claim(&mut room, bytes));
         // References to elements that an error kept out would only add noise.
         let settings = if report.failed() { Vec::new() } else { document.resolve(report) };
         let (appearances, images, pictures) = Default::default();

@@ -10,12 +10,13 @@ use foldhash::fast::FixedState;
 
 use super::chart::{self, MAX_STYLED_SERIES};
 use super::{Control, Key, Page, Part, State, Target, X};
-use crate::lang::Diagnostic;
 use crate::lang::guil::document::Id;
 use crate::lang::guil::model::Model;
 use crate::lang::guil::schema::{Arg, Kind};
 use crate::lang::guil::value::Value;
 use crate::lang::istf::{self, Cascade, Element, Style};
+use crate::lang::{Diagnostic, Position};
+use crate::memory::Claim;
 
 pub struct Looks {
     /// The screen, each element in order, and then the parts.
@@ -29,6 +30,10 @@ pub struct Looks {
 
 impl Looks {
     pub fn compute(model: &Model, state: &State, cascade: &mut Cascade, now: Duration) -> Self {
+        let _room = match Claim::of(tree_bytes(model)) {
+            Ok(room) => room,
+            Err(short) => return Self::refused(model, short.to_string()),
+        };
         let mut tree = Tree { model, state, nodes: Vec::new(), parts: HashMap::default() };
         tree.elements(cascade);
         (0..model.settings.len()).filter(|id| model.is_shown(*id)).for_each(|id| tree.parts_of(id));
@@ -41,6 +46,12 @@ impl Looks {
             }
         }
         Self { styles, parts: tree.parts, wake, refusal }
+    }
+
+    fn refused(model: &Model, reason: String) -> Self {
+        let styles = std::iter::repeat_n(Arc::default(), 1 + model.settings.len()).collect();
+        let refusal = Some(Diagnostic::error(Position::START, reason));
+        Self { styles, parts: HashMap::default(), wake: None, refusal }
     }
 
     /// Whether a style name means something, to a sheet or to ctxd itself.
@@ -56,6 +67,19 @@ impl Looks {
     pub fn part(&self, target: Target) -> &Style {
         self.parts.get(&target).map_or(self.of(target.owner), |slot| &self.styles[*slot])
     }
+}
+
+/// About the most memory that presenting the elements and their parts to the sheets takes.
+fn tree_bytes(model: &Model) -> usize {
+    const PER_NODE: usize = 700;
+    let nodes = model.settings.iter().map(|settings| match settings.kind {
+        Kind::Label | Kind::Button | Kind::Rect => 1,
+        Kind::Image | Kind::List | Kind::Table => 2,
+        Kind::ScrollRect | Kind::Textbox => 4,
+        Kind::Window => 8,
+        Kind::Graph => 4 + MAX_STYLED_SERIES,
+    });
+    nodes.sum::<usize>() * PER_NODE
 }
 
 fn slot(owner: Option<Id>) -> usize {

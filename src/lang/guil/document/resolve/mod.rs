@@ -14,9 +14,12 @@ use crate::lang::guil::schema::{Arg, check_datum, check_entry_count};
 use crate::lang::guil::syntax::{Expr, Form, Piece, Reference, too_deep};
 use crate::lang::guil::value::{Numeric, Value};
 use crate::lang::wording::quoted;
+use crate::memory::Claim;
 
 /// What following one reference costs, against the byte that copying text costs.
 const LOOKUP_STEPS: usize = 20;
+/// About the memory that a step leaves in use, as text or as part of an entry.
+const BYTES_PER_STEP: usize = 8;
 
 pub struct Resolver<'a> {
     document: &'a Document,
@@ -29,12 +32,23 @@ pub struct Resolver<'a> {
     /// Inside the subject of a conditional, where a missing value is expected.
     tolerant: bool,
     pub steps: usize,
+    room: Claim,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(document: &'a Document, report: &'a mut Report) -> Self {
-        let (known, resolving) = (HashMap::default(), Vec::new());
-        Self { document, report, known, resolving, depth: 0, deepest: 0, tolerant: false, steps: 0 }
+        let (known, resolving, room) = Default::default();
+        Self {
+            document,
+            report,
+            known,
+            resolving,
+            depth: 0,
+            deepest: 0,
+            tolerant: false,
+            steps: 0,
+            room,
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -45,7 +59,7 @@ impl<'a> Resolver<'a> {
         self.steps += steps;
         match self.is_exhausted() {
             true => Err(span.fault("the document's references expand too far")),
-            false => Ok(()),
+            false => span.claim(&mut self.room, steps * BYTES_PER_STEP),
         }
     }
 
