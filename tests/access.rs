@@ -2,6 +2,7 @@
 
 use std::os::unix::fs::PermissionsExt;
 
+use crate::limits::capped_ctxd;
 use crate::support::*;
 
 #[test]
@@ -48,17 +49,19 @@ fn only_the_right_token_draws_and_no_token_is_logged() {
 
 #[test]
 fn connections_without_the_token_cannot_keep_a_client_out() {
-    let folder = Scratch::new();
-    folder.write("token", "sesame");
-    let arguments = ["--size", "8x8", "--listen", "127.0.0.1:0,token-file=token"];
-    let daemon = Daemon::start_in(folder, ctxd(), &arguments);
-    let knock = |client: &mut Peer| client.show("\x1b_auth;sesame\x1b\\");
-    let mut early = daemon.connect();
-    knock(&mut early);
-    let mut strangers: Vec<_> = (0..300).map(|_| daemon.connect()).collect();
-    assert_eq!(knock(&mut daemon.connect()), "");
-    assert!(strangers[0].line().contains("needs its token"));
-    assert_eq!(early.show(""), "");
+    for command in [ctxd(), capped_ctxd()] {
+        let folder = Scratch::new();
+        folder.write("token", "sesame");
+        let arguments = ["--size", "8x8", "--listen", "127.0.0.1:0,token-file=token"];
+        let daemon = Daemon::start_in(folder, command, &arguments);
+        let knock = |client: &mut Peer| client.show("\x1b_auth;sesame\x1b\\");
+        let mut early = daemon.connect();
+        knock(&mut early);
+        let mut strangers: Vec<_> = (0..300).map(|_| daemon.connect()).collect();
+        assert_eq!(knock(&mut daemon.connect()), "");
+        assert!(strangers[0].line().contains("needs its token"));
+        assert_eq!(early.show(""), "");
+    }
 }
 
 #[test]

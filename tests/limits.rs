@@ -8,11 +8,16 @@ use crate::support::*;
 
 const GOOD: &str = "startFrame rgb 0 1 0 paint done\n";
 
-/// A daemon whose address space is capped at 1 GiB.
-pub fn capped(arguments: &[&str]) -> Daemon {
+/// ctxd with its address space capped at 1 GiB.
+pub fn capped_ctxd() -> Command {
     let mut shell = Command::new("sh");
     shell.args(["-c", r#"ulimit -v 1048576 && exec "$@""#, "-", env!("CARGO_BIN_EXE_ctxd")]);
-    Daemon::start_in(Scratch::new(), shell, arguments)
+    shell
+}
+
+/// The number of threads is fixed, since each has a stack.
+fn capped(arguments: &[&str]) -> Daemon {
+    Daemon::start_in(Scratch::new(), capped_ctxd(), &[&["--threads", "2"], arguments].concat())
 }
 
 fn frame(drawing: String) -> String {
@@ -110,6 +115,29 @@ fn many_clients_within_their_limits_cannot_exhaust_memory_together() {
         assert_eq!(daemon.connect().show(GOOD), "");
         clients.into_iter().for_each(|client| drop(client.finish()));
         assert_eq!(daemon.connect().show(&heavy), "");
+    }
+}
+
+#[test]
+fn a_picture_that_takes_all_memory_is_drawn_or_refused() {
+    let folder = Scratch::new();
+    let render = ["render", "-", "-o", "a.png"];
+    let serve = ["--socket", "s", "--display", "png:a.png", "--control", "c"];
+    for arguments in [&render[..], &serve] {
+        let mut command = capped_ctxd();
+        command.current_dir(folder.root()).args(arguments).args(["--size", "8192x8192"]);
+        let ran = Ran::of(&mut command, GOOD.as_bytes());
+        let is_refused = ran.code == 1 && ran.stderr.contains("not enough memory");
+        assert!(is_refused || (ran.code == 0 && folder.root().join("a.png").exists()), "{ran:?}");
+    }
+}
+
+#[test]
+fn the_clients_pictures_come_on_top_of_the_daemons_own_total() {
+    let daemon = Daemon::start(&["--size", "1920x1080", "--display", "web:127.0.0.1:0"]);
+    let mut clients: Vec<_> = (0..70).map(|_| daemon.connect()).collect();
+    for frame in [GOOD, &frame(String::new())] {
+        clients.iter_mut().for_each(|client| assert_eq!(client.show(frame), ""));
     }
 }
 

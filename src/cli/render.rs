@@ -68,6 +68,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         eprint(source.locate(diagnostic))
     });
     if let Some(picture) = drawn.picture {
+        // For its rows as the encoder takes them, and for the file.
+        still::room_for(2, picture.size()).map_err(|short| source.error(&short))?;
         source::write(&arguments.output, &picture.encode_png()?)?;
     }
     Ok(exit_code(!drawn.was_refused))

@@ -10,6 +10,7 @@ use crate::client::{self, Client, DEFAULT_CELL, Host, Language, Settings, Theme}
 use crate::daemon::config::{DEFAULT_BACKGROUND, DEFAULT_SIZE, default_threads};
 use crate::lang::istf::Sheet;
 use crate::lang::{Diagnostic, Position, gsk};
+use crate::memory;
 use crate::pixels::{Bitmap, Damage, Pixel, Size, TRANSPARENT, over};
 use crate::raster::{Renderer, Start, Workers};
 use crate::scene::Update;
@@ -34,19 +35,29 @@ pub struct Drawn {
 type Report<'a> = &'a mut dyn FnMut(&Diagnostic);
 
 pub fn draw(source: &Source, language: Language, options: Options, report: Report<'_>) -> Drawn {
-    match language {
+    let drawn = match language {
         Language::Ctx => replay(&[&source.bytes], options, report),
         Language::Guil => replay(
             &[Envelope::Guil.to_string().as_bytes(), &source.bundle(), ENVELOPE_END.as_bytes()],
             options,
             report,
         ),
-        Language::Gsk => {
-            let picture =
-                draw_gsk(source, &options, report).inspect_err(|refusal| report(refusal)).ok();
-            Drawn { was_refused: picture.is_none(), picture }
-        }
-    }
+        Language::Gsk => draw_gsk(source, &options, report)
+            .map(|picture| Drawn { picture: Some(picture), was_refused: false }),
+    };
+    drawn.unwrap_or_else(|refusal| {
+        report(&refusal);
+        Drawn { picture: None, was_refused: true }
+    })
+}
+
+/// Asks for the memory of `count` more pictures.
+pub fn room_for(count: usize, size: Size) -> Result<(), Diagnostic> {
+    memory::room_for_client(size.bytes().saturating_mul(count), 0).map_err(|_| {
+        let reason =
+            format!("there is not enough memory for a {size} picture; pass a smaller --size");
+        Diagnostic::error(Position::START, reason)
+    })
 }
 
 /// Unlike the daemon, this lets the document choose the size and read its files.
@@ -62,6 +73,7 @@ fn draw_gsk(source: &Source, options: &Options, report: Report<'_>) -> Result<Bi
         .map_or_else(own_size, Ok)
         .map_err(|why| refuse(format!("{why}; pass --size to scale it")))?;
 
+    room_for(1, size)?;
     let (scene, mut canvas) = (client::fit(document, size), Renderer::canvas(size));
     let mut renderer = Renderer::new(Workers::new(default_threads()));
     renderer
@@ -74,8 +86,9 @@ fn draw_gsk(source: &Source, options: &Options, report: Report<'_>) -> Result<Bi
     Ok(canvas)
 }
 
-fn replay(stream: &[&[u8]], options: Options, report: Report<'_>) -> Drawn {
+fn replay(stream: &[&[u8]], options: Options, report: Report<'_>) -> Result<Drawn, Diagnostic> {
     let size = options.size.unwrap_or(DEFAULT_SIZE);
+    room_for(2, size)?;
     let screen = Screen::new(
         size,
         options.background.unwrap_or(DEFAULT_BACKGROUND),
@@ -94,7 +107,11 @@ fn replay(stream: &[&[u8]], options: Options, report: Report<'_>) -> Drawn {
     stream.iter().for_each(|bytes| client.feed(bytes, now));
     client.finish(now);
     let LastFrame { has_shown, was_refused, .. } = *client.host();
-    Drawn { picture: (has_shown || !was_refused).then(|| screen.hub().screenshot()), was_refused }
+    let picture =
+        (has_shown || !was_refused).then(|| room_for(1, size).map(|()| screen.hub().screenshot()));
+    // Or the surface would leave its picture in a backdrop, which is one more.
+    screen.clear();
+    Ok(Drawn { picture: picture.transpose()?, was_refused })
 }
 
 struct LastFrame<'a> {

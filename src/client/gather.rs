@@ -30,7 +30,7 @@ impl Gathered {
         let reason = if length > self.limit {
             format!("this document or envelope may have at most {} bytes", self.limit)
         } else if !share.resize(capacity.saturating_sub(ALWAYS_ALLOWED)) {
-            "too many large documents are arriving at once; try again".to_owned()
+            "ctxd is short of memory for large documents; try again later".to_owned()
         } else {
             bytes.reserve_exact(capacity - bytes.len());
             return bytes.extend_from_slice(more);

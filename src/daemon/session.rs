@@ -47,7 +47,6 @@ pub fn connector(sessions: &Arc<Sessions>, profile: Profile) -> Connect {
 
 fn start(sessions: &Arc<Sessions>, name: String, profile: Profile) -> Result<Link, String> {
     sessions.make_room()?;
-    memory::room_for_client(0, STACK_BYTES).map_err(|short| short.to_string())?;
     let (mailbox, messages) = mpsc::channel();
     let queued_inputs = Arc::new(AtomicUsize::new(0));
     let surface = sessions.screen().surface(profile.region, {

@@ -9,11 +9,15 @@ use tokio::sync::oneshot;
 
 use crate::display::ClientStatus;
 use crate::input::Input;
+use crate::memory::{self, Claim};
+use crate::raster::STACK_BYTES;
 use crate::rate::PerSecond;
 use crate::screen::Screen;
 use crate::transport::{Inbound, Outbox};
 
 const MAX_CLIENTS: usize = 256;
+/// So many may wait for their token even when memory is tight, as clients that start together do.
+const MIN_STRANGERS: usize = 8;
 /// Each client has its own ration, but gets a new one by connecting again.
 const MAX_LOGGED_PER_SECOND: u32 = 100;
 
@@ -74,12 +78,15 @@ impl Sessions {
     /// Connections without their token cannot keep a client out: the oldest gives way.
     pub fn make_room(&self) -> Result<(), String> {
         let mut mailboxes = self.mailboxes.lock();
-        if mailboxes.len() >= MAX_CLIENTS {
+        let strangers = mailboxes.values().filter(|mailbox| mailbox.is_stranger).count();
+        // A stack that gives way is freed a moment later, so this starts before clients are refused.
+        let is_tight = || strangers > MIN_STRANGERS && Claim::of(STACK_BYTES).is_err();
+        if mailboxes.len() >= MAX_CLIENTS || is_tight() {
             let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.is_stranger).next();
             let (_, stranger) = oldest.ok_or(format!("ctxd already has {MAX_CLIENTS} clients"))?;
             let _ = stranger.sender.send(Message::GiveWay);
         }
-        Ok(())
+        memory::room_for_client(0, STACK_BYTES).map_err(|short| short.to_string())
     }
 
     pub fn register(

@@ -4,12 +4,13 @@ use std::fs::{self, File};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use parking_lot::Mutex;
 use rustix::process::{Resource, getrlimit};
 
-use super::{Short, allocator};
+use super::{PICTURES, Short, allocator};
 use crate::rate::PerSecond;
 
 /// Giving memory back holds up every thread's allocations for a moment.
@@ -43,26 +44,38 @@ struct Amounts {
 struct Gauge {
     /// `/proc/self/status`, held open so that it can be read when descriptors have run out.
     usage: File,
+    /// The system's.
     limits: Amounts,
+    own_limit: usize,
     releases: Mutex<PerSecond>,
 }
 
-/// Keeps the process within `limit`, and within its `ulimit -v`, its control group and the machine.
-pub fn watch(limit: usize) {
+/// Keeps the process within `own_limit`, and within its `ulimit -v`, its control group and the machine.
+pub fn watch(own_limit: usize) {
     let Ok(usage) = File::open("/proc/self/status") else { return };
     let read = |path: &Path| fs::read_to_string(path).ok();
     let address_space = getrlimit(Resource::As).current.and_then(|bytes| bytes.try_into().ok());
     let limits = Amounts {
         address_space: address_space.unwrap_or(usize::MAX),
-        resident: system_limits(read).into_iter().fold(limit, usize::min),
+        resident: system_limits(read).into_iter().min().unwrap_or(usize::MAX),
     };
-    let _ = GAUGE.set(Gauge { usage, limits, releases: PerSecond::new(Instant::now()).into() });
+    let _ = GAUGE.set(Gauge {
+        usage,
+        limits,
+        own_limit,
+        releases: PerSecond::new(Instant::now()).into(),
+    });
 }
 
 pub fn check(need: Need, bytes: usize, reserved: usize) -> Result<(), Short> {
     let Some(gauge) = GAUGE.get() else { return Ok(()) };
     let wanted = Amounts { address_space: bytes.saturating_add(reserved), resident: bytes };
-    let fits = || gauge.used().is_none_or(|used| fits(need, used, wanted, gauge.limits));
+    let fits = || {
+        let own = need.part_of(gauge.own_limit).saturating_add(PICTURES.load(Relaxed));
+        gauge.used().is_none_or(|used| {
+            used.resident.saturating_add(bytes) <= own && fits(need, used, wanted, gauge.limits)
+        })
+    };
     let release = || {
         let is_due = gauge.releases.lock().count(Instant::now()) <= RELEASES_PER_SECOND;
         is_due.then(allocator::release).is_some()

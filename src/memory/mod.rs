@@ -22,6 +22,9 @@ const CLAIM_STEP: usize = 1 << 20;
 /// All claims together. The system may not have seen their memory yet.
 static CLAIMED: AtomicUsize = AtomicUsize::new(0);
 
+/// All [`Pictures`] together.
+static PICTURES: AtomicUsize = AtomicUsize::new(0);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("ctxd is short of memory; send less at once, or try again later")]
 pub struct Short;
@@ -35,6 +38,23 @@ fn room_for(bytes: usize) -> Result<(), Short> {
 /// bytes of address space, such as a stack, little will be touched.
 pub fn room_for_client(bytes: usize, reserved: usize) -> Result<(), Short> {
     gauge::check(Need::Ordinary, bytes, reserved)
+}
+
+/// Pictures whose size the user chose and whose number is limited. They come on top of ctxd's own
+/// total, though not of the system's.
+pub struct Pictures(usize);
+
+impl Pictures {
+    pub fn new(bytes: usize) -> Self {
+        PICTURES.fetch_add(bytes, Relaxed);
+        Self(bytes)
+    }
+}
+
+impl Drop for Pictures {
+    fn drop(&mut self) {
+        PICTURES.fetch_sub(self.0, Relaxed);
+    }
 }
 
 /// Room for a piece of work that takes a while to fill it, held so that others do not count on the

@@ -41,6 +41,11 @@ impl Size {
     pub fn pixel_count(self) -> usize {
         self.width as usize * self.height as usize
     }
+
+    /// The memory that a picture of this size takes.
+    pub fn bytes(self) -> usize {
+        self.pixel_count().saturating_mul(size_of::<super::Pixel>())
+    }
 }
 
 impl fmt::Display for Size {

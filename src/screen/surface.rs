@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::Screen;
 use super::stack::LayerId;
-use crate::memory;
-use crate::pixels::{Bitmap, Damage, Pixel, Size};
+use crate::memory::{self, Pictures};
+use crate::pixels::{Bitmap, Damage, Size};
 use crate::raster::{Refusal, Renderer, Start};
 use crate::scene::{Node, Transform, Update, add_difference};
 
@@ -26,6 +26,7 @@ pub struct Surface {
     id: LayerId,
     renderer: Renderer,
     spare: Option<Bitmap>,
+    pictures: Option<Pictures>,
     /// Where `spare` differs from the picture on show.
     stale: Damage,
     scene: Node,
@@ -42,6 +43,7 @@ impl Surface {
             id,
             renderer,
             spare: None,
+            pictures: None,
             stale,
             scene: Node::empty(),
             overdrawn,
@@ -102,8 +104,10 @@ impl Surface {
         opaque: bool,
     ) -> Result<(), DrawError> {
         if self.spare.is_none() {
-            let bytes = damage.size().pixel_count() * size_of::<Pixel>();
-            memory::room_for_client(bytes, 0).map_err(Refusal::from)?;
+            let size = damage.size();
+            self.stale.add(size.area());
+            self.pictures.get_or_insert_with(|| Pictures::new(2 * size.bytes()));
+            memory::room_for_client(size.bytes(), 0).map_err(Refusal::from)?;
         }
         let spare = self.spare.get_or_insert_with(|| Renderer::canvas(damage.size()));
         if let Some(shown) =
@@ -116,16 +120,12 @@ impl Surface {
         self.stale = damage;
         let Ok(drawn) = drawn else {
             self.spare = None;
-            self.stale.add(self.stale.size().area());
             return Err(DrawError::Panicked);
         };
         drawn?;
 
         self.opaque = opaque;
         self.screen.change(|stack| stack.present(self.id, &mut self.spare, &self.stale, opaque));
-        if self.spare.is_none() {
-            self.stale.add(self.stale.size().area());
-        }
         Ok(())
     }
 }
@@ -142,11 +142,28 @@ mod tests {
     use crate::raster::Workers;
     use crate::scene::{Color, Rect};
 
+    fn dot(x: f32) -> Node {
+        Node::fill(Rect::from_xywh(x, 0.0, 4.0, 4.0), Color::WHITE)
+    }
+
+    #[test]
+    fn a_new_spare_gets_all_that_is_on_show_whatever_came_before() {
+        let size = Size::new(64, 16);
+        let screen = Screen::new(size, [0, 0, 0, 255], Workers::new(1));
+        let mut surface = screen.surface(size.area(), drop);
+        surface.show(Update::Replace(Node::container(vec![dot(0.0)]))).unwrap();
+        // As after a frame that there was no memory for.
+        surface.stale.take();
+        surface.show(Update::Replace(Node::container(vec![dot(0.0), dot(48.0)]))).unwrap();
+        surface.show(Update::Over(dot(32.0))).unwrap();
+        drop(surface);
+        assert_eq!([1, 33, 49].map(|x| screen.hub().screenshot().pixel(x, 1)), [[255; 4]; 3]);
+    }
+
     #[test]
     fn a_panic_in_drawing_costs_that_frame_only() {
         let (size, black, white) = (Size::new(64, 16), [0, 0, 0, 255], [255; 4]);
         let screen = Screen::new(size, black, Workers::new(1));
-        let dot = |x| Node::fill(Rect::from_xywh(x, 0.0, 4.0, 4.0), Color::WHITE);
         let dots = || [1, 33, 49].map(|x| screen.hub().screenshot().pixel(x, 1));
         let mut surface = screen.surface(size.area(), drop);
         surface.show(Update::Replace(dot(0.0))).unwrap();

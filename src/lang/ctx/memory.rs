@@ -60,7 +60,7 @@ impl Meter {
         let granted = bytes.next_multiple_of(STEP).max(ALWAYS_ALLOWED).min(self.limit);
         if !self.share.resize(granted.saturating_sub(ALWAYS_ALLOWED)) {
             return Err(Fault::Limit(format!(
-                "more {} than the other clients leave memory for",
+                "more {} than ctxd has memory for just now",
                 self.what
             )));
         }

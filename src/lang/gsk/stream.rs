@@ -52,8 +52,8 @@ fn sniff_text(text: &str) -> Option<bool> {
 
 /// Whether `document` ends where one could: after a whole node, with every block closed.
 pub fn is_complete(document: &[u8]) -> bool {
-    // For the decoded text and the open blocks.
-    let Ok(_claim) = Claim::of(document.len().saturating_mul(4)) else { return false };
+    // For the decoded text and the open blocks. Without room, reading it will tell the sender so.
+    let Ok(_claim) = Claim::of(document.len().saturating_mul(4)) else { return true };
     let mut closers = Vec::new();
     let mut ends_a_statement = false;
     for (token, _) in all_tokens(&String::from_utf8_lossy(document)) {

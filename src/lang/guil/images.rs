@@ -100,6 +100,6 @@ fn load(file: &[u8], allowance: &mut Allowance) -> Result<(Image, Share), String
     let mut share = DECODED.share();
     match share.resize(bitmap.bytes().len()) {
         true => Ok((Image::new(bitmap), share)),
-        false => Err("the memory for all clients' images is used up".into()),
+        false => Err("ctxd is short of memory for images".into()),
     }
 }

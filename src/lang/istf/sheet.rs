@@ -10,6 +10,8 @@ use crate::lang::Diagnostic;
 use crate::memory::Claim;
 
 const MAX_SHEET_BYTES: usize = 2 << 20;
+/// One of this size is never refused for want of memory.
+pub const SMALL_SHEET_BYTES: usize = 8 << 10;
 /// The most memory that reading a byte takes, for its token and its tuple.
 const MEMORY_PER_BYTE: usize = 120;
 
@@ -43,8 +45,8 @@ impl Sheet {
             let message = format!("a style sheet may have at most {MAX_SHEET_BYTES} bytes");
             return Err(Place::START.error(message));
         }
-        let _room =
-            Claim::of(text.len() * MEMORY_PER_BYTE).map_err(|short| Place::START.error(short))?;
+        let memory = text.len().saturating_sub(SMALL_SHEET_BYTES) * MEMORY_PER_BYTE;
+        let _room = Claim::of(memory).map_err(|short| Place::START.error(short))?;
         let (tuples, warnings) = match Format::of(text) {
             Format::Css => read_css(text)?,
             Format::Istf => (read_istf(text)?, Vec::new()),
