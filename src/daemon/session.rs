@@ -80,7 +80,7 @@ fn run(
     messages: &mpsc::Receiver<Message>,
     queued_inputs: &AtomicUsize,
 ) {
-    let mut ended = false;
+    let (mut ended, mut awaited) = (false, None);
     while !ended && !client.is_closed() {
         let message = match client.deadline() {
             Some(deadline) => {
@@ -104,7 +104,10 @@ fn run(
             Some(Message::Set { name, value, outcome }) => {
                 drop(outcome.send(client.set(&name, &value, now)))
             }
-            Some(Message::GiveWay) => client.give_way(),
+            Some(Message::GiveWay(leaving)) => {
+                awaited = Some(leaving);
+                client.give_way();
+            }
             None => client.wake(now),
         };
         if catch_unwind(AssertUnwindSafe(step)).is_err() {
@@ -125,6 +128,7 @@ fn run(
     if was_large || sessions.is_empty() {
         memory::allocator::release();
     }
+    drop(awaited);
 }
 
 /// What a client's core acts on.

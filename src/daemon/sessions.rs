@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, mpsc};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
@@ -18,6 +18,7 @@ use crate::transport::{Inbound, Outbox};
 const MAX_CLIENTS: usize = 256;
 /// So many may wait for their token even when memory is tight, as clients that start together do.
 const MIN_STRANGERS: usize = 8;
+const TIME_TO_GIVE_WAY: Duration = Duration::from_millis(100);
 /// Each client has its own ration, but gets a new one by connecting again.
 const MAX_LOGGED_PER_SECOND: u32 = 100;
 
@@ -27,8 +28,13 @@ pub type SetOutcome = Result<bool, String>;
 pub enum Message {
     Inbound(Inbound),
     Input(Input),
-    Set { name: String, value: String, outcome: oneshot::Sender<SetOutcome> },
-    GiveWay,
+    Set {
+        name: String,
+        value: String,
+        outcome: oneshot::Sender<SetOutcome>,
+    },
+    /// What it holds is dropped as the client's thread ends.
+    GiveWay(mpsc::Sender<()>),
 }
 
 struct Mailbox {
@@ -84,7 +90,11 @@ impl Sessions {
         if mailboxes.len() >= MAX_CLIENTS || is_tight() {
             let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.is_stranger).next();
             let (_, stranger) = oldest.ok_or(format!("ctxd already has {MAX_CLIENTS} clients"))?;
-            let _ = stranger.sender.send(Message::GiveWay);
+            drop(mailboxes);
+            // Or a flood of connections would start threads faster than these end.
+            let (leaving, left) = mpsc::channel();
+            let _ = stranger.sender.send(Message::GiveWay(leaving));
+            let _ = left.recv_timeout(TIME_TO_GIVE_WAY);
         }
         memory::room_for_client(0, STACK_BYTES).map_err(|short| short.to_string())
     }

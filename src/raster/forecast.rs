@@ -28,18 +28,18 @@ pub fn is_worthwhile(pass: Pass<'_>, items: &[&Item<'_>]) -> bool {
     pass.budget.afford(guess).is_err()
 }
 
-/// What preparing the items' effects will cost. Equal ones may be made only once, and
-/// one that lies in the box of its clips is taken to be seen.
-pub fn effects(pass: Pass<'_>, items: &[&Item<'_>]) -> usize {
-    let (mut seen, mut sum) = (HashSet::default(), 0_usize);
+/// Refuses if preparing the items' effects would pass the budget. Equal ones may be made only once,
+/// and one that lies in the box of its clips is taken to be seen.
+pub fn check_effects(pass: Pass<'_>, items: &[&Item<'_>]) -> Result<(), Refusal> {
+    let (mut seen, mut work, mut memory) = (HashSet::default(), 0_usize, 0_usize);
     for_each_item(items.iter().copied(), &mut |item| {
-        if let Some((key, least)) = effect::forecast(pass, item)
-            && seen.insert(key)
+        if let Some(cost) = effect::forecast(pass, item)
+            && seen.insert(cost.key)
         {
-            sum = sum.saturating_add(least);
+            (work, memory) = (work.saturating_add(cost.work), memory.saturating_add(cost.memory));
         }
     });
-    sum
+    pass.budget.afford(work).and_then(|()| pass.budget.afford_memory(memory))
 }
 
 fn for_each_item<'i, 'a: 'i>(

@@ -116,7 +116,7 @@ impl Pass<'_> {
             rows.iter().flatten().map(|window| window.area.size().pixel_count()).sum();
         let helpers = (pixels + needed.len() * PIXELS_PER_ITEM) / PIXELS_PER_THREAD;
         if forecast::is_worthwhile(self, &needed) {
-            self.budget.afford(forecast::effects(self, &needed))?;
+            forecast::check_effects(self, &needed)?;
             self.forecast_painting(&items, &rows, size, helpers)?;
         }
         let batch = needed.len() / 64 + 1;

@@ -260,6 +260,16 @@ fn layers_and_blurs_past_the_budget_are_refused_before_their_work_is_done() {
 }
 
 #[test]
+fn effects_whose_pictures_cannot_all_be_held_are_refused_before_one_is_made() {
+    let size = Size::new(2000, 2000);
+    let (tile, area) = (Rect::new(0.0, 0.0, 9.0, 9.0), Rect::from(size.area()));
+    let dot = |n: u16| Node::fill(tile, Color::new(f32::from(n) / 99.0, 0.0, 0.0, 1.0));
+    let tilings = (0..40).map(|n| dot(n).with_effect(Effect::Repeat { tile, area })).collect();
+    let (drawn, spent) = draw_within(4_000_000_000, &Node::container(tilings), size);
+    assert!(drawn == Err(Refusal::Memory) && spent < 1_000_000, "{drawn:?} after {spent}");
+}
+
+#[test]
 fn effects_nest_deeper_than_one_stack_holds() {
     let draw = || {
         let dot = Node::fill(Rect::new(0.0, 0.0, 8.0, 8.0), Color::WHITE);
