@@ -58,9 +58,8 @@ impl Pass<'_> {
         if area.width().max(area.height()) > MAX_OFFSCREEN_SIDE {
             return Err(Refusal::Memory);
         }
-        let pixels = area.size().pixel_count();
-        let _picture = self.budget.borrow(pixels * 4)?;
-        self.budget.spend(pixels + WORK_PER_PICTURE)?;
+        let _picture = self.budget.borrow(area.size().bytes())?;
+        self.budget.spend(area.size().pixel_count() + WORK_PER_PICTURE)?;
         let mut canvas = Renderer::canvas(area.size());
         let transform = transform.post_translate(-area.left as f32, -area.top as f32);
         let inner = Self { depth: self.depth + 1, ..self };

@@ -9,7 +9,7 @@ use super::limits::{
 };
 use super::memory::Meter;
 use super::texels;
-use crate::pixels::{Bitmap, Pixel, Size};
+use crate::pixels::{Bitmap, Size};
 use crate::scene::Image;
 
 /// What a texture takes beyond its pixels and id, about.
@@ -58,10 +58,7 @@ impl Textures {
         let replaced = self.stored.remove(id).inspect(|old| self.meter.refund(old.bytes));
         let still_held =
             replaced.filter(|old| old.last_frame == self.frame).map_or(0, |old| old.bytes);
-        let bytes = size
-            .pixel_count()
-            .saturating_mul(size_of::<Pixel>())
-            .saturating_add(id.len() + OVERHEAD);
+        let bytes = size.bytes().saturating_add(id.len() + OVERHEAD);
         if self.meter.charge(bytes).is_err() {
             if !std::mem::replace(&mut self.is_swept, true) {
                 self.evict_idle(0);

@@ -24,7 +24,7 @@ pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeEr
     let state = state.unwrap_or(Cicp::SRGB);
     let length = reader.output_buffer_size().ok_or_else(|| damaged("it is too large"))?;
     let working_rows = length / size.height as usize * WORKING_ROWS;
-    let _claim = Claim::of(length + working_rows + size.pixel_count() * size_of::<Pixel>())?;
+    let _claim = Claim::of(length + working_rows + size.bytes())?;
     let mut data = vec![0; length];
     let frame = reader.next_frame(&mut data).map_err(damaged)?;
     let data = &data[..frame.buffer_size()];

@@ -50,7 +50,7 @@ pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeEr
     if !(1..=MAX_CHUNK_BYTES).contains(&chunk_bytes) {
         return Err(damaged(format!("a strip or tile has over {} MiB", MAX_CHUNK_BYTES >> 20)));
     }
-    let _claim = Claim::of(size.pixel_count() * size_of::<Pixel>() + 2 * chunk_bytes as usize)?;
+    let _claim = Claim::of(size.bytes() + 2 * chunk_bytes as usize)?;
     let mut bitmap = Bitmap::new(size);
     let across = width.div_ceil(chunk_width);
     for index in 0..across * height.div_ceil(chunk_height) {

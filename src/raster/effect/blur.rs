@@ -53,6 +53,7 @@ impl Axis {
 /// The pictures that a blur goes through.
 pub(super) struct Plan {
     axes: [Axis; 2],
+    is_shrunk: bool,
     /// The sharp picture, in small pixels.
     source: Area,
     /// The blurred picture, in small pixels.
@@ -64,7 +65,8 @@ impl Plan {
     pub fn new(sigma: f32, transform: Transform, result: Area) -> Self {
         let (across, down) = transform.get_scale();
         let [across, down] = [across, down].map(|scale| Axis::new(sigma * scale));
-        let small = match across.shrink > 1 || down.shrink > 1 {
+        let is_shrunk = across.shrink > 1 || down.shrink > 1;
+        let small = match is_shrunk {
             false => result,
             true => Area::new(
                 across.locate(result.left).0,
@@ -74,7 +76,7 @@ impl Plan {
             ),
         };
         let source = small.outset(across.kernel.len() as i32 / 2, down.kernel.len() as i32 / 2);
-        Self { axes: [across, down], source, small, result }
+        Self { axes: [across, down], is_shrunk, source, small, result }
     }
 
     /// That of blurring, and of a sharp picture with nothing in it.
@@ -98,14 +100,13 @@ fn blurred<const CHANNELS: usize>(job: Job<'_>, sigma: f32) -> Result<Vec<u8>, R
     let plan = Plan::new(sigma, job.transform, area);
     pass.budget.spend(plan.own_work(CHANNELS))?;
 
-    let Plan { axes: ref axes @ [ref across, ref down], source, small, .. } = plan;
+    let Plan { axes: ref axes @ [ref across, ref down], is_shrunk, source, small, .. } = plan;
     let shrink = Transform::from_scale(1.0 / across.shrink as f32, 1.0 / down.shrink as f32);
     let sharp = pass.offscreen(job.child, job.transform.post_concat(shrink), source)?;
     let (read, written) = (source.size().pixel_count(), area.size().pixel_count());
     let _pictures = pass.budget.borrow(read * (4 + CHANNELS) + 2 * written * CHANNELS)?;
     let soft = convolve::<CHANNELS>(&sharp, axes, small.size());
     drop(sharp);
-    let is_shrunk = across.shrink > 1 || down.shrink > 1;
     Ok(if is_shrunk { enlarge::<CHANNELS>(&soft, small, axes, area) } else { soft })
 }
 

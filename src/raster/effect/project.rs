@@ -35,7 +35,7 @@ pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refu
     let drawn = bounds.transformed(grid).round_out().outset(2, 2);
     let flat = Image::new(pass.offscreen(job.child, grid, drawn)?);
     let _pictures =
-        pass.budget.borrow(flat.bitmap().bytes().len() * 4 / 3 + area.size().pixel_count() * 4)?;
+        pass.budget.borrow(flat.bitmap().bytes().len() * 4 / 3 + area.size().bytes())?;
     let back = back.then(grid.post_translate(-drawn.left as f32, -drawn.top as f32));
 
     let mut result = Bitmap::new(area.size());

@@ -7,8 +7,8 @@ use tiny_skia::{FillRule, Paint, Path, PathBuilder, PixmapMut, Rect, Transform};
 
 use crate::lang::wording::quoted;
 use crate::memory::Claim;
+use crate::pixels::Bitmap;
 use crate::pixels::decode::{Allowance, DecodeError, damaged};
-use crate::pixels::{Bitmap, Pixel};
 
 /// These keep each shape quick to draw, since the time is checked only between shapes.
 const MAX_BYTES: usize = 1 << 20;
@@ -38,7 +38,7 @@ pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeEr
     let height = length(root, "height")?.or(view.map(|view| view.h as f32)).unwrap_or_default();
     let size = allowance.admit(width.ceil() as u32, height.ceil() as u32)?;
     let size = size.within_limit().map_err(damaged)?;
-    claim.add(size.pixel_count() * size_of::<Pixel>())?;
+    claim.add(size.bytes())?;
     let transform = view.map_or_else(Transform::identity, |view| {
         let [x, y, view_width, view_height] =
             [view.x, view.y, view.w, view.h].map(|number| number as f32);
