@@ -15,12 +15,12 @@ use embedded_graphics_core::image::GetPixel;
 use embedded_graphics_core::pixelcolor::Rgb565;
 use embedded_graphics_core::prelude::*;
 
-const PROMISE: usize = 16 * 1024;
+const RAM_LIMIT: usize = 16 * 1024;
 const UART_BUFFER: usize = 1024;
 const SIDE: usize = 64;
 /// Unused stack is filled with the mark, to this depth.
 const MARK: u8 = 0xa5;
-const MARKED: usize = PROMISE;
+const MARKED: usize = RAM_LIMIT;
 
 #[link(name = "c")]
 unsafe extern "C" {
@@ -33,15 +33,15 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
     abort()
 }
 
-struct Glass([u16; SIDE * SIDE]);
+struct Framebuffer([u16; SIDE * SIDE]);
 
-impl OriginDimensions for Glass {
+impl OriginDimensions for Framebuffer {
     fn size(&self) -> Size {
         Size::new_equal(SIDE as u32)
     }
 }
 
-impl DrawTarget for Glass {
+impl DrawTarget for Framebuffer {
     type Color = Rgb565;
     type Error = Infallible;
 
@@ -56,7 +56,7 @@ impl DrawTarget for Glass {
     }
 }
 
-impl GetPixel for Glass {
+impl GetPixel for Framebuffer {
     type Color = Rgb565;
 
     fn pixel(&self, Point { x, y }: Point) -> Option<Rgb565> {
@@ -84,7 +84,7 @@ fn mark_stack() -> *const u8 {
 }
 
 #[inline(never)]
-fn firmware(device: &mut Device, screen: &mut ReadBack<Glass>, request: &[u8], reply: &mut Line) {
+fn firmware(device: &mut Device, screen: &mut ReadBack<Framebuffer>, request: &[u8], reply: &mut Line) {
     let Ok(()) = device.receive(request, screen, |bytes| reply.write(bytes));
     device.input(Input::Press(1, 2), |bytes| reply.write(bytes));
 }
@@ -93,7 +93,7 @@ fn firmware(device: &mut Device, screen: &mut ReadBack<Glass>, request: &[u8], r
 extern "C" fn main() -> c_int {
     let (mut host, mut encoder) = (Host::new(1, 115_200), None);
     let (mut device, mut screen) =
-        (Device::new(UART_BUFFER as u16), ReadBack(Glass([0; SIDE * SIDE])));
+        (Device::new(UART_BUFFER as u16), ReadBack(Framebuffer([0; SIDE * SIDE])));
     let (mut request, mut reply) = (Line([0; UART_BUFFER], 0), Line([0; UART_BUFFER], 0));
     let wanted: [u32; SIDE * SIDE] = core::array::from_fn(|at| (at * at / 7) as u32 & 0xffff);
     let (mut shown, mut stack) = ([0; SIDE * SIDE], 0);
@@ -129,7 +129,7 @@ extern "C" fn main() -> c_int {
     let total = size_of::<Device>() + stack + UART_BUFFER;
     let format = c"state %zu + stack %zu + receive buffer %zu = %zu of %zu bytes\n";
     // SAFETY: the format asks for five values of type size_t.
-    unsafe { printf(format.as_ptr(), size_of::<Device>(), stack, UART_BUFFER, total, PROMISE) };
+    unsafe { printf(format.as_ptr(), size_of::<Device>(), stack, UART_BUFFER, total, RAM_LIMIT) };
     let exact = screen.0.0.iter().map(|&color| u32::from(color)).eq(wanted);
-    c_int::from(!exact || total > PROMISE)
+    c_int::from(!exact || total > RAM_LIMIT)
 }

@@ -72,7 +72,7 @@ impl Device {
         let mut canvas = Adapter { screen, error: None };
         for &byte in bytes {
             if let Some(request) = self.deframer.push(byte).and_then(Request::parse) {
-                self.state.answer(&request, &mut canvas, &mut send);
+                self.state.handle(&request, &mut canvas, &mut send);
             }
         }
         canvas.error.map_or(Ok(()), Err)
@@ -92,7 +92,7 @@ impl Device {
 }
 
 impl State {
-    fn answer(&mut self, request: &Request, canvas: &mut dyn Canvas, send: &mut dyn FnMut(&[u8])) {
+    fn handle(&mut self, request: &Request, canvas: &mut dyn Canvas, send: &mut dyn FnMut(&[u8])) {
         match (request, self.session) {
             (&Request::Hello { session }, current) => {
                 let info = canvas.info(self.buffer);
@@ -109,7 +109,7 @@ impl State {
             }
             (&Request::Data { number, stamp, packet }, Some((_, info))) => {
                 self.stamp = stamp;
-                self.hold(number, packet);
+                self.store(number, packet);
                 match self.draw(&info, canvas) {
                     Some(()) => self.status(send),
                     None => self.restart(send),
@@ -120,7 +120,9 @@ impl State {
 
     fn begin(&mut self, session: u32, info: Info) {
         self.session = Some((session, info));
-        (self.stamp, self.next_packet, self.held) = (0, 0, 0);
+        self.stamp = 0;
+        self.next_packet = 0;
+        self.held = 0;
         self.inputs = Inputs::EMPTY;
         self.decoder.reset(info.format);
     }
@@ -130,7 +132,7 @@ impl State {
         Reply::Restarted.write(send);
     }
 
-    fn hold(&mut self, number: u8, packet: &[u8]) {
+    fn store(&mut self, number: u8, packet: &[u8]) {
         let ahead = number.wrapping_sub(self.next_packet) & NUMBER_MASK;
         if usize::from(ahead) < SLOTS {
             self.slots[usize::from(number) % SLOTS].set(packet);
@@ -138,7 +140,7 @@ impl State {
         }
     }
 
-    /// Draws every packet whose turn has come.
+    /// Draws the stored packets that are next in order.
     fn draw(&mut self, info: &Info, canvas: &mut dyn Canvas) -> Option<()> {
         while self.held & 1 != 0 {
             let packet = &self.slots[usize::from(self.next_packet) % SLOTS];
@@ -168,20 +170,20 @@ struct Inputs {
     /// The number of the first in the queue.
     first: u8,
     /// The newest move, which waits for the queue to empty.
-    moved: Option<Input>,
+    pending_move: Option<Input>,
 }
 
 impl Inputs {
     const EMPTY: Self =
-        Self { queue: [[0; INPUT_BYTES]; MAX_INPUTS], length: 0, first: 0, moved: None };
+        Self { queue: [[0; INPUT_BYTES]; MAX_INPUTS], length: 0, first: 0, pending_move: None };
 
     fn push(&mut self, input: Input) -> bool {
         match input {
             Input::Move(..) if self.length > 0 => {
-                self.moved = Some(input);
+                self.pending_move = Some(input);
                 return true;
             }
-            Input::Press(..) | Input::Release(..) => self.moved = None,
+            Input::Press(..) | Input::Release(..) => self.pending_move = None,
             _ => {}
         }
         let Some(slot) = self.queue.get_mut(self.length) else { return false };
@@ -198,9 +200,9 @@ impl Inputs {
             self.first = next;
         }
         if self.length == 0
-            && let Some(moved) = self.moved.take()
+            && let Some(pending_move) = self.pending_move.take()
         {
-            self.push(moved);
+            self.push(pending_move);
         }
     }
 }

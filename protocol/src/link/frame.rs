@@ -29,7 +29,7 @@ pub fn write(head: &[u8], body: &[u8], leading_zero: bool, send: &mut dyn FnMut(
 /// Finds the intact messages in a stream of bytes.
 pub struct Deframer {
     encoded: [u8; MAX_ENCODED],
-    /// May pass the buffer's size, which condemns the frame.
+    /// May exceed the buffer's size; such a frame is dropped.
     length: usize,
 }
 

@@ -7,9 +7,9 @@ use super::frame::Deframer;
 use super::message::{Info, Input, Reply, Request, Status};
 use super::window::Window;
 
-/// The first wait for an answer, beyond the line's own time. It doubles up to `HEARTBEAT`.
-const PATIENCE: Duration = Duration::from_millis(50);
-/// How often an idle or absent device is called.
+/// The first timeout for an answer, on top of the transmission time. It doubles up to `HEARTBEAT`.
+const FIRST_TIMEOUT: Duration = Duration::from_millis(50);
+/// How often an idle or absent device is polled.
 const HEARTBEAT: Duration = Duration::from_secs(1);
 /// After this many unanswered polls, six to nine seconds, the device is taken to be gone.
 const MAX_POLLS: u32 = 9;
@@ -37,11 +37,11 @@ pub struct Host {
     /// Present during a session.
     window: Option<Window>,
     next_input: u8,
-    owes_poll: bool,
+    needs_poll: bool,
     /// Hellos or polls since the last answer.
-    calls: u32,
-    /// When the present wait began.
-    since: Duration,
+    attempts: u32,
+    /// When the current timeout started.
+    timer_start: Duration,
 }
 
 impl Host {
@@ -53,9 +53,9 @@ impl Host {
             session: seed,
             window: None,
             next_input: 0,
-            owes_poll: false,
-            calls: 0,
-            since: Duration::ZERO,
+            needs_poll: false,
+            attempts: 0,
+            timer_start: Duration::ZERO,
         }
     }
 
@@ -92,7 +92,7 @@ impl Host {
                 Some(Reply::Status(status)) => self.status(&status, now, &mut notice),
                 Some(Reply::Restarted) if self.is_connected() => self.restart(),
                 // It has just booted, so there is no reason to wait long.
-                Some(Reply::Restarted) => self.calls = self.calls.min(1),
+                Some(Reply::Restarted) => self.attempts = self.attempts.min(1),
                 Some(Reply::Welcome { .. }) | None => {}
             }
         }
@@ -102,37 +102,37 @@ impl Host {
     /// Gives `send` whatever should go on the line now.
     pub fn transmit(&mut self, now: Duration, mut send: impl FnMut(&[u8])) {
         let due = now >= self.deadline();
-        if due && self.is_connected() && self.calls >= MAX_POLLS {
+        if due && self.is_connected() && self.attempts >= MAX_POLLS {
             self.restart();
         }
         if let Some(window) = &mut self.window {
-            let was_silent = window.in_flight() == 0;
-            if due || self.owes_poll {
-                self.owes_poll &= !window.send_poll(self.next_input, &mut send);
+            let was_idle = window.in_flight() == 0;
+            if due || self.needs_poll {
+                self.needs_poll &= !window.send_poll(self.next_input, &mut send);
             }
             window.send_packets(&mut send);
-            if was_silent && window.in_flight() > 0 {
-                self.since = now;
+            if was_idle && window.in_flight() > 0 {
+                self.timer_start = now;
             }
         } else if due {
             Request::Hello { session: self.session }.write(&mut send);
         }
         if due {
-            self.calls = self.calls.saturating_add(1);
-            self.since = now;
+            self.attempts = self.attempts.saturating_add(1);
+            self.timer_start = now;
         }
     }
 
     /// When [`transmit`](Self::transmit) is next needed. Once all is drawn, that is once a second.
     pub fn deadline(&self) -> Duration {
-        let patience = |calls: u32| (PATIENCE * (1 << calls.min(5))).min(HEARTBEAT);
+        let timeout = |attempts: u32| (FIRST_TIMEOUT * (1 << attempts.min(5))).min(HEARTBEAT);
         match &self.window {
-            None if self.calls == 0 => Duration::ZERO,
-            None => self.since + patience(self.calls),
-            Some(window) if window.is_empty() => self.since + HEARTBEAT,
+            None if self.attempts == 0 => Duration::ZERO,
+            None => self.timer_start + timeout(self.attempts),
+            Some(window) if window.is_empty() => self.timer_start + HEARTBEAT,
             Some(window) => {
                 let line = Duration::from_secs(10) * window.in_flight() as u32 / self.baud;
-                self.since + line + patience(self.calls)
+                self.timer_start + line + timeout(self.attempts)
             }
         }
     }
@@ -141,7 +141,7 @@ impl Host {
     pub fn restart(&mut self) {
         self.window = None;
         self.session = self.session.wrapping_add(1);
-        self.calls = 0;
+        self.attempts = 0;
     }
 
     fn welcome(&mut self, info: Option<Info>, now: Duration, notice: &mut dyn FnMut(Notice)) {
@@ -149,7 +149,10 @@ impl Host {
             _ if self.is_connected() => {}
             Some(info) => {
                 self.window = Some(Window::new(info.buffer, self.baud));
-                (self.next_input, self.owes_poll, self.calls, self.since) = (0, false, 0, now);
+                self.next_input = 0;
+                self.needs_poll = false;
+                self.attempts = 0;
+                self.timer_start = now;
                 notice(Notice::Connected(info));
             }
             None => notice(Notice::Unsupported),
@@ -163,7 +166,8 @@ impl Host {
             return self.restart();
         }
         if window.in_flight() < before {
-            (self.calls, self.since) = (0, now);
+            self.attempts = 0;
+            self.timer_start = now;
         }
         let seen = usize::from(self.next_input.wrapping_sub(status.first_input));
         for &input in status.inputs.iter().skip(seen) {
@@ -172,7 +176,7 @@ impl Host {
                 notice(Notice::Input(input));
             }
         }
-        // Repeats need no new poll while one may still be on its way.
-        self.owes_poll |= status.inputs.len() > seen || seen > 0 && window.in_flight() == 0;
+        // Repeated inputs need no new poll while one is still in flight.
+        self.needs_poll |= status.inputs.len() > seen || seen > 0 && window.in_flight() == 0;
     }
 }

@@ -127,7 +127,7 @@ pub(super) struct Adapter<'a, S: Screen> {
 }
 
 impl<S: Screen> Adapter<'_, S> {
-    fn note(&mut self, result: Result<(), ErrorOf<S>>) -> Option<()> {
+    fn record_error(&mut self, result: Result<(), ErrorOf<S>>) -> Option<()> {
         result.map_err(|error| self.error = Some(error)).ok()
     }
 }
@@ -142,19 +142,19 @@ impl<S: Screen> Canvas for Adapter<'_, S> {
 
     fn fill(&mut self, rect: Rect, color: u32) -> Option<()> {
         let result = self.screen.target().fill_solid(&rectangle(rect), Color::from_link(color));
-        self.note(result)
+        self.record_error(result)
     }
 
     fn row(&mut self, x: u16, y: u16, colors: &[u32]) -> Option<()> {
         let area = rectangle(Rect::new(x, y, colors.len() as u16, 1));
         let colors = colors.iter().map(|&color| Color::from_link(color));
         let result = self.screen.target().fill_contiguous(&area, colors);
-        self.note(result)
+        self.record_error(result)
     }
 
     fn copy(&mut self, rect: Rect, x: u16, y: u16) -> Option<()> {
         let result = self.screen.copy(rectangle(rect), Point::new(x.into(), y.into()));
-        self.note(result)
+        self.record_error(result)
     }
 
     fn read(&mut self, x: u16, y: u16) -> Option<u32> {

@@ -1,4 +1,4 @@
-//! The host's sending window: what is on its way, what was lost, and what more fits.
+//! The host's sending window: which packets are in flight or lost, and how much more may be sent.
 //!
 //! A serial line keeps order. So when the device echoes a request's stamp, every earlier request
 //! has left its buffer, and any earlier packet that it does not have was lost.
@@ -7,8 +7,8 @@ use super::codec::Packet;
 use super::message::{DATA_OVERHEAD, NUMBER_MASK, POLL_BYTES, Request, SLOTS, Status};
 
 /// The range of packet sizes. Small ones survive noise; large ones waste less on framing.
-const SMALLEST_PACKET: usize = 24;
-const LARGEST_PACKET: usize = 192;
+const MIN_PACKET_SIZE: usize = 24;
+const MAX_PACKET_SIZE: usize = 192;
 /// How much of the line's time may be queued. More would delay the newest frame.
 const QUEUE_MILLISECONDS: usize = 80;
 /// Room in the device's buffer that only polls may use.
@@ -17,14 +17,14 @@ const POLL_RESERVE: usize = 6 * POLL_BYTES;
 const MAX_UNANSWERED: u8 = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Progress {
+enum SlotState {
     Unsent,
     Sent { stamp: u8 },
     Held,
 }
 
 pub struct Window {
-    slots: [(Packet, Progress); SLOTS],
+    slots: [(Packet, SlotState); SLOTS],
     /// The number of the oldest packet, and how many there are.
     first: u8,
     count: u8,
@@ -35,9 +35,9 @@ pub struct Window {
     sizes: [u8; 256],
     in_flight: usize,
     buffer: usize,
-    data_room: usize,
+    data_limit: usize,
     packet_size: usize,
-    largest_packet: usize,
+    max_packet_size: usize,
 }
 
 impl Window {
@@ -45,13 +45,13 @@ impl Window {
         let buffer = usize::from(buffer);
         let by_time = (baud / 10).min(1 << 20) as usize * QUEUE_MILLISECONDS / 1000;
         let by_space = buffer - POLL_RESERVE.min(buffer / 4);
-        let data_room = by_time.max(3 * (SMALLEST_PACKET + DATA_OVERHEAD)).min(by_space);
+        let data_limit = by_time.max(3 * (MIN_PACKET_SIZE + DATA_OVERHEAD)).min(by_space);
         // Two packets must fit, so that one travels while the other is drawn.
-        let largest_packet = (data_room / 2)
+        let max_packet_size = (data_limit / 2)
             .saturating_sub(2 * DATA_OVERHEAD)
-            .clamp(SMALLEST_PACKET, LARGEST_PACKET);
+            .clamp(MIN_PACKET_SIZE, MAX_PACKET_SIZE);
         Self {
-            slots: [(Packet::EMPTY, Progress::Held); SLOTS],
+            slots: [(Packet::EMPTY, SlotState::Held); SLOTS],
             first: 0,
             count: 0,
             sent: 0,
@@ -59,9 +59,9 @@ impl Window {
             sizes: [0; 256],
             in_flight: 0,
             buffer,
-            data_room,
-            packet_size: largest_packet,
-            largest_packet,
+            data_limit,
+            packet_size: max_packet_size,
+            max_packet_size,
         }
     }
 
@@ -78,14 +78,14 @@ impl Window {
     /// The size for a new packet, if one could leave now.
     pub fn room(&self) -> Option<usize> {
         let free = usize::from(self.count) < SLOTS && self.first_unsent().is_none();
-        (free && self.fits(self.packet_size + DATA_OVERHEAD, self.data_room))
+        (free && self.fits(self.packet_size + DATA_OVERHEAD, self.data_limit))
             .then_some(self.packet_size)
     }
 
     pub fn push(&mut self, packet: &Packet) -> bool {
         let free = usize::from(self.count) < SLOTS;
         if free {
-            self.slots[self.slot(self.count)] = (*packet, Progress::Unsent);
+            self.slots[self.slot(self.count)] = (*packet, SlotState::Unsent);
             self.count += 1;
         }
         free
@@ -96,9 +96,9 @@ impl Window {
         while let Some(offset) = self.first_unsent() {
             let slot = self.slot(offset);
             let size = self.slots[slot].0.as_bytes().len() + DATA_OVERHEAD;
-            let Some(stamp) = self.stamp(size, self.data_room) else { return };
-            let (packet, progress) = &mut self.slots[slot];
-            *progress = Progress::Sent { stamp };
+            let Some(stamp) = self.stamp(size, self.data_limit) else { return };
+            let (packet, state) = &mut self.slots[slot];
+            *state = SlotState::Sent { stamp };
             let number = (self.first + offset) & NUMBER_MASK;
             Request::Data { number, stamp, packet: packet.as_bytes() }.write(send);
         }
@@ -110,7 +110,7 @@ impl Window {
         stamp.map(|stamp| Request::Poll { stamp, next_input }.write(send)).is_some()
     }
 
-    /// Learns from a status. Returns false if that cannot be true.
+    /// Applies a status. Returns false if it contradicts what was sent.
     pub fn acknowledge(&mut self, status: &Status) -> bool {
         let since = self.answered;
         let age = |stamp: u8| stamp.wrapping_sub(since);
@@ -124,17 +124,17 @@ impl Window {
         }
         self.first = (self.first + drawn) & NUMBER_MASK;
         self.count -= drawn;
-        self.packet_size = (self.packet_size + 3 * usize::from(drawn)).min(self.largest_packet);
+        self.packet_size = (self.packet_size + 3 * usize::from(drawn)).min(self.max_packet_size);
         for offset in 0..self.count {
-            let progress = &mut self.slots[self.slot(offset)].1;
-            match *progress {
+            let state = &mut self.slots[self.slot(offset)].1;
+            match *state {
                 // The next packet to draw is never held, whatever a faulty device says.
-                _ if offset > 0 && status.held >> offset & 1 != 0 => *progress = Progress::Held,
-                Progress::Sent { stamp } if age(stamp) > age(status.stamp) => {}
-                Progress::Unsent => {}
-                Progress::Sent { .. } | Progress::Held => {
-                    *progress = Progress::Unsent;
-                    self.packet_size = (self.packet_size * 4 / 5).max(SMALLEST_PACKET);
+                _ if offset > 0 && status.held >> offset & 1 != 0 => *state = SlotState::Held,
+                SlotState::Sent { stamp } if age(stamp) > age(status.stamp) => {}
+                SlotState::Unsent => {}
+                SlotState::Sent { .. } | SlotState::Held => {
+                    *state = SlotState::Unsent;
+                    self.packet_size = (self.packet_size * 4 / 5).max(MIN_PACKET_SIZE);
                 }
             }
         }
@@ -146,7 +146,7 @@ impl Window {
     }
 
     fn first_unsent(&self) -> Option<u8> {
-        (0..self.count).find(|&offset| self.slots[self.slot(offset)].1 == Progress::Unsent)
+        (0..self.count).find(|&offset| self.slots[self.slot(offset)].1 == SlotState::Unsent)
     }
 
     fn fits(&self, size: usize, room: usize) -> bool {

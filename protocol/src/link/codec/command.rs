@@ -1,6 +1,6 @@
 //! Drawing commands.
 
-use super::range::{Coder, Number, Odds};
+use super::range::{BitModel, Coder, NumberModel};
 use crate::link::picture::{PixelFormat, Rect};
 
 #[derive(Clone, Copy)]
@@ -30,13 +30,14 @@ const BRIGHTNESS: u32 = 4;
 
 #[derive(Clone, Copy)]
 pub struct CommandModel {
-    kind: [Odds; 8],
-    position: Number,
-    size: Number,
+    kind: [BitModel; 8],
+    position: NumberModel,
+    size: NumberModel,
 }
 
 impl CommandModel {
-    pub const NEW: Self = Self { kind: [Odds::EVEN; 8], position: Number::NEW, size: Number::NEW };
+    pub const NEW: Self =
+        Self { kind: [BitModel::EVEN; 8], position: NumberModel::NEW, size: NumberModel::NEW };
 
     /// Codes a command; a decoder passes any. `None` is a kind that this version lacks.
     pub fn code(
@@ -56,14 +57,14 @@ impl CommandModel {
             PIXELS_OVER => Command::Pixels { rect: self.rect(coder, rect), over: true },
             FILL => Command::Fill {
                 rect: self.rect(coder, rect),
-                color: coder.plain(format.bits(), first),
+                color: coder.raw_bits(format.bits(), first),
             },
             COPY => Command::Copy {
                 rect: self.rect(coder, rect),
                 x: self.position.code(coder, first) as u16,
                 y: self.position.code(coder, second) as u16,
             },
-            BRIGHTNESS => Command::Brightness(coder.plain(8, first) as u8),
+            BRIGHTNESS => Command::Brightness(coder.raw_bits(8, first) as u8),
             _ => return None,
         })
     }

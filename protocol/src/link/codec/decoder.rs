@@ -45,13 +45,13 @@ impl Decoder {
             } else {
                 let command =
                     self.commands.code(&mut coder, info.format, Command::Brightness(0))?;
-                self.obey(command, info, canvas)?;
+                self.execute(command, info, canvas)?;
             }
         }
         Some(())
     }
 
-    fn obey(&mut self, command: Command, info: &Info, canvas: &mut dyn Canvas) -> Option<()> {
+    fn execute(&mut self, command: Command, info: &Info, canvas: &mut dyn Canvas) -> Option<()> {
         let on_screen = |rect: Rect| rect.is_on(info.width, info.height);
         let readable = info.abilities.contains(Abilities::READ_BACK);
         match command {

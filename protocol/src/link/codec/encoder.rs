@@ -10,7 +10,7 @@ use crate::link::picture::Rect;
 /// A packet starts with its number of steps: commands and pixels.
 const COUNT_BYTES: usize = 2;
 /// The most that one step and the coder's last byte can add. The longest step is a copy, of 33
-/// learned bits that cost at most 8.1 bits each and 78 plain ones.
+/// learned bits that cost at most 8.1 bits each and 78 raw ones.
 const STEP_BYTES: usize = 48;
 /// Bounds the time that a device spends on one packet.
 const MAX_STEPS: u16 = 16384;

@@ -5,9 +5,10 @@
 mod command;
 mod decoder;
 mod encoder;
-mod novel;
+mod neighbors;
 mod pixels;
 mod range;
+mod residual;
 
 pub use decoder::{Canvas, Decoder};
 pub use encoder::{Encoder, PacketWriter};

@@ -5,25 +5,25 @@ use crate::link::message::MAX_PACKET;
 /// A probability has this many bits.
 const PRECISION: u32 = 13;
 const EVEN: u32 = 1 << (PRECISION - 1);
-/// The range is topped up with a byte whenever it falls below this.
-const LEAST_RANGE: u32 = 1 << 24;
+/// A byte is shifted in whenever the range falls below this.
+const MIN_RANGE: u32 = 1 << 24;
 /// How far a probability moves, by how often it has been used: fast at first, then steadily.
 const SHIFTS: [u8; 8] = [1, 2, 2, 3, 3, 4, 4, 5];
 
 /// The learned chance that a bit is 0, above a three-bit count of its uses.
 ///
-/// It is stored with its top bit flipped, so that fresh memory means even odds.
+/// It is stored with its top bit flipped, so that fresh memory means a probability of one half.
 #[derive(Clone, Copy)]
-pub struct Odds(u16);
+pub struct BitModel(u16);
 
-impl Odds {
+impl BitModel {
     pub const EVEN: Self = Self(0);
 
     fn of_zero(self) -> u32 {
         u32::from(self.0 >> 3) ^ EVEN
     }
 
-    fn learn(&mut self, bit: bool) {
+    fn update(&mut self, bit: bool) {
         let (chance, uses) = (self.of_zero(), self.0 & 7);
         let shift = SHIFTS[usize::from(uses)];
         let chance =
@@ -40,21 +40,21 @@ pub trait Coder {
 
     /// Codes a bit, and learns from it.
     #[inline]
-    fn bit(&mut self, odds: &mut Odds, bit: bool) -> bool {
-        let bit = self.split(odds.of_zero(), bit);
-        odds.learn(bit);
+    fn bit(&mut self, model: &mut BitModel, bit: bool) -> bool {
+        let bit = self.split(model.of_zero(), bit);
+        model.update(bit);
         bit
     }
 
-    /// Codes the low `count` bits of `value` at even odds, the highest first.
-    fn plain(&mut self, count: u32, value: u32) -> u32 {
+    /// Codes the low `count` bits of `value` with probability one half, the highest first.
+    fn raw_bits(&mut self, count: u32, value: u32) -> u32 {
         (0..count)
             .rev()
             .fold(0, |sum, at| sum << 1 | u32::from(self.split(EVEN, value >> at & 1 != 0)))
     }
 
-    /// Codes a value below `tree.len()`, a power of two, with odds for each prefix of its bits.
-    fn tree(&mut self, tree: &mut [Odds], value: u32) -> u32 {
+    /// Codes a value below `tree.len()`, a power of two, with a model for each prefix of its bits.
+    fn tree(&mut self, tree: &mut [BitModel], value: u32) -> u32 {
         let mut node = 1;
         for at in (0..tree.len().ilog2()).rev() {
             node = node << 1 | usize::from(self.bit(&mut tree[node], value >> at & 1 != 0));
@@ -63,21 +63,21 @@ pub trait Coder {
     }
 }
 
-/// The odds for a number below 32768: its length in bits, then the bits under its leading one.
+/// The models for a number below 32768: its length in bits, then the bits under its leading one.
 #[derive(Clone, Copy)]
-pub struct Number {
-    length: [Odds; 16],
-    second_bit: [Odds; 16],
+pub struct NumberModel {
+    length: [BitModel; 16],
+    second_bit: [BitModel; 16],
 }
 
-impl Number {
-    pub const NEW: Self = Self { length: [Odds::EVEN; 16], second_bit: [Odds::EVEN; 16] };
+impl NumberModel {
+    pub const NEW: Self = Self { length: [BitModel::EVEN; 16], second_bit: [BitModel::EVEN; 16] };
 
     pub fn code(&mut self, coder: &mut impl Coder, value: u32) -> u32 {
         let length = coder.tree(&mut self.length, u32::BITS - value.leading_zeros());
         let Some(rest) = length.checked_sub(2) else { return length };
         let second = coder.bit(&mut self.second_bit[length as usize], value >> rest & 1 != 0);
-        (2 | u32::from(second)) << rest | coder.plain(rest, value)
+        (2 | u32::from(second)) << rest | coder.raw_bits(rest, value)
     }
 }
 
@@ -99,13 +99,13 @@ impl RangeEncoder {
 
     /// The shortest bytes that decode to what was coded, when zeros follow them.
     pub fn finish(&mut self) -> &[u8] {
-        self.raise(LEAST_RANGE - 1);
+        self.add_to_low(MIN_RANGE - 1);
         self.shift();
         let end = self.bytes[..self.length].iter().rposition(|&byte| byte != 0);
         &self.bytes[..end.map_or(0, |last| last + 1)]
     }
 
-    fn raise(&mut self, amount: u32) {
+    fn add_to_low(&mut self, amount: u32) {
         let mut carry;
         (self.low, carry) = self.low.overflowing_add(amount);
         let mut at = self.length;
@@ -127,12 +127,12 @@ impl Coder for RangeEncoder {
     fn split(&mut self, of_zero: u32, bit: bool) -> bool {
         let bound = (self.range >> PRECISION) * of_zero;
         if bit {
-            self.raise(bound);
+            self.add_to_low(bound);
             self.range -= bound;
         } else {
             self.range = bound;
         }
-        while self.range < LEAST_RANGE {
+        while self.range < MIN_RANGE {
             self.shift();
             self.range <<= 8;
         }
@@ -169,7 +169,7 @@ impl Coder for RangeDecoder<'_> {
         } else {
             self.range = bound;
         }
-        while self.range < LEAST_RANGE {
+        while self.range < MIN_RANGE {
             self.shift();
             self.range <<= 8;
         }
