@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use ctxd_lang::Diagnostic;
+use ctxd_pixels::Size;
+use ctxd_raster::Workers;
+use ctxd_scene::Update;
+use ctxd_text::Fonts;
+
 use crate::client::{Client, DEFAULT_CELL, Host, Line, Settings};
-use crate::lang::Diagnostic;
-use crate::pixels::Size;
-use crate::raster::Workers;
-use crate::scene::Update;
 use crate::screen::{Screen, Surface};
-use crate::text::Fonts;
 
 const MAX_DIAGNOSTICS_KEPT: usize = 1000;
 

@@ -1,13 +1,17 @@
 //! What the benchmarks and fuzz targets need of ctxd's insides. No promise covers it.
 
-pub use crate::input::{Action, Input};
-pub use crate::lang::{ctx, gsk, guil, istf, syntax};
-pub use crate::pixels::Size;
-pub use crate::scene::*;
-pub use crate::text::Fonts;
+pub use ctxd_ctx as ctx;
+use ctxd_ctx::{Interpreter, Options};
+pub use ctxd_gguiml as gguiml;
+pub use ctxd_gsk as gsk;
+pub use ctxd_input::{Action, Input};
+pub use ctxd_lang::value_syntax;
+pub use ctxd_pixels::Size;
+pub use ctxd_scene::*;
+pub use ctxd_style as style;
+pub use ctxd_text::Fonts;
 
 use crate::client::DEFAULT_CELL;
-use crate::lang::ctx::{Interpreter, Options};
 
 /// The bytes and the scene of each whole frame in a ctx stream.
 pub fn split_frames(mut stream: &[u8], canvas: Size) -> Vec<(&[u8], Node)> {

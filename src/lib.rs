@@ -10,25 +10,12 @@ mod canvas;
 mod cli;
 mod client;
 mod daemon;
-mod deadline;
-mod display;
-mod input;
-mod lang;
-mod memory;
-mod pixels;
-mod raster;
-mod rate;
-mod scene;
 mod screen;
-mod text;
 mod transport;
 
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
-
-#[cfg(test)]
-mod corpus;
 
 pub use canvas::{Canvas, SizeError};
 #[doc(hidden)]

@@ -10,7 +10,6 @@ mod firmware_client;
 mod gsk;
 mod inputs;
 mod interfaces;
-mod layers;
 mod limits;
 mod manual;
 mod packaging;

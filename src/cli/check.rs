@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use ctxd_lang::Diagnostic;
 
 use super::source::{self, Kind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code, print};
 use crate::client::Language;
 use crate::daemon::config::DEFAULT_SIZE;
-use crate::lang::{self, Diagnostic, guil};
 
 /// Print the errors and warnings of files; exit with 1 if there is an error
 #[derive(clap::Args)]
@@ -49,8 +49,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             let _ = print(source.locate(diagnostic) + "\n");
         };
         match source.kind {
-            Kind::Sheet => lang::utf8(&source.bytes)
-                .map_or_else(|error| vec![error], |text| guil::themed().check(text))
+            Kind::Sheet => ctxd_lang::utf8(&source.bytes)
+                .map_or_else(|error| vec![error], |text| ctxd_gguiml::themed().check(text))
                 .iter()
                 .for_each(report),
             // Only drawing shows whether a picture is too much work to draw.

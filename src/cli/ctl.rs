@@ -8,7 +8,8 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 
 use super::{print, source};
-use crate::daemon::control::{self, Reply, Request, Status};
+use crate::daemon::control;
+use crate::daemon::control::{Reply, Request, Status};
 
 /// Ask or tell a running daemon something
 #[derive(clap::Args)]

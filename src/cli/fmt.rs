@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
+use ctxd_lang::Diagnostic;
+use ctxd_text::Fonts;
 
 use super::source::{self, Kind, Source};
 use super::{exit_code, print};
 use crate::client::Language;
-use crate::lang::{self, Diagnostic, ctx, gsk, guil, istf};
-use crate::text::Fonts;
 
 /// Print a document in its canonical form
 #[derive(clap::Args)]
@@ -62,24 +62,28 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
 fn format(source: &Source, arguments: &Arguments, fonts: &Fonts) -> Result<Formatted, Diagnostic> {
     Ok(match source.kind {
         Kind::Picture(Language::Ctx) => {
-            let (text, diagnostics) = ctx::format(&source.bytes, arguments.compact);
+            let (text, diagnostics) = ctxd_ctx::format(&source.bytes, arguments.compact);
             (Some(text), diagnostics)
         }
         Kind::Picture(Language::Gsk) => {
-            let (text, diagnostics) =
-                gsk::format(&source.bytes, fonts, Some(&|path: &Path| source.read_beside(path)))?;
+            let (text, diagnostics) = ctxd_gsk::format(
+                &source.bytes,
+                fonts,
+                Some(&|path: &Path| source.read_beside(path)),
+            )?;
             (Some(text.into()), diagnostics)
         }
-        Kind::Picture(Language::Guil) => match guil::format(&source.bytes) {
+        Kind::Picture(Language::Guil) => match ctxd_gguiml::format(&source.bytes) {
             Ok(text) => (Some(text.into()), Vec::new()),
             Err(errors) => (None, errors),
         },
         Kind::Sheet => {
             let to = arguments.to.map(|language| match language {
-                SheetLanguage::Css => istf::Format::Css,
-                SheetLanguage::Istf => istf::Format::Istf,
+                SheetLanguage::Css => ctxd_style::Format::Css,
+                SheetLanguage::Istf => ctxd_style::Format::Istf,
             });
-            let converted = istf::convert(lang::utf8(&source.bytes)?, to, arguments.compact)?;
+            let converted =
+                ctxd_style::convert(ctxd_lang::utf8(&source.bytes)?, to, arguments.compact)?;
             (Some(converted.text.into()), converted.warnings)
         }
     })

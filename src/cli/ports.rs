@@ -3,8 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-
-use crate::display::panel::describe_ports;
+use ctxd_display::panel::describe_ports;
 
 pub fn run() -> Result<ExitCode> {
     super::print(describe_ports())?;

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
+use ctxd_pixels::Size;
 
 use super::source::{self, Kind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code};
 use crate::client::{Language, Theme};
 use crate::daemon::config::Background;
-use crate::pixels::Size;
 
 /// Draw a file's last frame to a PNG, without a daemon
 #[derive(clap::Args)]

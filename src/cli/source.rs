@@ -6,12 +6,12 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use ctxd_lang::Diagnostic;
+use ctxd_style::{Origin, Sheet};
+use ctxd_text::Fonts;
 
 use super::eprint;
 use crate::client::{Language, MAX_DOCUMENT_BYTES};
-use crate::lang::istf::{Origin, Sheet};
-use crate::lang::{self, Diagnostic, guil};
-use crate::text::Fonts;
 
 /// A recording of many frames may be larger than any one document.
 const MAX_FILE_BYTES: usize = 4 * MAX_DOCUMENT_BYTES;
@@ -37,7 +37,7 @@ impl Source {
     pub fn read(path: &Path, language: Option<Language>) -> Result<Self> {
         let read = if is_standard(path) { read_up_to_limit(io::stdin()) } else { read_file(path) };
         let mut bytes = read.with_context(|| format!("cannot read {}", path.display()))?;
-        let decoded = lang::decode(&bytes);
+        let decoded = ctxd_lang::decode(&bytes);
         if decoded.len() != bytes.len() || matches!(decoded, std::borrow::Cow::Owned(_)) {
             bytes = decoded.into_owned();
         }
@@ -83,7 +83,7 @@ impl Source {
 
     /// A GGUIML document together with its imports and images.
     pub fn bundle(&self) -> Vec<u8> {
-        guil::bundle(&self.bytes, |path| self.read_beside(Path::new(path)))
+        ctxd_gguiml::bundle(&self.bytes, |path| self.read_beside(Path::new(path)))
     }
 
     pub fn beside(&self, path: impl AsRef<Path>) -> PathBuf {
@@ -139,9 +139,9 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 /// The sheet of `--style`.
 pub fn style(path: &Path) -> Result<Sheet> {
     let source = Source::read(path, None)?;
-    let sheet = lang::utf8(&source.bytes).and_then(Sheet::parse);
+    let sheet = ctxd_lang::utf8(&source.bytes).and_then(Sheet::parse);
     let sheet = sheet.map_err(|error| source.error(&error))?;
-    let diagnostics = guil::themed().set_sheet(Origin::Host, sheet.clone());
+    let diagnostics = ctxd_gguiml::themed().set_sheet(Origin::Host, sheet.clone());
     if let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
         bail!(source.error(error));
     }

@@ -3,19 +3,20 @@
 use std::path::Path;
 use std::time::Instant;
 
+use ctxd_lang::{Diagnostic, Position};
+use ctxd_limits::memory;
+use ctxd_pixels::{Bitmap, Damage, Pixel, Size, TRANSPARENT, over};
 use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
+use ctxd_raster::{Renderer, Start, Workers};
+use ctxd_scene::Update;
+use ctxd_style::Sheet;
+use ctxd_text::Fonts;
 
 use super::source::Source;
-use crate::client::{self, Client, DEFAULT_CELL, Host, Language, Settings, Theme};
+use crate::client;
+use crate::client::{Client, DEFAULT_CELL, Host, Language, Settings, Theme};
 use crate::daemon::config::{DEFAULT_BACKGROUND, DEFAULT_SIZE, default_threads};
-use crate::lang::istf::Sheet;
-use crate::lang::{Diagnostic, Position, gsk};
-use crate::memory;
-use crate::pixels::{Bitmap, Damage, Pixel, Size, TRANSPARENT, over};
-use crate::raster::{Renderer, Start, Workers};
-use crate::scene::Update;
 use crate::screen::{Screen, Surface};
-use crate::text::Fonts;
 
 pub struct Options {
     pub size: Option<Size>,
@@ -53,7 +54,7 @@ pub fn draw(source: &Source, language: Language, options: Options, report: Repor
 
 /// Asks for the memory of `count` more pictures.
 pub fn room_for(count: usize, size: Size) -> Result<(), Diagnostic> {
-    memory::room_for_client(size.bytes().saturating_mul(count), 0).map_err(|_| {
+    memory::check_client(size.bytes().saturating_mul(count), 0).map_err(|_| {
         let reason =
             format!("there is not enough memory for a {size} picture; pass a smaller --size");
         Diagnostic::error(Position::START, reason)
@@ -63,8 +64,11 @@ pub fn room_for(count: usize, size: Size) -> Result<(), Diagnostic> {
 /// Unlike the daemon, this lets the document choose the size and read its files.
 fn draw_gsk(source: &Source, options: &Options, report: Report<'_>) -> Result<Bitmap, Diagnostic> {
     let refuse = |reason: String| Diagnostic::error(Position::START, reason);
-    let document =
-        gsk::compile(&source.bytes, &options.fonts, Some(&|path: &Path| source.read_beside(path)))?;
+    let document = ctxd_gsk::compile(
+        &source.bytes,
+        &options.fonts,
+        Some(&|path: &Path| source.read_beside(path)),
+    )?;
     document.diagnostics.iter().for_each(report);
     let own_size =
         || Size::new(document.size.width.max(1), document.size.height.max(1)).within_limit();

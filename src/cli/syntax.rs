@@ -4,10 +4,9 @@ use std::ops::Range;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, bail};
+use ctxd_lang::value_syntax::{Definition, Grammar, Layout, SyntaxError, generate, parse};
 
 use super::{eprint, print};
-use crate::lang::istf;
-use crate::lang::syntax::{Definition, Grammar, Layout, SyntaxError, generate, parse};
 
 /// What `match` ends with when it has no verdict, since 1 means that the value does not match.
 const NO_VERDICT: u8 = 2;
@@ -92,7 +91,7 @@ impl Match {
     }
 
     fn prepare(&self) -> Result<(Grammar, Definition)> {
-        let mut grammar = istf::grammar().clone();
+        let mut grammar = ctxd_style::grammar().clone();
         for given in &self.types {
             let (name, source) = given.split_once('=').context("--type takes NAME=DEF")?;
             read(source, |source| grammar.define_type(name, source))?;

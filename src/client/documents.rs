@@ -2,17 +2,17 @@
 
 use std::time::Instant;
 
+use ctxd_gguiml::Interface;
+use ctxd_input::Input;
+use ctxd_lang::Diagnostic;
+use ctxd_pixels::Size;
 use ctxd_protocol::escape::Envelope;
+use ctxd_scene::{Node, Transform, Update};
+use ctxd_style::{Cascade, Origin, Sheet};
+use ctxd_text::Fonts;
 
 use super::output::{Host, Output};
 use super::{Settings, Theme};
-use crate::input::Input;
-use crate::lang::guil::{self, Interface};
-use crate::lang::istf::{Cascade, Origin, Sheet};
-use crate::lang::{self, Diagnostic, gsk};
-use crate::pixels::Size;
-use crate::scene::{Node, Transform, Update};
-use crate::text::Fonts;
 
 pub(super) struct Documents {
     canvas: Size,
@@ -56,7 +56,7 @@ impl Documents {
     }
 
     pub fn take(&mut self, kind: Envelope, payload: &[u8], output: &mut Output<impl Host>) {
-        let payload = &lang::decode(payload);
+        let payload = &ctxd_lang::decode(payload);
         let taken = match kind {
             Envelope::Gsk => self.show_gsk(payload, output),
             Envelope::Guil => return self.show_interface(payload, output),
@@ -119,7 +119,7 @@ impl Documents {
         document: &[u8],
         output: &mut Output<impl Host>,
     ) -> Result<(), Diagnostic> {
-        let compiled = gsk::compile(document, &self.fonts, None)?;
+        let compiled = ctxd_gsk::compile(document, &self.fonts, None)?;
         compiled.diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
         if output.show(Update::Replace(fit(compiled, self.canvas))) {
             self.drop_interface();
@@ -148,7 +148,7 @@ impl Documents {
     }
 
     fn restyle(&mut self, text: &[u8], output: &mut Output<impl Host>) -> Result<(), Diagnostic> {
-        let sheet = Sheet::parse(lang::utf8(text)?)?;
+        let sheet = Sheet::parse(ctxd_lang::utf8(text)?)?;
         for diagnostic in self.cascade().set_sheet(Origin::Client, sheet.clone()) {
             if diagnostic.is_error() {
                 return Err(diagnostic);
@@ -163,7 +163,7 @@ impl Documents {
 
     fn cascade(&mut self) -> &mut Cascade {
         self.cascade.get_or_insert_with(|| {
-            let mut cascade = guil::themed();
+            let mut cascade = ctxd_gguiml::themed();
             if let Some(sheet) = self.host_sheet.take() {
                 cascade.set_sheet(Origin::Host, sheet);
             }
@@ -177,11 +177,11 @@ impl Documents {
 
 /// Whether a document that has paused may have ended.
 pub(super) fn could_be_whole(kind: Envelope, document: &[u8]) -> bool {
-    kind != Envelope::Gsk || gsk::is_complete(document)
+    kind != Envelope::Gsk || ctxd_gsk::is_complete(document)
 }
 
 /// A GSK document at the top left of a canvas, scaled down if it is too large.
-pub fn fit(document: gsk::Compiled, canvas: Size) -> Node {
+pub fn fit(document: ctxd_gsk::Compiled, canvas: Size) -> Node {
     let share = |room: u32, needed: u32| room as f32 / needed.max(room) as f32;
     let scale =
         share(canvas.width, document.size.width).min(share(canvas.height, document.size.height));

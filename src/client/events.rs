@@ -1,9 +1,8 @@
 //! Input as a ctx client receives it.
 
+use ctxd_input::{Action, Input};
 use ctxd_protocol::ctx::Dialect;
 use ctxd_protocol::event::{self, Event};
-
-use crate::input::{Action, Input};
 
 /// What an xterm sends for each named key.
 const KEYS: [(&str, &str); 27] = [

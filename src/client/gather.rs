@@ -1,7 +1,8 @@
 //! A document or payload that is still arriving.
 
+use ctxd_limits::memory::{Pool, Share};
+
 use super::output::{Host, Output};
-use crate::memory::{Pool, Share};
 
 pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
 static ARRIVING: Pool = Pool::new(2 * MAX_DOCUMENT_BYTES);

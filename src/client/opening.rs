@@ -1,7 +1,6 @@
 //! Tells from its first bytes what a stream is.
 
 use super::{Line, Mode, Settings};
-use crate::lang::{gsk, guil};
 
 /// Up to here every new byte is looked at; later ones in ever larger steps, to keep the work linear.
 const EAGER_BYTES: usize = 512;
@@ -20,7 +19,7 @@ pub enum Language {
 impl Language {
     /// The language of a text that begins with `prefix`, or `None` if more is needed to tell.
     pub fn sniff(prefix: &[u8]) -> Option<Self> {
-        match (guil::sniff(prefix), gsk::sniff(prefix)) {
+        match (ctxd_gguiml::sniff(prefix), ctxd_gsk::sniff(prefix)) {
             (Some(true), _) => Some(Self::Guil),
             (_, Some(true)) => Some(Self::Gsk),
             (Some(false), Some(false)) => Some(Self::Ctx),

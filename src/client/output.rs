@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
+use ctxd_lang::{Diagnostic, Position};
+use ctxd_limits::rate::RateCounter;
 use ctxd_protocol::event::Event;
+use ctxd_scene::{Node, Update};
 
 use super::Line;
-use crate::lang::{Diagnostic, Position};
-use crate::rate::PerSecond;
-use crate::scene::{Node, Update};
 
 /// How a `message` line begins if what the client sent was not shown.
 pub const REFUSED: &str = "refused: ";
@@ -40,7 +40,7 @@ pub(super) struct Output<H> {
     shown: Shown,
     /// Clients clear and then draw. The clearing waits for the drawing, so that nothing flickers.
     wipe: Option<Wipe>,
-    diagnostics: PerSecond,
+    diagnostics: RateCounter,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,7 +66,7 @@ impl<H: Host> Output<H> {
             line,
             shown,
             wipe,
-            diagnostics: PerSecond::new(now),
+            diagnostics: RateCounter::new(now),
         }
     }
 

@@ -1,10 +1,9 @@
 //! How one client is served.
 
+use ctxd_pixels::Size;
 use ctxd_protocol::ctx::Dialect;
-
-use crate::lang::istf::Sheet;
-use crate::pixels::Size;
-use crate::text::Fonts;
+use ctxd_style::Sheet;
+use ctxd_text::Fonts;
 
 pub const DEFAULT_CELL: Size = Size::new(10, 20);
 

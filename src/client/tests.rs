@@ -1,11 +1,12 @@
 //! A client on a made-up clock.
 
+use ctxd_input::Action;
+use ctxd_lang::Diagnostic;
+use ctxd_pixels::Size;
+use ctxd_scene::Update;
+use ctxd_text::Fonts;
+
 use super::*;
-use crate::input::Action;
-use crate::lang::Diagnostic;
-use crate::pixels::Size;
-use crate::scene::Update;
-use crate::text::Fonts;
 
 /// Everything that a client did, in order. A picture is noted by its width.
 #[derive(Default)]

@@ -37,7 +37,7 @@ pub fn read_token(path: &std::path::Path) -> Result<Vec<u8>> {
     let shown = path.display();
     let file =
         std::fs::read(path).with_context(|| format!("cannot read the token file {shown}"))?;
-    let token = crate::lang::decode(&file).trim_ascii().to_vec();
+    let token = ctxd_lang::decode(&file).trim_ascii().to_vec();
     ensure!(
         (1..=MAX_TOKEN_BYTES).contains(&token.len()) && !token.iter().any(u8::is_ascii_control),
         "{shown} must hold one line of 1 to {MAX_TOKEN_BYTES} bytes; make one with `head -c 24 /dev/urandom | base64`"

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, anyhow};
+use ctxd_lang::{Diagnostic, position_after};
+use ctxd_pixels::{Pixel, Size};
+use ctxd_scene::Color;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
 use super::spec;
 use crate::client::Theme;
-use crate::lang::{self, Diagnostic, position_after};
-use crate::pixels::{Pixel, Size};
-use crate::scene::Color;
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:7020";
 pub const DEFAULT_DISPLAY: &str = "web:127.0.0.1:7080";
@@ -106,11 +106,11 @@ impl Config {
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, Diagnostic> {
-        let bytes = lang::decode(bytes);
+        let bytes = ctxd_lang::decode(bytes);
         let at = |offset: usize, message: &str| {
             Diagnostic::error(position_after(&bytes[..offset.min(bytes.len())]), message)
         };
-        let text = lang::utf8(&bytes)?;
+        let text = ctxd_lang::utf8(&bytes)?;
         toml::from_str(text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             let rest = text.get(offset..).and_then(|rest| rest.lines().next()).unwrap_or_default();

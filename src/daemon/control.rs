@@ -8,13 +8,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use ctxd_display::ClientStatus;
 use serde::{Deserialize, Serialize};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
 use tracing::{info, warn};
 
 use super::sessions::Sessions;
-use crate::display::ClientStatus;
 use crate::transport::socket::{OwnedPath, bind_unix, rest_after};
 
 /// Where the system service has its socket.

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
+use ctxd_display::panel::Panel;
+use ctxd_display::{Hub, Options, fbdev, png};
+use ctxd_pixels::Size;
 use tokio::task::JoinHandle;
 use tracing::info;
 
 use super::spec::{self, DisplayKind};
 use super::welcome::Way;
-use crate::display::panel::Panel;
-use crate::display::{Hub, Options, fbdev, png, web};
-use crate::pixels::Size;
 
 /// A display that is ready to start.
 pub struct Display {
@@ -21,7 +21,7 @@ pub struct Display {
 }
 
 enum Device {
-    Web(web::Server),
+    Web(ctxd_web::Server),
     Png(PathBuf),
     Fbdev(fbdev::Framebuffer),
     Panel(Panel),
@@ -39,7 +39,7 @@ impl Display {
         let (name, device) = match &spec.kind {
             DisplayKind::Web(address) => {
                 spec.access.resolve(address).await?;
-                let server = web::Server::bind(address, spec.access.token()?).await?;
+                let server = ctxd_web::Server::bind(address, spec.access.token()?).await?;
                 spec.access.allow(server.address())?;
                 (format!("web:{}", server.address()), Device::Web(server))
             }

@@ -16,8 +16,8 @@ use super::welcome::Way;
 use crate::client::{Line, Mode, Settings, typed_as_events};
 use crate::transport::child::Child;
 use crate::transport::pty::Pty;
-use crate::transport::serial;
-use crate::transport::socket::{self, OwnedPath};
+use crate::transport::socket::OwnedPath;
+use crate::transport::{serial, socket};
 
 /// The open inputs. Their clients are served once the caller next yields.
 pub struct Inputs {

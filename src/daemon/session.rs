@@ -2,21 +2,22 @@
 
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
+use ctxd_display::ClientStatus;
+use ctxd_lang::Diagnostic;
+use ctxd_limits::memory;
+use ctxd_pixels::Area;
 use ctxd_protocol::event::Event;
+use ctxd_raster::STACK_BYTES;
+use ctxd_scene::Update;
 use tracing::{debug, warn};
 
 use super::sessions::{Message, Registration, Sessions};
 use crate::client::{Client, Host, Line, REFUSED, Settings};
-use crate::display::ClientStatus;
-use crate::lang::Diagnostic;
-use crate::memory;
-use crate::pixels::Area;
-use crate::raster::STACK_BYTES;
-use crate::scene::Update;
 use crate::screen::Surface;
 use crate::transport::{Connect, Ending, Inbound, Link, Outbox, Typing};
 

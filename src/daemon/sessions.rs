@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use ctxd_display::ClientStatus;
+use ctxd_input::Input;
+use ctxd_limits::memory;
+use ctxd_limits::memory::Claim;
+use ctxd_limits::rate::RateCounter;
+use ctxd_raster::STACK_BYTES;
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
-use crate::display::ClientStatus;
-use crate::input::Input;
-use crate::memory::{self, Claim};
-use crate::raster::STACK_BYTES;
-use crate::rate::PerSecond;
 use crate::screen::Screen;
 use crate::transport::{Inbound, Outbox};
 
@@ -47,7 +48,7 @@ pub struct Sessions {
     screen: Arc<Screen>,
     /// From the oldest client to the newest.
     mailboxes: Mutex<BTreeMap<u64, Mailbox>>,
-    logged: Mutex<PerSecond>,
+    logged: Mutex<RateCounter>,
 }
 
 impl Sessions {
@@ -55,7 +56,7 @@ impl Sessions {
         Arc::new(Self {
             screen,
             mailboxes: Mutex::default(),
-            logged: Mutex::new(PerSecond::new(Instant::now())),
+            logged: Mutex::new(RateCounter::new(Instant::now())),
         })
     }
 
@@ -96,7 +97,7 @@ impl Sessions {
             let _ = stranger.sender.send(Message::GiveWay(leaving));
             let _ = left.recv_timeout(TIME_TO_GIVE_WAY);
         }
-        memory::room_for_client(0, STACK_BYTES).map_err(|short| short.to_string())
+        memory::check_client(0, STACK_BYTES).map_err(|short| short.to_string())
     }
 
     pub fn register(

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use ctxd_display::{OnExit, Rotation, panel};
+use ctxd_lang::wording::suggestion;
+use ctxd_pixels::Area;
 use ctxd_protocol::ctx::Dialect;
 
 use crate::client::Mode;
-use crate::display::{self, OnExit, Rotation, panel};
-use crate::lang::wording::suggestion;
-use crate::pixels::Area;
 
 const INPUT_OPTIONS: [&str; 4] = ["region", "mode", "dialect", "token-file"];
 const DISPLAY_OPTIONS: [&str; 5] = ["baud", "rotate", "brightness", "dither", "on-exit"];
@@ -55,7 +55,7 @@ pub struct Serial {
 #[derive(Clone, Debug)]
 pub struct Display {
     pub kind: DisplayKind,
-    pub options: display::Options,
+    pub options: ctxd_display::Options,
     pub access: Access,
 }
 
@@ -143,14 +143,14 @@ impl<'a> Options<'a> {
         })
     }
 
-    fn display(&self) -> Result<display::Options, String> {
+    fn display(&self) -> Result<ctxd_display::Options, String> {
         let rotations = [
             ("0", Rotation::None),
             ("90", Rotation::Quarter),
             ("180", Rotation::Half),
             ("270", Rotation::ThreeQuarters),
         ];
-        Ok(display::Options {
+        Ok(ctxd_display::Options {
             baud: self.baud()?,
             rotation: self.choice("rotate", &rotations)?.unwrap_or_default(),
             brightness: self.number("brightness", 0, 100)?.map(|percent| percent as u8),

@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::PathBuf;
 
-use crate::pixels::Size;
+use ctxd_pixels::Size;
 
 /// Lengths are in units that are about a pixel on a 320x240 screen, and more on a larger one.
 const MARGIN: f32 = 10.0;

@@ -1,7 +1,8 @@
 //! Which surface gets an input.
 
+use ctxd_input::{Action, Input};
+
 use super::stack::{LayerId, Stack};
-use crate::input::{Action, Input};
 
 #[derive(Default)]
 pub struct Router {

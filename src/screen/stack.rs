@@ -1,7 +1,7 @@
 //! What is on the screen, from bottom to top.
 
-use crate::input::Input;
-use crate::pixels::{Area, Bitmap, Damage, Pixel, Size, over};
+use ctxd_input::Input;
+use ctxd_pixels::{Area, Bitmap, Damage, Pixel, Size, over};
 
 pub type LayerId = u64;
 

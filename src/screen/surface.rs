@@ -3,12 +3,14 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use ctxd_limits::memory;
+use ctxd_limits::memory::PictureMemory;
+use ctxd_pixels::{Bitmap, Damage, Size};
+use ctxd_raster::{Refusal, Renderer, Start};
+use ctxd_scene::{Node, Transform, Update, add_difference};
+
 use super::Screen;
 use super::stack::LayerId;
-use crate::memory::{self, Pictures};
-use crate::pixels::{Bitmap, Damage, Size};
-use crate::raster::{Refusal, Renderer, Start};
-use crate::scene::{Node, Transform, Update, add_difference};
 
 /// Why the last picture stays.
 #[derive(Debug, thiserror::Error)]
@@ -26,7 +28,7 @@ pub struct Surface {
     id: LayerId,
     renderer: Renderer,
     spare: Option<Bitmap>,
-    pictures: Option<Pictures>,
+    pictures: Option<PictureMemory>,
     /// Where `spare` differs from the picture on show.
     stale: Damage,
     scene: Node,
@@ -106,8 +108,8 @@ impl Surface {
         if self.spare.is_none() {
             let size = damage.size();
             self.stale.add(size.area());
-            self.pictures.get_or_insert_with(|| Pictures::new(2 * size.bytes()));
-            memory::room_for_client(size.bytes(), 0).map_err(Refusal::from)?;
+            self.pictures.get_or_insert_with(|| PictureMemory::new(2 * size.bytes()));
+            memory::check_client(size.bytes(), 0).map_err(Refusal::from)?;
         }
         let spare = self.spare.get_or_insert_with(|| Renderer::canvas(damage.size()));
         if let Some(shown) =
@@ -138,9 +140,10 @@ impl Drop for Surface {
 
 #[cfg(test)]
 mod tests {
+    use ctxd_raster::Workers;
+    use ctxd_scene::{Color, Rect};
+
     use super::*;
-    use crate::raster::Workers;
-    use crate::scene::{Color, Rect};
 
     fn dot(x: f32) -> Node {
         Node::fill(Rect::from_xywh(x, 0.0, 4.0, 4.0), Color::WHITE)

@@ -1,9 +1,10 @@
 use std::sync::mpsc::{Receiver, channel};
 
+use ctxd_input::Action;
+use ctxd_scene::{Node, Update};
+use ctxd_testkit::random::RandomScenes;
+
 use super::*;
-use crate::input::Action;
-use crate::scene::random::RandomScenes;
-use crate::scene::{Node, Update};
 
 const BACKGROUND: Pixel = [10, 20, 30, 255];
 

@@ -7,6 +7,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
+use ctxd_pixels::Size;
 use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
@@ -17,7 +18,6 @@ use tokio::sync::oneshot;
 
 use super::socket::OwnedPath;
 use super::{Connect, Ending, carry};
-use crate::pixels::Size;
 
 pub struct Pty {
     pub(super) master: OwnedFd,

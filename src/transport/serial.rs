@@ -47,6 +47,7 @@ pub fn serve(port: Port, connect: Connect) -> impl Future<Output = ()> {
 
 fn open(port: &Port) -> Result<SerialStream, String> {
     use std::io::ErrorKind::{NotFound, PermissionDenied};
+
     use tokio_serial::ErrorKind::{Io, NoDevice};
 
     let flow = if port.hardware_flow { FlowControl::Hardware } else { FlowControl::None };

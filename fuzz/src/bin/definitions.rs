@@ -1,16 +1,16 @@
 //! A value definition on the first line, and a value to match against it on the rest.
 #![no_main]
 
-use ctxd::internals::istf;
-use ctxd::internals::syntax::{self, Definition, Layout};
+use ctxd::internals::style;
+use ctxd::internals::value_syntax::{self, Definition, Layout};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let (source, value) = text.split_once('\n').unwrap_or((text, ""));
-    if let Ok(tree) = syntax::parse(source) {
+    if let Ok(tree) = value_syntax::parse(source) {
         let _ =
-            syntax::parse(&syntax::generate(&tree, Layout { compact: true, force_braces: true }));
+            value_syntax::parse(&value_syntax::generate(&tree, Layout { compact: true, force_braces: true }));
     }
     if let Ok(definition) = Definition::parse(source) {
-        let _ = istf::grammar().check(&definition, value);
+        let _ = style::grammar().check(&definition, value);
     }
 });

@@ -12,7 +12,6 @@ use ctxd_protocol::escape::{Control, ENVELOPE_END, Envelope, Scanner, Token};
 use super::Arguments;
 use crate::cli::source::{Kind, Source};
 use crate::client::Language;
-use crate::lang::gsk;
 
 pub struct Parcel {
     pub source: Source,
@@ -43,7 +42,7 @@ impl Parcel {
             }
             Kind::Picture(Language::Gsk) => {
                 let (document, diagnostics) =
-                    gsk::inline_files(&source.bytes, &|path: &Path| source.read_beside(path));
+                    ctxd_gsk::inline_files(&source.bytes, &|path: &Path| source.read_beside(path));
                 source.report(&diagnostics);
                 bytes.extend(envelope(Envelope::Gsk, &document));
             }

@@ -1,0 +1,23 @@
+//! Each colour model, in sRGB.
+
+use color::{ColorSpace, Lab, Lch, Srgb};
+use ctxd_protocol::ctx::ColorModel;
+use ctxd_scene::Color;
+
+/// `components` has at least as many numbers as `model` takes.
+pub fn convert(model: ColorModel, components: &[f32]) -> Color {
+    let three = || [components[0], components[1], components[2]];
+    let ([r, g, b], alpha_index) = match model {
+        ColorModel::Gray | ColorModel::GrayA => ([components[0]; 3], 1),
+        ColorModel::Cmyk | ColorModel::Cmyka => {
+            let lacking = |ink: f32| 1.0 - ink.clamp(0.0, 1.0);
+            (three().map(|ink| lacking(ink) * lacking(components[3])), 4)
+        }
+        ColorModel::Lab | ColorModel::LabA => (Lab::convert::<Srgb>(three()), 3),
+        ColorModel::Lch | ColorModel::LchA => (Lch::convert::<Srgb>(three()), 3),
+        _ => (three(), 3),
+    };
+    let alpha = if alpha_index < model.components() { components[alpha_index] } else { 1.0 };
+    let [r, g, b, a] = Color::new(r, g, b, alpha).components();
+    Color::new(r, g, b, a)
+}

@@ -1,0 +1,301 @@
+//! The drawing context: runs commands, and gathers what they draw.
+
+use std::mem;
+
+use ctxd_protocol::ctx::{Command, Dialect, Op, Unit};
+use ctxd_scene::{GradientKind, Point, Stop, Transform};
+use ctxd_text::Fonts;
+
+use super::fault::{Fault, Outcome, within};
+use super::limits::{MAX_NAME_BYTES, MAX_SAVE_DEPTH};
+use super::matrix::Matrix;
+use super::path::CurrentPath;
+use super::picture::Picture;
+use super::source::Source;
+use super::state::State;
+use super::textures::Textures;
+use super::typesetter::Typesetter;
+use super::units::Units;
+use super::{Options, color};
+
+mod draw;
+mod text;
+
+pub struct Context {
+    pub picture: Picture,
+    pub textures: Textures,
+    typesetter: Typesetter,
+    canvas_units: Units,
+    /// `viewBox` changes them.
+    units: Units,
+    state: State,
+    saved: Vec<Saved>,
+    path: CurrentPath,
+    preserves_path: bool,
+    next_source_is_stroke: bool,
+    /// Which source stops and `sourceTransform` go to.
+    last_source_is_stroke: bool,
+}
+
+struct Saved {
+    state: State,
+    /// That of the picture.
+    depth: usize,
+    is_group: bool,
+}
+
+impl Context {
+    pub fn new(options: &Options, dialect: Dialect, fonts: Fonts) -> Self {
+        let units = Units::new(options.canvas, options.cell);
+        Self {
+            picture: Picture::default(),
+            textures: Textures::default(),
+            typesetter: Typesetter::new(fonts),
+            canvas_units: units,
+            units,
+            state: State::new(dialect),
+            saved: Vec::new(),
+            path: CurrentPath::default(),
+            preserves_path: false,
+            next_source_is_stroke: false,
+            last_source_is_stroke: false,
+        }
+    }
+
+    /// Forgets everything but the textures.
+    pub fn reset(&mut self, dialect: Dialect) {
+        (self.picture, self.saved, self.state) =
+            (Picture::default(), Vec::new(), State::new(dialect));
+        (self.units, self.typesetter.margin) = (self.canvas_units, 0.0);
+        (self.preserves_path, self.next_source_is_stroke, self.last_source_is_stroke) =
+            (false, false, false);
+        self.path.clear();
+    }
+
+    /// Ends the groups that a client left open.
+    pub fn end_groups(&mut self) {
+        while self.end_group() {}
+    }
+
+    /// Runs any command that does not open or end a frame.
+    #[inline]
+    pub fn run(&mut self, command: Command<'_>) -> Outcome {
+        use Op::*;
+        let Command { op, model, text, .. } = command;
+        let numbers = self.numbers(command)?;
+        let [a, b, c, d, e, f, ..] = numbers;
+        let point = Point::from_xy;
+        match op {
+            MoveTo | RelMoveTo | LineTo | RelLineTo | HorLineTo | RelHorLineTo | VerLineTo
+            | RelVerLineTo | CurveTo | RelCurveTo | SmoothTo | RelSmoothTo | QuadTo | RelQuadTo
+            | SmoothQuadTo | RelSmoothQuadTo | ArcTo | RelArcTo | SvgArcTo | RelSvgArcTo | Arc
+            | Rectangle | RoundRectangle | ClosePath => {
+                self.extend_path(op, &numbers)?;
+            }
+            BeginPath => self.path.clear(),
+            Preserve => self.preserves_path = true,
+            Fill => self.consume_path(Self::fill)?,
+            Stroke => self.consume_path(Self::stroke)?,
+            Clip => self.consume_path(Self::clip)?,
+            Paint => self.paint()?,
+            FillRect | StrokeRect => {
+                self.extend_path(Rectangle, &numbers)?;
+                self.consume_path(if op == FillRect { Self::fill } else { Self::stroke })?;
+            }
+
+            Save | StartGroup => self.save(op == StartGroup)?,
+            Restore => self.restore()?,
+            EndGroup => self
+                .end_group()
+                .then_some(())
+                .ok_or_else(|| Fault::Warning("no group is open".into()))?,
+
+            Translate => self.transform(self::Transform::from_translate(a, b).into())?,
+            Scale => self.transform(self::Transform::from_scale(a, b).into())?,
+            Rotate => self.transform(
+                self::Transform::from_row(a.cos(), a.sin(), -a.sin(), a.cos(), 0.0, 0.0).into(),
+            )?,
+            Transform => self.transform(self::Transform::from_row(a, b, c, d, e, f).into())?,
+            Matrix => self.transform(self::Matrix::from_rows(numbers))?,
+            Identity => self.set_matrix(self::Matrix::IDENTITY),
+            ViewBox => self.view_box(a, b, c, d)?,
+
+            StrokeSource => self.next_source_is_stroke = true,
+            Color => self.set_source(Source::Color(color::convert(model, &numbers))),
+            LinearGradient => {
+                self.set_gradient(GradientKind::Linear { start: point(a, b), end: point(c, d) })
+            }
+            RadialGradient => {
+                let (start, start_radius, end, end_radius) =
+                    (point(a, b), c.max(0.0), point(d, e), f.max(0.0));
+                self.set_gradient(GradientKind::Radial { start, start_radius, end, end_radius });
+            }
+            ConicGradient => {
+                self.set_source(Source::conic(point(a, b), c, d, self.state.matrix.affine()))
+            }
+            AddStop => {
+                let bytes = self.last_source().add_stop(a, color::convert(model, &numbers[1..]))?;
+                self.picture.charge(bytes + size_of::<Stop>())?;
+            }
+            DefineTexture | Texture => self.set_texture(command, [a, b, c])?,
+            SourceTransform => match self.last_source() {
+                Source::Texture { placement, .. } => {
+                    *placement = self::Matrix::from_rows(numbers).affine()
+                }
+                _ => {
+                    return Err(Fault::Warning(
+                        "`sourceTransform` places a texture, and the source is none".into(),
+                    ));
+                }
+            },
+            ShadowColor => self.state.shadow.color = color::convert(model, &numbers),
+            LineDash => self.set_dashes(command)?,
+
+            Text | StrokeText => self.text(text, op == StrokeText)?,
+            Kern => self.kern(a),
+            Glyph => self.glyph(a)?,
+            Font => {
+                within(text.len(), MAX_NAME_BYTES, "bytes in a font's name")?;
+                self.state.text.font = Some(self.typesetter.font(text));
+            }
+            _ => self.state.set(op, a)?,
+        }
+        Ok(())
+    }
+
+    /// The first nine, in pixels.
+    #[inline]
+    fn numbers(&self, command: Command<'_>) -> Outcome<[f32; 9]> {
+        let mut numbers = [0.0; 9];
+        for (index, (number, &value)) in numbers.iter_mut().zip(command.values).enumerate() {
+            *number = value.number;
+            if value.unit != Unit::Plain {
+                let pixels = self.units.resolve(command.op, index, value);
+                *number =
+                    Some(pixels).filter(|pixels| pixels.is_finite()).ok_or_else(Fault::overflow)?;
+            }
+        }
+        Ok(numbers)
+    }
+
+    #[inline]
+    fn extend_path(&mut self, op: Op, numbers: &[f32; 9]) -> Outcome {
+        let mut pen = self.path.pen(&self.state.matrix);
+        pen.run(op, numbers)?;
+        if matches!(op, Op::MoveTo | Op::RelMoveTo) {
+            self.typesetter.margin = pen.current().unwrap_or_default().x;
+        }
+        self.picture.charge(self.path.take_growth()?)
+    }
+
+    fn consume_path(&mut self, action: fn(&mut Self) -> Outcome) -> Outcome {
+        let outcome = action(self);
+        if !mem::take(&mut self.preserves_path) {
+            self.path.clear();
+        }
+        outcome
+    }
+
+    fn save(&mut self, is_group: bool) -> Outcome {
+        within(self.saved.len() + 1, MAX_SAVE_DEPTH, "saves without a restore")?;
+        let depth = self.picture.depth();
+        if is_group {
+            self.picture.open(None, 0)?;
+        }
+        self.saved.push(Saved { state: self.state.clone(), depth, is_group });
+        Ok(())
+    }
+
+    fn restore(&mut self) -> Outcome {
+        let saved = self.saved.pop_if(|saved| !saved.is_group);
+        saved
+            .map(|saved| self.return_to(saved))
+            .ok_or_else(|| Fault::Warning("this `restore` has no `save`".into()))
+    }
+
+    /// Says whether there was one.
+    fn end_group(&mut self) -> bool {
+        let Some(index) = self.saved.iter().rposition(|saved| saved.is_group) else { return false };
+        self.saved.truncate(index + 1);
+        self.saved.pop().map(|saved| self.return_to(saved)).is_some()
+    }
+
+    fn return_to(&mut self, saved: Saved) {
+        self.picture.close_to(saved.depth, self.state.mix);
+        self.set_matrix(saved.state.matrix);
+        self.state = saved.state;
+    }
+
+    fn transform(&mut self, inner: Matrix) -> Outcome {
+        self.state
+            .matrix
+            .times(&inner)
+            .map(|matrix| self.set_matrix(matrix))
+            .ok_or_else(Fault::overflow)
+    }
+
+    fn set_matrix(&mut self, matrix: Matrix) {
+        if matrix != self.state.matrix {
+            self.path.leave_transform(&mem::replace(&mut self.state.matrix, matrix));
+        }
+    }
+
+    fn view_box(&mut self, x: f32, y: f32, width: f32, height: f32) -> Outcome {
+        if width <= 0.0 || height <= 0.0 {
+            return Err(Fault::Error("a `viewBox` needs a width and a height above 0".into()));
+        }
+        let scale = (self.units.canvas[0] / width).min(self.units.canvas[1] / height);
+        self.transform(Transform::from_scale(scale, scale).pre_translate(-x, -y).into())?;
+        self.units.canvas = [width, height];
+        Ok(())
+    }
+
+    fn set_source(&mut self, source: Source) {
+        self.last_source_is_stroke = mem::take(&mut self.next_source_is_stroke);
+        if self.last_source_is_stroke {
+            self.state.stroke_source = Some(source);
+        } else {
+            self.state.fill_source = source;
+        }
+    }
+
+    fn last_source(&mut self) -> &mut Source {
+        self.state
+            .stroke_source
+            .as_mut()
+            .filter(|_| self.last_source_is_stroke)
+            .unwrap_or(&mut self.state.fill_source)
+    }
+
+    fn set_gradient(&mut self, kind: GradientKind) {
+        self.set_source(Source::gradient(kind, self.state.matrix.affine()));
+    }
+
+    fn set_texture(&mut self, command: Command<'_>, numbers @ [x, y, _]: [f32; 3]) -> Outcome {
+        // Even a texture that fails uses up a `strokeSource`.
+        let for_stroke = mem::take(&mut self.next_source_is_stroke);
+        let (image, placement) = if command.op == Op::Texture {
+            (self.textures.get(command.text)?, Transform::from_translate(x, y))
+        } else {
+            let (image, still_held) = self.textures.define(command.text, numbers, command.data)?;
+            self.picture.charge(still_held)?;
+            (image, Transform::identity())
+        };
+        self.next_source_is_stroke = for_stroke;
+        self.set_source(Source::Texture { image, placement });
+        Ok(())
+    }
+
+    fn set_dashes(&mut self, command: Command<'_>) -> Outcome {
+        let lengths = command
+            .values
+            .iter()
+            .enumerate()
+            .map(|(index, &value)| self.units.resolve(command.op, index, value));
+        if lengths.clone().any(|length| length < 0.0) {
+            return Err(Fault::Error("a dash cannot have a negative length".into()));
+        }
+        self.state.dashes = lengths.collect();
+        Ok(())
+    }
+}

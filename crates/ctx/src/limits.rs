@@ -1,0 +1,34 @@
+//! What a client may ask of the interpreter. A frame that passes a limit is refused.
+
+use ctxd_limits::memory::Pool;
+
+pub const MAX_FRAME_BYTES: usize = 128 << 20;
+/// The strings and the decoded blob of one command.
+pub const MAX_BLOB_BYTES: usize = 64 << 20;
+pub const MAX_TEXT_BYTES: usize = 1 << 20;
+/// Of a font or a texture.
+pub const MAX_NAME_BYTES: usize = 1024;
+pub const MAX_PATH_POINTS: usize = 4_000_000;
+pub const MAX_NODES: usize = 400_000;
+pub const MAX_STOPS: usize = 1024;
+pub const MAX_SAVE_DEPTH: usize = 4096;
+/// Clips and groups in force at once.
+pub const MAX_NESTING: usize = 256;
+/// All that a frame's scene holds, about.
+pub const MAX_FRAME_MEMORY: usize = 96 << 20;
+
+pub const MAX_TEXTURE_SIDE: u32 = 65_535;
+/// For one client.
+pub const MAX_TEXTURE_MEMORY: usize = 96 << 20;
+/// Textures that neither this frame nor the last used are kept up to this much.
+pub const IDLE_TEXTURE_MEMORY: usize = 16 << 20;
+
+/// Between two drains.
+pub const MAX_DIAGNOSTICS: usize = 1000;
+
+/// Scenes and strings that are being built, for all clients together.
+pub static BUILDING: Pool = Pool::new(128 << 20);
+/// For all clients together.
+pub static TEXTURES: Pool = Pool::new(128 << 20);
+/// Each use of a pool has this much outside it, so that other clients cannot keep a small frame out.
+pub const ALWAYS_ALLOWED: usize = 256 << 10;

@@ -1,0 +1,88 @@
+//! Colours, gradients and textures.
+
+use std::f32::consts::FRAC_PI_2;
+use std::sync::Arc;
+
+use ctxd_scene::{Color, Gradient, GradientKind, Image, Paint, Point, Spread, Stop, Transform};
+
+use super::fault::{Fault, Outcome, within};
+use super::limits::MAX_STOPS;
+
+#[derive(Clone)]
+pub enum Source {
+    Color(Color),
+    /// In device space. Until it has stops of its own it runs from black to white.
+    Gradient {
+        gradient: Arc<Gradient>,
+        has_stops: bool,
+    },
+    /// The placement maps texels to the user space of the moment when it is drawn.
+    Texture {
+        image: Image,
+        placement: Transform,
+    },
+}
+
+impl Source {
+    pub fn gradient(kind: GradientKind, transform: Transform) -> Self {
+        let stops = vec![
+            Stop { offset: 0.0, color: Color::BLACK },
+            Stop { offset: 1.0, color: Color::WHITE },
+        ];
+        let gradient =
+            Gradient { kind, stops, spread: Spread::Pad, premultiplied: false, transform };
+        Self::Gradient { gradient: Arc::new(gradient), has_stops: false }
+    }
+
+    /// ctx counts anticlockwise from straight up, and adds `angle` before it multiplies by `cycles`.
+    pub fn conic(center: Point, angle: f32, cycles: f32, transform: Transform) -> Self {
+        let cycles = if cycles == 0.0 { 1.0 } else { cycles };
+        let placed = transform
+            .pre_translate(center.x, center.y)
+            .pre_rotate((angle - FRAC_PI_2).to_degrees());
+        Self::gradient(
+            GradientKind::Conic { cycles: cycles.abs() },
+            placed.pre_scale(1.0, -cycles.signum()),
+        )
+    }
+
+    /// Says how much memory it took.
+    pub fn add_stop(&mut self, offset: f32, color: Color) -> Outcome<usize> {
+        let Self::Gradient { gradient, has_stops } = self else {
+            return Err(Fault::Warning("this stop follows no gradient".into()));
+        };
+        within(gradient.stops.len() + 1, MAX_STOPS, "stops in one gradient")?;
+        let copied = if Arc::strong_count(gradient) > 1 { gradient.stops.len() } else { 0 };
+        let stops = &mut Arc::make_mut(gradient).stops;
+        if !std::mem::replace(has_stops, true) {
+            stops.clear();
+        }
+        let offset = offset.clamp(0.0, 1.0);
+        stops.insert(stops.partition_point(|stop| stop.offset <= offset), Stop { offset, color });
+        Ok((copied + 1) * size_of::<Stop>())
+    }
+}
+
+/// `paint`, for a shape whose coordinates are those that `transform` gives.
+pub fn transformed(paint: Paint, transform: Transform) -> Paint {
+    match paint {
+        Paint::Gradient(mut gradient) => {
+            Arc::make_mut(&mut gradient).transform = transform.pre_concat(gradient.transform);
+            Paint::Gradient(gradient)
+        }
+        Paint::Pattern(mut pattern) => {
+            Arc::make_mut(&mut pattern).transform = transform.pre_concat(pattern.transform);
+            Paint::Pattern(pattern)
+        }
+        solid => solid,
+    }
+}
+
+/// The memory that drawing with `paint` may take, about.
+pub fn bytes(paint: &Paint) -> usize {
+    match paint {
+        Paint::Solid(_) => 0,
+        Paint::Gradient(gradient) => size_of::<Gradient>() + size_of_val(&gradient.stops[..]),
+        Paint::Pattern(pattern) => size_of_val(&**pattern),
+    }
+}

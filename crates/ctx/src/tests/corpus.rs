@@ -1,0 +1,112 @@
+//! Upstream's pictures, under the rule in the corpus's README.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use ctxd_pixels::{Area, Bitmap, Pixel, Size};
+use ctxd_raster::render;
+use ctxd_scene::{Kind, Node, Shape};
+
+use super::lower;
+use crate::format;
+
+/// Those without text that the README lists as wrong.
+const WRONG_UPSTREAM: [&str; 5] = ["caps", "gradient", "join", "line-dash", "stroke-rect"];
+/// Upstream cuts half a texel off three sides of `clients/image` and adds half at the bottom. This lies within.
+const INSIDE_IMAGE: Area = Area::new(46, 32, 435, 292);
+const TOLERANCE: u8 = 20;
+
+fn read_png(path: &Path) -> Bitmap {
+    let mut decoder = png::Decoder::new(std::io::Cursor::new(std::fs::read(path).unwrap()));
+    decoder.set_transformations(png::Transformations::EXPAND);
+    let mut reader = decoder.read_info().unwrap();
+    let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
+    let info = reader.next_frame(&mut bytes).unwrap();
+    let pixels = bytes.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect();
+    Bitmap::from_pixels(Size::new(info.width, info.height), pixels).unwrap()
+}
+
+fn is_misplaced(pixel: Pixel, other: &Bitmap, x: i32, y: i32) -> bool {
+    let around = (y - 1..=y + 1).flat_map(|y| (x - 1..=x + 1).map(move |x| (x, y)));
+    let around = around
+        .filter(|&(x, y)| other.size().area().has_point(x, y))
+        .map(|(x, y)| other.pixel(x, y));
+    (0..3).any(|channel| {
+        let mut levels = around.clone().map(|pixel| pixel[channel]);
+        levels.clone().all(|level| level > pixel[channel].saturating_add(TOLERANCE))
+            || levels.all(|level| level < pixel[channel].saturating_sub(TOLERANCE))
+    })
+}
+
+/// As a share of the reference's ink. Premultiplied colours are over black already.
+fn misplaced(ours: &Bitmap, reference: &Bitmap) -> f32 {
+    let area = reference.size().area();
+    let wrong = area.rows().flat_map(|y| area.columns().map(move |x| (x, y))).filter(|&(x, y)| {
+        let (a, b) = (ours.pixel(x, y), reference.pixel(x, y));
+        a != b && (is_misplaced(a, reference, x, y) || is_misplaced(b, ours, x, y))
+    });
+    let mut counts = HashMap::<Pixel, usize>::new();
+    reference.pixels().iter().for_each(|&pixel| *counts.entry(pixel).or_default() += 1);
+    wrong.count() as f32 / (reference.pixels().len() - counts.values().max().unwrap()) as f32
+}
+
+fn has_text(node: &Node) -> bool {
+    let is_text = matches!(node.kind(), Kind::Draw { shape: Shape::Glyphs(_), .. });
+    (is_text && !node.bounds().is_empty()) || node.kind().children().any(has_text)
+}
+
+/// With `CTXD_PICTURES` set to a folder, every picture is saved there to be looked at.
+fn check(folder: &str) {
+    let Some(corpus) = ctxd_testkit::corpus("ctx") else { return };
+    let files = std::fs::read_dir(corpus.join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let (mut compared, mut failures) = (0, Vec::new());
+    for path in files.filter(|path| path.extension().is_some_and(|extension| extension == "ctx")) {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let (stream, reference) =
+            (std::fs::read(&path).unwrap(), read_png(&path.with_extension("png")));
+        let (scene, said) = lower(&stream, reference.size());
+        failures.extend(
+            said.iter().filter(|said| said.is_error()).map(|error| format!("{name}:{error}")),
+        );
+        for compact in [false, true] {
+            let formatted = format(&stream, compact).0;
+            assert_eq!(
+                lower(&formatted, reference.size()).0.hash(),
+                scene.hash(),
+                "{name}, formatted"
+            );
+            assert!(format(&formatted, compact).0 == formatted, "{name}, formatted twice");
+        }
+        let picture = render(&scene, reference.size()).unwrap();
+        if let Some(pictures) = std::env::var_os("CTXD_PICTURES") {
+            std::fs::write(
+                Path::new(&pictures).join(format!("{folder}-{name}.png")),
+                picture.encode_png().unwrap(),
+            )
+            .unwrap();
+        }
+        if !has_text(&scene) && !WRONG_UPSTREAM.contains(&name) {
+            let area = if name == "image" { INSIDE_IMAGE } else { reference.size().area() };
+            let share = misplaced(&picture.crop(area), &reference.crop(area));
+            println!("{folder}/{name}: {:.2}% misplaced", share * 100.0);
+            failures.extend((share > 0.02).then(|| format!("{name} does not match")));
+            compared += 1;
+        }
+    }
+    assert!(compared > 0 && failures.is_empty(), "{failures:#?}");
+}
+
+#[test]
+fn upstream_tests_match() {
+    check("upstream");
+}
+
+#[test]
+fn real_clients_match() {
+    check("clients");
+}
+
+#[test]
+fn benchmark_scenes_match() {
+    check("bench");
+}

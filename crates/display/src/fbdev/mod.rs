@@ -1,0 +1,108 @@
+//! A Linux framebuffer device.
+
+mod geometry;
+mod kernel;
+mod mapping;
+#[cfg(test)]
+mod tests;
+
+use std::fs::File;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
+
+use anyhow::{Context, Result, anyhow};
+use ctxd_pixels::{Damage, Size};
+
+use self::geometry::Geometry;
+use self::mapping::Mapping;
+use super::retry::Retry;
+use super::{Feed, OnExit};
+
+/// Learns a device's geometry. Tests put one in that needs no device.
+type Probe = Box<dyn Fn(&File) -> io::Result<Geometry> + Send>;
+
+pub struct Framebuffer {
+    path: PathBuf,
+    probe: Probe,
+    size: Size,
+    /// `None` until the first frame, and while the device is gone.
+    open: Option<(File, Mapping)>,
+}
+
+impl Framebuffer {
+    /// Checks that ctxd can draw on the device, and draws nothing yet.
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::with_probe(path, Box::new(kernel::geometry))
+    }
+
+    fn with_probe(path: &Path, probe: Probe) -> Result<Self> {
+        let (_, mapping) = attach(path, &probe)?;
+        Ok(Self { path: path.into(), probe, size: mapping.geometry().size, open: None })
+    }
+
+    /// The device's own size, before any rotation.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// Follows the feed on a thread that ends after the feed stops.
+    pub fn start(self, feed: Feed) -> Result<JoinHandle<()>> {
+        Ok(thread::Builder::new().name("fbdev".into()).spawn(move || self.follow(feed))?)
+    }
+
+    fn follow(mut self, mut feed: Feed) {
+        let mut retry = Retry::new(format!("fbdev:{}", self.path.display()), &feed);
+        while !feed.is_stopping() {
+            retry.note(self.update(&mut feed));
+            retry.wait();
+        }
+        if let Err(error) = self.update(&mut feed) {
+            tracing::warn!("{error:#}");
+        }
+        if let (OnExit::Off, Some((file, mapping))) = (feed.options().on_exit, &mut self.open) {
+            mapping.clear();
+            let _ = kernel::set_power(file, false);
+        }
+    }
+
+    fn update(&mut self, feed: &mut Feed) -> Result<()> {
+        let mut damage = feed.refresh();
+        // The mode may have changed, or the real driver taken over from the firmware's at boot.
+        let unchanged = |(file, mapping): &(File, Mapping)| {
+            (self.probe)(file).is_ok_and(|now| now == mapping.geometry())
+        };
+        let (_, mapping) = match self.open.take().filter(unchanged) {
+            Some(open) => self.open.insert(open),
+            None => {
+                let (file, mut mapping) = attach(&self.path, &self.probe)?;
+                let _ = kernel::set_power(&file, true);
+                mapping.clear();
+                damage = Damage::all(damage.size());
+                self.open.insert((file, mapping))
+            }
+        };
+        mapping.draw(feed.picture(), damage, feed.brightness(), feed.options().dither);
+        Ok(())
+    }
+}
+
+fn attach(path: &Path, probe: &Probe) -> Result<(File, Mapping)> {
+    let attempt = || -> Result<_> {
+        let file = File::options().read(true).write(true).open(path).map_err(explain)?;
+        let geometry = probe(&file).context("it is not a framebuffer device such as /dev/fb0")?;
+        let mapping = Mapping::new(&file, geometry)?;
+        Ok((file, mapping))
+    };
+    attempt().with_context(|| format!("cannot use fbdev:{}", path.display()))
+}
+
+fn explain(error: io::Error) -> anyhow::Error {
+    match error.kind() {
+        ErrorKind::NotFound => anyhow!("there is no such device; /proc/fb lists the framebuffers"),
+        ErrorKind::PermissionDenied => {
+            anyhow!("permission denied; run `sudo usermod -aG video $USER` and log in again")
+        }
+        _ => error.into(),
+    }
+}

@@ -1,0 +1,256 @@
+//! The framebuffer, and each display's view of it.
+//!
+//! The screen writes to the [`Hub`] and never waits for a display. A display asks its [`Feed`] for
+//! the newest picture whenever its link is free, so frames are skipped, never queued.
+
+use std::sync::Arc;
+
+use ctxd_input::Input;
+use ctxd_pixels::{Area, Bitmap, CELL, Damage, Size};
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
+
+use super::{Options, Rotation};
+
+/// A connected client, as shown to the user. All of its text may come from the client.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ClientStatus {
+    pub id: u64,
+    /// The input and peer, such as `tcp 127.0.0.1:51234`.
+    pub name: String,
+    /// `WxH+X+Y`.
+    pub region: String,
+    pub frames: u64,
+    pub bytes: u64,
+    /// The latest few, oldest first.
+    pub diagnostics: Vec<String>,
+}
+
+type Wake = Box<dyn Fn() + Send>;
+
+pub struct Hub {
+    size: Size,
+    state: Mutex<State>,
+    on_input: Box<dyn Fn(Input) + Send + Sync>,
+}
+
+struct State {
+    picture: Bitmap,
+    viewers: Vec<Viewer>,
+    next_viewer: u64,
+    brightness: Option<u8>,
+    clients: Vec<ClientStatus>,
+    stopping: bool,
+}
+
+struct Viewer {
+    id: u64,
+    unseen: Damage,
+    wake: Option<Wake>,
+}
+
+impl State {
+    fn wake_all(&self) {
+        self.viewers.iter().filter_map(|viewer| viewer.wake.as_ref()).for_each(|wake| wake());
+    }
+}
+
+impl Hub {
+    /// `on_input` gets what people do on any display, in screen coordinates.
+    pub fn new(picture: Bitmap, on_input: impl Fn(Input) + Send + Sync + 'static) -> Arc<Self> {
+        let size = picture.size();
+        let state = State {
+            picture,
+            viewers: Vec::new(),
+            next_viewer: 0,
+            brightness: None,
+            clients: Vec::new(),
+            stopping: false,
+        };
+        Arc::new(Self { size, state: Mutex::new(state), on_input: Box::new(on_input) })
+    }
+
+    pub fn feed(self: &Arc<Self>, options: Options) -> Feed {
+        let mut state = self.state.lock();
+        let id = state.next_viewer;
+        state.next_viewer += 1;
+        state.viewers.push(Viewer { id, unseen: Damage::all(self.size), wake: None });
+        let picture = Bitmap::new(options.rotation.size(self.size));
+        Feed { hub: Arc::clone(self), id, options, picture, fresh: true }
+    }
+
+    /// Lets `paint` change the framebuffer inside `damage`.
+    pub fn update(&self, damage: &Damage, paint: impl FnOnce(&mut Bitmap)) {
+        if damage.is_empty() {
+            return;
+        }
+        let mut state = self.state.lock();
+        paint(&mut state.picture);
+        state.viewers.iter_mut().for_each(|viewer| viewer.unseen.merge(damage));
+        state.wake_all();
+    }
+
+    pub fn screenshot(&self) -> Bitmap {
+        self.state.lock().picture.clone()
+    }
+
+    /// Overrides every display's own setting.
+    pub fn set_brightness(&self, percent: u8) {
+        let mut state = self.state.lock();
+        state.brightness = Some(percent);
+        state.wake_all();
+    }
+
+    pub fn brightness(&self) -> Option<u8> {
+        self.state.lock().brightness
+    }
+
+    pub fn clients(&self) -> Vec<ClientStatus> {
+        self.state.lock().clients.clone()
+    }
+
+    pub fn update_clients(&self, change: impl FnOnce(&mut Vec<ClientStatus>)) {
+        let mut state = self.state.lock();
+        change(&mut state.clients);
+        state.wake_all();
+    }
+
+    /// Tells the displays that the picture is final.
+    pub fn stop(&self) {
+        let mut state = self.state.lock();
+        state.stopping = true;
+        state.wake_all();
+    }
+}
+
+/// One display's view of the screen, turned by its rotation.
+pub struct Feed {
+    hub: Arc<Hub>,
+    id: u64,
+    options: Options,
+    picture: Bitmap,
+    fresh: bool,
+}
+
+impl Feed {
+    /// Another view with the same options, which has seen nothing yet.
+    pub fn fork(&self) -> Self {
+        self.hub.feed(self.options)
+    }
+
+    pub fn options(&self) -> Options {
+        self.options
+    }
+
+    /// Has `wake` called whenever the picture, the brightness or the clients change, and on stopping.
+    /// It runs under the hub's lock, so it must only signal.
+    pub fn on_change(&self, wake: impl Fn() + Send + 'static) {
+        let mut state = self.hub.state.lock();
+        if let Some(viewer) = state.viewers.iter_mut().find(|viewer| viewer.id == self.id) {
+            viewer.wake = Some(Box::new(wake));
+        }
+    }
+
+    /// Brings [`Self::picture`] up to date, and says which of its cells now differ. The first call
+    /// gives all of them.
+    pub fn refresh(&mut self) -> Damage {
+        let mut changed = Damage::none(self.picture.size());
+        if std::mem::take(&mut self.fresh) {
+            changed.add(self.picture.size().area());
+        }
+        let mut state = self.hub.state.lock();
+        let viewer = state.viewers.iter_mut().find(|viewer| viewer.id == self.id);
+        let Some(unseen) = viewer.map(|viewer| viewer.unseen.take()) else { return changed };
+        let rotation = self.options.rotation;
+        for run in unseen.areas() {
+            for left in run.columns().step_by(CELL as usize) {
+                let cell = Area { left, right: run.right.min(left + CELL), ..run };
+                if copy_turned(&state.picture, cell, rotation, &mut self.picture) {
+                    changed.add(rotation.area(self.hub.size, cell));
+                }
+            }
+        }
+        changed
+    }
+
+    /// The screen as of the last [`Self::refresh`]. Read as RGB, it is the picture over black.
+    pub fn picture(&self) -> &Bitmap {
+        &self.picture
+    }
+
+    /// From 0 to 100.
+    pub fn brightness(&self) -> u8 {
+        self.hub.brightness().or(self.options.brightness).unwrap_or(100)
+    }
+
+    pub fn clients(&self) -> Vec<ClientStatus> {
+        self.hub.clients()
+    }
+
+    /// Whether ctxd is ending. A refresh after this gives the last picture.
+    pub fn is_stopping(&self) -> bool {
+        self.hub.state.lock().stopping
+    }
+
+    /// Passes on input, given in the coordinates of [`Self::picture`].
+    pub fn send(&self, input: Input) {
+        let back = self.options.rotation.inverse();
+        (self.hub.on_input)(input.map_position(|x, y| back.point(self.picture.size(), x, y)));
+    }
+}
+
+impl Drop for Feed {
+    fn drop(&mut self) {
+        self.hub.state.lock().viewers.retain(|viewer| viewer.id != self.id);
+    }
+}
+
+/// Copies `area` of `from` to where it lands in `to`, and says whether that changed anything.
+fn copy_turned(from: &Bitmap, area: Area, rotation: Rotation, to: &mut Bitmap) -> bool {
+    if rotation == Rotation::None {
+        let differs = area.rows().any(|y| from.span(area, y) != to.span(area, y));
+        if differs {
+            to.copy_from(from, area);
+        }
+        return differs;
+    }
+    let (target, size) = (rotation.area(from.size(), area), to.size());
+    let mut differs = false;
+    for y in target.rows() {
+        for (x, pixel) in target.columns().zip(to.span_mut(target, y)) {
+            let (x, y) = rotation.inverse().point(size, x, y);
+            differs |= std::mem::replace(pixel, from.pixel(x, y)) != *pixel;
+        }
+    }
+    differs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_turned_view_shows_a_pixel_where_touching_it_reports_it() {
+        let size = Size::new(40, 20);
+        for (rotation, lands) in [
+            (Rotation::None, (3, 1)),
+            (Rotation::Quarter, (18, 3)),
+            (Rotation::Half, (36, 18)),
+            (Rotation::ThreeQuarters, (1, 36)),
+        ] {
+            let (sender, inputs) = std::sync::mpsc::channel();
+            let hub = Hub::new(Bitmap::new(size), move |input| sender.send(input).unwrap());
+            let mut feed = hub.feed(Options { rotation, ..Options::default() });
+            assert!(feed.refresh().is_all());
+
+            hub.update(&Damage::all(size), |picture| picture.pixels_mut()[43] = [9; 4]);
+            let changed = feed.refresh();
+            assert!(changed.bounds().has_point(lands.0, lands.1) && !changed.is_all());
+            assert_eq!(feed.picture().pixel(lands.0, lands.1), [9; 4]);
+            assert!(feed.refresh().is_empty());
+
+            feed.send(Input::Wheel { x: lands.0, y: lands.1, dx: 0.0, dy: 1.0 });
+            assert_eq!(inputs.recv().unwrap().position(), Some((3, 1)));
+        }
+    }
+}

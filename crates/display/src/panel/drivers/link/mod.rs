@@ -1,0 +1,209 @@
+//! ctxd's own panel link. The wire is `ctxd_protocol::link`; this decides what to send on it.
+
+mod scroll;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use ctxd_pixels::{Area, Size};
+use ctxd_protocol::link::{
+    Abilities, Encoder, Host, Info, MAX_PIXELS_WIDTH, Notice, PacketWriter, Rect,
+};
+use scroll::Scroll;
+
+use crate::level;
+use crate::panel::cover::{bands, cover};
+use crate::panel::driver::{Driver, Event, Glass, Outbox};
+use crate::panel::mirror::Mirror;
+
+/// A device cannot make ctxd keep more than this many pixels for it.
+const MOST_PIXELS: usize = 4096 * 4096;
+const MOST_COPIES: usize = 4;
+/// The bytes of a rectangle, in unchanged pixels: those are cheaper on a device that can read back.
+const OVERHEAD_READING: usize = 1024;
+const OVERHEAD_WRITING: usize = 128;
+/// Nothing can interrupt a rectangle, and the screen fills from the top rather than in columns.
+const TALLEST: usize = 96;
+
+enum Task {
+    Brightness(u8),
+    /// Already marked in the mirror, as is `Copy`.
+    Clear(u32),
+    Copy(Scroll),
+    Mend(Area),
+}
+
+struct Device {
+    info: Info,
+    encoder: Encoder,
+    plan: VecDeque<Task>,
+}
+
+pub struct Link {
+    host: Host,
+    device: Option<Device>,
+}
+
+impl Link {
+    pub fn new(seed: u32, baud: u32) -> Self {
+        Self { host: Host::new(seed, baud), device: None }
+    }
+
+    fn notice_loss(&mut self, out: &mut Outbox) {
+        if !self.host.is_connected() && self.device.take().is_some() {
+            out.tell(Event::Lost);
+        }
+    }
+}
+
+impl Driver for Link {
+    fn receive(&mut self, bytes: &[u8], now: Duration, out: &mut Outbox) {
+        self.host.receive(bytes, now, |notice| match notice {
+            Notice::Connected(info)
+                if size(&info).pixel_count() > MOST_PIXELS
+                    || size(&info).within_limit().is_err() =>
+            {
+                out.tell(Event::Unusable(format!(
+                    "it says that it is {}, which is too large",
+                    size(&info)
+                )));
+            }
+            Notice::Connected(info) => {
+                self.device =
+                    Some(Device { info, encoder: Encoder::new(info), plan: VecDeque::new() });
+                let dims = info.abilities.contains(Abilities::BRIGHTNESS);
+                out.tell(Event::Found(Glass { size: size(&info), format: info.format, dims }));
+            }
+            Notice::Input(input) => out.tell(Event::Input(input)),
+            _ => out.tell(Event::Unusable(
+                "it has a version or pixel format that this ctxd lacks".into(),
+            )),
+        });
+        self.notice_loss(out);
+    }
+
+    fn tend(&mut self, now: Duration, out: &mut Outbox) -> Option<Duration> {
+        let mut bytes = Vec::new();
+        self.host.transmit(now, |frame| bytes.extend_from_slice(frame));
+        if !bytes.is_empty() {
+            out.write(bytes);
+        }
+        self.notice_loss(out);
+        Some(self.host.deadline())
+    }
+
+    fn prepare(&mut self, picture: Size, _: &mut Outbox) -> Size {
+        self.device.as_ref().map_or(picture, |device| size(&device.info))
+    }
+
+    fn has_room(&self) -> bool {
+        self.host.room().is_some()
+    }
+
+    fn set_brightness(&mut self, percent: u8, _: &mut Outbox) {
+        if let Some(Device { plan, .. }) = &mut self.device {
+            plan.retain(|task| !matches!(task, Task::Brightness(_)));
+            plan.push_front(Task::Brightness(level(percent)));
+        }
+    }
+
+    fn plan(&mut self, mirror: &mut Mirror) {
+        let Some(Device { info, plan, .. }) = &mut self.device else { return };
+        let reads = info.abilities.contains(Abilities::READ_BACK);
+        let fresh = mirror.is_unknown();
+        if fresh {
+            let color = mirror.background();
+            mirror.mark_filled(mirror.size().area(), color);
+            plan.push_back(Task::Clear(color));
+        }
+        let mut changes = mirror.changes();
+        for _ in 0..if reads && !fresh { MOST_COPIES } else { 0 } {
+            let Some(scroll) = scroll::find(mirror, &changes) else { break };
+            mirror.mark_copied(scroll.area, scroll.dx, scroll.dy);
+            plan.push_back(Task::Copy(scroll));
+            changes = mirror.changes();
+        }
+        let areas =
+            cover(changes, if reads || fresh { OVERHEAD_READING } else { OVERHEAD_WRITING });
+        let bands = areas.into_iter().flat_map(|area| bands(area, TALLEST));
+        plan.extend(bands.flat_map(columns).map(Task::Mend));
+    }
+
+    fn has_plan(&self) -> bool {
+        self.device
+            .as_ref()
+            .is_some_and(|device| !device.plan.is_empty() || device.encoder.owes_pixels())
+    }
+
+    fn draw(&mut self, mirror: &mut Mirror, _: &mut Outbox) {
+        let (Some(device), Some(room)) = (&mut self.device, self.host.room()) else { return };
+        let reads = device.info.abilities.contains(Abilities::READ_BACK);
+        let mut packet = device.encoder.packet(room);
+        loop {
+            packet.pixels(&mirror.wanted, &mut mirror.shown);
+            if packet.is_full() {
+                break;
+            }
+            match device.plan.pop_front() {
+                Some(Task::Brightness(level)) => packet.brightness(level),
+                Some(Task::Clear(color)) => packet.fill(rect(mirror.size().area()), color),
+                Some(Task::Copy(Scroll { area, dx, dy })) => {
+                    packet.copy(rect(area), (area.left + dx) as u16, (area.top + dy) as u16);
+                }
+                Some(Task::Mend(area)) => {
+                    mend(mirror.wrong_within(area), reads, mirror, &mut packet)
+                }
+                None => break,
+            }
+        }
+        if let Some(packet) = packet.finish() {
+            let queued = self.host.queue(&packet);
+            debug_assert!(queued, "there was room");
+        }
+    }
+
+    fn is_settled(&self) -> bool {
+        self.host.is_idle()
+    }
+}
+
+fn mend(area: Area, reads: bool, mirror: &mut Mirror, packet: &mut PacketWriter) {
+    if area.is_empty() {
+        return;
+    }
+    let color = mirror.wanted[mirror.index(area.left, area.top)];
+    if mirror.indices(area).all(|at| mirror.wanted[at] == color) {
+        packet.fill(rect(area), color);
+        mirror.mark_sent(area);
+    } else {
+        packet.begin_pixels(rect(area), reads && keeps_detail(mirror, area));
+    }
+}
+
+/// Whether enough of the area's detail stays to pay for asking, of each pixel, if it does.
+fn keeps_detail(mirror: &Mirror, area: Area) -> bool {
+    let (mut kept, mut new) = (0, 0);
+    for y in area.rows() {
+        for at in
+            mirror.span(area, y).skip(1).filter(|&at| mirror.wanted[at] != mirror.wanted[at - 1])
+        {
+            let stays = !mirror.is_wrong(at) && !mirror.is_wrong(at - 1);
+            *(if stays { &mut kept } else { &mut new }) += 1;
+        }
+    }
+    kept * 8 > new
+}
+
+/// `area` in as few equal columns as the codec allows.
+fn columns(area: Area) -> impl Iterator<Item = Area> {
+    let flip = |area: Area| Area::new(area.top, area.left, area.bottom, area.right);
+    bands(flip(area), MAX_PIXELS_WIDTH.into()).map(flip)
+}
+
+fn size(info: &Info) -> Size {
+    Size::new(info.width.into(), info.height.into())
+}
+
+fn rect(area: Area) -> Rect {
+    Rect::new(area.left as u16, area.top as u16, area.width() as u16, area.height() as u16)
+}

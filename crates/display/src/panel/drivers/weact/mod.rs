@@ -1,0 +1,91 @@
+//! WeAct Studio Display FS, 3.5" and 0.96".
+
+mod fastlz;
+
+use ctxd_pixels::{Area, Size};
+
+use super::bitmaps::{PORTRAIT, Protocol, corners, glass, is_landscape};
+use crate::level;
+use crate::panel::driver::{Glass, Heard, Outbox};
+
+const ORIENTATION: u8 = 0x02;
+const BRIGHTNESS: u8 = 0x03;
+const BITMAP: u8 = 0x05;
+const SENSOR_PERIOD: u8 = 0x06;
+const PACKED_BITMAP: u8 = 0x15;
+const ASK_VERSION: u8 = 0xc2;
+const ASK_SERIAL: u8 = 0xc3;
+
+const SMALL: Size = Size::new(80, 160);
+
+pub struct Weact {
+    /// In portrait.
+    size: Option<Size>,
+    has_fastlz: bool,
+    /// The vendor's size for a piece of a bitmap; larger ones may not fit the device.
+    piece_bytes: usize,
+}
+
+impl Weact {
+    pub fn new(size: Option<Size>) -> Self {
+        Self { size, has_fastlz: false, piece_bytes: 4 * PORTRAIT.width as usize }
+    }
+}
+
+impl Protocol for Weact {
+    const OVERHEAD: usize = 128;
+    const LARGEST: usize = 15_360;
+
+    fn greet(&self, attempts: u32, out: &mut Outbox) {
+        if attempts > 0 {
+            out.write(vec![0; 2 * Self::LARGEST]);
+        }
+        out.write(command(ASK_SERIAL, &[]));
+        out.write(command(ASK_VERSION, &[]));
+    }
+
+    fn recognise(&mut self, heard: &Heard) -> Option<Glass> {
+        let version: &[u8; 17] = heard.after(&[ASK_VERSION, b'V'])?.first_chunk()?;
+        let says_small = heard.after(&[ASK_SERIAL, b'A', b'D']).is_some();
+        let size = *self.size.get_or_insert(if says_small { SMALL } else { PORTRAIT });
+        self.has_fastlz = size == SMALL || !version.starts_with(b"1.0.0.0");
+        Some(glass(size, true))
+    }
+
+    fn set_up(&mut self, size: Size, out: &mut Outbox) {
+        self.piece_bytes = 4 * size.width as usize;
+        if self.size == Some(PORTRAIT) {
+            out.write(command(SENSOR_PERIOD, &[0, 0]));
+        }
+        out.write(command(ORIENTATION, &[if is_landscape(size) { 2 } else { 0 }]));
+    }
+
+    fn set_brightness(&self, percent: u8, out: &mut Outbox) {
+        out.write(command(BRIGHTNESS, &[level(percent), 0, 0]));
+    }
+
+    fn bitmap(&self, area: Area, pixels: impl Iterator<Item = u16>, out: &mut Outbox) {
+        let raw: Vec<u8> = pixels.flat_map(u16::to_le_bytes).collect();
+        let pieces = || raw.chunks(self.piece_bytes);
+        let packed = self.has_fastlz.then(|| pieces().map(pack).collect::<Vec<_>>());
+        let (opcode, pieces) = match packed {
+            Some(packed) if packed.iter().map(Vec::len).sum::<usize>() < raw.len() => {
+                (PACKED_BITMAP, packed)
+            }
+            _ => (BITMAP, pieces().map(Vec::from).collect()),
+        };
+        out.write(command(opcode, corners(area).map(u16::to_le_bytes).as_flattened()));
+        pieces.into_iter().for_each(|piece| out.write(piece));
+        out.drain();
+    }
+}
+
+fn pack(piece: &[u8]) -> Vec<u8> {
+    let block = fastlz::compress(piece);
+    let lengths = [piece.len(), block.len()].map(|length| (length as u16).to_le_bytes());
+    [lengths.as_flattened(), &block].concat()
+}
+
+fn command(opcode: u8, arguments: &[u8]) -> Vec<u8> {
+    [&[opcode], arguments, b"\n"].concat()
+}

@@ -1,0 +1,170 @@
+//! What a device shows, beside what it should show.
+
+use std::ops::Range;
+
+use ctxd_pixels::{Area, Bitmap, Damage, Pixel, Size, scale_pixel};
+use ctxd_protocol::link::PixelFormat;
+
+use crate::{luma, quantize, rgb565};
+
+/// Stands for a pixel that could be anything. No format has this colour.
+const UNKNOWN: u32 = u32::MAX;
+/// The side of the squares in which changes are reported. It divides a damage cell's.
+pub const TILE: i32 = 8;
+
+/// How the screen's pixels become the device's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Look {
+    pub format: PixelFormat,
+    pub dither: bool,
+    /// 255 leaves them as bright as they are.
+    pub gain: u8,
+}
+
+impl Look {
+    fn color(self, pixel: Pixel, x: i32, y: i32) -> u32 {
+        let pixel = if self.gain == u8::MAX { pixel } else { scale_pixel(pixel, self.gain) };
+        let dither = self.dither.then_some((x, y));
+        match self.format {
+            PixelFormat::Rgb565 => rgb565(pixel, dither).into(),
+            PixelFormat::Gray8 => luma(pixel).into(),
+            PixelFormat::Mono => quantize(luma(pixel), 1, dither).into(),
+            _ => u32::from_be_bytes(pixel) >> 8,
+        }
+    }
+}
+
+/// Both pictures have the device's size and pixel format, and run row by row.
+pub struct Mirror {
+    size: Size,
+    pub wanted: Vec<u32>,
+    pub shown: Vec<u32>,
+    /// Where they may differ in ways that no plan covers.
+    suspect: Damage,
+    look: Option<Look>,
+}
+
+impl Mirror {
+    pub fn new(size: Size) -> Self {
+        let (wanted, shown) = (vec![0; size.pixel_count()], vec![UNKNOWN; size.pixel_count()]);
+        Self { size, wanted, shown, suspect: Damage::all(size), look: None }
+    }
+
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// Takes what changed in `picture`, whose top left corner is the device's.
+    pub fn load(&mut self, picture: &Bitmap, changed: &Damage, look: Look) {
+        let all = (self.look.replace(look) != Some(look)).then(|| Damage::all(picture.size()));
+        for area in all.as_ref().unwrap_or(changed).areas() {
+            let area = area.intersect(self.size.area());
+            for y in area.rows() {
+                let span = self.span(area, y);
+                let pixels = area.columns().zip(picture.span(area, y));
+                for (color, (x, &pixel)) in self.wanted[span].iter_mut().zip(pixels) {
+                    *color = look.color(pixel, x, y);
+                }
+            }
+            self.suspect.add(area);
+        }
+    }
+
+    pub fn needs_plan(&self) -> bool {
+        !self.suspect.is_empty()
+    }
+
+    pub fn mark_planned(&mut self) {
+        self.suspect.take();
+    }
+
+    pub fn index(&self, x: i32, y: i32) -> usize {
+        y as usize * self.size.width as usize + x as usize
+    }
+
+    /// The indices of the part of row `y` that lies between the sides of `area`.
+    pub fn span(&self, area: Area, y: i32) -> Range<usize> {
+        self.index(area.left, y)..self.index(area.right, y)
+    }
+
+    /// The indices of the pixels in `area`, row by row.
+    pub fn indices(&self, area: Area) -> impl Iterator<Item = usize> {
+        area.rows().flat_map(move |y| self.span(area, y))
+    }
+
+    #[inline]
+    pub fn is_wrong(&self, at: usize) -> bool {
+        self.wanted[at] != self.shown[at]
+    }
+
+    /// Whether nothing has been drawn yet.
+    pub fn is_unknown(&self) -> bool {
+        self.shown.iter().all(|&color| color == UNKNOWN)
+    }
+
+    /// The bounds of the wrong pixels in each tile that has any.
+    pub fn changes(&self) -> Vec<Area> {
+        let tiles = self.suspect.areas().flat_map(|run| tiles(run, TILE));
+        tiles.map(|tile| self.wrong_within(tile)).filter(|area| !area.is_empty()).collect()
+    }
+
+    /// The bounds of the wrong pixels in `area`.
+    pub fn wrong_within(&self, area: Area) -> Area {
+        let mut bounds = Area::EMPTY;
+        for y in area.rows() {
+            let span = self.span(area, y);
+            if self.wanted[span.clone()] != self.shown[span.clone()] {
+                let left = span.clone().take_while(|&at| !self.is_wrong(at)).count() as i32;
+                let right = span.rev().take_while(|&at| !self.is_wrong(at)).count() as i32;
+                bounds = bounds.union(Area::new(area.left + left, y, area.right - right, y + 1));
+            }
+        }
+        bounds
+    }
+
+    /// The wanted colour that the largest part of the screen has, judged by a sample.
+    pub fn background(&self) -> u32 {
+        let mut sample: Vec<u32> = self.wanted.iter().copied().step_by(37).collect();
+        sample.sort_unstable();
+        sample.chunk_by(u32::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
+    }
+
+    /// Notes that the wanted pixels of `area` were sent.
+    pub fn mark_sent(&mut self, area: Area) {
+        for y in area.rows() {
+            let span = self.span(area, y);
+            self.shown[span.clone()].copy_from_slice(&self.wanted[span]);
+        }
+    }
+
+    /// Notes that `area` was filled.
+    pub fn mark_filled(&mut self, area: Area, color: u32) {
+        for y in area.rows() {
+            let span = self.span(area, y);
+            self.shown[span].fill(color);
+        }
+        self.suspect.add(area);
+    }
+
+    /// Notes that `area` was given the pixels that lay `dx` right of it and `dy` below it.
+    pub fn mark_copied(&mut self, area: Area, dx: i32, dy: i32) {
+        for step in 0..area.height() as i32 {
+            let y = if dy < 0 { area.bottom - 1 - step } else { area.top + step };
+            let (from, to) = (self.span(area.translate(dx, 0), y + dy), self.index(area.left, y));
+            self.shown.copy_within(from, to);
+        }
+        self.suspect.add(area);
+    }
+
+    pub fn forget(&mut self, area: Area) {
+        self.mark_filled(area.intersect(self.size.area()), UNKNOWN);
+    }
+}
+
+/// `area` in squares from its top left corner, row by row.
+pub fn tiles(area: Area, side: i32) -> impl Iterator<Item = Area> {
+    area.rows().step_by(side as usize).flat_map(move |y| {
+        let lefts = area.columns().step_by(side as usize);
+        lefts.map(move |x| Area::new(x, y, x + side, y + side).intersect(area))
+    })
+}

@@ -1,0 +1,233 @@
+//! What holds for every kind of panel.
+
+use std::time::Duration;
+
+use ctxd_input::{Action, Input};
+use ctxd_pixels::{Area, Bitmap, Size};
+use fastrand::Rng;
+use firmware_sim::display::{Input as Touch, Model};
+
+use super::pictures::{LANDSCAPE, SMALL, busy, change, fill, noise, plain};
+use super::rig::{MODELS, Rig, SECOND, config};
+use crate::panel::Kind;
+use crate::panel::drivers::driver;
+use crate::panel::session::Session;
+use crate::{Hub, OnExit, Options, Rotation};
+
+#[test]
+fn changes_at_any_moment_end_on_the_exact_picture_and_break_no_rule() {
+    for model in MODELS {
+        let (mut picture, mut random) = (busy(SMALL, 1), Rng::with_seed(2));
+        let mut rig = Rig::new(model, &picture);
+        for _ in 0..12 {
+            for _ in 0..5 {
+                change(&mut picture, &mut random);
+                rig.show(&picture);
+                rig.run(Duration::from_millis(random.u64(..80)));
+            }
+            rig.converge(&picture);
+        }
+        rig.assert_no_violation();
+    }
+}
+
+#[test]
+fn an_identical_frame_sends_no_pixels_and_idling_takes_one_timer_a_second() {
+    for model in MODELS {
+        let mut picture = busy(SMALL, 1);
+        let mut rig = Rig::new(model, &picture);
+        rig.converge(&picture);
+        rig.run(SECOND);
+        let (drawn, bytes, timers) = (rig.pixels_drawn(), rig.bytes(), rig.timers);
+        // Too small a change for RGB565 to show is no change.
+        picture.pixels_mut()[0][0] ^= u8::from(model != Model::TuringC);
+        rig.show(&picture);
+        rig.run(20 * SECOND);
+        assert_eq!(rig.pixels_drawn(), drawn, "{model:?}");
+        assert!(rig.bytes() - bytes <= 20 * 12 && rig.timers - timers <= 20, "{model:?}");
+    }
+}
+
+#[test]
+fn a_part_that_never_rests_starves_no_other() {
+    for model in MODELS {
+        let mut picture = plain(SMALL);
+        let mut rig = Rig::new(model, &picture);
+        rig.converge(&picture);
+        fill(&mut picture, Area::new(0, 71, 120, 72), || [0, 0, 255, 255]);
+        let shown = (0..900).any(|frame| {
+            picture.copy_from(&noise(SMALL, frame), Area::new(0, 0, 120, 24));
+            rig.show(&picture);
+            rig.run(SECOND / 60);
+            frame % 10 == 9
+                && rig.device.picture().pixels.last().is_some_and(|&blue| blue == 31 || blue == 255)
+        });
+        assert!(shown, "{model:?}");
+    }
+}
+
+#[test]
+fn a_power_cycle_brings_back_the_picture_and_the_settings() {
+    for model in MODELS {
+        let (picture, options) =
+            (busy(SMALL, 3), Options { brightness: Some(40), ..Options::default() });
+        let mut rig = Rig::with(config(model, SMALL), options, &picture);
+        for _ in 0..2 {
+            rig.converge(&picture);
+            assert_eq!(rig.device.brightness(), 102, "{model:?}");
+            rig.device.power_cycle(rig.now);
+            if model.is_usb() {
+                rig.reopen();
+            }
+        }
+        rig.converge(&picture);
+        for (percent, level) in [(0, 0), (100, 255)] {
+            rig.set_brightness(percent);
+            rig.run(SECOND);
+            assert_eq!(rig.device.brightness(), level, "{model:?}");
+        }
+        rig.assert_no_violation();
+    }
+}
+
+#[test]
+fn a_kill_in_the_middle_of_a_bitmap_is_mended_by_the_next_start() {
+    for model in MODELS {
+        let cuts: &[usize] = match model {
+            Model::Link => &[30, 77, 150],
+            Model::Nextion => &[100, 101, 118],
+            Model::TuringC => &[251, 700_001],
+            _ => &[17, 100, 201],
+        };
+        for (&cut, distinct_writes) in cuts.iter().flat_map(|cut| [(cut, true), (cut, false)]) {
+            let mut config = config(model, SMALL);
+            config.distinct_writes = distinct_writes;
+            let mut rig = Rig::with(config, Options::default(), &noise(SMALL, 1));
+            if model == Model::TuringA {
+                rig.run(SECOND / 4);
+            }
+            rig.kill_within_write(cut);
+            let picture = busy(SMALL, 5);
+            rig.show(&picture);
+            assert!(rig.converge(&picture) < 15 * SECOND, "{model:?} cut at {cut}");
+        }
+    }
+}
+
+#[test]
+fn ending_shows_the_last_frame_or_goes_dark() {
+    for (model, on_exit) in
+        MODELS.into_iter().flat_map(|model| [(model, OnExit::Keep), (model, OnExit::Off)])
+    {
+        let mut picture = plain(SMALL);
+        let mut rig =
+            Rig::with(config(model, SMALL), Options { on_exit, ..Options::default() }, &picture);
+        rig.converge(&picture);
+        fill(&mut picture, Area::new(0, 0, 9, 9), || [255; 4]);
+        rig.show(&picture);
+        assert!(rig.stop() < SECOND, "{model:?}");
+        let (lit, corner) = (rig.device.brightness() > 0, rig.device.picture().to_rgb()[0]);
+        assert_eq!(
+            (lit, corner),
+            if on_exit == OnExit::Keep { (true, 255) } else { (false, 0) },
+            "{model:?}"
+        );
+
+        rig.assert_no_violation();
+    }
+}
+
+#[test]
+fn ending_on_a_slow_line_finishes_only_the_bitmap_in_flight() {
+    for model in [Model::Link, Model::TuringA, Model::Xuanfang, Model::Weact, Model::Nextion] {
+        let mut config = config(model, LANDSCAPE);
+        config.baud = 115_200;
+        let mut rig = Rig::with(config, Options::default(), &noise(LANDSCAPE, 1));
+        rig.run(2 * SECOND);
+        assert!(rig.stop() < 9 * SECOND, "{model:?}");
+        // An open bitmap would draw these.
+        let drawn = rig.pixels_drawn();
+        rig.assert_no_violation();
+        rig.device.write(&[0; 8], rig.now + SECOND);
+        rig.device.advance(rig.now + 2 * SECOND);
+        assert!(drawn > 0 && rig.pixels_drawn() == drawn, "{model:?}");
+    }
+}
+
+#[test]
+fn a_turned_screen_is_turned_with_its_touches() {
+    for model in MODELS {
+        let options = Options { rotation: Rotation::Quarter, ..Options::default() };
+        let (mut picture, mut turned) = (plain(Size::new(72, 120)), plain(SMALL));
+        fill(&mut picture, Area::new(10, 20, 11, 21), || [255; 4]);
+        fill(&mut turned, Area::new(99, 10, 100, 11), || [255; 4]);
+        let mut rig = Rig::with(config(model, SMALL), options, &picture);
+        rig.converge(&turned);
+        if !model.is_usb() {
+            rig.device.input(Touch::Press(99, 10), rig.now);
+            rig.run(SECOND);
+            // The release is lost with the power, and must not leave a client dragging.
+            rig.device.power_cycle(rig.now);
+            rig.run(5 * SECOND);
+            let touch = |action| Input::Pointer { action, x: 10, y: 20, button: 1, touch: true };
+            assert_eq!(
+                rig.inputs.try_iter().collect::<Vec<_>>(),
+                [touch(Action::Press), touch(Action::Release)]
+            );
+        }
+    }
+}
+
+#[test]
+fn dithering_mixes_two_levels_and_leaves_what_did_not_change() {
+    let mut picture = Bitmap::filled(SMALL, [4, 0, 0, 255]);
+    let options = Options { dither: true, ..Options::default() };
+    let mut rig = Rig::with(config(Model::TuringA, SMALL), options, &picture);
+    rig.run(5 * SECOND);
+    let lit = rig.device.picture().pixels.into_iter().filter(|&color| color == 1 << 11).count();
+    assert_eq!(lit, SMALL.pixel_count() / 2);
+    let drawn = rig.pixels_drawn();
+    picture.pixels_mut()[500] = [255; 4];
+    rig.show(&picture);
+    rig.run(SECOND);
+    assert_eq!(rig.pixels_drawn(), drawn + 1);
+}
+
+#[test]
+fn no_bytes_from_a_device_upset_a_driver() {
+    let replies: [&[u8]; 14] = [
+        b"\x02\x02\x02\x02\x02\x02",
+        b"\xcaHELLO\x0a\x11\x00\xca",
+        b"\xc2V1.0.0.2_00000000\n",
+        b"\xc3AD",
+        b"chs_5inch.dev1_rom1.87",
+        b"media_stop",
+        b"needReSend:0",
+        b"comok 1,1,NX3224T028,\xff\xff\xff",
+        b"comok 1,1,\xc3\xa9\xe2\x82\xac0\xc3\xa9,\xff\xff\xff",
+        b"\x71\x03\0\0\0\xff\xff\xff",
+        b"\x01\xff\xff\xff",
+        b"\x1a\xff\xff\xff",
+        b"\x67\xff\xff\xff\xff\x01",
+        b"\xff\xff\xff",
+    ];
+    let hub = Hub::new(busy(SMALL, 1), drop);
+    for kind in Kind::ALL {
+        let (mut random, mut feed) = (Rng::with_seed(7), hub.feed(Options::default()));
+        let (mut session, mut now) =
+            (Session::new(String::new(), driver(kind, None, None, 0)), Duration::ZERO);
+        let mut found = false;
+        for _ in 0..600 {
+            let junk: Vec<u8> = (0..random.usize(..400)).map(|_| random.u8(..)).collect();
+            session.receive(
+                replies.get(random.usize(..16)).unwrap_or(&&junk[..]),
+                now,
+                Some(&feed),
+            );
+            session.next_step(now, Some(&mut feed));
+            now += Duration::from_millis(random.u64(..30));
+            found |= session.size().is_some();
+        }
+        assert_eq!(found, kind != Kind::Link, "{kind:?}");
+    }
+}

@@ -1,0 +1,225 @@
+//! A screen, a session and a simulated device, with a clock that jumps.
+
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use ctxd_input::Input;
+use ctxd_pixels::{Bitmap, Damage, Size};
+use firmware_sim::display::{Config, Display, Model, PixelFormat};
+
+use crate::panel::Kind;
+use crate::panel::driver::Step;
+use crate::panel::drivers::driver;
+use crate::panel::session::Session;
+use crate::{Feed, Hub, Options};
+
+pub const MODELS: [Model; 6] =
+    [Model::Link, Model::TuringA, Model::TuringC, Model::Xuanfang, Model::Weact, Model::Nextion];
+pub const SECOND: Duration = Duration::from_secs(1);
+/// How late the host may notice a byte.
+const TICK: Duration = Duration::from_millis(1);
+
+pub struct Rig {
+    pub device: Display,
+    pub hub: Arc<Hub>,
+    pub inputs: mpsc::Receiver<Input>,
+    pub now: Duration,
+    /// Each write so far, if a test has asked for them.
+    pub writes: Option<Vec<Vec<u8>>>,
+    /// How often the session has woken by its own timer.
+    pub timers: u32,
+    kind: Kind,
+    feed: Feed,
+    session: Session,
+    opened: Duration,
+    /// The step that the port is at, and when it began.
+    step: (Step, Duration),
+    woken: bool,
+}
+
+/// The usual unit of a model, of which this much is seen.
+pub fn config(model: Model, size: Size) -> Config {
+    let mut config = Config::new(model);
+    config.size = Some((size.width as u16, size.height as u16));
+    config
+}
+
+impl Rig {
+    pub fn new(model: Model, picture: &Bitmap) -> Self {
+        Self::with(config(model, picture.size()), Options::default(), picture)
+    }
+
+    pub fn with(config: Config, options: Options, picture: &Bitmap) -> Self {
+        let kind = Kind::ALL[MODELS.iter().position(|&model| model == config.model).unwrap()];
+        let (sender, inputs) = mpsc::channel();
+        let hub = Hub::new(picture.clone(), move |input| sender.send(input).unwrap());
+        Self {
+            device: Display::new(config).unwrap(),
+            feed: hub.feed(options),
+            hub,
+            inputs,
+            now: Duration::ZERO,
+            writes: None,
+            timers: 0,
+            kind,
+            session: Session::new("a test".into(), driver(kind, options.baud, None, 0)),
+            opened: Duration::ZERO,
+            step: (Step::Drain, Duration::ZERO),
+            woken: true,
+        }
+    }
+
+    /// As when ctxd is killed and started again, or the port is opened anew.
+    pub fn reopen(&mut self) {
+        let seed = self.now.as_micros() as u32;
+        self.session =
+            Session::new("a test".into(), driver(self.kind, self.feed.options().baud, None, seed));
+        (self.opened, self.step, self.woken) = (self.now, (Step::Drain, self.now), true);
+    }
+
+    /// Runs until a write is longer than `length`, of which only so much leaves before ctxd is killed.
+    pub fn kill_within_write(&mut self, length: usize) {
+        loop {
+            if let (Step::Write(bytes), _) = &self.step
+                && bytes.len() > length
+            {
+                self.device.write(&bytes[..length], self.now);
+                return self.reopen();
+            }
+            assert!(self.now < 600 * SECOND, "{:?} wrote nothing so long", self.kind);
+            self.turn(self.now + SECOND);
+        }
+    }
+
+    pub fn show(&mut self, picture: &Bitmap) {
+        self.hub.update(&Damage::all(picture.size()), |screen| screen.clone_from(picture));
+        self.woken = true;
+    }
+
+    pub fn set_brightness(&mut self, percent: u8) {
+        self.hub.set_brightness(percent);
+        self.woken = true;
+    }
+
+    pub fn run(&mut self, time: Duration) {
+        let end = self.now + time;
+        while self.now < end {
+            self.turn(end);
+        }
+    }
+
+    /// Runs until the device shows `picture`, and says how long that took.
+    #[track_caller]
+    pub fn converge(&mut self, picture: &Bitmap) -> Duration {
+        let (start, mut drawn) = (self.now, None);
+        let wanted = reduced(picture, self.device.picture().format);
+        loop {
+            // Comparing is slow, and nothing is final until the session rests.
+            if matches!(self.step.0, Step::Idle(_))
+                && self.device.next_event().is_none()
+                && drawn.replace(self.pixels_drawn()) != Some(self.pixels_drawn())
+                && self.device.picture().pixels == wanted
+            {
+                return self.now - start;
+            }
+            assert!(
+                self.now < start + 600 * SECOND,
+                "{:?} never got there\n{}",
+                self.kind,
+                self.device.report()
+            );
+            self.turn(self.now + SECOND);
+        }
+    }
+
+    /// Shows a picture, and says how many bytes the host sent for it.
+    #[track_caller]
+    pub fn cost(&mut self, picture: &Bitmap) -> u64 {
+        let before = self.bytes();
+        self.show(picture);
+        self.turn(self.now);
+        self.converge(picture);
+        self.bytes() - before
+    }
+
+    /// Ends ctxd, and says how long that took.
+    pub fn stop(&mut self) -> Duration {
+        let start = self.now;
+        self.hub.stop();
+        self.woken = true;
+        while self.step.0 != Step::Done || self.device.next_event().is_some() {
+            assert!(self.now < start + 60 * SECOND, "{:?} never ended", self.kind);
+            self.turn(self.now + SECOND);
+        }
+        self.now - start
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.device.report().bytes_received
+    }
+
+    pub fn pixels_drawn(&self) -> u64 {
+        self.device.report().pixels_drawn
+    }
+
+    #[track_caller]
+    pub fn assert_no_violation(&self) {
+        assert!(
+            self.device.report().violations.is_empty(),
+            "{:?}\n{}",
+            self.kind,
+            self.device.report()
+        );
+    }
+
+    /// Takes one step, or lets time pass towards `end`.
+    fn turn(&mut self, end: Duration) {
+        let bytes = self.device.read(self.now);
+        if !bytes.is_empty() {
+            self.session.receive(&bytes, self.now - self.opened, Some(&self.feed));
+            self.woken = true;
+        }
+        let until = match &self.step {
+            (Step::Write(bytes), _) => {
+                self.device.write(bytes, self.now);
+                self.writes.iter_mut().for_each(|writes| writes.push(bytes.clone()));
+                self.now
+            }
+            (Step::Baud(baud), _) => {
+                self.device.set_host_baud(*baud);
+                self.now
+            }
+            (Step::Drain, _) if self.device.queued() == 0 => self.now,
+            (Step::Idle(_), _) if self.woken => self.now,
+            (Step::Pause(time), began) => *began + *time,
+            (Step::Idle(Some(until)), _) => {
+                self.timers += u32::from(self.opened + *until <= self.now);
+                self.opened + *until
+            }
+            (Step::Drain | Step::Idle(None) | Step::Done, _) => Duration::MAX,
+        };
+        if until <= self.now {
+            self.woken = false;
+            self.step =
+                (self.session.next_step(self.now - self.opened, Some(&mut self.feed)), self.now);
+        } else {
+            let event = self.device.next_event().map(|event| event.min(self.now + TICK));
+            self.now = until.min(end).min(event.unwrap_or(end)).max(self.now);
+            self.device.advance(self.now);
+        }
+    }
+}
+
+/// The picture in a device's format, worked out apart from the drivers.
+pub fn reduced(picture: &Bitmap, format: PixelFormat) -> Vec<u32> {
+    let reduce = |&pixel: &[u8; 4]| {
+        let (r, g, b) = (pixel[0] as u32, pixel[1] as u32, pixel[2] as u32);
+        match format {
+            PixelFormat::Rgb565 => (r / 8) << 11 | (g / 4) << 5 | (b / 8),
+            PixelFormat::Gray8 => (77 * r + 150 * g + 29 * b + 128) / 256,
+            PixelFormat::Mono => (77 * r + 150 * g + 29 * b + 128) / 256 / 128,
+            _ => r << 16 | g << 8 | b,
+        }
+    };
+    picture.pixels().iter().map(reduce).collect()
+}

@@ -1,0 +1,139 @@
+//! A button's event: split into name and arguments as written, and resolved only when it fires.
+
+use ctxd_lang::wording::quoted;
+
+use super::resolve::Resolver;
+use super::{Bound, Document, Id};
+use crate::report::{Fault, Report};
+use crate::schema::Arg;
+use crate::syntax::{Form, Piece};
+use crate::value::Value;
+
+/// The line for the event that button `id` fires now, if it has one.
+pub fn fire(document: &Document, id: Id) -> Option<String> {
+    let report = &mut Report::default();
+    let mut resolver = Resolver::new(document, report);
+    let Bound { expr, site } = resolver.source(document.elements[id].written(Arg::Event)?);
+    let pieces = match &expr.form {
+        Form::Text(pieces) if pieces.iter().any(opens_arguments) => pieces.clone(),
+        _ => vec![Piece::Text(resolver.argument(id, Arg::Event).ok()?.to_string())],
+    };
+    let parts = split(&pieces).ok()?;
+    let texts = parts.iter().map(|part| resolver.text(part, site, expr.span).ok());
+    let mut texts = texts.collect::<Option<Vec<_>>>()?;
+    let name = texts.remove(0);
+    (!name.is_empty() && !name.contains(breaks_name)).then(|| event_line(&name, &texts))
+}
+
+/// `event NAME ["ARG",…]`, with nothing in it that any reader could take for a line's end.
+fn event_line(name: &str, arguments: &[String]) -> String {
+    let mut line = format!("event {name} ");
+    for c in serde_json::Value::from(arguments).to_string().chars() {
+        match c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
+            true => line += &format!("\\u{:04x}", u32::from(c)),
+            false => line.push(c),
+        }
+    }
+    line
+}
+
+/// Refuses an event that could never fire.
+pub(super) fn check(bound: &Bound) -> Result<(), Fault> {
+    let outcome = match &bound.expr.form {
+        Form::Literal(Value::Text(text)) => split(&[Piece::Text(text.to_string())]),
+        Form::Text(pieces) => split(pieces),
+        _ => return Ok(()),
+    };
+    outcome.map(drop).map_err(|message| bound.expr.span.fault(message))
+}
+
+fn opens_arguments(piece: &Piece) -> bool {
+    matches!(piece, Piece::Text(text) if text.contains('('))
+}
+
+fn breaks_name(c: char) -> bool {
+    c.is_whitespace() || c.is_control()
+}
+
+/// The name, then each argument. Only commas and brackets written in the document count.
+fn split(pieces: &[Piece]) -> Result<Vec<Vec<Piece>>, String> {
+    let mut splitter = Splitter::default();
+    for piece in pieces {
+        match piece {
+            Piece::Text(text) => text.chars().try_for_each(|c| splitter.char(c))?,
+            _ if splitter.closed => return Err(MALFORMED.into()),
+            _ => splitter.push(piece.clone()),
+        }
+    }
+    if splitter.open > 0 {
+        return Err(MALFORMED.into());
+    } else if !splitter.closed {
+        splitter.end_part();
+    }
+    for piece in &splitter.parts[0] {
+        if let Piece::Text(name) = piece
+            && name.contains(breaks_name)
+        {
+            return Err(format!("an event's name is one word, unlike {}", quoted(name)));
+        }
+    }
+    Ok(splitter.parts)
+}
+
+const MALFORMED: &str = "an event is written `name` or `name(argument, …)`";
+
+#[derive(Default)]
+struct Splitter {
+    parts: Vec<Vec<Piece>>,
+    part: Vec<Piece>,
+    /// White space that counts only if more of the part follows.
+    spaces: String,
+    open: usize,
+    quote: Option<char>,
+    closed: bool,
+}
+
+impl Splitter {
+    fn push(&mut self, piece: Piece) {
+        let spaces = std::mem::take(&mut self.spaces);
+        match (self.part.last_mut(), piece) {
+            (Some(Piece::Text(text)), Piece::Text(more)) => text.extend([spaces, more]),
+            (Some(_), piece) => self.part.extend([Piece::Text(spaces), piece]),
+            (None, piece) => self.part.push(piece),
+        }
+    }
+
+    fn end_part(&mut self) {
+        self.parts.push(std::mem::take(&mut self.part));
+        self.spaces.clear();
+    }
+
+    fn char(&mut self, c: char) -> Result<(), String> {
+        match (c, self.open) {
+            _ if self.quote == Some(c) => self.quote = None,
+            _ if self.quote.is_some() => self.push(Piece::Text(c.into())),
+            _ if c.is_whitespace() => self.spaces.push(c),
+            _ if self.closed => return Err(MALFORMED.into()),
+            (')' | ',', 0) => return Err(MALFORMED.into()),
+            ('\'' | '"', 1) if self.part.is_empty() => {
+                self.quote = Some(c);
+                self.push(Piece::Text(String::new()));
+            }
+            ('(', 0) | (',', 1) => {
+                self.end_part();
+                self.open = 1;
+            }
+            (')', 1) => {
+                if self.parts.len() > 1 || !self.part.is_empty() {
+                    self.end_part();
+                }
+                (self.open, self.closed) = (0, true);
+            }
+            _ => {
+                self.open = self.open + usize::from(c == '(') - usize::from(c == ')');
+                self.push(Piece::Text(c.into()));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,125 @@
+//! The text of a `set` as an expression: one word, or graph data as JSON or entries.
+
+use std::sync::Arc;
+
+use ctxd_lang::wording::quoted;
+use serde_json::Value as Json;
+
+use crate::limits::{MAX_STRING, MAX_TEXT};
+use crate::report::Span;
+use crate::syntax::{Expr, Form, parse_entries, parse_value};
+use crate::value::{Numeric, Value, after_key};
+
+pub fn word(text: &str, span: Span) -> Result<Arc<Expr>, String> {
+    match text.trim() {
+        "" => Err("the value is empty".into()),
+        text if text.len() > MAX_STRING => Err(format!("the value is over {MAX_STRING} bytes")),
+        text => parse_value(text, span).map(Arc::new).map_err(|fault| fault.message),
+    }
+}
+
+pub fn array(span: Span, entries: Vec<(Arc<Expr>, Arc<Expr>)>) -> Arc<Expr> {
+    Arc::new(Expr { span, form: Form::Array(entries) })
+}
+
+/// Graph data, or at `depth` 1 one entry of it: as JSON, or as the document would have it.
+pub fn data(text: &str, span: Span, depth: usize) -> Result<Arc<Expr>, String> {
+    let start = text.trim();
+    if start.len() > MAX_TEXT {
+        Err(format!("the value is over {MAX_TEXT} bytes"))
+    } else if start.starts_with(['{', '[']) {
+        let json = serde_json::from_str(start).map_err(|error| format!("bad JSON: {error}"))?;
+        from_json(&json, span, depth)
+    } else if start.is_empty() || start.starts_with('-') && start.contains(':') {
+        parse_entries(&one_entry_a_line(text)).map(Arc::new).map_err(|fault| fault.message)
+    } else {
+        word(start, span)
+    }
+}
+
+/// Lets entries share a line, which is easier on a command line: `- 'a': 1 - 'b': 2`.
+fn one_entry_a_line(text: &str) -> String {
+    if text.trim().contains('\n') {
+        return text.to_owned();
+    }
+    let (text, mut quote) = (text.trim(), None);
+    let mend = |(index, c): (usize, char)| {
+        match c {
+            _ if quote == Some(c) => quote = None,
+            '\'' | '"' if quote.is_none() => quote = Some(c),
+            ' ' if quote.is_none() && text[index..].starts_with(" - ") => return '\n',
+            _ => {}
+        }
+        c
+    };
+    text.char_indices().map(mend).collect()
+}
+
+/// An object is an array by key, and a list is one keyed from 1. Below the top, a pair is a point.
+fn from_json(json: &Json, span: Span, depth: usize) -> Result<Arc<Expr>, String> {
+    let number = |json: &Json| {
+        let written = json.as_i64().map(|n| n.to_string());
+        let written = written.or_else(|| json.as_f64().map(|n| Numeric::Decimal(n).to_string()));
+        written.and_then(|written| Numeric::parse(&written)).ok_or_else(|| {
+            format!("expected a number or [x, y], not {}", quoted(&json.to_string()))
+        })
+    };
+    let entry = |key: &str, value| {
+        Ok((Expr::literal(span, Value::text(key)), from_json(value, span, depth + 1)?))
+    };
+    let value = match json {
+        Json::Object(entries) => {
+            let entries = entries.iter().map(|(key, value)| entry(key, value));
+            return Ok(array(span, entries.collect::<Result<_, String>>()?));
+        }
+        Json::Array(parts)
+            if depth > 0 && parts.len() == 2 && parts.iter().all(Json::is_number) =>
+        {
+            Value::Point(parts.iter().map(number).collect::<Result<_, _>>()?)
+        }
+        Json::Array(values) => {
+            let entries =
+                values.iter().zip(1..).map(|(value, place)| entry(&place.to_string(), value));
+            return Ok(array(span, entries.collect::<Result<_, String>>()?));
+        }
+        Json::Null => Value::Blank,
+        _ => Value::Number(number(json)?),
+    };
+    Ok(Expr::literal(span, value))
+}
+
+/// `old` with the entry at `path` replaced, added or, for `None`, removed.
+pub fn with_entry(old: &Expr, path: &str, datum: Option<Arc<Expr>>) -> Result<Arc<Expr>, String> {
+    let Form::Array(entries) = &old.form else {
+        return Err(format!("{} is not in an array written here", quoted(path)));
+    };
+    let mut entries = entries.clone();
+    let rest = |(key, value): &(Arc<Expr>, Arc<Expr>)| {
+        let Form::Literal(Value::Text(key)) = &key.form else { return None };
+        let rest = after_key(path, key)?;
+        (rest.is_empty() || matches!(value.form, Form::Array(_))).then_some(rest)
+    };
+    let matches = entries.iter().enumerate().filter_map(|(i, entry)| Some((i, rest(entry)?)));
+    match (matches.min_by_key(|(_, rest)| rest.len()), datum) {
+        (Some((index, "")), Some(datum)) => entries[index].1 = datum,
+        (Some((index, "")), None) => drop(entries.remove(index)),
+        (Some((index, rest)), datum) => {
+            entries[index].1 = with_entry(&entries[index].1, &rest[1..], datum)?;
+        }
+        (None, Some(datum)) => {
+            // Beside other arrays, `a.b` is a new array with one entry; a key such as `1.5` is whole.
+            let nests = entries.iter().all(|(_, value)| matches!(value.form, Form::Array(_)));
+            let (key, value) =
+                match path.split_once('.').filter(|_| nests && path.parse::<f64>().is_err()) {
+                    Some((key, rest)) => (
+                        key,
+                        array(old.span, vec![(Expr::literal(old.span, Value::text(rest)), datum)]),
+                    ),
+                    None => (path, datum),
+                };
+            entries.push((Expr::literal(old.span, Value::text(key)), value));
+        }
+        (None, None) => {}
+    }
+    Ok(array(old.span, entries))
+}

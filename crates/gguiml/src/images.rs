@@ -1,0 +1,105 @@
+//! The pictures of a document's `image` elements, each decoded once.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use ctxd_lang::wording::quoted;
+use ctxd_limits::memory::{Pool, Share};
+use ctxd_pixels::Pixel;
+use ctxd_pixels::decode::{Allowance, decode_within};
+use ctxd_scene::Image;
+
+use super::document::{Document, Id, Settings};
+use super::files::{Attachments, locate};
+use super::limits::MAX_IMAGE_PIXELS;
+use super::schema::Arg;
+
+/// For all clients together: enough for the largest document to replace another like it.
+static DECODED: Pool = Pool::new(2 * MAX_IMAGE_PIXELS * size_of::<Pixel>());
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Location {
+    /// A path among the attachments.
+    File(String),
+    DataUrl(String),
+}
+
+impl Location {
+    /// Where the picture of the image `id` comes from. No URL is ever fetched.
+    pub fn of(document: &Document, id: Id, settings: &Settings) -> Result<Self, String> {
+        let path = settings.text(Arg::Path);
+        let scheme = path.split_once(':').map(|(scheme, _)| scheme.to_ascii_lowercase());
+        let arg = match scheme.as_deref() {
+            Some("data") => return Ok(Self::DataUrl(path.into())),
+            Some("http" | "https") if settings.text(Arg::OfflinePath).is_empty() => {
+                return Err(format!(
+                    "the image {} is not fetched; give an `offline-path`",
+                    quoted(path)
+                ));
+            }
+            Some("http" | "https") => Arg::OfflinePath,
+            _ => Arg::Path,
+        };
+        let base = &document.paths[document.elements[id].span_of(arg).file];
+        locate(base, settings.text(arg)).map(Self::File).map_err(|why| format!("the image {why}"))
+    }
+
+    fn read(&self, attachments: &mut Attachments) -> Result<Arc<[u8]>, String> {
+        match self {
+            Self::File(path) => attachments.get(path, None),
+            Self::DataUrl(url) => {
+                let bytes = url
+                    .split_once(";base64,")
+                    .and_then(|(_, text)| BASE64_STANDARD.decode(text.trim()).ok());
+                Ok(bytes.ok_or("a `data:` URL must hold base64")?.into())
+            }
+        }
+    }
+}
+
+struct Loaded {
+    /// The picture with its share of the pool, or why there is none.
+    outcome: Result<(Image, Share), String>,
+    /// A damaged file counts too, since it may fail only at its last row.
+    pixels: u64,
+}
+
+#[derive(Default)]
+pub struct Images {
+    known: HashMap<Location, Loaded>,
+}
+
+impl Images {
+    /// Forgets every picture that is not `wanted`, and gives what is then left for new ones.
+    pub fn keep(&mut self, wanted: impl Fn(&Location) -> bool) -> Allowance {
+        self.known.retain(|location, _| wanted(location));
+        let used: u64 = self.known.values().map(|loaded| loaded.pixels).sum();
+        Allowance::new(MAX_IMAGE_PIXELS as u64 - used)
+    }
+
+    pub fn get(
+        &mut self,
+        location: Location,
+        attachments: &mut Attachments,
+        allowance: &mut Allowance,
+    ) -> Result<Image, String> {
+        let loaded = self.known.entry(location).or_insert_with_key(|location| {
+            let (Location::File(name) | Location::DataUrl(name)) = location;
+            let before = allowance.pixels();
+            let outcome = location.read(attachments).and_then(|file| load(&file, allowance));
+            let explain = |why| format!("cannot show the image {}: {why}", quoted(name));
+            Loaded { outcome: outcome.map_err(explain), pixels: before - allowance.pixels() }
+        });
+        loaded.outcome.as_ref().map(|(image, _)| image.clone()).map_err(String::clone)
+    }
+}
+
+fn load(file: &[u8], allowance: &mut Allowance) -> Result<(Image, Share), String> {
+    let bitmap = decode_within(file, allowance).map_err(|error| error.to_string())?;
+    let mut share = DECODED.share();
+    match share.resize(bitmap.bytes().len()) {
+        true => Ok((Image::new(bitmap), share)),
+        false => Err("ctxd is short of memory for images".into()),
+    }
+}

@@ -1,0 +1,58 @@
+//! GGUIML: interfaces that lay themselves out and answer the user, then report events.
+//!
+//! Text is parsed ([`syntax`]), its imports are expanded and references resolved ([`document`],
+//! [`model`]), and the result is styled, laid out and drawn ([`view`]). [`Interface`] joins these
+//! and handles input. Nothing here does I/O or reads a clock.
+//!
+//! This crate is internal to ctxd: any release may change its interface.
+
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
+
+mod document;
+mod files;
+mod images;
+mod interface;
+mod limits;
+mod model;
+mod report;
+mod schema;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod value;
+mod view;
+
+use std::io;
+use std::sync::LazyLock;
+
+use ctxd_style::{Cascade, Origin, Sheet};
+use files::Attachments;
+pub use interface::Interface;
+use model::Model;
+use report::Report;
+pub use syntax::{format, sniff};
+
+const THEME: &str = include_str!("theme.css");
+const _: () = assert!(THEME.len() <= ctxd_style::SMALL_SHEET_BYTES, "reading it must never fail");
+
+/// A cascade that holds the default theme, for other sheets to go on top of.
+pub fn themed() -> Cascade {
+    static THEMED: LazyLock<Cascade> = LazyLock::new(|| {
+        let mut cascade = Cascade::default();
+        cascade.set_sheet(Origin::Theme, Sheet::parse(THEME).expect("the theme is valid CSS"));
+        cascade
+    });
+    THEMED.clone()
+}
+
+/// The document with every file it imports or shows, as one text that is safe in an envelope.
+///
+/// `reader` is given relative paths without `..`, to be taken from the document's folder. What it
+/// cannot read, and any other fault, is reported when the result is loaded.
+pub fn bundle(document: &[u8], mut reader: impl FnMut(&str) -> io::Result<Vec<u8>>) -> Vec<u8> {
+    let (document, attachments) = Attachments::unpack(document);
+    let report = &mut Report::default();
+    let text = syntax::decode(&document, 0, report);
+    let model = Model::load(&text, attachments, Some(&mut reader), report);
+    model.attachments.pack(&document)
+}

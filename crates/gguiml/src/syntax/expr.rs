@@ -1,0 +1,219 @@
+//! Reads one word as a value, which may still hold references.
+
+use std::sync::Arc;
+
+use ctxd_lang::wording::quoted;
+
+use super::lex::{Word, string_length};
+use super::string::{Piece, Reference, parse_reference, parse_string};
+use crate::limits::MAX_NUMBER;
+use crate::report::{Fault, Span};
+use crate::value::{Alignment, Appearance, Numeric, Value};
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub span: Span,
+    pub form: Form,
+}
+
+#[derive(Clone, Debug)]
+pub enum Form {
+    Literal(Value),
+    /// A parsed string with references in it.
+    Text(Vec<Piece>),
+    Reference(Reference),
+    /// `INHERIT`, or `INHERIT:$element`.
+    Inherit(Option<Reference>),
+    /// Empty for `()`.
+    Point(Vec<Expr>),
+    Padding(Vec<Expr>),
+    Scale(Vec<Expr>),
+    /// `alignment(position)[padding]`, with at least two of the three.
+    Placement(Vec<Arc<Expr>>),
+    Array(Vec<(Arc<Expr>, Arc<Expr>)>),
+}
+
+impl Expr {
+    pub fn literal(span: Span, value: Value) -> Arc<Self> {
+        Arc::new(Self { span, form: Form::Literal(value) })
+    }
+}
+
+/// `value` or `key=value`.
+#[derive(Clone, Debug)]
+pub struct Argument {
+    pub span: Span,
+    pub key: Option<String>,
+    pub value: Arc<Expr>,
+}
+
+pub fn split_key(word: &str) -> Option<(&str, &str)> {
+    let is_key_char = |c: char| c.is_alphanumeric() || c == '-' || c == '_';
+    word.split_once('=').filter(|(key, _)| !key.is_empty() && key.chars().all(is_key_char))
+}
+
+pub fn parse_argument(word: Word) -> Result<Argument, Fault> {
+    let (key, value) = split_key(word.text).map_or((None, word.text), |(k, v)| (Some(k), v));
+    if value.is_empty() || value.starts_with('=') {
+        return Err(word
+            .span
+            .fault("an argument is written `key=value`, with no space at the `=`"));
+    }
+    let value = Arc::new(parse_value(value, word.span)?);
+    Ok(Argument { span: word.span, key: key.map(str::to_owned), value })
+}
+
+pub fn parse_value(word: &str, span: Span) -> Result<Expr, Fault> {
+    let form = if word.starts_with(['\'', '"']) {
+        string(word)
+    } else if let Some(form) = scale(word, span) {
+        Ok(form)
+    } else {
+        placement(word, span)
+    };
+    form.map(|form| Expr { span, form }).map_err(|message| span.fault(message))
+}
+
+pub fn text_form(pieces: Vec<Piece>) -> Form {
+    match &pieces[..] {
+        [] => Form::Literal(Value::text("")),
+        [Piece::Text(text)] => Form::Literal(Value::text(text)),
+        _ => Form::Text(pieces),
+    }
+}
+
+fn string(word: &str) -> Result<Form, String> {
+    if string_length(word) != Some(word.len()) {
+        return Err(format!(
+            "{} goes on after its closing quote; an apostrophe needs double quotes around it",
+            quoted(word)
+        ));
+    }
+    // The indentation of a string's later lines belongs to the document, not to the string.
+    let mut lines = word[1..word.len() - 1].split('\n');
+    let mut body = lines.next().unwrap_or_default().to_owned();
+    for line in lines {
+        body.truncate(body.trim_end_matches('\r').len());
+        body.push('\n');
+        body.push_str(line.trim_start_matches([' ', '\t']));
+    }
+    match word.starts_with('"') {
+        true => parse_string(&body).map(text_form),
+        false => Ok(Form::Literal(Value::text(&body))),
+    }
+}
+
+/// `WIDTHxHEIGHT`. A reference on the left needs a fence, or the `x` would be part of its name.
+fn scale(word: &str, span: Span) -> Option<Form> {
+    let middle = if word.starts_with('{') { word.find("}x")? + 1 } else { word.find('x')? };
+    let (width, height) = (&word[..middle], &word[middle + 1..]);
+    if width.starts_with(['@', '$']) {
+        return None;
+    }
+    Some(Form::Scale(vec![number(width, span).ok()?, number(height, span).ok()?]))
+}
+
+fn number(word: &str, span: Span) -> Result<Expr, String> {
+    let form = match Numeric::parse(word) {
+        Some(number) => Form::Literal(Value::Number(number)),
+        None if word.starts_with(['@', '$', '{']) => Form::Reference(parse_reference(word)?),
+        None if word.starts_with("INHERIT") => return Err("INHERIT cannot be a number".into()),
+        None => {
+            check_magnitude(word)?;
+            return Err(format!("expected a number, not {}", quoted(word)));
+        }
+    };
+    Ok(Expr { span, form })
+}
+
+fn check_magnitude(word: &str) -> Result<(), String> {
+    let is_digits = word.bytes().all(|byte| byte.is_ascii_digit() || b"+-.".contains(&byte));
+    match is_digits && word.parse::<f64>().is_ok_and(|number| number.abs() > MAX_NUMBER) {
+        true => Err(format!("{} is too large; the limit is {MAX_NUMBER:e}", quoted(word))),
+        false => Ok(()),
+    }
+}
+
+/// A plain value, or an alignment with a position and padding attached.
+fn placement(word: &str, span: Span) -> Result<Form, String> {
+    // After `@name`, a `[` begins a key. After `{@name}` or `@name(x,y)` it begins padding.
+    let fenced = word.starts_with('{').then(|| word.rfind("}[")).flatten().map(|end| end + 1);
+    let head_length = match word.starts_with(['@', '$', '{']) {
+        true => top_level(word, |c| c == '(').next().or(fenced),
+        false => word.find(['(', '[']),
+    };
+    let (head, mut rest) = word.split_at(head_length.unwrap_or(word.len()));
+    let mut parts = Vec::new();
+    if !head.is_empty() {
+        parts.push(plain(head)?);
+    }
+    if let Some((body, after)) = rest.strip_prefix('(').and_then(|rest| rest.split_once(')')) {
+        let numbers = numbers(body, span)?;
+        if !matches!(numbers.len(), 0 | 2 | 3) {
+            return Err("a point is `(x,y)` or `(x,y,z)`".into());
+        }
+        parts.push(Form::Point(numbers));
+        rest = after;
+    }
+    if let Some(body) = rest.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+        let numbers = numbers(body, span)?;
+        if !matches!(numbers.len(), 1 | 4) {
+            return Err("padding is `[left,top,right,bottom]`, or one number for all four".into());
+        }
+        parts.push(Form::Padding(numbers));
+        rest = "";
+    }
+    match <[Form; 1]>::try_from(parts) {
+        _ if word.is_empty() || !rest.is_empty() => {
+            Err(format!("{} is not `alignment(position)[padding]`", quoted(word)))
+        }
+        Ok([form]) => Ok(form),
+        Err(parts) => {
+            Ok(Form::Placement(parts.into_iter().map(|form| Expr { span, form }.into()).collect()))
+        }
+    }
+}
+
+/// The offsets of the wanted characters that lie outside square brackets and braces.
+fn top_level(text: &str, wanted: impl Fn(char) -> bool) -> impl Iterator<Item = usize> {
+    let mut open = 0i32;
+    text.char_indices().filter_map(move |(index, c)| {
+        open += i32::from(matches!(c, '[' | '{')) - i32::from(matches!(c, ']' | '}'));
+        (open == 0 && wanted(c)).then_some(index)
+    })
+}
+
+fn numbers(list: &str, span: Span) -> Result<Vec<Expr>, String> {
+    if list.trim().is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut start = 0;
+    let ends = top_level(list, |c| c == ',').chain([list.len()]);
+    ends.map(|end| number(list[std::mem::replace(&mut start, end + 1)..end].trim(), span)).collect()
+}
+
+fn plain(word: &str) -> Result<Form, String> {
+    if let Some(target) = word.strip_prefix("INHERIT:") {
+        let element = parse_reference(target).ok().filter(|target| target.path.is_empty());
+        let element =
+            element.ok_or("`INHERIT:` is followed by an element, as in `INHERIT:$name`")?;
+        return Ok(Form::Inherit(Some(element)));
+    }
+    if word.starts_with(['@', '$', '{']) {
+        let reference = parse_reference(word)?;
+        if reference.fixed_path().is_some_and(|path| path.split('.').next() == Some("INHERIT")) {
+            return Err("INHERIT cannot be part of a variable reference".into());
+        }
+        return Ok(Form::Reference(reference));
+    }
+    check_magnitude(word)?;
+    Ok(Form::Literal(match word {
+        "INHERIT" => return Ok(Form::Inherit(None)),
+        "on" | "off" => Value::Flag(word == "on"),
+        _ => Numeric::parse(word)
+            .map(Value::Number)
+            .or_else(|| Alignment::parse(word).map(Value::Alignment))
+            .or_else(|| Appearance::parse(word).map(Value::Appearance))
+            .unwrap_or_else(|| Value::Word(word.into())),
+    }))
+}

@@ -1,0 +1,232 @@
+//! Splits text into indented lines of words and comments.
+
+use ctxd_lang::value_syntax::tokens::is_curly_quote;
+use ctxd_lang::{Position, advanced};
+use ctxd_limits::memory::Claim;
+
+use crate::limits::{MAX_DEPTH, MAX_STRING, MAX_WORDS};
+use crate::report::{Fault, Span};
+
+/// The most memory that a word or comment takes, with its line.
+const BYTES_PER_TOKEN: usize = 256;
+
+/// A run of text up to white space that no quote or bracket protects.
+#[derive(Clone, Copy, Debug)]
+pub struct Word<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+/// A comment or a tooltip.
+#[derive(Clone, Copy, Debug)]
+pub struct Note<'a> {
+    /// As written, with its `#` marks.
+    pub source: &'a str,
+    pub tooltip: Option<&'a str>,
+    pub span: Span,
+}
+
+#[derive(Debug, Default)]
+pub struct Line<'a> {
+    pub depth: usize,
+    /// The line is `- KEY: VALUE`, and its words are the key and the value.
+    pub is_entry: bool,
+    pub words: Vec<Word<'a>>,
+    /// Those after the first word. One before it has a line of its own, without words.
+    pub notes: Vec<Note<'a>>,
+    pub after_blank: bool,
+}
+
+pub fn lex(text: &str, file: usize) -> Result<Vec<Line<'_>>, Fault> {
+    let span = Span { file, position: Position::START };
+    let mut lexer = Lexer { rest: text, span, level: None, lines: Vec::new(), tokens: 0 };
+    let (mut after_blank, mut room) = (false, Claim::default());
+    while !lexer.rest.is_empty() {
+        let (count, tokens) = (lexer.lines.len(), lexer.tokens);
+        lexer.line()?;
+        span.claim(&mut room, (lexer.tokens - tokens) * BYTES_PER_TOKEN)?;
+        match lexer.lines.get_mut(count) {
+            Some(line) => line.after_blank = std::mem::take(&mut after_blank),
+            None => after_blank = true,
+        }
+    }
+    Ok(lexer.lines)
+}
+
+struct Lexer<'a> {
+    rest: &'a str,
+    span: Span,
+    /// One level of indentation, as the first indented line has it.
+    level: Option<&'a str>,
+    lines: Vec<Line<'a>>,
+    tokens: usize,
+}
+
+impl<'a> Lexer<'a> {
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        (self.span.position, self.rest) = (advanced(self.span.position, taken), rest);
+        taken
+    }
+
+    fn blanks(&mut self) -> &'a str {
+        self.take(self.rest.len() - self.rest.trim_start_matches([' ', '\t', '\r']).len())
+    }
+
+    fn line(&mut self) -> Result<(), Fault> {
+        let start = self.span;
+        let indent = self.blanks();
+        let mut line = Line::default();
+        while !self.rest.is_empty() && !self.rest.starts_with('\n') {
+            self.tokens += 1;
+            if self.tokens > MAX_WORDS {
+                return Err(self.span.fault(format!("the file has more than {MAX_WORDS} words")));
+            }
+            if self.rest.starts_with('#') {
+                let note = self.note()?;
+                if line.words.is_empty() {
+                    self.lines.push(Line { notes: vec![note], ..Line::default() });
+                } else {
+                    line.notes.push(note);
+                }
+            } else if line.words.is_empty() && self.at_entry() {
+                line.is_entry = true;
+                line.words.push(self.entry_key()?);
+            } else {
+                line.words.push(self.word(false)?);
+            }
+            self.blanks();
+        }
+        self.take(self.rest.len().min(1));
+        if !line.words.is_empty() {
+            line.depth = self.depth(indent).map_err(|message| start.fault(message))?;
+            self.lines.push(line);
+        }
+        Ok(())
+    }
+
+    fn depth(&mut self, indent: &'a str) -> Result<usize, String> {
+        if indent.is_empty() {
+            return Ok(0);
+        }
+        let level = *self.level.get_or_insert(indent);
+        if indent.bytes().any(|byte| byte != level.as_bytes()[0]) {
+            Err("the indentation mixes tabs and spaces; use one of them throughout".into())
+        } else if !indent.len().is_multiple_of(level.len()) {
+            let (found, level) = (indent.len(), level.len());
+            Err(format!("the indentation is {found} wide, but a level in this file is {level}"))
+        } else if indent.len() / level.len() > MAX_DEPTH {
+            Err(format!("the indentation is more than {MAX_DEPTH} levels deep"))
+        } else {
+            Ok(indent.len() / level.len())
+        }
+    }
+
+    fn note(&mut self) -> Result<Note<'a>, Fault> {
+        let span = self.span;
+        let (opener, closer) = [("##(", ")##"), ("#(", ")#"), ("##", "")]
+            .into_iter()
+            .find(|(opener, _)| self.rest.starts_with(opener))
+            .unwrap_or(("#", ""));
+        let body = &self.rest[opener.len()..];
+        let length = match closer {
+            "" => body.find('\n').unwrap_or(body.len()),
+            _ => body
+                .find(closer)
+                .ok_or_else(|| span.fault(format!("this `{opener}` has no `{closer}`")))?,
+        };
+        let source = self.take(opener.len() + length + closer.len()).trim_end();
+        Ok(Note { source, tooltip: opener.starts_with("##").then_some(&body[..length]), span })
+    }
+
+    fn at_entry(&self) -> bool {
+        self.rest.strip_prefix('-').is_some_and(|rest| rest.starts_with([' ', '\t', '\'', '"']))
+    }
+
+    fn entry_key(&mut self) -> Result<Word<'a>, Fault> {
+        self.take(1);
+        self.blanks();
+        let key = self.word(true)?;
+        self.blanks();
+        if key.text.is_empty() || !self.rest.starts_with(':') {
+            return Err(key.span.fault("an array entry is written `- 'key': value`"));
+        }
+        self.take(1);
+        Ok(key)
+    }
+
+    fn word(&mut self, is_key: bool) -> Result<Word<'a>, Fault> {
+        let (start, span) = (self.rest, self.span);
+        let mut open = 0usize;
+        while let Some(c) = self.rest.chars().next() {
+            match c {
+                '\'' | '"' => {
+                    self.string(c)?;
+                    continue;
+                }
+                '\n' | '#' => break,
+                ' ' | '\t' | '\r' if open == 0 => break,
+                ':' if is_key && open == 0 && !self.rest.starts_with(":@") => break,
+                '(' | '[' | '{' => open += 1,
+                ')' | ']' | '}' => open = open.saturating_sub(1),
+                _ => stray(c).map_err(|message| self.span.fault(message))?,
+            }
+            self.take(c.len_utf8());
+        }
+        let text = &start[..start.len() - self.rest.len()];
+        if open > 0 {
+            Err(span.fault("a bracket here is not closed on its line"))
+        } else if text.len() > MAX_STRING {
+            Err(span.fault(format!("this is longer than {MAX_STRING} bytes")))
+        } else {
+            Ok(Word { text, span })
+        }
+    }
+
+    fn string(&mut self, quote: char) -> Result<(), Fault> {
+        // A string may span lines, but one that runs into a later opening quote was left open.
+        let closed = |length: &usize| {
+            let (string, after) = self.rest.split_at(*length);
+            !string.contains('\n') || after.chars().next().is_none_or(|c| " \t\r\n#".contains(c))
+        };
+        let Some(length) = string_length(self.rest).filter(closed) else {
+            let line = self.rest.lines().next().unwrap_or_default();
+            let cause =
+                if line.contains(['’', '”']) { "; a curly quote cannot end it" } else { "" };
+            return Err(self.span.fault(format!("this string has no closing {quote}{cause}")));
+        };
+        self.take(length);
+        Ok(())
+    }
+}
+
+/// The length, with both quotes, of the string that `text` begins with.
+pub fn string_length(text: &str) -> Option<usize> {
+    let mut bytes = text.bytes().enumerate();
+    let (_, quote) = bytes.next().filter(|(_, byte)| matches!(byte, b'\'' | b'"'))?;
+    while let Some((index, byte)) = bytes.next() {
+        if byte == quote {
+            return Some(index + 1);
+        } else if byte == b'\\' && quote == b'"' {
+            bytes.next();
+        }
+    }
+    None
+}
+
+/// Names the characters that word processors and web pages slip into pasted text.
+fn stray(c: char) -> Result<(), String> {
+    let code = u32::from(c);
+    match c {
+        ' ' | '\t' | '\r' => Ok(()),
+        _ if is_curly_quote(c) => {
+            Err(format!("{c} is a curly quote; strings take the straight ' or \""))
+        }
+        '×' => Err("× is a multiplication sign; a scale takes the letter x".into()),
+        _ if c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}') => {
+            Err(format!("U+{code:04X} is a no-break or other special space; use a plain one"))
+        }
+        _ if c.is_control() => Err(format!("stray control character U+{code:04X}")),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,209 @@
+//! Documents go in as text; what comes out is read from the layout, the pixels and the events.
+
+mod files;
+mod layout;
+mod limits;
+mod live;
+mod modules;
+mod references;
+mod spec;
+mod style;
+mod text;
+mod windows;
+
+use std::time::Duration;
+
+use ctxd_input::{Action, Input};
+use ctxd_lang::Diagnostic;
+use ctxd_pixels::{Bitmap, Size};
+use ctxd_scene::{Rect, Transform};
+use ctxd_style::{Origin, Sheet};
+use ctxd_text::Fonts;
+
+use super::document::Id;
+use super::schema::Arg;
+use super::view::{Frame, Part, Target};
+use super::{Interface, bundle, themed};
+
+const SIZE: Size = Size::new(400, 300);
+
+/// `body` with the first line put in front, so its own lines count from 2.
+fn document(body: &str) -> String {
+    format!("!GGUIML\n{body}\n")
+}
+
+fn load(bytes: &[u8], size: Size) -> (Option<Interface>, Vec<Diagnostic>) {
+    Interface::new(bytes, size, &Fonts::isolated(Vec::new()), themed())
+}
+
+fn with_files(body: &str, files: &[(&str, &[u8])]) -> Vec<u8> {
+    bundle(document(body).as_bytes(), |path| {
+        let found = files.iter().find(|(name, _)| *name == path);
+        found.map(|(_, bytes)| bytes.to_vec()).ok_or(std::io::ErrorKind::NotFound.into())
+    })
+}
+
+#[track_caller]
+fn assert_reports(bytes: &[u8], is_error: bool, line: u32, words: &str) {
+    let (interface, diagnostics) = load(bytes, SIZE);
+    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(600)]);
+    assert_eq!(interface.is_none(), is_error, "{text}\n{diagnostics:?}");
+    let is_it = |it: &Diagnostic| {
+        it.is_error() == is_error && it.position.line == line && it.message.contains(words)
+    };
+    assert!(
+        diagnostics.iter().any(is_it),
+        "{text}\nwanted {words:?} on line {line}, not {diagnostics:?}"
+    );
+}
+
+#[track_caller]
+fn assert_error(body: &str, line: u32, words: &str) {
+    assert_reports(document(body).as_bytes(), true, line, words);
+}
+
+#[track_caller]
+fn assert_warning(body: &str, line: u32, words: &str) {
+    assert_reports(document(body).as_bytes(), false, line, words);
+}
+
+/// An interface with someone in front of it.
+struct Panel {
+    interface: Interface,
+    size: Size,
+    now: Duration,
+    touch: bool,
+    events: Vec<String>,
+}
+
+impl Panel {
+    /// From a body that has no fault.
+    #[track_caller]
+    fn new(body: &str) -> Self {
+        let (panel, warnings) = Self::load(document(body).as_bytes(), SIZE);
+        assert_eq!(warnings, []);
+        panel
+    }
+
+    #[track_caller]
+    fn load(bytes: &[u8], size: Size) -> (Self, Vec<Diagnostic>) {
+        let (interface, diagnostics) = load(bytes, size);
+        let Some(interface) = interface else { panic!("{diagnostics:?}") };
+        (Self::of(interface, size), diagnostics)
+    }
+
+    fn of(interface: Interface, size: Size) -> Self {
+        Self { interface, size, now: Duration::ZERO, touch: false, events: Vec::new() }
+    }
+
+    /// Styles that the body names need not be known before the sheet comes.
+    #[track_caller]
+    fn styled(body: &str, sheet: &str) -> Self {
+        let (mut panel, _) = Self::load(document(body).as_bytes(), SIZE);
+        assert_eq!(
+            panel.interface.cascade_mut().set_sheet(Origin::Client, Sheet::parse(sheet).unwrap()),
+            []
+        );
+        panel
+    }
+
+    #[track_caller]
+    fn id(&self, name: &str) -> Id {
+        self.interface.model().document.names[name]
+    }
+
+    /// The value of `ELEMENT.ARGUMENT`, as a string would show it.
+    #[track_caller]
+    fn value(&self, target: &str) -> String {
+        let (name, arg) = target.split_once('.').unwrap();
+        self.interface.model().settings[self.id(name)].get(Arg::parse(arg).unwrap()).to_string()
+    }
+
+    /// The `text` of every element that states one.
+    fn texts(&self) -> Vec<String> {
+        let all = self.interface.model().settings.iter();
+        all.filter_map(|settings| Some(settings.stated(Arg::Text)?.to_string())).collect()
+    }
+
+    #[track_caller]
+    fn set(&mut self, target: &str, value: &str) {
+        self.interface.set(target, value).unwrap();
+    }
+
+    #[track_caller]
+    fn frame(&mut self, name: &str) -> Frame {
+        self.interface.scene(self.now);
+        self.interface.layout().frames[self.id(name)].clone()
+    }
+
+    /// Left, top, width and height.
+    #[track_caller]
+    fn place(&mut self, name: &str) -> [i32; 4] {
+        let rect = self.frame(name).rect;
+        [rect.left, rect.top, rect.width(), rect.height()].map(|side| side as i32)
+    }
+
+    fn find(&mut self, target: Target) -> Option<[i32; 2]> {
+        self.interface.scene(self.now);
+        let Rect { left, top, right, bottom } =
+            self.interface.hits().iter().find(|hit| hit.target == target)?.rect;
+        Some([(left + right) as i32 / 2, (top + bottom) as i32 / 2])
+    }
+
+    /// The middle of a part of an element, if it can be pressed.
+    fn part(&mut self, name: &str, part: Part) -> Option<[i32; 2]> {
+        self.find(Target::of(self.id(name), part))
+    }
+
+    #[track_caller]
+    fn middle(&mut self, name: &str) -> [i32; 2] {
+        self.part(name, Part::Whole).unwrap()
+    }
+
+    fn input(&mut self, input: Input) {
+        self.events.extend(self.interface.input(&input, self.now));
+    }
+
+    fn pointer(&mut self, action: Action, [x, y]: [i32; 2]) {
+        self.input(Input::Pointer { action, x, y, button: 1, touch: self.touch });
+    }
+
+    fn tap_at(&mut self, at: [i32; 2]) {
+        self.pointer(Action::Press, at);
+        self.pointer(Action::Release, at);
+    }
+
+    #[track_caller]
+    fn tap(&mut self, name: &str, part: Part) {
+        let at = self.part(name, part).unwrap();
+        self.tap_at(at);
+    }
+
+    fn drag(&mut self, from: [i32; 2], [dx, dy]: [i32; 2]) {
+        self.pointer(Action::Press, from);
+        self.pointer(Action::Move, [from[0] + dx / 2, from[1] + dy / 2]);
+        self.pointer(Action::Release, [from[0] + dx, from[1] + dy]);
+    }
+
+    /// Key names, with spaces between them.
+    fn keys(&mut self, names: &str) {
+        names.split(' ').for_each(|name| self.input(Input::Key(name.into())));
+    }
+
+    fn fired(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.events)
+    }
+
+    fn picture(&mut self) -> Bitmap {
+        ctxd_raster::render(&self.interface.scene(self.now), self.size).unwrap()
+    }
+
+    fn rgb(&mut self, [x, y]: [i32; 2]) -> [u8; 3] {
+        let pixel = self
+            .interface
+            .scene(self.now)
+            .transformed(Transform::from_translate(-x as f32, -y as f32));
+        let [r, g, b, _] = ctxd_raster::render(&pixel, Size::new(1, 1)).unwrap().pixel(0, 0);
+        [r, g, b]
+    }
+}

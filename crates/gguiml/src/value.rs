@@ -1,0 +1,210 @@
+//! The values that arguments take.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::limits::MAX_NUMBER;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Numeric {
+    Integer(i64),
+    Decimal(f64),
+    Percent(f64),
+    Dynamic,
+    /// One side of a scale, equal to the other.
+    Square,
+}
+
+impl Numeric {
+    pub const ZERO: Self = Self::Integer(0);
+
+    pub fn parse(word: &str) -> Option<Self> {
+        match word {
+            "DYNAMIC" => return Some(Self::Dynamic),
+            "SQUARE" => return Some(Self::Square),
+            _ => {}
+        }
+        let percent = word.strip_suffix('%');
+        let number = percent.unwrap_or(word);
+        let digits = number.strip_prefix(['-', '+']).unwrap_or(number);
+        if !digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+            return None;
+        }
+        let amount = number.parse::<f64>().ok().filter(|amount| amount.abs() <= MAX_NUMBER)?;
+        Some(match percent {
+            Some(_) => Self::Percent(amount),
+            None if digits.contains('.') => Self::Decimal(amount),
+            None => Self::Integer(amount as i64),
+        })
+    }
+
+    /// The number as written, whatever its unit.
+    pub fn amount(self) -> Option<f64> {
+        match self {
+            Self::Integer(amount) => Some(amount as f64),
+            Self::Decimal(amount) | Self::Percent(amount) => Some(amount),
+            Self::Dynamic | Self::Square => None,
+        }
+    }
+
+    /// In pixels, with a percentage taken of `whole`.
+    pub fn pixels(self, whole: f32) -> Option<f32> {
+        let amount = self.amount()? as f32;
+        Some(if matches!(self, Self::Percent(_)) { amount * whole / 100.0 } else { amount })
+    }
+}
+
+impl fmt::Display for Numeric {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(amount) => write!(f, "{amount}"),
+            Self::Decimal(amount) if amount.fract() == 0.0 => write!(f, "{amount:.1}"),
+            Self::Decimal(amount) => write!(f, "{amount}"),
+            Self::Percent(amount) => write!(f, "{amount}%"),
+            Self::Dynamic => f.write_str("DYNAMIC"),
+            Self::Square => f.write_str("SQUARE"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Edge {
+    Start,
+    #[default]
+    Center,
+    End,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Alignment {
+    pub vertical: Edge,
+    pub horizontal: Edge,
+}
+
+impl Alignment {
+    const EDGES: [Edge; 3] = [Edge::Start, Edge::Center, Edge::End];
+    const VERTICAL: [&str; 3] = ["top", "center", "bottom"];
+    const HORIZONTAL: [&str; 3] = ["left", "center", "right"];
+
+    /// The share of spare width, and of spare height, that lies before what is aligned this way.
+    pub fn shares(self) -> [f32; 2] {
+        [self.horizontal, self.vertical].map(|edge| f32::from(edge as u8) / 2.0)
+    }
+
+    pub fn parse(word: &str) -> Option<Self> {
+        let edge = |names: [&str; 3], name| names.iter().position(|n| *n == name);
+        let (vertical, horizontal) = match word.split_once('-') {
+            Some(halves) => halves,
+            None if Self::VERTICAL.contains(&word) => (word, "center"),
+            None => ("center", word),
+        };
+        Some(Self {
+            vertical: Self::EDGES[edge(Self::VERTICAL, vertical)?],
+            horizontal: Self::EDGES[edge(Self::HORIZONTAL, horizontal)?],
+        })
+    }
+}
+
+/// In order of how much is taken away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Appearance {
+    Visible,
+    Locked,
+    Invisible,
+}
+
+impl Appearance {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Visible => "visible",
+            Self::Locked => "locked",
+            Self::Invisible => "invisible",
+        }
+    }
+
+    pub fn parse(word: &str) -> Option<Self> {
+        [Self::Visible, Self::Locked, Self::Invisible].into_iter().find(|a| a.name() == word)
+    }
+}
+
+pub type Entries = Arc<[(Arc<str>, Value)]>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// An optional module argument left out, or a reference to nothing. It stands for the default.
+    Blank,
+    Text(Arc<str>),
+    Number(Numeric),
+    Point(Arc<[Numeric]>),
+    Padding(Arc<[Numeric; 4]>),
+    Scale([Numeric; 2]),
+    Flag(bool),
+    Alignment(Alignment),
+    Appearance(Appearance),
+    /// Any other bare word, such as an element type.
+    Word(Arc<str>),
+    /// An element, by name.
+    Element(Arc<str>),
+    Array(Entries),
+}
+
+impl Value {
+    pub fn text(text: &str) -> Self {
+        Self::Text(text.into())
+    }
+
+    /// What kind of value this is, for messages.
+    pub fn description(&self) -> String {
+        let kind = match self {
+            Self::Blank => return "nothing".into(),
+            Self::Array(_) => return "an array".into(),
+            Self::Text(_) => "the string",
+            Self::Number(_) => "the number",
+            Self::Point(_) => "the point",
+            Self::Padding(_) => "the padding",
+            Self::Scale(_) => "the scale",
+            Self::Flag(_) => "the boolean",
+            Self::Alignment(_) => "the alignment",
+            Self::Appearance(_) => "the appearance",
+            Self::Word(_) => "the bare word",
+            Self::Element(_) => "the element",
+        };
+        format!("{kind} {}", ctxd_lang::wording::quoted(&self.to_string()))
+    }
+
+    /// How many entries an array has, nested ones included.
+    pub fn entry_count(&self) -> usize {
+        match self {
+            Self::Array(entries) => entries.iter().map(|(_, value)| 1 + value.entry_count()).sum(),
+            _ => 0,
+        }
+    }
+}
+
+/// The value as it reads inside a parsed string.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list = |numbers: &[Numeric]| {
+            numbers.iter().map(Numeric::to_string).collect::<Vec<_>>().join(",")
+        };
+        match self {
+            Self::Blank | Self::Array(_) => Ok(()),
+            Self::Text(text) | Self::Word(text) | Self::Element(text) => f.write_str(text),
+            Self::Number(number) => number.fmt(f),
+            Self::Point(parts) => write!(f, "({})", list(parts)),
+            Self::Padding(sides) => write!(f, "[{}]", list(&sides[..])),
+            Self::Scale([width, height]) => write!(f, "{width}x{height}"),
+            Self::Flag(on) => f.write_str(if *on { "on" } else { "off" }),
+            Self::Alignment(Alignment { vertical, horizontal }) => {
+                let vertical = Alignment::VERTICAL[*vertical as usize];
+                write!(f, "{vertical}-{}", Alignment::HORIZONTAL[*horizontal as usize])
+            }
+            Self::Appearance(appearance) => f.write_str(appearance.name()),
+        }
+    }
+}
+
+/// What is left of `path`, whose keys are joined by full stops, if it begins with the whole of `key`.
+pub fn after_key<'a>(path: &'a str, key: &str) -> Option<&'a str> {
+    path.strip_prefix(key).filter(|rest| rest.is_empty() || rest.starts_with('.'))
+}

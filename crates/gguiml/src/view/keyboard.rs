@@ -1,0 +1,94 @@
+//! The keys of the on-screen keyboard, and where they lie.
+
+use ctxd_scene::Rect;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Page {
+    Lower,
+    Upper,
+    Digits,
+    Symbols,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    Char(char),
+    Turn(Page),
+    Backspace,
+    Return,
+    Hide,
+}
+
+/// A row is this many ordinary keys wide.
+const ROW_UNITS: f32 = 10.0;
+
+impl Page {
+    /// Each key with its width in ordinary keys.
+    fn rows(self) -> [Vec<(Key, f32)>; 4] {
+        let ([top, middle, bottom], shift, other) = match self {
+            Self::Lower => (["qwertyuiop", "asdfghjkl", "zxcvbnm"], Self::Upper, Self::Digits),
+            Self::Upper => (["QWERTYUIOP", "ASDFGHJKL", "ZXCVBNM"], Self::Lower, Self::Digits),
+            Self::Digits => (["1234567890", "-/:;()$&@\"", "_+=?!'#"], Self::Symbols, Self::Lower),
+            Self::Symbols => (["[]{}<>%^*\\", "|~`€£¥°µ±§", "äöüéèñß"], Self::Digits, Self::Lower),
+        };
+        let plain = |row: &str| row.chars().map(|c| (Key::Char(c), 1.0)).collect::<Vec<_>>();
+        let third = [vec![(Key::Turn(shift), 1.5)], plain(bottom), vec![(Key::Backspace, 1.5)]];
+        let last = vec![
+            (Key::Turn(other), 1.5),
+            (Key::Char(','), 1.0),
+            (Key::Char(' '), 3.5),
+            (Key::Char('.'), 1.0),
+            (Key::Hide, 1.5),
+            (Key::Return, 1.5),
+        ];
+        [plain(top), plain(middle), third.concat(), last]
+    }
+
+    pub fn keys(self) -> impl Iterator<Item = Key> {
+        self.rows().into_iter().flatten().map(|(key, _)| key)
+    }
+
+    /// The keys in the order of [`Self::keys`], each with its share of `area`.
+    pub fn arrange(self, area: Rect) -> Vec<(Key, Rect)> {
+        let rows = self.rows();
+        let (unit, height) = (area.width() / ROW_UNITS, area.height() / rows.len() as f32);
+        let mut keys = Vec::new();
+        for (index, row) in rows.into_iter().enumerate() {
+            let units: f32 = row.iter().map(|(_, units)| units).sum();
+            let mut left = area.left + (ROW_UNITS - units) / 2.0 * unit;
+            let top = area.top + index as f32 * height;
+            for (key, units) in row {
+                keys.push((key, Rect::from_xywh(left, top, units * unit, height)));
+                left += units * unit;
+            }
+        }
+        keys
+    }
+
+    pub fn label(self, key: Key) -> String {
+        match (self, key) {
+            (_, Key::Char(c)) => return c.into(),
+            (Self::Lower, Key::Turn(Self::Upper)) => "⇧",
+            (Self::Upper, Key::Turn(Self::Lower)) => "⬆",
+            (_, Key::Turn(Self::Lower | Self::Upper)) => "abc",
+            (_, Key::Turn(Self::Digits)) => "123",
+            (_, Key::Turn(Self::Symbols)) => "#+=",
+            (_, Key::Backspace) => "⌫",
+            (_, Key::Return) => "⏎",
+            (_, Key::Hide) => "▼",
+        }
+        .into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_printable_ascii_character_can_be_typed() {
+        let pages = [Page::Lower, Page::Upper, Page::Digits, Page::Symbols];
+        let keys: Vec<Key> = pages.into_iter().flat_map(Page::keys).collect();
+        assert_eq!((' '..='~').find(|c| !keys.contains(&Key::Char(*c))), None);
+    }
+}

@@ -1,0 +1,163 @@
+//! Tables: tracks fit their content and share spare room equally.
+
+use ctxd_scene::Rect;
+
+use super::{Flow, Room, fixed};
+use crate::document::Id;
+use crate::schema::Arg;
+use crate::view::decoration::{inset, margins};
+use crate::view::{X, Y};
+
+/// Lines drawn between empty tracks, of which a table may declare a million.
+const MAX_EMPTY_RULES: usize = 256;
+
+/// The columns or the rows of a table.
+struct Tracks {
+    /// Those that hold a cell. Any others are empty.
+    sizes: Vec<f32>,
+    count: usize,
+    gap: f32,
+    /// The size of an empty track.
+    share: f32,
+}
+
+impl Tracks {
+    fn gaps(&self) -> f32 {
+        self.gap * self.count.saturating_sub(1) as f32
+    }
+
+    fn total(&self) -> f32 {
+        self.sizes.iter().sum::<f32>() + self.gaps()
+    }
+
+    fn grow(&mut self, room: f32) {
+        self.share = (room - self.total()).max(0.0) / self.count.max(1) as f32;
+        self.sizes.iter_mut().for_each(|size| *size += self.share);
+    }
+
+    /// Trims the widest tracks, whose text can wrap, but none below its floor.
+    fn shrink(&mut self, room: f32, floors: &[f32]) {
+        if self.total() <= room {
+            return;
+        }
+        let room = room - self.gaps();
+        let capped = |size: f32, floor: f32, cap: f32| size.min(cap).max(floor);
+        let (mut fits, mut too_much) = (0.0, room.max(0.0));
+        for _ in 0..24 {
+            let cap = (fits + too_much) / 2.0;
+            let total: f32 = self.sizes.iter().zip(floors).map(|(s, f)| capped(*s, *f, cap)).sum();
+            *(if total <= room { &mut fits } else { &mut too_much }) = cap;
+        }
+        self.sizes.iter_mut().zip(floors).for_each(|(size, f)| *size = capped(*size, *f, fits));
+    }
+
+    /// The start and size of each track.
+    fn spans(&self, start: f32) -> Vec<(f32, f32)> {
+        let empty = (self.count - self.sizes.len()).min(MAX_EMPTY_RULES);
+        let sizes = self.sizes.iter().copied().chain(std::iter::repeat_n(self.share, empty));
+        sizes
+            .scan(start, |next, size| {
+                Some((std::mem::replace(next, *next + size + self.gap), size))
+            })
+            .collect()
+    }
+}
+
+impl Flow<'_> {
+    fn margins(&self, id: Id) -> [f32; 4] {
+        margins(self.looks.of(Some(id))).map(f32::round)
+    }
+
+    /// The shown cells, each with its column and row.
+    fn occupants(&self, id: Id) -> Vec<(Id, [usize; 2])> {
+        let cells = self.model.cells(id);
+        let (_, columns) = self.model.settings[id].grid(cells.len());
+        let shown = cells.iter().enumerate().filter(|(_, cell)| self.model.is_shown(**cell));
+        shown.map(|(index, cell)| (*cell, [index % columns, index / columns])).collect()
+    }
+
+    /// Tracks just large enough for what `measure` says of each cell.
+    fn tracks(
+        &mut self,
+        id: Id,
+        axis: usize,
+        mut measure: impl FnMut(&mut Self, Id, usize) -> f32,
+    ) -> Tracks {
+        let (cells, style) = (self.model.cells(id).len(), self.looks.of(Some(id)));
+        let (rows, columns) = self.model.settings[id].grid(cells);
+        let used = [cells.min(columns), cells.div_ceil(columns.max(1))][axis];
+        let mut sizes = vec![0.0; used];
+        for (cell, place) in self.occupants(id) {
+            let margins = self.margins(cell);
+            let size = measure(self, cell, place[X]) + margins[axis] + margins[axis + 2];
+            sizes[place[axis]] = size.max(sizes[place[axis]]);
+        }
+        let gap = [style.column_gap, style.row_gap][axis].pixels.max(0.0);
+        Tracks { sizes, count: [columns, rows][axis], gap, share: 0.0 }
+    }
+
+    fn wanted_columns(&mut self, id: Id) -> Tracks {
+        self.tracks(id, X, |flow, cell, _| flow.wanted_width(cell))
+    }
+
+    fn columns(&mut self, id: Id, width: f32) -> Tracks {
+        let mut columns = self.wanted_columns(id);
+        let floors = self.tracks(id, X, |flow, cell, _| {
+            fixed(flow.model.settings[cell].pair(Arg::Scale)[X]).unwrap_or_default()
+        });
+        columns.shrink(width, &floors.sizes);
+        columns.grow(width);
+        columns
+    }
+
+    /// Rows that fit their cells, each of which is offered `height`.
+    fn rows(&mut self, id: Id, columns: &Tracks, height: Option<f32>) -> Tracks {
+        self.tracks(id, Y, |flow, cell, column| {
+            let [left, _, right, _] = flow.margins(cell);
+            let width = (columns.sizes[column] - left - right).max(0.0);
+            flow.size(cell, Room { width, height, scrolls: true })[Y]
+        })
+    }
+
+    pub(super) fn table_width(&mut self, id: Id) -> f32 {
+        self.wanted_columns(id).total()
+    }
+
+    pub(super) fn table_height(&mut self, id: Id, width: f32) -> f32 {
+        let columns = self.columns(id, width);
+        self.rows(id, &columns, None).total()
+    }
+
+    pub(super) fn place_table(&mut self, id: Id, area: Rect) {
+        let model = self.model;
+        let columns = self.columns(id, area.width());
+        let mut rows = self.rows(id, &columns, None);
+        // Only what asks for a share of its cell can do with less height than its content.
+        let floors = self.rows(id, &columns, Some(0.0));
+        rows.shrink(area.height(), &floors.sizes);
+        rows.grow(area.height());
+        let [dx, dy] = self.offset(id, Arg::InnerPosition, [area.width(), area.height()]);
+        let spans = [columns.spans(area.left + dx), rows.spans(area.top + dy)];
+        for (cell, [column, row]) in self.occupants(id) {
+            let ((left, width), (top, height)) = (spans[X][column], spans[Y][row]);
+            let room = inset(Rect::from_xywh(left, top, width, height), self.margins(cell));
+            let space = [room.width(), room.height()];
+            let size =
+                self.size(cell, Room { width: space[X], height: Some(space[Y]), scrolls: false });
+            let stated = model.settings[cell].alignment(Arg::Alignment);
+            let shares = stated.map_or(self.inner_shares(Some(id)), |own| own.shares());
+            let offset = self.offset(cell, Arg::Position, space);
+            let [x, y] =
+                [X, Y].map(|axis| (space[axis] - size[axis]) * shares[axis] + offset[axis]);
+            self.place(cell, Rect::from_xywh(room.left + x, room.top + y, size[X], size[Y]), room);
+        }
+        let gaps = [columns.gap, rows.gap];
+        self.frames[id].rules = [X, Y].map(|axis| {
+            spans[axis]
+                .iter()
+                .skip(1)
+                .map(|(start, _)| (start - gaps[axis] / 2.0).round())
+                .collect()
+        });
+    }
+}

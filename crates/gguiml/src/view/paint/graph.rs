@@ -1,0 +1,327 @@
+//! Draws a graph: legend, axes, labels and marks.
+
+use ctxd_scene::{Color, Node, Rect, RoundedRect, Transform};
+use ctxd_style::Style;
+
+use super::Painter;
+use crate::document::Id;
+use crate::schema::Arg;
+use crate::view::chart::{Chart, Form, MAX_STYLED_SERIES, Scale, Series};
+use crate::view::decoration::{color, polygon, polyline, snapped};
+use crate::view::typeset::Block;
+use crate::view::{Pair, Part, Target, X, Y};
+
+/// Between a label and what it labels.
+const SPACE: f32 = 4.0;
+/// The share of its place that a group of bars fills.
+const BAR_FILL: f32 = 0.72;
+const SLANT_DEGREES: f32 = 50.0;
+
+/// The area inside the axes, and what its sides stand for.
+struct Plot {
+    area: Rect,
+    scales: [Scale; 2],
+}
+
+impl Plot {
+    fn x(&self, value: f64) -> f32 {
+        self.area.left + self.area.width() * self.scales[X].share(value)
+    }
+
+    fn y(&self, value: f64) -> f32 {
+        self.area.bottom - self.area.height() * self.scales[Y].share(value)
+    }
+
+    /// Where bars and areas start: zero, or the side nearest to it.
+    fn base(&self) -> f32 {
+        self.y(0.0).min(self.area.bottom).max(self.area.top).round()
+    }
+}
+
+/// How the keys under a graph are written.
+#[derive(Clone, Copy)]
+struct KeyLayout {
+    /// Every so many keys, one is written.
+    stride: usize,
+    /// The longest that a key may be, if they are written at a slant.
+    slanted: Option<f32>,
+    height: f32,
+}
+
+impl Painter<'_> {
+    pub(super) fn graph(&mut self, id: Id) -> Node {
+        let settings = &self.model.settings[id];
+        let chart = Chart::new(&settings.data(), Form::named(settings.text(Arg::Style)));
+        let mut area = snapped(self.layout.frames[id].content);
+        let legend = self.legend(id, &chart, &mut area);
+        let axis = self.looks.part(Target::of(id, Part::Axis));
+        let (plot, keys) = self.plot(&chart, axis, area);
+        if plot.area.is_empty() {
+            return Node::empty();
+        }
+        let mut nodes = vec![legend, self.value_axis(id, &chart, &plot, area)];
+        nodes.push(match chart.categories.is_empty() {
+            true => self.number_labels(&plot, axis, area),
+            false => self.key_labels(&chart, &plot, keys, axis, area),
+        });
+        let bars = chart.series.iter().filter(|series| series.form == Form::Bars).count();
+        let pitch = plot.x(chart.bar_pitch()) - plot.x(0.0);
+        let bar_width = (pitch * BAR_FILL / bars.max(1) as f32).min(4.0 * axis.font.size);
+        let mut shift = -bar_width * bars as f32 / 2.0;
+        for (index, series) in chart.series.iter().enumerate() {
+            let ink = self.series_color(id, index);
+            if series.form == Form::Bars {
+                nodes.push(draw_bars(series, &plot, shift, bar_width, ink));
+                shift += bar_width;
+            } else {
+                nodes.push(draw_line(series, &plot, ink));
+            }
+        }
+        Node::container(nodes)
+    }
+
+    fn series_color(&self, id: Id, index: usize) -> Color {
+        let style = self.looks.part(Target::of(id, Part::Series(index % MAX_STYLED_SERIES)));
+        color(style.color).faded(style.opacity)
+    }
+
+    /// Names the series along the top of `area`, and takes that room from it.
+    fn legend(&mut self, id: Id, chart: &Chart, area: &mut Rect) -> Node {
+        let style = self.looks.part(Target::of(id, Part::Legend));
+        let row = self.typesetter.row_height(style);
+        let (swatch, lowest) = ((row * 0.55).round(), area.top + area.height() / 3.0);
+        let named: Vec<_> =
+            chart.series.iter().enumerate().filter(|(_, s)| !s.name.is_empty()).collect();
+        let wanted = named
+            .iter()
+            .map(|(_, s)| swatch + SPACE + self.typesetter.width(&s.name, style).ceil());
+        let rows = ((lowest - area.top) / row).max(1.0) as usize;
+        let slots = legend_slots(&wanted.collect::<Vec<_>>(), area.width(), row * 0.8, rows);
+        let (mut top, mut nodes) = (area.top, Vec::new());
+        for ((index, series), (line, start, width)) in named.into_iter().zip(slots) {
+            let left = area.left + start;
+            top = area.top + line as f32 * row;
+            let square = snapped(Rect::from_xywh(left, top + (row - swatch) / 2.0, swatch, swatch));
+            nodes.push(Node::fill(RoundedRect::uniform(square, 2.0), self.series_color(id, index)));
+            let text =
+                Rect::new(square.right + SPACE, top, area.right.min(left + width + 1.0), top + row);
+            nodes.push(self.caption(&series.name, style, text, 0.0));
+        }
+        if !nodes.is_empty() {
+            area.top = top + row + SPACE / 2.0;
+        }
+        Node::container(nodes)
+    }
+
+    fn value_labels(chart: &Chart, scale: &Scale) -> Vec<(f64, String)> {
+        let unit = if chart.in_percent { "%" } else { "" };
+        scale.ticks().map(|(tick, label)| (tick, label + unit)).collect()
+    }
+
+    fn widest<T: AsRef<str>>(&mut self, texts: impl Iterator<Item = T>, style: &Style) -> f32 {
+        texts.map(|text| self.typesetter.width(text.as_ref(), style)).fold(0.0, f32::max).ceil()
+    }
+
+    fn plot(&mut self, chart: &Chart, axis: &Style, outer: Rect) -> (Plot, KeyLayout) {
+        let row = self.typesetter.row_height(axis);
+        let (mut low, mut high) = chart.extent(Y);
+        if chart.has(Form::Bars) {
+            (low, high) = (low.min(0.0), high.max(0.0));
+        }
+        let values = Scale::new(low, high, (outer.height() - 2.0 * row) / (2.2 * row)).rounded();
+        let labels = Self::value_labels(chart, &values).into_iter().map(|(_, label)| label);
+        let left = outer.left + self.widest(labels, axis) + SPACE;
+        let mut area =
+            Rect { left, top: outer.top + row / 2.0, right: outer.right - SPACE, ..outer };
+
+        let (low, high) = chart.extent(X);
+        let spaced = chart.has(Form::Bars) || !chart.categories.is_empty();
+        let margin = if spaced { chart.bar_pitch() / 2.0 } else { 0.0 };
+        let across = |room: f32| Scale::new(low - margin, high + margin, area.width() / room);
+        let label = self.widest(across(3.0 * row).ticks().map(|(_, label)| label), axis);
+        let places = across(label.max(row) + 1.5 * row);
+        let keys = self.key_layout(chart, axis, area);
+        area.bottom -= keys.height + SPACE;
+        if let Some(longest) = keys.slanted {
+            // The first key leans out to the left, and may cost the plot a little of its width.
+            let reach = longest * SLANT_DEGREES.to_radians().cos()
+                - area.width() / chart.categories.len() as f32 / 2.0;
+            area.left =
+                (outer.left + reach + 2.0).min(area.left + area.width() / 8.0).max(area.left);
+        }
+        (Plot { area: snapped(area), scales: [places, values] }, keys)
+    }
+
+    /// Level if the keys fit; else thinned if they are a short run of ticks, and slanted if names.
+    fn key_layout(&mut self, chart: &Chart, axis: &Style, area: Rect) -> KeyLayout {
+        const MAX_MEASURED: usize = 200;
+        let (row, keys) = (self.typesetter.row_height(axis), &chart.categories);
+        let pitch = area.width() / keys.len().max(1) as f32;
+        let widest = self.widest(keys.iter().step_by(keys.len() / MAX_MEASURED + 1), axis);
+        let stride = |room: f32| ((room / pitch).ceil() as usize).max(1);
+        let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
+        let longest = widest.min((area.height() * 0.4 - row * cos) / sin);
+        let is_sequence = !chart.has(Form::Bars) || widest < 1.5 * row;
+        if widest + SPACE <= pitch || is_sequence || longest < 1.5 * row || stride(row) > 2 {
+            let room =
+                if chart.has(Form::Bars) && !is_sequence { widest.min(2.5 * row) } else { widest };
+            return KeyLayout { stride: stride(room + SPACE), slanted: None, height: row };
+        }
+        let height = longest * sin + row * cos;
+        KeyLayout { stride: stride(axis.font.size / sin), slanted: Some(longest), height }
+    }
+
+    fn value_axis(&mut self, id: Id, chart: &Chart, plot: &Plot, outer: Rect) -> Node {
+        let axis = self.looks.part(Target::of(id, Part::Axis));
+        let faint = color(self.looks.part(Target::of(id, Part::Rule)).color);
+        let (area, strong) = (plot.area, color(axis.color));
+        let level = |y: f32| Rect { top: y, bottom: y + 1.0, ..area };
+        let mut nodes = Vec::new();
+        for (tick, label) in Self::value_labels(chart, &plot.scales[Y]) {
+            let y = plot.y(tick).round();
+            nodes.push(Node::fill(level(y), faint));
+            nodes.push(self.caption(
+                &label,
+                axis,
+                Rect::new(outer.left - 1.0, y, area.left - SPACE, y),
+                1.0,
+            ));
+        }
+        let base = if chart.has(Form::Bars) { plot.base() } else { area.bottom };
+        nodes.push(Node::fill(level(base), strong));
+        nodes.push(Node::fill(Rect { right: area.left + 1.0, ..area }, strong));
+        Node::container(nodes)
+    }
+
+    /// A label centred under `x`, as far as `outer` allows.
+    fn under(
+        &mut self,
+        text: &str,
+        x: f32,
+        room: f32,
+        style: &Style,
+        plot: &Plot,
+        outer: Rect,
+    ) -> Node {
+        let paragraph = self.typesetter.shortened(text, style, room);
+        let left = (x - paragraph.width / 2.0).min(outer.right - paragraph.width).max(outer.left);
+        let area = Rect::from_xywh(left, plot.area.bottom + SPACE, paragraph.width, 0.0);
+        Block::new(paragraph, area, [0.0; 2]).draw(style, Rect::EVERYTHING)
+    }
+
+    fn number_labels(&mut self, plot: &Plot, axis: &Style, outer: Rect) -> Node {
+        let mut nodes = Vec::new();
+        for (tick, label) in plot.scales[X].ticks() {
+            let x = plot.x(tick).round();
+            nodes.push(Node::fill(
+                Rect::from_xywh(x, plot.area.bottom, 1.0, SPACE),
+                color(axis.color),
+            ));
+            nodes.push(self.under(&label, x, outer.width(), axis, plot, outer));
+        }
+        Node::container(nodes)
+    }
+
+    fn key_labels(
+        &mut self,
+        chart: &Chart,
+        plot: &Plot,
+        keys: KeyLayout,
+        axis: &Style,
+        outer: Rect,
+    ) -> Node {
+        let room = (plot.x(1.0) - plot.x(0.0)) * keys.stride as f32 - SPACE / 2.0;
+        let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
+        let label = |(index, key): (usize, &std::sync::Arc<str>)| {
+            let x = plot.x(index as f64);
+            let Some(longest) = keys.slanted else {
+                return self.under(key, x, room, axis, plot, outer);
+            };
+            let length = longest.min((x - outer.left) / cos);
+            let top = plot.area.bottom + SPACE + axis.font.size * (1.0 - sin);
+            let slant = Transform::from_translate(x, top).pre_rotate(-SLANT_DEGREES);
+            self.caption(key, axis, Rect::new(-length, 0.0, 0.0, 0.0), 1.0).transformed(slant)
+        };
+        Node::container(
+            chart.categories.iter().enumerate().step_by(keys.stride).map(label).collect(),
+        )
+    }
+}
+
+fn draw_bars(series: &Series, plot: &Plot, shift: f32, width: f32, ink: Color) -> Node {
+    let base = plot.base();
+    let bar = |&[x, y]: &[f64; 2]| {
+        let (left, end) = ((plot.x(x) + shift).round(), plot.y(y).round());
+        let width = if width > 6.0 { width.round() - 1.0 } else { width.round().max(1.0) };
+        let (round, square) = ([(width / 4.0).min(3.0); 2], [0.0; 2]);
+        let (rect, radii) = match end < base {
+            true => (Rect::new(left, end, left + width, base), [round, round, square, square]),
+            false => (
+                Rect::new(left, base + 1.0, left + width, end + 1.0),
+                [square, square, round, round],
+            ),
+        };
+        Node::fill(RoundedRect::new(rect, radii), ink)
+    };
+    Node::container(series.points.iter().map(bar).collect())
+}
+
+fn draw_line(series: &Series, plot: &Plot, ink: Color) -> Node {
+    /// A line is cut into nodes of this many segments, so that one new value repaints little.
+    const SEGMENTS: usize = 8;
+    const DOT_SPACING: f32 = 24.0;
+    let points: Vec<Pair> = series.points.iter().map(|&[x, y]| [plot.x(x), plot.y(y)]).collect();
+    let mut nodes = Vec::new();
+    if let (Form::Area, [first, .., last]) = (series.form, &points[..]) {
+        let closed = [&points[..], &[[last[X], plot.base()], [first[X], plot.base()]]].concat();
+        nodes.push(Node::fill(polygon(&closed), ink.faded(0.22)));
+    }
+    if series.form != Form::Scatter {
+        let pieces = (0..points.len().saturating_sub(1)).step_by(SEGMENTS);
+        let piece = |start: usize| &points[start..points.len().min(start + SEGMENTS + 1)];
+        nodes.extend(pieces.map(|start| polyline(piece(start), 2.0, ink)));
+    }
+    if series.form == Form::Scatter || points.len() as f32 * DOT_SPACING <= plot.area.width() {
+        let dot =
+            |&[x, y]: &Pair| RoundedRect::uniform(Rect::new(x, y, x, y).outset(3.0, 3.0), 3.0);
+        nodes.extend(points.iter().map(|point| Node::fill(dot(point), ink)));
+    }
+    Node::container(nodes)
+}
+
+/// The row, start and width of each entry of a legend. If they do not all fit, they share the room equally.
+fn legend_slots(widths: &[f32], room: f32, gap: f32, rows: usize) -> Vec<(usize, f32, f32)> {
+    let (mut row, mut next, mut slots) = (0, 0.0, Vec::new());
+    for &width in widths {
+        if next > 0.0 && next + width > room {
+            (row, next) = (row + 1, 0.0);
+        }
+        slots.push((row, next, width));
+        next += width + gap;
+    }
+    if row < rows {
+        return slots;
+    }
+    let columns = widths.len().div_ceil(rows);
+    let share = room / columns as f32;
+    (0..widths.len())
+        .map(|index| (index / columns, (index % columns) as f32 * share, share - SPACE))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_crowded_legend_names_every_series() {
+        let places = |rows| {
+            legend_slots(&[60.0; 3], 100.0, 5.0, rows)
+                .iter()
+                .map(|slot| (slot.0, slot.1))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(places(3), [(0, 0.0), (1, 0.0), (2, 0.0)]);
+        assert_eq!(places(2), [(0, 0.0), (0, 50.0), (1, 0.0)]);
+    }
+}

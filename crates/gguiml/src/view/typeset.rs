@@ -1,0 +1,308 @@
+//! Text broken into rows, measured and drawn.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+use std::sync::Arc;
+
+use ctxd_scene::{Effect, Node, Rect, Transform};
+use ctxd_style::{LineHeight, Style, TextAlign};
+use ctxd_text::{Font, Fonts, GlyphRun, Hinting, Line, Shaper};
+use foldhash::HashMap;
+use foldhash::fast::RandomState;
+
+use super::Pair;
+use super::budget::Budget;
+use super::decoration::color;
+
+/// Sums of word widths and of padding differ from the whole by rounding.
+const SLACK: f32 = 0.05;
+/// Text shrinks to keep a word whole, but not below this share of its size or this many pixels.
+const MIN_SHRINK: f32 = 0.65;
+const MIN_SHRUNK_SIZE: f32 = 8.5;
+/// What shaping a text costs beyond its bytes, and what looking for a font family costs.
+const STEPS_TO_SHAPE: usize = 4;
+const STEPS_TO_FIND: usize = 16;
+
+pub struct Row {
+    /// Its bytes in the text.
+    pub range: Range<usize>,
+    pub width: f32,
+    line: Arc<Line>,
+}
+
+pub struct Paragraph {
+    /// Never empty.
+    pub rows: Vec<Row>,
+    pub width: f32,
+    pub row_height: f32,
+    baseline: f32,
+    size: f32,
+    /// The width of the widest word, if the text was wrapped.
+    widest_word: f32,
+}
+
+impl Paragraph {
+    pub fn height(&self) -> f32 {
+        self.rows.len() as f32 * self.row_height
+    }
+}
+
+/// A paragraph in its place.
+#[derive(Clone)]
+pub struct Block {
+    pub paragraph: Arc<Paragraph>,
+    /// Rows are aligned between its sides, and the first hangs from its top.
+    pub area: Rect,
+    /// The share of a row's spare width that lies on its left.
+    pub share: f32,
+}
+
+impl Block {
+    /// Places `paragraph` in `area`, with these shares of the spare room before it.
+    pub fn new(paragraph: Arc<Paragraph>, area: Rect, [across, down]: Pair) -> Self {
+        let top = (area.top + (area.height() - paragraph.height()) * down).round();
+        let area = Rect { top, bottom: top + paragraph.height(), ..area };
+        Self { paragraph, area, share: across }
+    }
+
+    pub fn row_box(&self, index: usize) -> Rect {
+        let Paragraph { rows, row_height, .. } = &*self.paragraph;
+        let left = self.area.left + (self.area.width() - rows[index].width) * self.share;
+        let top = self.area.top + index as f32 * row_height;
+        Rect::from_xywh(left.round(), top, rows[index].width, *row_height)
+    }
+
+    /// The row nearest to `y`.
+    pub fn row_at(&self, y: f32) -> usize {
+        let row = (y - self.area.top) / self.paragraph.row_height;
+        (row as usize).min(self.paragraph.rows.len() - 1)
+    }
+
+    /// The rows that reach into `visible`, each a node of its own.
+    pub fn draw(&self, style: &Style, visible: Rect) -> Node {
+        let Paragraph { rows, baseline, size, .. } = &*self.paragraph;
+        let draw_row = |index: usize| {
+            let Rect { left, top, .. } = self.row_box(index);
+            let runs = rows[index].line.runs(*size, left, top + baseline);
+            let runs = runs.map(|run| GlyphRun { hinting: Hinting::Slight, ..run });
+            Node::container(runs.map(|run| Node::text(run, color(style.color))).collect())
+        };
+        let shown = self.row_at(visible.top - size)..=self.row_at(visible.bottom + size);
+        let text = Node::container(shown.map(draw_row).collect());
+        let shadows = style.text_shadows.iter().rev().map(|shadow| {
+            let effect = Effect::Shadow { sigma: shadow.blur / 2.0, color: color(shadow.color) };
+            let offset = Transform::from_translate(shadow.x, shadow.y);
+            text.clone().with_effect(effect).transformed(offset)
+        });
+        Node::container(shadows.chain([text.clone()]).collect())
+    }
+}
+
+/// The share of spare width that `text-align` leaves on the left.
+pub fn text_share(style: &Style) -> f32 {
+    match style.text_align {
+        TextAlign::Start | TextAlign::Left => 0.0,
+        TextAlign::Center => 0.5,
+        TextAlign::End | TextAlign::Right => 1.0,
+    }
+}
+
+/// Keeps the paragraphs of this frame and the last, since few change between frames.
+pub struct Typesetter {
+    /// Of the picture being made. It is kept here since text is most of the work.
+    pub(super) budget: Budget,
+    shaper: Shaper,
+    fonts: HashMap<(Arc<[String]>, ctxd_text::Style), Font>,
+    hasher: RandomState,
+    current: HashMap<u64, Arc<Paragraph>>,
+    previous: HashMap<u64, Arc<Paragraph>>,
+}
+
+impl Typesetter {
+    pub fn new(fonts: &Fonts) -> Self {
+        let shaper = Shaper::new(fonts.clone()).showing_missing();
+        let (budget, fonts, hasher, current, previous) = Default::default();
+        Self { budget, shaper, fonts, hasher, current, previous }
+    }
+
+    pub fn begin_frame(&mut self) {
+        const MAX_FONTS: usize = 256;
+        (self.previous, self.budget) = (std::mem::take(&mut self.current), Budget::default());
+        if self.fonts.len() > MAX_FONTS {
+            self.fonts.clear();
+        }
+    }
+
+    /// Whether a limit has spoilt the picture being made.
+    pub fn is_spent(&self) -> bool {
+        self.budget.is_spent()
+    }
+
+    /// Gives the reason if the picture passed a limit.
+    pub fn end_frame(&mut self) -> Option<String> {
+        std::mem::take(&mut self.budget).refusal.inspect(|_| self.current.clear())
+    }
+
+    fn font(&mut self, style: &Style) -> Font {
+        let (font, library, budget) = (&style.font, self.shaper.fonts(), &mut self.budget);
+        let face =
+            ctxd_text::Style { weight: font.weight as u16, italic: font.italic, stretch: 100 };
+        let name_bytes: usize = font.families.iter().map(|name| name.len() + 8).sum();
+        if !budget.spend(name_bytes / 64) {
+            return library.sans(face);
+        }
+        let find = || {
+            budget.spend(font.families.len() * STEPS_TO_FIND);
+            let found = font.families.iter().find_map(|family| library.find(family, face));
+            found.unwrap_or_else(|| library.sans(face))
+        };
+        self.fonts.entry((font.families.clone(), face)).or_insert_with(find).clone()
+    }
+
+    fn shape(&mut self, font: &Font, text: &str) -> Arc<Line> {
+        match text.contains('\t') {
+            _ if !self.budget.spend(STEPS_TO_SHAPE + text.len()) => Arc::default(),
+            true => self.shaper.shape(font, &text.replace('\t', "    ")),
+            false => self.shaper.shape(font, text),
+        }
+    }
+
+    pub fn width(&mut self, text: &str, style: &Style) -> f32 {
+        let font = self.font(style);
+        self.shape(&font, text).width(style.font.size)
+    }
+
+    pub fn row_height(&mut self, style: &Style) -> f32 {
+        self.unwrapped("", style).row_height
+    }
+
+    /// One row for each line of `text`.
+    pub fn unwrapped(&mut self, text: &str, style: &Style) -> Arc<Paragraph> {
+        self.paragraph(text, style, f32::INFINITY)
+    }
+
+    pub fn wrapped(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
+        let whole = self.unwrapped(text, style);
+        if whole.width <= width + SLACK { whole } else { self.paragraph(text, style, width) }
+    }
+
+    /// Wrapped at `width`. Rather than cut a word, it takes up to `most`, and then shrinks a little.
+    pub fn fitted(&mut self, text: &str, style: &Style, width: f32, most: f32) -> Arc<Paragraph> {
+        let wrapped = self.wrapped(text, style, width);
+        let (word, size) = (wrapped.widest_word, style.font.size);
+        if word <= width + SLACK {
+            return wrapped;
+        } else if word <= most {
+            return self.wrapped(text, style, word);
+        }
+        let mut smaller = style.clone();
+        smaller.font.size = (2.0 * size * most / word).floor() / 2.0;
+        let is_legible = smaller.font.size >= MIN_SHRUNK_SIZE.max(size * MIN_SHRINK);
+        if is_legible { self.wrapped(text, &smaller, most) } else { wrapped }
+    }
+
+    /// The first line of `text`, ending in an ellipsis if it is wider than `width`.
+    pub fn shortened(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
+        let mut line = text.lines().next().unwrap_or_default().to_owned();
+        if self.width(&line, style) > width + SLACK {
+            let room = width - self.width("…", style);
+            line = format!("{}…", line[..self.fitting(&line, style, room)].trim_end());
+        }
+        self.unwrapped(&line, style)
+    }
+
+    /// The length of the longest start of `text` that is no wider than `width`.
+    pub fn fitting(&mut self, text: &str, style: &Style, width: f32) -> usize {
+        // Doubling first keeps the cost in step with the answer rather than with the text.
+        let mut reach = 16;
+        while reach < text.len()
+            && self.width(&text[..text.floor_char_boundary(reach)], style) <= width
+        {
+            reach *= 2;
+        }
+        let start = &text[..text.floor_char_boundary(reach)];
+        let ends: Vec<usize> = start.char_indices().map(|(i, c)| i + c.len_utf8()).collect();
+        let count = ends.partition_point(|end| self.width(&text[..*end], style) <= width);
+        count.checked_sub(1).map_or(0, |last| ends[last])
+    }
+
+    fn paragraph(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
+        let text = if self.budget.spend(1 + text.len() / 256) { text } else { "" };
+        let (font, size) = (self.font(style), style.font.size);
+        let metrics = font.metrics();
+        let row_height = match style.line_height {
+            LineHeight::Normal => (metrics.ascent + metrics.descent + metrics.line_gap) * size,
+            LineHeight::Factor(factor) => factor * size,
+            LineHeight::Pixels(pixels) => pixels,
+        };
+        let row_height = row_height.round().max(1.0);
+        let key = self.hasher.hash_one((text, &font, [size, row_height, width].map(f32::to_bits)));
+        if let Some(known) = self.current.get(&key) {
+            return known.clone();
+        }
+        let paragraph = self.previous.remove(&key).unwrap_or_else(|| {
+            let row = |this: &mut Self, range: Range<usize>| {
+                let line = this.shape(&font, &text[range.clone()]);
+                Row { range, width: line.width(size), line }
+            };
+            let (breaks, widest_word) = self.breaks(text, style, width);
+            let rows: Vec<Row> = breaks.into_iter().map(|range| row(self, range)).collect();
+            let width = rows.iter().map(|row| row.width).fold(0.0, f32::max);
+            let baseline = ((row_height + (metrics.ascent - metrics.descent) * size) / 2.0).round();
+            Arc::new(Paragraph { rows, width, row_height, baseline, size, widest_word })
+        });
+        self.current.insert(key, paragraph.clone());
+        paragraph
+    }
+
+    /// The bytes of each row, and the width of the widest word.
+    fn breaks(&mut self, text: &str, style: &Style, width: f32) -> (Vec<Range<usize>>, f32) {
+        let (mut rows, mut offset, mut widest) = (Vec::new(), 0, 0.0);
+        for line in text.split('\n') {
+            let first = rows.len();
+            match width.is_finite() {
+                true => widest = self.wrap(line, style, width + SLACK, &mut rows).max(widest),
+                false => rows.push(0..line.len()),
+            }
+            rows[first..].iter_mut().for_each(|row| *row = row.start + offset..row.end + offset);
+            offset += line.len() + 1;
+        }
+        (rows, widest)
+    }
+
+    /// Adds the rows of one line, and gives the width of its widest word.
+    fn wrap(&mut self, line: &str, style: &Style, width: f32, rows: &mut Vec<Range<usize>>) -> f32 {
+        let trimmed = |range: Range<usize>| range.start..range.start + line[range].trim_end().len();
+        let (mut row_start, mut word_start, mut used, mut widest) = (0, 0, 0.0, 0.0);
+        let (font, size) = (self.font(style), style.font.size);
+        let space = self.shape(&font, " ").width(size);
+        for (word_end, _) in unicode_linebreak::linebreaks(line) {
+            let word = trimmed(word_start..word_end);
+            let ink = self.shape(&font, &line[word.clone()]).width(size);
+            widest = ink.max(widest);
+            if used + ink > width && word_start > row_start {
+                rows.push(trimmed(row_start..word_start));
+                (row_start, used) = (word_start, 0.0);
+            }
+            // A word wider than a whole row is cut wherever it must be, unless no letter would fit.
+            while ink > width && width >= size && word_start < word.end {
+                let rest = &line[word_start..word.end];
+                let length = self.fitting(rest, style, width).max(rest.ceil_char_boundary(1));
+                if length == rest.len() {
+                    break;
+                }
+                rows.push(word_start..word_start + length);
+                word_start += length;
+                row_start = word_start;
+            }
+            used += match &line[word.end..word_end] {
+                " " if word_start == word.start => ink + space,
+                "" if word_start == word.start => ink,
+                _ => self.shape(&font, &line[word_start..word_end]).width(size),
+            };
+            word_start = word_end;
+        }
+        rows.push(trimmed(row_start..line.len()));
+        widest
+    }
+}

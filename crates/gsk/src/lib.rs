@@ -1,0 +1,126 @@
+//! GSK node documents, the text form of GTK's render nodes: parsed, printed and lowered to a scene.
+//!
+//! This crate is internal to ctxd: any release may change its interface.
+
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
+
+mod limits;
+mod lower;
+mod parse;
+mod print;
+mod report;
+mod stream;
+mod table;
+mod tokens;
+mod tree;
+mod value;
+
+#[cfg(test)]
+mod definitions;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use ctxd_lang::{Diagnostic, Position};
+use ctxd_limits::memory::Claim;
+use ctxd_pixels::Size;
+use ctxd_text::Fonts;
+pub use stream::{is_complete, sniff};
+
+use self::report::{Class, Report};
+use self::value::url::{self, FileReader};
+
+pub struct Compiled {
+    /// In the document's coordinates.
+    pub scene: ctxd_scene::Node,
+    /// GTK's bounds for the document. Their top left corner, unrounded, is that of the picture.
+    pub bounds: ctxd_scene::Rect,
+    /// The size of GTK's picture: the bounds' size, rounded up. It may be empty or huge.
+    pub size: Size,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Any bytes give a picture, unless they pass a limit.
+pub fn compile(
+    document: &[u8],
+    fonts: &Fonts,
+    files: Option<FileReader>,
+) -> Result<Compiled, Diagnostic> {
+    let (root, diagnostics) = read(document, fonts, files)?;
+    let size = Size::new(root.bounds.width.ceil() as u32, root.bounds.height.ceil() as u32);
+    let scene = lower::lower(&root, fonts).map_err(refusal)?;
+    Ok(Compiled { scene, bounds: root.bounds.into(), size, diagnostics })
+}
+
+/// The document in GTK's canonical form, unless it passes a limit.
+pub fn format(
+    document: &[u8],
+    fonts: &Fonts,
+    files: Option<FileReader>,
+) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
+    let (root, diagnostics) = read(document, fonts, files)?;
+    Ok((print::print(&root).map_err(refusal)?, diagnostics))
+}
+
+/// The document with its `file:` URLs turned into `data:` URLs, for a daemon, which opens no files.
+pub fn inline_files(document: &[u8], files: FileReader) -> (Vec<u8>, Vec<Diagnostic>) {
+    let (text, _) = decode(document);
+    let mut tokens = tokens::Tokens::new(&text);
+    let (mut inlined, mut copied, mut reports) = (String::new(), 0, Vec::new());
+    while !tokens.at_end() {
+        let start = tokens.span();
+        if url::is_next(&tokens)
+            && let Some((url, span)) =
+                url::parse(&mut tokens).filter(|(url, _)| url::file_path(url).is_some())
+        {
+            match url::load(&url, Some(files)) {
+                Ok(bytes) => {
+                    inlined.extend([&text[copied..span.start], &url::inline(&bytes)]);
+                    copied = span.end;
+                }
+                Err((class, message)) => reports.push(Report { class, span, message }),
+            }
+        }
+        if tokens.span() == start {
+            tokens.advance();
+        }
+    }
+    ((inlined + &text[copied..]).into_bytes(), report::diagnostics(&text, reports))
+}
+
+fn read(
+    document: &[u8],
+    fonts: &Fonts,
+    files: Option<FileReader>,
+) -> Result<(Rc<tree::Node>, Vec<Diagnostic>), Diagnostic> {
+    // For the decoded text, and the copies of a long string or URL.
+    let _claim = Claim::of(document.len().saturating_mul(3)).map_err(refusal)?;
+    let (text, notice) = decode(document);
+    match parse::parse(&text, fonts, files) {
+        Ok((root, reports)) => {
+            Ok((root, report::diagnostics(&text, notice.into_iter().chain(reports).collect())))
+        }
+        Err(refusal) => Err(Diagnostic::error(
+            report::positions(&text, &[refusal.span.start])[0],
+            refusal.message,
+        )),
+    }
+}
+
+/// For a limit that no one place in the document passes.
+fn refusal(reason: impl ToString) -> Diagnostic {
+    Diagnostic::error(Position::START, reason.to_string())
+}
+
+/// The text, with a notice at the first byte that is not UTF-8.
+fn decode(document: &[u8]) -> (Cow<'_, str>, Option<Report>) {
+    let first_bad = match str::from_utf8(document) {
+        Ok(text) => return (text.into(), None),
+        Err(error) => error.valid_up_to(),
+    };
+    let text = ctxd_lang::with_legacy_bytes(document);
+    let message = "this is not UTF-8; such bytes are read as Latin-1".to_owned();
+    (text, Some(Report { class: Class::Notice, span: first_bad..first_bad, message }))
+}

@@ -1,0 +1,80 @@
+//! The borders and shadows of rounded boxes.
+
+use ctxd_scene::{Color, Composite, Effect, Mix, Node, Point, Rect, RoundedRect, Shape, Transform};
+
+use super::{Source, Written, color_of};
+use crate::value::rect;
+use crate::value::rect::Widths;
+
+pub fn border(source: &Source) -> Node {
+    let (outer, Widths(widths)) = (outline(source), source.get("widths"));
+    let widths = widths.map(|width| width.max(0.0));
+    let colors = source.get::<Box<[Written; 4]>>("colors").map(Color::from);
+    let inner = outer.inset(widths);
+    let sides: Vec<usize> = (0..4).filter(|&side| widths[side] > 0.0).collect();
+    let Some(&first) = sides.first() else { return Node::empty() };
+    if sides.iter().all(|&side| colors[side] == colors[first]) {
+        return Node::fill(Shape::ring(&outer, &inner), colors[first]);
+    }
+
+    // Added up, the shares of a pixel on a join leave no seam.
+    let added = Mix { composite: Composite::Plus, ..Mix::NORMAL };
+    let joins = [0, 1, 2, 3].map(|corner| join(&outer, &inner, widths, corner));
+    let Rect { left, top, right, bottom } = inner.rect;
+    let middle = Point::from_xy(left.midpoint(right), top.midpoint(bottom));
+    let parts = sides.iter().map(|&side| {
+        let ([a, b], [d, c]) = (joins[side], joins[(side + 1) % 4]);
+        let wedge = Shape::polygon([a, b, middle, c, d]);
+        Node::draw(Shape::ring(&outer, &inner), colors[side], added).clipped(wedge)
+    });
+    Node::container(parts.collect()).layered(Mix::NORMAL)
+}
+
+/// The line where two sides meet, from outside the border to inside its hole.
+fn join(
+    outer: &RoundedRect,
+    inner: &RoundedRect,
+    [top, right, bottom, left]: [f32; 4],
+    corner: usize,
+) -> [Point; 2] {
+    let [dx, dy] = [[left, top], [-right, top], [-right, -bottom], [left, -bottom]][corner];
+    let (start, [rx, ry]) = (outer.rect.corners()[corner], inner.radii[corner]);
+    let along = |steps: f32| Point::from_xy(start.x + dx * steps, start.y + dy * steps);
+    if dx == 0.0 && dy == 0.0 {
+        return [start; 2];
+    }
+    // Past the hole's square corner, as far as the chord of its rounding.
+    let further = if rx > 0.0 { 1.0 / (dx.abs() / rx + dy.abs() / ry) } else { 0.0 };
+    [along(-4.0), along(1.0 + further)]
+}
+
+pub fn outset_shadow(source: &Source) -> Node {
+    let outline = outline(source);
+    let caster = outline.inset([-source.number("spread"); 4]);
+    let shadow = cast(source, caster.into());
+    let around = shadow.bounds().union(outline.rect).outset(2.0, 2.0);
+    shadow.clipped(Shape::ring(&RoundedRect::uniform(around, 0.0), &outline))
+}
+
+pub fn inset_shadow(source: &Source) -> Node {
+    let outline = outline(source);
+    let hole = outline.inset([source.number("spread"); 4]);
+    let margin = 2.0 * source.number("blur") + 2.0;
+    let lit = outline.rect.translate(-source.number("dx"), -source.number("dy"));
+    let around = RoundedRect::uniform(lit.union(hole.rect).outset(margin, margin), 0.0);
+    cast(source, Shape::ring(&around, &hole)).clipped(outline)
+}
+
+fn outline(source: &Source) -> RoundedRect {
+    (*source.get::<rect::RoundedRect>("outline")).into()
+}
+
+/// `shape` with the colour, blur and offset of a shadow node.
+fn cast(source: &Source, shape: Shape) -> Node {
+    let (color, sigma) = (color_of(source), source.number("blur") / 2.0);
+    let shadow = match sigma > 0.0 {
+        true => Node::fill(shape, Color::WHITE).with_effect(Effect::Shadow { sigma, color }),
+        false => Node::fill(shape, color),
+    };
+    shadow.transformed(Transform::from_translate(source.number("dx"), source.number("dy")))
+}

@@ -1,0 +1,67 @@
+//! Text nodes: plain glyphs, colour glyphs, and boxes for characters that no font had.
+
+use ctxd_scene::{Color, Kind, MaskMode, Node, Rect, RoundedRect, Shape, Transform};
+use ctxd_text::{Fonts, Glyph, GlyphRun, Hinting, Style};
+
+use super::{Source, color_of};
+use crate::value::glyphs;
+use crate::value::glyphs::missing_box;
+
+/// Colour glyphs are made again in each text colour, and so may pass their limit only now.
+#[inline(never)]
+pub fn lower(source: &Source, fonts: &Fonts) -> Result<Node, String> {
+    let (ruler, color) = (source.ruler(), color_of(source));
+    let written: &Vec<glyphs::Glyph> = source.get("glyphs");
+    let hinting = match source.keyword("hint-style") {
+        "none" => Hinting::None,
+        "slight" => Hinting::Slight,
+        _ => Hinting::Full,
+    };
+    let (font, size) = (&ruler.font.font, ruler.size(written));
+    let (mut plain, mut nodes) = (Vec::with_capacity(written.len()), Vec::new());
+    for (written, [x, y]) in glyphs::placed(written, *source.get("offset")) {
+        let glyph = Glyph { id: written.id, x, y };
+        if let Some(code) = written.missing_character() {
+            let place = Transform::from_row(size, 0.0, 0.0, size, x, y);
+            nodes.push(hex_box(code, color, fonts).transformed(place));
+        } else if let Some(picture) =
+            ruler.font.store.borrow_mut().picture(font, glyph, size, color)
+        {
+            nodes.push(if written.is_color { picture } else { silhouette(picture, color) });
+        } else {
+            plain.push(glyph);
+        }
+    }
+    let antialias = source.keyword("antialias") == "gray";
+    let run = GlyphRun { font: font.clone(), size, glyphs: plain, hinting, antialias };
+    let run = Node::fill(Shape::Glyphs(run), color);
+    if let Some(refusal) = ruler.font.store.borrow().refusal.clone() {
+        return Err(refusal);
+    }
+    Ok(if nodes.is_empty() { run } else { Node::container([vec![run], nodes].concat()) })
+}
+
+fn silhouette(picture: Node, color: Color) -> Node {
+    let source = Node::fill(picture.bounds().outset(1.0, 1.0), color);
+    Node::new(Kind::Mask { mode: MaskMode::Alpha, source, mask: picture })
+}
+
+/// The digits of `code` in two rows, in a frame, at an em of one unit.
+fn hex_box(code: u32, color: Color, fonts: &Fonts) -> Node {
+    const LINE: f32 = 0.05;
+    const DIGIT_EM: f32 = 0.42;
+    let (frame, columns) = missing_box(code);
+    let font = fonts.mono(Style::default());
+    let pitch = (frame.width() - 4.0 * LINE) / columns as f32;
+    let glyphs = (0..2 * columns).filter_map(|index| {
+        let digit = char::from_digit((code >> (4 * (2 * columns - 1 - index))) & 0xF, 16)?;
+        let x = frame.left + 2.0 * LINE + pitch * (index % columns) as f32;
+        let y = frame.top + frame.height() * if index < columns { 0.47 } else { 0.87 };
+        Some(Glyph { id: font.glyph_for(digit.to_ascii_uppercase())?, x, y })
+    });
+    let glyphs = glyphs.collect();
+    let digits = GlyphRun { font, size: DIGIT_EM, glyphs, hinting: Hinting::None, antialias: true };
+    let square = |rect: Rect| RoundedRect::uniform(rect, 0.0);
+    let ring = Shape::ring(&square(frame), &square(frame.outset(-LINE, -LINE)));
+    Node::container(vec![Node::fill(ring, color), Node::fill(Shape::Glyphs(digits), color)])
+}

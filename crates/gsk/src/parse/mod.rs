@@ -1,0 +1,293 @@
+//! Text to a tree. Any text gives one, unless it passes a limit.
+
+mod cicp;
+mod finish;
+mod property;
+
+use std::rc::Rc;
+
+use cssparser::Token;
+use ctxd_lang::wording::{quoted, suggestion};
+use ctxd_limits::deadline::Deadline;
+use ctxd_pixels::decode::{Allowance, MAX_TIME};
+use ctxd_text::Fonts;
+use foldhash::{HashMap, HashSet};
+
+use super::limits::{MAX_DEPTH, MAX_NODES, MAX_TEXTURE_PIXELS};
+use super::report::{Class, Report, Span};
+use super::table::{Fallback, Kind, LATER_NODE_TYPES, LATER_PROPERTIES, NODE_TYPES, NodeType};
+use super::tokens::Tokens;
+use super::tree::{Node, Value};
+use super::value::color::NamedStates;
+use super::value::font::FontFinder;
+use super::value::texture::Texture;
+use super::value::url::FileReader;
+
+/// About what a node takes with its values and its default children.
+const NODE_BYTES: usize = 1024;
+/// What an `@cicp` rule counts for.
+const RULE_WEIGHT: usize = 64;
+
+/// The root and what was wrong on the way, or the limit that was passed.
+pub fn parse(
+    text: &str,
+    fonts: &Fonts,
+    files: Option<FileReader>,
+) -> Result<(Rc<Node>, Vec<Report>), Report> {
+    let deadline = Deadline::after(MAX_TIME);
+    let mut parser = Parser {
+        tokens: Tokens::new(text),
+        files,
+        fonts: FontFinder::new(fonts, deadline),
+        nodes: HashMap::default(),
+        textures: HashMap::default(),
+        states: NamedStates::default(),
+        missing_families: HashSet::default(),
+        images: Allowance::until(MAX_TEXTURE_PIXELS, deadline),
+        tally: Tally::default(),
+    };
+    let root = parser.document();
+    match (parser.tokens.refusal, root) {
+        (Some(refusal), _) => Err(refusal),
+        (None, root) => Ok((root, parser.tokens.reports)),
+    }
+}
+
+struct Parser<'a> {
+    tokens: Tokens<'a>,
+    files: Option<FileReader<'a>>,
+    fonts: FontFinder<'a>,
+    nodes: HashMap<String, Rc<Node>>,
+    textures: HashMap<String, Rc<Texture>>,
+    states: NamedStates,
+    /// Those that have had their warning.
+    missing_families: HashSet<String>,
+    images: Allowance,
+    tally: Tally,
+}
+
+/// What the text so far counts towards the limits.
+#[derive(Default)]
+struct Tally {
+    /// How many nodes are open.
+    depth: u32,
+    nodes: u64,
+}
+
+impl Parser<'_> {
+    fn document(&mut self) -> Rc<Node> {
+        while matches!(self.tokens.peek(), Some(Token::AtKeyword(_))) {
+            self.tokens.begin_statement();
+            cicp::parse_rule(&mut self.tokens, &mut self.states);
+            self.tokens.spend(RULE_WEIGHT);
+            self.tokens.end_statement();
+        }
+        let children = self.children();
+        if let [Value::Node(only)] = &children[..] {
+            return only.clone();
+        }
+        Rc::new(Node::new(node_type(Kind::Container), children).measured())
+    }
+
+    fn children(&mut self) -> Vec<Value> {
+        let (mut children, mut weight) = (Vec::new(), 0);
+        while !self.tokens.at_end() {
+            let start = self.tokens.span();
+            self.tokens.begin_statement();
+            if let Some(child) = self.node().filter(|_| self.is_at_end_of_statement()) {
+                weight += child.weight;
+                self.tokens.check_weight(weight, start);
+                children.push(Value::Node(child));
+            }
+            self.tokens.end_statement();
+        }
+        children
+    }
+
+    fn is_at_end_of_statement(&mut self) -> bool {
+        self.tokens.at_end() || self.tokens.expected::<()>("`;`").is_some()
+    }
+
+    fn node(&mut self) -> Option<Rc<Node>> {
+        let head = self.tokens.span();
+        let node_type = match self.tokens.peek() {
+            Some(Token::QuotedString(_)) => return self.reference(),
+            Some(Token::Ident(name)) => match NodeType::named(name) {
+                Some(node_type) => node_type,
+                None => return self.tokens.fail(Class::UnknownValue, unknown_type(name)),
+            },
+            Some(Token::AtKeyword(_)) => {
+                return self
+                    .tokens
+                    .fail(Class::Syntax, "an @-rule must come before the first node");
+            }
+            _ => return self.tokens.expected("a node type"),
+        };
+        self.tokens.advance();
+        let name =
+            self.tokens.eat_string().map(|name| (name.to_string(), self.tokens.previous_span()));
+        let has_block = matches!(self.tokens.peek(), Some(Token::CurlyBracketBlock));
+        if !has_block && !self.tokens.at_end() {
+            return self.tokens.expected("`{`");
+        }
+
+        self.check_depth(self.tally.depth + 1, head.clone())?;
+        self.count_written(head.clone())?;
+        self.tally.depth += 1;
+        if has_block {
+            self.tokens.open();
+        }
+        let values = if node_type.kind == Kind::Container {
+            self.children()
+        } else {
+            self.properties(node_type)
+        };
+        if has_block {
+            self.tokens.close();
+        }
+        self.tally.depth -= 1;
+
+        let node = self.finish(node_type, values, head.clone())?;
+        self.check_depth(node.depth, head.clone())?;
+        self.tokens.check_weight(node.weight, head)?;
+        if let Some((name, span)) = name {
+            self.name_node(name, span, &node);
+        }
+        Some(node)
+    }
+
+    fn reference(&mut self) -> Option<Rc<Node>> {
+        let name = self.tokens.string()?;
+        self.tokens.spend(1)?;
+        let node = self.nodes.get(&*name).cloned();
+        if node.is_none() {
+            let message = format!("no node before this one is named {}", quoted(&name));
+            self.tokens.report(Class::UnknownValue, self.tokens.previous_span(), message);
+        }
+        node
+    }
+
+    fn name_node(&mut self, name: String, span: Span, node: &Rc<Node>) {
+        if self.nodes.contains_key(&name) {
+            self.tokens.report(
+                Class::RepeatedName,
+                span,
+                format!("a node is already named {}", quoted(&name)),
+            );
+        }
+        self.nodes.entry(name).or_insert_with(|| node.clone());
+    }
+
+    fn check_depth(&mut self, depth: u32, span: Span) -> Option<()> {
+        if depth <= MAX_DEPTH {
+            return Some(());
+        }
+        self.tokens.refuse(span, format!("nodes nest deeper than the limit of {MAX_DEPTH}"))
+    }
+
+    /// What is written takes memory even if nothing draws it.
+    fn count_written(&mut self, span: Span) -> Option<()> {
+        self.tally.nodes += 1;
+        if self.tally.nodes > MAX_NODES {
+            return self.tokens.refuse_past(span, MAX_NODES, "nodes");
+        }
+        self.tokens.spend(1)?;
+        self.tokens.claim(NODE_BYTES)
+    }
+
+    /// One value for each property of the type: as written, or else its default.
+    fn properties(&mut self, node_type: &NodeType) -> Vec<Value> {
+        let mut values: Vec<Value> = node_type.properties.iter().map(|_| Value::Unset).collect();
+        let mut seen = vec![false; values.len()];
+        while !self.tokens.at_end() {
+            self.tokens.begin_statement();
+            self.declaration(node_type, &mut values, &mut seen);
+            self.tokens.end_statement();
+        }
+        for (value, property) in values.iter_mut().zip(node_type.properties) {
+            if let (Value::Unset, Fallback::Printed(text) | Fallback::Omitted(text)) =
+                (&value, property.default)
+            {
+                *value = self
+                    .apart(text, |parser| parser.value(property.syntax, &[]))
+                    .unwrap_or(Value::Unset);
+            }
+        }
+        values
+    }
+
+    /// Runs `read` on one of ctxd's own texts in place of the document.
+    fn apart<T>(&mut self, text: &'static str, read: impl FnOnce(&mut Self) -> T) -> T {
+        let document = (
+            std::mem::replace(&mut self.tokens, Tokens::new(text)),
+            std::mem::take(&mut self.tally),
+        );
+        let result = read(self);
+        (self.tokens, self.tally) = document;
+        result
+    }
+
+    fn declaration(
+        &mut self,
+        node_type: &NodeType,
+        values: &mut [Value],
+        seen: &mut [bool],
+    ) -> Option<()> {
+        if matches!(self.tokens.peek(), Some(Token::BadString(text)) if text.trim() == ");") {
+            let message = "skipped the stray line that GTK 4.18 writes after a script";
+            self.tokens.report(Class::StrayQuote, self.tokens.span(), message);
+            self.tokens.advance();
+            self.tokens.finish_statement();
+            return None;
+        }
+        let Some(Token::Ident(name)) = self.tokens.peek() else {
+            return self.tokens.expected("a property");
+        };
+        let Some(index) = node_type.index_of(name) else {
+            return self.tokens.fail(Class::Syntax, unknown_property(node_type, name));
+        };
+        let (property, name_span) = (node_type.properties[index], self.tokens.span());
+        self.tokens.advance();
+        if !self.tokens.eat(&Token::Colon) {
+            return self.tokens.expected("`:`");
+        }
+        if std::mem::replace(&mut seen[index], true) {
+            self.tokens.report(Class::Slip, name_span, format!("`{}` is set again", property.name));
+        }
+        let survives = property.syntax.survives_errors();
+        if !survives {
+            values[index] = Value::Unset;
+        }
+        let value = self.value(property.syntax, values)?;
+        if self.is_at_end_of_statement() || survives {
+            values[index] = value;
+        }
+        Some(())
+    }
+}
+
+fn node_type(kind: Kind) -> &'static NodeType {
+    NODE_TYPES.iter().find(|node_type| node_type.kind == kind).expect("the table has every kind")
+}
+
+fn unknown_type(name: &str) -> String {
+    match LATER_NODE_TYPES.iter().find(|(later, _)| later.eq_ignore_ascii_case(name)) {
+        Some((name, version)) => {
+            format!(
+                "`{name}` nodes come from GTK {version}, and ctxd reads those of 4.18; this one is left out"
+            )
+        }
+        None => {
+            let known = NODE_TYPES.iter().map(|node_type| node_type.name);
+            format!("unknown node type {}{}", quoted(name), suggestion(name, known))
+        }
+    }
+}
+
+fn unknown_property(node_type: &NodeType, name: &str) -> String {
+    let hint = match LATER_PROPERTIES.contains(&name) {
+        true => " in GTK 4.18, whose nodes ctxd reads".to_owned(),
+        false => suggestion(name, node_type.properties.iter().map(|property| property.name)),
+    };
+    format!("`{}` has no property {}{hint}", node_type.name, quoted(name))
+}

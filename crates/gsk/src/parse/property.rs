@@ -1,0 +1,185 @@
+//! Reads a value of each syntax in the table.
+
+use std::rc::Rc;
+
+use cssparser::Token;
+use ctxd_lang::wording::quoted;
+use ctxd_pixels::decode::{DecodeError, MAX_PIXELS};
+
+use super::Parser;
+use crate::limits::{MAX_FONT_NAME_BYTES, MAX_FONT_SEARCHES, MAX_FONTS, MAX_TEXTURE_PIXELS};
+use crate::report::Class;
+use crate::table::Syntax;
+use crate::tokens::Tokens;
+use crate::tree::{Held, Value};
+use crate::value::color::{Color, ColorState};
+use crate::value::font::SizedFont;
+use crate::value::path::Path;
+use crate::value::rect::{Rect, RoundedRect, Widths, parse_sides};
+use crate::value::script::Script;
+use crate::value::texture::Texture;
+use crate::value::transform::Transform;
+use crate::value::{glyphs, lists, url};
+
+impl Parser<'_> {
+    /// `siblings` are the node's values so far: a shader's arguments follow its source.
+    pub(super) fn value(&mut self, syntax: Syntax, siblings: &[Value]) -> Option<Value> {
+        match syntax {
+            // Apart from the rest, so that recursion carries only a small stack frame.
+            Syntax::Node => self.node().map(Value::Node),
+            _ => self.plain_value(syntax, siblings),
+        }
+    }
+
+    #[inline(never)]
+    fn plain_value(&mut self, syntax: Syntax, siblings: &[Value]) -> Option<Value> {
+        let (tokens, states) = (&mut self.tokens, &self.states);
+        Some(match syntax {
+            Syntax::Number => Value::Number(tokens.number()?),
+            Syntax::Unsigned => Value::Number(tokens.unsigned_number()?),
+            Syntax::Positive => match tokens.peek() {
+                Some(Token::Number { value: 0.0, .. }) => {
+                    return tokens.expected("a number above 0");
+                }
+                _ => Value::Number(tokens.unsigned_number()?),
+            },
+            Syntax::Fraction => Value::Number(tokens.number()?.clamp(0.0, 1.0)),
+            Syntax::Point => Value::Point(tokens.numbers()?),
+            Syntax::Vector => Value::Vector(tokens.numbers()?),
+            Syntax::Widths => {
+                Value::Widths(Widths(parse_sides(tokens, Tokens::has_number, Tokens::number)?))
+            }
+            Syntax::Dash => Value::Dash(dash(tokens)?),
+            Syntax::Keyword(words) => Value::Keyword(keyword(tokens, words, false)?),
+            Syntax::LowerKeyword(words) => Value::Keyword(keyword(tokens, words, true)?),
+            Syntax::String => Value::String(tokens.string()?.to_string()),
+            Syntax::Rect => Value::Rect(Rect::parse(tokens)?),
+            Syntax::RoundedRect => Value::RoundedRect(RoundedRect::parse(tokens)?),
+            Syntax::Color => Value::Color(Color::parse(tokens, states)?),
+            Syntax::Colors => Value::Colors(Box::new(parse_sides(
+                tokens,
+                |tokens| !tokens.at_end(),
+                |tokens| Color::parse(tokens, states),
+            )?)),
+            Syntax::ColorState => Value::ColorState(ColorState::parse(tokens, states)?),
+            Syntax::Stops => Value::Stops(lists::parse_stops(tokens, states)?),
+            Syntax::Shadows => Value::Shadows(lists::parse_shadows(tokens, states)?),
+            Syntax::Uniforms => {
+                let source = siblings.iter().find_map(String::within).map_or("", String::as_str);
+                let uniforms = lists::parse_uniforms(tokens, source)?;
+                if uniforms.is_empty() { Value::Unset } else { Value::Uniforms(uniforms) }
+            }
+            Syntax::Transform => Value::Transform(Transform::parse(tokens)?),
+            Syntax::Path => Value::Path(path(tokens)?),
+            Syntax::Script => Value::Script(Script::parse(tokens, self.files)?.into()),
+            Syntax::Glyphs => Value::WrittenGlyphs(glyphs::parse(tokens)?),
+            Syntax::Texture => Value::Texture(self.texture()?),
+            Syntax::Font => Value::Font(self.font()?),
+            Syntax::Node => return None,
+        })
+    }
+
+    fn texture(&mut self) -> Option<Rc<Texture>> {
+        let name = self.tokens.eat_string().map(|name| name.to_string());
+        let name_span = self.tokens.previous_span();
+        match name.as_ref().map(|name| (quoted(name), self.textures.get(name))) {
+            Some((_, Some(texture))) if !url::is_next(&self.tokens) => {
+                return Some(texture.clone());
+            }
+            Some((name, Some(_))) => {
+                self.tokens.report(
+                    Class::RepeatedName,
+                    name_span,
+                    format!("a texture is already named {name}"),
+                );
+            }
+            Some((name, None)) if !url::is_next(&self.tokens) => {
+                let message = format!("no texture before this one is named {name}");
+                self.tokens.report(Class::UnknownValue, name_span, message);
+                return None;
+            }
+            _ => {}
+        }
+        let (file, span) = url::parse_and_load(&mut self.tokens, self.files)?;
+        let texture = match Texture::decode(file, &mut self.images) {
+            Ok(texture) => Rc::new(texture),
+            Err(DecodeError::TooLarge { limit: ..MAX_PIXELS, .. }) => {
+                return self.tokens.refuse_past(
+                    span,
+                    MAX_TEXTURE_PIXELS,
+                    "pixels in all its images",
+                );
+            }
+            Err(error @ (DecodeError::UnknownFormat | DecodeError::Damaged(_))) => {
+                self.tokens.report(Class::UnknownValue, span, error.to_string());
+                return None;
+            }
+            Err(excess) => return self.tokens.refuse(span, excess.to_string()),
+        };
+        if let Some(name) = name {
+            self.textures.entry(name).or_insert_with(|| texture.clone());
+        }
+        Some(texture)
+    }
+
+    fn font(&mut self) -> Option<Rc<SizedFont>> {
+        let description = self.tokens.string()?;
+        let span = self.tokens.previous_span();
+        if description.len() > MAX_FONT_NAME_BYTES {
+            let message = format!("a font's description has at most {MAX_FONT_NAME_BYTES} bytes");
+            self.tokens.report(Class::UnknownValue, span, message);
+            return None;
+        }
+        // The font is given even so, since this may be a default, which must not fail.
+        if self.fonts.search_count() > MAX_FONT_SEARCHES {
+            self.tokens.refuse_past::<()>(span, MAX_FONT_SEARCHES, "font families and styles");
+        }
+        if !url::is_next(&self.tokens) {
+            return Some(self.fonts.find(&description));
+        }
+        let (file, span) = url::parse_and_load(&mut self.tokens, self.files)?;
+        if self.fonts.file_count() == MAX_FONTS {
+            return self.tokens.refuse_past(span, MAX_FONTS, "font files");
+        }
+        let font = self.fonts.embed(&description, file);
+        font.map_err(|message| self.tokens.report(Class::UnknownValue, span, message)).ok()
+    }
+}
+
+pub fn keyword(
+    tokens: &mut Tokens,
+    words: &[&'static str],
+    lower_case_only: bool,
+) -> Option<&'static str> {
+    let choices = || format!("one of {}", words.join(", "));
+    let Some(Token::Ident(written)) = tokens.peek() else { return tokens.expected(&choices()) };
+    let is_written = |word: &&&str| {
+        if lower_case_only { **word == &**written } else { word.eq_ignore_ascii_case(written) }
+    };
+    let Some(word) = words.iter().find(is_written) else {
+        let class = if lower_case_only { Class::UnknownValue } else { Class::Syntax };
+        return tokens.fail(class, format!("{} is not {}", quoted(written), choices()));
+    };
+    tokens.advance();
+    Some(word)
+}
+
+fn dash(tokens: &mut Tokens) -> Option<Vec<f32>> {
+    let mut lengths = Vec::new();
+    if !tokens.eat_word("none") {
+        while lengths.is_empty() || tokens.has_number() {
+            lengths.push(tokens.unsigned_number()?);
+            tokens.spend(1)?;
+        }
+    }
+    Some(lengths)
+}
+
+fn path(tokens: &mut Tokens) -> Option<Path> {
+    let data = tokens.string()?;
+    let _room = tokens.room_for(data.len() / 2)?;
+    let path = Path::parse(&data)
+        .map_err(|message| tokens.report(Class::UnknownValue, tokens.previous_span(), message))
+        .ok()?;
+    tokens.spend(path.segment_count()).map(|()| path)
+}

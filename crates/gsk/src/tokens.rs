@@ -1,0 +1,391 @@
+//! A cursor over cssparser's tokens that recovers from errors as GTK does.
+//!
+//! cssparser's own block handling would hide where a block ends and whether it was closed, and GTK reports both.
+//! So tokens are taken one at a time and the open blocks are tracked here.
+
+use std::fmt::Display;
+
+use cssparser::{CowRcStr, Token};
+use ctxd_lang::wording::quoted;
+use ctxd_limits::memory::{Claim, OutOfMemory};
+
+use super::limits::{MAX_FAULTS, MAX_REPORTS, MAX_WEIGHT};
+use super::report::{Class, Report, Span};
+
+/// About the most that a unit of weight takes once it is parsed.
+const BYTES_PER_WEIGHT: usize = 128;
+
+/// The token at or after `offset`, comments and white space aside.
+fn token_at(text: &str, offset: usize) -> Option<(Token<'_>, Span)> {
+    let mut parser = cssparser::Parser::new(&text[offset..]);
+    parser.skip_whitespace();
+    let start = offset + parser.position().byte_index();
+    let token = parser.next().ok()?.clone();
+    Some((token, start..offset + parser.position().byte_index()))
+}
+
+/// Every token of `text`, brackets included.
+pub fn all_tokens(text: &str) -> impl Iterator<Item = (Token<'_>, Span)> {
+    std::iter::successors(token_at(text, 0), |(_, span)| token_at(text, span.end))
+}
+
+/// The character that closes the block which `token` opens.
+pub fn closer_of(token: &Token) -> Option<u8> {
+    match token {
+        Token::CurlyBracketBlock => Some(b'}'),
+        Token::SquareBracketBlock => Some(b']'),
+        Token::ParenthesisBlock | Token::Function(_) => Some(b')'),
+        _ => None,
+    }
+}
+
+pub fn as_closer(token: &Token) -> Option<u8> {
+    match token {
+        Token::CloseCurlyBracket => Some(b'}'),
+        Token::CloseSquareBracket => Some(b']'),
+        Token::CloseParenthesis => Some(b')'),
+        _ => None,
+    }
+}
+
+struct Scope {
+    start: usize,
+    /// What closes this block or, for a statement, the block around it.
+    closer: Option<u8>,
+    is_statement: bool,
+    /// A statement that needs no `;`, as after its own `{…}`.
+    is_finished: bool,
+}
+
+pub struct Tokens<'i> {
+    text: &'i str,
+    /// The token under the cursor; `None` at the end of the text.
+    current: Option<Token<'i>>,
+    current_span: Span,
+    previous_span: Span,
+    scopes: Vec<Scope>,
+    faults: usize,
+    /// Of all that has been read, even if it was then dropped.
+    weight: u64,
+    claim: Claim,
+    pub reports: Vec<Report>,
+    /// The limit that was passed. Nothing is read after it.
+    pub refusal: Option<Report>,
+}
+
+impl<'i> Tokens<'i> {
+    pub fn new(text: &'i str) -> Self {
+        let mut tokens = Self {
+            text,
+            current: None,
+            current_span: 0..0,
+            previous_span: 0..0,
+            scopes: Vec::new(),
+            faults: 0,
+            weight: 0,
+            claim: Claim::default(),
+            reports: Vec::new(),
+            refusal: None,
+        };
+        tokens.advance();
+        tokens
+    }
+
+    /// The next token, or `None` at the end of the current statement or block.
+    pub fn peek(&self) -> Option<&Token<'i>> {
+        let token = self.current.as_ref()?;
+        let Some(scope) = self.scopes.last() else { return Some(token) };
+        let ends = scope.is_finished
+            || (scope.is_statement && matches!(token, Token::Semicolon))
+            || (scope.closer.is_some() && as_closer(token) == scope.closer);
+        (!ends).then_some(token)
+    }
+
+    pub fn at_end(&self) -> bool {
+        self.peek().is_none()
+    }
+
+    pub fn span(&self) -> Span {
+        self.current_span.clone()
+    }
+
+    pub fn previous_span(&self) -> Span {
+        self.previous_span.clone()
+    }
+
+    /// From `start` to the end of the token taken last.
+    pub fn span_from(&self, start: usize) -> Span {
+        start..self.previous_span.end
+    }
+
+    pub fn advance(&mut self) {
+        self.previous_span = self.span();
+        let end = self.text.len();
+        (self.current, self.current_span) = match token_at(self.text, self.current_span.end) {
+            Some((token, span)) => (Some(token), span),
+            None => (None, end..end),
+        };
+    }
+
+    pub fn report(&mut self, class: Class, span: Span, message: impl Into<String>) {
+        self.faults += 1;
+        if self.faults > MAX_FAULTS {
+            self.refuse_past::<()>(span.clone(), MAX_FAULTS, "errors and warnings");
+        }
+        if self.refusal.is_some() || self.reports.len() > MAX_REPORTS {
+            return;
+        }
+        self.reports.push(match self.reports.len() {
+            MAX_REPORTS => Report {
+                class: Class::Syntax,
+                span,
+                message: "too many diagnostics to list".into(),
+            },
+            _ => Report { class, span, message: message.into() },
+        });
+    }
+
+    /// Reports at the token under the cursor, and fails.
+    pub fn fail<T>(&mut self, class: Class, message: impl Into<String>) -> Option<T> {
+        self.report(class, self.span(), message);
+        None
+    }
+
+    pub fn expected<T>(&mut self, what: &str) -> Option<T> {
+        let found = match &self.current {
+            None => "the end of the document".to_owned(),
+            Some(Token::BadString(_)) => "a string that its line does not close".to_owned(),
+            Some(_) => {
+                let written = &self.text[self.span()];
+                let hint = if written.contains(['“', '”', '‘', '’']) {
+                    "; use straight quotes"
+                } else {
+                    ""
+                };
+                format!("{}{hint}", quoted(written))
+            }
+        };
+        self.fail(Class::Syntax, format!("expected {what}, found {found}"))
+    }
+
+    /// Gives up on the document because it passes a limit.
+    pub fn refuse<T>(&mut self, span: Span, message: String) -> Option<T> {
+        self.refusal.get_or_insert(Report { class: Class::UnknownValue, span, message });
+        self.current = None;
+        self.current_span = self.text.len()..self.text.len();
+        None
+    }
+
+    pub fn refuse_past<T>(&mut self, span: Span, limit: impl Display, what: &str) -> Option<T> {
+        self.refuse(span, format!("the document passes the limit of {limit} {what}"))
+    }
+
+    pub fn check_weight(&mut self, weight: u64, span: Span) -> Option<()> {
+        if weight <= MAX_WEIGHT {
+            return Some(());
+        }
+        let what = "nodes, glyphs and path segments, counting a shared node at each use";
+        self.refuse_past(span, MAX_WEIGHT, what)
+    }
+
+    /// Counts what has just been read, so that values which wait in open nodes cannot pile up.
+    pub fn spend(&mut self, weight: usize) -> Option<()> {
+        self.weight += weight as u64;
+        self.check_weight(self.weight, self.previous_span())?;
+        self.claim(weight * BYTES_PER_WEIGHT)
+    }
+
+    /// Asks for memory that the document keeps.
+    pub fn claim(&mut self, bytes: usize) -> Option<()> {
+        let claimed = self.claim.add(bytes);
+        self.unless_short(claimed)
+    }
+
+    /// Asks for the memory to read a value that may weigh up to `weight`, before it can be counted.
+    pub fn room_for(&mut self, weight: usize) -> Option<Claim> {
+        self.unless_short(Claim::of(weight.min(MAX_WEIGHT as usize) * BYTES_PER_WEIGHT))
+    }
+
+    fn unless_short<T>(&mut self, result: Result<T, OutOfMemory>) -> Option<T> {
+        result.map_or_else(|short| self.refuse(self.previous_span(), short.to_string()), Some)
+    }
+
+    pub fn begin_statement(&mut self) {
+        let closer = self.scopes.last().and_then(|scope| scope.closer);
+        self.scopes.push(Scope {
+            start: self.current_span.start,
+            closer,
+            is_statement: true,
+            is_finished: false,
+        });
+    }
+
+    /// Skips what is left of the statement: up to its `;`, or through its own `{…}`.
+    pub fn skip_rest(&mut self) {
+        while let Some(token) = self.peek() {
+            if closer_of(token).is_some() {
+                self.open();
+                self.close();
+            } else {
+                self.advance();
+            }
+        }
+    }
+
+    /// The statement ends here, and needs no `;`.
+    pub fn finish_statement(&mut self) {
+        if let Some(statement) = self.scopes.last_mut().filter(|scope| scope.is_statement) {
+            statement.is_finished = true;
+        }
+    }
+
+    pub fn end_statement(&mut self) {
+        self.skip_rest();
+        let Some(scope) = self.scopes.pop().filter(|scope| !scope.is_finished) else { return };
+        match self.current {
+            Some(Token::Semicolon) => self.advance(),
+            _ => self.report(
+                Class::Slip,
+                scope.start..self.current_span.start,
+                "missing `;` after this statement",
+            ),
+        }
+    }
+
+    /// Enters the block or function under the cursor.
+    pub fn open(&mut self) {
+        let closer = self.current.as_ref().and_then(closer_of);
+        let start = match (closer, self.scopes.last()) {
+            (Some(b'}'), Some(statement)) => statement.start,
+            _ => self.current_span.start,
+        };
+        self.scopes.push(Scope { start, closer, is_statement: false, is_finished: false });
+        self.advance();
+    }
+
+    /// Skips what is left of the block entered last, and leaves it.
+    pub fn close(&mut self) {
+        let Some(scope) = self.scopes.pop() else { return };
+        let mut closers: Vec<u8> = scope.closer.into_iter().collect();
+        while let Some(&closer) = closers.last() {
+            let Some(token) = &self.current else {
+                let closer = char::from(closer);
+                let message = format!("missing `{closer}`: the document ends inside this block");
+                self.report(Class::Slip, scope.start..self.text.len(), message);
+                break;
+            };
+            if as_closer(token) == Some(closer) {
+                closers.pop();
+            } else {
+                closers.extend(closer_of(token));
+            }
+            self.advance();
+        }
+        if scope.closer == Some(b'}') {
+            self.finish_statement();
+        }
+    }
+
+    /// Reads the arguments of the function under the cursor with `arguments`, which must take them all.
+    pub fn function<T>(&mut self, arguments: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.open();
+        let value =
+            arguments(self).filter(|_| self.at_end() || self.expected::<()>("`)`").is_some());
+        self.close();
+        value
+    }
+
+    pub fn eat(&mut self, token: &Token<'i>) -> bool {
+        let found = self.peek() == Some(token);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        let found =
+            matches!(self.peek(), Some(Token::Ident(name)) if name.eq_ignore_ascii_case(word));
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub fn eat_string(&mut self) -> Option<CowRcStr<'i>> {
+        let Some(Token::QuotedString(string)) = self.peek() else { return None };
+        let string = string.clone();
+        self.advance();
+        Some(string)
+    }
+
+    pub fn string(&mut self) -> Option<CowRcStr<'i>> {
+        self.eat_string().or_else(|| self.expected("a string"))
+    }
+
+    pub fn comma(&mut self) -> Option<()> {
+        self.eat(&Token::Comma).then_some(()).or_else(|| self.expected("`,`"))
+    }
+
+    pub fn has_number(&self) -> bool {
+        matches!(self.peek(), Some(Token::Number { .. }))
+    }
+
+    pub fn number(&mut self) -> Option<f32> {
+        match self.peek() {
+            Some(&Token::Number { value, .. }) if value.is_finite() => {
+                self.advance();
+                Some(value)
+            }
+            Some(Token::Number { .. }) => {
+                self.fail(Class::UnknownValue, "this number is too large")
+            }
+            Some(Token::Dimension { .. }) => self.expected("a number without a unit"),
+            _ => self.expected("a number"),
+        }
+    }
+
+    pub fn unsigned_number(&mut self) -> Option<f32> {
+        match self.peek() {
+            Some(Token::Number { has_sign: true, .. }) => self.expected("a number without a sign"),
+            _ => self.number(),
+        }
+    }
+
+    pub fn integer(&mut self) -> Option<i32> {
+        let Some(&Token::Number { int_value: Some(value), .. }) = self.peek() else {
+            return self.expected("an integer");
+        };
+        self.advance();
+        Some(value)
+    }
+
+    /// A percentage, with 100% as 1.
+    pub fn percentage(&mut self) -> Option<f32> {
+        match self.peek() {
+            Some(&Token::Percentage { unit_value, .. }) if unit_value.is_finite() => {
+                self.advance();
+                Some(unit_value)
+            }
+            _ => self.expected("a percentage"),
+        }
+    }
+
+    pub fn numbers<const N: usize>(&mut self) -> Option<[f32; N]> {
+        let mut numbers = [0.0; N];
+        for number in &mut numbers {
+            *number = self.number()?;
+        }
+        Some(numbers)
+    }
+
+    /// One or more items with commas between them.
+    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        let mut items = Vec::new();
+        while items.is_empty() || self.eat(&Token::Comma) {
+            items.push(item(self)?);
+            self.spend(1)?;
+        }
+        Some(items)
+    }
+}

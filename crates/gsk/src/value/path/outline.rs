@@ -1,0 +1,54 @@
+//! A path in the scene's terms, which know no conics.
+
+use ctxd_scene::PathBuilder;
+
+use super::{Path, Point, Segment};
+
+/// A conic is halved until its weight is this near to 1, and each piece then drawn as a cubic.
+const WEIGHT_TOLERANCE: f32 = 0.1;
+const MAX_HALVINGS: u8 = 4;
+
+impl Path {
+    /// `None` if there is nothing to draw.
+    pub fn to_scene(&self) -> Option<ctxd_scene::Path> {
+        let mut path = PathBuilder::new();
+        for contour in
+            self.contours.iter().filter(|contour| contour.is_closed || !contour.segments.is_empty())
+        {
+            let mut here = contour.start;
+            path.move_to(here[0], here[1]);
+            for segment in &contour.segments {
+                match *segment {
+                    Segment::Line([x, y]) => path.line_to(x, y),
+                    Segment::Quad([x1, y1], [x, y]) => path.quad_to(x1, y1, x, y),
+                    Segment::Cubic([x1, y1], [x2, y2], [x, y]) => {
+                        path.cubic_to(x1, y1, x2, y2, x, y)
+                    }
+                    Segment::Conic(control, end, weight) => {
+                        conic(&mut path, [here, control, end], weight, 0)
+                    }
+                }
+                here = segment.end();
+            }
+            if contour.is_closed {
+                path.close();
+            }
+        }
+        path.finish()
+    }
+}
+
+fn conic(path: &mut PathBuilder, [start, control, end]: [Point; 3], weight: f32, halvings: u8) {
+    let mix =
+        |a: Point, b: Point, share: f32| [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * share);
+    let pulled =
+        |share: f32| [start, end].map(|point| mix(point, control, share * weight / (1.0 + weight)));
+    if (weight - 1.0).abs() < WEIGHT_TOLERANCE || halvings == MAX_HALVINGS {
+        let [[x1, y1], [x2, y2]] = pulled(4.0 / 3.0);
+        return path.cubic_to(x1, y1, x2, y2, end[0], end[1]);
+    }
+    let ([first, second], weight) = (pulled(1.0), weight.midpoint(1.0).sqrt());
+    let middle = mix(first, second, 0.5);
+    conic(path, [start, first, middle], weight, halvings + 1);
+    conic(path, [middle, second, end], weight, halvings + 1);
+}

@@ -1,0 +1,235 @@
+//! SVG path data with GTK's `O` command for conics, which SVG libraries do not read.
+
+use std::f64::consts::FRAC_PI_2;
+
+use ctxd_lang::wording::quoted;
+use kurbo;
+
+use super::{Contour, Form, Path, Point, Rect, Segment, special};
+use crate::limits::MAX_WEIGHT;
+
+#[derive(Clone)]
+pub struct Scanner<'a> {
+    data: &'a str,
+    offset: usize,
+}
+
+impl Scanner<'_> {
+    fn skip(&mut self, matches: impl Fn(&u8) -> bool, most: usize) -> usize {
+        let count = self.data.as_bytes()[self.offset..]
+            .iter()
+            .take(most)
+            .take_while(|byte| matches(byte))
+            .count();
+        self.offset += count;
+        count
+    }
+
+    fn peek(&mut self) -> Option<u8> {
+        self.skip(u8::is_ascii_whitespace, usize::MAX);
+        self.data.as_bytes().get(self.offset).copied()
+    }
+
+    fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == Some(byte);
+        self.offset += usize::from(found);
+        found
+    }
+
+    fn number(&mut self) -> Option<f32> {
+        let is_sign = |byte: &u8| matches!(byte, b'+' | b'-');
+        self.peek()?;
+        let start = self.offset;
+        self.skip(is_sign, 1);
+        self.skip(u8::is_ascii_digit, usize::MAX);
+        self.skip(|&byte| byte == b'.', 1);
+        self.skip(u8::is_ascii_digit, usize::MAX);
+        if self.skip(|byte| matches!(byte, b'e' | b'E'), 1) > 0 {
+            self.skip(is_sign, 1);
+            self.skip(u8::is_ascii_digit, usize::MAX);
+        }
+        let number =
+            self.data[start..self.offset].parse().ok().filter(|number: &f32| number.is_finite());
+        self.eat(b',');
+        number
+    }
+
+    fn numbers<const N: usize>(&mut self) -> Option<[f32; N]> {
+        let mut numbers = [0.0; N];
+        for number in &mut numbers {
+            *number = self.number()?;
+        }
+        Some(numbers)
+    }
+
+    fn flag(&mut self) -> Option<bool> {
+        let flag = self.eat(b'1').then_some(true).or_else(|| self.eat(b'0').then_some(false));
+        self.eat(b',');
+        flag
+    }
+
+    /// The arguments of the command `letter`, if it comes next.
+    pub fn command<const N: usize>(&mut self, letter: u8) -> Option<[f32; N]> {
+        self.eat(letter).then(|| self.numbers())?
+    }
+}
+
+#[derive(Default)]
+struct Builder {
+    path: Path,
+    segment_count: u64,
+    here: Point,
+    /// The previous command's letter and last control point, which `S` and `T` mirror.
+    last_control: Option<(u8, Point)>,
+}
+
+impl Builder {
+    fn move_to(&mut self, start: Point) {
+        self.path.contours.push(Contour {
+            start,
+            segments: Vec::new(),
+            is_closed: false,
+            form: Form::General,
+        });
+        self.here = start;
+        self.segment_count += 1;
+    }
+
+    fn open_contour(&mut self) -> Option<&mut Contour> {
+        if self.path.contours.last().is_none_or(|contour| contour.is_closed) {
+            self.move_to(self.here);
+        }
+        self.path.contours.last_mut()
+    }
+
+    fn push(&mut self, segment: Segment) -> Option<()> {
+        let (start, end) = (self.here, segment.end());
+        let span = Rect::around([start, end])?;
+        let is_on_chord = |point @ [x, y]: Point| {
+            (x - start[0]) * (end[1] - start[1]) == (y - start[1]) * (end[0] - start[0])
+                && (point == end || span.contains(Rect::new(x, y, 0.0, 0.0)))
+        };
+        let segment = match segment {
+            _ if segment.points().all(is_on_chord) => Segment::Line(end),
+            Segment::Conic(control, end, 1.0) => Segment::Quad(control, end),
+            _ => segment,
+        };
+        if segment != Segment::Line(start) {
+            self.open_contour()?.segments.push(segment);
+            self.segment_count += 1;
+        }
+        self.here = end;
+        segment.points().flatten().all(f32::is_finite).then_some(())
+    }
+
+    fn arc(
+        &mut self,
+        [rx, ry, rotation]: [f32; 3],
+        large_arc: bool,
+        sweep: bool,
+        end: Point,
+    ) -> Option<()> {
+        let wide = |[x, y]: Point| kurbo::Point::new(x.into(), y.into());
+        let narrow = |point: kurbo::Point| [point.x as f32, point.y as f32];
+        let radii = wide([rx, ry]).to_vec2();
+        let x_rotation = f64::from(rotation).to_radians();
+        let svg = kurbo::SvgArc {
+            from: wide(self.here),
+            to: wide(end),
+            radii,
+            x_rotation,
+            large_arc,
+            sweep,
+        };
+        let Some(arc) =
+            kurbo::Arc::from_svg_arc(&svg).filter(|arc| arc.sweep_angle.abs() <= 5.0 * FRAC_PI_2)
+        else {
+            return self.push(Segment::Line(end));
+        };
+        // With no tolerance to meet, kurbo makes one cubic for each quarter turn, as GTK does.
+        let mut cubics = Vec::new();
+        arc.to_cubic_beziers(f64::INFINITY, |a, b, to| cubics.push([a, b, to].map(narrow)));
+        if let Some([.., to]) = cubics.last_mut() {
+            *to = end;
+        }
+        cubics.into_iter().try_for_each(|[a, b, to]| self.push(Segment::Cubic(a, b, to)))
+    }
+
+    /// Reads one set of arguments for the command `letter`.
+    fn command(&mut self, letter: u8, scanner: &mut Scanner) -> Option<()> {
+        let here = self.here;
+        let origin = if letter.is_ascii_lowercase() { here } else { [0.0; 2] };
+        let point =
+            |scanner: &mut Scanner| scanner.numbers().map(|[x, y]| [origin[0] + x, origin[1] + y]);
+        let last_control = self.last_control.take();
+        let mirrored = |kind: u8| match last_control {
+            Some((last, [x, y])) if last == kind => [2.0 * here[0] - x, 2.0 * here[1] - y],
+            _ => here,
+        };
+        match letter.to_ascii_uppercase() {
+            b'M' => {
+                self.move_to(point(scanner)?);
+                if let Some(shape) =
+                    (letter == b'M').then(|| special::recognise(scanner, self.here)).flatten()
+                {
+                    self.segment_count += shape.segments.len() as u64;
+                    *self.path.contours.last_mut()? = shape;
+                }
+                Some(())
+            }
+            b'Z' => {
+                if let Some(contour) = self.path.contours.last_mut() {
+                    contour.is_closed = true;
+                    self.here = contour.start;
+                }
+                Some(())
+            }
+            b'L' => self.push(Segment::Line(point(scanner)?)),
+            b'H' => self.push(Segment::Line([origin[0] + scanner.number()?, here[1]])),
+            b'V' => self.push(Segment::Line([here[0], origin[1] + scanner.number()?])),
+            kind @ (b'C' | b'S') => {
+                let first = if kind == b'C' { point(scanner)? } else { mirrored(b'C') };
+                let second = point(scanner)?;
+                self.last_control = Some((b'C', second));
+                self.push(Segment::Cubic(first, second, point(scanner)?))
+            }
+            kind @ (b'Q' | b'T') => {
+                let control = if kind == b'Q' { point(scanner)? } else { mirrored(b'Q') };
+                self.last_control = Some((b'Q', control));
+                self.push(Segment::Quad(control, point(scanner)?))
+            }
+            b'O' => self.push(Segment::Conic(
+                point(scanner)?,
+                point(scanner)?,
+                scanner.number().filter(|&k| k > 0.0)?,
+            )),
+            b'A' => self.arc(scanner.numbers()?, scanner.flag()?, scanner.flag()?, point(scanner)?),
+            _ => None,
+        }
+    }
+}
+
+impl Path {
+    /// The error quotes the command that is wrong. A path that is too long for a document ends soon after that.
+    pub fn parse(data: &str) -> Result<Self, String> {
+        let mut scanner = Scanner { data, offset: 0 };
+        let mut builder = Builder::default();
+        // The command that bare numbers repeat.
+        let mut repeated = None;
+        while let Some(byte) = scanner.peek().filter(|_| builder.segment_count <= MAX_WEIGHT) {
+            let start = scanner.offset;
+            let letter =
+                if byte.is_ascii_alphabetic() && scanner.eat(byte) { Some(byte) } else { repeated };
+            if letter.and_then(|letter| builder.command(letter, &mut scanner)).is_none() {
+                return Err(format!("bad path data at {}", quoted(&data[start..])));
+            }
+            repeated = match letter {
+                Some(b'M') => Some(b'L'),
+                Some(b'm') => Some(b'l'),
+                Some(b'Z' | b'z') => None,
+                other => other,
+            };
+        }
+        Ok(builder.path)
+    }
+}

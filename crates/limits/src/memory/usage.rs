@@ -1,0 +1,157 @@
+//! How much memory the process has taken, and how much the system lets it have.
+
+use std::fs::{self, File};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use parking_lot::Mutex;
+use rustix::process::{Resource, getrlimit};
+
+use super::{OutOfMemory, PICTURES, allocator};
+use crate::rate::RateCounter;
+
+/// Giving memory back holds up every thread's allocations for a moment.
+const RELEASES_PER_SECOND: u32 = 4;
+
+static USAGE: OnceLock<Usage> = OnceLock::new();
+
+#[derive(Clone, Copy)]
+pub enum Need {
+    Large,
+    Ordinary,
+}
+
+impl Need {
+    /// How much of a limit may be in use. The rest is for what is too small to ask for.
+    fn part_of(self, limit: usize) -> usize {
+        match self {
+            Self::Large => limit / 4 * 3,
+            Self::Ordinary => limit / 8 * 7,
+        }
+    }
+}
+
+/// In bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Amounts {
+    address_space: usize,
+    resident: usize,
+}
+
+struct Usage {
+    /// `/proc/self/status`, held open so that it can be read when descriptors have run out.
+    usage: File,
+    /// The system's.
+    limits: Amounts,
+    own_limit: usize,
+    releases: Mutex<RateCounter>,
+}
+
+/// Keeps the process within `own_limit`, and within its `ulimit -v`, its control group and the machine.
+pub fn enforce_limit(own_limit: usize) {
+    let Ok(usage) = File::open("/proc/self/status") else { return };
+    let read = |path: &Path| fs::read_to_string(path).ok();
+    let address_space = getrlimit(Resource::As).current.and_then(|bytes| bytes.try_into().ok());
+    let limits = Amounts {
+        address_space: address_space.unwrap_or(usize::MAX),
+        resident: system_limits(read).into_iter().min().unwrap_or(usize::MAX),
+    };
+    let _ = USAGE.set(Usage {
+        usage,
+        limits,
+        own_limit,
+        releases: RateCounter::new(Instant::now()).into(),
+    });
+}
+
+pub fn check(need: Need, bytes: usize, reserved: usize) -> Result<(), OutOfMemory> {
+    let Some(usage) = USAGE.get() else { return Ok(()) };
+    let wanted = Amounts { address_space: bytes.saturating_add(reserved), resident: bytes };
+    let fits = || {
+        let own = need.part_of(usage.own_limit).saturating_add(PICTURES.load(Relaxed));
+        usage.used().is_none_or(|used| {
+            used.resident.saturating_add(bytes) <= own && fits(need, used, wanted, usage.limits)
+        })
+    };
+    let release = || {
+        let is_due = usage.releases.lock().count(Instant::now()) <= RELEASES_PER_SECOND;
+        is_due.then(allocator::release).is_some()
+    };
+    if fits() || (release() && fits()) { Ok(()) } else { Err(OutOfMemory) }
+}
+
+fn fits(need: Need, used: Amounts, wanted: Amounts, limits: Amounts) -> bool {
+    used.address_space.saturating_add(wanted.address_space) <= need.part_of(limits.address_space)
+        && used.resident.saturating_add(wanted.resident) <= need.part_of(limits.resident)
+}
+
+impl Usage {
+    fn used(&self) -> Option<Amounts> {
+        let mut status = [0; 4096];
+        let length = self.usage.read_at(&mut status, 0).ok()?;
+        parse_usage(&String::from_utf8_lossy(&status[..length]))
+    }
+}
+
+/// Pages of files, such as fonts, do not count as resident: the system can drop them.
+fn parse_usage(status: &str) -> Option<Amounts> {
+    Some(Amounts { address_space: bytes(status, "VmSize:")?, resident: bytes(status, "RssAnon:")? })
+}
+
+/// From a line such as `VmSize:  120 kB`.
+fn bytes(table: &str, name: &str) -> Option<usize> {
+    field(table, name)?.strip_suffix(" kB")?.parse::<usize>().ok()?.checked_mul(1024)
+}
+
+fn field<'a>(table: &'a str, name: &str) -> Option<&'a str> {
+    table.lines().find_map(|line| line.strip_prefix(name)).map(str::trim)
+}
+
+/// The machine's memory, and the limit of each control group around the process.
+fn system_limits(read: impl Fn(&Path) -> Option<String>) -> Vec<usize> {
+    let machine = read("/proc/meminfo".as_ref()).and_then(|table| bytes(&table, "MemTotal:"));
+    let groups = read("/proc/self/cgroup".as_ref()).unwrap_or_default();
+    let group = Path::new(field(&groups, "0::/").unwrap_or_default());
+    let limit_of = |group: &Path| {
+        read(&Path::new("/sys/fs/cgroup").join(group).join("memory.max"))?.trim().parse().ok()
+    };
+    group.ancestors().filter_map(limit_of).chain(machine).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_limits_are_the_machines_and_those_of_all_groups_around() {
+        let read = |path: &Path| {
+            let text = match path.to_str()? {
+                "/proc/meminfo" => "MemTotal:        500 kB\nMemFree:  7 kB\n",
+                "/proc/self/cgroup" => "1:name=old:/\n0::/system.slice/ctxd.service\n",
+                "/sys/fs/cgroup/system.slice/ctxd.service/memory.max" => "max\n",
+                "/sys/fs/cgroup/system.slice/memory.max" => "2000\n",
+                "/sys/fs/cgroup/memory.max" => "3000\n",
+                _ => return None,
+            };
+            Some(text.to_owned())
+        };
+        assert_eq!(system_limits(read), [2000, 3000, 512_000]);
+        assert!(system_limits(|_| None).is_empty());
+    }
+
+    #[test]
+    fn what_a_client_needs_has_room_after_large_things_have_none() {
+        let used = parse_usage("VmSize:\t 700 kB\nVmRSS:\t 500 kB\nRssAnon:\t 400 kB\n").unwrap();
+        assert_eq!(used, Amounts { address_space: 700 << 10, resident: 400 << 10 });
+        let both = |kb: usize| Amounts { address_space: kb << 10, resident: kb << 10 };
+        for limits in [both(1024), Amounts { address_space: usize::MAX, resident: 640 << 10 }] {
+            assert!(fits(Need::Large, used, both(60), limits));
+            assert!(!fits(Need::Large, used, both(100), limits));
+            assert!(fits(Need::Ordinary, used, both(100), limits));
+            assert!(!fits(Need::Ordinary, used, both(200), limits));
+        }
+    }
+}

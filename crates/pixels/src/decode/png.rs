@@ -1,0 +1,59 @@
+//! PNG. Of the colour chunks only `cICP` counts.
+
+use ctxd_limits::memory::Claim;
+use png::{BitDepth, Decoder, Transformations};
+
+use super::{Allowance, Cicp, DecodeError, bitmap, damaged, quantize, widen};
+use crate::{Bitmap, Pixel, scale};
+
+/// About how many rows the decoder holds besides its output.
+const WORKING_ROWS: usize = 4;
+
+pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeError> {
+    let mut decoder = Decoder::new(allowance.reader(file));
+    decoder.set_transformations(Transformations::EXPAND);
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
+    let header = decoder.read_header_info().map_err(damaged)?;
+    let size = allowance.admit(header.width, header.height)?;
+
+    let mut reader = decoder.read_info().map_err(damaged)?;
+    let state = reader.info().coding_independent_code_points.and_then(|points| {
+        Cicp::from_numbers(points.color_primaries.into(), points.transfer_function.into())
+    });
+    let state = state.unwrap_or(Cicp::SRGB);
+    let length = reader.output_buffer_size().ok_or_else(|| damaged("it is too large"))?;
+    let working_rows = length / size.height as usize * WORKING_ROWS;
+    let _claim = Claim::of(length + working_rows + size.bytes())?;
+    let mut data = vec![0; length];
+    let frame = reader.next_frame(&mut data).map_err(damaged)?;
+    let data = &data[..frame.buffer_size()];
+    let channels = frame.color_type.samples();
+
+    let is_wide = frame.bit_depth == BitDepth::Sixteen;
+    let wide = || {
+        let pixels = data.as_chunks().0.chunks_exact(channels);
+        pixels.map(|samples| widen(samples, [255; 2]).map(u16::from_be_bytes))
+    };
+    let narrow = || data.chunks_exact(channels).map(|samples| widen(samples, 255));
+    let premultiplied = |[r, g, b, a]: [u8; 4]| [scale(r, a), scale(g, a), scale(b, a), a];
+    let pixels = match (state, is_wide) {
+        (Cicp::SRGB, false) => narrow().map(premultiplied).collect(),
+        (Cicp::SRGB, true) => {
+            wide().map(|samples| quantize(samples.map(|s| f32::from(s) / 65535.0), false)).collect()
+        }
+        (_, false) => converted(narrow().map(|samples| samples.map(u16::from)), state, 255),
+        (_, true) => converted(wide(), state, u16::MAX),
+    };
+    bitmap(size, pixels)
+}
+
+/// From samples of 0 to `full` in another space than sRGB.
+fn converted(pixels: impl Iterator<Item = [u16; 4]>, state: Cicp, full: u16) -> Vec<Pixel> {
+    let to_srgb = state.tabulated(full);
+    let convert = |[r, g, b, a]: [u16; 4]| {
+        let [r, g, b] = to_srgb([r, g, b]);
+        quantize([r, g, b, f32::from(a) / f32::from(full)], false)
+    };
+    pixels.map(convert).collect()
+}

@@ -1,0 +1,137 @@
+//! Source-over, the mode of nearly everything drawn: a block of 4x4 pixels at a time, with the vector
+//! instructions that the processor turns out to have. The arithmetic is exact, so all give one result.
+
+use ctxd_pixels::{Area, Pixel};
+use vello_common::fearless_simd::prelude::*;
+use vello_common::fearless_simd::{Level, dispatch, u8x16, u8x64, u16x32, u32x16};
+
+use super::band::Band;
+use super::coverage::{Block, Coverage, Span};
+
+/// Four pixels side by side.
+type Quad = [u8; 16];
+
+/// Paints a colour through `coverage`, and returns how many pixels that touched.
+pub fn solid(
+    level: Level,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    window: Area,
+    color: Pixel,
+) -> usize {
+    dispatch!(level, simd => solid_spans(simd, band, coverage, window, color))
+}
+
+#[inline(always)]
+fn solid_spans<S: Simd>(
+    simd: S,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    window: Area,
+    color: Pixel,
+) -> usize {
+    let (paint, mut touched): (u8x64<S>, _) =
+        (u32x16::splat(simd, u32::from_ne_bytes(color)).bitcast(), 0);
+    for Span { area, blocks } in coverage.spans(window) {
+        touched += (area.right - area.left) as usize * 4;
+        let mut rows = band.block_row_mut(area);
+        match blocks {
+            None if color[3] == 255 => {
+                rows.iter_mut().for_each(|row| row.fill(bytemuck::cast([color; 4])));
+            }
+            None => {
+                for index in 0..rows[0].len() {
+                    paint_block(&mut rows, index, paint);
+                }
+            }
+            Some(blocks) => {
+                for (index, block) in blocks.iter().enumerate() {
+                    paint_block(&mut rows, index, scaled(paint, shares(simd, block)));
+                }
+            }
+        }
+    }
+    touched
+}
+
+/// Paints `source` through `coverage`, and returns how many pixels that touched.
+pub fn layer(
+    level: Level,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    window: Area,
+    source: &Band<'_>,
+    opacity: f32,
+) -> usize {
+    let opacity = (opacity * 255.0 + 0.5) as u8;
+    dispatch!(level, simd => layer_spans(simd, band, coverage, window, source, opacity))
+}
+
+#[inline(always)]
+fn layer_spans<S: Simd>(
+    simd: S,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    window: Area,
+    source: &Band<'_>,
+    opacity: u8,
+) -> usize {
+    let (fade, mut touched) = (u8x64::splat(simd, opacity), 0);
+    for Span { area, blocks } in coverage.spans(window) {
+        touched += (area.right - area.left) as usize * 4;
+        let (mut rows, [a, b, c, d]) = (band.block_row_mut(area), source.block_row(area));
+        for index in 0..rows[0].len() {
+            let mut top = gather(simd, [a[index], b[index], c[index], d[index]]);
+            if opacity < 255 {
+                top = scaled(top, fade);
+            }
+            if let Some(blocks) = blocks {
+                top = scaled(top, shares(simd, &blocks[index]));
+            }
+            paint_block(&mut rows, index, top);
+        }
+    }
+    touched
+}
+
+#[inline(always)]
+fn paint_block<S: Simd>([a, b, c, d]: &mut [&mut [Quad]; 4], index: usize, top: u8x64<S>) {
+    const ALPHAS: Quad = [3, 3, 3, 3, 7, 7, 7, 7, 11, 11, 11, 11, 15, 15, 15, 15];
+    let simd = top.simd;
+    let (a, b, c, d) = (&mut a[index], &mut b[index], &mut c[index], &mut d[index]);
+    let showing =
+        !top.swizzle_dyn_within_blocks(u8x64::block_splat(u8x16::load_array(simd, ALPHAS)));
+    let (upper, lower) = (top + scaled(gather(simd, [*a, *b, *c, *d]), showing)).split();
+    let (upper, lower) = (upper.split(), lower.split());
+    (*a, *b, *c, *d) =
+        (upper.0.to_array(), upper.1.to_array(), lower.0.to_array(), lower.1.to_array());
+}
+
+#[inline(always)]
+fn gather<S: Simd>(simd: S, [a, b, c, d]: [Quad; 4]) -> u8x64<S> {
+    let upper = u8x16::load_array(simd, a).combine(u8x16::load_array(simd, b));
+    upper.combine(u8x16::load_array(simd, c).combine(u8x16::load_array(simd, d)))
+}
+
+/// Each pixel's coverage in all four of its channels.
+#[inline(always)]
+fn shares<S: Simd>(simd: S, block: &Block) -> u8x64<S> {
+    const PIXELS: [u8; 64] = {
+        let (mut pixels, mut byte) = ([0; 64], 0);
+        while byte < 64 {
+            pixels[byte] = byte as u8 / 4;
+            byte += 1;
+        }
+        pixels
+    };
+    u8x64::block_splat(u8x16::load_array_ref(simd, block))
+        .swizzle_dyn_within_blocks(u8x64::load_array(simd, PIXELS))
+}
+
+/// [`ctxd_pixels::scale_pixel`] for each pixel, whose four `shares` are equal.
+#[inline(always)]
+fn scaled<S: Simd>(pixels: u8x64<S>, shares: u8x64<S>) -> u8x64<S> {
+    let (pixels, shares) = (pixels.bitcast::<u16x32<S>>(), shares.bitcast::<u16x32<S>>() >> 8);
+    let (low, high) = ((pixels & 0xFF) * shares + 128, (pixels >> 8) * shares + 128);
+    (((low + (low >> 8)) >> 8) | ((high + (high >> 8)) & 0xFF00)).bitcast()
+}

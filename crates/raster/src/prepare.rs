@@ -1,0 +1,223 @@
+//! Works out, once for the whole picture, where an item paints and with what.
+
+use std::sync::Arc;
+
+use ctxd_pixels::{Area, Pixel, Size, scale};
+use ctxd_scene::{
+    FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread, Transform,
+};
+
+use super::coverage::Coverage;
+use super::effect::{self, Offscreen};
+use super::list::{Alteration, Clip, Content, Item};
+use super::pass::Pass;
+use super::scan::{Method, Scanner};
+use super::shader::Shader;
+use super::stroke::Stroker;
+use super::{Refusal, glyphs};
+
+/// A shape with a smaller box, in pixels, is quicker to make again than to keep.
+const MIN_CACHED_PIXELS: usize = 96 * 96;
+
+/// Every chord of a corner lies inside it, so their errors do not cancel and must be small.
+const CORNER_TOLERANCE: f64 = 1.0 / 64.0;
+
+pub struct Prepared<'a> {
+    /// That of the item itself.
+    pub coverage: Arc<Coverage>,
+    /// That of its clips, unless it is already part of `coverage`.
+    pub clip: Option<Arc<Coverage>>,
+    pub source: Source<'a>,
+}
+
+pub enum Source<'a> {
+    /// The item's opacity is part of it.
+    Solid(Pixel),
+    Shader(Box<Shader<'a>>),
+    Offscreen(Arc<Offscreen>),
+    /// Painted band by band.
+    Layer,
+}
+
+/// One thread's means of preparing items.
+pub struct Preparer<'p> {
+    pass: Pass<'p>,
+    size: Size,
+    scanner: Scanner,
+    stroker: Stroker,
+}
+
+impl<'p> Preparer<'p> {
+    pub fn new(pass: Pass<'p>, size: Size) -> Self {
+        Self { pass, size, scanner: Scanner::new(), stroker: Stroker::default() }
+    }
+
+    pub fn prepared<'i, 'a>(&mut self, item: &'i Item<'a>) -> Result<&'i Prepared<'a>, Refusal> {
+        item.prepared.get_or_init(|| self.prepare(item)).as_ref().map_err(|refusal| *refusal)
+    }
+
+    fn prepare<'a>(&mut self, item: &Item<'a>) -> Result<Prepared<'a>, Refusal> {
+        let whole = |area: Area| Arc::new(Coverage::of_rect(area.into()));
+        let (mut coverage, source) = match &item.content {
+            Content::Shape(shape, paint) => self.shape(item, shape, paint)?,
+            Content::Effect(effect, child) => effect::prepare(self.pass, item, effect, child)?,
+            Content::Layer(_, Alteration::ColorMatrix { area, .. }) => {
+                (self.rect(*area, item.transform)?.into(), Source::Layer)
+            }
+            Content::Layer(..) => (whole(item.area), Source::Layer),
+        };
+        let mut clip = item.clip.as_deref().map(|clip| self.clip(clip)).transpose()?;
+        // An unbounded mode erases where the clip covers and the shape does not, so needs both.
+        if let Some(clip) = clip.take_if(|_| !item.mix.composite.is_unbounded()) {
+            coverage = self.intersect(&coverage, &clip)?;
+        } else if item.mix.composite.is_unbounded() && clip.is_none() {
+            clip = Some(whole(item.area));
+        }
+        self.pass.budget.reserve(coverage.bytes())?;
+        Ok(Prepared { coverage, clip, source })
+    }
+
+    fn shape<'a>(
+        &mut self,
+        item: &Item<'a>,
+        shape: &Shape,
+        paint: &'a Paint,
+    ) -> Result<(Arc<Coverage>, Source<'a>), Refusal> {
+        let shaded = |shader: Option<Shader<'a>>| {
+            shader.map_or(Source::Solid([0; 4]), |shader| Source::Shader(Box::new(shader)))
+        };
+        let source = match paint {
+            Paint::Solid(color) => Source::Solid(color.faded(item.mix.opacity).to_pixel()),
+            Paint::Gradient(gradient) => {
+                shaded(Shader::gradient(gradient, item.transform, self.pass)?)
+            }
+            Paint::Pattern(pattern) => shaded(Shader::pattern(pattern, item.transform)),
+        };
+        let fast = matches!(paint, Paint::Solid(_)) && item.mix.is_over();
+        let method = if fast { Method::Fast } else { Method::General };
+        let mut coverage = self.cached_coverage(item.node, shape, item.transform, method)?;
+        if let Paint::Pattern(pattern) = paint
+            && pattern.spread == Spread::None
+        {
+            let image = self.rect(
+                pattern.image.size().area().into(),
+                item.transform.pre_concat(pattern.transform),
+            )?;
+            // Where both have the same soft edge, their product would be too faint.
+            coverage = coverage.combine(&image, u8::min).into();
+        }
+        Ok((coverage, source))
+    }
+
+    fn clip(&mut self, clip: &Clip<'_>) -> Result<Arc<Coverage>, Refusal> {
+        let make = || {
+            // Exact area lets clips that meet add up to 1, but overcounts where a stroke crosses itself.
+            let method = if matches!(clip.shape, Shape::Stroke(..)) {
+                Method::General
+            } else {
+                Method::Fast
+            };
+            let mut coverage =
+                self.cached_coverage(clip.node, clip.shape, clip.transform, method)?;
+            if let Some(outer) = &clip.outer {
+                let outer = self.clip(outer)?;
+                coverage = self.intersect(&coverage, &outer)?;
+            }
+            self.pass.budget.reserve(coverage.bytes())?;
+            Ok(coverage)
+        };
+        clip.coverage.get_or_init(make).clone()
+    }
+
+    fn intersect(&self, a: &Coverage, b: &Coverage) -> Result<Arc<Coverage>, Refusal> {
+        self.pass.budget.spend(a.bytes() + b.bytes() / 8)?;
+        Ok(a.combine(b, scale).into())
+    }
+
+    /// `node` is the one that holds `shape`.
+    fn cached_coverage(
+        &mut self,
+        node: &Node,
+        shape: &Shape,
+        transform: Transform,
+        method: Method,
+    ) -> Result<Arc<Coverage>, Refusal> {
+        let worth_keeping = match shape {
+            Shape::Rect(_) => false,
+            Shape::Glyphs(_) => true,
+            _ => shape.bounds().device_bounds(transform).size().pixel_count() >= MIN_CACHED_PIXELS,
+        };
+        if !worth_keeping {
+            return self.coverage(shape, transform, method).map(Arc::new);
+        }
+        let key = Hasher::new().plain((node.own_hash(), self.size)).content(&transform).finish();
+        let caches = self.pass.caches;
+        caches.coverage.get_or_make(key, || self.coverage(shape, transform, method))
+    }
+
+    fn coverage(
+        &mut self,
+        shape: &Shape,
+        transform: Transform,
+        method: Method,
+    ) -> Result<Coverage, Refusal> {
+        let picture = self.size.area();
+        match shape {
+            Shape::Rect(rect) => self.rect(*rect, transform),
+            Shape::RoundedRect(rounded) => self.rounded_rect(rounded, transform, method),
+            Shape::Fill(path, rule) => self.fill(path, transform, *rule, method),
+            Shape::Stroke(path, style) => {
+                self.scanner.polygon.reset(picture);
+                self.stroker.add(
+                    &mut self.scanner.polygon,
+                    path,
+                    style,
+                    transform,
+                    self.pass.budget,
+                )?;
+                self.scanner.scan(FillRule::Winding, method, self.size, self.pass.budget)
+            }
+            Shape::Glyphs(run) => {
+                let area = shape.bounds().device_bounds(transform).intersect(picture);
+                glyphs::coverage(self.pass, &mut self.scanner, run, transform, area, self.size)
+            }
+        }
+    }
+
+    fn rect(&mut self, rect: Rect, transform: Transform) -> Result<Coverage, Refusal> {
+        if transform.has_skew() && (transform.sx, transform.sy) != (0.0, 0.0) {
+            return self.rounded_rect(&RoundedRect::uniform(rect, 0.0), transform, Method::Fast);
+        }
+        let rect = rect.transformed(transform).intersect(self.size.area().into());
+        self.pass.budget.spend((rect.width() + rect.height()) as usize * 8)?;
+        Ok(Coverage::of_rect(rect))
+    }
+
+    fn rounded_rect(
+        &mut self,
+        rounded: &RoundedRect,
+        transform: Transform,
+        method: Method,
+    ) -> Result<Coverage, Refusal> {
+        let mut path = PathBuilder::new();
+        rounded.push_to(&mut path);
+        let Some(path) = path.finish().filter(|_| !rounded.rect.is_empty()) else {
+            return Ok(Coverage::default());
+        };
+        self.scanner.polygon.reset(self.size.area());
+        self.scanner.polygon.add_within(CORNER_TOLERANCE, &path, transform, self.pass.budget)?;
+        self.scanner.scan(FillRule::Winding, method, self.size, self.pass.budget)
+    }
+
+    fn fill(
+        &mut self,
+        path: &Path,
+        transform: Transform,
+        rule: FillRule,
+        method: Method,
+    ) -> Result<Coverage, Refusal> {
+        self.scanner.polygon.reset(self.size.area());
+        self.scanner.polygon.add(path, transform, self.pass.budget)?;
+        self.scanner.scan(rule, method, self.size, self.pass.budget)
+    }
+}

@@ -1,0 +1,45 @@
+//! The picture as an immutable tree, which every language lowers to.
+//!
+//! This crate is internal to ctxd: any release may change its interface.
+
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
+
+mod color;
+mod diff;
+mod effect;
+mod geometry;
+mod hash;
+mod image;
+mod mix;
+mod node;
+mod paint;
+mod projection;
+mod shape;
+mod text;
+
+pub use color::Color;
+pub use diff::add_difference;
+pub use effect::Effect;
+pub use geometry::{Rect, RoundedRect};
+pub use hash::{ContentHash, Hasher};
+pub use image::Image;
+pub use mix::{Blend, Composite, Mix};
+pub use node::{Kind, MaskMode, Node};
+pub use paint::{Filter, Gradient, GradientKind, Paint, Pattern, Spread, Stop};
+pub use projection::{Convex, Projection};
+pub use shape::{Dash, Shape, Stroke};
+pub use text::ColorGlyphs;
+pub use tiny_skia::{FillRule, LineCap, LineJoin, Path, PathBuilder, Point, Transform};
+
+/// A change to a client's picture.
+#[derive(Clone, Debug)]
+pub enum Update {
+    /// A whole new picture, which hides what is beneath.
+    Replace(Node),
+    /// A whole new picture, which hides no more of what is beneath than the last did.
+    Restart(Node),
+    /// More drawing, on top of the picture.
+    Over(Node),
+    /// No picture.
+    Hide,
+}

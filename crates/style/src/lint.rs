@@ -1,0 +1,103 @@
+//! Finds declarations that name what no sheet defines, or that their variables spoil, before any
+//! element is styled by them.
+//!
+//! Which value a variable has depends on the element. This takes the last one declared anywhere.
+
+use std::sync::Arc;
+
+use ctxd_lang::Diagnostic;
+use ctxd_lang::value_syntax::tokens::tokenize;
+use ctxd_lang::wording::{quoted, suggestion};
+use foldhash::HashSet;
+
+use super::budget::Budget;
+use super::declaration::{Declaration, Declared};
+use super::document::Bindings;
+use super::properties::{CascadeKeyword, Context, Property, Specified, Value, index_of, longhands};
+use super::rules::Rules;
+use super::variables::{Scope, Unfilled};
+
+/// What checking a byte costs in steps. It is set high, as this runs on every change of a binding.
+const STEPS_PER_BYTE: usize = 64;
+
+/// Warnings about `rules`, which is one of `all`.
+pub fn lint(rules: &Rules, all: &[Arc<Rules>], bindings: &Bindings) -> Vec<Diagnostic> {
+    let everywhere = all.iter().flat_map(|rules| declarations(rules));
+    let own = &everywhere
+        .filter_map(|declaration| match &declaration.value {
+            Declared::Custom { name, text } if CascadeKeyword::of(&tokenize(text)).is_none() => {
+                Some((name.as_str(), text.as_str()))
+            }
+            _ => None,
+        })
+        .collect();
+    let linter = Linter {
+        scope: Scope { bindings, own, inherited: None, budget: &Budget::default() },
+        keyframes: all
+            .iter()
+            .flat_map(|rules| rules.keyframes.keys())
+            .map(String::as_str)
+            .collect(),
+    };
+    let warning = |declaration: &Declaration| {
+        let problem = match &declaration.value {
+            Declared::Longhands(specified) => linter.missing_keyframes(specified),
+            Declared::Pending(property, text) => linter.spoiled(*property, text),
+            Declared::Custom { .. } => None,
+        };
+        // What is found as the budget runs out may be no more than that.
+        Some(declaration.place.warning(problem.filter(|_| !linter.scope.budget.is_spent())?))
+    };
+    let affordable = declarations(rules).take_while(|_| !linter.scope.budget.is_spent());
+    affordable.filter_map(warning).collect()
+}
+
+fn declarations(rules: &Rules) -> impl Iterator<Item = &Declaration> {
+    rules.blocks.iter().flat_map(|block| &block.declarations)
+}
+
+struct Linter<'a> {
+    scope: Scope<'a>,
+    keyframes: HashSet<&'a str>,
+}
+
+impl Linter<'_> {
+    fn spoiled(&self, property: Property, text: &str) -> Option<String> {
+        let problem = match self.scope.fill(text) {
+            Ok(filled) => {
+                self.scope.budget.spend(filled.len() * STEPS_PER_BYTE);
+                match property.expand(&filled) {
+                    Ok(specified) => return self.missing_keyframes(&specified),
+                    Err(problem) => {
+                        format!("{} gives {}: {problem}", quoted(text), quoted(&filled))
+                    }
+                }
+            }
+            Err(Unfilled::Missing(name)) => {
+                let hint = self.hint(&name, self.scope.own.keys().copied());
+                format!("{} is neither declared nor bound{hint}", quoted(&name))
+            }
+            Err(Unfilled::Invalid(problem)) => problem,
+        };
+        Some(format!("`{}`: {problem}", property.name()))
+    }
+
+    fn missing_keyframes(&self, specified: &Specified) -> Option<String> {
+        let wanted = index_of("animation-name");
+        let (_, text) = specified.iter().find(|(longhand, _)| *longhand == wanted)?;
+        let tokens = Some(tokenize(text)).filter(|tokens| CascadeKeyword::of(tokens).is_none())?;
+        let Value::Names(names) = (longhands()[wanted].read)(&tokens, &Context::ANY)? else {
+            return None;
+        };
+        let is_known =
+            |name: &str| name.eq_ignore_ascii_case("none") || self.keyframes.contains(name);
+        let name = names.iter().find(|name| !is_known(name))?;
+        let hint = self.hint(name, self.keyframes.iter().copied());
+        Some(format!("no @keyframes rule is named {}{hint}", quoted(name)))
+    }
+
+    fn hint<'n>(&self, name: &str, known: impl Iterator<Item = &'n str>) -> String {
+        let cost = |other: &str| STEPS_PER_BYTE + name.len() * other.len();
+        suggestion(name, known.take_while(|other| self.scope.budget.spend(cost(other))))
+    }
+}

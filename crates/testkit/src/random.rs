@@ -1,0 +1,233 @@
+//! Seeded scenes with every kind of node, for property tests.
+
+use ctxd_pixels::{Bitmap, Size};
+use ctxd_scene::*;
+use ctxd_text::{Fonts, Glyph, GlyphRun, Hinting, Style};
+use fastrand::Rng;
+
+pub struct RandomScenes {
+    rng: Rng,
+    size: Size,
+    /// Whether numbers are now and then huge, tiny or not numbers at all.
+    pub wild: bool,
+}
+
+impl RandomScenes {
+    pub fn new(seed: u64, size: Size) -> Self {
+        Self { rng: Rng::with_seed(seed), size, wild: false }
+    }
+
+    pub fn scene(&mut self) -> Node {
+        self.list(3)
+    }
+
+    /// `node` with a few things changed, added, removed or swapped, anywhere in it.
+    pub fn vary(&mut self, node: &Node) -> Node {
+        let kind = match node.kind() {
+            _ if self.rng.u8(..12) == 0 => return self.node(1),
+            Kind::Container(children) => {
+                let mut children = children.clone();
+                let [a, b] = [(); 2].map(|()| self.rng.usize(..children.len().max(1)));
+                match self.rng.u8(..6) {
+                    0 => children.insert(a, self.node(1)),
+                    _ if children.is_empty() => {}
+                    1 => drop(children.remove(a)),
+                    2 => children.swap(a, b),
+                    _ => children[a] = self.vary(&children[a]),
+                }
+                Kind::Container(children)
+            }
+            Kind::Transform { transform, child } => {
+                Kind::Transform { transform: *transform, child: self.vary(child) }
+            }
+            Kind::Clip { shape, child } => {
+                Kind::Clip { shape: shape.clone(), child: self.vary(child) }
+            }
+            Kind::Layer { mix, child } => Kind::Layer { mix: *mix, child: self.vary(child) },
+            Kind::Effect { effect, child } => {
+                Kind::Effect { effect: effect.clone(), child: self.vary(child) }
+            }
+            Kind::Mask { mode, source, mask } => {
+                Kind::Mask { mode: *mode, source: self.vary(source), mask: self.vary(mask) }
+            }
+            _ => return self.node(0),
+        };
+        Node::new(kind)
+    }
+
+    pub fn path(&mut self) -> Path {
+        let mut path = PathBuilder::new();
+        let around = self.rect();
+        for _ in 0..self.rng.u8(2..7) {
+            let [a, b, c] = [(); 3].map(|()| {
+                (self.number(around.left, around.right), self.number(around.top, around.bottom))
+            });
+            match self.rng.u8(..8) {
+                _ if path.is_empty() => path.move_to(a.0, a.1),
+                0 => path.close(),
+                1 => path.quad_to(a.0, a.1, b.0, b.1),
+                2 | 3 => path.cubic_to(a.0, a.1, b.0, b.1, c.0, c.1),
+                _ => path.line_to(a.0, a.1),
+            }
+        }
+        path.finish().unwrap_or_else(|| self.path())
+    }
+
+    fn list(&mut self, depth: u8) -> Node {
+        Node::container((0..self.rng.u8(1..6)).map(|_| self.node(depth)).collect())
+    }
+
+    fn node(&mut self, depth: u8) -> Node {
+        if depth == 0 || self.rng.bool() {
+            return Node::draw(self.shape(), self.paint(), self.mix());
+        }
+        let child = self.list(depth - 1);
+        match self.rng.u8(..11) {
+            0 => child.transformed(self.transform()),
+            1 | 2 => child.clipped(self.shape()),
+            3 => child.layered(self.mix()),
+            4 => {
+                let mode =
+                    self.pick(&[MaskMode::Alpha, MaskMode::InvertedAlpha, MaskMode::Luminance]);
+                Node::new(Kind::Mask { mode, source: child, mask: self.node(0) })
+            }
+            5 => child.with_effect(Effect::Blur { sigma: self.number(0.0, 7.0) }),
+            6 => child
+                .with_effect(Effect::Shadow { sigma: self.number(0.0, 3.0), color: self.color() }),
+            7 => child.with_effect(Effect::Repeat {
+                tile: self.rect(),
+                area: self.rect().outset(30.0, 30.0),
+            }),
+            8 => child.with_effect(Effect::Resample).transformed(self.transform()),
+            9 => {
+                let [a, b] = [(); 2].map(|()| f64::from(self.number(-2.0, 2.0)) / 100.0);
+                let tilt = Projection([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [a, b, 1.0]]);
+                self.list(0).with_effect(Effect::Project(tilt.then(self.transform()).into()))
+            }
+            _ => child,
+        }
+    }
+
+    fn shape(&mut self) -> Shape {
+        match self.rng.u8(..7) {
+            0 => self.rect().into(),
+            1 => Rect::from(self.size.area()).into(),
+            2 => RoundedRect::uniform(self.rect(), self.number(0.0, 20.0)).into(),
+            3 => Shape::Fill(self.path(), self.pick(&[FillRule::Winding, FillRule::EvenOdd])),
+            4 => {
+                let Rect { left, top, .. } = self.rect();
+                let glyphs = (0..4_u8).map(|n| Glyph {
+                    id: self.rng.u32(36..90),
+                    x: left + f32::from(n) * 9.3,
+                    y: top,
+                });
+                let (glyphs, font) =
+                    (glyphs.collect(), Fonts::isolated(Vec::new()).sans(Style::default()));
+                let hinting = self.pick(&[Hinting::None, Hinting::Slight]);
+                Shape::Glyphs(GlyphRun {
+                    font,
+                    size: self.number(6.0, 40.0),
+                    glyphs,
+                    hinting,
+                    antialias: true,
+                })
+            }
+            _ => {
+                let dash = Dash {
+                    lengths: vec![self.number(1.0, 9.0), self.number(1.0, 9.0)],
+                    offset: 1.0,
+                };
+                let stroke = Stroke {
+                    cap: self.pick(&[LineCap::Butt, LineCap::Round, LineCap::Square]),
+                    join: self.pick(&[LineJoin::Miter, LineJoin::Round, LineJoin::Bevel]),
+                    dash: (self.rng.u8(..4) == 0).then_some(dash),
+                    ..Stroke::new(self.number(-2.0, 9.0).max(0.0))
+                };
+                Shape::Stroke(self.path(), stroke)
+            }
+        }
+    }
+
+    fn paint(&mut self) -> Paint {
+        let spread = self.pick(&[Spread::Pad, Spread::Repeat, Spread::Reflect, Spread::None]);
+        let [start, _, end, _] = self.rect().corners();
+        let kind = match self.rng.u8(..9) {
+            0 => GradientKind::Linear { start, end },
+            1 => GradientKind::Radial {
+                start,
+                start_radius: 2.0,
+                end,
+                end_radius: self.number(0.0, 90.0),
+            },
+            2 => GradientKind::Conic { cycles: self.pick(&[1.0, 2.5]) },
+            3 => {
+                let pixels = (0..35).map(|_| self.color().to_pixel()).collect();
+                let image = Image::new(Bitmap::from_pixels(Size::new(7, 5), pixels).unwrap());
+                let filter = self.pick(&[Filter::Nearest, Filter::Bilinear, Filter::Mipmapped]);
+                return Pattern {
+                    image,
+                    spread,
+                    filter,
+                    transform: self.transform().pre_scale(5.0, 5.0),
+                }
+                .into();
+            }
+            _ => return self.color().into(),
+        };
+        let stops = [0.0, 0.4, 1.0].map(|offset| Stop { offset, color: self.color() }).into();
+        Gradient {
+            kind,
+            stops,
+            spread,
+            premultiplied: self.rng.bool(),
+            transform: self.transform(),
+        }
+        .into()
+    }
+
+    fn mix(&mut self) -> Mix {
+        use Composite::*;
+        let mix = Mix::opacity(self.pick(&[1.0, 1.0, 0.6]));
+        match self.rng.u8(..10) {
+            0 => Mix { blend: self.pick(&[Blend::Multiply, Blend::Difference, Blend::Hue]), ..mix },
+            1 => Mix {
+                composite: self.pick(&[Copy, Clear, SourceIn, SourceAtop, DestinationIn, Xor]),
+                ..mix
+            },
+            _ => mix,
+        }
+    }
+
+    fn transform(&mut self) -> Transform {
+        let moved = Transform::from_translate(self.number(-20.0, 20.0), self.number(-20.0, 20.0));
+        match self.rng.u8(..3) {
+            0 => moved.pre_rotate(self.number(-90.0, 90.0)),
+            1 => moved.pre_scale(self.number(0.2, 2.5), self.number(0.2, 2.5)),
+            _ => moved,
+        }
+    }
+
+    fn color(&mut self) -> Color {
+        Color::new(self.rng.f32(), self.rng.f32(), self.rng.f32(), self.pick(&[1.0, 0.5]))
+    }
+
+    fn rect(&mut self) -> Rect {
+        let [width, height] = [self.size.width, self.size.height].map(|side| side as f32);
+        let (x, y) = (self.number(-20.0, width), self.number(-20.0, height));
+        Rect::from_xywh(x, y, self.number(1.0, width / 2.0), self.number(1.0, height / 2.0))
+    }
+
+    fn number(&mut self, low: f32, high: f32) -> f32 {
+        match self.rng.u8(..16) {
+            0 | 1 if self.wild => {
+                self.pick(&[7e8, -7e8, 3e38, -1e20, 1e-30, 65_536.0, f32::INFINITY, f32::NAN])
+            }
+            0..5 => (low + self.rng.f32() * (high - low)).round(),
+            _ => low + self.rng.f32() * (high - low),
+        }
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.rng.usize(..choices.len())]
+    }
+}

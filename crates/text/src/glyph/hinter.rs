@@ -1,0 +1,60 @@
+//! Hinting as FreeType chooses it, with the costly set-up kept for each size.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
+use skrifa::MetadataProvider;
+use skrifa::instance::Size;
+use skrifa::outline::{
+    Engine, GlyphStyles, HintingInstance, HintingOptions, OutlineGlyphFormat, SmoothMode,
+};
+
+use crate::{Font, Hinting};
+
+/// Sizes kept for one font.
+const MAX_KEPT: usize = 16;
+
+type Hinter = Option<Arc<HintingInstance>>;
+
+/// Those of one font.
+#[derive(Default)]
+pub struct Hinters {
+    styles: OnceLock<GlyphStyles>,
+    kept: Mutex<VecDeque<((f32, Hinting), Hinter)>>,
+}
+
+impl Hinters {
+    pub(super) fn get(&self, font: &Font, size: f32, hinting: Hinting) -> Hinter {
+        let mut kept = self.kept.lock();
+        if let Some((_, hinter)) = kept.iter().find(|(key, _)| *key == (size, hinting)) {
+            return hinter.clone();
+        }
+        let hinter = self.make(font, size, hinting);
+        kept.truncate(MAX_KEPT - 1);
+        kept.push_front(((size, hinting), hinter.clone()));
+        hinter
+    }
+
+    fn make(&self, font: &Font, size: f32, hinting: Hinting) -> Hinter {
+        let face = font.face().filter(|_| size >= 1.0)?;
+        let outlines = face.outline_glyphs();
+        let is_true_type = outlines.format()? == OutlineGlyphFormat::Glyf;
+        // TrueType's own hints also move points sideways, so slight hinting ignores them.
+        let (mode, is_automatic) = match hinting {
+            Hinting::None => return None,
+            Hinting::Slight => (SmoothMode::Light, is_true_type),
+            Hinting::Full => (SmoothMode::Normal, !outlines.prefer_interpreter()),
+        };
+        let engine = match is_automatic {
+            true => {
+                Engine::Auto(Some(self.styles.get_or_init(|| GlyphStyles::new(&outlines)).clone()))
+            }
+            false => Engine::Interpreter,
+        };
+        let options = HintingOptions { engine, target: mode.into() };
+        HintingInstance::new(&outlines, Size::new(size), font.location(), options)
+            .ok()
+            .map(Arc::new)
+    }
+}

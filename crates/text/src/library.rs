@@ -1,0 +1,240 @@
+//! The fonts on offer: the embedded ones, then those in the user's folders, then the system's.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use foldhash::HashMap;
+use fontdb::{Database, FaceInfo, ID, Source};
+use parking_lot::Mutex;
+use skrifa::MetadataProvider;
+
+use super::Font;
+
+/// Each of these tables is emptied at this size, so that clients cannot grow it without end.
+const MAX_REMEMBERED: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Style {
+    /// 400 is regular and 700 bold.
+    pub weight: u16,
+    pub italic: bool,
+    /// Percent of the normal width.
+    pub stretch: u16,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self { weight: 400, italic: false, stretch: 100 }
+    }
+}
+
+impl Style {
+    /// How badly a face of style `other` stands in for this one.
+    pub fn distance(self, other: Self) -> (u16, bool, u16) {
+        (
+            self.stretch.abs_diff(other.stretch),
+            self.italic != other.italic,
+            self.weight.abs_diff(other.weight),
+        )
+    }
+}
+
+/// Cheap to clone. Folders are not read until a font is wanted that is not embedded, so installed
+/// fonts cost nothing at start-up.
+#[derive(Clone)]
+pub struct Fonts(Arc<[Shelf]>);
+
+impl Fonts {
+    /// The embedded fonts, those in `folders`, and the system's.
+    pub fn new(folders: Vec<PathBuf>) -> Self {
+        Self(Arc::new([Shelf::new(Some(folders)), Shelf::new(None)]))
+    }
+
+    /// Without the system's fonts, so that pictures are the same on every machine.
+    pub fn isolated(folders: Vec<PathBuf>) -> Self {
+        Self(Arc::new([Shelf::new(Some(folders))]))
+    }
+
+    /// The embedded sans, which is always there.
+    pub fn sans(&self, style: Style) -> Font {
+        embedded(false, style)
+    }
+
+    /// The embedded monospace, which is always there.
+    pub fn mono(&self, style: Style) -> Font {
+        embedded(true, style)
+    }
+
+    /// The face of `family` nearest to `style`. Case does not matter, and the generic names `sans`,
+    /// `sans-serif`, `mono` and `monospace` are the embedded fonts.
+    pub fn find(&self, family: &str, style: Style) -> Option<Font> {
+        let installed =
+            |family: &str| self.0.iter().find_map(|shelf| shelf.contents().find(family, style));
+        let is_embedded = style.stretch == 100 && style.weight >= 350;
+        match family.to_lowercase().as_str() {
+            "dejavu sans" if !is_embedded => {
+                installed("dejavu sans").or_else(|| Some(self.sans(style)))
+            }
+            "serif" => {
+                ["dejavu serif", "noto serif", "liberation serif"].into_iter().find_map(installed)
+            }
+            "sans" | "sans-serif" | "system-ui" | "dejavu sans" => Some(self.sans(style)),
+            "mono" | "monospace" | "dejavu sans mono" => Some(self.mono(style)),
+            family => installed(family),
+        }
+    }
+
+    /// Some font that has `character`, for text whose own font lacks it.
+    pub fn fallback(&self, character: char, style: Style) -> Option<Font> {
+        [self.sans(style), self.sans(Style::default())]
+            .into_iter()
+            .find(|font| font.glyph_for(character).is_some())
+            .or_else(|| self.0.iter().find_map(|shelf| shelf.contents().covering(character, style)))
+    }
+}
+
+fn embedded(mono: bool, style: Style) -> Font {
+    use dejavu::{sans, sans_mono};
+    static FACES: LazyLock<[Font; 8]> = LazyLock::new(|| {
+        let files = [
+            sans::regular(),
+            sans::bold(),
+            sans::oblique(),
+            sans::bold_oblique(),
+            sans_mono::regular(),
+            sans_mono::bold(),
+            sans_mono::oblique(),
+            sans_mono::bold_oblique(),
+        ];
+        std::array::from_fn(|index| {
+            Font::from_file(files[index].into(), 0, index).expect("the embedded fonts are valid")
+        })
+    });
+    FACES[usize::from(mono) * 4 + usize::from(style.italic) * 2 + usize::from(style.weight >= 600)]
+        .clone()
+}
+
+/// Font files that are listed on first use.
+struct Shelf {
+    /// `None` is wherever the system keeps its fonts.
+    folders: Option<Vec<PathBuf>>,
+    contents: OnceLock<Contents>,
+}
+
+struct Contents {
+    database: Database,
+    opened: Mutex<HashMap<(ID, Style), Option<Font>>>,
+    /// The characters of each face, as sorted ranges.
+    repertoires: OnceLock<Vec<(ID, Vec<[u32; 2]>)>>,
+}
+
+impl Shelf {
+    fn new(folders: Option<Vec<PathBuf>>) -> Self {
+        Self { folders, contents: OnceLock::new() }
+    }
+
+    fn contents(&self) -> &Contents {
+        self.contents.get_or_init(|| {
+            let mut database = Database::new();
+            match &self.folders {
+                Some(folders) => {
+                    folders.iter().for_each(|folder| database.load_fonts_dir(folder));
+                    folders.iter().for_each(|folder| add_bare_fonts(&mut database, folder));
+                }
+                None => database.load_system_fonts(),
+            }
+            Contents { database, opened: Mutex::default(), repertoires: OnceLock::new() }
+        })
+    }
+}
+
+impl Contents {
+    fn find(&self, family: &str, style: Style) -> Option<Font> {
+        let named = |face: &&FaceInfo| {
+            face.families.iter().any(|(name, _)| name.eq_ignore_ascii_case(family))
+        };
+        self.nearest(self.database.faces().filter(named), style)
+    }
+
+    fn covering(&self, character: char, style: Style) -> Option<Font> {
+        let repertoires = self.repertoires.get_or_init(|| {
+            let read =
+                |id| self.database.with_face_data(id, repertoire).flatten().unwrap_or_default();
+            self.database.faces().map(|face| (face.id, read(face.id))).collect()
+        });
+        let code = u32::from(character);
+        let faces = repertoires.iter().filter_map(|(id, ranges)| {
+            let [first, _] = ranges.get(ranges.partition_point(|&[_, last]| last < code))?;
+            self.database.face(*id).filter(|_| *first <= code)
+        });
+        self.nearest(faces, style)
+    }
+
+    fn nearest<'a>(&self, faces: impl Iterator<Item = &'a FaceInfo>, style: Style) -> Option<Font> {
+        // The name settles ties, since folders are listed in no fixed order.
+        let face = faces
+            .min_by_key(|face| (style.distance(declared_style(face)), &face.post_script_name))?;
+        let mut opened = self.opened.lock();
+        if opened.len() >= MAX_REMEMBERED {
+            opened.clear();
+        }
+        let plain =
+            opened.entry((face.id, declared_style(face))).or_insert_with(|| open(face)).clone()?;
+        opened.entry((face.id, style)).or_insert_with(|| Some(plain.styled(style))).clone()
+    }
+}
+
+/// Adds the fonts that fontdb passes over for want of a PostScript name, as subsets often are.
+fn add_bare_fonts(database: &mut Database, folder: &Path) {
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        let path = entry.path();
+        let has = |wanted| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
+        let is_it = |face: &FaceInfo| matches!(&face.source, Source::File(known) if *known == path);
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            add_bare_fonts(database, &path);
+        } else if (has("ttf") || has("otf"))
+            && path.is_file()
+            && !database.faces().any(is_it)
+            && let Some(font) = std::fs::read(&path).ok().and_then(Font::from_bytes)
+            && let Some(family) = font.family()
+        {
+            let Style { weight, italic, .. } = font.style();
+            database.push_face_info(FaceInfo {
+                id: ID::dummy(),
+                index: 0,
+                families: vec![(family, fontdb::Language::English_UnitedStates)],
+                post_script_name: path.to_string_lossy().into_owned(),
+                source: Source::File(path),
+                style: if italic { fontdb::Style::Italic } else { fontdb::Style::Normal },
+                weight: fontdb::Weight(weight),
+                stretch: fontdb::Stretch::Normal,
+                monospaced: false,
+            });
+        }
+    }
+}
+
+fn declared_style(face: &FaceInfo) -> Style {
+    const STRETCHES: [u16; 9] = [50, 62, 75, 87, 100, 112, 125, 150, 200];
+    let stretch = STRETCHES.get(usize::from(face.stretch.to_number()) - 1).copied().unwrap_or(100);
+    Style { weight: face.weight.0, italic: face.style != fontdb::Style::Normal, stretch }
+}
+
+fn open(face: &FaceInfo) -> Option<Font> {
+    let Source::File(path) = &face.source else { return None };
+    // Read rather than mapped: a package upgrade that rewrites a mapped font would kill the daemon.
+    let bytes = std::fs::read(path).ok()?;
+    Some(Font::from_file(bytes.into(), face.index, path)?.styled(declared_style(face)))
+}
+
+fn repertoire(file: &[u8], index: u32) -> Option<Vec<[u32; 2]>> {
+    let mut ranges: Vec<[u32; 2]> = Vec::new();
+    for (code, _) in skrifa::FontRef::from_index(file, index).ok()?.charmap().mappings() {
+        match ranges.last_mut() {
+            Some([_, last]) if *last + 1 == code => *last = code,
+            _ => ranges.push([code, code]),
+        }
+    }
+    ranges.sort_unstable();
+    Some(ranges)
+}
