@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ctxd_protocol::ctx::{TextAlign, TextBaseline};
 use ctxd_scene::Point;
-use ctxd_text::{Font, Fonts, GlyphRun, Line, Shaper, Style};
+use ctxd_text::{Font, FontStyle, Fonts, GlyphRun, ShapedLine, Shaper};
 use foldhash::HashMap;
 
 use super::state::TextStyle;
@@ -47,7 +47,7 @@ impl Typesetter {
     pub fn set(&mut self, text: &str, style: &TextStyle, pen: &mut Point) -> Vec<GlyphRun> {
         let (font, em) = self.face(style);
         let mut runs = Vec::new();
-        let mut place = |line: Arc<Line>, pen: &mut Point| {
+        let mut place = |line: Arc<ShapedLine>, pen: &mut Point| {
             let width = line.width(em);
             pen.x -= width * share_before_pen(style.align);
             runs.extend(line.runs(em, pen.x, pen.y + style.size * baseline_drop(style.baseline)));
@@ -92,7 +92,7 @@ impl Typesetter {
 
     /// The font and its em: a ctx font size is the ascent plus the descent.
     fn face(&mut self, style: &TextStyle) -> (Font, f32) {
-        let default = || self.shaper.fonts().sans(Style::default());
+        let default = || self.shaper.fonts().sans(FontStyle::default());
         let font =
             style.font.as_ref().unwrap_or_else(|| self.default.get_or_insert_with(default)).clone();
         let height = font.metrics().ascent + font.metrics().descent;
@@ -121,7 +121,7 @@ fn baseline_drop(baseline: TextBaseline) -> f32 {
 /// A name is a family and then words for the style, as in `Mono Bold` or `Roboto-Italic`.
 fn choose(fonts: &Fonts, name: &str) -> Font {
     let name = name.to_lowercase();
-    let (mut family, mut style) = (name.trim(), Style::default());
+    let (mut family, mut style) = (name.trim(), FontStyle::default());
     while !family.is_empty() {
         let (rest, last) = family.rsplit_once([' ', '-']).unwrap_or(("", family));
         match last {

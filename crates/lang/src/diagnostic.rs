@@ -6,11 +6,11 @@ pub use ctxd_protocol::ctx::Position;
 
 /// The place that follows `text`.
 pub fn position_after(text: &[u8]) -> Position {
-    advanced(Position::START, &String::from_utf8_lossy(text))
+    advance_position(Position::START, &String::from_utf8_lossy(text))
 }
 
 /// The place that follows `text`, which begins at `start`.
-pub fn advanced(start: Position, text: &str) -> Position {
+pub fn advance_position(start: Position, text: &str) -> Position {
     text.chars().fold(start, |Position { line, column }, c| match c {
         '\n' => Position { line: line.saturating_add(1), column: 1 },
         _ => Position { line, column: column.saturating_add(1) },

@@ -11,4 +11,4 @@ mod decode;
 mod diagnostic;
 
 pub use decode::{Decoder, decode, utf8, with_legacy_bytes};
-pub use diagnostic::{Diagnostic, Position, Severity, advanced, position_after};
+pub use diagnostic::{Diagnostic, Position, Severity, advance_position, position_after};

@@ -3,7 +3,7 @@
 use ctxd_pixels::{Bitmap, Pixel, Size};
 use ctxd_raster::render;
 use ctxd_scene::{Color, ColorGlyphs, Node};
-use ctxd_text::{Font, Fonts, Glyph, GlyphRun, Hinting, Style};
+use ctxd_text::{Font, FontStyle, Fonts, Glyph, GlyphRun, Hinting};
 
 const RED: i16 = 0;
 const BLUE: i16 = 1;
@@ -18,7 +18,7 @@ fn words(words: &[i16]) -> Vec<u8> {
 }
 
 fn block() -> u32 {
-    Fonts::isolated(Vec::new()).mono(Style::default()).glyph_for('█').unwrap()
+    Fonts::isolated(Vec::new()).mono(FontStyle::default()).glyph_for('█').unwrap()
 }
 
 /// A paint whose first field leads to `inner`.
@@ -44,7 +44,7 @@ fn font_with(root: &[u8]) -> Font {
         [&words(&[1, 0, 0, 0, 0, 0, 0, 0, 34]), &[0; 16][..], &words(&[0, 1, 5, 0, 10]), root]
             .concat();
     let cpal = [&words(&[0, 2, 1, 2, 0, 14, 0])[..], &[0, 0, 255, 255, 255, 0, 0, 255]].concat();
-    let plain = Fonts::isolated(Vec::new()).mono(Style::default());
+    let plain = Fonts::isolated(Vec::new()).mono(FontStyle::default());
     let face = plain.face().unwrap();
     let mut tables = vec![(*b"COLR", &colr[..]), (*b"CPAL", &cpal[..])];
     let tags = face.table_directory().table_records().iter().map(|record| record.tag());

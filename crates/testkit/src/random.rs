@@ -2,7 +2,7 @@
 
 use ctxd_pixels::{Bitmap, Size};
 use ctxd_scene::*;
-use ctxd_text::{Fonts, Glyph, GlyphRun, Hinting, Style};
+use ctxd_text::{FontStyle, Fonts, Glyph, GlyphRun, Hinting};
 use fastrand::Rng;
 
 pub struct RandomScenes {
@@ -122,7 +122,7 @@ impl RandomScenes {
                     y: top,
                 });
                 let (glyphs, font) =
-                    (glyphs.collect(), Fonts::isolated(Vec::new()).sans(Style::default()));
+                    (glyphs.collect(), Fonts::isolated(Vec::new()).sans(FontStyle::default()));
                 let hinting = self.pick(&[Hinting::None, Hinting::Slight]);
                 Shape::Glyphs(GlyphRun {
                     font,

@@ -11,7 +11,7 @@ use skrifa::instance::{Location, LocationRef, Size};
 use skrifa::string::StringId;
 use skrifa::{FontRef, GlyphId, MetadataProvider, Tag};
 
-use super::{Style, glyph};
+use super::{FontStyle, glyph};
 
 /// The shear that stands in for a missing italic.
 const FAKE_SLANT: f32 = 0.2;
@@ -105,7 +105,7 @@ impl Font {
 
     /// As near to `style` as the face gets: by its axes if it is variable, and by a shear if it
     /// has no slant of its own.
-    pub fn styled(&self, style: Style) -> Self {
+    pub fn styled(&self, style: FontStyle) -> Self {
         let Some(face) = self.face() else { return self.clone() };
         let has = |tag: &[u8; 4]| face.axes().get_by_tag(Tag::new(tag)).is_some();
         let mut variations = vec![(Tag::new(b"wght"), f32::from(style.weight))];
@@ -164,10 +164,10 @@ impl Font {
     }
 
     /// The style that the file declares, whatever the variations.
-    pub fn style(&self) -> Style {
-        self.face().map_or_else(Style::default, |face| {
+    pub fn style(&self) -> FontStyle {
+        self.face().map_or_else(FontStyle::default, |face| {
             let attributes = face.attributes();
-            Style {
+            FontStyle {
                 weight: attributes.weight.value() as u16,
                 italic: attributes.style != skrifa::attribute::Style::Normal,
                 stretch: attributes.stretch.percentage() as u16,

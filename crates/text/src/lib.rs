@@ -12,6 +12,6 @@ mod run;
 mod shaper;
 
 pub use font::Font;
-pub use library::{Fonts, Style};
+pub use library::{FontStyle, Fonts};
 pub use run::{Glyph, GlyphRun, Hinting};
-pub use shaper::{Line, Shaper};
+pub use shaper::{ShapedLine, Shaper};

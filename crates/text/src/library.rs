@@ -14,7 +14,7 @@ use super::Font;
 const MAX_REMEMBERED: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Style {
+pub struct FontStyle {
     /// 400 is regular and 700 bold.
     pub weight: u16,
     pub italic: bool,
@@ -22,13 +22,13 @@ pub struct Style {
     pub stretch: u16,
 }
 
-impl Default for Style {
+impl Default for FontStyle {
     fn default() -> Self {
         Self { weight: 400, italic: false, stretch: 100 }
     }
 }
 
-impl Style {
+impl FontStyle {
     /// How badly a face of style `other` stands in for this one.
     pub fn distance(self, other: Self) -> (u16, bool, u16) {
         (
@@ -56,18 +56,18 @@ impl Fonts {
     }
 
     /// The embedded sans, which is always there.
-    pub fn sans(&self, style: Style) -> Font {
+    pub fn sans(&self, style: FontStyle) -> Font {
         embedded(false, style)
     }
 
     /// The embedded monospace, which is always there.
-    pub fn mono(&self, style: Style) -> Font {
+    pub fn mono(&self, style: FontStyle) -> Font {
         embedded(true, style)
     }
 
     /// The face of `family` nearest to `style`. Case does not matter, and the generic names `sans`,
     /// `sans-serif`, `mono` and `monospace` are the embedded fonts.
-    pub fn find(&self, family: &str, style: Style) -> Option<Font> {
+    pub fn find(&self, family: &str, style: FontStyle) -> Option<Font> {
         let installed =
             |family: &str| self.0.iter().find_map(|shelf| shelf.contents().find(family, style));
         let is_embedded = style.stretch == 100 && style.weight >= 350;
@@ -85,15 +85,15 @@ impl Fonts {
     }
 
     /// Some font that has `character`, for text whose own font lacks it.
-    pub fn fallback(&self, character: char, style: Style) -> Option<Font> {
-        [self.sans(style), self.sans(Style::default())]
+    pub fn fallback(&self, character: char, style: FontStyle) -> Option<Font> {
+        [self.sans(style), self.sans(FontStyle::default())]
             .into_iter()
             .find(|font| font.glyph_for(character).is_some())
             .or_else(|| self.0.iter().find_map(|shelf| shelf.contents().covering(character, style)))
     }
 }
 
-fn embedded(mono: bool, style: Style) -> Font {
+fn embedded(mono: bool, style: FontStyle) -> Font {
     use dejavu::{sans, sans_mono};
     static FACES: LazyLock<[Font; 8]> = LazyLock::new(|| {
         let files = [
@@ -123,7 +123,7 @@ struct Shelf {
 
 struct Contents {
     database: Database,
-    opened: Mutex<HashMap<(ID, Style), Option<Font>>>,
+    opened: Mutex<HashMap<(ID, FontStyle), Option<Font>>>,
     /// The characters of each face, as sorted ranges.
     repertoires: OnceLock<Vec<(ID, Vec<[u32; 2]>)>>,
 }
@@ -149,14 +149,14 @@ impl Shelf {
 }
 
 impl Contents {
-    fn find(&self, family: &str, style: Style) -> Option<Font> {
+    fn find(&self, family: &str, style: FontStyle) -> Option<Font> {
         let named = |face: &&FaceInfo| {
             face.families.iter().any(|(name, _)| name.eq_ignore_ascii_case(family))
         };
         self.nearest(self.database.faces().filter(named), style)
     }
 
-    fn covering(&self, character: char, style: Style) -> Option<Font> {
+    fn covering(&self, character: char, style: FontStyle) -> Option<Font> {
         let repertoires = self.repertoires.get_or_init(|| {
             let read =
                 |id| self.database.with_face_data(id, repertoire).flatten().unwrap_or_default();
@@ -170,7 +170,11 @@ impl Contents {
         self.nearest(faces, style)
     }
 
-    fn nearest<'a>(&self, faces: impl Iterator<Item = &'a FaceInfo>, style: Style) -> Option<Font> {
+    fn nearest<'a>(
+        &self,
+        faces: impl Iterator<Item = &'a FaceInfo>,
+        style: FontStyle,
+    ) -> Option<Font> {
         // The name settles ties, since folders are listed in no fixed order.
         let face = faces
             .min_by_key(|face| (style.distance(declared_style(face)), &face.post_script_name))?;
@@ -198,7 +202,7 @@ fn add_bare_fonts(database: &mut Database, folder: &Path) {
             && let Some(font) = std::fs::read(&path).ok().and_then(Font::from_bytes)
             && let Some(family) = font.family()
         {
-            let Style { weight, italic, .. } = font.style();
+            let FontStyle { weight, italic, .. } = font.style();
             database.push_face_info(FaceInfo {
                 id: ID::dummy(),
                 index: 0,
@@ -214,10 +218,10 @@ fn add_bare_fonts(database: &mut Database, folder: &Path) {
     }
 }
 
-fn declared_style(face: &FaceInfo) -> Style {
+fn declared_style(face: &FaceInfo) -> FontStyle {
     const STRETCHES: [u16; 9] = [50, 62, 75, 87, 100, 112, 125, 150, 200];
     let stretch = STRETCHES.get(usize::from(face.stretch.to_number()) - 1).copied().unwrap_or(100);
-    Style { weight: face.weight.0, italic: face.style != fontdb::Style::Normal, stretch }
+    FontStyle { weight: face.weight.0, italic: face.style != fontdb::Style::Normal, stretch }
 }
 
 fn open(face: &FaceInfo) -> Option<Font> {

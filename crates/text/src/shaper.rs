@@ -16,12 +16,12 @@ const MAX_PLANS: usize = 64;
 
 /// One line of shaped text at an em of 1, starting at the origin.
 #[derive(Debug, Default)]
-pub struct Line {
+pub struct ShapedLine {
     runs: Vec<(Font, Vec<Glyph>)>,
     advance: f32,
 }
 
-impl Line {
+impl ShapedLine {
     pub fn width(&self, size: f32) -> f32 {
         self.advance * size
     }
@@ -46,7 +46,7 @@ impl Line {
 /// Remembers recent lines, since clients send the same text in every frame.
 pub struct Shaper {
     fonts: Fonts,
-    lines: HashMap<Font, HashMap<String, Arc<Line>>>,
+    lines: HashMap<Font, HashMap<String, Arc<ShapedLine>>>,
     remembered_bytes: usize,
     plans: HashMap<(Font, Direction, Option<harfrust::Script>), ShapePlan>,
     buffer: Buffer,
@@ -84,11 +84,11 @@ impl Shaper {
 
     /// Shapes one line. Characters that `font` lacks come from another font; those that no font has
     /// draw nothing and take no room.
-    pub fn shape(&mut self, font: &Font, text: &str) -> Arc<Line> {
+    pub fn shape(&mut self, font: &Font, text: &str) -> Arc<ShapedLine> {
         if let Some(line) = self.lines.get(font).and_then(|lines| lines.get(text)) {
             return Arc::clone(line);
         }
-        let mut line = Line::default();
+        let mut line = ShapedLine::default();
         for (range, direction) in visual_order(text) {
             let text = &text[range];
             let mut pieces = self.split(font, text);
@@ -139,7 +139,7 @@ impl Shaper {
         pieces
     }
 
-    fn append(&mut self, line: &mut Line, text: &str, font: Font, direction: Direction) {
+    fn append(&mut self, line: &mut ShapedLine, text: &str, font: Font, direction: Direction) {
         let Some(face) = font.shaping() else { return };
         let buffer = &mut self.buffer;
         buffer.reset();
@@ -192,11 +192,12 @@ fn visual_order(text: &str) -> Vec<(Range<usize>, Direction)> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Style;
+    use crate::FontStyle;
 
-    fn shape(mono: bool, text: &str) -> Arc<Line> {
+    fn shape(mono: bool, text: &str) -> Arc<ShapedLine> {
         let fonts = Fonts::isolated(Vec::new());
-        let font = if mono { fonts.mono(Style::default()) } else { fonts.sans(Style::default()) };
+        let font =
+            if mono { fonts.mono(FontStyle::default()) } else { fonts.sans(FontStyle::default()) };
         Shaper::new(fonts).shape(&font, text)
     }
 

@@ -1,7 +1,7 @@
 //! Splits text into indented lines of words and comments.
 
 use ctxd_lang::value_syntax::tokens::is_curly_quote;
-use ctxd_lang::{Position, advanced};
+use ctxd_lang::{Position, advance_position};
 use ctxd_limits::memory::Claim;
 
 use crate::limits::{MAX_DEPTH, MAX_STRING, MAX_WORDS};
@@ -65,7 +65,7 @@ struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
-        (self.span.position, self.rest) = (advanced(self.span.position, taken), rest);
+        (self.span.position, self.rest) = (advance_position(self.span.position, taken), rest);
         taken
     }
 

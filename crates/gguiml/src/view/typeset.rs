@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ctxd_scene::{Effect, Node, Rect, Transform};
 use ctxd_style::{LineHeight, Style, TextAlign};
-use ctxd_text::{Font, Fonts, GlyphRun, Hinting, Line, Shaper};
+use ctxd_text::{Font, Fonts, GlyphRun, Hinting, ShapedLine, Shaper};
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
 
@@ -27,7 +27,7 @@ pub struct Row {
     /// Its bytes in the text.
     pub range: Range<usize>,
     pub width: f32,
-    line: Arc<Line>,
+    line: Arc<ShapedLine>,
 }
 
 pub struct Paragraph {
@@ -112,7 +112,7 @@ pub struct Typesetter {
     /// Of the picture being made. It is kept here since text is most of the work.
     pub(super) budget: Budget,
     shaper: Shaper,
-    fonts: HashMap<(Arc<[String]>, ctxd_text::Style), Font>,
+    fonts: HashMap<(Arc<[String]>, ctxd_text::FontStyle), Font>,
     hasher: RandomState,
     current: HashMap<u64, Arc<Paragraph>>,
     previous: HashMap<u64, Arc<Paragraph>>,
@@ -146,7 +146,7 @@ impl Typesetter {
     fn font(&mut self, style: &Style) -> Font {
         let (font, library, budget) = (&style.font, self.shaper.fonts(), &mut self.budget);
         let face =
-            ctxd_text::Style { weight: font.weight as u16, italic: font.italic, stretch: 100 };
+            ctxd_text::FontStyle { weight: font.weight as u16, italic: font.italic, stretch: 100 };
         let name_bytes: usize = font.families.iter().map(|name| name.len() + 8).sum();
         if !budget.spend(name_bytes / 64) {
             return library.sans(face);
@@ -159,7 +159,7 @@ impl Typesetter {
         self.fonts.entry((font.families.clone(), face)).or_insert_with(find).clone()
     }
 
-    fn shape(&mut self, font: &Font, text: &str) -> Arc<Line> {
+    fn shape(&mut self, font: &Font, text: &str) -> Arc<ShapedLine> {
         match text.contains('\t') {
             _ if !self.budget.spend(STEPS_TO_SHAPE + text.len()) => Arc::default(),
             true => self.shaper.shape(font, &text.replace('\t', "    ")),

@@ -1,7 +1,7 @@
 //! Text nodes: plain glyphs, colour glyphs, and boxes for characters that no font had.
 
 use ctxd_scene::{Color, Kind, MaskMode, Node, Rect, RoundedRect, Shape, Transform};
-use ctxd_text::{Fonts, Glyph, GlyphRun, Hinting, Style};
+use ctxd_text::{FontStyle, Fonts, Glyph, GlyphRun, Hinting};
 
 use super::{Source, color_of};
 use crate::value::glyphs;
@@ -51,7 +51,7 @@ fn hex_box(code: u32, color: Color, fonts: &Fonts) -> Node {
     const LINE: f32 = 0.05;
     const DIGIT_EM: f32 = 0.42;
     let (frame, columns) = missing_box(code);
-    let font = fonts.mono(Style::default());
+    let font = fonts.mono(FontStyle::default());
     let pitch = (frame.width() - 4.0 * LINE) / columns as f32;
     let glyphs = (0..2 * columns).filter_map(|index| {
         let digit = char::from_digit((code >> (4 * (2 * columns - 1 - index))) & 0xF, 16)?;

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use ctxd_lang::{Diagnostic, Position, advanced};
+use ctxd_lang::{Diagnostic, Position, advance_position};
 
 use super::marker::Marker;
 
@@ -85,7 +85,7 @@ impl<'a> Locator<'a> {
         if offset < self.offset {
             *self = Self::new(self.text);
         }
-        self.position = advanced(self.position, &self.text[self.offset..offset]);
+        self.position = advance_position(self.position, &self.text[self.offset..offset]);
         self.offset = offset;
         Place { position: self.position, index }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ctxd_text::Style;
+use ctxd_text::FontStyle;
 use skrifa::Tag;
 
 /// Pango counts lengths in 1/1024 of a pixel.
@@ -56,7 +56,7 @@ const VARIANTS: &[&str] =
 pub struct Description {
     /// One or more, with commas between them.
     pub families: String,
-    pub style: Style,
+    pub style: FontStyle,
     slant: Option<&'static str>,
     variant: Option<&'static str>,
     /// The em, in [`UNITS_PER_PIXEL`].

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use ctxd_lang::wording::quoted;
 use ctxd_limits::deadline::Deadline;
-use ctxd_text::{Font, Fonts, Style};
+use ctxd_text::{Font, FontStyle, Fonts};
 pub use description::{Description, UNITS_PER_PIXEL};
 use foldhash::{HashMap, HashSet};
 use skrifa::MetadataProvider;
@@ -33,7 +33,7 @@ pub struct EmbeddedFile {
     /// In lower case.
     families: HashSet<String>,
     /// The style it came with. GTK embeds one subset for each weight of a variable font.
-    style: Style,
+    style: FontStyle,
 }
 
 #[derive(Clone)]

@@ -73,13 +73,13 @@ impl GlyphStore {
 mod tests {
     use std::time::Duration;
 
-    use ctxd_text::{Fonts, Style};
+    use ctxd_text::{FontStyle, Fonts};
 
     use super::*;
 
     #[test]
     fn glyphs_are_not_read_past_the_deadline() {
-        let font = Fonts::isolated(Vec::new()).sans(Style::default());
+        let font = Fonts::isolated(Vec::new()).sans(FontStyle::default());
         let font = Font::from_bytes(font.bytes().to_vec()).unwrap();
         let mut store = GlyphStore::new(Deadline::after(Duration::ZERO));
         assert!(store.extents(&font, 40).is_some());
