@@ -6,11 +6,13 @@
 #![cfg_attr(feature = "internals", allow(missing_docs))]
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
+mod access;
 mod canvas;
 mod cli;
 mod client;
 mod daemon;
 mod screen;
+mod spec;
 mod transport;
 
 #[cfg(feature = "internals")]

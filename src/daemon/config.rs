@@ -12,8 +12,8 @@ use ctxd_pixels::{Pixel, Size};
 use ctxd_scene::Color;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
-use super::spec;
 use crate::client::Theme;
+use crate::spec;
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:7020";
 pub const DEFAULT_DISPLAY: &str = "web:127.0.0.1:7080";

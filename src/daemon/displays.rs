@@ -1,5 +1,6 @@
 //! Opens the displays and starts each at its own pace.
 
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -10,8 +11,7 @@ use ctxd_pixels::Size;
 use tokio::task::JoinHandle;
 use tracing::info;
 
-use super::spec::{self, DisplayKind};
-use super::welcome::Way;
+use crate::spec::{self, DisplayKind};
 
 /// A display that is ready to start.
 pub struct Display {
@@ -38,7 +38,7 @@ impl Display {
         let named = |panel: Panel| (panel.name().to_owned(), Device::Panel(panel));
         let (name, device) = match &spec.kind {
             DisplayKind::Web(address) => {
-                spec.access.resolve(address).await?;
+                spec.access.resolve(address)?;
                 let server = ctxd_web::Server::bind(address, spec.access.token()?).await?;
                 spec.access.allow(server.address())?;
                 (format!("web:{}", server.address()), Device::Web(server))
@@ -68,9 +68,9 @@ impl Display {
         Some(self.options.rotation.size(size))
     }
 
-    pub fn way(&self) -> Option<Way> {
+    pub fn web_address(&self) -> Option<SocketAddr> {
         match &self.device {
-            Device::Web(server) => Some(Way::Web(server.address())),
+            Device::Web(server) => Some(server.address()),
             _ => None,
         }
     }

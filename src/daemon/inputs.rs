@@ -10,10 +10,10 @@ use tracing::{info, warn};
 use super::config::{Config, DEFAULT_LISTEN};
 use super::session::{Profile, connector};
 use super::sessions::Sessions;
-use super::spec::{self, InputOptions};
 use super::systemd::Activated;
-use super::welcome::Way;
+use super::welcome::Endpoint;
 use crate::client::{Line, Mode, Settings, typed_as_events};
+use crate::spec::{self, InputOptions};
 use crate::transport::child::Child;
 use crate::transport::pty::Pty;
 use crate::transport::socket::OwnedPath;
@@ -24,13 +24,13 @@ pub struct Inputs {
     sessions: Arc<Sessions>,
     /// What the options of each input are laid over.
     defaults: Settings,
-    pub ways: Vec<Way>,
+    pub endpoints: Vec<Endpoint>,
     paths: Vec<OwnedPath>,
 }
 
 impl Inputs {
     pub fn new(sessions: Arc<Sessions>, defaults: Settings) -> Self {
-        Self { sessions, defaults, ways: Vec::new(), paths: Vec::new() }
+        Self { sessions, defaults, endpoints: Vec::new(), paths: Vec::new() }
     }
 
     /// Opens all but the pty.
@@ -76,7 +76,8 @@ impl Inputs {
                     .with_context(|| format!("cannot make the link {}", link.display()))?,
             );
         }
-        self.ways.push(Way::Pty(config.pty_link.clone().unwrap_or_else(|| pty.path().to_owned())));
+        self.endpoints
+            .push(Endpoint::Pty(config.pty_link.clone().unwrap_or_else(|| pty.path().to_owned())));
         let Some((program, arguments)) = command else {
             info!("serving the pty {}", pty.path().display());
             let _ = writeln!(std::io::stdout(), "{}", pty.path().display());
@@ -93,7 +94,7 @@ impl Inputs {
     }
 
     async fn listen(&mut self, listen: &spec::Listen, activated: &mut Activated) -> Result<()> {
-        let addresses = listen.options.access.resolve(&listen.address).await?;
+        let addresses = listen.options.access.resolve(&listen.address)?;
         let is_it = |listener: &std::net::TcpListener| {
             listener.local_addr().is_ok_and(|own| addresses.contains(&own))
         };
@@ -116,7 +117,7 @@ impl Inputs {
             connector(&self.sessions, self.profile(options, Line::Socket)?),
         );
         info!("listening on {address}");
-        self.ways.push(Way::Tcp(address));
+        self.endpoints.push(Endpoint::Tcp(address));
         tokio::spawn(socket::serve_tcp(listener, connect));
         Ok(())
     }
@@ -147,7 +148,7 @@ impl Inputs {
         let connect = connector(&self.sessions, self.profile(options, Line::Socket)?);
         if let Some(path) = listener.local_addr()?.as_pathname() {
             info!("listening on {}", path.display());
-            self.ways.push(Way::Socket(path.to_owned()));
+            self.endpoints.push(Endpoint::Socket(path.to_owned()));
         }
         tokio::spawn(socket::serve_unix(listener, connect));
         Ok(())
@@ -160,7 +161,7 @@ impl Inputs {
             baud: spec.baud,
             hardware_flow: spec.hardware_flow,
         };
-        self.ways.push(Way::Serial(spec.path.as_str().into()));
+        self.endpoints.push(Endpoint::Serial(spec.path.as_str().into()));
         tokio::spawn(serial::serve(port, connector(&self.sessions, profile)));
         Ok(())
     }

@@ -25,7 +25,7 @@ const MUTED: &str = ".62 .68 .78";
 
 /// A way to reach the daemon.
 #[derive(Clone, Debug)]
-pub enum Way {
+pub enum Endpoint {
     Tcp(SocketAddr),
     Socket(PathBuf),
     Pty(PathBuf),
@@ -33,10 +33,10 @@ pub enum Way {
     Web(SocketAddr),
 }
 
-/// One whole frame that says how to use as many of `ways` as the screen has room for.
-pub fn welcome(size: Size, ways: &[Way]) -> String {
+/// One whole frame that says how to use as many of `endpoints` as the screen has room for.
+pub fn welcome(size: Size, endpoints: &[Endpoint]) -> String {
     let (width, height) = (size.width as f32, size.height as f32);
-    let mut cards: Vec<Card> = ways.iter().map(Card::new).collect();
+    let mut cards: Vec<Card> = endpoints.iter().map(Card::new).collect();
     let needed = |cards: &[Card]| {
         HEADER_HEIGHT
             + 2.0 * MARGIN
@@ -94,25 +94,31 @@ struct Card {
 }
 
 impl Card {
-    fn new(way: &Way) -> Self {
+    fn new(endpoint: &Endpoint) -> Self {
         let piped = |command: String| vec![format!("{SAMPLE} |"), format!("  {command}")];
-        let (caption, code) = match way {
-            Way::Tcp(address) => {
+        let (caption, code) = match endpoint {
+            Endpoint::Tcp(address) => {
                 let address = reachable(*address);
                 ("Draw over TCP", piped(format!("nc -N {} {}", address.ip(), address.port())))
             }
-            Way::Socket(path) => {
+            Endpoint::Socket(path) => {
                 ("Draw over a Unix socket", piped(format!("nc -NU {}", path.display())))
             }
-            Way::Pty(path) => {
+            Endpoint::Pty(path) => {
                 ("Draw on the pty", vec![format!("{SAMPLE} \\"), format!("  > {}", path.display())])
             }
-            Way::Serial(path) => ("Print ctx from the device on", vec![path.display().to_string()]),
-            Way::Web(address) => {
+            Endpoint::Serial(path) => {
+                ("Print ctx from the device on", vec![path.display().to_string()])
+            }
+            Endpoint::Web(address) => {
                 ("Watch and touch in a browser", vec![format!("http://{}", reachable(*address))])
             }
         };
-        Self { caption, code, colour: if matches!(way, Way::Web(_)) { INDIGO } else { TEAL } }
+        Self {
+            caption,
+            code,
+            colour: if matches!(endpoint, Endpoint::Web(_)) { INDIGO } else { TEAL },
+        }
     }
 
     fn height(&self) -> f32 {
@@ -173,10 +179,12 @@ mod tests {
 
     #[test]
     fn it_names_the_addresses_that_were_bound() {
-        let ways =
-            [Way::Tcp("0.0.0.0:4001".parse().unwrap()), Way::Web("[::1]:4002".parse().unwrap())];
+        let endpoints = [
+            Endpoint::Tcp("0.0.0.0:4001".parse().unwrap()),
+            Endpoint::Web("[::1]:4002".parse().unwrap()),
+        ];
         for size in [Size::new(320, 240), Size::new(240, 320), Size::new(800, 480)] {
-            let ctx = welcome(size, &ways);
+            let ctx = welcome(size, &endpoints);
             assert!(
                 ctx.contains("nc -N 127.0.0.1 4001") && ctx.contains("http://[::1]:4002"),
                 "{ctx}"
@@ -187,16 +195,16 @@ mod tests {
     #[test]
     fn a_path_stays_inside_its_string_and_its_card() {
         let path = format!("/{}/\"\\\n", "é".repeat(200));
-        let ctx = welcome(Size::new(320, 240), &[Way::Serial(path.into())]);
+        let ctx = welcome(Size::new(320, 240), &[Endpoint::Serial(path.into())]);
         assert!(ctx.contains("é…é") && ctx.contains(r#"é/\"\\ ""#), "{ctx}");
     }
 
     #[test]
-    fn any_size_takes_any_number_of_ways() {
-        let ways = vec![Way::Pty("/dev/pts/3".into()); 50];
+    fn any_size_takes_any_number_of_endpoints() {
+        let endpoints = vec![Endpoint::Pty("/dev/pts/3".into()); 50];
         for (width, height, cards) in [(1, 1, 2), (160, 80, 0), (320, 240, 2), (1, 16_384, 50)] {
             assert_eq!(
-                welcome(Size::new(width, height), &ways).matches("on the pty").count(),
+                welcome(Size::new(width, height), &endpoints).matches("on the pty").count(),
                 cards
             );
         }

@@ -90,8 +90,7 @@ fn connect(target: &str) -> io::Result<OwnedFd> {
         )?),
         Ok(_) => Err(io::Error::other("it is neither a socket nor a terminal")),
         Err(error) => {
-            let address =
-                crate::daemon::spec::address(target).ok().filter(|_| !target.contains('/'));
+            let address = crate::spec::address(target).ok().filter(|_| !target.contains('/'));
             let stream = TcpStream::connect(address.ok_or(error)?)?;
             stream.set_nodelay(true)?;
             Ok(stream.into())

@@ -1,12 +1,19 @@
 //! Who may connect.
 
-use std::net::SocketAddr;
+use std::net::{SocketAddr, ToSocketAddrs};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::spec::Access;
-
 const MAX_TOKEN_BYTES: usize = 1024;
+
+/// Who may connect.
+#[derive(Clone, Debug, Default)]
+pub struct Access {
+    pub token_file: Option<PathBuf>,
+    /// The user accepts that anyone who can reach the address may.
+    pub insecure: bool,
+}
 
 impl Access {
     pub fn token(&self) -> Result<Option<Vec<u8>>> {
@@ -24,16 +31,16 @@ impl Access {
     }
 
     /// The addresses that `HOST:PORT` stands for, if all are allowed.
-    pub async fn resolve(&self, address: &str) -> Result<Vec<SocketAddr>> {
-        let found = tokio::net::lookup_host(address)
-            .await
+    pub fn resolve(&self, address: &str) -> Result<Vec<SocketAddr>> {
+        let found = address
+            .to_socket_addrs()
             .with_context(|| format!("cannot find the address {address}"))?;
         found.map(|address| self.allow(address).map(|()| address)).collect()
     }
 }
 
 /// The file's text, less the white space around it.
-pub fn read_token(path: &std::path::Path) -> Result<Vec<u8>> {
+pub fn read_token(path: &Path) -> Result<Vec<u8>> {
     let shown = path.display();
     let file =
         std::fs::read(path).with_context(|| format!("cannot read the token file {shown}"))?;

@@ -1,0 +1,213 @@
+//! Inputs and displays as the user writes them: a target, then options after commas.
+
+mod display;
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use ctxd_lang::wording::suggestion;
+use ctxd_pixels::Area;
+use ctxd_protocol::ctx::Dialect;
+pub use display::{Display, DisplayKind};
+
+use crate::access::Access;
+use crate::client::Mode;
+
+const INPUT_OPTIONS: [&str; 4] = ["region", "mode", "dialect", "token-file"];
+
+/// Why the text of an input or display cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub enum SpecError {
+    #[error("it does not say where; write it as in {example}")]
+    NoTarget { example: String },
+    #[error("`{0}` has no port from 0 to 65535; write HOST:PORT, as in 127.0.0.1:7020")]
+    NoPort(String),
+    #[error("unknown {what} `{word}`{advice}")]
+    Unknown { what: &'static str, word: String, advice: String },
+    #[error("{option}: {reason}")]
+    BadValue { option: &'static str, reason: String },
+    #[error("`{0}` takes no value")]
+    TakesNoValue(&'static str),
+}
+
+/// What every kind of input takes.
+#[derive(Clone, Debug, Default)]
+pub struct InputOptions {
+    pub region: Option<Area>,
+    pub mode: Option<Mode>,
+    /// `None` follows the stream.
+    pub dialect: Option<Dialect>,
+    pub access: Access,
+}
+
+#[derive(Clone, Debug)]
+pub struct Listen {
+    pub address: String,
+    pub options: InputOptions,
+}
+
+#[derive(Clone, Debug)]
+pub struct Socket {
+    pub path: PathBuf,
+    pub options: InputOptions,
+}
+
+#[derive(Clone, Debug)]
+pub struct Serial {
+    pub path: String,
+    pub baud: u32,
+    pub hardware_flow: bool,
+    pub options: InputOptions,
+}
+
+/// The options of one input or display, each taken out by the code that knows it.
+struct Options<'a>(Vec<(&'a str, &'a str)>);
+
+impl<'a> Options<'a> {
+    fn parse(text: &'a str, known: &[&[&str]]) -> Result<Self, SpecError> {
+        let known = known.concat();
+        let pairs = text.split(',').map(str::trim).filter(|option| !option.is_empty());
+        let pairs: Vec<_> =
+            pairs.map(|option| option.split_once('=').unwrap_or((option, ""))).collect();
+        match pairs.iter().find(|(name, _)| !known.contains(name)) {
+            Some((name, _)) => Err(unknown("option", name, &known)),
+            None => Ok(Self(pairs)),
+        }
+    }
+
+    /// Splits `TARGET,OPTIONS`, where `example` shows a target.
+    fn after_target(
+        text: &'a str,
+        example: &str,
+        known: &[&[&str]],
+    ) -> Result<(&'a str, Self), SpecError> {
+        match text.split_once(',').unwrap_or((text, "")) {
+            ("", _) => Err(SpecError::NoTarget { example: example.to_owned() }),
+            (target, options) => Ok((target, Self::parse(options, known)?)),
+        }
+    }
+
+    /// The parsed value of the last option called `name`.
+    fn get<T, E: std::fmt::Display>(
+        &self,
+        name: &'static str,
+        parse: impl Fn(&str) -> Result<T, E>,
+    ) -> Result<Option<T>, SpecError> {
+        let value = self.0.iter().rev().find(|(own, _)| *own == name);
+        value
+            .map(|(_, value)| parse(value))
+            .transpose()
+            .map_err(|reason| SpecError::BadValue { option: name, reason: reason.to_string() })
+    }
+
+    fn choice<T: Copy>(
+        &self,
+        name: &'static str,
+        choices: &[(&str, T)],
+    ) -> Result<Option<T>, SpecError> {
+        self.get(name, |value| choose("value", value, choices))
+    }
+
+    fn number(&self, name: &'static str, least: u32, most: u32) -> Result<Option<u32>, SpecError> {
+        self.get(name, |value| {
+            let number = value.parse().ok().filter(|number| (least..=most).contains(number));
+            number.ok_or_else(|| format!("`{value}` is not a whole number from {least} to {most}"))
+        })
+    }
+
+    fn baud(&self) -> Result<Option<u32>, SpecError> {
+        self.number("baud", 50, 100_000_000)
+    }
+
+    fn access(&self) -> Result<Access, SpecError> {
+        Ok(Access {
+            token_file: self.get("token-file", PathBuf::from_str)?,
+            insecure: self
+                .choice("insecure", &[("", true)])
+                .map_err(|_| SpecError::TakesNoValue("insecure"))?
+                .is_some(),
+        })
+    }
+
+    fn input(&self) -> Result<InputOptions, SpecError> {
+        let modes = [("auto", Mode::Auto), ("raw", Mode::Raw), ("terminal", Mode::Terminal)];
+        let dialects =
+            [("auto", None), ("2020", Some(Dialect::V2020)), ("2024", Some(Dialect::V2024))];
+        Ok(InputOptions {
+            region: self.get("region", str::parse)?,
+            mode: self.choice("mode", &modes)?,
+            dialect: self.choice("dialect", &dialects)?.flatten(),
+            access: self.access()?,
+        })
+    }
+}
+
+fn choose<T: Copy>(what: &'static str, word: &str, choices: &[(&str, T)]) -> Result<T, SpecError> {
+    let names = || choices.iter().map(|(name, _)| *name).collect::<Vec<_>>();
+    let found = choices.iter().find(|(name, _)| *name == word);
+    found.map(|(_, value)| *value).ok_or_else(|| unknown(what, word, &names()))
+}
+
+fn unknown(what: &'static str, word: &str, known: &[&str]) -> SpecError {
+    let guess = suggestion(word, known.iter().copied());
+    let joint = if guess.is_empty() { "; use" } else { " Use" };
+    let advice = format!("{guess}{joint} one of: {}", known.join(", "));
+    SpecError::Unknown { what, word: word.to_owned(), advice }
+}
+
+/// `HOST:PORT`, where a port alone is on loopback.
+pub fn address(text: &str) -> Result<String, SpecError> {
+    match text.rsplit_once(':').unwrap_or(("", text)) {
+        (_, port) if port.parse::<u16>().is_err() => Err(SpecError::NoPort(text.to_owned())),
+        ("", port) => Ok(format!("127.0.0.1:{port}")),
+        _ => Ok(text.to_owned()),
+    }
+}
+
+impl FromStr for InputOptions {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        Options::parse(text, &[&INPUT_OPTIONS])?.input()
+    }
+}
+
+impl FromStr for Listen {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        let (target, options) =
+            Options::after_target(text, "127.0.0.1:7020", &[&INPUT_OPTIONS, &["insecure"]])?;
+        Ok(Self { address: address(target)?, options: options.input()? })
+    }
+}
+
+impl FromStr for Socket {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        let (path, options) =
+            Options::after_target(text, "/run/ctxd/draw.sock", &[&INPUT_OPTIONS])?;
+        Ok(Self { path: path.into(), options: options.input()? })
+    }
+}
+
+impl FromStr for Serial {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        let (path, options) = Options::after_target(
+            text,
+            "/dev/ttyUSB0,baud=115200",
+            &[&["baud", "flow"], &INPUT_OPTIONS],
+        )?;
+        Ok(Self {
+            path: path.to_owned(),
+            baud: options.baud()?.unwrap_or(115_200),
+            hardware_flow: options
+                .choice("flow", &[("none", false), ("hardware", true)])?
+                .unwrap_or_default(),
+            options: options.input()?,
+        })
+    }
+}
