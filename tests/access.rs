@@ -13,13 +13,15 @@ fn an_address_beyond_loopback_needs_a_token_or_the_word_insecure() {
         ["--listen", "0.0.0.0:0", "--display", "png:a.png"],
         ["--socket", "s", "--display", "web:0.0.0.0:0"],
     ] {
-        let ran = Ran::of(
+        let outcome = Outcome::of(
             ctxd().current_dir(folder.root()).args(exposed).args(["--control", "control"]),
             b"",
         );
         assert!(
-            ran.code == 1 && ran.stderr.contains("token-file=") && ran.stderr.contains("insecure"),
-            "{ran:?}"
+            outcome.code == 1
+                && outcome.stderr.contains("token-file=")
+                && outcome.stderr.contains("insecure"),
+            "{outcome:?}"
         );
     }
 }
@@ -38,8 +40,8 @@ fn only_the_right_token_draws_and_no_token_is_logged() {
     for (token, reason) in
         [(&[][..], "needs its token"), (&["--token-file", &wrong], "token is wrong")]
     {
-        let ran = send(token);
-        assert!(ran.code == 1 && ran.stderr.contains(reason), "{ran:?}");
+        let outcome = send(token);
+        assert!(outcome.code == 1 && outcome.stderr.contains(reason), "{outcome:?}");
         assert_ne!(daemon.screenshot().rgb(0, 0), RED);
     }
     send(&["--token-file", &right]).ok();
@@ -54,12 +56,12 @@ fn connections_without_the_token_cannot_keep_a_client_out() {
         folder.write("token", "sesame");
         let arguments = ["--size", "8x8", "--listen", "127.0.0.1:0,token-file=token"];
         let daemon = Daemon::start_in(folder, command, &arguments);
-        let knock = |client: &mut Peer| client.show("\x1b_auth;sesame\x1b\\");
+        let authenticate = |client: &mut Peer| client.show("\x1b_auth;sesame\x1b\\");
         let mut early = daemon.connect();
-        knock(&mut early);
-        let mut strangers: Vec<_> = (0..300).map(|_| daemon.connect()).collect();
-        assert_eq!(knock(&mut daemon.connect()), "");
-        assert!(strangers[0].line().contains("needs its token"));
+        authenticate(&mut early);
+        let mut unauthenticated: Vec<_> = (0..300).map(|_| daemon.connect()).collect();
+        assert_eq!(authenticate(&mut daemon.connect()), "");
+        assert!(unauthenticated[0].line().contains("needs its token"));
         assert_eq!(early.show(""), "");
     }
 }
@@ -75,7 +77,7 @@ fn http_on_the_drawing_port_gets_a_hint_and_draws_nothing() {
 }
 
 #[test]
-fn the_control_socket_is_its_owners_alone() {
+fn only_the_owner_may_use_the_control_socket() {
     let daemon = Daemon::start(&[]);
     assert_eq!(
         std::fs::metadata(daemon.folder.path("control")).unwrap().permissions().mode() & 0o777,
@@ -84,7 +86,7 @@ fn the_control_socket_is_its_owners_alone() {
 }
 
 #[test]
-fn client_text_stays_text_in_the_log_and_the_status() {
+fn control_characters_from_a_client_reach_neither_the_log_nor_the_status() {
     let daemon = Daemon::start(&[]);
     let mut client = daemon.connect();
     client.show("bo\u{9b}gus\n\x1b_set;a\u{7}\nforged.b=1\x1b\\\x1b_gsk;color { \"\\1b]0;x\\7 \": 1; }\x1b\\");

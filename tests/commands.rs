@@ -10,14 +10,14 @@ const CARD: &str = "rgb 1 0 0\nrect 1@ 2@ 50% 50%\nfill\n";
 fn render_draws_the_last_frame_and_recovers_from_errors() {
     let stream = "\x1b[?1049h\x1b[?200hstartFrame rgb 0 1 0 paint done\n\
                   \x1b[?200hstartFrame bogus rgb 1 0 0 rect 0 0 1@ 100% fill done\n\x1b[?1049l";
-    let ran = run(
+    let outcome = run(
         &["render", "-", "-o", "-", "--size", "20x10", "--cell", "5x5", "--background", "00f"],
         stream,
     )
     .ok();
-    let picture = Picture::decode(&ran.stdout);
+    let picture = Picture::decode(&outcome.stdout);
     assert_eq!((picture.width, picture.rgb(4, 5), picture.rgb(5, 5)), (20, RED, BLUE));
-    assert!(ran.stderr.starts_with("<stdin>:2:19: error: "), "{}", ran.stderr);
+    assert!(outcome.stderr.starts_with("<stdin>:2:19: error: "), "{}", outcome.stderr);
 }
 
 #[test]
@@ -26,13 +26,14 @@ fn check_names_file_line_and_column_and_fails_only_on_errors() {
     let (good, bad) =
         (folder.write("good.ctx", CARD), folder.write("bad.ctx", "fill\n  lineWidht 3"));
     assert_eq!(run(&["check", &good], "").ok().text(), "");
-    let ran = run(&["check", &bad, &folder.path("absent.ctx"), &good], "");
-    assert_eq!(ran.code, 1);
+    let outcome = run(&["check", &bad, &folder.path("absent.ctx"), &good], "");
+    assert_eq!(outcome.code, 1);
     assert!(
-        ran.text().starts_with(&format!("{bad}:2:3: error: ")) && ran.text().contains("lineWidth"),
-        "{ran:?}"
+        outcome.text().starts_with(&format!("{bad}:2:3: error: "))
+            && outcome.text().contains("lineWidth"),
+        "{outcome:?}"
     );
-    assert!(ran.stderr.contains("absent.ctx"));
+    assert!(outcome.stderr.contains("absent.ctx"));
 }
 
 #[test]
@@ -46,7 +47,7 @@ fn fmt_keeps_the_picture_and_is_stable() {
 }
 
 #[test]
-fn send_shows_a_file_on_any_input_and_places_its_diagnostics() {
+fn send_shows_a_file_on_any_input_and_gives_line_and_column_of_errors() {
     let daemon = Daemon::start(&[
         "--listen",
         "127.0.0.1:0",
@@ -59,8 +60,8 @@ fn send_shows_a_file_on_any_input_and_places_its_diagnostics() {
     let file = daemon.folder.write("open.ctx", "startFrame rgb 1 0 0 bogus paint");
     for target in [daemon.address(), daemon.folder.path("sock"), daemon.folder.path("tty")] {
         daemon.ctl(&["clear"]).ok();
-        let ran = run(&["send", &file, "--to", &target], "").ok();
-        assert!(ran.stderr.starts_with(&format!("{file}:1:22: error: ")), "{}", ran.stderr);
+        let outcome = run(&["send", &file, "--to", &target], "").ok();
+        assert!(outcome.stderr.starts_with(&format!("{file}:1:22: error: ")), "{}", outcome.stderr);
         assert_eq!(daemon.screenshot().rgb(5, 5), RED);
     }
 }
@@ -83,7 +84,7 @@ fn send_watch_replaces_the_picture_as_the_file_changes() {
 }
 
 #[test]
-fn a_configuration_has_the_names_of_the_flags_and_yields_to_them() {
+fn a_configuration_file_has_the_names_of_the_flags_and_flags_override_it() {
     let folder = Scratch::new();
     folder.write(
         "ctxd.toml",
@@ -115,8 +116,12 @@ fn errors_say_what_is_wrong_and_what_to_try() {
         (&["send", "-", "--to", &absent], "start ctxd"),
         (&["render", &absent, "-o", "-"], "cannot read"),
     ] {
-        let ran = run(arguments, "");
-        assert!(ran.code != 0 && ran.stderr.contains(expected), "{arguments:?}: {}", ran.stderr);
+        let outcome = run(arguments, "");
+        assert!(
+            outcome.code != 0 && outcome.stderr.contains(expected),
+            "{arguments:?}: {}",
+            outcome.stderr
+        );
     }
 }
 
@@ -134,6 +139,7 @@ fn the_theme_can_start_light() {
 fn check_accepts_what_gtk_writes() {
     let Some(gsk) = corpus("gsk") else { return };
     let apps = files(&gsk.join("apps"), "node");
-    let ran = Ran::of(ctxd().arg("check").args(apps).arg("--font-dir").arg(gsk.join("fonts")), b"");
-    assert_eq!(ran.code, 0, "{}", ran.text());
+    let outcome =
+        Outcome::of(ctxd().arg("check").args(apps).arg("--font-dir").arg(gsk.join("fonts")), b"");
+    assert_eq!(outcome.code, 0, "{}", outcome.text());
 }

@@ -25,7 +25,7 @@ fn on_pty(program: &str) -> Daemon {
 
 /// Waits until the client has drawn this many frames, none of them with a diagnostic.
 #[track_caller]
-fn draws_cleanly(daemon: &Daemon, frames: u64) {
+fn wait_for_clean_frames(daemon: &Daemon, frames: u64) {
     wait_for("frames", || {
         (daemon.status()["clients"][0]["frames"].as_u64() >= Some(frames)).then_some(())
     });
@@ -33,9 +33,9 @@ fn draws_cleanly(daemon: &Daemon, frames: u64) {
 }
 
 /// Sends input as the live page does.
-struct Hand(WebSocket<TcpStream>);
+struct PageInput(WebSocket<TcpStream>);
 
-impl Hand {
+impl PageInput {
     fn new(daemon: &Daemon) -> Self {
         let address = daemon.web_address();
         let request = ClientRequestBuilder::new(format!("ws://{address}/live").parse().unwrap());
@@ -57,9 +57,9 @@ impl Hand {
     }
 }
 
-struct KilledAtTheEnd(Child);
+struct KillOnDrop(Child);
 
-impl Drop for KilledAtTheEnd {
+impl Drop for KillOnDrop {
     fn drop(&mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();
@@ -67,34 +67,34 @@ impl Drop for KilledAtTheEnd {
 }
 
 /// The monitor's button takes the colour of the current chart while it is held.
-fn press_the_monitors_button_twice(daemon: &Daemon) -> Hand {
-    draws_cleanly(daemon, 1);
-    let mut hand = Hand::new(daemon);
+fn press_the_monitors_button_twice(daemon: &Daemon) -> PageInput {
+    wait_for_clean_frames(daemon, 1);
+    let mut input = PageInput::new(daemon);
     for color in [TEAL, INDIGO] {
-        hand.pointer("press", 416, 24);
+        input.pointer("press", 416, 24);
         daemon.wait_for_pixel(416, 11, color);
-        hand.pointer("release", 416, 24);
+        input.pointer("release", 416, 24);
         daemon.wait_for_pixel(416, 11, TRACK);
     }
-    draws_cleanly(daemon, 5);
-    hand
+    wait_for_clean_frames(daemon, 5);
+    input
 }
 
 #[test]
 fn the_clock_ticks() {
     let daemon = on_pty(&example("clock.sh"));
-    draws_cleanly(&daemon, 1);
+    wait_for_clean_frames(&daemon, 1);
     let first = daemon.screenshot();
     assert_eq!(first.rgb(240, 160), TEAL);
-    wait_for("the hand to move", || (daemon.screenshot() != first).then_some(()));
+    wait_for("the second hand to move", || (daemon.screenshot() != first).then_some(()));
 }
 
 #[test]
 fn the_monitors_button_works_on_a_pty_and_q_ends_it() {
     if installed("python3") {
         let mut daemon = on_pty(&example("monitor.py"));
-        let mut hand = press_the_monitors_button_twice(&daemon);
-        hand.key("q");
+        let mut input = press_the_monitors_button_twice(&daemon);
+        input.key("q");
         assert!(daemon.wait().success());
         assert_eq!(daemon.read("stdout"), "");
     }
@@ -104,9 +104,8 @@ fn the_monitors_button_works_on_a_pty_and_q_ends_it() {
 fn the_monitors_button_works_over_tcp_and_it_ends_with_the_daemon() {
     if installed("python3") {
         let mut daemon = Daemon::start(&SCREEN);
-        let mut monitor = KilledAtTheEnd(
-            Command::new(example("monitor.py")).arg(daemon.address()).spawn().unwrap(),
-        );
+        let mut monitor =
+            KillOnDrop(Command::new(example("monitor.py")).arg(daemon.address()).spawn().unwrap());
         press_the_monitors_button_twice(&daemon);
         daemon.stop();
         assert!(wait_for("the monitor to end", || monitor.0.try_wait().unwrap()).success());
@@ -118,13 +117,14 @@ fn the_sketchs_slider_follows_a_drag() {
     if installed("c++") {
         let build = Scratch::new();
         let (source, program) = (example("arduino/mock/board.cpp"), build.path("dimmer"));
-        Ran::of(Command::new("c++").args(["-Wall", "-Werror", "-o", &program, &source]), b"").ok();
+        Outcome::of(Command::new("c++").args(["-Wall", "-Werror", "-o", &program, &source]), b"")
+            .ok();
         let daemon = on_pty(&program);
-        draws_cleanly(&daemon, 2);
+        wait_for_clean_frames(&daemon, 2);
         assert_eq!([100, 350].map(|x| daemon.screenshot().rgb(x, 275)), [AMBER, TRACK]);
-        let mut hand = Hand::new(&daemon);
-        hand.pointer("press", 200, 275);
-        hand.pointer("motion", 400, 275);
+        let mut input = PageInput::new(&daemon);
+        input.pointer("press", 200, 275);
+        input.pointer("motion", 400, 275);
         daemon.wait_for_pixel(350, 275, AMBER);
     }
 }
@@ -147,11 +147,11 @@ fn the_welcome_picture_stays_until_a_client_draws() {
 }
 
 #[test]
-fn the_sandboxed_program_draws_and_has_little_else() {
+fn the_sandboxed_program_draws_and_is_confined() {
     if !installed("bwrap") {
         return;
     }
-    if Ran::of(
+    if Outcome::of(
         Command::new("bwrap").args([
             "--unshare-all",
             "--ro-bind",

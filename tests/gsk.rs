@@ -1,4 +1,4 @@
-//! GSK documents, by every way in.
+//! GSK documents, from files and on every kind of input.
 
 use std::net::TcpStream;
 use std::process::Stdio;
@@ -89,7 +89,7 @@ fn a_document_that_differs_a_little_sends_only_what_changed() {
     let address = daemon.web_address();
     let request = ClientRequestBuilder::new(format!("ws://{address}/live").parse().unwrap());
     let stream = TcpStream::connect(address).unwrap();
-    stream.set_read_timeout(Some(PATIENCE)).unwrap();
+    stream.set_read_timeout(Some(TIMEOUT)).unwrap();
     let (mut page, _) = tungstenite::client(request.with_sub_protocol("ctxd"), stream).unwrap();
     let mut next_frame_pixels = || {
         let frame = std::iter::repeat_with(|| page.read().unwrap()).find(Message::is_binary);
@@ -140,8 +140,8 @@ fn a_missing_font_is_named_until_its_folder_is_given() {
     let folder = Scratch::new();
     let file = folder.write("a.node", "text { font: \"boxes 16px\"; glyphs: 2; }");
     let said = |more: &[&str]| {
-        let ran = run(&[&["check", &file], more].concat(), "").ok();
-        ran.text() + &ran.stderr
+        let outcome = run(&[&["check", &file], more].concat(), "").ok();
+        outcome.text() + &outcome.stderr
     };
     assert!(said(&[]).contains("1:1: warning: the font `boxes` is missing"));
     assert_eq!(said(&["--font-dir", root.join("fonts").to_str().unwrap()]), "");

@@ -12,8 +12,8 @@ use crate::support::*;
 const CORPUS_CANVAS: [&str; 4] = ["--size", "480x320", "--cell", "24x32"];
 const RED_FRAME: &str = "startFrame rgb 1 0 0 rect 0 0 100% 100% fill done\n";
 
-/// Holds what `replay` makes of each recording against `ctxd render` of its last frame.
-fn recordings_end_on_their_last_frame(replay: impl Fn(&Path) -> Picture) {
+/// Compares the picture that `replay` gives for each recording with `ctxd render` of its last frame.
+fn assert_recordings_end_on_their_last_frame(replay: impl Fn(&Path) -> Picture) {
     let Some(folder) = corpus("ctx/clients") else { return };
     for recording in files(&folder, "vt") {
         let expected = render(&recording.with_extension("ctx"), &CORPUS_CANVAS);
@@ -26,20 +26,20 @@ fn with_corpus_canvas<'a>(arguments: &[&'a str]) -> Vec<&'a str> {
 }
 
 /// Runs a shell script on the pty, to its end.
-fn run_on_pty(script: &str, stdin: &[u8]) -> (Ran, Picture) {
+fn run_on_pty(script: &str, stdin: &[u8]) -> (Outcome, Picture) {
     let folder = Scratch::new();
     let arguments =
         ["--control", "control", "--display", "png:out.png", "--size", "200x100", "--pty", "--"];
-    let ran = Ran::of(
+    let outcome = Outcome::of(
         ctxd().current_dir(folder.root()).args(arguments).args(["bash", "-c", script]),
         stdin,
     );
-    (ran, Picture::read(folder.path("out.png")))
+    (outcome, Picture::read(folder.path("out.png")))
 }
 
 #[test]
 fn recordings_replay_over_tcp() {
-    recordings_end_on_their_last_frame(|recording| {
+    assert_recordings_end_on_their_last_frame(|recording| {
         let daemon = Daemon::start(&CORPUS_CANVAS);
         let mut client = daemon.connect();
         client.send(std::fs::read(recording).unwrap());
@@ -50,7 +50,7 @@ fn recordings_replay_over_tcp() {
 
 #[test]
 fn recordings_replay_over_a_serial_port() {
-    recordings_end_on_their_last_frame(|recording| {
+    assert_recordings_end_on_their_last_frame(|recording| {
         let folder = Scratch::new();
         let mut uart = Uart::plug_in(&folder.path("tty"));
         let daemon =
@@ -62,7 +62,7 @@ fn recordings_replay_over_a_serial_port() {
 
 #[test]
 fn recordings_replay_from_a_command_on_a_pty() {
-    recordings_end_on_their_last_frame(|recording| {
+    assert_recordings_end_on_their_last_frame(|recording| {
         let arguments = with_corpus_canvas(&["--pty", "--", "cat", recording.to_str().unwrap()]);
         let mut daemon = Daemon::spawn(Scratch::new(), ctxd(), &arguments);
         assert!(daemon.wait().success());
@@ -72,7 +72,7 @@ fn recordings_replay_from_a_command_on_a_pty() {
 
 #[test]
 fn recordings_replay_into_an_open_pty() {
-    recordings_end_on_their_last_frame(|recording| {
+    assert_recordings_end_on_their_last_frame(|recording| {
         let daemon = Daemon::start(&with_corpus_canvas(&["--pty", "--pty-link", "tty"]));
         Peer::open(daemon.folder.path("tty")).show(std::fs::read(recording).unwrap());
         daemon.screenshot()
@@ -94,7 +94,7 @@ fn a_one_line_script_leaves_its_drawing_and_the_png_has_it_at_exit() {
 }
 
 #[test]
-fn typing_draws_once_the_stream_is_quiet() {
+fn commands_outside_a_frame_show_once_the_stream_is_idle() {
     let daemon = Daemon::start(&[]);
     let mut client = daemon.connect();
     client.send("rgb 0 1 0 rect 0 0 9 9 fill\n");
@@ -113,7 +113,7 @@ fn a_unix_socket_serves_and_is_removed_on_ctrl_c() {
 }
 
 #[test]
-fn a_uart_may_come_late_with_noise_and_be_unplugged() {
+fn a_uart_may_be_plugged_in_late_send_noise_and_be_unplugged() {
     let daemon = Daemon::start(&["--serial", "tty"]);
     daemon.wait_for_log("cannot open tty");
     for (round, (frame, color)) in [("rgb 1 0 0", RED), ("rgb 0 0 1", BLUE)].into_iter().enumerate()
@@ -153,9 +153,9 @@ fn a_pty_command_gets_a_terminal_and_its_answers() {
             printf '\e[%s' "${question% *}"; read -rsd "${question#* }" answer; echo "${answer:2}"
         done
         exit 7"#;
-    let (ran, _) = run_on_pty(script, b"");
-    assert_eq!(ran.text(), "ctx 0 5 20\n4;100;200\n6;20;10\n?200;2$\n0\n");
-    assert_eq!(ran.code, 7);
+    let (outcome, _) = run_on_pty(script, b"");
+    assert_eq!(outcome.text(), "ctx 0 5 20\n4;100;200\n6;20;10\n?200;2$\n0\n");
+    assert_eq!(outcome.code, 7);
 }
 
 #[test]
@@ -164,8 +164,8 @@ fn a_pty_command_reads_standard_input_and_cannot_act_on_the_users_terminal() {
         read -r name
         printf '\e]52;c;aGk=\a\e[31mhello\e[0m \e(0\x9b6n\xc2\x9b\a%s\n' "$name"
         printf '\e[?200hrgb 1 0 0 rect 0 0 9 9 fill done\nbye\n'"#;
-    let (ran, picture) = run_on_pty(script, b"you\n");
-    assert_eq!(ran.ok().text(), "hello \u{fffd}6nyou\nbye\n");
+    let (outcome, picture) = run_on_pty(script, b"you\n");
+    assert_eq!(outcome.ok().text(), "hello \u{fffd}6nyou\nbye\n");
     assert_eq!(picture.rgb(4, 4), RED);
 }
 
@@ -210,7 +210,7 @@ fn a_pty_command_ends_even_if_ctxd_is_killed() {
 }
 
 #[test]
-fn the_users_terminal_is_lent_raw_and_given_back() {
+fn the_users_terminal_is_set_raw_and_restored_on_exit() {
     let folder = Scratch::new();
     let _terminal = Uart::plug_in(&folder.path("tty"));
     let tty = std::fs::File::options().read(true).write(true).open(folder.path("tty")).unwrap();

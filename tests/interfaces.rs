@@ -68,7 +68,7 @@ fn a_touch_on_the_thermostat_reaches_its_script_and_the_answer_costs_under_2_kib
 }
 
 #[test]
-fn send_brings_files_along_and_prints_events() {
+fn send_bundles_the_files_that_an_interface_uses_and_prints_events() {
     let (daemon, panel) = start_on_panel(&[]);
     let folder = Scratch::new();
     let red = folder.write("red.ctx", "rgb 1 0 0 paint");
@@ -138,13 +138,13 @@ fn the_daemon_opens_no_file_for_a_client() {
 fn check_names_the_file_and_line_of_each_fault() {
     let folder = Scratch::new();
     folder.write("parts.ggui", "!GGUIML\nMODULE 'm'\n\t9x9 slider\n");
-    let ran = run(
+    let outcome = run(
         &["check", &folder.write("main.ggui", "!GGUIML\ntop() label\nIMPORT $parts.ggui:$m\n")],
         "",
     );
-    let output = ran.text() + &ran.stderr;
+    let output = outcome.text() + &outcome.stderr;
     assert!(
-        ran.code == 1
+        outcome.code == 1
             && output.contains("main.ggui:2:1: warning")
             && output.contains("parts.ggui:3:6: error"),
         "{output}"
@@ -163,7 +163,7 @@ fn the_documents_in_the_manual_and_the_examples_have_no_fault() {
     assert_eq!(paths.len(), 3);
     paths.push(root.join("examples/gallery.ggui").display().to_string());
     for path in paths {
-        let ran = run(&["check", &path], "").ok();
-        assert_eq!(ran.text() + &ran.stderr, "");
+        let outcome = run(&["check", &path], "").ok();
+        assert_eq!(outcome.text() + &outcome.stderr, "");
     }
 }

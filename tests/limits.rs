@@ -1,4 +1,4 @@
-//! Clients that ask too much.
+//! Clients that go over the limits on memory, work and connections.
 
 use std::process::Command;
 
@@ -15,7 +15,7 @@ pub fn capped_ctxd() -> Command {
     shell
 }
 
-/// The number of threads is fixed, since each has a stack.
+/// A daemon in 1 GiB of address space. It gets two threads, since their stacks count against that.
 fn capped(arguments: &[&str]) -> Daemon {
     Daemon::start_in(Scratch::new(), capped_ctxd(), &[&["--threads", "2"], arguments].concat())
 }
@@ -29,8 +29,8 @@ fn doubling_document(levels: u32) -> String {
     format!("\x1b_gsk;color \"n0\" {{ }} {}\x1b\\", (1..=levels).map(level).collect::<String>())
 }
 
-/// Small to send, or nearly, and each past some limit.
-pub fn excesses() -> Vec<(&'static str, String)> {
+/// Named inputs that are fairly short, and that each go over one limit.
+pub fn over_limit_inputs() -> Vec<(&'static str, String)> {
     vec![
         (
             "dashes",
@@ -52,12 +52,12 @@ pub fn excesses() -> Vec<(&'static str, String)> {
 }
 
 #[test]
-fn an_excess_is_refused_and_the_last_picture_stays_and_the_next_frame_shows() {
+fn input_over_a_limit_is_refused_and_the_last_picture_stays_and_the_next_frame_shows() {
     let daemon = capped(&[]);
     let mut client = daemon.connect();
-    for (name, excess) in excesses() {
+    for (name, input) in over_limit_inputs() {
         client.show(GOOD);
-        let replies = client.show(excess);
+        let replies = client.show(input);
         assert!(replies.starts_with("message refused: "), "{name}: {replies}");
         assert_eq!(daemon.screenshot().rgb(400, 9), GREEN, "{name}");
     }
@@ -81,12 +81,12 @@ fn ten_times_the_usual_drawing_on_ten_times_the_usual_screen_is_within_the_limit
 }
 
 #[test]
-fn a_frame_that_is_too_much_to_draw_is_named_by_its_end() {
+fn a_frame_that_is_too_much_to_draw_is_reported_at_its_last_command() {
     let heavy = frame(format!("blendMode hue {}\n", "rgba 1 0 1 .5 paint ".repeat(2000)));
-    let ran = run(&["check", "-"], format!("{GOOD}{heavy}{GOOD}"));
+    let outcome = run(&["check", "-"], format!("{GOOD}{heavy}{GOOD}"));
     assert!(
-        (ran.text() + &ran.stderr).contains(":3:2: error: the frame is too much work"),
-        "{ran:?}"
+        (outcome.text() + &outcome.stderr).contains(":3:2: error: the frame is too much work"),
+        "{outcome:?}"
     );
 }
 
@@ -126,14 +126,17 @@ fn a_picture_that_takes_all_memory_is_drawn_or_refused() {
     for arguments in [&render[..], &serve] {
         let mut command = capped_ctxd();
         command.current_dir(folder.root()).args(arguments).args(["--size", "8192x8192"]);
-        let ran = Ran::of(&mut command, GOOD.as_bytes());
-        let is_refused = ran.code == 1 && ran.stderr.contains("not enough memory");
-        assert!(is_refused || (ran.code == 0 && folder.root().join("a.png").exists()), "{ran:?}");
+        let outcome = Outcome::of(&mut command, GOOD.as_bytes());
+        let is_refused = outcome.code == 1 && outcome.stderr.contains("not enough memory");
+        assert!(
+            is_refused || (outcome.code == 0 && folder.root().join("a.png").exists()),
+            "{outcome:?}"
+        );
     }
 }
 
 #[test]
-fn the_clients_pictures_come_on_top_of_the_daemons_own_total() {
+fn client_pictures_do_not_count_against_the_memory_total() {
     let daemon = Daemon::start(&["--size", "1920x1080", "--display", "web:127.0.0.1:0"]);
     let mut clients: Vec<_> = (0..70).map(|_| daemon.connect()).collect();
     for frame in [GOOD, &frame(String::new())] {
@@ -142,7 +145,7 @@ fn the_clients_pictures_come_on_top_of_the_daemons_own_total() {
 }
 
 #[test]
-fn clients_that_memory_has_no_room_for_are_told_so() {
+fn a_client_is_refused_with_a_message_when_memory_is_short() {
     let daemon = capped(&[]);
     let mut clients = Vec::new();
     let refusal = loop {
@@ -173,17 +176,17 @@ fn a_frame_that_never_ends_is_refused_while_others_draw() {
 #[test]
 fn a_client_that_never_reads_is_still_drawn_and_costs_bounded_memory() {
     let daemon = Daemon::start(&["--size", "32x32", "--socket", "sock"]);
-    let mut deaf =
+    let mut never_reads =
         Peer::new(std::os::unix::net::UnixStream::connect(daemon.folder.path("sock")).unwrap());
     let questions = 300_000;
-    deaf.send("\x1b[14t".repeat(questions) + GOOD);
+    never_reads.send("\x1b[14t".repeat(questions) + GOOD);
     daemon.wait_for_pixel(5, 5, GREEN);
-    let answers = deaf.finish();
+    let answers = never_reads.finish();
     assert!(answers.len() < 1 << 20 && answers.replace("\x1b[4;32;32t", "").is_empty());
 }
 
 #[test]
-fn numbers_beyond_all_use_draw_nothing_wrong() {
+fn extreme_numbers_cause_no_panic_and_the_next_frame_shows() {
     let daemon = capped(&["--size", "32x32"]);
     let mut client = daemon.connect();
     let commands = [
@@ -208,7 +211,7 @@ fn numbers_beyond_all_use_draw_nothing_wrong() {
 }
 
 #[test]
-fn one_client_too_many_is_told_so_and_let_in_once_another_leaves() {
+fn a_client_over_the_maximum_is_refused_until_another_leaves() {
     let daemon = Daemon::start(&["--size", "32x32"]);
     let mut clients: Vec<_> = (0..256).map(|_| daemon.connect()).collect();
     clients.iter_mut().for_each(|client| assert_eq!(client.show(GOOD), ""));

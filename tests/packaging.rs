@@ -17,7 +17,7 @@ fn the_man_pages_have_every_flag_of_the_help() {
     }
     let share = manuals();
     for file in files(&share.root().join("man/man1"), "1") {
-        let shown = Ran::of(
+        let shown = Outcome::of(
             Command::new("man").env("MANWIDTH", "300").args(["--warnings", "-l"]).arg(&file),
             b"",
         )
@@ -41,7 +41,7 @@ fn bash_completes_tools_and_flags_and_nothing_hidden() {
             "source \"$0\"; COMP_WORDS=(ctxd {words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
              _ctxd ctxd \"${{COMP_WORDS[-1]}}\" \"${{COMP_WORDS[-2]}}\"; echo -n \"${{COMPREPLY[*]}}\""
         );
-        Ran::of(
+        Outcome::of(
             Command::new("bash").args([
                 "-c",
                 &ask,

@@ -7,7 +7,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use crate::support::{Daemon, Picture, Ran, Scratch, corpus, files, run, wait_for};
+use crate::support::{Daemon, Outcome, Picture, Scratch, corpus, files, run, wait_for};
 
 const MODELS: [&str; 6] = ["link", "turing-a", "turing-c", "xuanfang", "weact", "nextion"];
 const CARD: &str =
@@ -24,7 +24,7 @@ static FIRMWARE_SIM: LazyLock<PathBuf> = LazyLock::new(|| {
         "firmware-sim",
         "--message-format=json",
     ]);
-    let messages = Ran::of(&mut cargo, b"").ok().text();
+    let messages = Outcome::of(&mut cargo, b"").ok().text();
     let executable = |line| {
         Some(serde_json::from_str::<serde_json::Value>(line).ok()?["executable"].as_str()?.into())
     };
@@ -199,7 +199,7 @@ fn a_panel_that_comes_late_or_under_a_new_name_gets_the_picture() {
 }
 
 #[test]
-fn ending_in_the_middle_of_a_frame_by_either_signal_is_mended_by_the_next_start() {
+fn a_restart_repairs_a_panel_that_a_signal_left_in_the_middle_of_a_frame() {
     let panels =
         ["link", "turing-a", "xuanfang"].map(|model| Panel::start(model, &["--size", "480x320"]));
     let circles: String = (0..60)
@@ -222,7 +222,7 @@ fn ending_in_the_middle_of_a_frame_by_either_signal_is_mended_by_the_next_start(
 }
 
 #[test]
-fn a_slow_and_noisy_link_holds_no_client_back() {
+fn a_slow_and_noisy_link_does_not_slow_a_client_down() {
     let panels = [
         Panel::start("link", &["--baud", "300"]),
         Panel::start("link", &["--drop", "0.001", "--flip", "0.001"]),

@@ -11,11 +11,12 @@ const SOCKET: &str = include_str!("../systemd/ctxd.socket");
 const CONFIG: &str = include_str!("../systemd/ctxd.toml");
 
 /// Runs `systemd-analyze` on the units, as they would be if this build were installed.
-fn analyze(arguments: &[&str]) -> Ran {
+fn analyze(arguments: &[&str]) -> Outcome {
     let folder = Scratch::new();
     folder.write("ctxd.service", SERVICE.replace("/usr/bin/ctxd", env!("CARGO_BIN_EXE_ctxd")));
     folder.write("ctxd.socket", SOCKET);
-    Ran::of(Command::new("systemd-analyze").current_dir(folder.root()).args(arguments), b"").ok()
+    Outcome::of(Command::new("systemd-analyze").current_dir(folder.root()).args(arguments), b"")
+        .ok()
 }
 
 #[test]
@@ -52,10 +53,10 @@ fn the_first_client_of_an_activated_socket_is_served_with_its_options() {
 }
 
 #[test]
-fn it_says_when_it_is_ready_still_alive_and_stopping() {
+fn systemd_is_notified_of_readiness_liveness_and_stopping() {
     let folder = Scratch::new();
     let manager = UnixDatagram::bind(folder.path("notify")).unwrap();
-    manager.set_read_timeout(Some(PATIENCE)).unwrap();
+    manager.set_read_timeout(Some(TIMEOUT)).unwrap();
     let mut command = Command::new("sh");
     command.args(["-c", "WATCHDOG_PID=$$ exec \"$0\" \"$@\"", env!("CARGO_BIN_EXE_ctxd")]);
     command.env("NOTIFY_SOCKET", folder.path("notify")).env("WATCHDOG_USEC", "100000");
@@ -90,6 +91,6 @@ fn the_example_configuration_serves_and_its_commented_settings_are_valid() {
     let lines = CONFIG.lines().map(str::trim).filter(|line| !line.starts_with("# "));
     let everything = lines.map(|line| line.trim_start_matches('#')).collect::<Vec<_>>().join("\n");
     let path = daemon.folder.write("all.toml", everything);
-    let ran = run(&["--config", &path, "--font-dir", &daemon.folder.path("missing-fonts")], "");
-    assert!(ran.code == 1 && ran.stderr.contains("missing-fonts"), "{ran:?}");
+    let outcome = run(&["--config", &path, "--font-dir", &daemon.folder.path("missing-fonts")], "");
+    assert!(outcome.code == 1 && outcome.stderr.contains("missing-fonts"), "{outcome:?}");
 }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use firmware_sim::display::{Config, Model, PtyDisplay};
 
-use crate::limits::excesses;
+use crate::limits::over_limit_inputs;
 use crate::support::*;
 
 const CLIENTS: u64 = 64;
@@ -37,7 +37,7 @@ fn pause(milliseconds: u64) {
 }
 
 /// Connects, draws a few frames, and dies in the middle of one, by a reset or a plain close.
-fn come_and_go(address: &str, rng: &mut fastrand::Rng) {
+fn connect_draw_and_drop(address: &str, rng: &mut fastrand::Rng) {
     let stream = TcpStream::connect(address).unwrap();
     rustix::net::sockopt::set_socket_linger(&stream, rng.bool().then_some(Duration::ZERO)).unwrap();
     let mut client = Peer::new(stream);
@@ -49,12 +49,13 @@ fn come_and_go(address: &str, rng: &mut fastrand::Rng) {
     client.send(&frame[..rng.usize(..frame.len())]);
 }
 
-/// Sends every excess and some noise, and never reads.
-fn be_hostile(address: &str, excesses: &[(&str, String)], stop: &AtomicBool) {
+/// Sends every over-limit input and some noise, and never reads.
+fn send_hostile_input(address: &str, over_limit_inputs: &[(&str, String)], stop: &AtomicBool) {
     let mut stream = TcpStream::connect(address).unwrap();
     stream.set_write_timeout(Some(Duration::from_millis(200))).unwrap();
     let noise: Vec<u8> = std::iter::repeat_with(|| fastrand::u8(..)).take(1 << 20).collect();
-    for mut bytes in excesses.iter().map(|(_, excess)| excess.as_bytes()).chain([&noise[..]]) {
+    for mut bytes in over_limit_inputs.iter().map(|(_, input)| input.as_bytes()).chain([&noise[..]])
+    {
         while !bytes.is_empty() && !stop.load(Relaxed) {
             bytes = &bytes[stream.write(bytes).unwrap_or(0)..];
         }
@@ -62,14 +63,15 @@ fn be_hostile(address: &str, excesses: &[(&str, String)], stop: &AtomicBool) {
     Peer::new(stream).finish();
 }
 
-/// A well-behaved client's time to each acknowledgement during one spell, in milliseconds.
-fn spell(
+/// A well-behaved client's time to each acknowledgement during `length`, in milliseconds.
+fn measure_latencies(
     daemon: &Daemon,
     unplug: &mut (dyn FnMut() + Send),
     length: Duration,
     hostile: bool,
 ) -> Vec<f64> {
-    let (address, stop, excesses) = (&daemon.address(), &AtomicBool::new(false), &excesses());
+    let (address, stop, over_limit_inputs) =
+        (&daemon.address(), &AtomicBool::new(false), &over_limit_inputs());
     let repeat = |step: &mut dyn FnMut()| {
         while !stop.load(Relaxed) {
             step();
@@ -77,11 +79,11 @@ fn spell(
     };
     std::thread::scope(|scope| {
         for mut rng in (2..CLIENTS).map(fastrand::Rng::with_seed) {
-            scope.spawn(move || repeat(&mut || come_and_go(address, &mut rng)));
+            scope.spawn(move || repeat(&mut || connect_draw_and_drop(address, &mut rng)));
         }
         scope.spawn(|| repeat(unplug));
         if hostile {
-            scope.spawn(|| repeat(&mut || be_hostile(address, excesses, stop)));
+            scope.spawn(|| repeat(&mut || send_hostile_input(address, over_limit_inputs, stop)));
         }
         let (mut client, mut rng, start) =
             (daemon.connect(), fastrand::Rng::with_seed(0), Instant::now());
@@ -129,7 +131,12 @@ fn soak() {
     let (mut times, mut footprints) = ([Vec::new(), Vec::new()], Vec::new());
     for _ in 0..ROUNDS {
         for hostile in [false, true] {
-            times[usize::from(hostile)].extend(spell(&daemon, &mut unplug, length, hostile));
+            times[usize::from(hostile)].extend(measure_latencies(
+                &daemon,
+                &mut unplug,
+                length,
+                hostile,
+            ));
         }
         footprints.push(footprint(&daemon));
     }

@@ -17,9 +17,9 @@ fn syntax_parses_and_prints() {
     ] {
         assert_eq!(run(&[&["syntax", "print", "-a  b|| c"], flags].concat(), "").ok().text(), text);
     }
-    let ran = run(&["syntax", "parse", "a ]"], "");
+    let outcome = run(&["syntax", "parse", "a ]"], "");
     assert_eq!(
-        (ran.code, &*ran.stderr),
+        (outcome.code, &*outcome.stderr),
         (1, "ctxd: bad definition: this `]` closes no `[`\n  a ]\n    ^\n")
     );
 }

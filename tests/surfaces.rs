@@ -59,7 +59,7 @@ fn the_last_to_appear_is_on_top_and_only_a_frame_is_opaque() {
 }
 
 #[test]
-fn an_opened_frame_never_shows_in_part_and_a_broken_line_drops_it() {
+fn an_unfinished_frame_never_shows_and_a_broken_connection_drops_it() {
     let daemon = Daemon::start(&["--size", "30x10"]);
     let stream = TcpStream::connect(daemon.address()).unwrap();
     rustix::net::sockopt::set_socket_linger(&stream, Some(std::time::Duration::ZERO)).unwrap();

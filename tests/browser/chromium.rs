@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use tempfile::TempDir;
 use tungstenite::WebSocket;
 
-use crate::support::{PATIENCE, on_path, skip, wait_for};
+use crate::support::{TIMEOUT, on_path, skip, wait_for};
 
 const FLAGS: [&str; 10] = [
     "--headless",
@@ -80,7 +80,7 @@ impl Browser {
             text.split_once('\n').map(|(port, path)| (format!("127.0.0.1:{port}"), path.to_owned()))
         });
         let stream = TcpStream::connect(&address).unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.set_read_timeout(Some(TIMEOUT)).unwrap();
         let (socket, _) = tungstenite::client(format!("ws://{address}{path}"), stream).unwrap();
 
         let mut browser =
@@ -146,7 +146,7 @@ impl Browser {
     /// Waits until `script` gives `expected`.
     #[track_caller]
     pub fn expect(&mut self, script: &str, expected: Value) {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + TIMEOUT;
         loop {
             let value = self.evaluate(script);
             if value == expected {

@@ -6,7 +6,7 @@ use std::process::{Child, Command, ExitStatus};
 
 use rustix::process::{Pid, Signal, kill_process};
 
-use super::{Peer, Picture, Ran, Scratch, ctxd, run, wait_for};
+use super::{Outcome, Peer, Picture, Scratch, ctxd, run, wait_for};
 
 /// Killed when it is dropped.
 pub struct Daemon {
@@ -16,8 +16,8 @@ pub struct Daemon {
 }
 
 impl Daemon {
-    /// Starts `ctxd ARGUMENTS` and waits until it serves. In place of the default input and display,
-    /// whose ports are not ours, it gets a free TCP port and a PNG.
+    /// Starts `ctxd ARGUMENTS` and waits until it serves. Unless the arguments name an input and a
+    /// display, it gets a free TCP port and a PNG, since the default ports may be in use.
     pub fn start(arguments: &[&str]) -> Self {
         Self::start_in(Scratch::new(), ctxd(), arguments)
     }
@@ -38,14 +38,14 @@ impl Daemon {
 
     /// [`Self::start_in`], without waiting.
     pub fn spawn(folder: Scratch, mut command: Command, arguments: &[&str]) -> Self {
-        let names = |flags: &[&str]| {
+        let has_any = |flags: &[&str]| {
             arguments.iter().any(|given| flags.iter().any(|flag| given.starts_with(flag)))
         };
         command.current_dir(folder.root()).args(["--control", &folder.path("control")]);
-        if !names(&["--listen", "--socket", "--serial", "--pty", "--config"]) {
+        if !has_any(&["--listen", "--socket", "--serial", "--pty", "--config"]) {
             command.args(["--listen", "127.0.0.1:0"]);
         }
-        if !names(&["--display", "--config"]) {
+        if !has_any(&["--display", "--config"]) {
             command.args(["--display", "png:screen.png"]);
         }
         let create = |name| File::create(folder.path(name)).unwrap();
@@ -89,7 +89,7 @@ impl Daemon {
         Peer::new(TcpStream::connect(self.address()).unwrap())
     }
 
-    pub fn ctl(&self, arguments: &[&str]) -> Ran {
+    pub fn ctl(&self, arguments: &[&str]) -> Outcome {
         run(&[&["ctl", "--control", &self.folder.path("control")], arguments].concat(), "")
     }
 

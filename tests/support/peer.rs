@@ -10,16 +10,16 @@ use rustix::fs::{Mode, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
 
-use super::PATIENCE;
+use super::TIMEOUT;
 
 pub struct Peer {
-    line: File,
+    stream: File,
     unread: Vec<u8>,
 }
 
 impl Peer {
-    pub fn new(line: impl Into<OwnedFd>) -> Self {
-        Self { line: line.into().into(), unread: Vec::new() }
+    pub fn new(stream: impl Into<OwnedFd>) -> Self {
+        Self { stream: stream.into().into(), unread: Vec::new() }
     }
 
     /// Opens a pty or serial port.
@@ -36,7 +36,7 @@ impl Peer {
 
     #[track_caller]
     pub fn send(&mut self, bytes: impl AsRef<[u8]>) {
-        self.line.write_all(bytes.as_ref()).unwrap();
+        self.stream.write_all(bytes.as_ref()).unwrap();
     }
 
     /// Sends the bytes and `CSI 5n`, and gives what came before the last acknowledgement.
@@ -44,8 +44,8 @@ impl Peer {
     pub fn show(&mut self, bytes: impl AsRef<[u8]>) -> String {
         let bytes = [bytes.as_ref(), b"\x1b[5n"].concat();
         self.send(&bytes);
-        let questions = bytes.windows(4).filter(|four| four == b"\x1b[5n").count();
-        (0..questions).map(|_| self.read_until("\x1b[0n")).collect()
+        let requests = bytes.windows(4).filter(|four| four == b"\x1b[5n").count();
+        (0..requests).map(|_| self.read_until("\x1b[0n")).collect()
     }
 
     /// The next line, without its line feed.
@@ -66,7 +66,7 @@ impl Peer {
             }
             assert!(
                 self.read_more(),
-                "the line ended before {end:?}, after \"{}\"",
+                "the stream ended before {end:?}, after \"{}\"",
                 self.unread.escape_ascii()
             );
         }
@@ -75,18 +75,18 @@ impl Peer {
     /// Ends its half of a socket, as `nc -N` does, and gives all that comes until the daemon hangs up.
     #[track_caller]
     pub fn finish(mut self) -> String {
-        let _ = rustix::net::shutdown(&self.line, rustix::net::Shutdown::Write);
+        let _ = rustix::net::shutdown(&self.stream, rustix::net::Shutdown::Write);
         while self.read_more() {}
         String::from_utf8_lossy(&self.unread).into_owned()
     }
 
     #[track_caller]
     fn read_more(&mut self) -> bool {
-        let patience = Timespec::try_from(PATIENCE).unwrap();
-        let ready = poll(&mut [PollFd::new(&self.line, PollFlags::IN)], Some(&patience)).unwrap();
+        let timeout = Timespec::try_from(TIMEOUT).unwrap();
+        let ready = poll(&mut [PollFd::new(&self.stream, PollFlags::IN)], Some(&timeout)).unwrap();
         assert!(ready > 0, "nothing more came after \"{}\"", self.unread.escape_ascii());
         let mut buffer = [0; 4096];
-        let count = self.line.read(&mut buffer).unwrap_or(0);
+        let count = self.stream.read(&mut buffer).unwrap_or(0);
         self.unread.extend(&buffer[..count]);
         count > 0
     }
