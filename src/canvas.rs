@@ -1,4 +1,4 @@
-//! The daemon's way from bytes to pixels, without the daemon.
+//! Draws a client's stream into memory, as the daemon would on a screen.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -9,8 +9,8 @@ use ctxd_raster::Workers;
 use ctxd_scene::Update;
 use ctxd_text::Fonts;
 
-use crate::client::{Client, DEFAULT_CELL, Host, Line, Settings};
-use crate::screen::{Screen, Surface};
+use crate::client::{Client, DEFAULT_CELL, Host, Medium, Settings};
+use crate::screen::{DrawError, Screen, Surface};
 
 const MAX_DIAGNOSTICS_KEPT: usize = 1000;
 
@@ -27,7 +27,7 @@ const MAX_DIAGNOSTICS_KEPT: usize = 1000;
 /// The deepest documents allowed need 8 MiB of stack on the thread that feeds them.
 pub struct Canvas {
     screen: Arc<Screen>,
-    client: Client<Painter>,
+    client: Client<HeadlessHost>,
 }
 
 /// A canvas would be empty, or too large.
@@ -41,10 +41,13 @@ impl Canvas {
         let size: Size = Size::new(width, height).to_string().parse().map_err(SizeError)?;
         let screen = Screen::new(size, [0, 0, 0, 255], Workers::new(threads));
         let settings = Settings {
-            line: Line::Pty,
+            medium: Medium::Pty,
             ..Settings::new(size, DEFAULT_CELL, Fonts::new(Vec::new()))
         };
-        Ok(Self { client: Client::new(settings, Painter::new(&screen), Instant::now()), screen })
+        Ok(Self {
+            client: Client::new(settings, HeadlessHost::new(&screen), Instant::now()),
+            screen,
+        })
     }
 
     /// Takes the next bytes of the stream, cut anywhere, and draws each frame that they end.
@@ -68,21 +71,21 @@ impl Canvas {
     }
 }
 
-/// The host of a client that nobody answers.
-pub(crate) struct Painter {
+/// A host that draws on a screen and collects diagnostics, and discards replies.
+pub(crate) struct HeadlessHost {
     surface: Surface,
     diagnostics: Vec<String>,
 }
 
-impl Painter {
+impl HeadlessHost {
     pub fn new(screen: &Arc<Screen>) -> Self {
         Self { surface: screen.surface(screen.size().area(), drop), diagnostics: Vec::new() }
     }
 }
 
-impl Host for Painter {
-    fn show(&mut self, update: Update) -> Result<(), String> {
-        self.surface.show(update).map_err(|error| error.to_string())
+impl Host for HeadlessHost {
+    fn show(&mut self, update: Update) -> Result<(), DrawError> {
+        self.surface.show(update)
     }
 
     fn report(&mut self, diagnostic: &Diagnostic) {

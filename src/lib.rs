@@ -11,6 +11,7 @@ mod canvas;
 mod cli;
 mod client;
 mod daemon;
+mod language;
 mod screen;
 mod spec;
 mod transport;

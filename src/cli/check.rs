@@ -9,8 +9,8 @@ use ctxd_lang::Diagnostic;
 use super::source::{self, Kind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code, print};
-use crate::client::Language;
 use crate::daemon::config::DEFAULT_SIZE;
+use crate::language::Language;
 
 /// Print the errors and warnings of files; exit with 1 if there is an error
 #[derive(clap::Args)]
@@ -37,15 +37,17 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let style = arguments.style.as_deref().map(source::style).transpose()?;
     let mut is_clean = true;
     for path in &arguments.files {
-        let Ok(source) = Source::read(path, arguments.format)
-            .inspect_err(|error| eprint(format!("ctxd: {error:#}")))
-        else {
-            is_clean = false;
-            continue;
+        let source = match Source::read(path, arguments.format) {
+            Ok(source) => source,
+            Err(error) => {
+                eprint(format!("ctxd: {error:#}"));
+                is_clean = false;
+                continue;
+            }
         };
         let mut report = |diagnostic: &Diagnostic| {
             is_clean &= !diagnostic.is_error();
-            // The verdict is wanted even by one who reads no further.
+            // A closed pipe must not stop the check: the exit status still counts.
             let _ = print(source.locate(diagnostic) + "\n");
         };
         match source.kind {
@@ -55,14 +57,13 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
                 .for_each(report),
             // Only drawing shows whether a picture is too much work to draw.
             Kind::Picture(language) => {
-                let (fonts, style) = (fonts.clone(), style.clone());
                 let options = Options {
                     size: Some(DEFAULT_SIZE),
                     cell: None,
                     background: None,
                     theme: None,
-                    fonts,
-                    style,
+                    fonts: fonts.clone(),
+                    style: style.clone(),
                 };
                 still::draw(&source, language, options, &mut report);
             }

@@ -1,15 +1,14 @@
 //! `ctxd fmt`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use ctxd_lang::Diagnostic;
-use ctxd_text::Fonts;
 
 use super::source::{self, Kind, Source};
 use super::{exit_code, print};
-use crate::client::Language;
+use crate::language::{Formatted, Language};
 
 /// Print a document in its canonical form
 #[derive(clap::Args)]
@@ -40,9 +39,6 @@ enum SheetLanguage {
     Istf,
 }
 
-/// The text, unless the document could not be read.
-type Formatted = (Option<Vec<u8>>, Vec<Diagnostic>);
-
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let mut source = Source::read(&arguments.file, arguments.format)?;
     if arguments.to.is_some() {
@@ -52,39 +48,24 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         source.kind = Kind::Sheet;
     }
     let fonts = source::fonts(&arguments.font_dir)?;
-    let (text, diagnostics) =
-        format(&source, &arguments, &fonts).unwrap_or_else(|error| (None, vec![error]));
+    let Formatted { text, diagnostics } = match source.kind {
+        Kind::Picture(language) => language.frontend().format(&source, &fonts, arguments.compact),
+        Kind::Sheet => {
+            format_sheet(&source, &arguments).unwrap_or_else(|error| Formatted::failed(vec![error]))
+        }
+    };
     source.report(&diagnostics);
-    text.as_ref().map(print).transpose()?;
+    if let Some(text) = &text {
+        print(text)?;
+    }
     Ok(exit_code(text.is_some()))
 }
 
-fn format(source: &Source, arguments: &Arguments, fonts: &Fonts) -> Result<Formatted, Diagnostic> {
-    Ok(match source.kind {
-        Kind::Picture(Language::Ctx) => {
-            let (text, diagnostics) = ctxd_ctx::format(&source.bytes, arguments.compact);
-            (Some(text), diagnostics)
-        }
-        Kind::Picture(Language::Gsk) => {
-            let (text, diagnostics) = ctxd_gsk::format(
-                &source.bytes,
-                fonts,
-                Some(&|path: &Path| source.read_beside(path)),
-            )?;
-            (Some(text.into()), diagnostics)
-        }
-        Kind::Picture(Language::Guil) => match ctxd_gguiml::format(&source.bytes) {
-            Ok(text) => (Some(text.into()), Vec::new()),
-            Err(errors) => (None, errors),
-        },
-        Kind::Sheet => {
-            let to = arguments.to.map(|language| match language {
-                SheetLanguage::Css => ctxd_style::Format::Css,
-                SheetLanguage::Istf => ctxd_style::Format::Istf,
-            });
-            let converted =
-                ctxd_style::convert(ctxd_lang::utf8(&source.bytes)?, to, arguments.compact)?;
-            (Some(converted.text.into()), converted.warnings)
-        }
-    })
+fn format_sheet(source: &Source, arguments: &Arguments) -> Result<Formatted, Diagnostic> {
+    let to = arguments.to.map(|language| match language {
+        SheetLanguage::Css => ctxd_style::Format::Css,
+        SheetLanguage::Istf => ctxd_style::Format::Istf,
+    });
+    let converted = ctxd_style::convert(ctxd_lang::utf8(&source.bytes)?, to, arguments.compact)?;
+    Ok(Formatted::new(converted.text, converted.warnings))
 }

@@ -9,8 +9,9 @@ use ctxd_pixels::Size;
 use super::source::{self, Kind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code};
-use crate::client::{Language, Theme};
+use crate::client::Theme;
 use crate::daemon::config::Background;
+use crate::language::Language;
 
 /// Draw a file's last frame to a PNG, without a daemon
 #[derive(clap::Args)]
@@ -68,8 +69,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         eprint(source.locate(diagnostic))
     });
     if let Some(picture) = drawn.picture {
-        // For its rows as the encoder takes them, and for the file.
-        still::room_for(2, picture.size()).map_err(|short| source.error(&short))?;
+        // The encoder holds a copy of the rows, and the encoded file.
+        still::check_memory(2, picture.size()).map_err(|error| source.error(&error))?;
         source::write(&arguments.output, &picture.encode_png()?)?;
     }
     Ok(exit_code(!drawn.was_refused))

@@ -1,4 +1,4 @@
-//! Files that the user names. Only here is anything read on a document's behalf.
+//! Files that the user names. No other module reads a file that a document refers to.
 
 use std::cell::RefCell;
 use std::fs::File;
@@ -11,11 +11,13 @@ use ctxd_style::{Origin, Sheet};
 use ctxd_text::Fonts;
 
 use super::eprint;
-use crate::client::{Language, MAX_DOCUMENT_BYTES};
+use crate::client::MAX_DOCUMENT_BYTES;
+use crate::language::{self, Language};
 
 /// A recording of many frames may be larger than any one document.
 const MAX_FILE_BYTES: usize = 4 * MAX_DOCUMENT_BYTES;
 
+/// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Picture(Language),
@@ -23,6 +25,7 @@ pub enum Kind {
     Sheet,
 }
 
+/// A file, read whole.
 pub struct Source {
     path: PathBuf,
     pub kind: Kind,
@@ -70,8 +73,18 @@ impl Source {
         anyhow!(self.locate(diagnostic))
     }
 
-    /// Reads a file that the document names.
-    pub fn read_beside(&self, path: &Path) -> io::Result<Vec<u8>> {
+    /// Resolves a path that the document names.
+    pub fn beside(&self, path: impl AsRef<Path>) -> PathBuf {
+        self.path.parent().unwrap_or(Path::new("")).join(path)
+    }
+}
+
+impl language::File for Source {
+    fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    fn read_beside(&self, path: &Path) -> io::Result<Vec<u8>> {
         let path = self.beside(path);
         self.used.borrow_mut().push(path.clone());
         // A device or a pipe might never end.
@@ -80,17 +93,9 @@ impl Source {
         }
         read_file(&path)
     }
-
-    /// A GGUIML document together with its imports and images.
-    pub fn bundle(&self) -> Vec<u8> {
-        ctxd_gguiml::bundle(&self.bytes, |path| self.read_beside(Path::new(path)))
-    }
-
-    pub fn beside(&self, path: impl AsRef<Path>) -> PathBuf {
-        self.path.parent().unwrap_or(Path::new("")).join(path)
-    }
 }
 
+/// Whether `path` stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
@@ -107,23 +112,20 @@ fn read_up_to_limit(reader: impl Read) -> io::Result<Vec<u8>> {
     }
 }
 
-/// This comes first, so that a faulty document gets its own language's diagnostics.
+/// The extension is tried before the content, so that a faulty document gets its own language's
+/// diagnostics.
 pub fn kind_by_extension(path: &Path) -> Option<Kind> {
     match &*path.extension()?.to_string_lossy().to_ascii_lowercase() {
-        "ctx" | "vt" => Some(Kind::Picture(Language::Ctx)),
-        "node" | "gsk" => Some(Kind::Picture(Language::Gsk)),
-        "ggui" | "guil" | "gguiml" => Some(Kind::Picture(Language::Guil)),
         "css" | "istf" | "json" => Some(Kind::Sheet),
-        _ => None,
+        extension => Language::with_extension(extension).map(Kind::Picture),
     }
 }
 
 fn kind_by_content(bytes: &[u8]) -> Kind {
-    match (Language::sniff(bytes), bytes.trim_ascii()) {
-        (Some(language @ (Language::Gsk | Language::Guil)), _) => Kind::Picture(language),
-        (_, [b'[', .., b']']) => Kind::Sheet,
-        _ => Kind::Picture(Language::Ctx),
-    }
+    // ctx is the fallback, so an ISTF sheet, which is a JSON array, is sniffed as ctx.
+    let language = Language::sniff(bytes).unwrap_or(Language::Ctx);
+    let is_json_array = matches!(bytes.trim_ascii(), [b'[', .., b']']);
+    if language == Language::Ctx && is_json_array { Kind::Sheet } else { Kind::Picture(language) }
 }
 
 /// `-` is standard output.

@@ -1,22 +1,20 @@
 //! Draws a file as the daemon would, for `render` and `check`.
 
-use std::path::Path;
 use std::time::Instant;
 
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::memory;
 use ctxd_pixels::{Bitmap, Damage, Pixel, Size, TRANSPARENT, over};
-use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
 use ctxd_raster::{Renderer, Start, Workers};
 use ctxd_scene::Update;
 use ctxd_style::Sheet;
 use ctxd_text::Fonts;
 
 use super::source::Source;
-use crate::client;
-use crate::client::{Client, DEFAULT_CELL, Host, Language, Settings, Theme};
+use crate::client::{Client, DEFAULT_CELL, Host, Settings, Theme};
 use crate::daemon::config::{DEFAULT_BACKGROUND, DEFAULT_SIZE, default_threads};
-use crate::screen::{Screen, Surface};
+use crate::language::{Drawing, Language, Still};
+use crate::screen::{DrawError, Screen, Surface};
 
 pub struct Options {
     pub size: Option<Size>,
@@ -36,24 +34,23 @@ pub struct Drawn {
 type Report<'a> = &'a mut dyn FnMut(&Diagnostic);
 
 pub fn draw(source: &Source, language: Language, options: Options, report: Report<'_>) -> Drawn {
-    let drawn = match language {
-        Language::Ctx => replay(&[&source.bytes], options, report),
-        Language::Guil => replay(
-            &[Envelope::Guil.to_string().as_bytes(), &source.bundle(), ENVELOPE_END.as_bytes()],
-            options,
-            report,
-        ),
-        Language::Gsk => draw_gsk(source, &options, report)
-            .map(|picture| Drawn { picture: Some(picture), was_refused: false }),
-    };
+    let still = language.frontend().still(source, &options.fonts);
+    let drawn = still.and_then(|still| match still {
+        Still::Verbatim => replay(&source.bytes, options, report),
+        Still::Stream(stream) => replay(&stream, options, report),
+        Still::Drawing(drawing, diagnostics) => {
+            diagnostics.iter().for_each(&mut *report);
+            Ok(Drawn { picture: Some(rasterize(drawing, &options)?), was_refused: false })
+        }
+    });
     drawn.unwrap_or_else(|refusal| {
         report(&refusal);
         Drawn { picture: None, was_refused: true }
     })
 }
 
-/// Asks for the memory of `count` more pictures.
-pub fn room_for(count: usize, size: Size) -> Result<(), Diagnostic> {
+/// Fails unless there is memory for `count` more pictures of this size.
+pub fn check_memory(count: usize, size: Size) -> Result<(), Diagnostic> {
     memory::check_client(size.bytes().saturating_mul(count), 0).map_err(|_| {
         let reason =
             format!("there is not enough memory for a {size} picture; pass a smaller --size");
@@ -61,24 +58,19 @@ pub fn room_for(count: usize, size: Size) -> Result<(), Diagnostic> {
     })
 }
 
-/// Unlike the daemon, this lets the document choose the size and read its files.
-fn draw_gsk(source: &Source, options: &Options, report: Report<'_>) -> Result<Bitmap, Diagnostic> {
+/// Unlike the daemon, this lets the drawing choose the size.
+fn rasterize(drawing: Drawing, options: &Options) -> Result<Bitmap, Diagnostic> {
     let refuse = |reason: String| Diagnostic::error(Position::START, reason);
-    let document = ctxd_gsk::compile(
-        &source.bytes,
-        &options.fonts,
-        Some(&|path: &Path| source.read_beside(path)),
-    )?;
-    document.diagnostics.iter().for_each(report);
     let own_size =
-        || Size::new(document.size.width.max(1), document.size.height.max(1)).within_limit();
+        || Size::new(drawing.size.width.max(1), drawing.size.height.max(1)).within_limit();
     let size = options
         .size
         .map_or_else(own_size, Ok)
         .map_err(|why| refuse(format!("{why}; pass --size to scale it")))?;
 
-    room_for(1, size)?;
-    let (scene, mut canvas) = (client::fit(document, size), Renderer::canvas(size));
+    check_memory(1, size)?;
+    let scene = drawing.fit(size);
+    let mut canvas = Renderer::canvas(size);
     let mut renderer = Renderer::new(Workers::new(default_threads()));
     renderer
         .draw(&scene, Start::Transparent, &Damage::all(size), &mut canvas)
@@ -90,9 +82,10 @@ fn draw_gsk(source: &Source, options: &Options, report: Report<'_>) -> Result<Bi
     Ok(canvas)
 }
 
-fn replay(stream: &[&[u8]], options: Options, report: Report<'_>) -> Result<Drawn, Diagnostic> {
+/// Feeds `stream` to a client, and takes the last frame that it shows.
+fn replay(stream: &[u8], options: Options, report: Report<'_>) -> Result<Drawn, Diagnostic> {
     let size = options.size.unwrap_or(DEFAULT_SIZE);
-    room_for(2, size)?;
+    check_memory(2, size)?;
     let screen = Screen::new(
         size,
         options.background.unwrap_or(DEFAULT_BACKGROUND),
@@ -106,39 +99,41 @@ fn replay(stream: &[&[u8]], options: Options, report: Report<'_>) -> Result<Draw
     let surface = screen.surface(size.area(), drop);
     let now = Instant::now();
     let host =
-        LastFrame { surface, report, wipes: Vec::new(), has_shown: false, was_refused: false };
+        LastFrameHost { surface, report, clears: Vec::new(), has_shown: false, was_refused: false };
     let mut client = Client::new(settings, host, now);
-    stream.iter().for_each(|bytes| client.feed(bytes, now));
+    client.feed(stream, now);
     client.finish(now);
-    let LastFrame { has_shown, was_refused, .. } = *client.host();
-    let picture =
-        (has_shown || !was_refused).then(|| room_for(1, size).map(|()| screen.hub().screenshot()));
-    // Or the surface would leave its picture in a backdrop, which is one more.
+    let LastFrameHost { has_shown, was_refused, .. } = *client.host();
+    let picture = (has_shown || !was_refused)
+        .then(|| check_memory(1, size).map(|()| screen.hub().screenshot()));
+    // Otherwise dropping the surface would copy its picture into a backdrop, which takes memory.
     screen.clear();
     Ok(Drawn { picture: picture.transpose()?, was_refused })
 }
 
-struct LastFrame<'a> {
+/// A host that keeps the last picture that was not empty.
+struct LastFrameHost<'a> {
     surface: Surface,
     report: Report<'a>,
-    /// Held until more is drawn, since a program that tidies up as it ends has still had a last frame.
-    wipes: Vec<Update>,
+    /// Updates that empty the picture. They wait for more drawing, because many programs clear the
+    /// screen as they exit.
+    clears: Vec<Update>,
     has_shown: bool,
     was_refused: bool,
 }
 
-impl Host for LastFrame<'_> {
-    fn show(&mut self, update: Update) -> Result<(), String> {
+impl Host for LastFrameHost<'_> {
+    fn show(&mut self, update: Update) -> Result<(), DrawError> {
         if matches!(&update, Update::Hide)
             || matches!(&update, Update::Restart(scene) if scene.bounds().is_empty())
         {
-            self.wipes.push(update);
+            self.clears.push(update);
             return Ok(());
         }
         let shown =
-            self.wipes.drain(..).chain([update]).try_for_each(|update| self.surface.show(update));
+            self.clears.drain(..).chain([update]).try_for_each(|update| self.surface.show(update));
         self.has_shown |= shown.is_ok();
-        shown.map_err(|error| error.to_string())
+        shown
     }
 
     fn report(&mut self, diagnostic: &Diagnostic) {

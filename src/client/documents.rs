@@ -1,4 +1,4 @@
-//! GSK documents, and GGUIML interfaces with their styles.
+//! Shows a client's documents, and keeps its interface and style sheets.
 
 use std::time::Instant;
 
@@ -7,20 +7,31 @@ use ctxd_input::Input;
 use ctxd_lang::Diagnostic;
 use ctxd_pixels::Size;
 use ctxd_protocol::escape::Envelope;
-use ctxd_scene::{Node, Transform, Update};
+use ctxd_scene::{Node, Update};
 use ctxd_style::{Cascade, Origin, Sheet};
 use ctxd_text::Fonts;
 
 use super::output::{Host, Output};
 use super::{Settings, Theme};
+use crate::language::{self, Content, DocumentReader, Environment, Loaded};
+
+/// Why a value was not set.
+#[derive(Debug, thiserror::Error)]
+pub enum SetError {
+    #[error("the `set` envelope takes NAME=VALUE")]
+    NoAssignment,
+    #[error("there is no GGUIML interface to set a value of; send one first")]
+    NoInterface,
+    #[error("{0}")]
+    Argument(String),
+    #[error("{}", .0.message)]
+    Binding(Diagnostic),
+}
 
 pub(super) struct Documents {
     canvas: Size,
     fonts: Fonts,
-    host_sheet: Option<Sheet>,
-    theme: Option<Theme>,
-    /// Sheets and bindings outlive any one interface. Most clients need none.
-    cascade: Option<Cascade>,
+    styles: Styles,
     interface: Option<Interface>,
     /// The hash of the interface's picture on show.
     shown: Option<u64>,
@@ -29,14 +40,14 @@ pub(super) struct Documents {
 
 impl Documents {
     pub fn new(settings: &Settings, now: Instant) -> Self {
-        let (canvas, fonts, host_sheet) =
-            (settings.canvas, settings.fonts.clone(), settings.style.clone());
         Self {
-            canvas,
-            fonts,
-            host_sheet,
-            theme: settings.theme,
-            cascade: None,
+            canvas: settings.canvas,
+            fonts: settings.fonts.clone(),
+            styles: Styles {
+                host_sheet: settings.style.clone(),
+                theme: settings.theme,
+                cascade: None,
+            },
             interface: None,
             shown: None,
             started: now,
@@ -48,29 +59,62 @@ impl Documents {
     }
 
     pub fn drop_interface(&mut self) {
-        (self.interface, self.shown) = (None, None);
+        self.interface = None;
+        self.shown = None;
     }
 
     pub fn deadline(&self) -> Option<Instant> {
         self.started.checked_add(self.interface.as_ref()?.deadline()?)
     }
 
-    pub fn take(&mut self, kind: Envelope, payload: &[u8], output: &mut Output<impl Host>) {
-        let payload = &ctxd_lang::decode(payload);
-        let taken = match kind {
-            Envelope::Gsk => self.show_gsk(payload, output),
-            Envelope::Guil => return self.show_interface(payload, output),
-            Envelope::Istf => self.restyle(payload, output),
-            _ => {
-                let assignment = String::from_utf8_lossy(payload);
-                let set = match assignment.split_once('=') {
-                    Some((name, value)) => self.set(name.trim(), value, output),
-                    None => Err("the `set` envelope takes NAME=VALUE".to_owned()),
-                };
-                return set.unwrap_or_else(|reason| output.refuse_stream(reason));
+    /// Acts on an envelope that holds a document, a style sheet or an assignment.
+    pub fn take_envelope(
+        &mut self,
+        kind: Envelope,
+        payload: &[u8],
+        output: &mut Output<impl Host>,
+    ) {
+        if let Some(reader) = language::reader_for(kind) {
+            self.show(reader, payload, output);
+        } else if kind == Envelope::Istf {
+            if let Err(refusal) = self.restyle(payload, output) {
+                output.refuse(&refusal);
             }
-        };
-        taken.unwrap_or_else(|refusal| output.refuse(&refusal));
+        } else if kind == Envelope::Set
+            && let Err(error) = self.assign(payload, output)
+        {
+            output.refuse_stream(error.to_string());
+        }
+    }
+
+    /// Replaces the picture with a document. If that is refused, the picture stays.
+    pub fn show(
+        &mut self,
+        reader: DocumentReader,
+        document: &[u8],
+        output: &mut Output<impl Host>,
+    ) {
+        let cascade = &mut || self.styles.cascade().clone();
+        let environment = Environment { canvas: self.canvas, fonts: &self.fonts, cascade };
+        let Loaded { content, mut diagnostics } = (reader.load)(document, environment);
+        if content.is_none()
+            && let Some(first) = diagnostics.iter().position(Diagnostic::is_error)
+        {
+            output.refuse(&diagnostics.remove(first));
+        }
+        diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
+        match content {
+            Some(Content::Picture(scene)) => self.show_picture(scene, output),
+            Some(Content::Interface(interface)) => self.show_interface(*interface, output),
+            None => {}
+        }
+    }
+
+    fn assign(&mut self, payload: &[u8], output: &mut Output<impl Host>) -> Result<(), SetError> {
+        let payload = ctxd_lang::decode(payload);
+        let assignment = String::from_utf8_lossy(&payload);
+        let (name, value) = assignment.split_once('=').ok_or(SetError::NoAssignment)?;
+        self.set(name.trim(), value, output)
     }
 
     /// Sets `ELEMENT.ARGUMENT`, or the style binding of a bare name.
@@ -79,12 +123,12 @@ impl Documents {
         name: &str,
         value: &str,
         output: &mut Output<impl Host>,
-    ) -> Result<(), String> {
+    ) -> Result<(), SetError> {
         if name.contains('.') {
-            let absent = "there is no GGUIML interface to set a value of; send one first";
-            return self.interface.as_mut().ok_or(absent)?.set(name, value);
+            let interface = self.interface.as_mut().ok_or(SetError::NoInterface)?;
+            return interface.set(name, value).map_err(SetError::Argument);
         }
-        let warnings = self.cascade().bind(name, value).map_err(|error| error.message)?;
+        let warnings = self.styles.cascade().bind(name, value).map_err(SetError::Binding)?;
         warnings.iter().for_each(|warning| output.report(warning));
         if let Some(interface) = &mut self.interface {
             // The same change has just been accepted and reported on.
@@ -93,7 +137,7 @@ impl Documents {
         Ok(())
     }
 
-    /// Says whether an interface took the input.
+    /// Returns whether an interface took the input.
     pub fn input(&mut self, input: &Input, output: &mut Output<impl Host>) -> bool {
         let Some(interface) = &mut self.interface else { return false };
         let event = interface.input(input, output.now - self.started);
@@ -108,48 +152,34 @@ impl Documents {
     pub fn show_changes(&mut self, output: &mut Output<impl Host>) {
         let Some(interface) = &mut self.interface else { return };
         let scene = interface.scene(output.now - self.started);
-        interface.take_refusal().inspect(|refusal| output.refuse(refusal));
+        if let Some(refusal) = interface.take_refusal() {
+            output.refuse(&refusal);
+        }
         if self.shown.replace(scene.hash()) != Some(scene.hash()) {
             output.show(Update::Replace(scene));
         }
     }
 
-    fn show_gsk(
-        &mut self,
-        document: &[u8],
-        output: &mut Output<impl Host>,
-    ) -> Result<(), Diagnostic> {
-        let compiled = ctxd_gsk::compile(document, &self.fonts, None)?;
-        compiled.diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
-        if output.show(Update::Replace(fit(compiled, self.canvas))) {
+    fn show_picture(&mut self, scene: Node, output: &mut Output<impl Host>) {
+        if output.show(Update::Replace(scene)) {
             self.drop_interface();
         }
-        Ok(())
     }
 
-    fn show_interface(&mut self, document: &[u8], output: &mut Output<impl Host>) {
-        let cascade = self.cascade().clone();
-        let (interface, mut diagnostics) =
-            Interface::new(document, self.canvas, &self.fonts, cascade);
-        let refusal =
-            diagnostics.iter().position(Diagnostic::is_error).filter(|_| interface.is_none());
-        let refusal = refusal.map(|first| diagnostics.remove(first));
-        refusal.iter().for_each(|refusal| output.refuse(refusal));
-        diagnostics.iter().for_each(|diagnostic| output.report(diagnostic));
-        if let Some(mut interface) = interface {
-            let scene = interface.scene(output.now - self.started);
-            let shown = Some(scene.hash());
-            if let Some(refusal) = interface.take_refusal() {
-                output.refuse(&refusal);
-            } else if output.show(Update::Replace(scene)) {
-                (self.interface, self.shown) = (Some(interface), shown);
-            }
+    fn show_interface(&mut self, mut interface: Interface, output: &mut Output<impl Host>) {
+        let scene = interface.scene(output.now - self.started);
+        let hash = scene.hash();
+        if let Some(refusal) = interface.take_refusal() {
+            output.refuse(&refusal);
+        } else if output.show(Update::Replace(scene)) {
+            self.interface = Some(interface);
+            self.shown = Some(hash);
         }
     }
 
     fn restyle(&mut self, text: &[u8], output: &mut Output<impl Host>) -> Result<(), Diagnostic> {
-        let sheet = Sheet::parse(ctxd_lang::utf8(text)?)?;
-        for diagnostic in self.cascade().set_sheet(Origin::Client, sheet.clone()) {
+        let sheet = Sheet::parse(ctxd_lang::utf8(&ctxd_lang::decode(text))?)?;
+        for diagnostic in self.styles.cascade().set_sheet(Origin::Client, sheet.clone()) {
             if diagnostic.is_error() {
                 return Err(diagnostic);
             }
@@ -160,7 +190,17 @@ impl Documents {
         }
         Ok(())
     }
+}
 
+/// A client's style sheets and bindings, which outlive any one interface.
+struct Styles {
+    host_sheet: Option<Sheet>,
+    theme: Option<Theme>,
+    /// Built on first use, since most clients need none.
+    cascade: Option<Cascade>,
+}
+
+impl Styles {
     fn cascade(&mut self) -> &mut Cascade {
         self.cascade.get_or_insert_with(|| {
             let mut cascade = ctxd_gguiml::themed();
@@ -173,19 +213,4 @@ impl Documents {
             cascade
         })
     }
-}
-
-/// Whether a document that has paused may have ended.
-pub(super) fn could_be_whole(kind: Envelope, document: &[u8]) -> bool {
-    kind != Envelope::Gsk || ctxd_gsk::is_complete(document)
-}
-
-/// A GSK document at the top left of a canvas, scaled down if it is too large.
-pub fn fit(document: ctxd_gsk::Compiled, canvas: Size) -> Node {
-    let share = |room: u32, needed: u32| room as f32 / needed.max(room) as f32;
-    let scale =
-        share(canvas.width, document.size.width).min(share(canvas.height, document.size.height));
-    let placement = Transform::from_scale(scale, scale)
-        .pre_translate(-document.bounds.left, -document.bounds.top);
-    document.scene.transformed(placement)
 }

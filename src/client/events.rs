@@ -36,13 +36,13 @@ const KEYS: [(&str, &str); 27] = [
 ];
 
 #[derive(Default)]
-pub(super) struct Events {
-    /// Whose event lines the client has asked for.
+pub(super) struct EventEncoder {
+    /// The dialect in which the client has asked for event lines; `None` while they are off.
     pub dialect: Option<Dialect>,
     pressed: bool,
 }
 
-impl Events {
+impl EventEncoder {
     pub fn encode(&mut self, input: &Input) -> Option<String> {
         match (input, self.dialect) {
             (Input::Key(name), None) => terminal_bytes(name),
@@ -92,7 +92,8 @@ fn terminal_bytes(mut name: &str) -> Option<String> {
 /// The event lines for what was typed on a terminal. Sequences that name no key are dropped.
 pub fn typed_as_events(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(bytes);
-    let (mut rest, mut lines) = (&*text, String::new());
+    let mut rest = &*text;
+    let mut lines = String::new();
     while let Some(first) = rest.chars().next() {
         let length = match rest.as_bytes() {
             [0x1b, b'[' | b'O', tail @ ..] => tail

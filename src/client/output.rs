@@ -7,17 +7,19 @@ use ctxd_limits::rate::RateCounter;
 use ctxd_protocol::event::Event;
 use ctxd_scene::{Node, Update};
 
-use super::Line;
+use super::Medium;
+use crate::screen::DrawError;
 
 /// How a `message` line begins if what the client sent was not shown.
 pub const REFUSED: &str = "refused: ";
 const MAX_DIAGNOSTICS_PER_SECOND: u32 = 20;
 
-/// What a client acts on.
+/// Where a client's pictures, diagnostics and replies go.
 pub trait Host {
-    /// Returns once the update shows, or says why the last picture stays.
-    fn show(&mut self, update: Update) -> Result<(), String>;
+    /// Returns once the update is in the framebuffer. After an error the last picture stays.
+    fn show(&mut self, update: Update) -> Result<(), DrawError>;
 
+    /// Reports an error or warning that did not stop the picture.
     fn report(&mut self, diagnostic: &Diagnostic);
 
     /// Reports why a frame, a document or the whole stream was not shown.
@@ -28,7 +30,7 @@ pub trait Host {
     /// Sends bytes to the client, in one piece.
     fn reply(&mut self, _bytes: &[u8]) {}
 
-    /// Passes on terminal text, which holds nothing that could act on a terminal.
+    /// Passes on terminal text, from which escape sequences and controls have been removed.
     fn print(&mut self, _text: &str) {}
 }
 
@@ -36,10 +38,10 @@ pub(super) struct Output<H> {
     pub host: H,
     pub now: Instant,
     pub sends_diagnostics: bool,
-    line: Line,
+    medium: Medium,
     shown: Shown,
     /// Clients clear and then draw. The clearing waits for the drawing, so that nothing flickers.
-    wipe: Option<Wipe>,
+    clear: Option<Clear>,
     diagnostics: RateCounter,
 }
 
@@ -51,65 +53,66 @@ enum Shown {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Wipe {
+enum Clear {
     Picture,
     Surface,
 }
 
 impl<H: Host> Output<H> {
-    pub fn new(host: H, line: Line, now: Instant) -> Self {
-        let (shown, wipe) = (Shown::Nothing, None);
+    pub fn new(host: H, medium: Medium, now: Instant) -> Self {
         Self {
             host,
             now,
             sends_diagnostics: false,
-            line,
-            shown,
-            wipe,
+            medium,
+            shown: Shown::Nothing,
+            clear: None,
             diagnostics: RateCounter::new(now),
         }
     }
 
     /// Empties the picture, or takes the whole surface away.
-    pub fn wipe(&mut self, surface: bool) {
+    pub fn clear(&mut self, surface: bool) {
         if self.shown != Shown::Nothing {
-            self.wipe = self.wipe.max(Some(if surface { Wipe::Surface } else { Wipe::Picture }));
+            self.clear =
+                self.clear.max(Some(if surface { Clear::Surface } else { Clear::Picture }));
         }
     }
 
-    /// What was taken for drawing has turned out to be terminal text.
+    /// Removes drawing outside any frame, because it has turned out to be terminal text.
     pub fn drop_unframed(&mut self) {
         if self.shown == Shown::Unframed {
-            self.wipe(true);
+            self.clear(true);
         }
     }
 
-    /// Carries out a wipe that no drawing has followed.
-    pub fn settle(&mut self) {
-        match self.wipe.take() {
-            Some(Wipe::Picture) => drop(self.show(Update::Restart(Node::empty()))),
-            Some(Wipe::Surface) => drop(self.show(Update::Hide)),
+    /// Carries out a pending clear that no drawing has followed.
+    pub fn flush_clear(&mut self) {
+        match self.clear.take() {
+            Some(Clear::Picture) => drop(self.show(Update::Restart(Node::empty()))),
+            Some(Clear::Surface) => drop(self.show(Update::Hide)),
             None => {}
         }
     }
 
+    /// Whether showing `update` would remove the present picture.
     pub fn would_replace(&self, update: &Update) -> bool {
-        self.wipe.is_some() || !matches!(update, Update::Over(_))
+        self.clear.is_some() || !matches!(update, Update::Over(_))
     }
 
-    /// Says whether the update shows.
+    /// Returns whether the update was shown.
     pub fn show(&mut self, update: Update) -> bool {
         self.show_from(Position::START, update)
     }
 
     /// [`Self::show`], for an update that has a place in the stream.
     pub fn show_from(&mut self, position: Position, update: Update) -> bool {
-        let update = match (self.wipe, update) {
-            (Some(Wipe::Surface), update @ Update::Over(_)) => {
-                self.settle();
+        let update = match (self.clear, update) {
+            (Some(Clear::Surface), update @ Update::Over(_)) => {
+                self.flush_clear();
                 update
             }
-            (Some(Wipe::Picture), Update::Over(scene)) => Update::Restart(scene),
+            (Some(Clear::Picture), Update::Over(scene)) => Update::Restart(scene),
             (_, update) => update,
         };
         let shown = match update {
@@ -119,15 +122,18 @@ impl<H: Host> Output<H> {
         };
         let result = self.host.show(update);
         match &result {
-            Ok(()) => (self.shown, self.wipe) = (shown, None),
-            Err(reason) => self.refuse(&Diagnostic::error(position, reason)),
+            Ok(()) => {
+                self.shown = shown;
+                self.clear = None;
+            }
+            Err(reason) => self.refuse(&Diagnostic::error(position, reason.to_string())),
         }
         result.is_ok()
     }
 
     pub fn report(&mut self, diagnostic: &Diagnostic) {
-        if self.has_allowance(diagnostic.position) {
-            self.pass_on(diagnostic);
+        if self.is_within_rate(diagnostic.position) {
+            self.emit(diagnostic);
         }
     }
 
@@ -135,12 +141,13 @@ impl<H: Host> Output<H> {
         self.report(&Diagnostic::warning(Position::START, message));
     }
 
-    /// A client on a terminal would take a line that it did not ask for as typing.
+    /// Reports why something was not shown. Only a socket is told without having asked, because a
+    /// program on a terminal would read the line as typed input.
     pub fn refuse(&mut self, diagnostic: &Diagnostic) {
-        if self.sends_diagnostics || self.line == Line::Socket {
+        if self.sends_diagnostics || self.medium == Medium::Socket {
             self.message(&format!("{REFUSED}{}", diagnostic.with_file()));
         }
-        if self.has_allowance(diagnostic.position) {
+        if self.is_within_rate(diagnostic.position) {
             self.host.refuse(diagnostic);
         }
     }
@@ -150,7 +157,7 @@ impl<H: Host> Output<H> {
         self.refuse(&Diagnostic::error(Position::START, reason));
     }
 
-    fn pass_on(&mut self, diagnostic: &Diagnostic) {
+    fn emit(&mut self, diagnostic: &Diagnostic) {
         self.host.report(diagnostic);
         if self.sends_diagnostics {
             self.message(&diagnostic.with_file());
@@ -161,8 +168,8 @@ impl<H: Host> Output<H> {
         self.host.reply(Event::Message(text).to_string().as_bytes());
     }
 
-    fn has_allowance(&mut self, position: Position) -> bool {
-        if self.line == Line::File {
+    fn is_within_rate(&mut self, position: Position) -> bool {
+        if self.medium == Medium::File {
             return true;
         }
         let count = self.diagnostics.count(self.now);
@@ -170,7 +177,7 @@ impl<H: Host> Output<H> {
             let message = format!(
                 "over {MAX_DIAGNOSTICS_PER_SECOND} diagnostics a second; `ctxd check` lists them all"
             );
-            self.pass_on(&Diagnostic::warning(position, message));
+            self.emit(&Diagnostic::warning(position, message));
         }
         count <= MAX_DIAGNOSTICS_PER_SECOND
     }

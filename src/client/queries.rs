@@ -7,7 +7,7 @@ use super::Settings;
 pub(super) fn answer(question: Control, Settings { canvas, cell, .. }: &Settings) -> String {
     match question {
         Control::AskStatus => ACKNOWLEDGEMENT.into(),
-        // Pictures are tied to the canvas and not to a cursor, so it never leaves home.
+        // Pictures are tied to the canvas and not to a cursor, so the cursor is always at the top left.
         Control::AskCursor => "\x1b[1;1R".into(),
         Control::AskTerminal => "\x1b[?62c".into(),
         Control::AskMode(mode) => {

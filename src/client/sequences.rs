@@ -2,9 +2,9 @@
 
 use ctxd_protocol::escape::{Control, Envelope, Token};
 
-use super::admission::MAX_TOKEN_ENVELOPE_BYTES;
-use super::gather::Gathered;
-use super::{Client, Host, Mode, Text, queries};
+use super::auth::MAX_TOKEN_ENVELOPE_BYTES;
+use super::document_buffer::DocumentBuffer;
+use super::{Client, Host, Mode, TextMode, queries};
 
 impl<H: Host> Client<H> {
     pub(super) fn take_sequence(&mut self, token: Token<'_>) {
@@ -12,13 +12,15 @@ impl<H: Host> Client<H> {
             Token::Control(control) => self.control(control),
             Token::Open(kind) => self.open_envelope(kind),
             Token::Payload(bytes) => {
-                if let Some((_, gathered)) = &mut self.envelope {
-                    gathered.extend(bytes, &mut self.output);
+                if let Some((_, buffer)) = &mut self.envelope {
+                    buffer.extend(bytes, &mut self.output);
                 }
             }
             Token::Close => {
-                if let Some((kind, gathered)) = self.envelope.take() {
-                    gathered.bytes().into_iter().for_each(|payload| self.deliver(kind, payload));
+                if let Some((kind, buffer)) = self.envelope.take()
+                    && let Some(payload) = buffer.bytes()
+                {
+                    self.deliver(kind, payload);
                 }
             }
             Token::Abandon => {
@@ -36,8 +38,8 @@ impl<H: Host> Client<H> {
         if self.is_closed() {
             return;
         }
-        if !self.admitted {
-            return self.turn_away();
+        if !self.is_authenticated {
+            return self.reject_unauthenticated();
         }
         match control {
             Control::Enter(dialect) => {
@@ -46,7 +48,8 @@ impl<H: Host> Client<H> {
                     self.output.drop_unframed();
                 }
                 self.interpreter.enter(dialect);
-                (self.text, self.has_entered) = (Text::Ctx, true);
+                self.text = TextMode::Ctx;
+                self.has_entered = true;
             }
             Control::Reset => self.interpreter.reset_parser(),
             Control::EventsOn(dialect) => self.events.dialect = Some(dialect),
@@ -57,7 +60,7 @@ impl<H: Host> Client<H> {
                     self.interpreter.discard();
                 }
                 self.documents.drop_interface();
-                self.output.wipe(leaves);
+                self.output.clear(leaves);
             }
             question => {
                 if question == Control::AskStatus {
@@ -73,10 +76,11 @@ impl<H: Host> Client<H> {
         self.end_text();
         match kind {
             Some(Envelope::Auth) => {
-                self.envelope = Some((Envelope::Auth, Gathered::up_to(MAX_TOKEN_ENVELOPE_BYTES)))
+                self.envelope =
+                    Some((Envelope::Auth, DocumentBuffer::up_to(MAX_TOKEN_ENVELOPE_BYTES)))
             }
-            _ if !self.admitted => self.turn_away(),
-            Some(kind) => self.envelope = Some((kind, Gathered::document())),
+            _ if !self.is_authenticated => self.reject_unauthenticated(),
+            Some(kind) => self.envelope = Some((kind, DocumentBuffer::document())),
             None => {
                 let kinds: Vec<_> = Envelope::ALL.iter().map(|kind| kind.name()).collect();
                 self.output.warn(format!(
@@ -97,7 +101,7 @@ impl<H: Host> Client<H> {
             }
             _ => {
                 self.show_unframed();
-                self.documents.take(kind, payload, &mut self.output);
+                self.documents.take_envelope(kind, payload, &mut self.output);
             }
         }
     }

@@ -7,11 +7,12 @@ use ctxd_text::Fonts;
 
 pub const DEFAULT_CELL: Size = Size::new(10, 20);
 
+/// Which parts of a stream are ctx.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     /// Raw until the first enter sequence, and then terminal. The stream may also be a document.
     Auto,
-    /// All is ctx.
+    /// Everything is ctx.
     Raw,
     /// Only what lies between an enter sequence and `done` is ctx.
     Terminal,
@@ -28,19 +29,22 @@ pub enum Theme {
 impl Theme {
     /// The name and value of the style binding that chooses it.
     pub fn binding(self) -> (&'static str, &'static str) {
-        ("color-scheme", if self == Self::Light { "light" } else { "dark" })
+        match self {
+            Self::Dark => ("color-scheme", "dark"),
+            Self::Light => ("color-scheme", "light"),
+        }
     }
 }
 
 /// What carries the bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Line {
-    /// A browser may find it, and ctxd can hang up.
+pub enum Medium {
+    /// A browser may connect to it by mistake, and ctxd can close it.
     Socket,
     Pty,
-    /// It has noise, and is joined at any byte.
+    /// It may carry noise, and reading may start at any byte.
     Uart,
-    /// The user's own: its language is known, and every diagnostic is wanted.
+    /// A file that the user named: its language is known, and diagnostics are not rate-limited.
     File,
 }
 
@@ -49,8 +53,8 @@ pub struct Settings {
     pub canvas: Size,
     pub cell: Size,
     pub mode: Mode,
-    pub line: Line,
-    /// `None` follows the stream.
+    pub medium: Medium,
+    /// `None` detects it from the stream.
     pub dialect: Option<Dialect>,
     pub token: Option<Vec<u8>>,
     pub fonts: Fonts,
@@ -65,7 +69,7 @@ impl Settings {
             canvas,
             cell,
             mode: Mode::Auto,
-            line: Line::File,
+            medium: Medium::File,
             dialect: None,
             token: None,
             fonts,

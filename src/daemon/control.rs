@@ -169,7 +169,7 @@ impl Control {
         for outcome in self.sessions.set(name, value) {
             match outcome.await {
                 Ok(Ok(true)) => result = Ok(()),
-                Ok(Err(reason)) if result.is_err() => result = Err(reason),
+                Ok(Err(reason)) if result.is_err() => result = Err(reason.to_string()),
                 _ => {}
             }
         }

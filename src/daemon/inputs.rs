@@ -12,7 +12,7 @@ use super::session::{Profile, connector};
 use super::sessions::Sessions;
 use super::systemd::Activated;
 use super::welcome::Endpoint;
-use crate::client::{Line, Mode, Settings, typed_as_events};
+use crate::client::{Medium, Mode, Settings, typed_as_events};
 use crate::spec::{self, InputOptions};
 use crate::transport::child::Child;
 use crate::transport::pty::Pty;
@@ -63,7 +63,7 @@ impl Inputs {
     /// Opens the pty, if there is one, and starts its command, if there is one.
     pub fn open_pty(&mut self, config: &Config) -> Result<Option<Child>> {
         let Some(options) = &config.pty else { return Ok(None) };
-        let mut profile = self.profile(options, Line::Pty)?;
+        let mut profile = self.profile(options, Medium::Pty)?;
         let pty = Pty::open(profile.settings.canvas, profile.settings.cell)
             .context("cannot open a pty")?;
         let command = config.command.split_first();
@@ -114,7 +114,7 @@ impl Inputs {
     fn serve_tcp(&mut self, listener: TcpListener, options: &InputOptions) -> Result<()> {
         let (address, connect) = (
             listener.local_addr()?,
-            connector(&self.sessions, self.profile(options, Line::Socket)?),
+            connector(&self.sessions, self.profile(options, Medium::Socket)?),
         );
         info!("listening on {address}");
         self.endpoints.push(Endpoint::Tcp(address));
@@ -145,7 +145,7 @@ impl Inputs {
     }
 
     fn serve_unix(&mut self, listener: UnixListener, options: &InputOptions) -> Result<()> {
-        let connect = connector(&self.sessions, self.profile(options, Line::Socket)?);
+        let connect = connector(&self.sessions, self.profile(options, Medium::Socket)?);
         if let Some(path) = listener.local_addr()?.as_pathname() {
             info!("listening on {}", path.display());
             self.endpoints.push(Endpoint::Socket(path.to_owned()));
@@ -155,7 +155,7 @@ impl Inputs {
     }
 
     fn serial(&mut self, spec: &spec::Serial) -> Result<()> {
-        let profile = self.profile(&spec.options, Line::Uart)?;
+        let profile = self.profile(&spec.options, Medium::Uart)?;
         let port = serial::Port {
             path: spec.path.clone(),
             baud: spec.baud,
@@ -166,7 +166,7 @@ impl Inputs {
         Ok(())
     }
 
-    fn profile(&self, options: &InputOptions, line: Line) -> Result<Profile> {
+    fn profile(&self, options: &InputOptions, medium: Medium) -> Result<Profile> {
         let screen = self.sessions.screen().size();
         let region = options.region.unwrap_or(screen.area());
         ensure!(
@@ -181,7 +181,7 @@ impl Inputs {
         let settings = Settings {
             canvas: region.size(),
             mode: options.mode.unwrap_or(Mode::Auto),
-            line,
+            medium,
             dialect: options.dialect,
             token: options.access.token()?,
             ..self.defaults.clone()

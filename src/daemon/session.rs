@@ -17,8 +17,8 @@ use ctxd_scene::Update;
 use tracing::{debug, warn};
 
 use super::sessions::{Message, Registration, Sessions};
-use crate::client::{Client, Host, Line, REFUSED, Settings};
-use crate::screen::Surface;
+use crate::client::{Client, Host, Medium, REFUSED, Settings};
+use crate::screen::{DrawError, Surface};
 use crate::transport::{Connect, Ending, Inbound, Link, Outbox, Typing};
 
 /// Input for a client that is this far behind is dropped.
@@ -90,7 +90,7 @@ fn run(
             None => messages.recv().ok(),
         };
         ended = matches!(message, Some(Message::Inbound(Inbound::End(_))));
-        let (now, was_admitted) = (Instant::now(), client.is_admitted());
+        let (now, was_admitted) = (Instant::now(), client.is_authenticated());
         let step = || match message {
             Some(Message::Inbound(Inbound::Bytes(chunk))) => {
                 client.host().status.bytes += chunk.bytes.len() as u64;
@@ -107,14 +107,14 @@ fn run(
             }
             Some(Message::GiveWay(leaving)) => {
                 awaited = Some(leaving);
-                client.give_way();
+                client.close_unauthenticated();
             }
             None => client.wake(now),
         };
         if catch_unwind(AssertUnwindSafe(step)).is_err() {
             client.recover();
         }
-        if !was_admitted && client.is_admitted() {
+        if !was_admitted && client.is_authenticated() {
             client.host().registration.admit();
         }
         let (draws, wants_events, session) =
@@ -156,7 +156,8 @@ impl Session {
         let (id, region) = (surface.id(), profile.region.to_string());
         let status =
             ClientStatus { id, name, region, frames: 0, bytes: 0, diagnostics: Vec::new() };
-        let is_stranger = profile.settings.token.is_some() && profile.settings.line == Line::Socket;
+        let is_stranger =
+            profile.settings.token.is_some() && profile.settings.medium == Medium::Socket;
         let registration = sessions.register(status.clone(), mailbox, is_stranger, outbox);
         Self {
             surface,
@@ -177,9 +178,9 @@ impl Session {
 }
 
 impl Host for Session {
-    fn show(&mut self, update: Update) -> Result<(), String> {
+    fn show(&mut self, update: Update) -> Result<(), DrawError> {
         let is_frame = !matches!(update, Update::Hide);
-        self.surface.show(update).map_err(|error| error.to_string())?;
+        self.surface.show(update)?;
         self.status.frames += u64::from(is_frame);
         Ok(())
     }

@@ -24,7 +24,7 @@ const TIME_TO_GIVE_WAY: Duration = Duration::from_millis(100);
 const MAX_LOGGED_PER_SECOND: u32 = 100;
 
 /// `Ok(false)` if the client shows no interface.
-pub type SetOutcome = Result<bool, String>;
+pub type SetOutcome = Result<bool, crate::client::SetError>;
 
 pub enum Message {
     Inbound(Inbound),

@@ -3,15 +3,16 @@
 /// The scanner has taken out every sequence that begins with ESC. This takes out the other controls,
 /// and bytes that are not UTF-8, which some terminals read as controls.
 #[derive(Default)]
-pub(super) struct TerminalText {
+pub(super) struct TerminalFilter {
     /// The start of a character whose end is still to come.
     partial: Vec<u8>,
 }
 
-impl TerminalText {
+impl TerminalFilter {
     pub fn filter(&mut self, more: &[u8]) -> String {
         let bytes = [&std::mem::take(&mut self.partial), more].concat();
-        let (mut text, mut chunks) = (String::new(), bytes.utf8_chunks().peekable());
+        let mut text = String::new();
+        let mut chunks = bytes.utf8_chunks().peekable();
         while let Some(chunk) = chunks.next() {
             text.extend(
                 chunk

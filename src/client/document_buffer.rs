@@ -5,42 +5,42 @@ use ctxd_limits::memory::{Pool, Share};
 use super::output::{Host, Output};
 
 pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
-static ARRIVING: Pool = Pool::new(2 * MAX_DOCUMENT_BYTES);
-/// This much needs no share of the pool, so that other clients cannot keep a small document out.
-const ALWAYS_ALLOWED: usize = 256 << 10;
+static POOL: Pool = Pool::new(2 * MAX_DOCUMENT_BYTES);
+/// This many bytes need no share of the pool, so that other clients cannot keep a small document out.
+const UNPOOLED_BYTES: usize = 256 << 10;
 
-pub(super) struct Gathered {
+pub(super) struct DocumentBuffer {
     /// `None` once it has been refused.
-    kept: Option<(Vec<u8>, Share)>,
+    contents: Option<(Vec<u8>, Share)>,
     limit: usize,
 }
 
-impl Gathered {
+impl DocumentBuffer {
     pub fn document() -> Self {
         Self::up_to(MAX_DOCUMENT_BYTES)
     }
 
     pub fn up_to(limit: usize) -> Self {
-        Self { kept: Some((Vec::new(), ARRIVING.share())), limit }
+        Self { contents: Some((Vec::new(), POOL.share())), limit }
     }
 
     pub fn extend(&mut self, more: &[u8], output: &mut Output<impl Host>) {
-        let Some((bytes, share)) = &mut self.kept else { return };
+        let Some((bytes, share)) = &mut self.contents else { return };
         let length = bytes.len() + more.len();
         let capacity = length.next_power_of_two().min(self.limit);
         let reason = if length > self.limit {
             format!("this document or envelope may have at most {} bytes", self.limit)
-        } else if !share.resize(capacity.saturating_sub(ALWAYS_ALLOWED)) {
+        } else if !share.resize(capacity.saturating_sub(UNPOOLED_BYTES)) {
             "ctxd is short of memory for large documents; try again later".to_owned()
         } else {
             bytes.reserve_exact(capacity - bytes.len());
             return bytes.extend_from_slice(more);
         };
-        self.kept = None;
+        self.contents = None;
         output.refuse_stream(reason);
     }
 
     pub fn bytes(&self) -> Option<&[u8]> {
-        self.kept.as_ref().map(|(bytes, _)| &bytes[..])
+        self.contents.as_ref().map(|(bytes, _)| &bytes[..])
     }
 }

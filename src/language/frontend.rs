@@ -1,0 +1,147 @@
+//! The trait that a language implements, and the types in its signatures.
+
+use std::io;
+use std::path::Path;
+
+use ctxd_gguiml::Interface;
+use ctxd_lang::Diagnostic;
+use ctxd_pixels::Size;
+use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
+use ctxd_scene::{Node, Rect, Transform};
+use ctxd_style::Cascade;
+use ctxd_text::Fonts;
+
+/// All that ctxd needs from one language.
+pub trait Frontend {
+    /// The extensions of its files, in lower case and without the dot.
+    fn extensions(&self) -> &'static [&'static str];
+
+    /// Whether a stream that begins with `prefix` is in this language; `None` if more is needed to tell.
+    fn sniff(&self, prefix: &[u8]) -> Option<bool>;
+
+    /// How the daemon reads it.
+    fn framing(&self) -> Framing;
+
+    /// For `send`: the bytes that show `file` on a daemon, which opens no files.
+    fn pack(&self, file: &dyn File) -> Packed;
+
+    /// For `render` and `check`: what to draw, or why the file is refused.
+    fn still(&self, file: &dyn File, fonts: &Fonts) -> Result<Still, Diagnostic>;
+
+    /// For `fmt`: the file in its canonical form.
+    fn format(&self, file: &dyn File, fonts: &Fonts, compact: bool) -> Formatted;
+}
+
+/// A file that the user named on the command line.
+pub trait File {
+    /// Its contents, decoded to UTF-8 if they were UTF-16.
+    fn bytes(&self) -> &[u8];
+
+    /// Reads a file that it refers to.
+    fn read_beside(&self, path: &Path) -> io::Result<Vec<u8>>;
+}
+
+/// How the daemon reads a language from a client.
+#[derive(Clone, Copy)]
+pub enum Framing {
+    /// Byte by byte as it arrives, with the ctx interpreter.
+    CtxStream,
+    /// As a whole, once all of it has arrived.
+    Document(DocumentReader),
+}
+
+/// Reads the documents of one language in the daemon.
+#[derive(Clone, Copy)]
+pub struct DocumentReader {
+    /// The envelope that carries a document within a stream.
+    pub envelope: Envelope,
+    /// Whether a document could end here. It is asked when the sender pauses.
+    pub could_be_whole: fn(&[u8]) -> bool,
+    pub load: fn(&[u8], Environment<'_>) -> Loaded,
+}
+
+/// What a document may use of its client's settings.
+pub struct Environment<'a> {
+    pub canvas: Size,
+    pub fonts: &'a Fonts,
+    /// Gives the client's style sheets. They are built on first use, since most clients need none.
+    pub cascade: &'a mut dyn FnMut() -> Cascade,
+}
+
+/// The result of reading a document.
+pub struct Loaded {
+    /// `None` if the document is refused. The first error among the diagnostics then says why.
+    pub content: Option<Content>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// What a document puts on its client's surface.
+pub enum Content {
+    /// A fixed picture, in canvas coordinates.
+    Picture(Node),
+    /// A picture that changes with input, time and `set`.
+    Interface(Box<Interface>),
+}
+
+/// A file as `send` writes it to a daemon.
+pub struct Packed {
+    pub bytes: Vec<u8>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether the sender must stay connected to receive events.
+    pub is_interactive: bool,
+}
+
+/// How `render` and `check` draw a file.
+pub enum Still {
+    /// By feeding these bytes to a client, and taking its last frame.
+    Stream(Vec<u8>),
+    /// By feeding the file itself to a client.
+    Verbatim,
+    /// Directly, at the document's own size unless the user gives one.
+    Drawing(Drawing, Vec<Diagnostic>),
+}
+
+/// A scene that has a size of its own.
+pub struct Drawing {
+    pub scene: Node,
+    /// The part of the scene that is the picture.
+    pub bounds: Rect,
+    /// The size of `bounds` in whole pixels. It may be empty or huge.
+    pub size: Size,
+}
+
+impl Drawing {
+    /// The scene at the top left of a canvas, scaled down if it is too large.
+    pub fn fit(self, canvas: Size) -> Node {
+        let ratio = |room: u32, needed: u32| room as f32 / needed.max(room) as f32;
+        let scale =
+            ratio(canvas.width, self.size.width).min(ratio(canvas.height, self.size.height));
+        let placement =
+            Transform::from_scale(scale, scale).pre_translate(-self.bounds.left, -self.bounds.top);
+        self.scene.transformed(placement)
+    }
+}
+
+/// The result of `fmt`.
+pub struct Formatted {
+    /// `None` if the file could not be read.
+    pub text: Option<Vec<u8>>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Formatted {
+    pub fn new(text: impl Into<Vec<u8>>, diagnostics: Vec<Diagnostic>) -> Self {
+        Self { text: Some(text.into()), diagnostics }
+    }
+
+    pub fn failed(diagnostics: Vec<Diagnostic>) -> Self {
+        Self { text: None, diagnostics }
+    }
+}
+
+/// Wraps `payload` in an envelope. An ESC would cut that short, so it becomes a space, which is
+/// how every document language shows it.
+pub fn envelope(kind: Envelope, payload: &[u8]) -> Vec<u8> {
+    let payload = payload.iter().map(|&byte| if byte == 0x1b { b' ' } else { byte });
+    kind.to_string().bytes().chain(payload).chain(ENVELOPE_END.bytes()).collect()
+}

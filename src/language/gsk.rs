@@ -1,0 +1,62 @@
+//! GSK node documents.
+
+use std::path::Path;
+
+use ctxd_gsk::Compiled;
+use ctxd_lang::Diagnostic;
+use ctxd_protocol::escape::Envelope;
+use ctxd_text::Fonts;
+
+use super::{
+    Content, DocumentReader, Drawing, Environment, File, Formatted, Framing, Frontend, Loaded,
+    Packed, Still, envelope,
+};
+
+pub struct Gsk;
+
+impl Frontend for Gsk {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["node", "gsk"]
+    }
+
+    fn sniff(&self, prefix: &[u8]) -> Option<bool> {
+        ctxd_gsk::sniff(prefix)
+    }
+
+    fn framing(&self) -> Framing {
+        Framing::Document(DocumentReader {
+            envelope: Envelope::Gsk,
+            could_be_whole: ctxd_gsk::is_complete,
+            load,
+        })
+    }
+
+    fn pack(&self, file: &dyn File) -> Packed {
+        let (document, diagnostics) =
+            ctxd_gsk::inline_files(file.bytes(), &|path: &Path| file.read_beside(path));
+        Packed { bytes: envelope(Envelope::Gsk, &document), diagnostics, is_interactive: false }
+    }
+
+    fn still(&self, file: &dyn File, fonts: &Fonts) -> Result<Still, Diagnostic> {
+        let Compiled { scene, bounds, size, diagnostics } =
+            ctxd_gsk::compile(file.bytes(), fonts, Some(&|path: &Path| file.read_beside(path)))?;
+        Ok(Still::Drawing(Drawing { scene, bounds, size }, diagnostics))
+    }
+
+    fn format(&self, file: &dyn File, fonts: &Fonts, _compact: bool) -> Formatted {
+        match ctxd_gsk::format(file.bytes(), fonts, Some(&|path: &Path| file.read_beside(path))) {
+            Ok((text, diagnostics)) => Formatted::new(text, diagnostics),
+            Err(refusal) => Formatted::failed(vec![refusal]),
+        }
+    }
+}
+
+fn load(document: &[u8], environment: Environment<'_>) -> Loaded {
+    match ctxd_gsk::compile(&ctxd_lang::decode(document), environment.fonts, None) {
+        Ok(Compiled { scene, bounds, size, diagnostics }) => {
+            let picture = Drawing { scene, bounds, size }.fit(environment.canvas);
+            Loaded { content: Some(Content::Picture(picture)), diagnostics }
+        }
+        Err(refusal) => Loaded { content: None, diagnostics: vec![refusal] },
+    }
+}
