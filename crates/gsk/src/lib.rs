@@ -1,5 +1,9 @@
 //! GSK node documents, the text form of GTK's render nodes: parsed, printed and lowered to a scene.
 //!
+//! `parse` reads text into a `tree` of nodes, following the `table` of node types. `lower` turns the
+//! tree into a scene, and `print` writes it in GTK's canonical form. A mistake in a document is
+//! reported and skipped, as in GTK. Only a document that passes one of the `limits` is refused.
+//!
 //! This crate is internal to ctxd: any release may change its interface.
 
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
@@ -16,8 +20,6 @@ mod tree;
 mod value;
 
 #[cfg(test)]
-mod definitions;
-#[cfg(test)]
 mod tests;
 
 use std::borrow::Cow;
@@ -29,9 +31,12 @@ use ctxd_pixels::Size;
 use ctxd_text::Fonts;
 pub use stream::{is_complete, sniff};
 
+use self::limits::LimitError;
 use self::report::{Class, Report};
-use self::value::url::{self, FileReader};
+use self::value::url;
+pub use self::value::url::FileReader;
 
+/// A document, ready to draw.
 pub struct Compiled {
     /// In the document's coordinates.
     pub scene: ctxd_scene::Node,
@@ -39,10 +44,13 @@ pub struct Compiled {
     pub bounds: ctxd_scene::Rect,
     /// The size of GTK's picture: the bounds' size, rounded up. It may be empty or huge.
     pub size: Size,
+    /// The mistakes that were skipped, and warnings.
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Any bytes give a picture, unless they pass a limit.
+/// Parses a document and lowers it to a scene. It fails only if the document passes a limit.
+///
+/// Without `files`, a `file:` URL is reported as an error.
 pub fn compile(
     document: &[u8],
     fonts: &Fonts,
@@ -50,7 +58,7 @@ pub fn compile(
 ) -> Result<Compiled, Diagnostic> {
     let (root, diagnostics) = read(document, fonts, files)?;
     let size = Size::new(root.bounds.width.ceil() as u32, root.bounds.height.ceil() as u32);
-    let scene = lower::lower(&root, fonts).map_err(refusal)?;
+    let scene = lower::lower(&root, fonts).map_err(document_error)?;
     Ok(Compiled { scene, bounds: root.bounds.into(), size, diagnostics })
 }
 
@@ -61,14 +69,16 @@ pub fn format(
     files: Option<FileReader>,
 ) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
     let (root, diagnostics) = read(document, fonts, files)?;
-    Ok((print::print(&root).map_err(refusal)?, diagnostics))
+    Ok((print::print(&root).map_err(document_error)?, diagnostics))
 }
 
 /// The document with its `file:` URLs turned into `data:` URLs, for a daemon, which opens no files.
 pub fn inline_files(document: &[u8], files: FileReader) -> (Vec<u8>, Vec<Diagnostic>) {
     let (text, _) = decode(document);
     let mut tokens = tokens::Tokens::new(&text);
-    let (mut inlined, mut copied, mut reports) = (String::new(), 0, Vec::new());
+    let mut inlined = String::new();
+    let mut copied = 0;
+    let mut reports = Vec::new();
     while !tokens.at_end() {
         let start = tokens.span();
         if url::is_next(&tokens)
@@ -80,7 +90,9 @@ pub fn inline_files(document: &[u8], files: FileReader) -> (Vec<u8>, Vec<Diagnos
                     inlined.extend([&text[copied..span.start], &url::inline(&bytes)]);
                     copied = span.end;
                 }
-                Err((class, message)) => reports.push(Report { class, span, message }),
+                Err(error) => {
+                    reports.push(Report { class: error.class(), span, message: error.to_string() })
+                }
             }
         }
         if tokens.span() == start {
@@ -95,8 +107,9 @@ fn read(
     fonts: &Fonts,
     files: Option<FileReader>,
 ) -> Result<(Rc<tree::Node>, Vec<Diagnostic>), Diagnostic> {
-    // For the decoded text, and the copies of a long string or URL.
-    let _claim = Claim::of(document.len().saturating_mul(3)).map_err(refusal)?;
+    // The decoded text, and two copies of a long string or URL.
+    const COPIES: usize = 3;
+    let _claim = Claim::of(document.len().saturating_mul(COPIES)).map_err(document_error)?;
     let (text, notice) = decode(document);
     match parse::parse(&text, fonts, files) {
         Ok((root, reports)) => {
@@ -104,14 +117,14 @@ fn read(
         }
         Err(refusal) => Err(Diagnostic::error(
             report::positions(&text, &[refusal.span.start])[0],
-            refusal.message,
+            refusal.error.to_string(),
         )),
     }
 }
 
-/// For a limit that no one place in the document passes.
-fn refusal(reason: impl ToString) -> Diagnostic {
-    Diagnostic::error(Position::START, reason.to_string())
+/// The error for a limit that applies to the whole document, and so has no position.
+fn document_error(error: impl Into<LimitError>) -> Diagnostic {
+    Diagnostic::error(Position::START, error.into().to_string())
 }
 
 /// The text, with a notice at the first byte that is not UTF-8.

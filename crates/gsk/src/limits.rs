@@ -1,10 +1,14 @@
 //! How much a document may ask for. `docs/limits.md` states these figures.
 
+use ctxd_limits::StepError;
+use ctxd_limits::memory::OutOfMemory;
+use ctxd_pixels::decode::{DecodeError, MAX_TIME};
+
 /// Nodes inside one another, counted through references too.
 pub const MAX_DEPTH: u32 = 512;
 
-/// Nodes, glyphs, stops and path segments to draw, a shared node counting once for each use.
-/// No more may be written either, whether or not they are drawn.
+/// A document's weight: its nodes, glyphs, stops and path segments. The limit applies to what is
+/// drawn, where a shared node counts once for each use, and separately to what is written.
 pub const MAX_WEIGHT: u64 = 1_000_000;
 
 /// Nodes written out, whether or not they are used.
@@ -26,13 +30,69 @@ pub const MAX_FONT_NAME_BYTES: usize = 1024;
 pub const MAX_PRINTED_BYTES: usize = 256 << 20;
 
 /// Errors and warnings in one document, listed or not.
-pub const MAX_FAULTS: usize = 1_000_000;
+pub const MAX_REPORTS: usize = 1_000_000;
 
 /// Diagnostics kept for one document.
-pub const MAX_REPORTS: usize = 500;
+pub const MAX_LISTED_REPORTS: usize = 500;
 
 /// Memory for the pictures of a document's colour glyphs.
 pub const MAX_COLOR_GLYPH_BYTES: usize = 128 << 20;
 
 /// Points in the outlines of a document's distinct glyphs.
 pub const MAX_OUTLINE_POINTS: usize = 20_000_000;
+
+/// Why a document is refused.
+#[derive(Debug, thiserror::Error)]
+pub enum LimitError {
+    #[error("nodes nest deeper than the limit of {MAX_DEPTH}")]
+    Depth,
+    #[error(
+        "the document passes the limit of {MAX_WEIGHT} nodes, glyphs and path segments, \
+         counting a shared node at each use"
+    )]
+    Weight,
+    #[error("the document passes the limit of {MAX_NODES} nodes")]
+    Nodes,
+    #[error("the document passes the limit of {MAX_TEXTURE_PIXELS} pixels in all its images")]
+    TexturePixels,
+    #[error("the document passes the limit of {MAX_FONTS} font files")]
+    Fonts,
+    #[error("the document passes the limit of {MAX_FONT_SEARCHES} font families and styles")]
+    FontSearches,
+    #[error("the document passes the limit of {MAX_REPORTS} errors and warnings")]
+    Reports,
+    #[error("the document's canonical form passes the limit of {} MiB", MAX_PRINTED_BYTES >> 20)]
+    PrintedBytes,
+    #[error(transparent)]
+    Image(DecodeError),
+    #[error(transparent)]
+    Glyphs(#[from] GlyphLimitError),
+    #[error(transparent)]
+    OutOfMemory(#[from] OutOfMemory),
+}
+
+/// The only steps that end in a refusal are units of weight.
+impl From<StepError> for LimitError {
+    fn from(error: StepError) -> Self {
+        match error {
+            StepError::TooManySteps => Self::Weight,
+            StepError::OutOfMemory(error) => error.into(),
+        }
+    }
+}
+
+/// Why no more of a document's glyphs are read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum GlyphLimitError {
+    #[error(
+        "the document's glyphs pass the limit of {} MiB of colour pictures",
+        MAX_COLOR_GLYPH_BYTES >> 20
+    )]
+    ColorBytes,
+    #[error("the document's glyphs pass the limit of {MAX_OUTLINE_POINTS} outline points")]
+    OutlinePoints,
+    #[error("the document's glyphs pass the limit of {MAX_TIME:?} of processor time")]
+    Time,
+    #[error(transparent)]
+    OutOfMemory(OutOfMemory),
+}

@@ -1,4 +1,4 @@
-//! A tree in GTK's canonical form.
+//! Prints a tree in GTK's canonical form.
 
 use std::fmt::Write;
 use std::rc::Rc;
@@ -6,17 +6,17 @@ use std::rc::Rc;
 use ctxd_pixels::decode::Cicp;
 use foldhash::{HashMap, HashSet};
 
-use super::limits::MAX_PRINTED_BYTES;
-use super::table::{Fallback, Kind};
+use super::limits::{LimitError, MAX_PRINTED_BYTES};
+use super::table::{DefaultValue, Kind};
 use super::tree::{Node, Value};
 use super::value::font::{EmbeddedFile, SizedFont};
 use super::value::lists::{Shadow, Uniform};
-use super::value::number::{Short, join, join_numbers};
+use super::value::number::{SixDigits, join, join_numbers};
 use super::value::rect::shortest_sides;
 use super::value::texture::Texture;
 use super::value::url;
 
-pub fn print(root: &Rc<Node>) -> Result<String, String> {
+pub fn print(root: &Rc<Node>) -> Result<String, LimitError> {
     let mut printer = Printer::default();
     printer.find_shared(root);
     if root.kind() == Kind::Container {
@@ -25,8 +25,7 @@ pub fn print(root: &Rc<Node>) -> Result<String, String> {
         printer.node(root, 0);
     }
     if printer.is_full() {
-        let limit = MAX_PRINTED_BYTES >> 20;
-        return Err(format!("the document's canonical form passes the limit of {limit} MiB"));
+        return Err(LimitError::PrintedBytes);
     }
     let rules = printer.states.iter().zip(1..).map(|(state, number)| {
         let (primaries, transfer) = (state.primaries as u8, state.transfer as u8);
@@ -45,7 +44,7 @@ struct Printer {
     printed_fonts: HashSet<*const EmbeddedFile>,
 }
 
-/// Numbers the things of one sort that are reached more than once.
+/// Numbers the nodes or textures that are used more than once, so that they print only once.
 struct Names<T> {
     visits: HashMap<*const T, u8>,
     numbers: HashMap<*const T, usize>,
@@ -65,14 +64,15 @@ impl<T> Default for Names<T> {
 
 impl<T> Names<T> {
     /// Counts a visit, and returns how many there have been.
-    fn visit(&mut self, thing: &Rc<T>) -> u8 {
-        let visits = self.visits.entry(Rc::as_ptr(thing)).or_default();
+    fn visit(&mut self, item: &Rc<T>) -> u8 {
+        let visits = self.visits.entry(Rc::as_ptr(item)).or_default();
         *visits = visits.saturating_add(1);
         *visits
     }
 
-    fn name(&mut self, thing: &Rc<T>) -> Naming {
-        let (key, next) = (Rc::as_ptr(thing), self.numbers.len() + 1);
+    fn name(&mut self, item: &Rc<T>) -> Naming {
+        let key = Rc::as_ptr(item);
+        let next = self.numbers.len() + 1;
         if self.visits.get(&key).is_none_or(|&visits| visits < 2) {
             return Naming::Nameless;
         }
@@ -128,51 +128,51 @@ impl Printer {
                 self.indent(depth);
                 self.text.extend(property.into_iter().flat_map(|property| [property.name, ": "]));
                 self.node(child, depth);
-            } else if let (Some(property), Some(spelling)) = (property, self.spelling(node, value))
-                && !matches!(property.default, Fallback::Omitted(default) if default == spelling)
+            } else if let (Some(property), Some(text)) = (property, self.value_text(node, value))
+                && !matches!(property.default, DefaultValue::Omitted(default) if default == text)
             {
                 self.indent(depth);
-                self.text.extend([property.name, ": ", &spelling, ";\n"]);
+                self.text.extend([property.name, ": ", &text, ";\n"]);
             }
         }
     }
 
     #[inline(never)]
-    fn spelling(&mut self, node: &Node, value: &Value) -> Option<String> {
+    fn value_text(&mut self, node: &Node, value: &Value) -> Option<String> {
         let states = &mut self.states;
         Some(match value {
-            Value::Number(number) => Short(*number).to_string(),
+            Value::Number(number) => SixDigits(*number).to_string(),
             Value::Point(point) => join_numbers(point, " "),
             Value::Vector(vector) => join_numbers(vector, " "),
             Value::Widths(widths) => join_numbers(shortest_sides(&widths.0), " "),
             Value::Dash(lengths) if lengths.is_empty() => "none".to_owned(),
             Value::Dash(lengths) => join_numbers(lengths, " "),
             Value::Keyword(word) => (*word).to_owned(),
-            Value::String(string) => string_spelling(string),
+            Value::String(string) => string_to_text(string),
             Value::Rect(rect) => rect.to_string(),
             Value::RoundedRect(rounded) => rounded.to_string(),
-            Value::Color(color) => color.spelling(states),
+            Value::Color(color) => color.to_text(states),
             Value::Colors(colors) => {
-                join(shortest_sides(colors).iter().map(|color| color.spelling(states)), " ")
+                join(shortest_sides(colors).iter().map(|color| color.to_text(states)), " ")
             }
-            Value::ColorState(state) => state.spelling(states),
+            Value::ColorState(state) => state.to_text(states),
             Value::Stops(stops) => join(
-                stops
-                    .iter()
-                    .map(|stop| format!("{} {}", Short(stop.offset), stop.color.spelling(states))),
+                stops.iter().map(|stop| {
+                    format!("{} {}", SixDigits(stop.offset), stop.color.to_text(states))
+                }),
                 ", ",
             ),
             Value::Shadows(shadows) => {
-                join(shadows.iter().map(|shadow| shadow_spelling(shadow, states)), ", ")
+                join(shadows.iter().map(|shadow| shadow_to_text(shadow, states)), ", ")
             }
-            Value::Uniforms(uniforms) => join(uniforms.iter().map(Uniform::spelling), ", "),
+            Value::Uniforms(uniforms) => join(uniforms.iter().map(Uniform::to_text), ", "),
             Value::Transform(transform) => transform.to_string(),
             Value::Path(path) => path.to_string(),
-            Value::Script(script) => url::spelling("", &script.text),
+            Value::Script(script) => url::to_text("", &script.text),
             Value::Texture(texture) => self.texture(texture),
             Value::Font(font) => self.font(font),
-            Value::Glyphs(glyphs) => node.ruler().spelling(glyphs),
-            Value::Unset | Value::WrittenGlyphs(_) | Value::Node(_) => return None,
+            Value::Glyphs(glyphs) => node.measurer().to_text(glyphs),
+            Value::Unset | Value::GlyphItems(_) | Value::Node(_) => return None,
         })
     }
 
@@ -183,25 +183,25 @@ impl Printer {
             Naming::Nameless => String::new(),
         };
         let (media_type, file) = texture.encoded();
-        name + &url::spelling(media_type, &file)
+        name + &url::to_text(media_type, &file)
     }
 
     fn font(&mut self, font: &SizedFont) -> String {
-        let description = string_spelling(&font.description.to_string());
+        let description = string_to_text(&font.description.to_string());
         match font.file.as_ref().filter(|file| self.printed_fonts.insert(Rc::as_ptr(file))) {
-            Some(file) => format!("{description} {}", url::spelling("font/ttf", file.font.bytes())),
+            Some(file) => format!("{description} {}", url::to_text("font/ttf", file.font.bytes())),
             None => description,
         }
     }
 }
 
-fn shadow_spelling(shadow: &Shadow, states: &mut Vec<Cicp>) -> String {
+fn shadow_to_text(shadow: &Shadow, states: &mut Vec<Cicp>) -> String {
     let numbers = [shadow.dx, shadow.dy, shadow.blur];
     let count = if shadow.blur > 0.0 { 3 } else { 2 };
-    format!("{} {}", shadow.color.spelling(states), join_numbers(&numbers[..count], " "))
+    format!("{} {}", shadow.color.to_text(states), join_numbers(&numbers[..count], " "))
 }
 
-fn string_spelling(string: &str) -> String {
+fn string_to_text(string: &str) -> String {
     let mut text = String::from('"');
     for character in string.chars() {
         match character {

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use ctxd_lang::{Diagnostic, Position};
 
+use super::limits::LimitError;
+
 /// Byte offsets into the document.
 pub type Span = Range<usize>;
 
@@ -15,15 +17,17 @@ pub enum Class {
     RepeatedName,
     UnsupportedUrl,
     UnreadableFile,
-    /// Errors to GTK, but GTK 4.18 writes them itself: a colour out of range, and a stray `");`.
+    /// A colour out of range. GTK 4.18 calls it an error but also writes it, so here it is a warning.
     Clamped,
+    /// A stray `");` after a script. It is a warning for the same reason.
     StrayQuote,
-    /// A slip that changes nothing, such as a missing last `;`.
-    Slip,
-    /// GTK would say nothing, but the picture is probably not what the author saw.
+    /// A mistake that changes nothing, such as a missing last `;`.
+    SyntaxWarning,
+    /// GTK reports nothing, but the picture is probably not what the author saw.
     Notice,
 }
 
+/// An error or warning, before its byte offsets are turned into a line and column.
 #[derive(Clone, Debug)]
 pub struct Report {
     pub class: Class,
@@ -31,11 +35,18 @@ pub struct Report {
     pub message: String,
 }
 
+/// The limit that a document passed, and where.
+#[derive(Debug)]
+pub struct Refusal {
+    pub span: Span,
+    pub error: LimitError,
+}
+
 /// The reports as diagnostics, in the order given.
 pub fn diagnostics(text: &str, reports: Vec<Report>) -> Vec<Diagnostic> {
     let starts: Vec<usize> = reports.iter().map(|report| report.span.start).collect();
     let convert = |(report, position): (Report, Position)| match report.class {
-        Class::Clamped | Class::StrayQuote | Class::Slip | Class::Notice => {
+        Class::Clamped | Class::StrayQuote | Class::SyntaxWarning | Class::Notice => {
             Diagnostic::warning(position, report.message)
         }
         _ => Diagnostic::error(position, report.message),

@@ -1,4 +1,4 @@
-//! Questions about a document that is still arriving.
+//! Recognises the start and the end of a document in a stream.
 
 use cssparser::Token;
 use ctxd_limits::memory::Claim;
@@ -52,8 +52,10 @@ fn sniff_text(text: &str) -> Option<bool> {
 
 /// Whether `document` ends where one could: after a whole node, with every block closed.
 pub fn is_complete(document: &[u8]) -> bool {
-    // For the decoded text and the open blocks. Without room, reading it will tell the sender so.
-    let Ok(_claim) = Claim::of(document.len().saturating_mul(4)) else { return true };
+    // Memory for the decoded text and the stack of open blocks.
+    const BYTES_PER_BYTE: usize = 4;
+    // If there is none, the document counts as complete, so that parsing it reports the error.
+    let Ok(_claim) = Claim::of(document.len().saturating_mul(BYTES_PER_BYTE)) else { return true };
     let mut closers = Vec::new();
     let mut ends_a_statement = false;
     for (token, _) in all_tokens(&String::from_utf8_lossy(document)) {

@@ -57,16 +57,16 @@ impl NodeType {
 pub struct Property {
     pub name: &'static str,
     pub syntax: Syntax,
-    pub default: Fallback,
+    pub default: DefaultValue,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Fallback {
+pub enum DefaultValue {
     /// This text is parsed in place of a missing value, and the value always prints.
     Printed(&'static str),
     /// Likewise, but a value that prints as this text is left out.
     Omitted(&'static str),
-    /// There is none, or it depends on other properties, as described.
+    /// There is no fixed default. The text describes it for the manual.
     Described(&'static str),
 }
 
@@ -106,7 +106,7 @@ pub enum Syntax {
 }
 
 impl Syntax {
-    /// Whether a value stands although extra tokens follow it, or a later setting is bad.
+    /// Whether GTK keeps a value that extra tokens follow, or that an invalid declaration sets again.
     pub fn survives_errors(self) -> bool {
         use Syntax::*;
         !matches!(
@@ -166,7 +166,8 @@ pub const MASK_MODES: [(&str, MaskMode); 4] = [
 ];
 
 const fn words<T, const N: usize>(meanings: &[(&'static str, T); N]) -> [&'static str; N] {
-    let (mut words, mut index) = ([""; N], 0);
+    let mut words = [""; N];
+    let mut index = 0;
     while index < N {
         words[index] = meanings[index].0;
         index += 1;
@@ -175,15 +176,15 @@ const fn words<T, const N: usize>(meanings: &[(&'static str, T); N]) -> [&'stati
 }
 
 const fn printed(name: &'static str, syntax: Syntax, default: &'static str) -> Property {
-    Property { name, syntax, default: Fallback::Printed(default) }
+    Property { name, syntax, default: DefaultValue::Printed(default) }
 }
 
 const fn omitted(name: &'static str, syntax: Syntax, default: &'static str) -> Property {
-    Property { name, syntax, default: Fallback::Omitted(default) }
+    Property { name, syntax, default: DefaultValue::Omitted(default) }
 }
 
 const fn described(name: &'static str, syntax: Syntax, default: &'static str) -> Property {
-    Property { name, syntax, default: Fallback::Described(default) }
+    Property { name, syntax, default: DefaultValue::Described(default) }
 }
 
 /// A choice whose default is its first word.

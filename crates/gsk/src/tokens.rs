@@ -3,19 +3,18 @@
 //! cssparser's own block handling would hide where a block ends and whether it was closed, and GTK reports both.
 //! So tokens are taken one at a time and the open blocks are tracked here.
 
-use std::fmt::Display;
-
 use cssparser::{CowRcStr, Token};
 use ctxd_lang::wording::quoted;
-use ctxd_limits::memory::{Claim, OutOfMemory};
+use ctxd_limits::StepCounter;
+use ctxd_limits::memory::Claim;
 
-use super::limits::{MAX_FAULTS, MAX_REPORTS, MAX_WEIGHT};
-use super::report::{Class, Report, Span};
+use super::limits::{LimitError, MAX_LISTED_REPORTS, MAX_REPORTS, MAX_WEIGHT};
+use super::report::{Class, Refusal, Report, Span};
 
-/// About the most that a unit of weight takes once it is parsed.
+/// An upper estimate of the memory of one unit of weight in the tree.
 const BYTES_PER_WEIGHT: usize = 128;
 
-/// The token at or after `offset`, comments and white space aside.
+/// The token at or after `offset`, skipping comments and white space.
 fn token_at(text: &str, offset: usize) -> Option<(Token<'_>, Span)> {
     let mut parser = cssparser::Parser::new(&text[offset..]);
     parser.skip_whitespace();
@@ -39,6 +38,7 @@ pub fn closer_of(token: &Token) -> Option<u8> {
     }
 }
 
+/// The character of `token`, if it closes a block.
 pub fn as_closer(token: &Token) -> Option<u8> {
     match token {
         Token::CloseCurlyBracket => Some(b'}'),
@@ -48,6 +48,7 @@ pub fn as_closer(token: &Token) -> Option<u8> {
     }
 }
 
+/// An open block or statement.
 struct Scope {
     start: usize,
     /// What closes this block or, for a statement, the block around it.
@@ -64,13 +65,12 @@ pub struct Tokens<'i> {
     current_span: Span,
     previous_span: Span,
     scopes: Vec<Scope>,
-    faults: usize,
-    /// Of all that has been read, even if it was then dropped.
-    weight: u64,
-    claim: Claim,
+    report_count: usize,
+    /// Counts the weight of all that has been read, even if it was then dropped.
+    weight: StepCounter,
     pub reports: Vec<Report>,
     /// The limit that was passed. Nothing is read after it.
-    pub refusal: Option<Report>,
+    pub refusal: Option<Refusal>,
 }
 
 impl<'i> Tokens<'i> {
@@ -81,9 +81,8 @@ impl<'i> Tokens<'i> {
             current_span: 0..0,
             previous_span: 0..0,
             scopes: Vec::new(),
-            faults: 0,
-            weight: 0,
-            claim: Claim::default(),
+            report_count: 0,
+            weight: StepCounter::new(MAX_WEIGHT as usize, BYTES_PER_WEIGHT),
             reports: Vec::new(),
             refusal: None,
         };
@@ -128,15 +127,15 @@ impl<'i> Tokens<'i> {
     }
 
     pub fn report(&mut self, class: Class, span: Span, message: impl Into<String>) {
-        self.faults += 1;
-        if self.faults > MAX_FAULTS {
-            self.refuse_past::<()>(span.clone(), MAX_FAULTS, "errors and warnings");
+        self.report_count += 1;
+        if self.report_count > MAX_REPORTS {
+            self.refuse::<()>(span.clone(), LimitError::Reports);
         }
-        if self.refusal.is_some() || self.reports.len() > MAX_REPORTS {
+        if self.refusal.is_some() || self.reports.len() > MAX_LISTED_REPORTS {
             return;
         }
         self.reports.push(match self.reports.len() {
-            MAX_REPORTS => Report {
+            MAX_LISTED_REPORTS => Report {
                 class: Class::Syntax,
                 span,
                 message: "too many diagnostics to list".into(),
@@ -169,45 +168,38 @@ impl<'i> Tokens<'i> {
     }
 
     /// Gives up on the document because it passes a limit.
-    pub fn refuse<T>(&mut self, span: Span, message: String) -> Option<T> {
-        self.refusal.get_or_insert(Report { class: Class::UnknownValue, span, message });
+    pub fn refuse<T>(&mut self, span: Span, error: LimitError) -> Option<T> {
+        self.refusal.get_or_insert(Refusal { span, error });
         self.current = None;
         self.current_span = self.text.len()..self.text.len();
         None
     }
 
-    pub fn refuse_past<T>(&mut self, span: Span, limit: impl Display, what: &str) -> Option<T> {
-        self.refuse(span, format!("the document passes the limit of {limit} {what}"))
-    }
-
+    /// Refuses the document if a node's `weight` passes the limit.
     pub fn check_weight(&mut self, weight: u64, span: Span) -> Option<()> {
-        if weight <= MAX_WEIGHT {
-            return Some(());
-        }
-        let what = "nodes, glyphs and path segments, counting a shared node at each use";
-        self.refuse_past(span, MAX_WEIGHT, what)
+        if weight <= MAX_WEIGHT { Some(()) } else { self.refuse(span, LimitError::Weight) }
     }
 
-    /// Counts what has just been read, so that values which wait in open nodes cannot pile up.
+    /// Counts the weight of what has just been read. This also limits the values of nodes that are
+    /// still open, whose own weight is not known yet.
     pub fn spend(&mut self, weight: usize) -> Option<()> {
-        self.weight += weight as u64;
-        self.check_weight(self.weight, self.previous_span())?;
-        self.claim(weight * BYTES_PER_WEIGHT)
+        let result = self.weight.spend(weight);
+        self.refuse_on_error(result)
     }
 
-    /// Asks for memory that the document keeps.
+    /// Claims memory that the document keeps.
     pub fn claim(&mut self, bytes: usize) -> Option<()> {
-        let claimed = self.claim.add(bytes);
-        self.unless_short(claimed)
+        let result = self.weight.claim(bytes);
+        self.refuse_on_error(result)
     }
 
-    /// Asks for the memory to read a value that may weigh up to `weight`, before it can be counted.
-    pub fn room_for(&mut self, weight: usize) -> Option<Claim> {
-        self.unless_short(Claim::of(weight.min(MAX_WEIGHT as usize) * BYTES_PER_WEIGHT))
+    /// Claims the memory to read a value that may weigh up to `weight`, before it can be counted.
+    pub fn reserve(&mut self, weight: usize) -> Option<Claim> {
+        self.refuse_on_error(Claim::of(weight.min(MAX_WEIGHT as usize) * BYTES_PER_WEIGHT))
     }
 
-    fn unless_short<T>(&mut self, result: Result<T, OutOfMemory>) -> Option<T> {
-        result.map_or_else(|short| self.refuse(self.previous_span(), short.to_string()), Some)
+    fn refuse_on_error<T>(&mut self, result: Result<T, impl Into<LimitError>>) -> Option<T> {
+        result.map_or_else(|error| self.refuse(self.previous_span(), error.into()), Some)
     }
 
     pub fn begin_statement(&mut self) {
@@ -245,7 +237,7 @@ impl<'i> Tokens<'i> {
         match self.current {
             Some(Token::Semicolon) => self.advance(),
             _ => self.report(
-                Class::Slip,
+                Class::SyntaxWarning,
                 scope.start..self.current_span.start,
                 "missing `;` after this statement",
             ),
@@ -271,7 +263,7 @@ impl<'i> Tokens<'i> {
             let Some(token) = &self.current else {
                 let closer = char::from(closer);
                 let message = format!("missing `{closer}`: the document ends inside this block");
-                self.report(Class::Slip, scope.start..self.text.len(), message);
+                self.report(Class::SyntaxWarning, scope.start..self.text.len(), message);
                 break;
             };
             if as_closer(token) == Some(closer) {

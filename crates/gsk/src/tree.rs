@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::table::{Kind, NodeType};
 use super::value::color::{Color, ColorState};
 use super::value::font::SizedFont;
-use super::value::glyphs::{Glyph, Ruler, Written};
+use super::value::glyphs::{Glyph, GlyphItem, Measurer};
 use super::value::lists::{Shadow, Stop, Uniform};
 use super::value::path::Path;
 use super::value::rect::{Rect, RoundedRect, Widths};
@@ -14,22 +14,29 @@ use super::value::script::Script;
 use super::value::texture::Texture;
 use super::value::transform::Transform;
 
+/// The box for a missing character is a frame and up to six digits.
+const MISSING_GLYPH_WEIGHT: usize = 10;
+/// A gradient that is not interpolated in sRGB is drawn with extra stops.
+const COLOR_SPACE_WEIGHT: usize = 64;
+/// Each side of a border of several colours is a separate ring, clipped to a wedge.
+const MULTICOLOR_BORDER_WEIGHT: usize = 16;
+
 /// A type that a [`Value`] can hold.
-pub trait Held {
-    fn within(value: &Value) -> Option<&Self>;
+pub trait FromValue {
+    fn from_value(value: &Value) -> Option<&Self>;
 }
 
 macro_rules! values {
-    ($($variant:ident($held:ty),)*) => {
+    ($($variant:ident($inner:ty),)*) => {
         pub enum Value {
             /// The property was not given and has no default.
             Unset,
-            $($variant($held),)*
+            $($variant($inner),)*
         }
 
-        $(impl Held for $held {
-            fn within(value: &Value) -> Option<&Self> {
-                if let Value::$variant(held) = value { Some(held) } else { None }
+        $(impl FromValue for $inner {
+            fn from_value(value: &Value) -> Option<&Self> {
+                if let Value::$variant(inner) = value { Some(inner) } else { None }
             }
         })*
     };
@@ -56,7 +63,7 @@ values! {
     Script(Box<Script>),
     Texture(Rc<Texture>),
     Font(Rc<SizedFont>),
-    WrittenGlyphs(Vec<Written>),
+    GlyphItems(Vec<GlyphItem>),
     Glyphs(Vec<Glyph>),
     Node(Rc<Node>),
 }
@@ -70,36 +77,31 @@ pub struct Node {
     pub depth: u32,
     /// How much there is to draw; see [`super::limits::MAX_WEIGHT`].
     pub weight: u64,
-    /// Whether it is a 3D transform, or leads to one with nothing on the way that flattens.
-    pub has_depth: bool,
+    /// Whether it is a 3D transform, or contains one with no node in between that flattens it.
+    pub is_3d: bool,
 }
 
 impl Node {
-    /// Its bounds, depth and weight are not known until [`Self::measured`].
+    /// Its bounds, depth and weight are not known until [`Self::with_derived_fields`].
     pub fn new(node_type: &'static NodeType, values: Vec<Value>) -> Self {
-        Self { node_type, values, bounds: Rect::default(), depth: 1, weight: 1, has_depth: false }
+        Self { node_type, values, bounds: Rect::default(), depth: 1, weight: 1, is_3d: false }
     }
 
-    pub fn measured(self) -> Self {
+    /// Computes the bounds, depth, weight and `is_3d` from the values.
+    pub fn with_derived_fields(self) -> Self {
         let depth = self.children().map(|child| child.depth).max().unwrap_or(0) + 1;
-        let has_depth = match self.kind() {
+        let is_3d = match self.kind() {
             Kind::Transform
                 if self.get::<Transform>("transform").matrix().as_affine().is_none() =>
             {
                 true
             }
             Kind::Transform | Kind::Container | Kind::Debug | Kind::Subsurface => {
-                self.children().any(|child| child.has_depth)
+                self.children().any(|child| child.is_3d)
             }
             _ => false,
         };
-        Self {
-            bounds: self.compute_bounds(),
-            depth,
-            weight: self.compute_weight(),
-            has_depth,
-            ..self
-        }
+        Self { bounds: self.compute_bounds(), depth, weight: self.compute_weight(), is_3d, ..self }
     }
 
     pub fn kind(&self) -> Kind {
@@ -107,13 +109,13 @@ impl Node {
     }
 
     /// The value of a property that may be unset.
-    pub fn find<T: Held>(&self, property: &str) -> Option<&T> {
-        T::within(&self.values[self.node_type.index_of(property)?])
+    pub fn find<T: FromValue>(&self, property: &str) -> Option<&T> {
+        T::from_value(&self.values[self.node_type.index_of(property)?])
     }
 
     /// # Panics
     /// If the table does not give this node such a property, with a default. No document can cause that.
-    pub fn get<T: Held>(&self, property: &str) -> &T {
+    pub fn get<T: FromValue>(&self, property: &str) -> &T {
         self.find(property)
             .unwrap_or_else(|| panic!("the table gives {} no {property}", self.node_type.name))
     }
@@ -143,14 +145,14 @@ impl Node {
     }
 
     pub fn children(&self) -> impl Iterator<Item = &Rc<Self>> {
-        self.values.iter().filter_map(Held::within)
+        self.values.iter().filter_map(FromValue::from_value)
     }
 
-    /// For a text node.
-    pub fn ruler(&self) -> Ruler<'_> {
-        Ruler {
+    /// Measures the glyphs of a text node.
+    pub fn measurer(&self) -> Measurer<'_> {
+        Measurer {
             font: self.get::<Rc<_>>("font"),
-            whole_pixels: self.keyword("hint-metrics") == "on",
+            hint_metrics: self.keyword("hint-metrics") == "on",
         }
     }
 
@@ -183,23 +185,24 @@ impl Node {
             Kind::Mask => self.child("source").bounds.intersect(self.child("mask").bounds),
             Kind::Transform => self.get::<Transform>("transform").matrix().map_bounds(child()),
             Kind::Repeat => self.find("bounds").copied().unwrap_or_else(child),
-            Kind::Blur => child().grow([reach(self.number("blur") / 2.0); 4]),
+            Kind::Blur => child().grow([blur_extent(self.number("blur") / 2.0); 4]),
             Kind::Shadow => child().grow(self.get::<Vec<Shadow>>("shadows").iter().fold(
                 [0.0; 4],
                 |most, shadow| {
                     let sides = towards_sides(shadow.dx, shadow.dy)
-                        .map(|offset| reach(shadow.blur / 2.0) + offset);
+                        .map(|offset| blur_extent(shadow.blur / 2.0) + offset);
                     std::array::from_fn(|side| sides[side].max(most[side]))
                 },
             )),
             Kind::OutsetShadow => {
-                let around = reach((self.number("blur") / 2.0).ceil()) + self.number("spread");
+                let around =
+                    blur_extent((self.number("blur") / 2.0).ceil()) + self.number("spread");
                 let sides = towards_sides(self.number("dx"), self.number("dy"));
                 outline().grow(sides.map(|offset| (around + offset).ceil().max(0.0)))
             }
             Kind::Text => {
                 let &[x, y] = self.get::<[f32; 2]>("offset");
-                self.ruler()
+                self.measurer()
                     .bounds(self.get::<Vec<Glyph>>("glyphs"))
                     .unwrap_or_default()
                     .offset(x, y)
@@ -217,18 +220,18 @@ impl Node {
         }
     }
 
-    /// The weight of its values, children aside.
+    /// The weight of its values, without its children.
     pub fn own_weight(&self) -> u64 {
         let weight_of = |value: &Value| match value {
-            // The box for a missing character is a frame and up to six digits.
-            Value::Glyphs(glyphs) => {
-                glyphs.iter().map(|glyph| glyph.missing_character().map_or(1, |_| 10)).sum()
-            }
+            Value::Glyphs(glyphs) => glyphs
+                .iter()
+                .map(|glyph| glyph.missing_character().map_or(1, |_| MISSING_GLYPH_WEIGHT))
+                .sum(),
             Value::Stops(stops) => stops.len(),
-            // Stops are added to imitate the space.
-            Value::ColorState(state) if *state != ColorState::SRGB => 64,
-            // Each side is a ring of its own, cut to a wedge.
-            Value::Colors(colors) if colors.iter().any(|color| *color != colors[0]) => 16,
+            Value::ColorState(state) if *state != ColorState::SRGB => COLOR_SPACE_WEIGHT,
+            Value::Colors(colors) if colors.iter().any(|color| *color != colors[0]) => {
+                MULTICOLOR_BORDER_WEIGHT
+            }
             Value::Script(script) => script.weight,
             Value::Path(path) => path.segment_count(),
             Value::Dash(lengths) => lengths.len(),
@@ -247,8 +250,8 @@ impl Node {
     }
 }
 
-/// How far GTK takes a blur to reach.
-fn reach(sigma: f32) -> f32 {
+/// How far a blur extends a node's bounds in GTK.
+fn blur_extent(sigma: f32) -> f32 {
     (2.81996 * sigma + 0.5).floor()
 }
 

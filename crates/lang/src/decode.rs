@@ -1,11 +1,13 @@
-//! Text files as people's editors save them.
+//! Text encodings: byte-order marks, UTF-16 and Latin-1.
 
 use std::borrow::Cow;
 
 use super::{Diagnostic, position_after};
 
-/// A document as UTF-8 without a byte-order mark. Anything but UTF-16 is otherwise left alone, so
-/// binary blobs stay intact and each language can name a stray Latin-1 byte where it finds it.
+/// Removes a byte-order mark, and converts UTF-16 to UTF-8.
+///
+/// Other input is left as it is, so binary data stays intact and each language can report a Latin-1
+/// byte at its position.
 pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     let mut decoder = Decoder::default();
     let decoded = decoder.push(bytes);
@@ -15,7 +17,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-/// The text of a language that allows nothing but UTF-8.
+/// Checks that `bytes` are UTF-8, for a language that allows no other encoding.
 pub fn utf8(bytes: &[u8]) -> Result<&str, Diagnostic> {
     str::from_utf8(bytes).map_err(|error| {
         let position = position_after(&bytes[..error.valid_up_to()]);
@@ -23,8 +25,9 @@ pub fn utf8(bytes: &[u8]) -> Result<&str, Diagnostic> {
     })
 }
 
-/// UTF-8, in which any stray byte is read as Latin-1 the way Windows extends it (Windows-1252).
-/// The text is borrowed exactly if there was no such byte.
+/// Reads UTF-8, and reads each invalid byte as Windows-1252, a superset of Latin-1.
+///
+/// The result is borrowed if and only if there was no invalid byte.
 pub fn with_legacy_bytes(bytes: &[u8]) -> Cow<'_, str> {
     const FROM_0X80: &str = "€�‚ƒ„…†‡ˆ‰Š‹Œ�Ž��‘’“”•–—˜™š›œ�žŸ";
     let legacy = |&byte: &u8| match byte {
@@ -47,7 +50,7 @@ pub fn with_legacy_bytes(bytes: &[u8]) -> Cow<'_, str> {
 pub struct Decoder {
     encoding: Option<Encoding>,
     /// The start of the stream while its encoding is unknown; later, part of a character.
-    held: Vec<u8>,
+    pending: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,40 +60,42 @@ enum Encoding {
 }
 
 impl Decoder {
+    /// Decodes the next piece. Bytes that cannot be decoded yet are kept for the next call.
     pub fn push<'a>(&mut self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
         if self.encoding == Some(Encoding::Bytes) {
             return bytes.into();
         }
         if self.encoding.is_none()
-            && self.held.is_empty()
+            && self.pending.is_empty()
             && let Some((Encoding::Bytes, mark)) = detect(bytes)
         {
             self.encoding = Some(Encoding::Bytes);
             return bytes[mark..].into();
         }
-        self.held.extend_from_slice(bytes);
+        self.pending.extend_from_slice(bytes);
         if self.encoding.is_none() {
-            let Some((encoding, mark)) = detect(&self.held) else { return Cow::default() };
+            let Some((encoding, mark)) = detect(&self.pending) else { return Cow::default() };
             self.encoding = Some(encoding);
-            self.held.drain(..mark);
+            self.pending.drain(..mark);
         }
         match self.encoding {
             Some(Encoding::Utf16 { big_endian }) => self.take_utf16(big_endian).into_bytes().into(),
-            _ => std::mem::take(&mut self.held).into(),
+            _ => std::mem::take(&mut self.pending).into(),
         }
     }
 
-    /// What was held back of a stream too short to tell its encoding.
+    /// Ends the stream. Returns its bytes if it was too short for its encoding to be detected.
     pub fn finish(&mut self) -> Vec<u8> {
-        let held = std::mem::take(&mut self.held);
-        if self.encoding.is_none() { held } else { Vec::new() }
+        let pending = std::mem::take(&mut self.pending);
+        if self.encoding.is_none() { pending } else { Vec::new() }
     }
 
     fn take_utf16(&mut self, big_endian: bool) -> String {
         let read = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
-        let mut units: Vec<u16> = self.held.as_chunks().0.iter().map(|&pair| read(pair)).collect();
+        let mut units: Vec<u16> =
+            self.pending.as_chunks().0.iter().map(|&pair| read(pair)).collect();
         units.pop_if(|unit| (0xD800..0xDC00).contains(unit));
-        self.held.drain(..units.len() * 2);
+        self.pending.drain(..units.len() * 2);
         String::from_utf16_lossy(&units)
     }
 }

@@ -1,4 +1,4 @@
-//! Pieces of messages that every language words alike.
+//! Parts of messages that all languages share: quoted input and spelling suggestions.
 
 /// Client text for a message: in backquotes, and cut short if long.
 pub fn quoted(text: &str) -> String {
@@ -9,7 +9,7 @@ pub fn quoted(text: &str) -> String {
     }
 }
 
-/// "; did you mean …?" if one of `known` is a small slip away from `word`, and otherwise nothing.
+/// "; did you mean …?" if one of `known` is spelled almost like `word`, and otherwise an empty string.
 pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     // A client may choose both the word and the names, so the work is bounded.
     const MAX_WORD: usize = 40;
@@ -17,7 +17,8 @@ pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> S
     if word.len() > MAX_WORD {
         return String::new();
     }
-    let (word, allowed) = (word.to_lowercase(), (word.len() / 3).min(3));
+    let allowed = (word.len() / 3).min(3);
+    let word = word.to_lowercase();
     known
         .into_iter()
         .take(MAX_COMPARED)

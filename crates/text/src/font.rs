@@ -1,4 +1,4 @@
-//! One face, at one point of its variation space.
+//! One font face, with fixed values for its variation axes.
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -13,17 +13,19 @@ use skrifa::{FontRef, GlyphId, MetadataProvider, Tag};
 
 use super::{FontStyle, glyph};
 
-/// The shear that stands in for a missing italic.
-const FAKE_SLANT: f32 = 0.2;
+/// The shear of a synthetic italic.
+const SYNTHETIC_SLANT: f32 = 0.2;
 
-/// What it counts for to find that a glyph has no outline.
+/// Reading a glyph that has no outline is counted as this many points.
 const EMPTY_GLYPH_POINTS: usize = 100;
 /// Real fonts have about ten strikes at most.
 const MAX_STRIKES: usize = 64;
 
 static SEED: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
 
-/// Cheap to clone. Two fonts are equal when they come from the same file and draw the same.
+/// A font face with its variations and synthetic slant. Cheap to clone.
+///
+/// Two fonts are equal when they come from the same file and draw the same.
 #[derive(Clone)]
 pub struct Font(Arc<Inner>);
 
@@ -36,28 +38,32 @@ struct Inner {
     variations: Vec<(Tag, f32)>,
     slant: f32,
     metrics: Metrics,
-    shaping: OnceLock<Option<harfrust::Font>>,
+    shaper_font: OnceLock<Option<harfrust::Font>>,
     ink: Mutex<HashMap<u32, Option<tiny_skia::Rect>>>,
-    hinters: glyph::Hinters,
+    hinters: glyph::HinterCache,
     has_color: bool,
 }
 
-/// In ems. Both `ascent` and `descent` are positive.
+/// A font's vertical metrics, in ems.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Metrics {
+    /// The height above the baseline.
     pub ascent: f32,
+    /// The depth below the baseline, as a positive number.
     pub descent: f32,
+    /// The space between one line's descent and the next line's ascent.
     pub line_gap: f32,
 }
 
 impl Font {
-    /// The first face in the bytes of a font file, if they are one.
+    /// The first face of a font file. `None` if `bytes` are not a font.
     pub fn from_bytes(bytes: Vec<u8>) -> Option<Self> {
         let file_id = SEED.hash_one(&bytes);
         Self::build(bytes.into(), 0, file_id, Vec::new(), 0.0)
     }
 
-    /// A face of a file that `identity` tells from all others, which saves reading it whole.
+    /// Face `index` of a file. `identity` must be unique to the file; it is hashed in place of the
+    /// file's contents, which may be large.
     pub(super) fn from_file(data: Blob, index: u32, identity: impl Hash) -> Option<Self> {
         Self::build(data, index, SEED.hash_one(identity), Vec::new(), 0.0)
     }
@@ -85,7 +91,6 @@ impl Font {
         let id = SEED.hash_one((file_id, index, location.coords(), slant.to_bits()));
         let has_color =
             [b"COLR", b"CBDT", b"sbix"].iter().any(|tag| face.table_data(Tag::new(tag)).is_some());
-        let (shaping, ink, hinters) = Default::default();
         let inner = Inner {
             data,
             index,
@@ -95,16 +100,16 @@ impl Font {
             variations,
             slant,
             metrics,
-            shaping,
-            ink,
-            hinters,
+            shaper_font: OnceLock::new(),
+            ink: Mutex::default(),
+            hinters: glyph::HinterCache::default(),
             has_color,
         };
         Some(Self(Arc::new(inner)))
     }
 
-    /// As near to `style` as the face gets: by its axes if it is variable, and by a shear if it
-    /// has no slant of its own.
+    /// This face adjusted towards `style`: by its axes if it is variable, and by a shear if it has
+    /// no italic.
     pub fn styled(&self, style: FontStyle) -> Self {
         let Some(face) = self.face() else { return self.clone() };
         let has = |tag: &[u8; 4]| face.axes().get_by_tag(Tag::new(tag)).is_some();
@@ -115,13 +120,13 @@ impl Font {
             match (has(b"ital"), has(b"slnt")) {
                 (true, _) => variations.push((Tag::new(b"ital"), 1.0)),
                 (_, true) => variations.push((Tag::new(b"slnt"), -12.0)),
-                _ => slant = FAKE_SLANT,
+                _ => slant = SYNTHETIC_SLANT,
             }
         }
         self.instance(variations, slant)
     }
 
-    /// With these axis values on top of those it has.
+    /// This font with `axes` set. Its other axes keep their values.
     pub fn varied(&self, axes: &[(Tag, f32)]) -> Self {
         self.instance([&self.0.variations, axes].concat(), self.0.slant)
     }
@@ -142,19 +147,22 @@ impl Font {
         &self.0.data
     }
 
+    /// The values of the variation axes.
     pub fn location(&self) -> LocationRef<'_> {
         (&self.0.location).into()
     }
 
-    /// How far outlines lean right for each unit of height, to fake an italic.
+    /// The shear of a synthetic italic: how far outlines lean right for each unit of height.
     pub fn slant(&self) -> f32 {
         self.0.slant
     }
 
+    /// The ascent, descent and line gap.
     pub fn metrics(&self) -> Metrics {
         self.0.metrics
     }
 
+    /// The family name in the font's file, in English if it has one.
     pub fn family(&self) -> Option<String> {
         let face = self.face()?;
         [StringId::TYPOGRAPHIC_FAMILY_NAME, StringId::FAMILY_NAME]
@@ -175,25 +183,29 @@ impl Font {
         })
     }
 
+    /// The id of the glyph for `character`, if the font has one.
     pub fn glyph_for(&self, character: char) -> Option<u32> {
-        let glyph = self.shaping()?.charmap().map_unicode(character)?;
+        let glyph = self.shaper_font()?.charmap().map_unicode(character)?;
         Some(glyph.to_u32()).filter(|&id| id != 0)
     }
 
-    /// In ems.
+    /// A glyph's advance width in ems, without kerning.
     pub fn advance(&self, glyph: u32) -> Option<f32> {
         let face = self.face()?;
         let units = face.glyph_metrics(Size::unscaled(), self.location());
-        Some(units.advance_width(GlyphId::new(glyph))? / f32::from(self.shaping()?.units_per_em()))
+        Some(
+            units.advance_width(GlyphId::new(glyph))?
+                / f32::from(self.shaper_font()?.units_per_em()),
+        )
     }
 
     /// A box around a glyph's outline, in ems, with y down. `None` if it has none.
     pub fn ink(&self, id: u32) -> Option<tiny_skia::Rect> {
-        self.measure(id, &mut 0)
+        self.ink_counting_points(id, &mut 0)
     }
 
-    /// [`Self::ink`], adding to `points` those that it had to read.
-    pub fn measure(&self, id: u32, points: &mut usize) -> Option<tiny_skia::Rect> {
+    /// As [`Self::ink`]. If the glyph is not cached yet, adds its number of points to `points`.
+    pub fn ink_counting_points(&self, id: u32, points: &mut usize) -> Option<tiny_skia::Rect> {
         // No face has more glyphs, and the table must not grow with what a client asks for.
         if id > u32::from(u16::MAX) {
             return None;
@@ -219,17 +231,17 @@ impl Font {
         })
     }
 
-    pub(super) fn hinters(&self) -> &glyph::Hinters {
+    pub(super) fn hinters(&self) -> &glyph::HinterCache {
         &self.0.hinters
     }
 
-    pub(super) fn shaping(&self) -> Option<&harfrust::Font> {
+    pub(super) fn shaper_font(&self) -> Option<&harfrust::Font> {
         let build = || {
             let font = harfrust::Font::new(self.0.data.clone(), self.0.index)?;
             let coords = self.0.location.coords().iter().copied();
             Some(font.instance_builder().normalized_coords(coords).build())
         };
-        self.0.shaping.get_or_init(build).as_ref()
+        self.0.shaper_font.get_or_init(build).as_ref()
     }
 }
 

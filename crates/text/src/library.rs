@@ -1,4 +1,4 @@
-//! The fonts on offer: the embedded ones, then those in the user's folders, then the system's.
+//! Finds fonts: first among the embedded ones, then in the user's folders, then in the system's.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, OnceLock};
@@ -10,13 +10,15 @@ use skrifa::MetadataProvider;
 
 use super::Font;
 
-/// Each of these tables is emptied at this size, so that clients cannot grow it without end.
-const MAX_REMEMBERED: usize = 4096;
+/// The cache of opened fonts is emptied at this size, so that clients cannot grow it without limit.
+const MAX_CACHED_FONTS: usize = 4096;
 
+/// Selects a face within a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FontStyle {
     /// 400 is regular and 700 bold.
     pub weight: u16,
+    /// Whether it is italic or oblique.
     pub italic: bool,
     /// Percent of the normal width.
     pub stretch: u16,
@@ -29,7 +31,8 @@ impl Default for FontStyle {
 }
 
 impl FontStyle {
-    /// How badly a face of style `other` stands in for this one.
+    /// How much `other` differs from this style. The face with the least distance is the best
+    /// match.
     pub fn distance(self, other: Self) -> (u16, bool, u16) {
         (
             self.stretch.abs_diff(other.stretch),
@@ -39,20 +42,22 @@ impl FontStyle {
     }
 }
 
-/// Cheap to clone. Folders are not read until a font is wanted that is not embedded, so installed
-/// fonts cost nothing at start-up.
+/// The font library. Cheap to clone.
+///
+/// Folders are not read until a font is needed that is not embedded, so installed fonts do not slow
+/// the start.
 #[derive(Clone)]
-pub struct Fonts(Arc<[Shelf]>);
+pub struct Fonts(Arc<[FontSource]>);
 
 impl Fonts {
     /// The embedded fonts, those in `folders`, and the system's.
     pub fn new(folders: Vec<PathBuf>) -> Self {
-        Self(Arc::new([Shelf::new(Some(folders)), Shelf::new(None)]))
+        Self(Arc::new([FontSource::new(Some(folders)), FontSource::new(None)]))
     }
 
     /// Without the system's fonts, so that pictures are the same on every machine.
     pub fn isolated(folders: Vec<PathBuf>) -> Self {
-        Self(Arc::new([Shelf::new(Some(folders))]))
+        Self(Arc::new([FontSource::new(Some(folders))]))
     }
 
     /// The embedded sans, which is always there.
@@ -69,7 +74,7 @@ impl Fonts {
     /// `sans-serif`, `mono` and `monospace` are the embedded fonts.
     pub fn find(&self, family: &str, style: FontStyle) -> Option<Font> {
         let installed =
-            |family: &str| self.0.iter().find_map(|shelf| shelf.contents().find(family, style));
+            |family: &str| self.0.iter().find_map(|source| source.index().find(family, style));
         let is_embedded = style.stretch == 100 && style.weight >= 350;
         match family.to_lowercase().as_str() {
             "dejavu sans" if !is_embedded => {
@@ -89,7 +94,7 @@ impl Fonts {
         [self.sans(style), self.sans(FontStyle::default())]
             .into_iter()
             .find(|font| font.glyph_for(character).is_some())
-            .or_else(|| self.0.iter().find_map(|shelf| shelf.contents().covering(character, style)))
+            .or_else(|| self.0.iter().find_map(|source| source.index().covering(character, style)))
     }
 }
 
@@ -114,41 +119,42 @@ fn embedded(mono: bool, style: FontStyle) -> Font {
         .clone()
 }
 
-/// Font files that are listed on first use.
-struct Shelf {
-    /// `None` is wherever the system keeps its fonts.
+/// Folders of font files, which are indexed on first use.
+struct FontSource {
+    /// `None` stands for the system's font folders.
     folders: Option<Vec<PathBuf>>,
-    contents: OnceLock<Contents>,
+    index: OnceLock<FontIndex>,
 }
 
-struct Contents {
+/// The faces found in a [`FontSource`].
+struct FontIndex {
     database: Database,
     opened: Mutex<HashMap<(ID, FontStyle), Option<Font>>>,
     /// The characters of each face, as sorted ranges.
-    repertoires: OnceLock<Vec<(ID, Vec<[u32; 2]>)>>,
+    coverage: OnceLock<Vec<(ID, Vec<[u32; 2]>)>>,
 }
 
-impl Shelf {
+impl FontSource {
     fn new(folders: Option<Vec<PathBuf>>) -> Self {
-        Self { folders, contents: OnceLock::new() }
+        Self { folders, index: OnceLock::new() }
     }
 
-    fn contents(&self) -> &Contents {
-        self.contents.get_or_init(|| {
+    fn index(&self) -> &FontIndex {
+        self.index.get_or_init(|| {
             let mut database = Database::new();
             match &self.folders {
                 Some(folders) => {
                     folders.iter().for_each(|folder| database.load_fonts_dir(folder));
-                    folders.iter().for_each(|folder| add_bare_fonts(&mut database, folder));
+                    folders.iter().for_each(|folder| add_unnamed_fonts(&mut database, folder));
                 }
                 None => database.load_system_fonts(),
             }
-            Contents { database, opened: Mutex::default(), repertoires: OnceLock::new() }
+            FontIndex { database, opened: Mutex::default(), coverage: OnceLock::new() }
         })
     }
 }
 
-impl Contents {
+impl FontIndex {
     fn find(&self, family: &str, style: FontStyle) -> Option<Font> {
         let named = |face: &&FaceInfo| {
             face.families.iter().any(|(name, _)| name.eq_ignore_ascii_case(family))
@@ -157,13 +163,13 @@ impl Contents {
     }
 
     fn covering(&self, character: char, style: FontStyle) -> Option<Font> {
-        let repertoires = self.repertoires.get_or_init(|| {
+        let coverage = self.coverage.get_or_init(|| {
             let read =
-                |id| self.database.with_face_data(id, repertoire).flatten().unwrap_or_default();
+                |id| self.database.with_face_data(id, covered_ranges).flatten().unwrap_or_default();
             self.database.faces().map(|face| (face.id, read(face.id))).collect()
         });
         let code = u32::from(character);
-        let faces = repertoires.iter().filter_map(|(id, ranges)| {
+        let faces = coverage.iter().filter_map(|(id, ranges)| {
             let [first, _] = ranges.get(ranges.partition_point(|&[_, last]| last < code))?;
             self.database.face(*id).filter(|_| *first <= code)
         });
@@ -179,7 +185,7 @@ impl Contents {
         let face = faces
             .min_by_key(|face| (style.distance(declared_style(face)), &face.post_script_name))?;
         let mut opened = self.opened.lock();
-        if opened.len() >= MAX_REMEMBERED {
+        if opened.len() >= MAX_CACHED_FONTS {
             opened.clear();
         }
         let plain =
@@ -188,17 +194,18 @@ impl Contents {
     }
 }
 
-/// Adds the fonts that fontdb passes over for want of a PostScript name, as subsets often are.
-fn add_bare_fonts(database: &mut Database, folder: &Path) {
+/// Adds the fonts that fontdb skips because they have no PostScript name. Subsets often have none.
+fn add_unnamed_fonts(database: &mut Database, folder: &Path) {
     for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
         let path = entry.path();
         let has = |wanted| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(wanted));
-        let is_it = |face: &FaceInfo| matches!(&face.source, Source::File(known) if *known == path);
+        let is_this_file =
+            |face: &FaceInfo| matches!(&face.source, Source::File(known) if *known == path);
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            add_bare_fonts(database, &path);
+            add_unnamed_fonts(database, &path);
         } else if (has("ttf") || has("otf"))
             && path.is_file()
-            && !database.faces().any(is_it)
+            && !database.faces().any(is_this_file)
             && let Some(font) = std::fs::read(&path).ok().and_then(Font::from_bytes)
             && let Some(family) = font.family()
         {
@@ -231,7 +238,7 @@ fn open(face: &FaceInfo) -> Option<Font> {
     Some(Font::from_file(bytes.into(), face.index, path)?.styled(declared_style(face)))
 }
 
-fn repertoire(file: &[u8], index: u32) -> Option<Vec<[u32; 2]>> {
+fn covered_ranges(file: &[u8], index: u32) -> Option<Vec<[u32; 2]>> {
     let mut ranges: Vec<[u32; 2]> = Vec::new();
     for (code, _) in skrifa::FontRef::from_index(file, index).ok()?.charmap().mappings() {
         match ranges.last_mut() {

@@ -1,33 +1,45 @@
-//! Glyphs of one font, placed.
+//! Positioned glyphs: the form in which text enters a scene.
 
 use tiny_skia::{Path, PathBuilder, Rect, Transform};
 
 use super::{Font, glyph};
 
+/// Positioned glyphs that share a font and a size.
 #[derive(Clone, Debug)]
 pub struct GlyphRun {
+    /// The font that the glyph ids belong to.
     pub font: Font,
     /// The em, in the units of the glyphs' positions.
     pub size: f32,
+    /// In drawing order.
     pub glyphs: Vec<Glyph>,
+    /// How outlines are fitted to the pixel grid.
     pub hinting: Hinting,
+    /// If false, each pixel is either covered or not.
     pub antialias: bool,
 }
 
 /// A glyph with its origin, which is on the baseline.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Glyph {
+    /// The glyph's index in its font.
     pub id: u32,
+    /// The origin's distance to the right.
     pub x: f32,
+    /// The origin's distance downwards.
     pub y: f32,
 }
 
-/// Glyphs are placed to a quarter of a device pixel; with hinting, baselines to a whole one.
+/// How outlines are fitted to the pixel grid.
+///
+/// Glyphs are positioned to a quarter of a device pixel. Hinting rounds baselines to a whole one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Hinting {
+    /// Outlines are only scaled.
     None,
-    /// Vertical only.
+    /// Outlines are fitted vertically only.
     Slight,
+    /// Outlines are fitted in both directions.
     Full,
 }
 

@@ -10,8 +10,11 @@ use unicode_script::{Script, UnicodeScript};
 
 use super::{Font, Fonts, Glyph, GlyphRun, Hinting};
 
-/// The memory that remembered lines may take, about, before they are all forgotten.
-const MAX_REMEMBERED_BYTES: usize = 1 << 20;
+/// The cache of shaped lines is emptied when it passes this size.
+const MAX_CACHED_BYTES: usize = 1 << 20;
+/// The memory of one cached line, apart from its text and glyphs.
+const LINE_OVERHEAD_BYTES: usize = 200;
+/// The cache of shaping plans is emptied at this size.
 const MAX_PLANS: usize = 64;
 
 /// One line of shaped text at an em of 1, starting at the origin.
@@ -22,6 +25,7 @@ pub struct ShapedLine {
 }
 
 impl ShapedLine {
+    /// The line's advance at an em of `size`.
     pub fn width(&self, size: f32) -> f32 {
         self.advance * size
     }
@@ -43,41 +47,42 @@ impl ShapedLine {
     }
 }
 
-/// Remembers recent lines, since clients send the same text in every frame.
+/// Shapes lines of text. It caches recent ones, since clients send the same text in every frame.
 pub struct Shaper {
     fonts: Fonts,
     lines: HashMap<Font, HashMap<String, Arc<ShapedLine>>>,
-    remembered_bytes: usize,
+    cached_bytes: usize,
     plans: HashMap<(Font, Direction, Option<harfrust::Script>), ShapePlan>,
     buffer: Buffer,
     shows_missing: bool,
 }
 
-/// A stretch of text with one font and script.
-struct Piece {
+/// A range of text that has one font and one script.
+struct Item {
     range: Range<usize>,
     font: Font,
     script: Option<Script>,
 }
 
 impl Shaper {
+    /// A shaper that takes its fallback fonts from `fonts`.
     pub fn new(fonts: Fonts) -> Self {
-        let (lines, plans) = Default::default();
         Self {
             fonts,
-            lines,
-            remembered_bytes: 0,
-            plans,
+            lines: HashMap::default(),
+            cached_bytes: 0,
+            plans: HashMap::default(),
             buffer: Buffer::new(),
             shows_missing: false,
         }
     }
 
-    /// A character that no font has then draws as a box, and not as nothing.
+    /// Draws a character that no font has as a box, instead of leaving it out.
     pub fn showing_missing(self) -> Self {
         Self { shows_missing: true, ..self }
     }
 
+    /// The library that fallback fonts come from.
     pub fn fonts(&self) -> &Fonts {
         &self.fonts
     }
@@ -91,32 +96,33 @@ impl Shaper {
         let mut line = ShapedLine::default();
         for (range, direction) in visual_order(text) {
             let text = &text[range];
-            let mut pieces = self.split(font, text);
+            let mut items = self.itemize(font, text);
             if direction == Direction::RightToLeft {
-                pieces.reverse();
+                items.reverse();
             }
-            for piece in pieces {
-                self.append(&mut line, &text[piece.range], piece.font, direction);
+            for item in items {
+                self.append(&mut line, &text[item.range], item.font, direction);
             }
         }
-        self.remembered_bytes += 200 + text.len() * (1 + size_of::<Glyph>());
-        if self.remembered_bytes > MAX_REMEMBERED_BYTES {
+        self.cached_bytes += LINE_OVERHEAD_BYTES + text.len() * (1 + size_of::<Glyph>());
+        if self.cached_bytes > MAX_CACHED_BYTES {
             self.lines.clear();
-            self.remembered_bytes = 0;
+            self.cached_bytes = 0;
         }
         let line = Arc::new(line);
         self.lines.entry(font.clone()).or_default().insert(text.to_owned(), Arc::clone(&line));
         line
     }
 
-    fn split(&self, wanted: &Font, text: &str) -> Vec<Piece> {
-        let mut pieces: Vec<Piece> = Vec::new();
+    /// Splits `text` wherever its script changes or another font is needed.
+    fn itemize(&self, wanted: &Font, text: &str) -> Vec<Item> {
+        let mut items: Vec<Item> = Vec::new();
         for (start, character) in text.char_indices() {
             let end = start + character.len_utf8();
             let own_script = character.script();
             let script = Some(own_script)
                 .filter(|s| !matches!(s, Script::Common | Script::Inherited | Script::Unknown));
-            let font = match pieces.last() {
+            let font = match items.last() {
                 // Marks, joiners and variation selectors belong with the letter before them.
                 Some(last) if own_script == Script::Inherited => last.font.clone(),
                 _ if character.is_control() || wanted.glyph_for(character).is_some() => {
@@ -126,21 +132,21 @@ impl Shaper {
                     self.fonts.fallback(character, wanted.style()).unwrap_or_else(|| wanted.clone())
                 }
             };
-            match pieces.last_mut() {
+            match items.last_mut() {
                 Some(last)
                     if last.font == font && script.zip(last.script).is_none_or(|(a, b)| a == b) =>
                 {
                     last.range.end = end;
                     last.script = last.script.or(script);
                 }
-                _ => pieces.push(Piece { range: start..end, font, script }),
+                _ => items.push(Item { range: start..end, font, script }),
             }
         }
-        pieces
+        items
     }
 
     fn append(&mut self, line: &mut ShapedLine, text: &str, font: Font, direction: Direction) {
-        let Some(face) = font.shaping() else { return };
+        let Some(face) = font.shaper_font() else { return };
         let buffer = &mut self.buffer;
         buffer.reset();
         buffer.push_str(text);
@@ -166,8 +172,8 @@ impl Shaper {
                     .is_some_and(|rest| rest.starts_with(char::is_control))
             };
             if info.glyph_id != 0 || (self.shows_missing && !is_control()) {
-                let (x, y) =
-                    (line.advance + place.x_offset as f32 / em, -place.y_offset as f32 / em);
+                let x = line.advance + place.x_offset as f32 / em;
+                let y = -place.y_offset as f32 / em;
                 glyphs.push(Glyph { id: info.glyph_id, x, y });
                 line.advance += place.x_advance as f32 / em;
             }
@@ -176,7 +182,7 @@ impl Shaper {
     }
 }
 
-/// The stretches of one direction, from left to right.
+/// The bidirectional runs of `text`, from left to right.
 fn visual_order(text: &str) -> Vec<(Range<usize>, Direction)> {
     if text.is_ascii() {
         return vec![(0..text.len(), Direction::LeftToRight)];

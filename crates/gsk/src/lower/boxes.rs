@@ -2,14 +2,15 @@
 
 use ctxd_scene::{Color, Composite, Effect, Mix, Node, Point, Rect, RoundedRect, Shape, Transform};
 
-use super::{Source, Written, color_of};
+use super::{GskColor, GskNode, color_of};
 use crate::value::rect;
 use crate::value::rect::Widths;
 
-pub fn border(source: &Source) -> Node {
-    let (outer, Widths(widths)) = (outline(source), source.get("widths"));
+pub fn border(source: &GskNode) -> Node {
+    let outer = outline(source);
+    let Widths(widths) = source.get("widths");
     let widths = widths.map(|width| width.max(0.0));
-    let colors = source.get::<Box<[Written; 4]>>("colors").map(Color::from);
+    let colors = source.get::<Box<[GskColor; 4]>>("colors").map(Color::from);
     let inner = outer.inset(widths);
     let sides: Vec<usize> = (0..4).filter(|&side| widths[side] > 0.0).collect();
     let Some(&first) = sides.first() else { return Node::empty() };
@@ -17,7 +18,7 @@ pub fn border(source: &Source) -> Node {
         return Node::fill(Shape::ring(&outer, &inner), colors[first]);
     }
 
-    // Added up, the shares of a pixel on a join leave no seam.
+    // The sides are added together, so that their partial coverage at a join leaves no seam.
     let added = Mix { composite: Composite::Plus, ..Mix::NORMAL };
     let joins = [0, 1, 2, 3].map(|corner| join(&outer, &inner, widths, corner));
     let Rect { left, top, right, bottom } = inner.rect;
@@ -38,40 +39,42 @@ fn join(
     corner: usize,
 ) -> [Point; 2] {
     let [dx, dy] = [[left, top], [-right, top], [-right, -bottom], [left, -bottom]][corner];
-    let (start, [rx, ry]) = (outer.rect.corners()[corner], inner.radii[corner]);
+    let start = outer.rect.corners()[corner];
+    let [rx, ry] = inner.radii[corner];
     let along = |steps: f32| Point::from_xy(start.x + dx * steps, start.y + dy * steps);
     if dx == 0.0 && dy == 0.0 {
         return [start; 2];
     }
-    // Past the hole's square corner, as far as the chord of its rounding.
+    // The line continues past the inner rectangle's corner, to the chord of the rounded corner.
     let further = if rx > 0.0 { 1.0 / (dx.abs() / rx + dy.abs() / ry) } else { 0.0 };
     [along(-4.0), along(1.0 + further)]
 }
 
-pub fn outset_shadow(source: &Source) -> Node {
+pub fn outset_shadow(source: &GskNode) -> Node {
     let outline = outline(source);
-    let caster = outline.inset([-source.number("spread"); 4]);
-    let shadow = cast(source, caster.into());
+    let spread = outline.inset([-source.number("spread"); 4]);
+    let shadow = shadow_of(source, spread.into());
     let around = shadow.bounds().union(outline.rect).outset(2.0, 2.0);
     shadow.clipped(Shape::ring(&RoundedRect::uniform(around, 0.0), &outline))
 }
 
-pub fn inset_shadow(source: &Source) -> Node {
+pub fn inset_shadow(source: &GskNode) -> Node {
     let outline = outline(source);
     let hole = outline.inset([source.number("spread"); 4]);
     let margin = 2.0 * source.number("blur") + 2.0;
-    let lit = outline.rect.translate(-source.number("dx"), -source.number("dy"));
-    let around = RoundedRect::uniform(lit.union(hole.rect).outset(margin, margin), 0.0);
-    cast(source, Shape::ring(&around, &hole)).clipped(outline)
+    let before_offset = outline.rect.translate(-source.number("dx"), -source.number("dy"));
+    let around = RoundedRect::uniform(before_offset.union(hole.rect).outset(margin, margin), 0.0);
+    shadow_of(source, Shape::ring(&around, &hole)).clipped(outline)
 }
 
-fn outline(source: &Source) -> RoundedRect {
+fn outline(source: &GskNode) -> RoundedRect {
     (*source.get::<rect::RoundedRect>("outline")).into()
 }
 
 /// `shape` with the colour, blur and offset of a shadow node.
-fn cast(source: &Source, shape: Shape) -> Node {
-    let (color, sigma) = (color_of(source), source.number("blur") / 2.0);
+fn shadow_of(source: &GskNode, shape: Shape) -> Node {
+    let color = color_of(source);
+    let sigma = source.number("blur") / 2.0;
     let shadow = match sigma > 0.0 {
         true => Node::fill(shape, Color::WHITE).with_effect(Effect::Shadow { sigma, color }),
         false => Node::fill(shape, color),

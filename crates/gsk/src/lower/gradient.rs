@@ -1,19 +1,19 @@
-//! The five gradients.
+//! Linear, radial and conic gradients.
 
 use ctxd_scene::{Gradient, GradientKind, Paint, Point, Spread, Stop, Transform};
 
-use super::{Kind, Source, Written};
+use super::{GskColor, GskNode, Kind};
 use crate::value::color::ColorState;
 use crate::value::lists;
 
-/// The scene interpolates in sRGB, so the way between two stops in another space is cut into pieces:
-/// this many, or fewer where that would make more than [`MAX_PIECES`] in all.
+/// The scene interpolates in sRGB, so in another space the span between two stops is subdivided:
+/// into this many pieces, or fewer where that would make more than [`MAX_PIECES`] in all.
 const PIECES: usize = 32;
 const MAX_PIECES: usize = 256;
 /// A colour with less chroma is grey, and has no hue of its own.
 const LEAST_CHROMA: f32 = 1e-4;
 
-pub fn lower(source: &Source) -> Paint {
+pub fn lower(source: &GskNode) -> Paint {
     let point = |name: &str| Point::from(<(f32, f32)>::from(*source.get::<[f32; 2]>(name)));
     let centered = || Transform::from_translate(point("center").x, point("center").y);
     let (kind, transform) = match source.kind() {
@@ -22,16 +22,16 @@ pub fn lower(source: &Source) -> Paint {
             centered().pre_rotate(source.number("rotation") - 90.0),
         ),
         Kind::RadialGradient | Kind::RepeatingRadialGradient => {
-            let (across, down) = (source.number("hradius"), source.number("vradius"));
+            let (hradius, vradius) = (source.number("hradius"), source.number("vradius"));
             let [start_radius, end_radius] =
-                ["start", "end"].map(|name| source.number(name) * across);
+                ["start", "end"].map(|name| source.number(name) * hradius);
             let kind = GradientKind::Radial {
                 start: Point::zero(),
                 start_radius,
                 end: Point::zero(),
                 end_radius,
             };
-            (kind, centered().pre_scale(1.0, down / across))
+            (kind, centered().pre_scale(1.0, vradius / hradius))
         }
         _ => (
             GradientKind::Linear { start: point("start"), end: point("end") },
@@ -44,9 +44,9 @@ pub fn lower(source: &Source) -> Paint {
     Gradient { kind, stops: stops(source), spread, premultiplied: true, transform }.into()
 }
 
-fn stops(source: &Source) -> Vec<Stop> {
-    let (written, &state) =
-        (source.get::<Vec<lists::Stop>>("stops"), source.get::<ColorState>("interpolation"));
+fn stops(source: &GskNode) -> Vec<Stop> {
+    let written: &Vec<lists::Stop> = source.get("stops");
+    let state: ColorState = *source.get("interpolation");
     let pieces =
         if state == ColorState::SRGB { 1 } else { (MAX_PIECES / written.len()).clamp(1, PIECES) };
     let plain = |stop: &lists::Stop| Stop { offset: stop.offset, color: stop.color.into() };
@@ -57,7 +57,7 @@ fn stops(source: &Source) -> Vec<Stop> {
             choose_hues(&mut ends, source.keyword("hue-interpolation"));
         }
         stops.extend((1..pieces).filter(|_| from.offset < to.offset).map(|piece| {
-            // Closer together near the ends, where a channel that leaves 0 bends most.
+            // The pieces are shorter near the ends, where a channel near 0 is least linear.
             let even = piece as f32 / pieces as f32;
             let share = even * even * (3.0 - 2.0 * even);
             Stop {
@@ -70,14 +70,15 @@ fn stops(source: &Source) -> Vec<Stop> {
     stops
 }
 
-/// Adds a turn to one hue where that makes the straight way between them the one asked for.
-fn choose_hues(ends: &mut [Written; 2], way: &str) {
+/// Adds or subtracts 360° so that linear interpolation between the hues follows `method`.
+fn choose_hues(ends: &mut [GskColor; 2], method: &str) {
     let hue = |own: usize| {
         let is_grey = ends[own].components[1] < LEAST_CHROMA;
         ends[if is_grey { 1 - own } else { own }].components[2].rem_euclid(360.0)
     };
-    let (from, rise) = (hue(0), hue(1) - hue(0));
-    let turn = match way {
+    let from = hue(0);
+    let rise = hue(1) - from;
+    let turn = match method {
         "shorter" if rise.abs() > 180.0 => -rise.signum(),
         "longer" if rise.abs() < 180.0 => {
             if rise > 0.0 {
@@ -93,13 +94,13 @@ fn choose_hues(ends: &mut [Written; 2], way: &str) {
     (ends[0].components[2], ends[1].components[2]) = (from, from + rise + 360.0 * turn);
 }
 
-/// Premultiplied, but for a hue.
-fn mix([from, to]: [Written; 2], share: f32) -> Written {
+/// Interpolates with premultiplied alpha. A hue is not premultiplied.
+fn mix([from, to]: [GskColor; 2], share: f32) -> GskColor {
     let alpha = from.alpha + (to.alpha - from.alpha) * share;
     let components = std::array::from_fn(|index| {
         let is_hue = from.state == ColorState::Oklch && index == 2;
         let share = if is_hue || alpha <= 0.0 { share } else { share * to.alpha / alpha };
         from.components[index] + (to.components[index] - from.components[index]) * share
     });
-    Written { components, alpha, ..from }
+    GskColor { components, alpha, ..from }
 }

@@ -1,8 +1,8 @@
-//! A document's tree as a scene.
+//! Turns a document's tree into a scene.
 
 mod boxes;
 mod gradient;
-mod space;
+mod projection;
 mod text;
 
 use std::rc::Rc;
@@ -16,56 +16,54 @@ use ctxd_text::Fonts;
 use foldhash::HashMap;
 use tiny_skia::PathSegment::{CubicTo, QuadTo};
 
+use super::limits::LimitError;
 use super::table::{BLEND_MODES, Kind, MASK_MODES};
-use super::tree::Node as Source;
-use super::value::color::Color as Written;
+use super::tree::Node as GskNode;
+use super::value::color::Color as GskColor;
 use super::value::lists::Shadow;
 use super::value::path::Path;
 use super::value::rect;
 use super::value::script::Script;
 use super::value::texture::Texture;
-use super::value::transform::{Matrix, Transform as Steps};
+use super::value::transform::{Matrix, Transform as GskTransform};
 
 /// What GTK fills the bounds of a shader with.
 const HOT_PINK: Color = Color::new(1.0, 105.0 / 255.0, 180.0 / 255.0, 1.0);
 
-/// About the most that a unit of weight takes in a scene. A node takes a few units more.
-const BYTES_PER_WEIGHT: usize = 256;
-const NODE_BYTES: usize = 3 * BYTES_PER_WEIGHT;
+/// The scene nodes that a typical document node becomes, apart from those that its weight counts.
+const SCENE_NODES_PER_NODE: usize = 3;
 
-/// A scene, or why it is refused.
-type Lowered = Result<Node, String>;
+type Lowered = Result<Node, LimitError>;
 
-pub fn lower(root: &Rc<Source>, fonts: &Fonts) -> Lowered {
-    Lowerer { fonts, shared: HashMap::default(), claim: Claim::default() }.node(root)
+pub fn lower(root: &Rc<GskNode>, fonts: &Fonts) -> Lowered {
+    Lowerer { fonts, cache: HashMap::default(), claim: Claim::default() }.node(root)
 }
 
 struct Lowerer<'a> {
     fonts: &'a Fonts,
-    shared: HashMap<*const Source, Node>,
+    /// Nodes that are lowered already. A named node may be used many times.
+    cache: HashMap<*const GskNode, Node>,
     claim: Claim,
 }
 
 impl Lowerer<'_> {
-    fn node(&mut self, source: &Rc<Source>) -> Lowered {
-        if let Some(node) = self.shared.get(&Rc::as_ptr(source)) {
+    fn node(&mut self, source: &Rc<GskNode>) -> Lowered {
+        if let Some(node) = self.cache.get(&Rc::as_ptr(source)) {
             return Ok(node.clone());
         }
-        self.claim(NODE_BYTES + source.own_weight() as usize * BYTES_PER_WEIGHT)?;
-        let node = self.unshared(source)?;
-        self.shared.insert(Rc::as_ptr(source), node.clone());
+        // No unit of weight takes much more memory than one scene node.
+        self.claim.add((SCENE_NODES_PER_NODE + source.own_weight() as usize) * Node::BYTES)?;
+        let node = self.node_uncached(source)?;
+        self.cache.insert(Rc::as_ptr(source), node.clone());
         Ok(node)
     }
 
-    fn claim(&mut self, bytes: usize) -> Result<(), String> {
-        self.claim.add(bytes).map_err(|short| short.to_string())
-    }
-
-    fn unshared(&mut self, source: &Source) -> Lowered {
+    fn node_uncached(&mut self, source: &GskNode) -> Lowered {
         match source.kind() {
-            Kind::Transform => {
-                self.in_space(source.child("child"), source.get::<Steps>("transform").matrix())
-            }
+            Kind::Transform => self.node_in_3d(
+                source.child("child"),
+                source.get::<GskTransform>("transform").matrix(),
+            ),
             Kind::Text => text::lower(source, self.fonts),
             Kind::GlShader => Ok(Node::fill(Rect::from(source.bounds), HOT_PINK)),
             kind => {
@@ -75,27 +73,27 @@ impl Lowerer<'_> {
                 }
                 Ok(match children.as_slice() {
                     _ if kind == Kind::Container => Node::container(children),
-                    [child] => wrapper(source, child.clone()),
-                    [first, second] => pair(source, first.clone(), second.clone()),
+                    [child] => with_one_child(source, child.clone()),
+                    [first, second] => with_two_children(source, first.clone(), second.clone()),
                     _ => leaf(source),
                 })
             }
         }
     }
 
-    /// Depth is kept down to the last transform that uses it, and only then dropped.
-    fn in_space(&mut self, source: &Rc<Source>, matrix: Matrix) -> Lowered {
-        self.claim(NODE_BYTES)?;
+    /// Lowers `source` under `matrix`. Nested 3D transforms are multiplied before z is dropped.
+    fn node_in_3d(&mut self, source: &Rc<GskNode>, matrix: Matrix) -> Lowered {
+        self.claim.add(SCENE_NODES_PER_NODE * Node::BYTES)?;
         match source.kind() {
-            _ if !source.has_depth || matrix.as_affine().is_some() => {
-                Ok(space::flatten(self.node(source)?, matrix))
+            _ if !source.is_3d || matrix.as_affine().is_some() => {
+                Ok(projection::flatten(self.node(source)?, matrix))
             }
-            Kind::Transform => self.in_space(
+            Kind::Transform => self.node_in_3d(
                 source.child("child"),
-                source.get::<Steps>("transform").matrix().then(&matrix),
+                source.get::<GskTransform>("transform").matrix().then(&matrix),
             ),
             _ => {
-                let children = source.children().map(|child| self.in_space(child, matrix));
+                let children = source.children().map(|child| self.node_in_3d(child, matrix));
                 children.collect::<Result<_, _>>().map(Node::container)
             }
         }
@@ -103,14 +101,14 @@ impl Lowerer<'_> {
 }
 
 #[inline(never)]
-fn leaf(source: &Source) -> Node {
+fn leaf(source: &GskNode) -> Node {
     let bounds = Rect::from(source.bounds);
     match source.kind() {
         Kind::Color => Node::fill(bounds, color_of(source)),
         Kind::Border => boxes::border(source),
         Kind::InsetShadow => boxes::inset_shadow(source),
         Kind::OutsetShadow => boxes::outset_shadow(source),
-        Kind::Texture => stretched(source.get::<Rc<_>>("texture"), bounds, Filter::Mipmapped),
+        Kind::Texture => draw_texture(source.get::<Rc<_>>("texture"), bounds, Filter::Mipmapped),
         Kind::TextureScale => scaled_texture(source),
         Kind::Cairo => cairo(source).clipped(bounds),
         _ => Node::fill(bounds, gradient::lower(source)),
@@ -118,7 +116,7 @@ fn leaf(source: &Source) -> Node {
 }
 
 #[inline(never)]
-fn wrapper(source: &Source, child: Node) -> Node {
+fn with_one_child(source: &GskNode, child: Node) -> Node {
     match source.kind() {
         Kind::Clip | Kind::RoundedClip => {
             clipped(child, (*source.get::<rect::RoundedRect>("clip")).into())
@@ -143,9 +141,10 @@ fn wrapper(source: &Source, child: Node) -> Node {
             child.with_effect(Effect::Repeat { tile: tile.into(), area: source.bounds.into() })
         }
         Kind::ColorMatrix => {
-            let matrix = Box::new(bytemuck::cast(source.get::<Steps>("matrix").matrix().0));
+            let matrix = Box::new(bytemuck::cast(source.get::<GskTransform>("matrix").matrix().0));
             let offset: [f32; 4] = *source.get("offset");
-            // Unless it paints the gaps, its own edge must not cut or fade the child's.
+            // A positive alpha offset paints the whole bounds. Otherwise the area is widened, so
+            // that its edge does not clip or fade the child's.
             let area = if offset[3] > 0.0 {
                 source.bounds.into()
             } else {
@@ -153,13 +152,13 @@ fn wrapper(source: &Source, child: Node) -> Node {
             };
             Node::new(ctxd_scene::Kind::ColorMatrix { matrix, offset, area, child })
         }
-        Kind::Fill | Kind::Stroke => through_path(source, child).unwrap_or_else(Node::empty),
+        Kind::Fill | Kind::Stroke => fill_or_stroke(source, child).unwrap_or_else(Node::empty),
         _ => child,
     }
 }
 
 #[inline(never)]
-fn pair(source: &Source, first: Node, second: Node) -> Node {
+fn with_two_children(source: &GskNode, first: Node, second: Node) -> Node {
     let layers = match source.kind() {
         Kind::Mask => {
             let mode = source.choice("mode", MASK_MODES);
@@ -178,18 +177,19 @@ fn pair(source: &Source, first: Node, second: Node) -> Node {
     Node::container(layers.into()).layered(Mix::NORMAL)
 }
 
-fn color_of(source: &Source) -> Color {
-    (*source.get::<Written>("color")).into()
+fn color_of(source: &GskNode) -> Color {
+    (*source.get::<GskColor>("color")).into()
 }
 
-fn stretched(texture: &Texture, frame: Rect, filter: Filter) -> Node {
-    let (image, size) = (texture.image.clone(), texture.image.size());
+fn draw_texture(texture: &Texture, frame: Rect, filter: Filter) -> Node {
+    let image = texture.image.clone();
+    let size = image.size();
     let transform = Transform::from_translate(frame.left, frame.top)
         .pre_scale(frame.width() / size.width as f32, frame.height() / size.height as f32);
     Node::fill(frame, Pattern { image, spread: Spread::Pad, filter, transform })
 }
 
-fn scaled_texture(source: &Source) -> Node {
+fn scaled_texture(source: &GskNode) -> Node {
     let rect::Rect { x, y, width, height } = source.bounds;
     let filter = match source.keyword("filter") {
         "nearest" => Filter::Nearest,
@@ -197,24 +197,24 @@ fn scaled_texture(source: &Source) -> Node {
         _ => Filter::Mipmapped,
     };
     let picture =
-        stretched(source.get::<Rc<_>>("texture"), Rect::new(0.0, 0.0, width, height), filter);
+        draw_texture(source.get::<Rc<_>>("texture"), Rect::new(0.0, 0.0, width, height), filter);
     picture.with_effect(Effect::Resample).transformed(Transform::from_translate(x, y))
 }
 
-/// GTK prefers the script. Here the pixels stand in for one that is not understood to its end.
-fn cairo(source: &Source) -> Node {
+/// Draws the script, as GTK does. The pixels are used instead if the script is only partly supported.
+fn cairo(source: &GskNode) -> Node {
     match (source.find::<Box<Script>>("script"), source.find::<Rc<Texture>>("pixels")) {
         (Some(script), pixels) if script.stopped_at.is_none() || pixels.is_none() => {
             script.drawing.clone()
         }
         (_, Some(texture)) => {
-            stretched(texture, texture.image.size().area().into(), Filter::Mipmapped)
+            draw_texture(texture, texture.image.size().area().into(), Filter::Mipmapped)
         }
         (_, None) => Node::empty(),
     }
 }
 
-/// A plain rectangle is cut by its geometry, so that an edge it shares with the clip does not fade twice.
+/// Clips `child`. A rectangle is intersected with the clip, so that a shared edge is antialiased once.
 fn clipped(child: Node, clip: ctxd_scene::RoundedRect) -> Node {
     match child.kind() {
         ctxd_scene::Kind::Draw { shape: Shape::Rect(frame), paint, .. } if clip.is_square() => {
@@ -228,7 +228,7 @@ fn clipped(child: Node, clip: ctxd_scene::RoundedRect) -> Node {
 }
 
 /// The child of a fill or stroke, where the path covers it.
-fn through_path(source: &Source, child: Node) -> Option<Node> {
+fn fill_or_stroke(source: &GskNode, child: Node) -> Option<Node> {
     let path = source.get::<Path>("path").to_scene()?;
     let shape = match source.kind() {
         Kind::Stroke => Shape::Stroke(path, stroke(source)?),
@@ -246,7 +246,7 @@ fn through_path(source: &Source, child: Node) -> Option<Node> {
     })
 }
 
-/// A tighter box than the shape's own, which allows for a sharp corner everywhere.
+/// The exact bounds of a stroke of straight lines. `Shape::bounds` assumes a miter at every point.
 fn stroke_box(shape: &Shape) -> Option<Rect> {
     let Shape::Stroke(path, Stroke { width, cap, join, miter_limit, dash: None }) = shape else {
         return None;
@@ -263,7 +263,7 @@ fn stroke_box(shape: &Shape) -> Option<Rect> {
 }
 
 /// `None` for a width of 0, which in a scene would be a hairline.
-fn stroke(source: &Source) -> Option<Stroke> {
+fn stroke(source: &GskNode) -> Option<Stroke> {
     let lengths: &Vec<f32> = source.get("dash");
     Some(Stroke {
         width: Some(source.number("line-width")).filter(|&width| width > 0.0)?,

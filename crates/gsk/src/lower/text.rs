@@ -3,29 +3,33 @@
 use ctxd_scene::{Color, Kind, MaskMode, Node, Rect, RoundedRect, Shape, Transform};
 use ctxd_text::{FontStyle, Fonts, Glyph, GlyphRun, Hinting};
 
-use super::{Source, color_of};
+use super::{GskNode, color_of};
+use crate::limits::LimitError;
 use crate::value::glyphs;
 use crate::value::glyphs::missing_box;
 
-/// Colour glyphs are made again in each text colour, and so may pass their limit only now.
+/// This can pass a limit that parsing did not, since colour glyphs are built for each text colour.
 #[inline(never)]
-pub fn lower(source: &Source, fonts: &Fonts) -> Result<Node, String> {
-    let (ruler, color) = (source.ruler(), color_of(source));
+pub fn lower(source: &GskNode, fonts: &Fonts) -> Result<Node, LimitError> {
+    let measurer = source.measurer();
+    let color = color_of(source);
     let written: &Vec<glyphs::Glyph> = source.get("glyphs");
     let hinting = match source.keyword("hint-style") {
         "none" => Hinting::None,
         "slight" => Hinting::Slight,
         _ => Hinting::Full,
     };
-    let (font, size) = (&ruler.font.font, ruler.size(written));
-    let (mut plain, mut nodes) = (Vec::with_capacity(written.len()), Vec::new());
+    let font = &measurer.font.font;
+    let size = measurer.size(written);
+    let mut plain = Vec::with_capacity(written.len());
+    let mut nodes = Vec::new();
     for (written, [x, y]) in glyphs::placed(written, *source.get("offset")) {
         let glyph = Glyph { id: written.id, x, y };
         if let Some(code) = written.missing_character() {
             let place = Transform::from_row(size, 0.0, 0.0, size, x, y);
             nodes.push(hex_box(code, color, fonts).transformed(place));
         } else if let Some(picture) =
-            ruler.font.store.borrow_mut().picture(font, glyph, size, color)
+            measurer.font.store.borrow_mut().color_glyph(font, glyph, size, color)
         {
             nodes.push(if written.is_color { picture } else { silhouette(picture, color) });
         } else {
@@ -35,8 +39,8 @@ pub fn lower(source: &Source, fonts: &Fonts) -> Result<Node, String> {
     let antialias = source.keyword("antialias") == "gray";
     let run = GlyphRun { font: font.clone(), size, glyphs: plain, hinting, antialias };
     let run = Node::fill(Shape::Glyphs(run), color);
-    if let Some(refusal) = ruler.font.store.borrow().refusal.clone() {
-        return Err(refusal);
+    if let Some(error) = measurer.font.store.borrow().error {
+        return Err(error.into());
     }
     Ok(if nodes.is_empty() { run } else { Node::container([vec![run], nodes].concat()) })
 }

@@ -71,7 +71,7 @@ fn parse_field(tokens: &mut Tokens, fields: &mut [Option<i32>; 4]) -> Option<()>
         return tokens.expected("`:`");
     }
     if fields[index].is_some() {
-        tokens.report(Class::Slip, name_span, format!("`{}` is set again", FIELDS[index]));
+        tokens.report(Class::SyntaxWarning, name_span, format!("`{}` is set again", FIELDS[index]));
     }
     fields[index] = Some(match FIELDS[index] {
         "range" => {

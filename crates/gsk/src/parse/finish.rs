@@ -8,7 +8,7 @@ use super::{Parser, node_type};
 use crate::report::{Class, Span};
 use crate::table::{Kind, NodeType};
 use crate::tree::{Node, Value};
-use crate::value::glyphs::Written;
+use crate::value::glyphs::GlyphItem;
 use crate::value::number;
 use crate::value::path::Path;
 use crate::value::rect::{Rect, RoundedRect};
@@ -80,8 +80,8 @@ impl Parser<'_> {
             Kind::Text => {
                 self.warn_of_missing_font(&node, head.clone());
                 let resolved = resolve_glyphs(&mut node);
-                if let Some(refusal) = node.ruler().font.store.borrow().refusal.clone() {
-                    return self.tokens.refuse(head, refusal);
+                if let Some(error) = node.measurer().font.store.borrow().error {
+                    return self.tokens.refuse(head, error.into());
                 }
                 if let Err(problem) = resolved {
                     let message = format!("{problem}; a pink square takes the text's place");
@@ -91,21 +91,21 @@ impl Parser<'_> {
             }
             _ => {}
         }
-        Some(Rc::new(node.measured()))
+        Some(Rc::new(node.with_derived_fields()))
     }
 
-    /// GTK's stand-in for a node, in its usual place unless `bounds` are given.
+    /// GTK's placeholder node, with its default bounds unless `bounds` are given.
     fn pink_node(&mut self, bounds: Option<Rect>) -> Rc<Node> {
         let color = node_type(Kind::Color);
-        let mut node = Node::new(color, self.apart("", |parser| parser.properties(color)));
+        let mut node = Node::new(color, self.parse_builtin("", |parser| parser.properties(color)));
         if let Some(bounds) = bounds {
             node.set("bounds", Value::Rect(bounds));
         }
-        Rc::new(node.measured())
+        Rc::new(node.with_derived_fields())
     }
 
     fn warn_of_missing_font(&mut self, text: &Node, head: Span) {
-        let font = text.ruler().font;
+        let font = text.measurer().font;
         if let Some(family) = &font.missing_family
             && self.missing_families.insert(family.clone())
         {
@@ -120,16 +120,27 @@ impl Parser<'_> {
     }
 }
 
-fn resolve_glyphs(text: &mut Node) -> Result<(), String> {
-    let ruler = text.ruler();
-    let glyphs = ruler.resolve(text.get::<Vec<Written>>("glyphs"));
-    let glyphs = glyphs.map_err(|character| format!("the font has no glyph for {character:?}"))?;
-    if ruler.font.description.size == 0 {
-        return Err("the font has no size".into());
+/// Why a text node cannot be drawn.
+#[derive(Debug, thiserror::Error)]
+enum TextError {
+    #[error("the font has no glyph for {0:?}")]
+    MissingGlyph(char),
+    #[error("the font has no size")]
+    NoSize,
+    #[error("none of these glyphs has any ink")]
+    NoInk,
+}
+
+fn resolve_glyphs(text: &mut Node) -> Result<(), TextError> {
+    let measurer = text.measurer();
+    let glyphs = measurer.resolve(text.get::<Vec<GlyphItem>>("glyphs"));
+    let glyphs = glyphs.map_err(TextError::MissingGlyph)?;
+    if measurer.font.description.size == 0 {
+        return Err(TextError::NoSize);
     }
-    // That glyphs are blank in a stand-in says nothing of the document.
-    if ruler.bounds(&glyphs).is_none() && ruler.font.missing_family.is_none() {
-        return Err("none of these glyphs has any ink".into());
+    // Glyph ids mean nothing in a fallback font, so blank glyphs are no error there.
+    if measurer.bounds(&glyphs).is_none() && measurer.font.missing_family.is_none() {
+        return Err(TextError::NoInk);
     }
     text.set("glyphs", Value::Glyphs(glyphs));
     Ok(())

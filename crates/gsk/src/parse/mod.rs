@@ -1,4 +1,4 @@
-//! Text to a tree. Any text gives one, unless it passes a limit.
+//! Parses text into a tree of nodes. Mistakes are reported and skipped; only a limit stops it.
 
 mod cicp;
 mod finish;
@@ -13,9 +13,9 @@ use ctxd_pixels::decode::{Allowance, MAX_TIME};
 use ctxd_text::Fonts;
 use foldhash::{HashMap, HashSet};
 
-use super::limits::{MAX_DEPTH, MAX_NODES, MAX_TEXTURE_PIXELS};
-use super::report::{Class, Report, Span};
-use super::table::{Fallback, Kind, LATER_NODE_TYPES, LATER_PROPERTIES, NODE_TYPES, NodeType};
+use super::limits::{LimitError, MAX_DEPTH, MAX_NODES, MAX_TEXTURE_PIXELS};
+use super::report::{Class, Refusal, Report, Span};
+use super::table::{DefaultValue, Kind, LATER_NODE_TYPES, LATER_PROPERTIES, NODE_TYPES, NodeType};
 use super::tokens::Tokens;
 use super::tree::{Node, Value};
 use super::value::color::NamedStates;
@@ -23,17 +23,17 @@ use super::value::font::FontFinder;
 use super::value::texture::Texture;
 use super::value::url::FileReader;
 
-/// About what a node takes with its values and its default children.
-const NODE_BYTES: usize = 1024;
-/// What an `@cicp` rule counts for.
+/// An estimate of the memory of a node of the tree, with its values and default children.
+const TREE_NODE_BYTES: usize = 1024;
+/// The weight of an `@cicp` rule.
 const RULE_WEIGHT: usize = 64;
 
-/// The root and what was wrong on the way, or the limit that was passed.
+/// The root with the errors and warnings, or the limit that was passed.
 pub fn parse(
     text: &str,
     fonts: &Fonts,
     files: Option<FileReader>,
-) -> Result<(Rc<Node>, Vec<Report>), Report> {
+) -> Result<(Rc<Node>, Vec<Report>), Refusal> {
     let deadline = Deadline::after(MAX_TIME);
     let mut parser = Parser {
         tokens: Tokens::new(text),
@@ -44,7 +44,7 @@ pub fn parse(
         states: NamedStates::default(),
         missing_families: HashSet::default(),
         images: Allowance::until(MAX_TEXTURE_PIXELS, deadline),
-        tally: Tally::default(),
+        counts: NodeCounts::default(),
     };
     let root = parser.document();
     match (parser.tokens.refusal, root) {
@@ -60,15 +60,15 @@ struct Parser<'a> {
     nodes: HashMap<String, Rc<Node>>,
     textures: HashMap<String, Rc<Texture>>,
     states: NamedStates,
-    /// Those that have had their warning.
+    /// The font families that have been reported as missing.
     missing_families: HashSet<String>,
     images: Allowance,
-    tally: Tally,
+    counts: NodeCounts,
 }
 
-/// What the text so far counts towards the limits.
+/// The nodes read so far, for the limits on depth and number.
 #[derive(Default)]
-struct Tally {
+struct NodeCounts {
     /// How many nodes are open.
     depth: u32,
     nodes: u64,
@@ -86,11 +86,12 @@ impl Parser<'_> {
         if let [Value::Node(only)] = &children[..] {
             return only.clone();
         }
-        Rc::new(Node::new(node_type(Kind::Container), children).measured())
+        Rc::new(Node::new(node_type(Kind::Container), children).with_derived_fields())
     }
 
     fn children(&mut self) -> Vec<Value> {
-        let (mut children, mut weight) = (Vec::new(), 0);
+        let mut children = Vec::new();
+        let mut weight = 0;
         while !self.tokens.at_end() {
             let start = self.tokens.span();
             self.tokens.begin_statement();
@@ -131,9 +132,9 @@ impl Parser<'_> {
             return self.tokens.expected("`{`");
         }
 
-        self.check_depth(self.tally.depth + 1, head.clone())?;
+        self.check_depth(self.counts.depth + 1, head.clone())?;
         self.count_written(head.clone())?;
-        self.tally.depth += 1;
+        self.counts.depth += 1;
         if has_block {
             self.tokens.open();
         }
@@ -145,7 +146,7 @@ impl Parser<'_> {
         if has_block {
             self.tokens.close();
         }
-        self.tally.depth -= 1;
+        self.counts.depth -= 1;
 
         let node = self.finish(node_type, values, head.clone())?;
         self.check_depth(node.depth, head.clone())?;
@@ -182,17 +183,17 @@ impl Parser<'_> {
         if depth <= MAX_DEPTH {
             return Some(());
         }
-        self.tokens.refuse(span, format!("nodes nest deeper than the limit of {MAX_DEPTH}"))
+        self.tokens.refuse(span, LimitError::Depth)
     }
 
-    /// What is written takes memory even if nothing draws it.
+    /// Counts a node as it is read, since it takes memory even if it is never drawn.
     fn count_written(&mut self, span: Span) -> Option<()> {
-        self.tally.nodes += 1;
-        if self.tally.nodes > MAX_NODES {
-            return self.tokens.refuse_past(span, MAX_NODES, "nodes");
+        self.counts.nodes += 1;
+        if self.counts.nodes > MAX_NODES {
+            return self.tokens.refuse(span, LimitError::Nodes);
         }
         self.tokens.spend(1)?;
-        self.tokens.claim(NODE_BYTES)
+        self.tokens.claim(TREE_NODE_BYTES)
     }
 
     /// One value for each property of the type: as written, or else its default.
@@ -205,25 +206,24 @@ impl Parser<'_> {
             self.tokens.end_statement();
         }
         for (value, property) in values.iter_mut().zip(node_type.properties) {
-            if let (Value::Unset, Fallback::Printed(text) | Fallback::Omitted(text)) =
+            if let (Value::Unset, DefaultValue::Printed(text) | DefaultValue::Omitted(text)) =
                 (&value, property.default)
             {
                 *value = self
-                    .apart(text, |parser| parser.value(property.syntax, &[]))
+                    .parse_builtin(text, |parser| parser.value(property.syntax, &[]))
                     .unwrap_or(Value::Unset);
             }
         }
         values
     }
 
-    /// Runs `read` on one of ctxd's own texts in place of the document.
-    fn apart<T>(&mut self, text: &'static str, read: impl FnOnce(&mut Self) -> T) -> T {
-        let document = (
-            std::mem::replace(&mut self.tokens, Tokens::new(text)),
-            std::mem::take(&mut self.tally),
-        );
+    /// Runs `read` on `text`, such as a default value, without counting it against the document.
+    fn parse_builtin<T>(&mut self, text: &'static str, read: impl FnOnce(&mut Self) -> T) -> T {
+        let tokens = std::mem::replace(&mut self.tokens, Tokens::new(text));
+        let counts = std::mem::take(&mut self.counts);
         let result = read(self);
-        (self.tokens, self.tally) = document;
+        self.tokens = tokens;
+        self.counts = counts;
         result
     }
 
@@ -246,13 +246,18 @@ impl Parser<'_> {
         let Some(index) = node_type.index_of(name) else {
             return self.tokens.fail(Class::Syntax, unknown_property(node_type, name));
         };
-        let (property, name_span) = (node_type.properties[index], self.tokens.span());
+        let property = node_type.properties[index];
+        let name_span = self.tokens.span();
         self.tokens.advance();
         if !self.tokens.eat(&Token::Colon) {
             return self.tokens.expected("`:`");
         }
         if std::mem::replace(&mut seen[index], true) {
-            self.tokens.report(Class::Slip, name_span, format!("`{}` is set again", property.name));
+            self.tokens.report(
+                Class::SyntaxWarning,
+                name_span,
+                format!("`{}` is set again", property.name),
+            );
         }
         let survives = property.syntax.survives_errors();
         if !survives {

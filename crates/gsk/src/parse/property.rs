@@ -7,11 +7,11 @@ use ctxd_lang::wording::quoted;
 use ctxd_pixels::decode::{DecodeError, MAX_PIXELS};
 
 use super::Parser;
-use crate::limits::{MAX_FONT_NAME_BYTES, MAX_FONT_SEARCHES, MAX_FONTS, MAX_TEXTURE_PIXELS};
+use crate::limits::{LimitError, MAX_FONT_NAME_BYTES, MAX_FONT_SEARCHES, MAX_FONTS};
 use crate::report::Class;
 use crate::table::Syntax;
 use crate::tokens::Tokens;
-use crate::tree::{Held, Value};
+use crate::tree::{FromValue, Value};
 use crate::value::color::{Color, ColorState};
 use crate::value::font::SizedFont;
 use crate::value::path::Path;
@@ -25,7 +25,7 @@ impl Parser<'_> {
     /// `siblings` are the node's values so far: a shader's arguments follow its source.
     pub(super) fn value(&mut self, syntax: Syntax, siblings: &[Value]) -> Option<Value> {
         match syntax {
-            // Apart from the rest, so that recursion carries only a small stack frame.
+            // The other values are read in a separate function, to keep this recursive frame small.
             Syntax::Node => self.node().map(Value::Node),
             _ => self.plain_value(syntax, siblings),
         }
@@ -33,7 +33,7 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn plain_value(&mut self, syntax: Syntax, siblings: &[Value]) -> Option<Value> {
-        let (tokens, states) = (&mut self.tokens, &self.states);
+        let Self { tokens, states, .. } = self;
         Some(match syntax {
             Syntax::Number => Value::Number(tokens.number()?),
             Syntax::Unsigned => Value::Number(tokens.unsigned_number()?),
@@ -65,14 +65,15 @@ impl Parser<'_> {
             Syntax::Stops => Value::Stops(lists::parse_stops(tokens, states)?),
             Syntax::Shadows => Value::Shadows(lists::parse_shadows(tokens, states)?),
             Syntax::Uniforms => {
-                let source = siblings.iter().find_map(String::within).map_or("", String::as_str);
+                let source =
+                    siblings.iter().find_map(String::from_value).map_or("", String::as_str);
                 let uniforms = lists::parse_uniforms(tokens, source)?;
                 if uniforms.is_empty() { Value::Unset } else { Value::Uniforms(uniforms) }
             }
             Syntax::Transform => Value::Transform(Transform::parse(tokens)?),
             Syntax::Path => Value::Path(path(tokens)?),
             Syntax::Script => Value::Script(Script::parse(tokens, self.files)?.into()),
-            Syntax::Glyphs => Value::WrittenGlyphs(glyphs::parse(tokens)?),
+            Syntax::Glyphs => Value::GlyphItems(glyphs::parse(tokens)?),
             Syntax::Texture => Value::Texture(self.texture()?),
             Syntax::Font => Value::Font(self.font()?),
             Syntax::Node => return None,
@@ -104,17 +105,13 @@ impl Parser<'_> {
         let texture = match Texture::decode(file, &mut self.images) {
             Ok(texture) => Rc::new(texture),
             Err(DecodeError::TooLarge { limit: ..MAX_PIXELS, .. }) => {
-                return self.tokens.refuse_past(
-                    span,
-                    MAX_TEXTURE_PIXELS,
-                    "pixels in all its images",
-                );
+                return self.tokens.refuse(span, LimitError::TexturePixels);
             }
             Err(error @ (DecodeError::UnknownFormat | DecodeError::Damaged(_))) => {
                 self.tokens.report(Class::UnknownValue, span, error.to_string());
                 return None;
             }
-            Err(excess) => return self.tokens.refuse(span, excess.to_string()),
+            Err(error) => return self.tokens.refuse(span, LimitError::Image(error)),
         };
         if let Some(name) = name {
             self.textures.entry(name).or_insert_with(|| texture.clone());
@@ -130,19 +127,24 @@ impl Parser<'_> {
             self.tokens.report(Class::UnknownValue, span, message);
             return None;
         }
-        // The font is given even so, since this may be a default, which must not fail.
+        // A font is still returned after the refusal, since parsing a default value must not fail.
         if self.fonts.search_count() > MAX_FONT_SEARCHES {
-            self.tokens.refuse_past::<()>(span, MAX_FONT_SEARCHES, "font families and styles");
+            self.tokens.refuse::<()>(span, LimitError::FontSearches);
         }
         if !url::is_next(&self.tokens) {
             return Some(self.fonts.find(&description));
         }
         let (file, span) = url::parse_and_load(&mut self.tokens, self.files)?;
         if self.fonts.file_count() == MAX_FONTS {
-            return self.tokens.refuse_past(span, MAX_FONTS, "font files");
+            return self.tokens.refuse(span, LimitError::Fonts);
         }
-        let font = self.fonts.embed(&description, file);
-        font.map_err(|message| self.tokens.report(Class::UnknownValue, span, message)).ok()
+        match self.fonts.embed(&description, file) {
+            Ok(font) => Some(font),
+            Err(error) => {
+                self.tokens.report(Class::UnknownValue, span, error.to_string());
+                None
+            }
+        }
     }
 }
 
@@ -177,9 +179,12 @@ fn dash(tokens: &mut Tokens) -> Option<Vec<f32>> {
 
 fn path(tokens: &mut Tokens) -> Option<Path> {
     let data = tokens.string()?;
-    let _room = tokens.room_for(data.len() / 2)?;
-    let path = Path::parse(&data)
-        .map_err(|message| tokens.report(Class::UnknownValue, tokens.previous_span(), message))
-        .ok()?;
-    tokens.spend(path.segment_count()).map(|()| path)
+    let _reserved = tokens.reserve(data.len() / 2)?;
+    match Path::parse(&data) {
+        Ok(path) => tokens.spend(path.segment_count()).map(|()| path),
+        Err(error) => {
+            tokens.report(Class::UnknownValue, tokens.previous_span(), error.to_string());
+            None
+        }
+    }
 }

@@ -9,7 +9,7 @@ use ctxd_scene::{Hasher, Image, add_difference};
 use ctxd_testkit::corpus;
 use ctxd_text::Fonts;
 
-use super::picture;
+use super::render;
 use crate::report::{Class, Report, positions};
 use crate::value::url;
 use crate::{compile, format, parse, print, tokens};
@@ -74,7 +74,7 @@ fn cases(folder: &str) -> Vec<Case> {
 /// The percentage of pixels that differ from GTK's picture by the corpus's rule. With `CTXD_PICTURES`
 /// set to a folder, ctxd's picture is saved there.
 fn difference(case: &Case) -> f32 {
-    let drawn = picture(case.text.as_bytes(), &case.fonts);
+    let drawn = render(case.text.as_bytes(), &case.fonts);
     if let (Some(folder), Ok(file)) = (std::env::var_os("CTXD_PICTURES"), drawn.encode_png()) {
         fs::write(Path::new(&folder).join(format!("{}.png", case.name)), file).unwrap();
     }
@@ -119,7 +119,8 @@ fn applications_differ_from_gtks_pictures_in_few_pixels() {
 
 /// With each image replaced by a hash of its pixels.
 fn without_encodings(text: &str) -> String {
-    let (mut plain, mut copied) = (String::new(), 0);
+    let mut plain = String::new();
+    let mut copied = 0;
     for (token, span) in tokens::all_tokens(text) {
         if let cssparser::Token::QuotedString(string) = token
             && let Ok(file) = url::load(&string, None)
@@ -158,12 +159,12 @@ fn documents_print_as_gtk_prints_them() {
 }
 
 /// As a line of an `.errors` file. GTK has nothing like a notice.
-fn in_gtks_words(text: &str, Report { class, span, .. }: &Report) -> Option<String> {
+fn as_gtk_error_line(text: &str, Report { class, span, .. }: &Report) -> Option<String> {
     let code = match class {
         Class::Syntax | Class::StrayQuote => "GTK_CSS_PARSER_ERROR_SYNTAX",
         Class::UnknownValue | Class::Clamped => "GTK_CSS_PARSER_ERROR_UNKNOWN_VALUE",
         Class::RepeatedName => "GTK_CSS_PARSER_ERROR_FAILED",
-        Class::Slip => "GTK_CSS_PARSER_WARNING_SYNTAX",
+        Class::SyntaxWarning => "GTK_CSS_PARSER_WARNING_SYNTAX",
         Class::UnsupportedUrl => "g-io-error-quark 15",
         Class::UnreadableFile => "g-io-error-quark 1",
         Class::Notice => return None,
@@ -182,7 +183,7 @@ fn diagnostics_have_gtks_classes_and_spans() {
         let expected = fs::read_to_string(case.path.with_extension("errors")).unwrap_or_default();
         let (_, reports) = parse::parse(&case.text, &case.fonts, Some(&no_files)).unwrap();
         let reported: String =
-            reports.iter().filter_map(|report| in_gtks_words(&case.text, report)).collect();
+            reports.iter().filter_map(|report| as_gtk_error_line(&case.text, report)).collect();
         if reported != expected {
             println!("{}:\n{reported}for\n{expected}", case.name);
         }
@@ -199,7 +200,7 @@ fn printing_then_parsing_gives_the_same_picture() {
         let [first, second] = documents.map(|text| compile(text, &case.fonts, None).unwrap());
         let is_same_scene =
             (first.scene.hash(), first.bounds) == (second.scene.hash(), second.bounds);
-        is_same_scene || picture(documents[0], &case.fonts) == picture(documents[1], &case.fonts)
+        is_same_scene || render(documents[0], &case.fonts) == render(documents[1], &case.fonts)
     });
 }
 

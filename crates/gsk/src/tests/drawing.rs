@@ -13,8 +13,10 @@ fn assert_near(pixel: Pixel, expected: Pixel) {
 }
 
 fn halfway(stops: &str, more: &str) -> Pixel {
-    drawn(&format!("linear-gradient {{ bounds: 0 0 101 1; end: 101 0; stops: {stops}; {more} }}"))
-        .pixel(50, 0)
+    render_valid(&format!(
+        "linear-gradient {{ bounds: 0 0 101 1; end: 101 0; stops: {stops}; {more} }}"
+    ))
+    .pixel(50, 0)
 }
 
 #[test]
@@ -34,7 +36,7 @@ fn hues_go_the_way_that_is_asked_for() {
     for (way, hue) in [("shorter", 0), ("decreasing", 0), ("longer", 180), ("increasing", 180)] {
         let stops = "0 color(oklch 0.7 0.1 40), 1 color(oklch 0.7 0.1 320)";
         let expected =
-            drawn(&format!("color {{ color: color(oklch 0.7 0.1 {hue}); }}")).pixel(0, 0);
+            render_valid(&format!("color {{ color: color(oklch 0.7 0.1 {hue}); }}")).pixel(0, 0);
         assert_near(
             halfway(stops, &format!("interpolation: oklch; hue-interpolation: {way};")),
             expected,
@@ -45,13 +47,13 @@ fn hues_go_the_way_that_is_asked_for() {
 #[test]
 fn a_blend_is_isolated_from_what_lies_beneath() {
     let document = "color { color: red; } blend { mode: multiply; bottom: container { } top: color { color: lime; } }";
-    assert_eq!(drawn(document).pixel(5, 5), [0, 255, 0, 255]);
+    assert_eq!(render_valid(document).pixel(5, 5), [0, 255, 0, 255]);
 }
 
 #[test]
 fn the_sides_of_a_border_leave_no_seam_and_do_not_overlap() {
     let border = |colors: &str| {
-        drawn(&format!(
+        render_valid(&format!(
             "border {{ outline: 0 0 60 40 / 18 0 9 4; widths: 3 11 0 6; colors: {colors}; }}"
         ))
     };
@@ -63,7 +65,7 @@ fn the_sides_of_a_border_leave_no_seam_and_do_not_overlap() {
             .zip(whole.pixels())
             .all(|(error, pixel)| error <= if pixel[3] == 0x88 { 8 } else { 24 })
     );
-    let opaque = drawn("border { widths: 25; colors: red lime blue white; }");
+    let opaque = render_valid("border { widths: 25; colors: red lime blue white; }");
     assert!(opaque.pixels().iter().all(|pixel| pixel[3] >= 254));
     assert_eq!([parts.pixel(30, 1), parts.pixel(55, 20)], [[0x88, 0, 0, 0x88], [0, 0x88, 0, 0x88]]);
 }
@@ -72,7 +74,7 @@ fn the_sides_of_a_border_leave_no_seam_and_do_not_overlap() {
 fn box_shadows_stay_on_their_side_of_the_outline() {
     let shadow = |kind: &str| {
         let frame = "color { bounds: 0 0 80 80; color: transparent; }";
-        let picture = drawn(&format!(
+        let picture = render_valid(&format!(
             "{frame} {kind}-shadow {{ outline: 20 20 40 40; blur: 8; dx: 0; dy: 0; }}"
         ));
         [10, 19, 20, 40].map(|x| picture.pixel(x, 40)[3])
@@ -86,7 +88,7 @@ fn box_shadows_stay_on_their_side_of_the_outline() {
 fn depth_carries_through_nested_transforms() {
     let nested = "transform { transform: perspective(100); child: container { debug { \
                   child: transform { transform: translateZ(50); child: color { bounds: 0 0 10 10; } } } } }";
-    let picture = drawn(&format!("color {{ color: black; }} {nested}"));
+    let picture = render_valid(&format!("color {{ color: black; }} {nested}"));
     assert_eq!(
         [picture.pixel(19, 19), picture.pixel(20, 20)],
         [[255, 0, 204, 255], [0, 0, 0, 255]]
@@ -96,7 +98,8 @@ fn depth_carries_through_nested_transforms() {
 #[test]
 fn a_conic_of_any_weight_passes_through_its_shoulder() {
     for weight in [0.2_f32, 0.707, 3.0, 40.0] {
-        let picture = drawn(&format!("fill {{ path: \"M 0 0 O 50 100 100 0 {weight} Z\"; }}"));
+        let picture =
+            render_valid(&format!("fill {{ path: \"M 0 0 O 50 100 100 0 {weight} Z\"; }}"));
         let depth: f32 = (0..100).map(|y| f32::from(picture.pixel(50, y)[3]) / 255.0).sum();
         assert!(
             (depth - 100.0 * weight / (1.0 + weight)).abs() < 0.5,
@@ -113,9 +116,9 @@ fn a_script_is_drawn_as_far_as_it_is_understood() {
         );
         format!("cairo {{ script: url(\"data:,{script}\"); }}")
     };
-    let whole = drawn(&document("pop"));
+    let whole = render_valid(&document("pop"));
     assert_eq!([1, 2, 8, 9].map(|x| whole.pixel(x, 3)[1]), [0, 255, 255, 0]);
-    assert!(picture(document("mask paint").as_bytes(), &no_fonts()) == whole);
+    assert!(render(document("mask paint").as_bytes(), &embedded_fonts()) == whole);
     assert!(messages(&document("mask paint"))[0].contains("only up to `mask`"));
 }
 
@@ -125,7 +128,8 @@ fn hinting_puts_the_top_of_a_letter_on_a_pixel_row() {
         let text = format!(
             "text {{ font: \"sans 13px\"; glyphs: \"T\"; offset: 0 15; hint-style: {style}; }}"
         );
-        let picture = drawn(&format!("color {{ bounds: -2 0 20 20; color: transparent; }} {text}"));
+        let picture =
+            render_valid(&format!("color {{ bounds: -2 0 20 20; color: transparent; }} {text}"));
         (0..20).map(|y| picture.pixel(6, y)[3]).find(|&alpha| alpha > 0).unwrap() < 240
     };
     assert_eq!(["none", "slight", "full"].map(partly_covered), [true, false, false]);
@@ -151,12 +155,12 @@ fn what_cannot_be_drawn_as_meant_is_named() {
     ] {
         assert!(messages(document)[0].starts_with(expected), "{:?}", messages(document));
     }
-    assert_eq!(picture(b"glshader { }", &no_fonts()).pixel(0, 0), [255, 105, 180, 255]);
+    assert_eq!(render(b"glshader { }", &embedded_fonts()).pixel(0, 0), [255, 105, 180, 255]);
 }
 
 #[test]
 fn the_stray_line_after_a_script_costs_one_warning_and_no_property() {
     let document = "cairo {\n\");\n  bounds: 0 0 7 9;\n}";
     assert_eq!(messages(document).len(), 1);
-    assert_eq!(picture(document.as_bytes(), &no_fonts()).size(), Size::new(7, 9));
+    assert_eq!(render(document.as_bytes(), &embedded_fonts()).size(), Size::new(7, 9));
 }

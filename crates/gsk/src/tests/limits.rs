@@ -5,7 +5,7 @@ use crate::limits::*;
 
 #[track_caller]
 fn assert_refused(document: &str, reason: &str) {
-    let refusal = compile(document.as_bytes(), &no_fonts(), None).err().expect("a refusal");
+    let refusal = compile(document.as_bytes(), &embedded_fonts(), None).err().expect("a refusal");
     assert!(refusal.message.contains(reason), "{refusal}");
 }
 
@@ -33,8 +33,8 @@ fn nesting_works_up_to_its_limit() {
             "fill { child:",
         ] {
             let document = nest(open, MAX_DEPTH);
-            assert!(format(document.as_bytes(), &no_fonts(), None).is_ok());
-            let scene = compile(document.as_bytes(), &no_fonts(), None).unwrap().scene;
+            assert!(format(document.as_bytes(), &embedded_fonts(), None).is_ok());
+            let scene = compile(document.as_bytes(), &embedded_fonts(), None).unwrap().scene;
             assert!(ctxd_raster::render(&scene, Size::new(4, 4)).is_ok(), "{open}");
             assert_refused(&nest(open, MAX_DEPTH + 1), "nest deeper");
         }
@@ -50,7 +50,7 @@ fn the_deepest_document_compiles_on_a_small_stack() {
     let compile_all = || {
         for open in ["container {", "blend { top:", "transform { transform: rotateX(1); child:"] {
             let document = open.repeat(MAX_DEPTH as usize - 1);
-            assert!(compile(document.as_bytes(), &no_fonts(), None).is_ok());
+            assert!(compile(document.as_bytes(), &embedded_fonts(), None).is_ok());
         }
     };
     std::thread::Builder::new().stack_size(3 << 19).spawn(compile_all).unwrap().join().unwrap();
@@ -106,8 +106,8 @@ fn a_shared_script_counts_at_each_use() {
 
 #[test]
 fn endless_mistakes_are_refused() {
-    assert_eq!(messages(&";".repeat(MAX_REPORTS * 10)).len(), MAX_REPORTS + 1);
-    assert_refused(&";".repeat(MAX_FAULTS + 1), "errors and warnings");
+    assert_eq!(messages(&";".repeat(MAX_LISTED_REPORTS * 10)).len(), MAX_LISTED_REPORTS + 1);
+    assert_refused(&";".repeat(MAX_REPORTS + 1), "errors and warnings");
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn fonts_come_in_any_number_of_sizes_but_not_of_names() {
 fn indentation_cannot_take_all_memory() {
     on_a_drawing_stack(|| {
         let document = "container {".repeat(510) + &"color;".repeat(70_000);
-        let refusal = format(document.as_bytes(), &no_fonts(), None).unwrap_err();
+        let refusal = format(document.as_bytes(), &embedded_fonts(), None).unwrap_err();
         assert!(refusal.message.contains("canonical form"), "{refusal}");
     });
 }
@@ -181,11 +181,11 @@ fn no_number_panics_or_prints_unreadably() {
                 .reduce(|a, b| a + numbers[rng.usize(..10)] + &b);
             text += &format!("{}: {};", property.name, filled.unwrap());
         }
-        let scene = compile(text.as_bytes(), &no_fonts(), None).unwrap().scene;
+        let scene = compile(text.as_bytes(), &embedded_fonts(), None).unwrap().scene;
         if let Ok(picture) = ctxd_raster::render(&scene, Size::new(24, 24)) {
             assert!(picture.pixels().iter().all(|&[r, g, b, a]| r.max(g).max(b) <= a), "{text}");
         }
-        let (printed, _) = format(text.as_bytes(), &no_fonts(), None).unwrap();
+        let (printed, _) = format(text.as_bytes(), &embedded_fonts(), None).unwrap();
         assert!(
             !messages(&printed).iter().any(|message| message.contains("expected")),
             "{text}\n{printed}"

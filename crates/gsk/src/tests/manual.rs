@@ -2,10 +2,10 @@
 
 use ctxd_pixels::decode::MAX_PIXELS;
 
+use super::definitions::{TYPES, definition};
 use super::*;
-use crate::definitions::{TYPES, definition};
 use crate::limits::*;
-use crate::table::{Fallback, NODE_TYPES};
+use crate::table::{DefaultValue, NODE_TYPES};
 
 const MANUAL: &str = include_str!("../../../../docs/gsk.md");
 
@@ -20,10 +20,11 @@ fn reference() -> String {
             value::number::join(alike.iter().map(|node_type| code(node_type.name)), ", ");
         for property in alike[0].properties {
             let default = match property.default {
-                Fallback::Printed(default) | Fallback::Omitted(default) => code(default),
-                Fallback::Described(words) => words.to_owned(),
+                DefaultValue::Printed(default) | DefaultValue::Omitted(default) => code(default),
+                DefaultValue::Described(words) => words.to_owned(),
             };
-            let (names, syntax) = (std::mem::take(&mut names), code(&definition(property.syntax)));
+            let names = std::mem::take(&mut names);
+            let syntax = code(&definition(property.syntax));
             text += &format!("| {names} | `{}` | {syntax} | {default} |\n", property.name);
         }
     }
@@ -46,10 +47,10 @@ fn its_limits_are_the_real_ones() {
         MAX_WEIGHT.to_string(),
         MAX_FONTS.to_string(),
         MAX_FONT_SEARCHES.to_string(),
-        MAX_FAULTS.to_string(),
+        MAX_REPORTS.to_string(),
         format!("{} MiB", MAX_PRINTED_BYTES >> 20),
         format!("{} s", ctxd_pixels::decode::MAX_TIME.as_secs()),
-        MAX_REPORTS.to_string(),
+        MAX_LISTED_REPORTS.to_string(),
         MAX_OUTLINE_POINTS.to_string(),
         format!("{} Mi", MAX_PIXELS >> 20),
         format!("{} Mi", MAX_TEXTURE_PIXELS >> 20),
@@ -63,5 +64,5 @@ fn its_limits_are_the_real_ones() {
 fn its_example_draws_without_a_diagnostic() {
     let example =
         MANUAL.split("```css\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    assert_eq!(drawn(example).size(), Size::new(240, 100));
+    assert_eq!(render_valid(example).size(), Size::new(240, 100));
 }

@@ -1,6 +1,7 @@
 //! Whole documents: GTK's corpus, and what the corpus leaves out.
 
 mod corpus;
+mod definitions;
 mod drawing;
 mod limits;
 mod manual;
@@ -10,8 +11,8 @@ use ctxd_scene::Transform;
 
 use super::*;
 
-/// As GTK frames it.
-fn picture(document: &[u8], fonts: &Fonts) -> Bitmap {
+/// Renders a document within its bounds, as GTK does.
+fn render(document: &[u8], fonts: &Fonts) -> Bitmap {
     let Compiled { scene, bounds, size, .. } = compile(document, fonts, None).unwrap();
     ctxd_raster::render(
         &scene.transformed(Transform::from_translate(-bounds.left, -bounds.top)),
@@ -20,18 +21,18 @@ fn picture(document: &[u8], fonts: &Fonts) -> Bitmap {
     .unwrap()
 }
 
-fn no_fonts() -> Fonts {
+fn embedded_fonts() -> Fonts {
     Fonts::isolated(Vec::new())
 }
 
-/// The picture of a document that has nothing wrong with it.
+/// Renders a document, and asserts that it has no diagnostics.
 #[track_caller]
-fn drawn(document: &str) -> Bitmap {
-    assert_eq!(compile(document.as_bytes(), &no_fonts(), None).unwrap().diagnostics, []);
-    picture(document.as_bytes(), &no_fonts())
+fn render_valid(document: &str) -> Bitmap {
+    assert_eq!(compile(document.as_bytes(), &embedded_fonts(), None).unwrap().diagnostics, []);
+    render(document.as_bytes(), &embedded_fonts())
 }
 
 fn messages(document: &str) -> Vec<String> {
-    let diagnostics = compile(document.as_bytes(), &no_fonts(), None).unwrap().diagnostics;
+    let diagnostics = compile(document.as_bytes(), &embedded_fonts(), None).unwrap().diagnostics;
     diagnostics.iter().map(Diagnostic::to_string).collect()
 }

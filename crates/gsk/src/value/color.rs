@@ -6,7 +6,7 @@ use ctxd_lang::wording::quoted;
 use ctxd_pixels::decode::{Cicp, Primaries, Transfer};
 use foldhash::HashMap;
 
-use super::number::{Short, join_numbers};
+use super::number::{SixDigits, join_numbers};
 use super::x11;
 use crate::report::Class;
 use crate::tokens::Tokens;
@@ -51,7 +51,7 @@ impl ColorState {
     }
 
     /// Its name. A state that is not built in is numbered by its place in `custom`, and added if new.
-    pub fn spelling(self, custom: &mut Vec<Cicp>) -> String {
+    pub fn to_text(self, custom: &mut Vec<Cicp>) -> String {
         match (Self::BUILT_IN.iter().find(|(_, state)| *state == self), self) {
             (None, Self::Rgb(cicp)) => {
                 if !custom.contains(&cicp) {
@@ -162,7 +162,7 @@ impl Color {
         Some(tokens.number()?.clamp(0.0, 1.0))
     }
 
-    /// `color(…)`. Components out of range and arguments too many are reported, but the colour stands.
+    /// `color(…)`. Components out of range and extra arguments are reported, but the colour is kept.
     fn parse_in_state(tokens: &mut Tokens, named: &NamedStates) -> Option<Self> {
         let start = tokens.span().start;
         let mut written = None;
@@ -190,20 +190,20 @@ impl Color {
         Some(color)
     }
 
-    pub fn spelling(self, custom: &mut Vec<Cicp>) -> String {
+    pub fn to_text(self, custom: &mut Vec<Cicp>) -> String {
         let bytes = self.components.map(|component| component * 255.0);
         if self.state == ColorState::SRGB && bytes.iter().all(|byte| byte.fract() == 0.0) {
             let [r, g, b] = bytes.map(|byte| byte as u8);
             return match self.alpha {
                 alpha if alpha > 0.999 => format!("rgb({r},{g},{b})"),
-                alpha => format!("rgba({r},{g},{b},{})", Short(alpha)),
+                alpha => format!("rgba({r},{g},{b},{})", SixDigits(alpha)),
             };
         }
         let alpha =
-            if self.alpha < 1.0 { format!(" / {}", Short(self.alpha)) } else { String::new() };
+            if self.alpha < 1.0 { format!(" / {}", SixDigits(self.alpha)) } else { String::new() };
         format!(
             "color({} {}{alpha})",
-            self.state.spelling(custom),
+            self.state.to_text(custom),
             join_numbers(&self.components, " ")
         )
     }
@@ -288,7 +288,7 @@ mod tests {
     fn every_byte_prints_as_itself() {
         for byte in 0..=255 {
             let text = format!("rgb({byte},0,0)");
-            assert_eq!(parse(&text).unwrap().spelling(&mut Vec::new()), text);
+            assert_eq!(parse(&text).unwrap().to_text(&mut Vec::new()), text);
         }
     }
 }

@@ -3,7 +3,7 @@
 use cssparser::Token;
 
 use super::font::{PRINTABLE, SizedFont, UNITS_PER_PIXEL};
-use super::number::{Short, join};
+use super::number::{SixDigits, join};
 use super::rect::Rect;
 use crate::report::Class;
 use crate::tokens::Tokens;
@@ -38,13 +38,13 @@ pub fn missing_box(code: u32) -> (ctxd_scene::Rect, u32) {
 }
 
 /// An item of a glyph list, before the font is known.
-pub enum Written {
+pub enum GlyphItem {
     Text(String),
     BareId(u32),
     Placed(Glyph),
 }
 
-pub fn parse(tokens: &mut Tokens) -> Option<Vec<Written>> {
+pub fn parse(tokens: &mut Tokens) -> Option<Vec<GlyphItem>> {
     tokens.list(|tokens| {
         let Some(Token::QuotedString(text)) = tokens.peek() else { return parse_numbered(tokens) };
         if let Some(character) = text.chars().find(|character| !PRINTABLE.contains(character)) {
@@ -54,19 +54,19 @@ pub fn parse(tokens: &mut Tokens) -> Option<Vec<Written>> {
             return tokens.fail(Class::UnknownValue, message);
         }
         let text = tokens.string()?;
-        // The list counts one.
+        // `list` counts the first character.
         tokens.spend(text.len().saturating_sub(1))?;
-        Some(Written::Text(text.to_string()))
+        Some(GlyphItem::Text(text.to_string()))
     })
 }
 
-fn parse_numbered(tokens: &mut Tokens) -> Option<Written> {
+fn parse_numbered(tokens: &mut Tokens) -> Option<GlyphItem> {
     if !tokens.has_number() {
         return tokens.expected("a string or a glyph ID");
     }
     let id = tokens.integer()?.cast_unsigned();
     if !tokens.has_number() {
-        return Some(Written::BareId(id));
+        return Some(GlyphItem::BareId(id));
     }
     let mut glyph = Glyph { id, advance: to_units(tokens.number()?), ..Glyph::default() };
     if tokens.has_number() {
@@ -74,14 +74,14 @@ fn parse_numbered(tokens: &mut Tokens) -> Option<Written> {
         glyph.same_cluster = tokens.eat_word("same-cluster");
         glyph.is_color = tokens.eat_word("color");
     }
-    Some(Written::Placed(glyph))
+    Some(GlyphItem::Placed(glyph))
 }
 
 /// Truncates, unless `pixels` is how the next whole unit prints: printing must not move glyphs.
 fn to_units(pixels: f32) -> i32 {
     let units = pixels * UNITS_PER_PIXEL;
     let prints_alike =
-        |whole: f32| Short(whole / UNITS_PER_PIXEL).to_string().parse() == Ok(pixels);
+        |whole: f32| SixDigits(whole / UNITS_PER_PIXEL).to_string().parse() == Ok(pixels);
     (if units.abs().fract() > 0.5 && prints_alike(units.round()) { units.round() } else { units })
         as i32
 }
@@ -90,32 +90,33 @@ fn to_pixels(units: i64) -> f32 {
     units as f32 / UNITS_PER_PIXEL
 }
 
-/// A font at its size, with the node's choice of whole-pixel metrics.
+/// Measures glyphs in a text node's font.
 #[derive(Clone, Copy)]
-pub struct Ruler<'a> {
+pub struct Measurer<'a> {
     pub font: &'a SizedFont,
-    pub whole_pixels: bool,
+    /// Whether advances and bounds are rounded to whole pixels.
+    pub hint_metrics: bool,
 }
 
-impl Ruler<'_> {
+impl Measurer<'_> {
     /// The glyphs of `items`, or the first character that the font lacks.
-    pub fn resolve(self, items: &[Written]) -> Result<Vec<Glyph>, char> {
+    pub fn resolve(self, items: &[GlyphItem]) -> Result<Vec<Glyph>, char> {
         let mut glyphs = Vec::new();
         for item in items {
             match *item {
-                Written::Text(ref text) => {
+                GlyphItem::Text(ref text) => {
                     for character in text.chars() {
                         glyphs.push(self.plain_glyph(character).ok_or(character)?);
                     }
                 }
-                Written::BareId(id) => {
+                GlyphItem::BareId(id) => {
                     let glyph = Glyph { id, ..Glyph::default() };
                     let width = self
                         .ink(&glyph, self.font.description.pixels())
                         .map_or(0, |[_, _, width, _]| width);
                     glyphs.push(Glyph { advance: width as i32, ..glyph });
                 }
-                Written::Placed(glyph) => glyphs.push(glyph),
+                GlyphItem::Placed(glyph) => glyphs.push(glyph),
             }
         }
         glyphs.retain(|glyph| glyph.id != EMPTY_GLYPH);
@@ -125,16 +126,17 @@ impl Ruler<'_> {
     fn plain_glyph(self, character: char) -> Option<Glyph> {
         let (id, ems) = self.font.ascii_glyph(character)?;
         let pixels = ems * self.font.description.pixels();
-        let pixels = if self.whole_pixels { pixels.round() } else { pixels };
+        let pixels = if self.hint_metrics { pixels.round() } else { pixels };
         Some(Glyph { id, advance: (pixels * UNITS_PER_PIXEL).round() as i32, ..Glyph::default() })
     }
 
     /// The em to draw `glyphs` at.
     ///
     /// GTK 4.18 writes a bitmap font with the size of its strike instead of the size it showed.
-    /// The advances give the true size away.
+    /// The true size follows from the advances.
     pub fn size(self, glyphs: &[Glyph]) -> f32 {
-        let (font, written) = (&self.font.font, self.font.description.pixels());
+        let font = &self.font.font;
+        let written = self.font.description.pixels();
         let implied =
             |glyph: &Glyph| Some(to_pixels(glyph.advance.into()) / font.advance(glyph.id)?);
         let widest = || {
@@ -152,7 +154,7 @@ impl Ruler<'_> {
         };
         let [mut left, mut top, mut right, mut bottom] =
             [ems.left, ems.top, ems.right, ems.bottom].map(|edge| edge * size);
-        if self.whole_pixels {
+        if self.hint_metrics {
             (left, top, right, bottom) = (left.floor(), top.floor(), right.ceil(), bottom.ceil());
         }
         let ink = [left, top, right - left, bottom - top]
@@ -178,7 +180,7 @@ impl Ruler<'_> {
     }
 
     /// Glyphs that an ASCII string would give print as that string.
-    pub fn spelling(self, glyphs: &[Glyph]) -> String {
+    pub fn to_text(self, glyphs: &[Glyph]) -> String {
         let plain: Vec<_> = PRINTABLE
             .filter_map(|character| Some((self.plain_glyph(character)?, character)))
             .collect();
@@ -189,14 +191,14 @@ impl Ruler<'_> {
         let items =
             groups.map(|group| match group.iter().map(character).collect::<Option<String>>() {
                 Some(text) => format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")),
-                None => numbered_spelling(&group[0]),
+                None => numbered_to_text(&group[0]),
             });
         if glyphs.is_empty() { "\"\"".to_owned() } else { join(items, ", ") }
     }
 }
 
-fn numbered_spelling(glyph: &Glyph) -> String {
-    let length = |units: i32| Short(to_pixels(units.into()));
+fn numbered_to_text(glyph: &Glyph) -> String {
+    let length = |units: i32| SixDigits(to_pixels(units.into()));
     let mut text = format!("{} {}", glyph.id.cast_signed(), length(glyph.advance));
     if glyph.dx != 0 || glyph.dy != 0 || glyph.same_cluster || glyph.is_color {
         text += &format!(" {} {}", length(glyph.dx), length(glyph.dy));

@@ -1,7 +1,7 @@
 //! Values that are lists: gradient stops, shadows and the arguments of a shader.
 
 use super::color::{Color, NamedStates};
-use super::number::{Short, join};
+use super::number::{SixDigits, join};
 use crate::report::Class;
 use crate::tokens::Tokens;
 
@@ -20,8 +20,10 @@ pub fn parse_stops(tokens: &mut Tokens, named: &NamedStates) -> Option<Vec<Stop>
         }
         let color = Color::parse(tokens, named)?;
         if !(least..=1.0).contains(&offset) {
-            let message =
-                format!("the stop at {} is dropped: offsets must rise from 0 to 1", Short(offset));
+            let message = format!(
+                "the stop at {} is dropped: offsets must rise from 0 to 1",
+                SixDigits(offset)
+            );
             return Some(tokens.fail(Class::UnknownValue, message));
         }
         least = offset;
@@ -44,19 +46,19 @@ pub struct Shadow {
 }
 
 pub fn parse_shadows(tokens: &mut Tokens, named: &NamedStates) -> Option<Vec<Shadow>> {
-    fn or_stand_in<T>(value: Option<T>, tokens: &mut Tokens, stand_in: T, message: &str) -> T {
-        value.or_else(|| tokens.fail(Class::UnknownValue, message)).unwrap_or(stand_in)
+    fn or_default<T>(value: Option<T>, tokens: &mut Tokens, default: T, message: &str) -> T {
+        value.or_else(|| tokens.fail(Class::UnknownValue, message)).unwrap_or(default)
     }
     tokens.list(|tokens| {
         let color = Color::parse(tokens, named);
-        let color = or_stand_in(
+        let color = or_default(
             color,
             tokens,
             Color::BLACK,
             "a shadow starts with its colour; black is used",
         );
-        let dx = or_stand_in(tokens.number(), tokens, 0.0, "the shadow has no x offset; 0 is used");
-        let dy = or_stand_in(tokens.number(), tokens, 0.0, "the shadow has no y offset; 0 is used");
+        let dx = or_default(tokens.number(), tokens, 0.0, "the shadow has no x offset; 0 is used");
+        let dy = or_default(tokens.number(), tokens, 0.0, "the shadow has no y offset; 0 is used");
         let blur = if tokens.has_number() { tokens.number()?.max(0.0) } else { 0.0 };
         Some(Shadow { color, dx, dy, blur })
     })
@@ -113,9 +115,9 @@ impl Uniform {
         Some(())
     }
 
-    pub fn spelling(&self) -> String {
+    pub fn to_text(&self) -> String {
         match self {
-            Self::Floats(floats) => join(floats.iter().copied().map(Short), " "),
+            Self::Floats(floats) => join(floats.iter().copied().map(SixDigits), " "),
             Self::Int(value) | Self::Unsigned(value) | Self::Bool(value) => value.to_string(),
         }
     }

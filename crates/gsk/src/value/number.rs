@@ -4,19 +4,19 @@ use std::fmt;
 
 /// Prints as `%g`.
 #[derive(Clone, Copy)]
-pub struct Short(pub f32);
+pub struct SixDigits(pub f32);
 
 /// Prints as `%.9g`, which loses nothing.
 #[derive(Clone, Copy)]
-pub struct Exact(pub f32);
+pub struct NineDigits(pub f32);
 
-impl fmt::Display for Short {
+impl fmt::Display for SixDigits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write_general(f, self.0, 6)
     }
 }
 
-impl fmt::Display for Exact {
+impl fmt::Display for NineDigits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write_general(f, self.0, 9)
     }
@@ -44,7 +44,7 @@ pub fn join<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) ->
 }
 
 pub fn join_numbers(numbers: &[f32], separator: &str) -> String {
-    join(numbers.iter().copied().map(Short), separator)
+    join(numbers.iter().copied().map(SixDigits), separator)
 }
 
 #[cfg(test)]
@@ -58,6 +58,6 @@ mod tests {
             join_numbers(&numbers, " "),
             "0 -2.5 0.333333 1e+07 1e-05 0.0001 100000 1e+06 1.23457e+06"
         );
-        assert_eq!(Exact(13.9).to_string(), "13.8999996");
+        assert_eq!(NineDigits(13.9).to_string(), "13.8999996");
     }
 }

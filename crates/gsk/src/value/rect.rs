@@ -4,7 +4,7 @@ use std::fmt;
 
 use cssparser::Token;
 
-use super::number::{Short, join_numbers};
+use super::number::{SixDigits, join_numbers};
 use crate::tokens::Tokens;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -159,8 +159,8 @@ impl RoundedRect {
             (self.rect.height, top_left[1] + bottom_left[1]),
             (self.rect.height, top_right[1] + bottom_right[1]),
         ];
-        let crowded = sides.iter().filter(|(side, radii)| radii > side);
-        let factor = crowded.map(|(side, radii)| side / radii).fold(1.0, f32::min);
+        let overlapping = sides.iter().filter(|(side, radii)| radii > side);
+        let factor = overlapping.map(|(side, radii)| side / radii).fold(1.0, f32::min);
         Self { radii: self.radii.map(|corner| corner.map(|radius| radius * factor)), ..self }
     }
 
@@ -182,8 +182,8 @@ impl fmt::Display for RoundedRect {
         if !self.is_rounded() {
             Ok(())
         } else if self.radii == [[horizontal[0]; 2]; 4] {
-            // GTK also prints four equal ellipses so, which changes the picture.
-            write!(f, " / {}", Short(horizontal[0]))
+            // GTK prints four equal elliptical corners this way too, and so loses a radius.
+            write!(f, " / {}", SixDigits(horizontal[0]))
         } else if horizontal == vertical {
             write!(f, " / {}", join_numbers(&horizontal, " "))
         } else {

@@ -4,6 +4,7 @@
 //! there is never more than one surface and context to act on.
 
 use ctxd_lang::wording::quoted;
+use ctxd_limits::StepCounter;
 use ctxd_scene::{
     Color, Dash, FillRule, LineCap, LineJoin, Node, Path, PathBuilder, Rect, Shape, Stroke,
     Transform,
@@ -15,16 +16,18 @@ use crate::tokens::Tokens;
 
 /// Clips in force at one time.
 const MAX_CLIPS: usize = 8;
-/// Path segments and dashes drawn for each byte of the script. Paths outlive their use, so a short
-/// script could ask for any number.
+/// Path segments and dashes drawn for each byte of the script. A path can be drawn many times, so
+/// a short script could otherwise draw any number.
 const SEGMENTS_PER_BYTE: usize = 2;
+/// The cost of a drawing or a clip apart from its path, in segments.
+const SEGMENTS_PER_NODE: usize = 4;
 /// Numbers before one operator. Only a dash pattern has more than six.
 const MAX_OPERANDS: usize = 1024;
 
 pub struct Script {
     pub text: Vec<u8>,
     pub drawing: Node,
-    /// The word where it had to stop, in quotes, if it did.
+    /// The first word that could not be run, in quotes.
     pub stopped_at: Option<String>,
     pub weight: usize,
 }
@@ -34,7 +37,7 @@ impl Script {
         let (text, _) = url::parse_and_load(tokens, files)?;
         // One segment too many is enough for the document to be refused.
         let segments = (text.len() * SEGMENTS_PER_BYTE).min(MAX_WEIGHT as usize + 1);
-        let _room = tokens.room_for(segments)?;
+        let _reserved = tokens.reserve(segments)?;
         let script = Self::run(text, segments);
         tokens.spend(script.weight).map(|()| script)
     }
@@ -45,15 +48,15 @@ impl Script {
         let mut words = lines
             .flat_map(|line| line.split([' ', '\t', '[', ']']))
             .filter(|word| !word.is_empty());
-        let mut machine = Machine::new(segments);
-        let stopped_at = words.find(|word| machine.step(word).is_none()).map(quoted);
-        let weight = segments - machine.segments_left;
-        let drawing = Node::container(machine.nodes).clipped(machine.surface);
+        let mut interpreter = Interpreter::new(segments);
+        let stopped_at = words.find(|word| interpreter.step(word).is_none()).map(quoted);
+        let weight = interpreter.segments.steps().min(segments);
+        let drawing = Node::container(interpreter.nodes).clipped(interpreter.surface);
         Self { text, drawing, stopped_at, weight }
     }
 }
 
-struct Machine<'a> {
+struct Interpreter<'a> {
     numbers: Vec<f32>,
     constant: &'a str,
     has_surface: bool,
@@ -67,10 +70,11 @@ struct Machine<'a> {
     /// Each with the transform that it was set under.
     clips: Vec<(Shape, Transform)>,
     nodes: Vec<Node>,
-    segments_left: usize,
+    /// Counts path segments and dashes.
+    segments: StepCounter,
 }
 
-impl<'a> Machine<'a> {
+impl<'a> Interpreter<'a> {
     fn new(segments: usize) -> Self {
         Self {
             numbers: Vec::new(),
@@ -84,7 +88,7 @@ impl<'a> Machine<'a> {
             path: PathBuilder::new(),
             clips: Vec::new(),
             nodes: Vec::new(),
-            segments_left: segments,
+            segments: StepCounter::new(segments, 0),
         }
     }
 
@@ -163,9 +167,7 @@ impl<'a> Machine<'a> {
     }
 
     fn spend(&mut self, segments: usize) -> Option<()> {
-        let left = self.segments_left.checked_sub(segments);
-        self.segments_left = left.unwrap_or(0);
-        left.map(drop)
+        self.segments.spend(segments).ok()
     }
 
     fn current_path(&mut self) -> Option<Path> {
@@ -176,7 +178,10 @@ impl<'a> Machine<'a> {
     fn draw(&mut self, shape: Shape) -> Option<()> {
         let length =
             |(shape, _): &(Shape, _)| if let Shape::Fill(path, _) = shape { path.len() } else { 0 };
-        self.spend(self.clips.iter().map(length).sum::<usize>() + 4 * (self.clips.len() + 1))?;
+        self.spend(
+            self.clips.iter().map(length).sum::<usize>()
+                + SEGMENTS_PER_NODE * (self.clips.len() + 1),
+        )?;
         let mut node = Node::fill(shape, self.color).transformed(self.transform);
         for (shape, transform) in &self.clips {
             node = node

@@ -1,6 +1,6 @@
 //! Textures that are plain SVG shapes in flat colours.
 //!
-//! GTK's own tests write their textures this way. Anything richer is an error, not a wrong picture.
+//! GTK's own tests write their textures this way. Anything else is an error, not a wrong picture.
 
 use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::Claim;
@@ -12,7 +12,7 @@ use tiny_skia::{FillRule, Paint, Path, PathBuilder, PixmapMut, Rect, Transform};
 /// These keep each shape quick to draw, since the time is checked only between shapes.
 const MAX_BYTES: usize = 1 << 20;
 const MAX_POINTS: usize = 10_000;
-/// The memory for a file's elements and paths.
+/// The memory for elements and paths, for each byte of the file.
 const BYTES_PER_BYTE: usize = 64;
 /// The XML parser recurses into elements, so there are no more `<` than this in a file.
 const MAX_TAGS: usize = 256;
@@ -67,9 +67,11 @@ fn draw(
     allowance: &Allowance,
 ) -> Result<(), DecodeError> {
     allowance.check_time()?;
-    let richer = ["stroke", "filter", "mask", "clip-path", "rx", "ry"];
+    let unsupported_names = ["stroke", "filter", "mask", "clip-path", "rx", "ry"];
     let is_used = |name: &&&str| property(element, name).is_some_and(|value| value != "none");
-    if let Some(name) = richer.iter().find(is_used).filter(|_| !element.has_tag_name("ellipse")) {
+    if let Some(name) =
+        unsupported_names.iter().find(is_used).filter(|_| !element.has_tag_name("ellipse"))
+    {
         return Err(unsupported(&format!("`{name}`")));
     }
     let own =

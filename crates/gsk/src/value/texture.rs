@@ -1,4 +1,4 @@
-//! Textures: their pixels, and the file that stands for them in print.
+//! Textures: their pixels, and the image file that is printed for them.
 
 use std::borrow::Cow;
 
@@ -10,7 +10,8 @@ use super::svg;
 
 pub struct Texture {
     pub image: Image,
-    /// The file with its media type, if GTK writes that format. It can be deeper than the pixels.
+    /// The file with its media type, if GTK writes that format. It may have more bits per channel
+    /// than `image`.
     file: Option<(&'static str, Vec<u8>)>,
 }
 

@@ -187,10 +187,10 @@ impl Step {
         Matrix(rows)
     }
 
-    fn spelling(&self, after_3d: bool) -> String {
+    fn to_text(self, after_3d: bool) -> String {
         let call =
             |name: &str, arguments: &[f32]| format!("{name}({})", join_numbers(arguments, ", "));
-        match *self {
+        match self {
             Self::Translate([x, y, 0.0]) => call("translate", &[x, y]),
             Self::Translate(offset) => call("translate3d", &offset),
             Self::Scale([x, y, 1.0]) if x == y => call("scale", &[x]),
@@ -275,7 +275,7 @@ impl fmt::Display for Transform {
         }
         let first_3d = self.0.iter().position(Step::is_3d).unwrap_or(usize::MAX);
         f.write_str(&join(
-            self.0.iter().enumerate().map(|(index, step)| step.spelling(index > first_3d)),
+            self.0.iter().enumerate().map(|(index, step)| step.to_text(index > first_3d)),
             " ",
         ))
     }
@@ -290,7 +290,7 @@ mod tests {
     }
 
     #[test]
-    fn neighbours_merge_and_idle_steps_vanish() {
+    fn neighbours_merge_and_identity_steps_vanish() {
         for (written, canonical) in [
             ("translate(1, 2) translateX(3) scale(1) translateZ(0)", "translate(4, 2)"),
             ("scale(2) translate(1) translate(-1) scaleY(3)", "scale(2, 6)"),

@@ -23,6 +23,31 @@ const BASE64: GeneralPurpose = GeneralPurpose::new(
 /// Reads the file that a `file:` URL names. Only the user's own commands supply one.
 pub type FileReader<'a> = &'a dyn Fn(&Path) -> io::Result<Vec<u8>>;
 
+/// Why a URL could not be loaded.
+#[derive(Debug, thiserror::Error)]
+pub enum UrlError {
+    #[error("a `data:` URL needs a `,` before its data")]
+    MalformedData,
+    #[error("{url} is neither a `data:` URL nor an absolute `file:` URL")]
+    Unsupported { url: String },
+    #[error("a document from an input cannot open files; use a `data:` URL, or `ctxd send`")]
+    FilesNotAllowed,
+    #[error("cannot read {}: {cause}", path.display())]
+    Unreadable { path: PathBuf, cause: io::Error },
+}
+
+impl UrlError {
+    /// The class that GTK gives this error.
+    pub fn class(&self) -> Class {
+        match self {
+            Self::MalformedData => Class::UnknownValue,
+            Self::Unsupported { .. } | Self::FilesNotAllowed => Class::UnsupportedUrl,
+            Self::Unreadable { .. } => Class::UnreadableFile,
+        }
+    }
+}
+
+/// Whether the token under the cursor starts a URL.
 pub fn is_next(tokens: &Tokens) -> bool {
     match tokens.peek() {
         Some(Token::UnquotedUrl(_) | Token::BadUrl(_)) => true,
@@ -50,31 +75,20 @@ pub fn parse_and_load(tokens: &mut Tokens, files: Option<FileReader>) -> Option<
     let (url, span) = parse(tokens)?;
     match load(&url, files) {
         Ok(bytes) => Some((bytes, span)),
-        Err((class, message)) => {
-            tokens.report(class, span, message);
+        Err(error) => {
+            tokens.report(error.class(), span, error.to_string());
             None
         }
     }
 }
 
-pub fn load(url: &str, files: Option<FileReader>) -> Result<Vec<u8>, (Class, String)> {
+pub fn load(url: &str, files: Option<FileReader>) -> Result<Vec<u8>, UrlError> {
     if let Some(data) = strip_scheme(url, "data:") {
-        return decode_data(data)
-            .ok_or((Class::UnknownValue, "a `data:` URL needs a `,` before its data".into()));
+        return decode_data(data).ok_or(UrlError::MalformedData);
     }
-    let Some(path) = file_path(url) else {
-        let message =
-            format!("{} is neither a `data:` URL nor an absolute `file:` URL", quoted(url));
-        return Err((Class::UnsupportedUrl, message));
-    };
-    let Some(read) = files else {
-        let message =
-            "a document from an input cannot open files; use a `data:` URL, or `ctxd send`";
-        return Err((Class::UnsupportedUrl, message.into()));
-    };
-    read(&path).map_err(|error| {
-        (Class::UnreadableFile, format!("cannot read {}: {error}", path.display()))
-    })
+    let path = file_path(url).ok_or_else(|| UrlError::Unsupported { url: quoted(url) })?;
+    let read = files.ok_or(UrlError::FilesNotAllowed)?;
+    read(&path).map_err(|cause| UrlError::Unreadable { path, cause })
 }
 
 pub fn file_path(url: &str) -> Option<PathBuf> {
@@ -121,13 +135,13 @@ fn percent_decode(text: &str) -> Vec<u8> {
     decoded
 }
 
-/// On one line.
+/// `bytes` as a `data:` URL on one line.
 pub fn inline(bytes: &[u8]) -> String {
     format!("url(\"data:;base64,{}\")", BASE64.encode(bytes))
 }
 
-/// In GTK's lines of 76 characters.
-pub fn spelling(media_type: &str, bytes: &[u8]) -> String {
+/// `bytes` as a `data:` URL in lines of 76 characters, as GTK prints it.
+pub fn to_text(media_type: &str, bytes: &[u8]) -> String {
     const BYTES_IN_A_LINE: usize = 57;
     let mut text = format!("url(\"data:{media_type};base64,\\\n");
     let (full_lines, rest) = bytes.as_chunks::<BYTES_IN_A_LINE>();

@@ -4,10 +4,10 @@ use super::numeric::{Dimension, Units, evaluate};
 use super::tokens::{Kind, Token, component_length};
 use super::tree::{Bound, Node};
 
-/// Words that every property takes, and so no name may be.
+/// Keywords that every property accepts, which therefore are not a `<custom-ident>`.
 const RESERVED: [&str; 6] = ["initial", "inherit", "unset", "revert", "revert-layer", "default"];
 
-/// Types that can be said in the notation itself.
+/// Types that are defined in value definition syntax.
 pub(super) const DERIVED: &[(&str, &str)] = &[
     ("alpha-value", "<number> | <percentage>"),
     ("hue", "<number> | <angle>"),
@@ -54,7 +54,7 @@ pub(super) const DERIVED: &[(&str, &str)] = &[
     ),
 ];
 
-/// A type that is told by looking at the tokens.
+/// A type that is recognised by code instead of a definition.
 #[derive(Clone, Copy)]
 pub(super) enum Primitive {
     Token(fn(&Kind<'_>) -> bool),

@@ -1,4 +1,4 @@
-//! Checks a value against a definition, and words what is wrong with it.
+//! Checks a value against a definition, and explains a mismatch.
 
 use super::generate::{Layout, generate};
 use super::grammar::{Definition, Grammar};
@@ -16,8 +16,9 @@ const MAX_LISTED: usize = 12;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct Mismatch {
-    /// The bytes of the value at fault: the first token that no reading gets past.
+    /// The bytes of the value at fault: the first token that no alternative gets past.
     pub span: std::ops::Range<usize>,
+    /// What was expected and what was found, or the limit that was passed.
     pub message: String,
 }
 
@@ -27,12 +28,13 @@ impl Grammar {
         self.check_tokens(definition, &tokenize(value))
     }
 
-    /// As [`Self::check_tokens`], without the cost of wording a mismatch.
+    /// As [`Self::check_tokens`], without the cost of explaining a mismatch.
     pub fn accepts(&self, definition: &Definition, value: &[Token<'_>]) -> bool {
         let outcome = Matcher::new(self, value).run(&definition.0);
         outcome.is_ok_and(|outcome| outcome.ends.contains(value.len()))
     }
 
+    /// As [`Self::check`], for a value that is already tokenized.
     pub fn check_tokens(
         &self,
         definition: &Definition,
@@ -43,11 +45,13 @@ impl Grammar {
         if value.len() > MAX_TOKENS {
             return Err(refusal(format!("a value may have at most {MAX_TOKENS} tokens")));
         }
-        let outcome = Matcher::new(self, value).run(&definition.0).map_err(refusal)?;
+        let outcome = Matcher::new(self, value)
+            .run(&definition.0)
+            .map_err(|error| refusal(error.to_string()))?;
         if outcome.ends.contains(value.len()) {
             return Ok(());
         }
-        let at = outcome.stuck_at.max(outcome.ends.last().unwrap_or(0));
+        let at = outcome.failed_at.max(outcome.ends.last().unwrap_or(0));
         let span = value.get(at).map_or(end..end, |token| token.offset..token.end());
         Err(Mismatch { span, message: explain(&outcome, at, value.get(at)) })
     }
@@ -57,7 +61,7 @@ fn explain(outcome: &Outcome<'_>, at: usize, found: Option<&Token<'_>>) -> Strin
     if found.is_some_and(Token::has_curly_quote) {
         return CURLY_QUOTES.to_owned();
     }
-    let nodes = if outcome.stuck_at == at { &outcome.expected[..] } else { &[] };
+    let nodes = if outcome.failed_at == at { &outcome.expected[..] } else { &[] };
     let mut wanted: Vec<String> = Vec::new();
     for node in nodes {
         let text = generate(node, Layout::default());

@@ -2,6 +2,7 @@
 
 use super::tree::{Bound, Combinator, Node, Visit, walk};
 
+/// Options for printing a definition.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Layout {
     /// Leave out every space that can go.
@@ -10,12 +11,13 @@ pub struct Layout {
     pub force_braces: bool,
 }
 
+/// The text of the definition that `node` stands for.
 pub fn generate(node: &Node, layout: Layout) -> String {
     generate_decorated(node, layout, |text, _| text)
 }
 
 /// Passes each node's text through `decorate`, innermost first. A multiplier's text is its suffix.
-pub fn generate_decorated(
+pub(super) fn generate_decorated(
     root: &Node,
     layout: Layout,
     mut decorate: impl FnMut(String, &Node) -> String,

@@ -14,9 +14,31 @@ use crate::wording::suggestion;
 pub struct Definition(pub(super) Arc<Node>);
 
 impl Definition {
+    /// Parses a definition. The types and properties that it names are looked up when it is used.
     pub fn parse(source: &str) -> Result<Self, SyntaxError> {
         parse_for_matching(source).map(|root| Self(Arc::new(root)))
     }
+}
+
+/// A type or property that a definition uses and the grammar lacks.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum UnknownName {
+    /// A `<name>`.
+    #[error("unknown type <{name}>{hint}")]
+    Type {
+        /// Without the brackets.
+        name: String,
+        /// A spelling suggestion, or an empty string.
+        hint: String,
+    },
+    /// A `<'name'>`.
+    #[error("unknown property <'{name}'>{hint}")]
+    Property {
+        /// Without the brackets and quotes.
+        name: String,
+        /// A spelling suggestion, or an empty string.
+        hint: String,
+    },
 }
 
 #[derive(Clone)]
@@ -59,37 +81,38 @@ impl Grammar {
         Ok(())
     }
 
+    /// The definition of `<'name'>`.
     pub fn property(&self, name: &str) -> Option<&Definition> {
         self.properties.get(name)
     }
 
-    /// A message about the first type or property in `definition` that is not defined here.
-    pub fn unknown_reference(&self, definition: &Definition) -> Option<String> {
-        let mut message = None;
+    /// The first type or property in `definition` that is not defined here.
+    pub fn unknown_reference(&self, definition: &Definition) -> Option<UnknownName> {
+        let mut unknown = None;
         walk(&definition.0, &mut |visit| {
-            if let (Visit::Enter(node), None) = (visit, &message) {
-                message = match node {
+            if let (Visit::Enter(node), None) = (visit, &unknown) {
+                unknown = match node {
                     Node::Type { name, .. } => self.resolve_type(name).err(),
                     Node::Property { name } => self.resolve_property(name).err(),
                     _ => None,
                 };
             }
         });
-        message
+        unknown
     }
 
-    pub(super) fn resolve_type(&self, name: &str) -> Result<&Type, String> {
+    pub(super) fn resolve_type(&self, name: &str) -> Result<&Type, UnknownName> {
         self.types.get(name).ok_or_else(|| {
             let hint = suggestion(name, self.types.keys().map(String::as_str));
-            format!("unknown type <{name}>{hint}")
+            UnknownName::Type { name: name.to_owned(), hint }
         })
     }
 
-    /// What `<'name'>` matches: the property's definition, less a `#` that wraps all of it.
-    pub(super) fn resolve_property(&self, name: &str) -> Result<&Node, String> {
+    /// What `<'name'>` matches: the property's definition, without a `#` multiplier that applies to all of it.
+    pub(super) fn resolve_property(&self, name: &str) -> Result<&Node, UnknownName> {
         let Some(Definition(root)) = self.properties.get(name) else {
             let hint = suggestion(name, self.properties.keys().map(String::as_str));
-            return Err(format!("unknown property <'{name}'>{hint}"));
+            return Err(UnknownName::Property { name: name.to_owned(), hint });
         };
         if let Node::Group { terms, .. } = &**root
             && let [Node::Multiplier { comma: true, term, .. }] = &terms[..]

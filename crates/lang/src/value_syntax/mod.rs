@@ -1,6 +1,6 @@
 //! CSS value definition syntax: the notation in which `<length>{1,4} | auto` is written.
 //!
-//! [`parse`] gives a definition's tree, [`tree::walk`] visits it and [`generate`] prints it.
+//! [`parse()`] gives a definition's tree, and [`generate()`] prints it.
 //! A [`Grammar`] holds named types and properties, and checks CSS values against a [`Definition`].
 
 mod builtin;
@@ -19,5 +19,5 @@ mod tests;
 
 pub use check::Mismatch;
 pub use generate::{Layout, generate};
-pub use grammar::{Definition, Grammar};
+pub use grammar::{Definition, Grammar, UnknownName};
 pub use parser::{SyntaxError, parse};

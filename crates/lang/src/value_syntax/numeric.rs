@@ -7,9 +7,12 @@ use super::tokens::{Kind, Token, components, inside, split};
 /// Math functions and parentheses inside one another.
 const MAX_NESTING: usize = 32;
 
+/// What a number measures. Each dimension has one canonical unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dimension {
+    /// No unit.
     Number,
+    /// Only a percentage; see [`Quantity::fraction`].
     Percentage,
     /// In pixels.
     Length,
@@ -17,19 +20,28 @@ pub enum Dimension {
     Angle,
     /// In seconds.
     Time,
+    /// In hertz.
     Frequency,
+    /// In dots per pixel.
     Resolution,
+    /// In `fr`.
     Flex,
+    /// In `db`.
     Decibel,
+    /// In `st`.
     Semitones,
 }
 
 /// What relative lengths are relative to, in pixels.
 #[derive(Clone, Copy, Debug)]
 pub struct Units {
+    /// The element's font size.
     pub em: f32,
+    /// The root's font size.
     pub rem: f32,
+    /// The viewport's width.
     pub width: f32,
+    /// The viewport's height.
     pub height: f32,
 }
 
@@ -37,7 +49,7 @@ impl Units {
     /// For when only the dimension of a result matters.
     pub const ANY: Self = Self { em: 16.0, rem: 16.0, width: 100.0, height: 100.0 };
 
-    /// The dimension of `unit`, and its size in that dimension's own unit.
+    /// The dimension of `unit`, and its size in that dimension's canonical unit.
     fn measure(&self, unit: &str) -> Option<(Dimension, f32)> {
         let length = |pixels| (Dimension::Length, pixels);
         Some(match unit.to_ascii_lowercase().as_str() {
@@ -50,7 +62,7 @@ impl Units {
             "pc" => length(16.0),
             "em" | "ic" => length(self.em),
             "rem" | "ric" => length(self.rem),
-            // No font is at hand, so these are the usual proportions.
+            // No font is known here, so typical proportions are used.
             "ex" | "ch" => length(self.em * 0.5),
             "rex" | "rch" => length(self.rem * 0.5),
             "cap" => length(self.em * 0.7),
@@ -86,14 +98,17 @@ impl Units {
     }
 }
 
-/// `value` in the dimension's own unit, plus a share of something unknown. Either may be infinite.
+/// A number with a unit, plus a percentage whose base is not known yet. Either may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Quantity {
+    /// What it measures.
     pub dimension: Dimension,
+    /// In the dimension's canonical unit.
     pub value: f32,
-    /// `None` if no percentage took part. 1 is 100%.
+    /// The percentage, with 100% as 1. `None` if the expression had none.
     pub fraction: Option<f32>,
-    /// The result is right in dimension only: a percentage was compared with something else.
+    /// Only the dimension is valid, since `min()`, `max()` or `clamp()` compared a percentage with
+    /// another unit.
     pub undecided: bool,
 }
 
@@ -129,6 +144,7 @@ impl Quantity {
         })
     }
 
+    /// [`Self::fraction`], or 0 if there is none.
     pub fn share(self) -> f32 {
         self.fraction.unwrap_or(0.0)
     }

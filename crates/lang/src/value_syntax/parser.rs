@@ -8,11 +8,13 @@ const MAX_BYTES: usize = 256 << 10;
 /// Brackets and functions inside one another.
 const MAX_NESTING: usize = 64;
 
+/// Why a definition could not be parsed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct SyntaxError {
     /// In bytes from the start of the definition.
     pub offset: usize,
+    /// The text for the user.
     pub message: String,
 }
 
@@ -85,7 +87,7 @@ impl<'a> Parser<'a> {
             return self.expected("a term");
         }
         self.depth -= 1;
-        Ok(bind(terms, &[Combinator::One, Combinator::Any, Combinator::All]))
+        Ok(group_by_precedence(terms, &[Combinator::One, Combinator::Any, Combinator::All]))
     }
 
     fn combinator(&mut self) -> Result<Combinator> {
@@ -340,12 +342,15 @@ fn lone_or_grouped(mut terms: Vec<Node>, combinator: Combinator) -> Node {
 }
 
 /// Splits `terms` at the loosest combinator among them, and each part at the tighter ones.
-fn bind(terms: Vec<(Combinator, Node)>, loosest_first: &[Combinator]) -> (Vec<Node>, Combinator) {
+fn group_by_precedence(
+    terms: Vec<(Combinator, Node)>,
+    loosest_first: &[Combinator],
+) -> (Vec<Node>, Combinator) {
     let Some((&loosest, tighter)) = loosest_first.split_first() else {
         return (terms.into_iter().map(|(_, node)| node).collect(), Combinator::Sequence);
     };
     if !terms.iter().any(|(before, _)| *before == loosest) {
-        return bind(terms, tighter);
+        return group_by_precedence(terms, tighter);
     }
     let mut parts: Vec<Vec<_>> = Vec::new();
     for (before, node) in terms {
@@ -354,6 +359,6 @@ fn bind(terms: Vec<(Combinator, Node)>, loosest_first: &[Combinator]) -> (Vec<No
             _ => parts.push(vec![(Combinator::Sequence, node)]),
         }
     }
-    let parts = parts.into_iter().map(|part| bind(part, tighter));
+    let parts = parts.into_iter().map(|part| group_by_precedence(part, tighter));
     (parts.map(|(terms, combinator)| lone_or_grouped(terms, combinator)).collect(), loosest)
 }

@@ -2,12 +2,13 @@
 
 pub use cssparser::Token as Kind;
 
-/// What to say of text that a word processor has been at.
+/// The message for typographic quotes, which word processors put in place of straight ones.
 pub const CURLY_QUOTES: &str = "curly quotes are not quotes here; use straight ones (\" or ')";
 
-/// Anything but white space and comments.
+/// A CSS token other than white space or a comment.
 #[derive(Clone, Debug)]
 pub struct Token<'a> {
+    /// Its type and its unescaped value.
     pub kind: Kind<'a>,
     /// As it was written.
     pub text: &'a str,
@@ -18,18 +19,22 @@ pub struct Token<'a> {
 }
 
 impl Token<'_> {
+    /// The name, if this is an identifier.
     pub fn ident(&self) -> Option<&str> {
         if let Kind::Ident(name) = &self.kind { Some(name) } else { None }
     }
 
+    /// The name, if this opens a function.
     pub fn function(&self) -> Option<&str> {
         if let Kind::Function(name) = &self.kind { Some(name) } else { None }
     }
 
+    /// Whether this is the identifier `keyword`, in any case.
     pub fn is_keyword(&self, keyword: &str) -> bool {
         self.ident().is_some_and(|name| name.eq_ignore_ascii_case(keyword))
     }
 
+    /// Whether this opens `function`, in any case.
     pub fn is_function(&self, function: &str) -> bool {
         self.function().is_some_and(|name| name.eq_ignore_ascii_case(function))
     }
@@ -44,27 +49,32 @@ impl Token<'_> {
         }
     }
 
+    /// Whether this is a closing bracket of any kind.
     pub fn is_closer(&self) -> bool {
         matches!(self.text, ")" | "]" | "}")
     }
 
-    /// CSS takes curly quotes for letters of a name.
+    /// Whether it has a typographic quote outside a string. CSS reads those as part of a name.
     pub fn has_curly_quote(&self) -> bool {
         !matches!(self.kind, Kind::QuotedString(_)) && self.text.contains(is_curly_quote)
     }
 
+    /// The byte offset just after it.
     pub fn end(&self) -> usize {
         self.offset + self.text.len()
     }
 }
 
+/// Whether `c` is a typographic quotation mark.
 pub fn is_curly_quote(c: char) -> bool {
     matches!(c, '‘' | '’' | '“' | '”' | '„')
 }
 
+/// All tokens of `source`, closing brackets included. Malformed input gives error tokens.
 pub fn tokenize(source: &str) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
-    let (mut offset, mut spaced) = (0, false);
+    let mut offset = 0;
+    let mut spaced = false;
     loop {
         // A parser steps over a block once it has seen the opener, so each token gets a new one.
         let mut parser = cssparser::Parser::new(&source[offset..]);
@@ -79,7 +89,7 @@ pub fn tokenize(source: &str) -> Vec<Token<'_>> {
                 None
             }
             Kind::Comment(_) => None,
-            // Today's CSS reads `~=` and its like as two tokens.
+            // CSS Syntax Level 3 reads `~=` and its like as two tokens.
             Kind::IncludeMatch
             | Kind::DashMatch
             | Kind::PrefixMatch
@@ -123,7 +133,7 @@ pub fn components<'t, 'a>(mut tokens: &'t [Token<'a>]) -> impl Iterator<Item = &
     })
 }
 
-/// The runs between those tokens outside blocks whose text is `separator`. There is at least one.
+/// Splits `tokens` at each `separator` that is outside any block. There is at least one part.
 pub fn split<'t, 'a>(tokens: &'t [Token<'a>], separator: &str) -> Vec<&'t [Token<'a>]> {
     let mut parts = Vec::new();
     let (mut start, mut at) = (0, 0);

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+/// One term of a definition.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "type", rename_all_fields = "camelCase")]
 pub enum Node {
@@ -73,7 +74,7 @@ pub enum Combinator {
 }
 
 impl Combinator {
-    pub fn symbol(self) -> &'static str {
+    pub(super) fn symbol(self) -> &'static str {
         match self {
             Self::Sequence => " ",
             Self::All => "&&",
@@ -100,13 +101,13 @@ impl fmt::Display for Bound {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Visit<'a> {
+pub(super) enum Visit<'a> {
     Enter(&'a Node),
     Leave(&'a Node),
 }
 
 /// Visits `node` and its terms, depth first. A range belongs to its type and is not visited.
-pub fn walk<'a>(node: &'a Node, visit: &mut impl FnMut(Visit<'a>)) {
+pub(super) fn walk<'a>(node: &'a Node, visit: &mut impl FnMut(Visit<'a>)) {
     visit(Visit::Enter(node));
     match node {
         Node::Group { terms, .. } => terms.iter().for_each(|term| walk(term, visit)),

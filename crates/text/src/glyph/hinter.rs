@@ -1,4 +1,4 @@
-//! Hinting as FreeType chooses it, with the costly set-up kept for each size.
+//! Chooses a hinting engine as FreeType does, and caches its slow set-up for each size.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
@@ -12,27 +12,27 @@ use skrifa::outline::{
 
 use crate::{Font, Hinting};
 
-/// Sizes kept for one font.
-const MAX_KEPT: usize = 16;
+/// Sizes cached for one font.
+const MAX_CACHED: usize = 16;
 
 type Hinter = Option<Arc<HintingInstance>>;
 
-/// Those of one font.
+/// The hinting instances of one font, newest first.
 #[derive(Default)]
-pub struct Hinters {
+pub(crate) struct HinterCache {
     styles: OnceLock<GlyphStyles>,
-    kept: Mutex<VecDeque<((f32, Hinting), Hinter)>>,
+    cached: Mutex<VecDeque<((f32, Hinting), Hinter)>>,
 }
 
-impl Hinters {
+impl HinterCache {
     pub(super) fn get(&self, font: &Font, size: f32, hinting: Hinting) -> Hinter {
-        let mut kept = self.kept.lock();
-        if let Some((_, hinter)) = kept.iter().find(|(key, _)| *key == (size, hinting)) {
+        let mut cached = self.cached.lock();
+        if let Some((_, hinter)) = cached.iter().find(|(key, _)| *key == (size, hinting)) {
             return hinter.clone();
         }
         let hinter = self.make(font, size, hinting);
-        kept.truncate(MAX_KEPT - 1);
-        kept.push_front(((size, hinting), hinter.clone()));
+        cached.truncate(MAX_CACHED - 1);
+        cached.push_front(((size, hinting), hinter.clone()));
         hinter
     }
 

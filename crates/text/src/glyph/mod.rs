@@ -1,8 +1,8 @@
-//! The shapes of glyphs.
+//! Glyph outlines, with and without hinting.
 
 mod hinter;
 
-pub(super) use hinter::Hinters;
+pub(super) use hinter::HinterCache;
 use skrifa::instance::Size;
 use skrifa::outline::{DrawSettings, OutlinePen};
 use skrifa::raw::TableProvider;
@@ -17,7 +17,7 @@ pub fn outline(font: &Font, id: u32, size: f32) -> Option<Path> {
     draw(font, id, DrawSettings::unhinted(Size::unscaled(), font.location()), scale)
 }
 
-/// A glyph's outline for an em of `size` device pixels. Hints that fail are done without.
+/// A glyph's outline for an em of `size` device pixels. It is unhinted if hinting fails.
 pub fn hinted_outline(font: &Font, id: u32, size: f32, hinting: Hinting) -> Option<Path> {
     let hinter = font.hinters().get(font, size, hinting);
     let hinted =

@@ -48,7 +48,7 @@ const STRETCHES: &[(&str, u16)] = &[
 
 const SLANTS: &[&str] = &["Italic", "Oblique"];
 
-/// These steer shaping, which a text node has behind it.
+/// These affect only shaping, and a text node's glyphs are shaped already.
 const VARIANTS: &[&str] =
     &["Small-Caps", "All-Small-Caps", "Petite-Caps", "All-Petite-Caps", "Unicase", "Title-Caps"];
 
@@ -72,7 +72,7 @@ impl Description {
         let last_word = |text: &str| {
             text.rfind(char::is_whitespace).map_or(0, |space| text.ceil_char_boundary(space + 1))
         };
-        // Features (`#…`) also steer only shaping.
+        // Features (`#…`) also affect only shaping.
         while let (before, word) = rest.split_at(last_word(rest))
             && word.starts_with(['@', '#'])
         {
@@ -87,7 +87,8 @@ impl Description {
             if !((is_last && description.take_size(word)) || description.take_style(word)) {
                 break;
             }
-            (rest, is_last) = (before.trim_end(), false);
+            rest = before.trim_end();
+            is_last = false;
         }
         description.families = rest.trim_end_matches(',').to_owned();
         description
@@ -120,7 +121,8 @@ impl Description {
         } else if let Some(stretch) = value_in(STRETCHES) {
             self.style.stretch = stretch;
         } else if let Some(&slant) = SLANTS.iter().find(|name| is(name)) {
-            (self.slant, self.style.italic) = (Some(slant), true);
+            self.slant = Some(slant);
+            self.style.italic = true;
         } else if let Some(&variant) = VARIANTS.iter().find(|name| is(name)) {
             self.variant = Some(variant);
         } else {

@@ -18,33 +18,45 @@ use skrifa::string::StringId;
 use self::store::GlyphStore;
 use crate::limits::MAX_FONT_NAME_BYTES;
 
-/// GTK's default, and so the first choice to stand in for a family that is missing.
+/// GTK's default family, and so the first fallback for a family that is missing.
 const DEFAULT_FAMILY: &str = "Cantarell";
 
-/// Descriptions, with their sizes, whose font is kept at hand.
-const MAX_REMEMBERED: usize = 4096;
+/// The cache of fonts by description is emptied at this size.
+const MAX_CACHED: usize = 4096;
 
 /// The characters that a glyph string may hold.
 pub const PRINTABLE: RangeInclusive<char> = ' '..='~';
 
+/// Why a font file in a document cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum EmbedError {
+    #[error("this URL does not hold a TrueType or OpenType font")]
+    NotAFont,
+    #[error("this font's name has more than {MAX_FONT_NAME_BYTES} bytes")]
+    NameTooLong,
+    #[error("this font file holds {}, not {}", quoted(found), quoted(wanted))]
+    WrongFamily { found: String, wanted: String },
+}
+
 /// A font file that the document carries.
 pub struct EmbeddedFile {
     pub font: Font,
-    /// In lower case.
+    /// The family names in the file, in lower case.
     families: HashSet<String>,
     /// The style it came with. GTK embeds one subset for each weight of a variable font.
     style: FontStyle,
 }
 
+/// The font of a text node.
 #[derive(Clone)]
 pub struct SizedFont {
-    /// As it prints.
+    /// The description in its canonical form.
     pub description: Description,
     pub font: Font,
     pub file: Option<Rc<EmbeddedFile>>,
-    /// The family that was asked for, if `font` only stands in for it.
+    /// The family that was asked for, if `font` is a fallback for it.
     pub missing_family: Option<String>,
-    /// That of the whole document.
+    /// The glyph cache that all fonts of the document share.
     pub store: Rc<RefCell<GlyphStore>>,
     ascii: Rc<[Option<(u32, f32)>]>,
 }
@@ -56,15 +68,16 @@ impl SizedFont {
     }
 }
 
+/// Finds and caches the fonts of one document.
 pub struct FontFinder<'a> {
     library: &'a Fonts,
     files: Vec<Rc<EmbeddedFile>>,
     /// By description as written. Emptied by each new file, which may change the answers.
-    found: HashMap<String, Rc<SizedFont>>,
+    by_description: HashMap<String, Rc<SizedFont>>,
     /// Likewise, by description without its size.
-    searched: HashMap<String, SizedFont>,
+    by_face: HashMap<String, SizedFont>,
     search_count: usize,
-    /// Each face once, so that all its sizes share what is learnt about it.
+    /// Each face once, so that all its sizes share its caches.
     faces: HashSet<Font>,
     store: Rc<RefCell<GlyphStore>>,
 }
@@ -75,8 +88,8 @@ impl<'a> FontFinder<'a> {
         Self {
             library,
             files: Vec::new(),
-            found: HashMap::default(),
-            searched: HashMap::default(),
+            by_description: HashMap::default(),
+            by_face: HashMap::default(),
             search_count: 0,
             faces: HashSet::default(),
             store,
@@ -93,41 +106,42 @@ impl<'a> FontFinder<'a> {
     }
 
     /// Adds a font file, which must supply the family in `written`.
-    pub fn embed(&mut self, written: &str, bytes: Vec<u8>) -> Result<Rc<SizedFont>, String> {
+    pub fn embed(&mut self, written: &str, bytes: Vec<u8>) -> Result<Rc<SizedFont>, EmbedError> {
         let description = Description::parse(written);
-        let font =
-            Font::from_bytes(bytes).ok_or("this URL does not hold a TrueType or OpenType font")?;
+        let font = Font::from_bytes(bytes).ok_or(EmbedError::NotAFont)?;
         if font.family().is_some_and(|family| family.len() > MAX_FONT_NAME_BYTES) {
-            return Err(format!("this font's name has more than {MAX_FONT_NAME_BYTES} bytes"));
+            return Err(EmbedError::NameTooLong);
         }
         let file =
             Rc::new(EmbeddedFile { families: family_names(&font), font, style: description.style });
         if !description.family_names().any(|family| file.families.contains(&family.to_lowercase()))
         {
-            let (held, wanted) = (file.font.family().unwrap_or_default(), &description.families);
-            return Err(format!("this font file holds {}, not {}", quoted(&held), quoted(wanted)));
+            return Err(EmbedError::WrongFamily {
+                found: file.font.family().unwrap_or_default(),
+                wanted: description.families,
+            });
         }
         self.files.push(file);
-        self.found.clear();
-        self.searched.clear();
+        self.by_description.clear();
+        self.by_face.clear();
         Ok(self.find(written))
     }
 
     pub fn find(&mut self, written: &str) -> Rc<SizedFont> {
-        if let Some(font) = self.found.get(written) {
+        if let Some(font) = self.by_description.get(written) {
             return font.clone();
         }
         let mut description = Description::parse(written);
         let size = std::mem::take(&mut description.size);
         let key = description.to_string();
-        let mut font = self.searched.get(&key).cloned().unwrap_or_else(|| self.search(description));
-        self.searched.entry(key).or_insert_with(|| font.clone());
+        let mut font = self.by_face.get(&key).cloned().unwrap_or_else(|| self.search(description));
+        self.by_face.entry(key).or_insert_with(|| font.clone());
         font.description.size = size;
         let font = Rc::new(font);
-        if self.found.len() == MAX_REMEMBERED {
-            self.found.clear();
+        if self.by_description.len() == MAX_CACHED {
+            self.by_description.clear();
         }
-        self.found.insert(written.to_owned(), font.clone());
+        self.by_description.insert(written.to_owned(), font.clone());
         font
     }
 
@@ -146,8 +160,8 @@ impl<'a> FontFinder<'a> {
         };
         let missing_family = named.is_none().then(|| description.families.clone());
         let found = named.or_else(|| self.library.find(DEFAULT_FAMILY, style));
-        // GTK prints the face it found. With a stand-in that GTK would not have chosen, the name as
-        // written is worth more.
+        // GTK prints the face it found. If the fallback is one that GTK would not have chosen, the
+        // name is kept as written.
         if let Some(family) = found.as_ref().and_then(Font::family) {
             description.families = family;
         }

@@ -1,71 +1,74 @@
-//! What a document's glyphs cost to measure and to keep. A small font file can ask for a great deal.
+//! Measures and caches a document's glyphs, within limits: a small font file can cause much work.
 
 use ctxd_limits::deadline::Deadline;
 use ctxd_limits::memory::Claim;
-use ctxd_pixels::decode::MAX_TIME;
 use ctxd_scene::{Color, ColorGlyphs, Node, Rect};
 use ctxd_text::{Font, Glyph};
 
-use crate::limits::{MAX_COLOR_GLYPH_BYTES, MAX_OUTLINE_POINTS};
+use crate::limits::{GlyphLimitError, MAX_COLOR_GLYPH_BYTES, MAX_OUTLINE_POINTS};
 
 pub struct GlyphStore {
-    colored: ColorGlyphs,
+    color_glyphs: ColorGlyphs,
     outline_points: usize,
     claim: Claim,
     deadline: Deadline,
     /// The limit that has been passed, if one has. Glyphs are blank from then on.
-    pub refusal: Option<String>,
+    pub error: Option<GlyphLimitError>,
 }
 
 impl GlyphStore {
     pub fn new(deadline: Deadline) -> Self {
-        let colored = ColorGlyphs::new(MAX_COLOR_GLYPH_BYTES);
-        Self { colored, outline_points: 0, claim: Claim::default(), deadline, refusal: None }
+        let color_glyphs = ColorGlyphs::new(MAX_COLOR_GLYPH_BYTES);
+        Self { color_glyphs, outline_points: 0, claim: Claim::default(), deadline, error: None }
     }
 
     /// The glyph at an em of `size`, if it has colours of its own.
-    pub fn picture(&mut self, font: &Font, glyph: Glyph, size: f32, color: Color) -> Option<Node> {
-        self.checked(|store| store.colored.placed(font, glyph, size, color))
+    pub fn color_glyph(
+        &mut self,
+        font: &Font,
+        glyph: Glyph,
+        size: f32,
+        color: Color,
+    ) -> Option<Node> {
+        self.checked(|store| store.color_glyphs.placed(font, glyph, size, color))
     }
 
     /// The box around a glyph's ink, in ems.
     pub fn extents(&mut self, font: &Font, id: u32) -> Option<Rect> {
-        match self.picture(font, Glyph { id, x: 0.0, y: 0.0 }, 1.0, Color::BLACK) {
+        match self.color_glyph(font, Glyph { id, x: 0.0, y: 0.0 }, 1.0, Color::BLACK) {
             Some(picture) => Some(picture.bounds()),
-            None => {
-                self.checked(|store| font.measure(id, &mut store.outline_points)).map(Rect::from)
-            }
+            None => self
+                .checked(|store| font.ink_counting_points(id, &mut store.outline_points))
+                .map(Rect::from),
         }
     }
 
-    /// Reads a glyph, and checks the limits unless it was known already.
+    /// Reads a glyph, and checks the limits unless it was cached.
     fn checked<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        if self.refusal.is_some() {
+        if self.error.is_some() {
             return None;
         }
-        let (bytes, points) = (self.colored.bytes_left(), self.outline_points);
+        let bytes = self.color_glyphs.bytes_left();
+        let points = self.outline_points;
         let result = read(self);
-        let taken = bytes - self.colored.bytes_left();
+        let taken = bytes - self.color_glyphs.bytes_left();
         if taken > 0 || self.outline_points > points {
-            self.refusal = match self.claim.add(taken) {
-                Ok(()) => self.excess(),
-                Err(short) => Some(short.to_string()),
+            self.error = match self.claim.add(taken) {
+                Ok(()) => self.passed_limit(),
+                Err(error) => Some(GlyphLimitError::OutOfMemory(error)),
             };
         }
         result
     }
 
-    fn excess(&self) -> Option<String> {
-        let limit = if self.colored.is_exhausted() {
-            format!("{} MiB of colour pictures", MAX_COLOR_GLYPH_BYTES >> 20)
+    fn passed_limit(&self) -> Option<GlyphLimitError> {
+        if self.color_glyphs.is_exhausted() {
+            Some(GlyphLimitError::ColorBytes)
         } else if self.outline_points > MAX_OUTLINE_POINTS {
-            format!("{MAX_OUTLINE_POINTS} outline points")
-        } else if self.deadline.has_passed() {
-            format!("{MAX_TIME:?} of processor time")
+            Some(GlyphLimitError::OutlinePoints)
         } else {
-            return None;
-        };
-        Some(format!("the document's glyphs pass the limit of {limit}"))
+            self.deadline.has_passed().then_some(GlyphLimitError::Time)
+        }
     }
 }
 
@@ -84,6 +87,6 @@ mod tests {
         let mut store = GlyphStore::new(Deadline::after(Duration::ZERO));
         assert!(store.extents(&font, 40).is_some());
         assert!(store.extents(&font, 41).is_none());
-        assert!(store.refusal.unwrap().contains("processor time"));
+        assert_eq!(store.error, Some(GlyphLimitError::Time));
     }
 }

@@ -1,12 +1,13 @@
-//! Paths with conics: their contours, GTK's boxes around them, and their canonical spelling.
+//! Paths with conics: their contours, GTK's boxes around them, and their canonical text.
 
 mod outline;
 mod parse;
-mod special;
+mod scanner;
+mod shapes;
 
 use std::fmt::{self, Write};
 
-use super::number::Exact;
+use super::number::NineDigits;
 use super::rect::Rect;
 
 pub type Point = [f32; 2];
@@ -40,9 +41,10 @@ impl Segment {
     }
 }
 
-/// GTK knows some shapes by their spelling. They draw like any contour, but have their own boxes and print as written.
+/// GTK recognises some shapes in path data. They draw like any contour, but have their own bounds
+/// and print as written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Form {
+enum ContourKind {
     General,
     Rectangle { width: f32, height: f32 },
     Circle { radius: f32 },
@@ -54,55 +56,55 @@ pub struct Contour {
     pub start: Point,
     pub segments: Vec<Segment>,
     pub is_closed: bool,
-    form: Form,
+    kind: ContourKind,
 }
 
 impl Contour {
     fn bounds(&self) -> Rect {
         let points = self.segments.iter().flat_map(Segment::points).chain([self.start]);
         // GTK stores a conic's weight among the points and counts it as one. Picture sizes depend on that.
-        let weights = self.segments.iter().filter_map(|segment| match (segment, self.form) {
-            (&Segment::Conic(.., weight), Form::General) => Some([weight, 0.0]),
+        let weights = self.segments.iter().filter_map(|segment| match (segment, self.kind) {
+            (&Segment::Conic(.., weight), ContourKind::General) => Some([weight, 0.0]),
             _ => None,
         });
         Rect::around(points.chain(weights)).unwrap_or_default()
     }
 
     fn stroke_bounds(&self, width: f32, reach: f32) -> Rect {
-        self.bounds().grow(match self.form {
-            Form::General => [width * reach; 4],
-            Form::Rectangle { .. } => [width / 2.0; 4],
-            Form::RoundedRectangle => [width; 4],
-            Form::Circle { .. } => [width, width / 2.0, width, width],
+        self.bounds().grow(match self.kind {
+            ContourKind::General => [width * reach; 4],
+            ContourKind::Rectangle { .. } => [width / 2.0; 4],
+            ContourKind::RoundedRectangle => [width; 4],
+            ContourKind::Circle { .. } => [width, width / 2.0, width, width],
         })
     }
 
     fn write(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let point = |[x, y]: Point| format!("{} {}", Exact(x), Exact(y));
+        let point = |[x, y]: Point| format!("{} {}", NineDigits(x), NineDigits(y));
         write!(f, "\\\nM {}", point(self.start))?;
-        match self.form {
-            Form::Rectangle { width, height } => {
+        match self.kind {
+            ContourKind::Rectangle { width, height } => {
                 return write!(
                     f,
                     " h {} v {} h {} z",
-                    Exact(width),
-                    Exact(height),
-                    Exact(0.0 - width)
+                    NineDigits(width),
+                    NineDigits(height),
+                    NineDigits(0.0 - width)
                 );
             }
-            Form::Circle { radius } => {
-                for [control, end] in special::circle_quarters(radius) {
+            ContourKind::Circle { radius } => {
+                for [control, end] in shapes::circle_quarters(radius) {
                     write!(
                         f,
                         " o {}, {}, {}",
                         point(control),
                         point(end),
-                        Exact(special::QUARTER_WEIGHT)
+                        NineDigits(shapes::QUARTER_WEIGHT)
                     )?;
                 }
                 return f.write_str(" z");
             }
-            Form::General | Form::RoundedRectangle => {}
+            ContourKind::General | ContourKind::RoundedRectangle => {}
         }
         for segment in &self.segments {
             match *segment {
@@ -112,7 +114,7 @@ impl Contour {
                     write!(f, "\\\nC {}, {}, {}", point(a), point(b), point(end))
                 }
                 Segment::Conic(control, end, k) => {
-                    write!(f, " O {}, {}, {}", point(control), point(end), Exact(k))
+                    write!(f, " O {}, {}, {}", point(control), point(end), NineDigits(k))
                 }
             }?;
         }

@@ -1,4 +1,4 @@
-//! A path in the scene's terms, which know no conics.
+//! Converts a path to a scene path, which has no conics.
 
 use ctxd_scene::PathBuilder;
 
@@ -15,8 +15,8 @@ impl Path {
         for contour in
             self.contours.iter().filter(|contour| contour.is_closed || !contour.segments.is_empty())
         {
-            let mut here = contour.start;
-            path.move_to(here[0], here[1]);
+            let mut current = contour.start;
+            path.move_to(current[0], current[1]);
             for segment in &contour.segments {
                 match *segment {
                     Segment::Line([x, y]) => path.line_to(x, y),
@@ -25,10 +25,10 @@ impl Path {
                         path.cubic_to(x1, y1, x2, y2, x, y)
                     }
                     Segment::Conic(control, end, weight) => {
-                        conic(&mut path, [here, control, end], weight, 0)
+                        conic(&mut path, [current, control, end], weight, 0)
                     }
                 }
-                here = segment.end();
+                current = segment.end();
             }
             if contour.is_closed {
                 path.close();
@@ -47,7 +47,8 @@ fn conic(path: &mut PathBuilder, [start, control, end]: [Point; 3], weight: f32,
         let [[x1, y1], [x2, y2]] = pulled(4.0 / 3.0);
         return path.cubic_to(x1, y1, x2, y2, end[0], end[1]);
     }
-    let ([first, second], weight) = (pulled(1.0), weight.midpoint(1.0).sqrt());
+    let [first, second] = pulled(1.0);
+    let weight = weight.midpoint(1.0).sqrt();
     let middle = mix(first, second, 0.5);
     conic(path, [start, first, middle], weight, halvings + 1);
     conic(path, [middle, second, end], weight, halvings + 1);

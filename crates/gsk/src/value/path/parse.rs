@@ -3,82 +3,24 @@
 use std::f64::consts::FRAC_PI_2;
 
 use ctxd_lang::wording::quoted;
-use kurbo;
 
-use super::{Contour, Form, Path, Point, Rect, Segment, special};
+use super::scanner::Scanner;
+use super::{Contour, ContourKind, Path, Point, Rect, Segment, shapes};
 use crate::limits::MAX_WEIGHT;
 
-#[derive(Clone)]
-pub struct Scanner<'a> {
-    data: &'a str,
-    offset: usize,
-}
-
-impl Scanner<'_> {
-    fn skip(&mut self, matches: impl Fn(&u8) -> bool, most: usize) -> usize {
-        let count = self.data.as_bytes()[self.offset..]
-            .iter()
-            .take(most)
-            .take_while(|byte| matches(byte))
-            .count();
-        self.offset += count;
-        count
-    }
-
-    fn peek(&mut self) -> Option<u8> {
-        self.skip(u8::is_ascii_whitespace, usize::MAX);
-        self.data.as_bytes().get(self.offset).copied()
-    }
-
-    fn eat(&mut self, byte: u8) -> bool {
-        let found = self.peek() == Some(byte);
-        self.offset += usize::from(found);
-        found
-    }
-
-    fn number(&mut self) -> Option<f32> {
-        let is_sign = |byte: &u8| matches!(byte, b'+' | b'-');
-        self.peek()?;
-        let start = self.offset;
-        self.skip(is_sign, 1);
-        self.skip(u8::is_ascii_digit, usize::MAX);
-        self.skip(|&byte| byte == b'.', 1);
-        self.skip(u8::is_ascii_digit, usize::MAX);
-        if self.skip(|byte| matches!(byte, b'e' | b'E'), 1) > 0 {
-            self.skip(is_sign, 1);
-            self.skip(u8::is_ascii_digit, usize::MAX);
-        }
-        let number =
-            self.data[start..self.offset].parse().ok().filter(|number: &f32| number.is_finite());
-        self.eat(b',');
-        number
-    }
-
-    fn numbers<const N: usize>(&mut self) -> Option<[f32; N]> {
-        let mut numbers = [0.0; N];
-        for number in &mut numbers {
-            *number = self.number()?;
-        }
-        Some(numbers)
-    }
-
-    fn flag(&mut self) -> Option<bool> {
-        let flag = self.eat(b'1').then_some(true).or_else(|| self.eat(b'0').then_some(false));
-        self.eat(b',');
-        flag
-    }
-
-    /// The arguments of the command `letter`, if it comes next.
-    pub fn command<const N: usize>(&mut self, letter: u8) -> Option<[f32; N]> {
-        self.eat(letter).then(|| self.numbers())?
-    }
+/// Path data that cannot be read.
+#[derive(Debug, thiserror::Error)]
+#[error("bad path data at {excerpt}")]
+pub struct PathError {
+    /// The data from the wrong command on, in quotes.
+    excerpt: String,
 }
 
 #[derive(Default)]
 struct Builder {
     path: Path,
     segment_count: u64,
-    here: Point,
+    current: Point,
     /// The previous command's letter and last control point, which `S` and `T` mirror.
     last_control: Option<(u8, Point)>,
 }
@@ -89,21 +31,22 @@ impl Builder {
             start,
             segments: Vec::new(),
             is_closed: false,
-            form: Form::General,
+            kind: ContourKind::General,
         });
-        self.here = start;
+        self.current = start;
         self.segment_count += 1;
     }
 
     fn open_contour(&mut self) -> Option<&mut Contour> {
         if self.path.contours.last().is_none_or(|contour| contour.is_closed) {
-            self.move_to(self.here);
+            self.move_to(self.current);
         }
         self.path.contours.last_mut()
     }
 
     fn push(&mut self, segment: Segment) -> Option<()> {
-        let (start, end) = (self.here, segment.end());
+        let start = self.current;
+        let end = segment.end();
         let span = Rect::around([start, end])?;
         let is_on_chord = |point @ [x, y]: Point| {
             (x - start[0]) * (end[1] - start[1]) == (y - start[1]) * (end[0] - start[0])
@@ -118,7 +61,7 @@ impl Builder {
             self.open_contour()?.segments.push(segment);
             self.segment_count += 1;
         }
-        self.here = end;
+        self.current = end;
         segment.points().flatten().all(f32::is_finite).then_some(())
     }
 
@@ -129,13 +72,13 @@ impl Builder {
         sweep: bool,
         end: Point,
     ) -> Option<()> {
-        let wide = |[x, y]: Point| kurbo::Point::new(x.into(), y.into());
-        let narrow = |point: kurbo::Point| [point.x as f32, point.y as f32];
-        let radii = wide([rx, ry]).to_vec2();
+        let to_f64 = |[x, y]: Point| kurbo::Point::new(x.into(), y.into());
+        let to_f32 = |point: kurbo::Point| [point.x as f32, point.y as f32];
+        let radii = to_f64([rx, ry]).to_vec2();
         let x_rotation = f64::from(rotation).to_radians();
         let svg = kurbo::SvgArc {
-            from: wide(self.here),
-            to: wide(end),
+            from: to_f64(self.current),
+            to: to_f64(end),
             radii,
             x_rotation,
             large_arc,
@@ -148,7 +91,7 @@ impl Builder {
         };
         // With no tolerance to meet, kurbo makes one cubic for each quarter turn, as GTK does.
         let mut cubics = Vec::new();
-        arc.to_cubic_beziers(f64::INFINITY, |a, b, to| cubics.push([a, b, to].map(narrow)));
+        arc.to_cubic_beziers(f64::INFINITY, |a, b, to| cubics.push([a, b, to].map(to_f32)));
         if let Some([.., to]) = cubics.last_mut() {
             *to = end;
         }
@@ -157,20 +100,20 @@ impl Builder {
 
     /// Reads one set of arguments for the command `letter`.
     fn command(&mut self, letter: u8, scanner: &mut Scanner) -> Option<()> {
-        let here = self.here;
-        let origin = if letter.is_ascii_lowercase() { here } else { [0.0; 2] };
+        let current = self.current;
+        let origin = if letter.is_ascii_lowercase() { current } else { [0.0; 2] };
         let point =
             |scanner: &mut Scanner| scanner.numbers().map(|[x, y]| [origin[0] + x, origin[1] + y]);
         let last_control = self.last_control.take();
         let mirrored = |kind: u8| match last_control {
-            Some((last, [x, y])) if last == kind => [2.0 * here[0] - x, 2.0 * here[1] - y],
-            _ => here,
+            Some((last, [x, y])) if last == kind => [2.0 * current[0] - x, 2.0 * current[1] - y],
+            _ => current,
         };
         match letter.to_ascii_uppercase() {
             b'M' => {
                 self.move_to(point(scanner)?);
                 if let Some(shape) =
-                    (letter == b'M').then(|| special::recognise(scanner, self.here)).flatten()
+                    (letter == b'M').then(|| shapes::recognise(scanner, self.current)).flatten()
                 {
                     self.segment_count += shape.segments.len() as u64;
                     *self.path.contours.last_mut()? = shape;
@@ -180,13 +123,13 @@ impl Builder {
             b'Z' => {
                 if let Some(contour) = self.path.contours.last_mut() {
                     contour.is_closed = true;
-                    self.here = contour.start;
+                    self.current = contour.start;
                 }
                 Some(())
             }
             b'L' => self.push(Segment::Line(point(scanner)?)),
-            b'H' => self.push(Segment::Line([origin[0] + scanner.number()?, here[1]])),
-            b'V' => self.push(Segment::Line([here[0], origin[1] + scanner.number()?])),
+            b'H' => self.push(Segment::Line([origin[0] + scanner.number()?, current[1]])),
+            b'V' => self.push(Segment::Line([current[0], origin[1] + scanner.number()?])),
             kind @ (b'C' | b'S') => {
                 let first = if kind == b'C' { point(scanner)? } else { mirrored(b'C') };
                 let second = point(scanner)?;
@@ -210,18 +153,18 @@ impl Builder {
 }
 
 impl Path {
-    /// The error quotes the command that is wrong. A path that is too long for a document ends soon after that.
-    pub fn parse(data: &str) -> Result<Self, String> {
-        let mut scanner = Scanner { data, offset: 0 };
+    /// Stops early once the path passes [`MAX_WEIGHT`] segments, since its document will be refused.
+    pub fn parse(data: &str) -> Result<Self, PathError> {
+        let mut scanner = Scanner::new(data);
         let mut builder = Builder::default();
         // The command that bare numbers repeat.
         let mut repeated = None;
         while let Some(byte) = scanner.peek().filter(|_| builder.segment_count <= MAX_WEIGHT) {
-            let start = scanner.offset;
+            let rest = scanner.rest();
             let letter =
                 if byte.is_ascii_alphabetic() && scanner.eat(byte) { Some(byte) } else { repeated };
             if letter.and_then(|letter| builder.command(letter, &mut scanner)).is_none() {
-                return Err(format!("bad path data at {}", quoted(&data[start..])));
+                return Err(PathError { excerpt: quoted(rest) });
             }
             repeated = match letter {
                 Some(b'M') => Some(b'L'),

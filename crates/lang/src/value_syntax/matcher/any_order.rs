@@ -5,20 +5,20 @@ use std::collections::BTreeSet;
 use foldhash::{HashMap, HashSet};
 
 use super::positions::Positions;
-use super::{Matcher, Outcome, Result, STEPS_TO_REMEMBER};
+use super::{Matcher, Outcome, Result, STEPS_TO_STORE};
 use crate::value_syntax::tree::Node;
 
 /// Up to this many terms in any order, it is quicker not to look for interchangeable ones.
 const FEW_TERMS: usize = 4;
 
 impl<'g> Matcher<'g, '_> {
-    /// `&&` if `all`, and otherwise `||`.
+    /// Matches `terms` as `&&` if `all` is set, and otherwise as `||`.
     pub(super) fn any_order(
         &mut self,
         terms: &'g [Node],
         all: bool,
         start: usize,
-        log: &mut Outcome<'g>,
+        failures: &mut Outcome<'g>,
     ) -> Result<Positions> {
         let classes = self.interchangeable(terms, start)?;
         let mut ends = Positions::default();
@@ -28,17 +28,18 @@ impl<'g> Matcher<'g, '_> {
             let (mut all_optional, mut any_optional) = (true, false);
             for (index, class) in classes.iter().enumerate() {
                 let Some(term) = class.get(used[index]) else { continue };
-                let term_ends = self.advance_all(term, &Positions::only(at), log)?;
+                let term_ends = self.advance_all(term, &Positions::only(at), failures)?;
                 all_optional &= term_ends.contains(at);
                 any_optional |= term_ends.contains(at);
                 for end in term_ends.iter().filter(|&end| end > at) {
-                    self.spend(STEPS_TO_REMEMBER + used.len())?;
+                    self.spend(STEPS_TO_STORE + used.len())?;
                     let mut used = used.clone();
                     used[index] += 1;
                     states.insert((end, used));
                 }
             }
-            if if all { all_optional } else { any_optional || at > start } {
+            let can_end = if all { all_optional } else { any_optional || at > start };
+            if can_end {
                 ends.insert(at);
             }
         }
@@ -58,7 +59,7 @@ impl<'g> Matcher<'g, '_> {
             for (term, behaviour) in terms.iter().zip(&mut behaviours) {
                 let ends = self.advance_all(term, &Positions::only(at), &mut Outcome::default())?;
                 if !ends.is_empty() {
-                    self.spend(STEPS_TO_REMEMBER + ends.iter().count())?;
+                    self.spend(STEPS_TO_STORE + ends.iter().count())?;
                     queue.extend(ends.iter().filter(|&end| seen.insert(end)));
                     behaviour.push((at, ends));
                 }
@@ -67,13 +68,14 @@ impl<'g> Matcher<'g, '_> {
         let mut classes: Vec<Vec<&Node>> = Vec::new();
         let mut class_of = HashMap::default();
         for (term, behaviour) in terms.iter().zip(behaviours) {
-            // Terms that match nowhere multiply no states, and each has its own failure to report.
-            let fresh = classes.len();
+            // A term that never matches adds no states. It gets its own class, so that its
+            // failure is reported.
+            let new_class = classes.len();
             let class = match behaviour.is_empty() {
-                true => fresh,
-                false => *class_of.entry(behaviour).or_insert(fresh),
+                true => new_class,
+                false => *class_of.entry(behaviour).or_insert(new_class),
             };
-            classes.resize_with(fresh.max(class + 1), Vec::new);
+            classes.resize_with(new_class.max(class + 1), Vec::new);
             classes[class].push(term);
         }
         Ok(classes)

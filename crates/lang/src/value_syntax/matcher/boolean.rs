@@ -11,7 +11,7 @@ impl<'g> Matcher<'g, '_> {
         &mut self,
         test: &'g Node,
         at: usize,
-        log: &mut Outcome<'g>,
+        failures: &mut Outcome<'g>,
     ) -> Result<Positions> {
         let tokens = self.tokens;
         let after = |word, starts: &Positions| -> Positions {
@@ -19,14 +19,14 @@ impl<'g> Matcher<'g, '_> {
             starts.iter().filter(is_word).map(|at| at + 1).collect()
         };
         let start = Positions::only(at);
-        let mut ends = self.operands(test, &after("not", &start), log)?;
-        let first = self.operands(test, &start, log)?;
+        let mut ends = self.operands(test, &after("not", &start), failures)?;
+        let first = self.operands(test, &start, failures)?;
         for word in ["and", "or"] {
             let mut reached = Positions::default();
             let mut frontier = first.clone();
             while !frontier.is_empty() {
                 reached.add(&frontier);
-                frontier = self.operands(test, &after(word, &frontier), log)?;
+                frontier = self.operands(test, &after(word, &frontier), failures)?;
                 frontier.remove(&reached);
             }
             ends.add(&reached);
@@ -34,14 +34,14 @@ impl<'g> Matcher<'g, '_> {
         Ok(ends)
     }
 
-    /// CSS lets anything in parentheses or in a function stand as an operand, to be false.
+    /// An operand is `test`, or any function or parenthesised block, which CSS treats as false.
     fn operands(
         &mut self,
         test: &'g Node,
         starts: &Positions,
-        log: &mut Outcome<'g>,
+        failures: &mut Outcome<'g>,
     ) -> Result<Positions> {
-        let mut ends = self.advance_all(test, starts, log)?;
+        let mut ends = self.advance_all(test, starts, failures)?;
         for at in starts.iter() {
             let rest = &self.tokens[at..];
             if rest.first().is_some_and(|token| token.closer() == Some(")")) {

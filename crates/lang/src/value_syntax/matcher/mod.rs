@@ -1,7 +1,7 @@
 //! Matches tokens against a definition.
 //!
 //! Nothing backtracks. For a node and a starting position the matcher finds every position at
-//! which the node can end, once, and remembers the answer.
+//! which the node can end, once, and memoizes the answer.
 
 mod any_order;
 mod boolean;
@@ -9,40 +9,56 @@ mod positions;
 
 use std::rc::Rc;
 
+use ctxd_limits::StepCounter;
 use foldhash::HashMap;
 use positions::Positions;
 
-use super::grammar::{Grammar, Type};
+use super::grammar::{Grammar, Type, UnknownName};
 use super::tokens::{Kind, Token, component_length};
 use super::tree::{Combinator, Node};
 
 /// Work on one value. A style's values take a few hundred steps.
 const MAX_STEPS: usize = 8_000_000;
-/// What remembering an answer costs in steps, so that the limit on work bounds memory too.
-const STEPS_TO_REMEMBER: usize = 16;
+/// The cost of storing one answer, so that the limit on steps bounds memory too.
+const STEPS_TO_STORE: usize = 16;
+/// Words of a position set that are merged in one step.
+const WORDS_PER_STEP: usize = 16;
 /// Nodes being matched inside one another, through named types.
 const MAX_DEPTH: usize = 400;
 /// Alternatives kept for the message about a mismatch.
 const MAX_EXPECTED: usize = 64;
 
-/// The error is why there is no answer: a limit, or a name that is not defined.
-type Result<T> = std::result::Result<T, String>;
+/// Why the matcher could not decide whether a value matches.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum MatchError {
+    #[error("too ambiguous to match within {MAX_STEPS} steps")]
+    TooManySteps,
+    #[error("nested too deeply to match, or a type begins with itself")]
+    TooDeep,
+    #[error(transparent)]
+    UnknownName(#[from] UnknownName),
+}
 
+type Result<T> = std::result::Result<T, MatchError>;
+
+/// The result of matching one node from one position.
 #[derive(Clone, Default)]
 pub(super) struct Outcome<'g> {
+    /// Every position at which the node can end.
     pub ends: Positions,
-    /// The furthest position at which some reading failed, and what would have done there.
-    pub stuck_at: usize,
+    /// The furthest position at which an alternative failed.
+    pub failed_at: usize,
+    /// The nodes that would have matched at `failed_at`.
     pub expected: Vec<&'g Node>,
 }
 
 impl<'g> Outcome<'g> {
     fn note_failure(&mut self, at: usize, expected: &[&'g Node]) {
-        if at > self.stuck_at {
-            self.stuck_at = at;
+        if at > self.failed_at {
+            self.failed_at = at;
             self.expected.clear();
         }
-        if at == self.stuck_at {
+        if at == self.failed_at {
             let room = MAX_EXPECTED - self.expected.len();
             self.expected.extend(expected.iter().take(room));
         }
@@ -52,37 +68,36 @@ impl<'g> Outcome<'g> {
 pub(super) struct Matcher<'g, 't> {
     grammar: &'g Grammar,
     tokens: &'t [Token<'t>],
-    known: HashMap<(*const Node, usize), Rc<Outcome<'g>>>,
-    steps: usize,
+    memo: HashMap<(*const Node, usize), Rc<Outcome<'g>>>,
+    steps: StepCounter,
     depth: usize,
 }
 
 impl<'g, 't> Matcher<'g, 't> {
     pub fn new(grammar: &'g Grammar, tokens: &'t [Token<'t>]) -> Self {
-        Self { grammar, tokens, known: HashMap::default(), steps: 0, depth: 0 }
+        let steps = StepCounter::new(MAX_STEPS, 0);
+        Self { grammar, tokens, memo: HashMap::default(), steps, depth: 0 }
     }
 
     pub fn run(mut self, root: &'g Node) -> Result<Outcome<'g>> {
-        let (mut outcome, mut ends) = Default::default();
+        let mut outcome = Outcome::default();
+        let mut ends = Positions::default();
         self.advance(root, 0, &mut ends, &mut outcome)?;
         Ok(Outcome { ends, ..outcome })
     }
 
     fn spend(&mut self, steps: usize) -> Result<()> {
-        self.steps += steps;
-        if self.steps > MAX_STEPS {
-            return Err(format!("too ambiguous to match within {MAX_STEPS} steps"));
-        }
-        Ok(())
+        // No memory is claimed, so the limit is the only cause of an error.
+        self.steps.spend(steps).map_err(|_| MatchError::TooManySteps)
     }
 
-    /// Adds to `ends` where `node` can end if it starts `at`, and notes its failures in `log`.
+    /// Adds to `ends` where `node` can end if it starts `at`, and notes its failures in `failures`.
     fn advance(
         &mut self,
         node: &'g Node,
         at: usize,
         ends: &mut Positions,
-        log: &mut Outcome<'g>,
+        failures: &mut Outcome<'g>,
     ) -> Result<()> {
         self.spend(1)?;
         let token = self.tokens.get(at);
@@ -96,7 +111,7 @@ impl<'g, 't> Matcher<'g, 't> {
                 &|token| matches!(&token.kind, Kind::AtKeyword(at) if at.eq_ignore_ascii_case(name)),
             ),
             Node::Token { value } => one_if(&|token| token.text.chars().eq([*value])),
-            Node::String { value } => self.spelled(&value[1..value.len() - 1], at),
+            Node::String { value } => self.match_literal(&value[1..value.len() - 1], at),
             // A comma is left out where there is nothing on one side of it.
             Node::Comma if at == 0 || self.begins_list(at - 1) || self.ends_list(at) => Some(at),
             Node::Comma if self.is_comma(at) => {
@@ -109,16 +124,16 @@ impl<'g, 't> Matcher<'g, 't> {
             }
             Node::Comma => None,
             _ => {
-                let outcome = self.remembered(node, at)?;
-                self.spend(outcome.ends.weight() / 16)?;
+                let outcome = self.memoized(node, at)?;
+                self.spend(outcome.ends.word_count() / WORDS_PER_STEP)?;
                 ends.add(&outcome.ends);
-                log.note_failure(outcome.stuck_at, &outcome.expected);
+                failures.note_failure(outcome.failed_at, &outcome.expected);
                 return Ok(());
             }
         };
         match end {
             Some(end) => ends.insert(end),
-            None => log.note_failure(at, &[node]),
+            None => failures.note_failure(at, &[node]),
         }
         Ok(())
     }
@@ -127,10 +142,10 @@ impl<'g, 't> Matcher<'g, 't> {
         &mut self,
         node: &'g Node,
         starts: &Positions,
-        log: &mut Outcome<'g>,
+        failures: &mut Outcome<'g>,
     ) -> Result<Positions> {
         let mut ends = Positions::default();
-        starts.iter().try_for_each(|at| self.advance(node, at, &mut ends, log))?;
+        starts.iter().try_for_each(|at| self.advance(node, at, &mut ends, failures))?;
         Ok(ends)
     }
 
@@ -148,7 +163,7 @@ impl<'g, 't> Matcher<'g, 't> {
     }
 
     /// The end of the tokens that spell `text` from `start`, with no space between them.
-    fn spelled(&self, mut text: &str, start: usize) -> Option<usize> {
+    fn match_literal(&self, mut text: &str, start: usize) -> Option<usize> {
         let mut at = start;
         while !text.is_empty() {
             let token = self.tokens.get(at).filter(|token| at == start || !token.spaced)?;
@@ -156,46 +171,54 @@ impl<'g, 't> Matcher<'g, 't> {
             if !head.eq_ignore_ascii_case(token.text) {
                 return None;
             }
-            (text, at) = (rest, at + 1);
+            text = rest;
+            at += 1;
         }
         Some(at)
     }
 
-    fn remembered(&mut self, node: &'g Node, at: usize) -> Result<Rc<Outcome<'g>>> {
-        if let Some(outcome) = self.known.get(&(node as *const Node, at)) {
+    fn memoized(&mut self, node: &'g Node, at: usize) -> Result<Rc<Outcome<'g>>> {
+        if let Some(outcome) = self.memo.get(&(node as *const Node, at)) {
             return Ok(outcome.clone());
         }
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err("nested too deeply to match, or a type begins with itself".to_owned());
+            return Err(MatchError::TooDeep);
         }
         let mut outcome = Outcome::default();
         outcome.ends = self.compound(node, at, &mut outcome)?;
         self.depth -= 1;
-        self.spend(STEPS_TO_REMEMBER + outcome.ends.weight() + outcome.expected.len())?;
+        self.spend(STEPS_TO_STORE + outcome.ends.word_count() + outcome.expected.len())?;
         let outcome = Rc::new(outcome);
-        self.known.insert((node, at), outcome.clone());
+        self.memo.insert((node, at), outcome.clone());
         Ok(outcome)
     }
 
-    fn compound(&mut self, node: &'g Node, at: usize, log: &mut Outcome<'g>) -> Result<Positions> {
+    fn compound(
+        &mut self,
+        node: &'g Node,
+        at: usize,
+        failures: &mut Outcome<'g>,
+    ) -> Result<Positions> {
         let mut ends = Positions::default();
         match node {
             Node::Group { terms, combinator, disallow_empty, .. } => {
-                ends = self.group(terms, *combinator, at, log)?;
+                ends = self.group(terms, *combinator, at, failures)?;
                 if *disallow_empty {
                     ends.remove(&Positions::only(at));
                 }
             }
             Node::Multiplier { comma, min, max, term } => {
-                ends = self.repeat(term, *comma, (*min, *max), at, log)?;
+                ends = self.repeat(term, *comma, (*min, *max), at, failures)?;
             }
             Node::Property { name } => {
-                self.advance(self.grammar.resolve_property(name)?, at, &mut ends, log)?;
+                self.advance(self.grammar.resolve_property(name)?, at, &mut ends, failures)?;
             }
             Node::Type { name, opts } => {
                 match self.grammar.resolve_type(name)? {
-                    Type::Defined(definition) => self.advance(&definition.0, at, &mut ends, log)?,
+                    Type::Defined(definition) => {
+                        self.advance(&definition.0, at, &mut ends, failures)?
+                    }
                     Type::Primitive(primitive) => {
                         let rest = &self.tokens[at..];
                         let lengths = primitive.lengths(rest, opts.as_deref());
@@ -204,15 +227,17 @@ impl<'g, 't> Matcher<'g, 't> {
                         ends = lengths.into_iter().map(|length| at + length).collect();
                     }
                 }
-                // A type that got nowhere is reported by name, unless it is a few keywords.
+                // A type that failed at its first token is reported by its name, unless it
+                // consists of keywords, which are listed instead.
                 let is_word = |node: &&Node| matches!(node, Node::Keyword { .. });
-                let is_words = !log.expected.is_empty() && log.expected.iter().all(is_word);
-                if log.stuck_at <= at && ends.is_empty() && !is_words {
-                    *log = Outcome::default();
-                    log.note_failure(at, &[node]);
+                let is_words =
+                    !failures.expected.is_empty() && failures.expected.iter().all(is_word);
+                if failures.failed_at <= at && ends.is_empty() && !is_words {
+                    *failures = Outcome::default();
+                    failures.note_failure(at, &[node]);
                 }
             }
-            Node::Boolean { term } => ends = self.boolean(term, at, log)?,
+            Node::Boolean { term } => ends = self.boolean(term, at, failures)?,
             _ => {}
         }
         Ok(ends)
@@ -223,24 +248,24 @@ impl<'g, 't> Matcher<'g, 't> {
         terms: &'g [Node],
         combinator: Combinator,
         at: usize,
-        log: &mut Outcome<'g>,
+        failures: &mut Outcome<'g>,
     ) -> Result<Positions> {
         let mut ends = Positions::default();
         match combinator {
             Combinator::Sequence => {
                 ends.insert(at);
                 for term in terms {
-                    ends = self.advance_all(term, &ends, log)?;
+                    ends = self.advance_all(term, &ends, failures)?;
                     if ends.is_empty() {
                         break;
                     }
                 }
             }
             Combinator::One => {
-                terms.iter().try_for_each(|term| self.advance(term, at, &mut ends, log))?;
+                terms.iter().try_for_each(|term| self.advance(term, at, &mut ends, failures))?;
             }
-            Combinator::All => ends = self.any_order(terms, true, at, log)?,
-            Combinator::Any => ends = self.any_order(terms, false, at, log)?,
+            Combinator::All => ends = self.any_order(terms, true, at, failures)?,
+            Combinator::Any => ends = self.any_order(terms, false, at, failures)?,
         }
         Ok(ends)
     }
@@ -251,14 +276,14 @@ impl<'g, 't> Matcher<'g, 't> {
         comma: bool,
         (min, max): (u32, u32),
         start: usize,
-        log: &mut Outcome<'g>,
+        failures: &mut Outcome<'g>,
     ) -> Result<Positions> {
         let mut ends = Positions::default();
         let mut frontier = Positions::only(start);
         let mut count = 0;
         loop {
             if count >= min {
-                // Reaching a position again, after more rounds, opens nothing new.
+                // Reaching a position again, after more repetitions, leads to no new end.
                 frontier.remove(&ends);
                 ends.add(&frontier);
             }
@@ -266,10 +291,10 @@ impl<'g, 't> Matcher<'g, 't> {
                 return Ok(ends);
             }
             let next = match comma {
-                true => self.list_item(term, count == 0, &frontier, log)?,
-                false => self.advance_all(term, &frontier, log)?,
+                true => self.list_item(term, count == 0, &frontier, failures)?,
+                false => self.advance_all(term, &frontier, failures)?,
             };
-            // A term that can be empty makes up any number of rounds.
+            // A term that can be empty satisfies any minimum count.
             count = if next == frontier { min.max(count + 1) } else { count + 1 };
             frontier = next;
         }
@@ -281,17 +306,17 @@ impl<'g, 't> Matcher<'g, 't> {
         term: &'g Node,
         first: bool,
         starts: &Positions,
-        log: &mut Outcome<'g>,
+        failures: &mut Outcome<'g>,
     ) -> Result<Positions> {
         let mut ends = Positions::default();
         for at in starts.iter() {
             if !first && !self.is_comma(at) {
                 self.spend(1)?;
-                log.note_failure(at, &[&Node::Comma]);
+                failures.note_failure(at, &[&Node::Comma]);
                 continue;
             }
             let start = Positions::only(at + usize::from(!first));
-            let mut item = self.advance_all(term, &start, log)?;
+            let mut item = self.advance_all(term, &start, failures)?;
             item.remove(&start);
             ends.add(&item);
         }

@@ -20,7 +20,7 @@ impl Positions {
     }
 
     /// The cost of storing or merging the set.
-    pub fn weight(&self) -> usize {
+    pub fn word_count(&self) -> usize {
         self.words.len()
     }
 

@@ -1,4 +1,4 @@
-//! The property table's syntaxes as value definitions, held against the corpus and the parser.
+//! The property table's syntaxes as value definitions, checked against the corpus and the parser.
 
 use std::collections::BTreeSet;
 
@@ -7,7 +7,7 @@ use ctxd_lang::value_syntax::{Definition, Grammar, Mismatch};
 use ctxd_testkit::corpus;
 use ctxd_text::Fonts;
 
-use super::table::{Fallback, NODE_TYPES, NodeType, Property, Syntax};
+use crate::table::{DefaultValue, NODE_TYPES, NodeType, Property, Syntax};
 
 /// The types that [`definition`] uses, beyond those of CSS. `<color>` is GTK's, not CSS's.
 pub const TYPES: &[(&str, &str)] = &[
@@ -66,9 +66,9 @@ pub fn definition(syntax: Syntax) -> String {
     .to_owned()
 }
 
-struct Judge(Grammar);
+struct Checker(Grammar);
 
-impl Judge {
+impl Checker {
     fn new() -> Self {
         let mut grammar = Grammar::default();
         TYPES.iter().for_each(|(name, source)| grammar.define_type(name, source).unwrap());
@@ -109,16 +109,17 @@ fn declarations<'t, 'a>(
     }
 }
 
-/// The lines that a `.errors` file of the corpus blames.
-fn blamed_lines(errors: &str) -> BTreeSet<usize> {
+/// The lines that a `.errors` file of the corpus reports.
+fn reported_lines(errors: &str) -> BTreeSet<usize> {
     errors.lines().filter_map(|line| line.split(':').nth(1)?.parse().ok()).collect()
 }
 
 #[test]
 fn a_corpus_value_matches_its_definition_unless_gtk_reports_it() {
     let Some(folder) = corpus("gsk") else { return };
-    let judge = Judge::new();
-    let (mut matched, mut refused, mut unblamed) = (0, 0, Vec::new());
+    let checker = Checker::new();
+    let (mut matched, mut refused) = (0, 0);
+    let mut unreported = Vec::new();
     let files = ["parse", "compare", "apps"]
         .into_iter()
         .flat_map(|name| folder.join(name).read_dir().unwrap());
@@ -126,44 +127,48 @@ fn a_corpus_value_matches_its_definition_unless_gtk_reports_it() {
         files.map(|entry| entry.unwrap().path()).filter(|path| path.extension().unwrap() == "node")
     {
         let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();
-        let blamed = blamed_lines(
+        let reported = reported_lines(
             &std::fs::read_to_string(path.with_extension("errors")).unwrap_or_default(),
         );
-        let (tokens, mut found) = (tokenize(&text), Vec::new());
+        let tokens = tokenize(&text);
+        let mut found = Vec::new();
         declarations(&tokens, None, &mut found);
         for (_, property, value) in found {
-            // A child's own declarations have their turn.
+            // A child's declarations are checked separately.
             let outline: Vec<_> = match (property.syntax, components(value).last()) {
                 (Syntax::Node, Some(body @ [_, .., close])) => {
                     [&value[..=value.len() - body.len()], std::slice::from_ref(close)].concat()
                 }
                 _ => value.to_vec(),
             };
-            let Err(mismatch) = judge.check(property, &outline) else {
+            let Err(mismatch) = checker.check(property, &outline) else {
                 matched += 1;
                 continue;
             };
             let line = text[..mismatch.span.start].matches('\n').count() + 1;
-            match blamed.contains(&line) {
+            match reported.contains(&line) {
                 true => refused += 1,
-                false => unblamed.push(format!("{}:{line}: {mismatch}", path.display())),
+                false => unreported.push(format!("{}:{line}: {mismatch}", path.display())),
             }
         }
     }
-    assert_eq!(unblamed, [""; 0]);
+    assert_eq!(unreported, [""; 0]);
     assert_eq!((matched, refused), (11_855, 11));
 }
 
 #[test]
 fn the_parser_and_the_definitions_agree_on_defaults_and_on_damaged_defaults() {
-    let (judge, fonts) = (Judge::new(), Fonts::isolated(Vec::new()));
+    let checker = Checker::new();
+    let fonts = Fonts::isolated(Vec::new());
     for node_type in NODE_TYPES {
         for property in node_type.properties.iter().filter(|it| it.syntax != Syntax::Node) {
-            let (Fallback::Printed(default) | Fallback::Omitted(default)) = property.default else {
+            let (DefaultValue::Printed(default) | DefaultValue::Omitted(default)) =
+                property.default
+            else {
                 continue;
             };
             let tokens = tokenize(default);
-            assert_eq!(judge.check(property, &tokens), Ok(()), "{}", property.name);
+            assert_eq!(checker.check(property, &tokens), Ok(()), "{}", property.name);
             let shorter =
                 to_text(&tokens[..tokens.len() - components(&tokens).last().unwrap().len()]);
             for value in [
@@ -173,9 +178,12 @@ fn the_parser_and_the_definitions_agree_on_defaults_and_on_damaged_defaults() {
                 format!("{default}, {default}"),
             ] {
                 let document = format!("{} {{ {}: {value}; }}", node_type.name, property.name);
-                let (_, diagnostics) = super::format(document.as_bytes(), &fonts, None).unwrap();
+                let (_, diagnostics) = crate::format(document.as_bytes(), &fonts, None).unwrap();
                 let is_read = !diagnostics.iter().any(|diagnostic| diagnostic.is_error());
-                assert!(!is_read || judge.check(property, &tokenize(&value)).is_ok(), "{document}");
+                assert!(
+                    !is_read || checker.check(property, &tokenize(&value)).is_ok(),
+                    "{document}"
+                );
             }
         }
     }

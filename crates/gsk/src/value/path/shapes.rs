@@ -1,7 +1,7 @@
-//! Recognises the three spellings that GTK keeps as shapes.
+//! Recognises the path data that GTK stores as a rectangle, a circle or a rounded rectangle.
 
-use super::parse::Scanner;
-use super::{Contour, Form, Point, Segment};
+use super::scanner::Scanner;
+use super::{Contour, ContourKind, Point, Segment};
 
 /// The weight that makes a conic a quarter of an ellipse.
 pub const QUARTER_WEIGHT: f32 = std::f32::consts::FRAC_1_SQRT_2;
@@ -21,9 +21,9 @@ pub fn circle_quarters(radius: f32) -> [[Point; 2]; 4] {
 pub fn recognise(scanner: &mut Scanner, start: Point) -> Option<Contour> {
     [rectangle, circle, rounded_rectangle].iter().find_map(|shape| {
         let mut ahead = scanner.clone();
-        let (form, segments) = shape(&mut ahead, start)?;
+        let (kind, segments) = shape(&mut ahead, start)?;
         *scanner = ahead;
-        Some(Contour { start, segments, is_closed: true, form })
+        Some(Contour { start, segments, is_closed: true, kind })
     })
 }
 
@@ -31,37 +31,37 @@ fn is_near(a: f32, b: f32) -> bool {
     (a - b).abs() < 0.001
 }
 
-fn rectangle(scanner: &mut Scanner, [x, y]: Point) -> Option<(Form, Vec<Segment>)> {
+fn rectangle(scanner: &mut Scanner, [x, y]: Point) -> Option<(ContourKind, Vec<Segment>)> {
     let [width] = scanner.command(b'h')?;
     let [height] = scanner.command(b'v')?;
     let [back] = scanner.command(b'h')?;
     let [] = scanner.command(b'z')?;
     let corners = [[x + width, y], [x + width, y + height], [x, y + height]];
     (back == -width)
-        .then(|| (Form::Rectangle { width, height }, corners.map(Segment::Line).to_vec()))
+        .then(|| (ContourKind::Rectangle { width, height }, corners.map(Segment::Line).to_vec()))
 }
 
-fn circle(scanner: &mut Scanner, start: Point) -> Option<(Form, Vec<Segment>)> {
+fn circle(scanner: &mut Scanner, start: Point) -> Option<(ContourKind, Vec<Segment>)> {
     let mut quarter = || scanner.command::<5>(b'o');
     let written = [quarter()?, quarter()?, quarter()?, quarter()?];
     let [] = scanner.command(b'z')?;
     let radius = written[0][1];
-    let mut here = start;
+    let mut current = start;
     let mut segments = Vec::new();
     for (numbers, [control, end]) in written.iter().zip(circle_quarters(radius)) {
         let expected = [control[0], control[1], end[0], end[1], QUARTER_WEIGHT];
         if radius < 0.0 || !numbers.iter().zip(expected).all(|(&a, b)| is_near(a, b)) {
             return None;
         }
-        let [control, end] = [control, end].map(|[dx, dy]| [here[0] + dx, here[1] + dy]);
+        let [control, end] = [control, end].map(|[dx, dy]| [current[0] + dx, current[1] + dy]);
         segments.push(Segment::Conic(control, end, QUARTER_WEIGHT));
-        here = end;
+        current = end;
     }
-    Some((Form::Circle { radius }, segments))
+    Some((ContourKind::Circle { radius }, segments))
 }
 
-fn rounded_rectangle(scanner: &mut Scanner, start: Point) -> Option<(Form, Vec<Segment>)> {
-    let mut here = start;
+fn rounded_rectangle(scanner: &mut Scanner, start: Point) -> Option<(ContourKind, Vec<Segment>)> {
+    let mut current = start;
     let mut segments = Vec::new();
     // Each side runs along one axis, in one direction: right, down, left, up.
     for (along, direction) in [(0, 1.0), (1, 1.0), (0, -1.0), (1, -1.0)] {
@@ -69,18 +69,18 @@ fn rounded_rectangle(scanner: &mut Scanner, start: Point) -> Option<(Form, Vec<S
         let side_end: Point = scanner.command(b'L')?;
         let [corner_x, corner_y, x, y, weight] = scanner.command(b'O')?;
         let (corner, end) = ([corner_x, corner_y], [x, y]);
-        let fits = is_near(side_end[across], here[across])
-            && is_near(corner[across], here[across])
+        let fits = is_near(side_end[across], current[across])
+            && is_near(corner[across], current[across])
             && is_near(end[along], corner[along])
-            && (corner[along] - here[along]) * direction >= 0.0
+            && (corner[along] - current[along]) * direction >= 0.0
             && is_near(weight, QUARTER_WEIGHT);
         if !fits {
             return None;
         }
         segments.extend([Segment::Line(side_end), Segment::Conic(corner, end, QUARTER_WEIGHT)]);
-        here = end;
+        current = end;
     }
     let [] = scanner.command(b'Z')?;
-    (is_near(here[0], start[0]) && is_near(here[1], start[1]))
-        .then_some((Form::RoundedRectangle, segments))
+    (is_near(current[0], start[0]) && is_near(current[1], start[1]))
+        .then_some((ContourKind::RoundedRectangle, segments))
 }
