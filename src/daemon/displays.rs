@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use ctxd_display::panel::Panel;
-use ctxd_display::{Hub, Options, fbdev, png};
+use ctxd_display::{Hub, Options, fbdev, log_span, png};
 use ctxd_pixels::Size;
 use tokio::task::JoinHandle;
-use tracing::info;
+use tracing::{Instrument, info};
 
 use crate::spec::{self, DisplayKind};
 
@@ -27,7 +27,7 @@ enum Device {
     Panel(Panel),
 }
 
-/// Ends by itself once the hub has stopped.
+/// A started display. It ends by itself once the hub has stopped.
 pub enum Running {
     Task(JoinHandle<()>),
     Thread(std::thread::JoinHandle<()>),
@@ -51,14 +51,14 @@ impl Display {
                 Device::Fbdev(fbdev::Framebuffer::open(path)?),
             ),
             DisplayKind::Panel(kind, port) => {
-                named(Panel::open(*kind, port.as_ref(), spec.options.baud)?)
+                named(Panel::open(kind, port.as_ref(), spec.panel.clone())?)
             }
-            DisplayKind::Auto => named(Panel::auto(spec.options.baud)?),
+            DisplayKind::Auto => named(Panel::auto(spec.panel.clone())?),
         };
         Ok(Self { name, options: spec.options, device })
     }
 
-    /// The screen that would fill it, if it has a size of its own.
+    /// The screen size that would fill it, if it has a size of its own.
     pub fn size(&mut self) -> Option<Size> {
         let size = match &mut self.device {
             Device::Web(_) | Device::Png(_) => return None,
@@ -71,7 +71,7 @@ impl Display {
     pub fn web_address(&self) -> Option<SocketAddr> {
         match &self.device {
             Device::Web(server) => Some(server.address()),
-            _ => None,
+            Device::Png(_) | Device::Fbdev(_) | Device::Panel(_) => None,
         }
     }
 
@@ -79,8 +79,8 @@ impl Display {
         let feed = hub.feed(self.options);
         Ok(match self.device {
             Device::Web(server) => {
-                info!("watch the screen at http://{}", server.address());
-                Running::Task(tokio::spawn(server.run(feed)))
+                info!(address = %server.address(), "watch the screen at http://{{address}}");
+                Running::Task(tokio::spawn(server.run(feed).instrument(log_span(&self.name))))
             }
             Device::Png(path) => Running::Thread(png::start(&path, feed)?),
             Device::Fbdev(device) => Running::Thread(device.start(feed)?),

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use ctxd_display::{OnExit, Rotation, panel};
+use ctxd_display::panel::{DriverOption, KINDS, Kind, PanelOptions};
+use ctxd_display::{OnExit, Rotation};
 
 use super::{Options, SpecError, address, unknown};
 use crate::access::Access;
@@ -15,6 +16,7 @@ const ACCESS_OPTIONS: [&str; 2] = ["token-file", "insecure"];
 pub struct Display {
     pub kind: DisplayKind,
     pub options: ctxd_display::Options,
+    pub panel: PanelOptions,
     pub access: Access,
 }
 
@@ -23,7 +25,7 @@ pub enum DisplayKind {
     Web(String),
     Png(PathBuf),
     Fbdev(PathBuf),
-    Panel(panel::Kind, String),
+    Panel(&'static Kind, String),
     Auto,
 }
 
@@ -36,7 +38,6 @@ impl Options<'_> {
             ("270", Rotation::ThreeQuarters),
         ];
         Ok(ctxd_display::Options {
-            baud: self.baud()?,
             rotation: self.choice("rotate", &rotations)?.unwrap_or_default(),
             brightness: self.number("brightness", 0, 100)?.map(|percent| percent as u8),
             dither: self.choice("dither", &[("on", true), ("off", false)])?.unwrap_or_default(),
@@ -45,6 +46,19 @@ impl Options<'_> {
                 .unwrap_or_default(),
         })
     }
+
+    fn panel(&self, kinds: &[&Kind]) -> Result<PanelOptions, SpecError> {
+        let mut driver_options = Vec::new();
+        for option in kinds.iter().flat_map(|kind| kind.options) {
+            let values: Vec<_> = option.values.iter().map(|&value| (value, value)).collect();
+            driver_options.extend(self.choice(option.name, &values)?.map(|it| (option.name, it)));
+        }
+        Ok(PanelOptions { baud: self.baud()?, driver_options })
+    }
+}
+
+fn option_names(kinds: &[&Kind]) -> Vec<&'static str> {
+    kinds.iter().flat_map(|kind| kind.options).map(|option| option.name).collect()
 }
 
 impl FromStr for Display {
@@ -56,28 +70,75 @@ impl FromStr for Display {
             let rest = rest.strip_prefix(':').unwrap_or(rest);
             Options::after_target(rest, &format!("{name}:{example}"), &[&DISPLAY_OPTIONS, extra])
         };
-        let (kind, options) = match name {
-            "auto" => (DisplayKind::Auto, Options::parse(rest, &[&DISPLAY_OPTIONS])?),
-            "web" => {
+        let panel_kind = KINDS.iter().copied().find(|kind| kind.name == name);
+        // `auto` takes the options of every driver, since any may turn out to be the one.
+        let drivers = if name == "auto" { KINDS } else { panel_kind.as_slice() };
+        let (kind, options) = match (name, panel_kind) {
+            (_, Some(kind)) => split("/dev/ttyACM0", &option_names(drivers))
+                .map(|(port, options)| (DisplayKind::Panel(kind, port.to_owned()), options))?,
+            ("auto", _) => {
+                let options = Options::parse(rest, &[&DISPLAY_OPTIONS, &option_names(drivers)])?;
+                (DisplayKind::Auto, options)
+            }
+            ("web", _) => {
                 let (target, options) = split("127.0.0.1:7080", &ACCESS_OPTIONS)?;
                 (DisplayKind::Web(address(target)?), options)
             }
-            "png" => split("screen.png", &[])
+            ("png", _) => split("screen.png", &[])
                 .map(|(path, options)| (DisplayKind::Png(path.into()), options))?,
-            "fbdev" => split("/dev/fb0", &[])
+            ("fbdev", _) => split("/dev/fb0", &[])
                 .map(|(path, options)| (DisplayKind::Fbdev(path.into()), options))?,
-            _ => {
-                let Some(kind) = panel::Kind::ALL.into_iter().find(|kind| kind.name() == name)
-                else {
-                    let names = ["web", "png", "fbdev", "auto"]
-                        .into_iter()
-                        .chain(panel::Kind::ALL.map(panel::Kind::name));
-                    return Err(unknown("display", name, &names.collect::<Vec<_>>()));
-                };
-                split("/dev/ttyACM0", &[])
-                    .map(|(port, options)| (DisplayKind::Panel(kind, port.to_owned()), options))?
+            (unknown_name, None) => {
+                let panels = KINDS.iter().map(|kind| kind.name);
+                let names: Vec<_> =
+                    ["web", "png", "fbdev", "auto"].into_iter().chain(panels).collect();
+                return Err(unknown("display", unknown_name, &names));
             }
         };
-        Ok(Self { kind, options: options.display()?, access: options.access()? })
+        Ok(Self {
+            kind,
+            panel: options.panel(drivers)?,
+            options: options.display()?,
+            access: options.access()?,
+        })
     }
+}
+
+/// The part of `ctxd --help` that lists the displays and their options.
+pub fn display_help() -> String {
+    let panels = KINDS.chunk_by(|a, b| a.help == b.help).map(|kinds| {
+        let forms: Vec<_> = kinds.iter().map(|kind| format!("{}:PORT", kind.name)).collect();
+        help_row(&forms.join(", "), kinds[0].help)
+    });
+    let panels: String = panels.collect();
+    let with_options = KINDS.iter().filter(|kind| !kind.options.is_empty());
+    let driver_options: String = with_options.map(|kind| option_help(kind)).collect();
+    format!(
+        "\
+Displays:
+  web:HOST:PORT   a live page, with pointer and keys
+  png:PATH        a file, replaced as frames arrive
+  fbdev:PATH      a Linux framebuffer
+{panels}  auto            the first bought screen that USB identifies beyond doubt
+
+Display options, after commas:
+  baud=N  rotate=0|90|180|270  brightness=0-100  dither=on|off  on-exit=keep|off
+  and for web: token-file=PATH  insecure
+{driver_options}"
+    )
+}
+
+fn help_row(form: &str, help: &str) -> String {
+    const COLUMN: usize = 16;
+    if form.len() < COLUMN {
+        format!("  {form:COLUMN$}{help}\n")
+    } else {
+        format!("  {form}\n  {:COLUMN$}{help}\n", "")
+    }
+}
+
+fn option_help(kind: &Kind) -> String {
+    let form = |option: &DriverOption| format!("{}={}", option.name, option.values.join("|"));
+    let forms: Vec<_> = kind.options.iter().map(form).collect();
+    format!("  and for {}: {}\n", kind.name, forms.join("  "))
 }

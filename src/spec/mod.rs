@@ -8,7 +8,7 @@ use std::str::FromStr;
 use ctxd_lang::wording::suggestion;
 use ctxd_pixels::Area;
 use ctxd_protocol::ctx::Dialect;
-pub use display::{Display, DisplayKind};
+pub use display::{Display, DisplayKind, display_help};
 
 use crate::access::Access;
 use crate::client::Mode;

@@ -15,19 +15,23 @@ use super::{Options, Rotation};
 /// A connected client, as shown to the user. All of its text may come from the client.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ClientStatus {
+    /// Unique within one run of ctxd.
     pub id: u64,
     /// The input and peer, such as `tcp 127.0.0.1:51234`.
     pub name: String,
-    /// `WxH+X+Y`.
+    /// Its part of the screen, as `WxH+X+Y`.
     pub region: String,
+    /// How many frames it has completed.
     pub frames: u64,
+    /// How many bytes it has sent.
     pub bytes: u64,
-    /// The latest few, oldest first.
+    /// Its latest few errors and warnings, oldest first.
     pub diagnostics: Vec<String>,
 }
 
 type Wake = Box<dyn Fn() + Send>;
 
+/// The framebuffer, brightness and client list that all displays share.
 pub struct Hub {
     size: Size,
     state: Mutex<State>,
@@ -36,22 +40,26 @@ pub struct Hub {
 
 struct State {
     picture: Bitmap,
-    viewers: Vec<Viewer>,
-    next_viewer: u64,
+    subscribers: Vec<Subscriber>,
+    next_subscriber: u64,
     brightness: Option<u8>,
     clients: Vec<ClientStatus>,
     stopping: bool,
 }
 
-struct Viewer {
+struct Subscriber {
     id: u64,
+    /// What has changed since its last refresh.
     unseen: Damage,
     wake: Option<Wake>,
 }
 
 impl State {
     fn wake_all(&self) {
-        self.viewers.iter().filter_map(|viewer| viewer.wake.as_ref()).for_each(|wake| wake());
+        self.subscribers
+            .iter()
+            .filter_map(|subscriber| subscriber.wake.as_ref())
+            .for_each(|wake| wake());
     }
 }
 
@@ -61,8 +69,8 @@ impl Hub {
         let size = picture.size();
         let state = State {
             picture,
-            viewers: Vec::new(),
-            next_viewer: 0,
+            subscribers: Vec::new(),
+            next_subscriber: 0,
             brightness: None,
             clients: Vec::new(),
             stopping: false,
@@ -70,11 +78,12 @@ impl Hub {
         Arc::new(Self { size, state: Mutex::new(state), on_input: Box::new(on_input) })
     }
 
+    /// A view for one more display. Its first refresh gives the whole picture.
     pub fn feed(self: &Arc<Self>, options: Options) -> Feed {
         let mut state = self.state.lock();
-        let id = state.next_viewer;
-        state.next_viewer += 1;
-        state.viewers.push(Viewer { id, unseen: Damage::all(self.size), wake: None });
+        let id = state.next_subscriber;
+        state.next_subscriber += 1;
+        state.subscribers.push(Subscriber { id, unseen: Damage::all(self.size), wake: None });
         let picture = Bitmap::new(options.rotation.size(self.size));
         Feed { hub: Arc::clone(self), id, options, picture, fresh: true }
     }
@@ -86,29 +95,33 @@ impl Hub {
         }
         let mut state = self.state.lock();
         paint(&mut state.picture);
-        state.viewers.iter_mut().for_each(|viewer| viewer.unseen.merge(damage));
+        state.subscribers.iter_mut().for_each(|subscriber| subscriber.unseen.merge(damage));
         state.wake_all();
     }
 
+    /// A copy of the framebuffer, unrotated and at full brightness.
     pub fn screenshot(&self) -> Bitmap {
         self.state.lock().picture.clone()
     }
 
-    /// Overrides every display's own setting.
+    /// Overrides the `brightness=` option of every display.
     pub fn set_brightness(&self, percent: u8) {
         let mut state = self.state.lock();
         state.brightness = Some(percent);
         state.wake_all();
     }
 
+    /// The percentage last given to [`Self::set_brightness`].
     pub fn brightness(&self) -> Option<u8> {
         self.state.lock().brightness
     }
 
+    /// A copy of the list of connected clients.
     pub fn clients(&self) -> Vec<ClientStatus> {
         self.state.lock().clients.clone()
     }
 
+    /// Lets `change` edit the list of clients, and wakes the displays.
     pub fn update_clients(&self, change: impl FnOnce(&mut Vec<ClientStatus>)) {
         let mut state = self.state.lock();
         change(&mut state.clients);
@@ -129,6 +142,7 @@ pub struct Feed {
     id: u64,
     options: Options,
     picture: Bitmap,
+    /// Whether it has never been refreshed.
     fresh: bool,
 }
 
@@ -138,6 +152,7 @@ impl Feed {
         self.hub.feed(self.options)
     }
 
+    /// The options that this view was made with.
     pub fn options(&self) -> Options {
         self.options
     }
@@ -146,8 +161,10 @@ impl Feed {
     /// It runs under the hub's lock, so it must only signal.
     pub fn on_change(&self, wake: impl Fn() + Send + 'static) {
         let mut state = self.hub.state.lock();
-        if let Some(viewer) = state.viewers.iter_mut().find(|viewer| viewer.id == self.id) {
-            viewer.wake = Some(Box::new(wake));
+        if let Some(subscriber) =
+            state.subscribers.iter_mut().find(|subscriber| subscriber.id == self.id)
+        {
+            subscriber.wake = Some(Box::new(wake));
         }
     }
 
@@ -159,13 +176,15 @@ impl Feed {
             changed.add(self.picture.size().area());
         }
         let mut state = self.hub.state.lock();
-        let viewer = state.viewers.iter_mut().find(|viewer| viewer.id == self.id);
-        let Some(unseen) = viewer.map(|viewer| viewer.unseen.take()) else { return changed };
+        let subscriber = state.subscribers.iter_mut().find(|subscriber| subscriber.id == self.id);
+        let Some(unseen) = subscriber.map(|subscriber| subscriber.unseen.take()) else {
+            return changed;
+        };
         let rotation = self.options.rotation;
         for run in unseen.areas() {
             for left in run.columns().step_by(CELL as usize) {
                 let cell = Area { left, right: run.right.min(left + CELL), ..run };
-                if copy_turned(&state.picture, cell, rotation, &mut self.picture) {
+                if copy_rotated(&state.picture, cell, rotation, &mut self.picture) {
                     changed.add(rotation.area(self.hub.size, cell));
                 }
             }
@@ -178,11 +197,12 @@ impl Feed {
         &self.picture
     }
 
-    /// From 0 to 100.
+    /// The brightness to show, from 0 to 100.
     pub fn brightness(&self) -> u8 {
         self.hub.brightness().or(self.options.brightness).unwrap_or(100)
     }
 
+    /// As [`Hub::clients`].
     pub fn clients(&self) -> Vec<ClientStatus> {
         self.hub.clients()
     }
@@ -201,12 +221,12 @@ impl Feed {
 
 impl Drop for Feed {
     fn drop(&mut self) {
-        self.hub.state.lock().viewers.retain(|viewer| viewer.id != self.id);
+        self.hub.state.lock().subscribers.retain(|subscriber| subscriber.id != self.id);
     }
 }
 
 /// Copies `area` of `from` to where it lands in `to`, and says whether that changed anything.
-fn copy_turned(from: &Bitmap, area: Area, rotation: Rotation, to: &mut Bitmap) -> bool {
+fn copy_rotated(from: &Bitmap, area: Area, rotation: Rotation, to: &mut Bitmap) -> bool {
     if rotation == Rotation::None {
         let differs = area.rows().any(|y| from.span(area, y) != to.span(area, y));
         if differs {
@@ -214,7 +234,8 @@ fn copy_turned(from: &Bitmap, area: Area, rotation: Rotation, to: &mut Bitmap) -
         }
         return differs;
     }
-    let (target, size) = (rotation.area(from.size(), area), to.size());
+    let target = rotation.area(from.size(), area);
+    let size = to.size();
     let mut differs = false;
     for y in target.rows() {
         for (x, pixel) in target.columns().zip(to.span_mut(target, y)) {

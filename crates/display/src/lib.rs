@@ -1,4 +1,8 @@
-//! Outputs. A display sees only pixels and input events.
+//! Displays: serial panels, Linux framebuffers and PNG files.
+//!
+//! The screen draws into a [`Hub`]. Each display follows it through a [`Feed`] of its own, at its own
+//! pace, and sends touches and keys back the same way. A display knows nothing of scenes or clients'
+//! languages.
 //!
 //! This crate is internal to ctxd: any release may change its interface.
 
@@ -16,5 +20,10 @@ mod rotation;
 
 pub use feed::{ClientStatus, Feed, Hub};
 pub use options::{OnExit, Options};
-pub use quantize::{level, luma, quantize, rgb565};
+use quantize::{luma, percent_to_byte, quantize, rgb565};
 pub use rotation::Rotation;
+
+/// The span for everything that the display of this name logs. It is on at every log level.
+pub fn log_span(name: &str) -> tracing::Span {
+    tracing::error_span!("display", name = %name)
+}

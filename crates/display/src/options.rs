@@ -2,21 +2,25 @@
 
 use super::Rotation;
 
+/// How one display shows the screen.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Options {
-    /// `None` is the device's usual rate.
-    pub baud: Option<u32>,
+    /// Applies to the picture and, in reverse, to touches.
     pub rotation: Rotation,
     /// From 0 to 100. `None` is full brightness.
     pub brightness: Option<u8>,
+    /// Whether channels of fewer than 8 bits get ordered dithering.
     pub dither: bool,
+    /// What is left on the display when ctxd stops.
     pub on_exit: OnExit,
 }
 
 /// What a display shows once ctxd has ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum OnExit {
+    /// The last picture.
     #[default]
     Keep,
+    /// Black, with the backlight off where there is one.
     Off,
 }

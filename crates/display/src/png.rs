@@ -11,10 +11,10 @@ use anyhow::{Context, Result, ensure};
 use ctxd_pixels::Bitmap;
 
 use super::retry::{RETRY_INTERVAL, Retry};
-use super::{Feed, OnExit};
+use super::{Feed, OnExit, log_span};
 
 /// The least time between two writes.
-const SHORTEST_REST: Duration = Duration::from_millis(30);
+const MIN_WRITE_INTERVAL: Duration = Duration::from_millis(30);
 
 /// Writes the picture to `path` now, and keeps it up to date on a thread that ends after the feed stops.
 pub fn start(path: &Path, mut feed: Feed) -> Result<JoinHandle<()>> {
@@ -22,27 +22,29 @@ pub fn start(path: &Path, mut feed: Feed) -> Result<JoinHandle<()>> {
     let target =
         Target::new(path).and_then(|target| target.replace(feed.picture()).map(|()| target));
     let target = target.with_context(|| format!("cannot write png:{}", path.display()))?;
-    Ok(thread::Builder::new().name("png".into()).spawn(move || follow(&target, feed))?)
+    let span = log_span(&format!("png:{}", path.display()));
+    let run = move || span.in_scope(|| follow(&target, feed));
+    Ok(thread::Builder::new().name("png".into()).spawn(run)?)
 }
 
 fn follow(target: &Target, mut feed: Feed) {
-    let name = format!("png:{}", target.path.display());
-    let mut retry = Retry::new(name.clone(), &feed);
+    let mut retry = Retry::new(&feed);
     loop {
-        let (last, started) = (feed.is_stopping(), Instant::now());
+        let last = feed.is_stopping();
+        let started = Instant::now();
         let changed = !feed.refresh().is_empty();
         let blank = last && feed.options().on_exit == OnExit::Off;
         if changed || retry.is_failing || blank {
             let black = blank.then(|| Bitmap::filled(feed.picture().size(), [0, 0, 0, 255]));
             let outcome = target.replace(black.as_ref().unwrap_or(feed.picture()));
-            retry.note(outcome.with_context(|| format!("cannot write {name}")));
+            retry.record(outcome.context("cannot write it"));
         }
         if last {
             return;
         }
         if changed {
-            // A slow disk or a large picture gets half of the time at most.
-            thread::sleep(started.elapsed().clamp(SHORTEST_REST, RETRY_INTERVAL));
+            // Pause for as long as the write took, so that writing takes at most half of the time.
+            thread::sleep(started.elapsed().clamp(MIN_WRITE_INTERVAL, RETRY_INTERVAL));
         }
         retry.wait();
     }
@@ -56,7 +58,7 @@ struct Target {
 
 impl Target {
     fn new(path: &Path) -> Result<Self> {
-        // Renaming would replace a link or a device node, not what it stands for.
+        // Renaming would replace a link or a device node, not the file behind it.
         let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
         ensure!(path.is_file() || !path.exists(), "it is not an ordinary file; try png:screen.png");
         let (folder, name) = path.parent().zip(path.file_name()).context("it names no file")?;

@@ -6,8 +6,8 @@ const BAYER: [[u8; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 
 
 /// An 8-bit value in `bits` bits, from 1 to 8.
 ///
-/// Without `dither` the low bits are dropped. With it, the pixel's place decides which way it
-/// rounds, so what did not change between frames dithers the same.
+/// Without `dither` the low bits are dropped. With it, the pixel's position decides which way it
+/// rounds, so a pixel that did not change between frames gets the same value.
 #[inline]
 pub fn quantize(value: u8, bits: u32, dither: Option<(i32, i32)>) -> u8 {
     let Some((x, y)) = dither else { return value >> (8 - bits) };
@@ -28,8 +28,8 @@ pub fn luma([r, g, b, _]: Pixel) -> u8 {
     ((77 * u32::from(r) + 150 * u32::from(g) + 29 * u32::from(b) + 128) >> 8) as u8
 }
 
-/// A brightness from 0 to 255.
-pub fn level(percent: u8) -> u8 {
+/// A brightness from 0 to 100, scaled to 0 to 255.
+pub fn percent_to_byte(percent: u8) -> u8 {
     (u32::from(percent.min(100)) * 255 / 100) as u8
 }
 

@@ -1,4 +1,4 @@
-//! A thread that follows a feed, for a display whose writes may fail for a while.
+//! Waiting and logging for a display thread whose writes may fail for a while.
 
 use std::thread;
 use std::time::Duration;
@@ -8,25 +8,24 @@ use super::Feed;
 pub const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
 pub struct Retry {
-    name: String,
     pub is_failing: bool,
 }
 
 impl Retry {
     /// For the calling thread, which changes of the feed will wake.
-    pub fn new(name: String, feed: &Feed) -> Self {
+    pub fn new(feed: &Feed) -> Self {
         let this = thread::current();
         feed.on_change(move || this.unpark());
-        Self { name, is_failing: false }
+        Self { is_failing: false }
     }
 
-    /// Logs the first failure of a row, and the end of that row.
-    pub fn note(&mut self, outcome: anyhow::Result<()>) {
+    /// Logs the first of a series of failures, and the success that ends it.
+    pub fn record(&mut self, outcome: anyhow::Result<()>) {
         match &outcome {
             Err(error) if !self.is_failing => {
-                tracing::warn!("{error:#}; trying again every second")
+                tracing::warn!(error = %format_args!("{error:#}"), "{{error}}; trying again every second")
             }
-            Ok(()) if self.is_failing => tracing::info!("{} is back", self.name),
+            Ok(()) if self.is_failing => tracing::info!("it is back"),
             _ => {}
         }
         self.is_failing = outcome.is_err();

@@ -5,14 +5,19 @@ use ctxd_pixels::{Area, Size};
 /// How far the picture is turned clockwise on the device.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Rotation {
+    /// 0 degrees.
     #[default]
     None,
+    /// 90 degrees.
     Quarter,
+    /// 180 degrees.
     Half,
+    /// 270 degrees.
     ThreeQuarters,
 }
 
 impl Rotation {
+    /// The rotation that undoes this one.
     pub fn inverse(self) -> Self {
         match self {
             Self::Quarter => Self::ThreeQuarters,

@@ -8,7 +8,7 @@ use subtle::ConstantTimeEq;
 const LOCAL_DOMAINS: [&str; 5] = ["", ".local", ".lan", ".home.arpa", ".internal"];
 
 pub struct Access {
-    /// In lower case.
+    /// The host names that requests may use, in lower case.
     names: Vec<String>,
     token: Option<Vec<u8>>,
 }
@@ -24,9 +24,9 @@ impl Access {
         Self { names, token }
     }
 
-    /// Any site can point a name of its own at this machine, and its pages would then be of the same
-    /// origin as ours. An address is safe from that. The port is free, since forwarding changes it.
-    pub fn knows_host(&self, host: &str) -> bool {
+    /// Whether to answer a request with this `Host` header. This guards against DNS rebinding, to
+    /// which an IP address is immune. Any port is allowed, since port forwarding changes it.
+    pub fn allows_host(&self, host: &str) -> bool {
         let name = host_name(host);
         let bracketed = name.strip_prefix('[').and_then(|name| name.strip_suffix(']'));
         bracketed.is_some_and(|address| address.parse::<Ipv6Addr>().is_ok())
@@ -79,7 +79,7 @@ mod tests {
             "192.0.2.7",
             "panel.example:1",
         ] {
-            assert!(access.knows_host(host), "{host}");
+            assert!(access.allows_host(host), "{host}");
         }
         for host in [
             "",
@@ -88,7 +88,7 @@ mod tests {
             "127.0.0.1.example",
             "localhost:80@other.example",
         ] {
-            assert!(!access.knows_host(host), "{host}");
+            assert!(!access.allows_host(host), "{host}");
         }
     }
 
@@ -98,11 +98,11 @@ mod tests {
         let named = |domain: &str| format!("{}{domain}:7080", machine.trim());
         let everywhere = Access::new("0.0.0.0:7080", Ipv4Addr::UNSPECIFIED.into(), None);
         assert!(
-            everywhere.knows_host(&named(".local")) && !everywhere.knows_host(&named(".example"))
+            everywhere.allows_host(&named(".local")) && !everywhere.allows_host(&named(".example"))
         );
         assert!(
             !Access::new("127.0.0.1:7080", Ipv4Addr::LOCALHOST.into(), None)
-                .knows_host(&named(".local"))
+                .allows_host(&named(".local"))
         );
     }
 

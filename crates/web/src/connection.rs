@@ -1,4 +1,4 @@
-//! Bounds how many connections there are, and how long one lasts that is not a viewer's.
+//! Limits the number of connections, and the lifetime of those that are not a viewer's WebSocket.
 
 use std::io;
 use std::net::SocketAddr;
@@ -25,12 +25,12 @@ const KEEPALIVE: Duration = Duration::from_secs(60);
 
 pub struct Connections {
     listener: TcpListener,
-    room: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
 }
 
 impl Connections {
     pub fn new(listener: TcpListener) -> Self {
-        Self { listener, room: Arc::new(Semaphore::new(MAX_CONNECTIONS)) }
+        Self { listener, permits: Arc::new(Semaphore::new(MAX_CONNECTIONS)) }
     }
 }
 
@@ -39,13 +39,13 @@ impl Listener for Connections {
     type Addr = SocketAddr;
 
     async fn accept(&mut self) -> (Connection, SocketAddr) {
-        let place = Arc::clone(&self.room).acquire_owned().await.ok();
+        let permit = Arc::clone(&self.permits).acquire_owned().await.ok();
         let (stream, address) = Listener::accept(&mut self.listener).await;
-        if let Err(error) = tune(&stream) {
-            tracing::debug!("web: cannot set socket options for {address}: {error}");
+        if let Err(error) = set_socket_options(&stream) {
+            tracing::debug!(%address, %error, "cannot set socket options for {{address}}: {{error}}");
         }
         let deadline = Some(Box::pin(sleep(MAX_REQUEST_TIME)));
-        (Connection { stream, deadline, peer: Peer::default(), _place: place }, address)
+        (Connection { stream, deadline, peer: Peer::default(), _permit: permit }, address)
     }
 
     fn local_addr(&self) -> io::Result<SocketAddr> {
@@ -53,8 +53,8 @@ impl Listener for Connections {
     }
 }
 
-/// The kernel notices a phone that left the network, so that ctxd needs no timer for it.
-fn tune(stream: &TcpStream) -> io::Result<()> {
+/// With TCP keepalive the kernel notices a peer that has left the network, so ctxd needs no timer.
+fn set_socket_options(stream: &TcpStream) -> io::Result<()> {
     stream.set_nodelay(true)?;
     sockopt::set_socket_keepalive(stream, true)?;
     sockopt::set_tcp_keepidle(stream, KEEPALIVE)?;
@@ -62,16 +62,15 @@ fn tune(stream: &TcpStream) -> io::Result<()> {
     Ok(sockopt::set_tcp_user_timeout(stream, 2 * KEEPALIVE.as_millis() as u32)?)
 }
 
-/// A request's hold on its connection.
+/// Lets a request's handler lift the time limit of its connection.
 #[derive(Clone, Default)]
 pub struct Peer {
-    stays: Arc<AtomicBool>,
+    unlimited: Arc<AtomicBool>,
 }
 
 impl Peer {
-    /// Lifts the time limit.
-    pub fn let_stay(&self) {
-        self.stays.store(true, Ordering::Relaxed);
+    pub fn lift_time_limit(&self) {
+        self.unlimited.store(true, Ordering::Relaxed);
     }
 }
 
@@ -85,13 +84,16 @@ pub struct Connection {
     stream: TcpStream,
     deadline: Option<Pin<Box<Sleep>>>,
     peer: Peer,
-    _place: Option<OwnedSemaphorePermit>,
+    _permit: Option<OwnedSemaphorePermit>,
 }
 
 impl Connection {
     /// The stream, unless its time is up.
-    fn in_time(&mut self, context: &mut Context<'_>) -> io::Result<Pin<&mut TcpStream>> {
-        if self.peer.stays.load(Ordering::Relaxed) {
+    fn stream_before_deadline(
+        &mut self,
+        context: &mut Context<'_>,
+    ) -> io::Result<Pin<&mut TcpStream>> {
+        if self.peer.unlimited.load(Ordering::Relaxed) {
             self.deadline = None;
         }
         match self.deadline.as_mut().map(|deadline| deadline.as_mut().poll(context)) {
@@ -107,7 +109,7 @@ impl AsyncRead for Connection {
         context: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        self.in_time(context)?.poll_read(context, buffer)
+        self.stream_before_deadline(context)?.poll_read(context, buffer)
     }
 }
 
@@ -117,7 +119,7 @@ impl AsyncWrite for Connection {
         context: &mut Context<'_>,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
-        self.in_time(context)?.poll_write(context, bytes)
+        self.stream_before_deadline(context)?.poll_write(context, bytes)
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
@@ -138,18 +140,18 @@ mod tests {
     #[tokio::test]
     async fn only_a_viewer_outlives_its_deadline() {
         let mut connections = Connections::new(TcpListener::bind("127.0.0.1:0").await.unwrap());
-        for stays in [false, true] {
+        for unlimited in [false, true] {
             let mut browser = TcpStream::connect(connections.local_addr().unwrap()).await.unwrap();
             let (mut connection, _) = connections.accept().await;
             connection.deadline = Some(Box::pin(sleep(Duration::from_millis(1))));
-            if stays {
-                connection.peer.let_stay();
+            if unlimited {
+                connection.peer.lift_time_limit();
                 sleep(Duration::from_millis(5)).await;
                 browser.write_u8(7).await.unwrap();
             }
             let read = connection.read_u8().await.map_err(|error| error.kind());
-            assert_eq!(read, if stays { Ok(7) } else { Err(io::ErrorKind::TimedOut) });
-            assert_eq!(connections.room.available_permits(), MAX_CONNECTIONS - 1);
+            assert_eq!(read, if unlimited { Ok(7) } else { Err(io::ErrorKind::TimedOut) });
+            assert_eq!(connections.permits.available_permits(), MAX_CONNECTIONS - 1);
         }
     }
 }

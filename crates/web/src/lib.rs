@@ -1,4 +1,4 @@
-//! A live page in a browser, and the current picture as a PNG.
+//! The web display: a live page in a browser, and the current picture as a PNG.
 //!
 //! This crate is internal to ctxd: any release may change its interface.
 
@@ -25,8 +25,9 @@ use self::connection::{Connections, Peer};
 use self::routes::{MAX_VIEWERS, Site};
 
 /// How long viewers get to take the last picture when ctxd ends.
-const FAREWELL: Duration = Duration::from_millis(500);
+const LAST_FRAME_TIMEOUT: Duration = Duration::from_millis(500);
 
+/// A web display that is listening, but does not answer until [`Self::run`].
 pub struct Server {
     listener: TcpListener,
     address: SocketAddr,
@@ -63,7 +64,7 @@ impl Server {
             _ = axum::serve(Connections::new(self.listener), service) => {}
             () = stopped => {}
         }
-        let all_left = site.seats.acquire_many(MAX_VIEWERS);
-        let _ = tokio::time::timeout(FAREWELL, all_left).await;
+        let all_left = site.viewer_slots.acquire_many(MAX_VIEWERS);
+        let _ = tokio::time::timeout(LAST_FRAME_TIMEOUT, all_left).await;
     }
 }

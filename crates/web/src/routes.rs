@@ -11,13 +11,14 @@ use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use ctxd_display::Feed;
 use tokio::sync::Semaphore;
+use tracing::{Instrument, Span};
 
 use super::access::{self, Access};
 use super::connection::Peer;
 use super::viewer;
 use super::wire::{self, Refusal};
 
-/// Each holds a copy of the picture.
+/// Each viewer holds a copy of the picture.
 pub const MAX_VIEWERS: u32 = 32;
 /// Further requests for `frame.png` wait their turn.
 const MAX_SNAPSHOTS: usize = 2;
@@ -49,16 +50,24 @@ const HEADERS: [(&str, &str); 5] = [
 
 pub struct Site {
     pub feed: Feed,
-    /// One for each viewer.
-    pub seats: Arc<Semaphore>,
+    /// The display's span. axum runs each connection in a task of its own, outside it.
+    span: Span,
+    /// Each viewer holds one permit.
+    pub viewer_slots: Arc<Semaphore>,
     snapshots: Arc<Semaphore>,
     access: Access,
 }
 
 impl Site {
     pub fn new(feed: Feed, access: Access) -> Self {
-        let seats = Arc::new(Semaphore::new(MAX_VIEWERS as usize));
-        Self { feed, seats, snapshots: Arc::new(Semaphore::new(MAX_SNAPSHOTS)), access }
+        let viewer_slots = Arc::new(Semaphore::new(MAX_VIEWERS as usize));
+        Self {
+            feed,
+            span: Span::current(),
+            viewer_slots,
+            snapshots: Arc::new(Semaphore::new(MAX_SNAPSHOTS)),
+            access,
+        }
     }
 }
 
@@ -79,8 +88,9 @@ pub fn router(site: Arc<Site>) -> Router {
 async fn guard(State(site): State<Arc<Site>>, request: Request, next: Next) -> Response {
     let headers = request.headers();
     let text = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default().to_owned());
-    let (host, origin) = (text(header::HOST).unwrap_or_default(), text(header::ORIGIN));
-    let mut response = if !site.access.knows_host(&host) {
+    let host = text(header::HOST).unwrap_or_default();
+    let origin = text(header::ORIGIN);
+    let mut response = if !site.access.allows_host(&host) {
         let advice = "ctxd does not answer to this host name. Use its IP address or localhost, \
             or start it with --display web:NAME:PORT\n";
         (StatusCode::FORBIDDEN, advice).into_response()
@@ -104,9 +114,9 @@ async fn snapshot(State(site): State<Arc<Site>>, headers: HeaderMap) -> Response
         return (StatusCode::UNAUTHORIZED, [(header::WWW_AUTHENTICATE, "Bearer")], advice)
             .into_response();
     }
-    let turn = Arc::clone(&site.snapshots).acquire_owned().await;
+    let permit = Arc::clone(&site.snapshots).acquire_owned().await;
     let png = tokio::task::spawn_blocking(move || {
-        let _turn = turn;
+        let _permit = permit;
         let mut feed = site.feed.fork();
         feed.refresh();
         feed.picture().encode_png()
@@ -126,8 +136,10 @@ async fn live(
     let token = upgrade
         .requested_protocols()
         .find_map(|protocol| access::token_in_protocol(protocol.as_bytes()));
-    let seat = match site.access.admits(token.as_deref()) {
-        true => Arc::clone(&site.seats).try_acquire_owned().map_err(|_| Refusal::TooManyViewers),
+    let slot = match site.access.admits(token.as_deref()) {
+        true => {
+            Arc::clone(&site.viewer_slots).try_acquire_owned().map_err(|_| Refusal::TooManyViewers)
+        }
         false => Err(Refusal::NeedsToken),
     };
     let upgrade = upgrade
@@ -136,10 +148,10 @@ async fn live(
         .max_frame_size(wire::MAX_MESSAGE)
         .max_message_size(wire::MAX_MESSAGE);
     // A page never learns the status of a failed upgrade, but it does learn why a socket closed.
-    upgrade.on_upgrade(async move |mut socket| match seat {
-        Ok(_seat) => {
-            peer.let_stay();
-            viewer::serve(socket, site.feed.fork()).await;
+    upgrade.on_upgrade(async move |mut socket| match slot {
+        Ok(_slot) => {
+            peer.lift_time_limit();
+            viewer::serve(socket, site.feed.fork()).instrument(site.span.clone()).await;
         }
         Err(refusal) => drop(socket.send(refusal.message()).await),
     })

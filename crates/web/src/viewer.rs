@@ -38,7 +38,7 @@ pub async fn serve(socket: WebSocket, feed: Feed) {
         touch: false,
     };
     if let Err(error) = viewer.run(&changed).await {
-        tracing::debug!("web: a viewer left: {error}");
+        tracing::debug!(%error, "a viewer left: {{error}}");
     }
     viewer.leave();
 }
@@ -49,9 +49,9 @@ struct Viewer {
     feed: Arc<parking_lot::Mutex<Feed>>,
     status: Option<Status>,
     wants_frame: bool,
-    /// Buttons 1 to 3.
+    /// Which of the buttons 1 to 3 are down.
     held: [bool; 3],
-    /// `None` while it is off the picture.
+    /// The position, or `None` while the pointer is off the picture.
     pointer: Option<(u16, u16)>,
     /// Whether the last press was a finger's.
     touch: bool,
@@ -75,7 +75,7 @@ impl Viewer {
             tokio::select! {
                 message = self.socket.recv() => match message.transpose()? {
                     Some(Message::Text(text)) => self.handle(serde_json::from_str(&text)?),
-                    // Waiting for the answer to go out keeps those that are never read from piling up.
+                    // Awaiting each pong keeps them from piling up for a peer that never reads.
                     Some(Message::Ping(payload)) => self.socket.send(Message::Pong(payload)).await?,
                     Some(_) => {}
                     None => return Ok(()),
@@ -92,7 +92,7 @@ impl Viewer {
         Ok(())
     }
 
-    /// Says whether it differed from the last.
+    /// Sends the status if it has changed, and returns whether it had.
     async fn send_status(&mut self) -> Result<bool> {
         let status = {
             let feed = self.feed.lock();
@@ -146,7 +146,7 @@ impl Viewer {
         }
     }
 
-    /// A client must not be left dragging or hovered over for ever.
+    /// Releases the buttons and ends the hover, so that no client is left in a drag.
     fn leave(&mut self) {
         let Some(at) = self.pointer else { return };
         (1..=3).for_each(|button| self.set_button(button, false, at));
@@ -154,7 +154,7 @@ impl Viewer {
         self.feed.lock().send(Input::Leave);
     }
 
-    /// Presses and releases of a button reach the screen in turn, whatever the page sends.
+    /// Drops a press of a button that is down, and a release of one that is up.
     fn set_button(&mut self, button: u8, down: bool, at: (u16, u16)) {
         let held = self.held.get_mut(usize::from(button).wrapping_sub(1));
         if held.is_some_and(|held| std::mem::replace(held, down) != down) {

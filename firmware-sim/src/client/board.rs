@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::firmware::Firmware;
 use super::sensors::Greenhouse;
+use super::state::HISTORY;
 use crate::line::{Faults, Line, transfer_time};
 use crate::pty::Pty;
 use crate::signals::{QUIT, flag};
@@ -63,13 +64,17 @@ pub fn run_until(args: &Args, quit: &AtomicBool) -> io::Result<()> {
 }
 
 fn serve(args: &Args, pty: &Pty, quit: &AtomicBool) -> io::Result<()> {
-    let (start, mut line) = (Instant::now(), Line::new(args.baud, Faults::default()));
-    let (mut firmware, mut greenhouse) = (Firmware::default(), Greenhouse::new(args.seed));
-    for _ in 0..super::firmware::HISTORY {
+    let start = Instant::now();
+    let mut line = Line::new(args.baud, Faults::default());
+    let mut firmware = Firmware::default();
+    let mut greenhouse = Greenhouse::new(args.seed);
+    for _ in 0..HISTORY {
         firmware.record(greenhouse.sample(false));
     }
-    let (mut sending, mut received) = (boot_noise(args.seed), [0; 256]);
-    let (mut free_at, mut next_sample) = (Duration::ZERO, Duration::ZERO);
+    let mut sending = boot_noise(args.seed);
+    let mut received = [0; 256];
+    let mut free_at = Duration::ZERO;
+    let mut next_sample = Duration::ZERO;
     while !quit.load(Ordering::Relaxed) {
         let now = start.elapsed();
         let count = pty.read(&mut received)?;

@@ -1,11 +1,11 @@
-//! The picture.
+//! Draws the dashboard as one ctx frame.
 
 use core::f32::consts::PI;
 
 use ctxd_protocol::ctx::{LineCap, LineJoin, TextAlign, Writer};
 
-use super::firmware::{HISTORY, Model};
 use super::layout::{Area, GAP, Layout};
+use super::state::{HISTORY, State};
 
 struct Sensor {
     name: &'static str,
@@ -40,13 +40,13 @@ const SENSORS: [Sensor; 3] = [
 ];
 
 impl Sensor {
-    /// From 0 to 1.
-    fn share(&self, value: f32) -> f32 {
+    /// Where `value` lies in the sensor's range, from 0 to 1.
+    fn fraction(&self, value: f32) -> f32 {
         ((value - self.range[0]) / (self.range[1] - self.range[0])).clamp(0.0, 1.0)
     }
 }
 
-pub fn draw(ctx: &mut Writer<impl FnMut(&[u8])>, model: &Model, layout: &Layout) {
+pub fn draw(ctx: &mut Writer<impl FnMut(&[u8])>, state: &State, layout: &Layout) {
     ctx.start_frame().rgb(0.05, 0.06, 0.09).paint().scale(layout.scale, layout.scale);
     ctx.line_cap(LineCap::Round).line_join(LineJoin::Round);
     ctx.save()
@@ -56,21 +56,21 @@ pub fn draw(ctx: &mut Writer<impl FnMut(&[u8])>, model: &Model, layout: &Layout)
         .move_to(GAP + 2.0, 31)
         .text("Greenhouse")
         .restore();
-    fan_button(ctx, layout.fan(), model.fan_is_on);
+    fan_button(ctx, layout.fan(), state.fan_is_on);
     for (index, sensor) in SENSORS.iter().enumerate() {
         gauge(
             ctx,
             layout.gauge(index),
             sensor,
-            model.history[HISTORY - 1][index],
-            index == model.charted,
+            state.history[HISTORY - 1][index],
+            index == state.charted,
         );
     }
     chart(
         ctx,
         layout.chart(),
-        &SENSORS[model.charted],
-        model.history.map(|reading| reading[model.charted]),
+        &SENSORS[state.charted],
+        state.history.map(|reading| reading[state.charted]),
     );
     ctx.done();
 }
@@ -113,7 +113,7 @@ fn gauge(
     open_card(ctx, area, is_charted.then_some(sensor.color));
     ctx.translate(area.width / 2.0, 58).line_width(8).text_align(TextAlign::Center);
     ctx.graya(1, 0.1).arc(0, 0, 42, START, START + SWEEP, 0).stroke();
-    ctx.rgb(r, g, b).arc(0, 0, 42, START, START + SWEEP * sensor.share(value), 0).stroke();
+    ctx.rgb(r, g, b).arc(0, 0, 42, START, START + SWEEP * sensor.fraction(value), 0).stroke();
     ctx.gray(1).font_size(26).move_to(0, 6).text(format_args!("{value:.*}", sensor.decimals));
     ctx.gray(0.65)
         .font_size(14)
@@ -139,13 +139,13 @@ fn chart(
         .font_size(12)
         .text_align(TextAlign::Right)
         .line_width(1);
-    for share in [0.0, 0.5, 1.0] {
-        let level = sensor.range[0] + (sensor.range[1] - sensor.range[0]) * share;
-        ctx.gray(0.55).move_to(-8, 4.0 - height * share).text(level);
-        ctx.graya(1, 0.08).move_to(0, -height * share).hor_line_to(width).stroke();
+    for fraction in [0.0, 0.5, 1.0] {
+        let level = sensor.range[0] + (sensor.range[1] - sensor.range[0]) * fraction;
+        ctx.gray(0.55).move_to(-8, 4.0 - height * fraction).text(level);
+        ctx.graya(1, 0.08).move_to(0, -height * fraction).hor_line_to(width).stroke();
     }
     // Whole numbers on a scaled grid are the fewest bytes for a point.
-    let levels = history.map(|value| (sensor.share(value) * 999.0) as u16);
+    let levels = history.map(|value| (sensor.fraction(value) * 999.0) as u16);
     ctx.save().scale(width / (HISTORY - 1) as f32, -height / 999.0);
     for (index, level) in levels.into_iter().enumerate() {
         ctx.line_to(index, level);

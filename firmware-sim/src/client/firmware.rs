@@ -8,23 +8,12 @@ use ctxd_protocol::event::{Action, Event, Reader};
 
 use super::dashboard;
 use super::layout::{Layout, Target};
+use super::state::{HISTORY, Reading, State};
 
-pub const HISTORY: usize = 60;
 const ESC: u8 = 0x1B;
 
-/// Temperature, humidity and carbon dioxide.
-pub type Reading = [f32; 3];
-
-/// All that the dashboard shows.
-pub struct Model {
-    /// The newest is last.
-    pub history: [Reading; HISTORY],
-    pub charted: usize,
-    pub fan_is_on: bool,
-}
-
 pub struct Firmware {
-    model: Model,
+    state: State,
     layout: Layout,
     has_changed: bool,
     events: Reader<64>,
@@ -34,9 +23,9 @@ pub struct Firmware {
 
 impl Default for Firmware {
     fn default() -> Self {
-        let model = Model { history: [[0.0; 3]; HISTORY], charted: 0, fan_is_on: false };
+        let state = State { history: [[0.0; 3]; HISTORY], charted: 0, fan_is_on: false };
         Self {
-            model,
+            state,
             layout: Layout::new(800, 480),
             has_changed: true,
             events: Reader::new(),
@@ -47,12 +36,12 @@ impl Default for Firmware {
 
 impl Firmware {
     pub fn fan_is_on(&self) -> bool {
-        self.model.fan_is_on
+        self.state.fan_is_on
     }
 
     pub fn record(&mut self, reading: Reading) {
-        self.model.history.copy_within(1.., 0);
-        self.model.history[HISTORY - 1] = reading;
+        self.state.history.copy_within(1.., 0);
+        self.state.history[HISTORY - 1] = reading;
         self.has_changed = true;
     }
 
@@ -84,8 +73,8 @@ impl Firmware {
 
     fn touch(&mut self, x: i32, y: i32) {
         match self.layout.target_at(x, y) {
-            Some(Target::Gauge(index)) => self.model.charted = index,
-            Some(Target::Fan) => self.model.fan_is_on ^= true,
+            Some(Target::Gauge(index)) => self.state.charted = index,
+            Some(Target::Fan) => self.state.fan_is_on ^= true,
             None => return,
         }
         self.has_changed = true;
@@ -103,7 +92,7 @@ impl Firmware {
             }
             dashboard::draw(
                 &mut Writer::new(Form::Compact, uart).with_decimals(3),
-                &self.model,
+                &self.state,
                 &self.layout,
             );
         }

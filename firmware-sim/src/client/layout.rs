@@ -1,14 +1,14 @@
 //! Where the parts of the dashboard are, on a screen of any size.
 
 /// The least room that the dashboard needs, in its own units.
-const LEAST: [f32; 2] = [480.0, 320.0];
+const MIN_SIZE: [f32; 2] = [480.0, 320.0];
 pub const GAP: f32 = 12.0;
 const HEADER: f32 = 48.0;
 const GAUGE_HEIGHT: f32 = 128.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Layout {
-    /// Pixels to a unit.
+    /// Pixels per layout unit.
     pub scale: f32,
     width: f32,
     height: f32,
@@ -30,7 +30,7 @@ pub enum Target {
 impl Layout {
     pub fn new(width: u16, height: u16) -> Self {
         let (width, height) = (f32::from(width), f32::from(height));
-        let scale = (width / LEAST[0]).min(height / LEAST[1]);
+        let scale = (width / MIN_SIZE[0]).min(height / MIN_SIZE[1]);
         Self { scale, width: width / scale, height: height / scale }
     }
 

@@ -1,6 +1,6 @@
 //! A made-up greenhouse for the sensors to measure.
 
-use super::firmware::Reading;
+use super::state::Reading;
 
 pub struct Greenhouse {
     random: fastrand::Rng,

@@ -12,8 +12,8 @@ use crate::line::Arrival;
 pub trait Firmware: Send {
     fn receive(&mut self, arrival: Arrival, board: &mut Board);
 
-    /// Does what is due, and says when more will be.
-    fn work(&mut self, _board: &mut Board) -> Option<Duration> {
+    /// Runs its timers, and returns when the next one is due.
+    fn poll(&mut self, _board: &mut Board) -> Option<Duration> {
         None
     }
 

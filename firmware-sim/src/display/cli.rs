@@ -92,7 +92,8 @@ impl Args {
 /// # Errors
 /// If the arguments name no real device, or the pty or the PNG cannot be made.
 pub fn run(args: &Args) -> io::Result<()> {
-    let (quit, power_cycle) = (flag(QUIT)?, flag(&[SIGUSR1])?);
+    let quit = flag(QUIT)?;
+    let power_cycle = flag(&[SIGUSR1])?;
     let mut device = PtyDisplay::start(args.config(), &args.pty_link)?;
     let (sender, lines) = mpsc::channel();
     let for_reader = sender.clone();
@@ -117,7 +118,7 @@ pub fn run(args: &Args) -> io::Result<()> {
         }
         match lines.recv_timeout(REFRESH) {
             Ok(line) if line.trim() == "quit" => break,
-            Ok(line) if obey(&line, &device).is_none() => {
+            Ok(line) if run_command(&line, &device).is_none() => {
                 eprintln!("cannot do {line:?}\n{COMMANDS}")
             }
             _ => {}
@@ -146,7 +147,7 @@ fn read_lines(sender: &mpsc::Sender<String>) {
     }
 }
 
-fn obey(line: &str, device: &PtyDisplay) -> Option<()> {
+fn run_command(line: &str, device: &PtyDisplay) -> Option<()> {
     let mut words = line.split_whitespace();
     let Some(verb) = words.next() else { return Some(()) };
     let numbers: Vec<u16> = words.map(|word| word.parse().ok()).collect::<Option<_>>()?;

@@ -1,5 +1,7 @@
 //! Which device to simulate.
 
+use std::fmt;
+
 use ctxd_protocol::link::{MIN_BUFFER, PixelFormat};
 
 use crate::line::Faults;
@@ -65,7 +67,7 @@ pub enum Overflow {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Config {
-    /// Its kind.
+    /// The protocol that it speaks.
     pub model: Model,
     /// The size of its picture. A panel that turns is mounted to suit; with `None` it is seen the way
     /// the host has turned it. A size that is not sold is the top left of a unit that holds it.
@@ -117,31 +119,47 @@ impl Config {
         match self.model {
             Model::Link => self.format,
             Model::TuringC => PixelFormat::Rgb888,
-            _ => PixelFormat::Rgb565,
+            Model::TuringA | Model::Xuanfang | Model::Weact | Model::Nextion => PixelFormat::Rgb565,
         }
     }
 
     /// The size of the device's memory, unturned.
-    pub(super) fn memory_size(&self) -> Result<(u16, u16), String> {
+    pub(super) fn memory_size(&self) -> Result<(u16, u16), ConfigError> {
         if self.buffer < MIN_BUFFER {
-            return Err(format!("the buffer must hold at least {MIN_BUFFER} bytes"));
+            return Err(ConfigError::BufferTooSmall);
         }
         let sold = self.model.sizes();
         let Some((width, height)) = self.size else { return Ok(sold[0]) };
         if ![width, height].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
-            return Err(format!("each side must be from 1 to {MAX_SIDE}"));
+            return Err(ConfigError::SideOutOfRange);
         }
         let wanted =
             if self.model.turns() && width > height { (height, width) } else { (width, height) };
         if self.model == Model::Link || sold.contains(&wanted) {
             return Ok(wanted);
         }
-        sold.iter().copied().find(|unit| unit.0 >= wanted.0 && unit.1 >= wanted.1).ok_or_else(
-            || {
+        let holding = sold.iter().copied().find(|unit| unit.0 >= wanted.0 && unit.1 >= wanted.1);
+        holding.ok_or(ConfigError::NoSuchSize { width, height, sold })
+    }
+}
+
+/// Why a [`Config`] describes no device.
+pub(super) enum ConfigError {
+    BufferTooSmall,
+    SideOutOfRange,
+    NoSuchSize { width: u16, height: u16, sold: &'static [(u16, u16)] },
+}
+
+impl fmt::Display for ConfigError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::BufferTooSmall => write!(f, "the buffer must hold at least {MIN_BUFFER} bytes"),
+            Self::SideOutOfRange => write!(f, "each side must be from 1 to {MAX_SIDE}"),
+            Self::NoSuchSize { width, height, sold } => {
                 let sizes: Vec<_> =
                     sold.iter().map(|(width, height)| format!("{width}x{height}")).collect();
-                format!("no such screen is {width}x{height}; they come in {}", sizes.join(", "))
-            },
-        )
+                write!(f, "no such screen is {width}x{height}; they come in {}", sizes.join(", "))
+            }
+        }
     }
 }

@@ -60,7 +60,7 @@ impl Firmware for Link {
         }
     }
 
-    fn work(&mut self, board: &mut Board) -> Option<Duration> {
+    fn poll(&mut self, board: &mut Board) -> Option<Duration> {
         while board.now >= self.busy_until {
             let byte = self.waiting.pop_front()?;
             let (drawn, was_connected) = (board.report.pixels_drawn, self.device.is_connected());

@@ -56,7 +56,7 @@ impl Firmware for Nextion {
         self.waiting.push_back(arrival.byte);
     }
 
-    fn work(&mut self, board: &mut Board) -> Option<Duration> {
+    fn poll(&mut self, board: &mut Board) -> Option<Duration> {
         while board.now >= self.busy_until {
             if let Some(code) = self.owed.take() {
                 reply(board, &[code]);

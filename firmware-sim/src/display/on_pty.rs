@@ -49,7 +49,8 @@ impl PtyDisplay {
         let shared =
             Arc::new(Shared { display, started: Instant::now(), stop: AtomicBool::new(false) });
         let pty = Pty::open(Some(link))?;
-        let (for_thread, link) = (Arc::clone(&shared), link.to_owned());
+        let for_thread = Arc::clone(&shared);
+        let link = link.to_owned();
         let thread = std::thread::spawn(move || serve(&for_thread, pty, link));
         Ok(Self { shared, thread: Some(thread) })
     }

@@ -47,7 +47,7 @@ impl Firmware for Weact {
         }
     }
 
-    fn work(&mut self, board: &mut Board) -> Option<Duration> {
+    fn poll(&mut self, board: &mut Board) -> Option<Duration> {
         let (period, due) = self.sensor.as_mut()?;
         if board.now >= *due {
             // 25.70 degrees is 0a 0a, which a host must not take for the end.

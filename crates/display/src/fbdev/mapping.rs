@@ -8,7 +8,7 @@ use memmap2::MmapMut;
 
 use super::geometry::Geometry;
 use super::kernel;
-use crate::level;
+use crate::percent_to_byte;
 
 pub struct Mapping {
     geometry: Geometry,
@@ -33,7 +33,8 @@ impl Mapping {
 
     /// Makes every visible pixel black.
     pub fn clear(&mut self) {
-        let (geometry, visible) = (self.geometry, self.geometry.size.area());
+        let geometry = self.geometry;
+        let visible = geometry.size.area();
         let black = geometry.pack([0; 3], None);
         self.shown.fill(black);
         for y in visible.rows() {
@@ -50,7 +51,7 @@ impl Mapping {
             damage.add(picture.size().area());
         }
         let geometry = self.geometry;
-        let light = level(brightness);
+        let light = percent_to_byte(brightness);
         for area in damage.areas().map(|area| area.intersect(geometry.size.area())) {
             for y in area.rows() {
                 let shown = &mut self.shown[y as usize * geometry.size.width as usize..];

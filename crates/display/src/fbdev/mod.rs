@@ -17,11 +17,12 @@ use ctxd_pixels::{Damage, Size};
 use self::geometry::Geometry;
 use self::mapping::Mapping;
 use super::retry::Retry;
-use super::{Feed, OnExit};
+use super::{Feed, OnExit, log_span};
 
-/// Learns a device's geometry. Tests put one in that needs no device.
+/// Reads a device's geometry. Tests supply one that works on an ordinary file.
 type Probe = Box<dyn Fn(&File) -> io::Result<Geometry> + Send>;
 
+/// A framebuffer device that ctxd can draw on, such as `/dev/fb0`.
 pub struct Framebuffer {
     path: PathBuf,
     probe: Probe,
@@ -37,7 +38,8 @@ impl Framebuffer {
     }
 
     fn with_probe(path: &Path, probe: Probe) -> Result<Self> {
-        let (_, mapping) = attach(path, &probe)?;
+        let (_, mapping) =
+            attach(path, &probe).with_context(|| format!("cannot use fbdev:{}", path.display()))?;
         Ok(Self { path: path.into(), probe, size: mapping.geometry().size, open: None })
     }
 
@@ -48,17 +50,19 @@ impl Framebuffer {
 
     /// Follows the feed on a thread that ends after the feed stops.
     pub fn start(self, feed: Feed) -> Result<JoinHandle<()>> {
-        Ok(thread::Builder::new().name("fbdev".into()).spawn(move || self.follow(feed))?)
+        let span = log_span(&format!("fbdev:{}", self.path.display()));
+        let run = move || span.in_scope(|| self.follow(feed));
+        Ok(thread::Builder::new().name("fbdev".into()).spawn(run)?)
     }
 
     fn follow(mut self, mut feed: Feed) {
-        let mut retry = Retry::new(format!("fbdev:{}", self.path.display()), &feed);
+        let mut retry = Retry::new(&feed);
         while !feed.is_stopping() {
-            retry.note(self.update(&mut feed));
+            retry.record(self.update(&mut feed));
             retry.wait();
         }
         if let Err(error) = self.update(&mut feed) {
-            tracing::warn!("{error:#}");
+            tracing::warn!(error = %format_args!("{error:#}"), "{{error}}");
         }
         if let (OnExit::Off, Some((file, mapping))) = (feed.options().on_exit, &mut self.open) {
             mapping.clear();
@@ -75,7 +79,8 @@ impl Framebuffer {
         let (_, mapping) = match self.open.take().filter(unchanged) {
             Some(open) => self.open.insert(open),
             None => {
-                let (file, mut mapping) = attach(&self.path, &self.probe)?;
+                let (file, mut mapping) =
+                    attach(&self.path, &self.probe).context("cannot use it")?;
                 let _ = kernel::set_power(&file, true);
                 mapping.clear();
                 damage = Damage::all(damage.size());
@@ -88,13 +93,10 @@ impl Framebuffer {
 }
 
 fn attach(path: &Path, probe: &Probe) -> Result<(File, Mapping)> {
-    let attempt = || -> Result<_> {
-        let file = File::options().read(true).write(true).open(path).map_err(explain)?;
-        let geometry = probe(&file).context("it is not a framebuffer device such as /dev/fb0")?;
-        let mapping = Mapping::new(&file, geometry)?;
-        Ok((file, mapping))
-    };
-    attempt().with_context(|| format!("cannot use fbdev:{}", path.display()))
+    let file = File::options().read(true).write(true).open(path).map_err(explain)?;
+    let geometry = probe(&file).context("it is not a framebuffer device such as /dev/fb0")?;
+    let mapping = Mapping::new(&file, geometry)?;
+    Ok((file, mapping))
 }
 
 fn explain(error: io::Error) -> anyhow::Error {

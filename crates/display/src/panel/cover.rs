@@ -33,9 +33,10 @@ fn pixels(area: Area) -> usize {
 /// Adds the cheaper of one rectangle and the covers of two halves, and returns its cost.
 fn divide(changes: &mut [Area], overhead: usize, rectangles: &mut Vec<Area>) -> usize {
     let whole = bounds(changes);
-    let (cost, start) = (overhead + pixels(whole), rectangles.len());
-    let spare = pixels(whole) - changes.iter().copied().map(pixels).sum::<usize>();
-    if spare > overhead {
+    let cost = overhead + pixels(whole);
+    let start = rectangles.len();
+    let unchanged = pixels(whole) - changes.iter().copied().map(pixels).sum::<usize>();
+    if unchanged > overhead {
         let (axis, line) = choose_cut(changes, whole, overhead);
         changes.sort_unstable_by_key(|&area| axis(area) >= line);
         let (first, second) = changes.split_at_mut(changes.partition_point(|&a| axis(a) < line));
@@ -52,8 +53,8 @@ fn divide(changes: &mut [Area], overhead: usize, rectangles: &mut Vec<Area>) -> 
 /// Gives the column or row of tiles in which an area begins.
 type Axis = fn(Area) -> i32;
 
-/// The line between tiles that saves most. A ring gains nothing by its first cut, so if none pays
-/// at once, the middle of the longer side.
+/// The cut between tiles that saves the most pixels. If none saves any, the middle of the longer
+/// side: a ring of changes gains only from its second cut.
 fn choose_cut(changes: &[Area], whole: Area, overhead: usize) -> (Axis, i32) {
     let axes: [Axis; 2] = [|area| area.left / TILE, |area| area.top / TILE];
     let corner = Area { left: whole.right - 1, top: whole.bottom - 1, ..whole };

@@ -1,4 +1,7 @@
-//! What every panel's protocol has in common. A driver does no I/O and reads no clock.
+//! The interface between a session and the protocol of one kind of panel.
+//!
+//! A driver does no I/O and reads no clock. It is given bytes and the time, and answers through a
+//! [`DriverOutput`] with steps for the port and events for the session.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -11,45 +14,54 @@ use super::mirror::Mirror;
 /// Something for the port to do, once the step before it is complete.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Step {
-    /// One `write`, which on USB begins a transfer.
+    /// One `write` call, which on USB begins a new transfer.
     Write(Vec<u8>),
     /// Wait until the kernel has sent everything.
     Drain,
     Pause(Duration),
     Baud(u32),
-    /// Wait for the device, for the screen, or until this time.
+    /// Wait for bytes from the device, for a change of the screen, or until this time.
     Idle(Option<Duration>),
-    /// ctxd is ending, and the device has been left in order.
+    /// ctxd is stopping, and nothing is left to send.
     Done,
 }
 
-/// A device that has answered.
+/// What the handshake has shown of a device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Glass {
+pub struct PanelInfo {
     pub size: Size,
     pub format: PixelFormat,
-    /// Whether it has a backlight that can be set. If not, the pixels are darkened.
-    pub dims: bool,
+    /// Whether its backlight can be set. If not, the session darkens the pixels.
+    pub can_dim: bool,
 }
 
+impl PanelInfo {
+    pub const fn rgb565(size: Size, can_dim: bool) -> Self {
+        Self { size, format: PixelFormat::Rgb565, can_dim }
+    }
+}
+
+/// What a driver reports to its session.
 pub enum Event {
-    /// Nothing is known of its picture or settings.
-    Found(Glass),
-    Lost,
-    /// It answers, but cannot be driven, for this reason.
+    /// The handshake is complete. The device's picture and settings are unknown.
+    Connected(PanelInfo),
+    /// The device has restarted or stopped answering, and the driver begins a new handshake.
+    Disconnected,
+    /// The device answers, but cannot be driven. The text is the reason, for the log.
     Unusable(String),
-    /// It may not show what was sent for this area.
-    Doubt(Area),
+    /// The device may not show what was sent for this area, which must be sent again.
+    Invalidated(Area),
     Input(Input),
 }
 
+/// Collects what a driver wants done.
 #[derive(Default)]
-pub struct Outbox {
+pub struct DriverOutput {
     pub steps: VecDeque<Step>,
     pub events: Vec<Event>,
 }
 
-impl Outbox {
+impl DriverOutput {
     pub fn write(&mut self, bytes: impl Into<Vec<u8>>) {
         self.steps.push_back(Step::Write(bytes.into()));
     }
@@ -62,76 +74,79 @@ impl Outbox {
         self.steps.push_back(Step::Pause(time));
     }
 
-    pub fn tell(&mut self, event: Event) {
+    pub fn emit(&mut self, event: Event) {
         self.events.push(event);
     }
 }
 
-/// All but `receive` are called only when the earlier steps are complete, and those from `prepare`
-/// on only while a device is found.
+/// One protocol. `receive` may be called at any time. The other methods are called only when all
+/// earlier steps are complete, and those from `configure` on only after [`Event::Connected`].
 pub trait Driver: Send {
-    /// Takes bytes from the device, cut anywhere.
-    fn receive(&mut self, bytes: &[u8], now: Duration, out: &mut Outbox);
+    /// Takes bytes from the device. A reply may be split over several calls.
+    fn receive(&mut self, bytes: &[u8], now: Duration, out: &mut DriverOutput);
 
-    /// Looks for the device, repeats what was lost and keeps in touch. Says when it is next due.
-    fn tend(&mut self, now: Duration, out: &mut Outbox) -> Option<Duration>;
+    /// Runs the timers: handshake, retransmission, keep-alive. Returns when to call it again.
+    fn poll(&mut self, now: Duration, out: &mut DriverOutput) -> Option<Duration>;
 
-    /// Sets the device up for a picture of this size, and says what size the device then has.
-    fn prepare(&mut self, picture: Size, out: &mut Outbox) -> Size;
+    /// Sets the device up for a picture of this size, and returns the size that it then has.
+    fn configure(&mut self, picture: Size, out: &mut DriverOutput) -> Size;
 
-    /// Whether `set_brightness` or `draw` could be called now.
-    fn has_room(&self) -> bool {
+    /// Whether `set_brightness` or `draw` may be called now.
+    fn is_ready(&self) -> bool {
         true
     }
 
-    fn set_brightness(&mut self, percent: u8, out: &mut Outbox);
+    fn set_brightness(&mut self, percent: u8, out: &mut DriverOutput);
 
-    /// Decides how to mend every difference in the mirror. Since a plan is carried out to its end,
-    /// no part of the screen can starve another.
+    /// Decides how to send every difference in the mirror. A plan is carried out to its end before
+    /// the next is made, so a part of the screen that changes all the time cannot starve the rest.
     fn plan(&mut self, mirror: &mut Mirror);
 
+    /// Whether any of the plan is left to draw.
     fn has_plan(&self) -> bool;
 
-    /// Sends the next piece of the plan, with the pixels that are wanted by now.
-    fn draw(&mut self, mirror: &mut Mirror, out: &mut Outbox);
+    /// Sends the next piece of the plan with the newest pixels, and records that in the mirror.
+    fn draw(&mut self, mirror: &mut Mirror, out: &mut DriverOutput);
 
-    /// Whether the device has confirmed all that it ever will.
-    fn is_settled(&self) -> bool {
+    /// Whether no acknowledgement is outstanding.
+    fn is_idle(&self) -> bool {
         true
     }
 }
 
-/// A wait for an answer. It begins when first asked about, which is after the question has left.
+/// The time allowed for a reply. It starts at the first call of [`Self::deadline`], which comes
+/// after the request has been sent. The default one has expired.
 #[derive(Default)]
-pub struct Patience {
+pub struct Timeout {
     length: Duration,
-    end: Option<Duration>,
+    deadline: Option<Duration>,
 }
 
-impl Patience {
+impl Timeout {
     pub fn new(length: Duration) -> Self {
-        Self { length, end: None }
+        Self { length, deadline: None }
     }
 
-    /// When it runs out, unless it has.
-    pub fn end(&mut self, now: Duration) -> Option<Duration> {
-        Some(*self.end.get_or_insert(now + self.length)).filter(|&end| now < end)
+    /// When it expires, or `None` if it has.
+    pub fn deadline(&mut self, now: Duration) -> Option<Duration> {
+        Some(*self.deadline.get_or_insert(now + self.length)).filter(|&deadline| now < deadline)
     }
 }
 
 /// The latest bytes from a device whose replies have no framing.
 #[derive(Default)]
-pub struct Heard(Vec<u8>);
+pub struct RxBuffer(Vec<u8>);
 
-impl Heard {
+impl RxBuffer {
+    /// How many older bytes stay when new ones arrive.
     const KEPT: usize = 256;
 
-    pub fn add(&mut self, bytes: impl IntoIterator<Item = u8>) {
+    pub fn extend(&mut self, bytes: impl IntoIterator<Item = u8>) {
         self.0.drain(..self.0.len().saturating_sub(Self::KEPT));
         self.0.extend(bytes);
     }
 
-    /// What came after the first `mark`.
+    /// The bytes after the first occurrence of `mark`.
     pub fn after(&self, mark: &[u8]) -> Option<&[u8]> {
         memchr::memmem::find(&self.0, mark).map(|at| &self.0[at + mark.len()..])
     }

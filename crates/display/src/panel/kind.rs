@@ -1,39 +1,105 @@
-//! The protocols that ctxd can drive.
+//! What a driver declares about itself. `--display`, the help, `auto` and `ctxd ports` read this.
 
 use ctxd_pixels::Size;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Link,
-    TuringA,
-    TuringC,
-    Xuanfang,
-    Weact,
-    Nextion,
+use super::driver::Driver;
+use super::usb::UsbModel;
+
+/// The rate at which a port is opened, unless the user gives one.
+pub const DEFAULT_BAUD: u32 = 115_200;
+
+/// A kind of panel: one protocol, and the devices that speak it.
+#[derive(Debug)]
+pub struct Kind {
+    /// As written after `--display`.
+    pub name: &'static str,
+    /// Its description in `ctxd --help`.
+    pub help: &'static str,
+    /// The options that only this kind takes.
+    pub options: &'static [DriverOption],
+    /// The size to assume while the device has not answered, if most units have one size.
+    pub(super) default_size: Option<Size>,
+    /// The USB identities of its devices. The first match counts.
+    pub(super) usb_models: &'static [UsbModel],
+    /// Refuses a rate that no such device has.
+    pub(super) check_baud: fn(u32) -> Result<(), UnsupportedBaud>,
+    /// Makes a driver, each time that the port has been opened.
+    pub(super) new_driver: fn(&DriverConfig) -> Box<dyn Driver>,
 }
 
 impl Kind {
-    pub const ALL: [Self; 6] =
-        [Self::Link, Self::TuringA, Self::TuringC, Self::Xuanfang, Self::Weact, Self::Nextion];
-
-    /// As written after `--display`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Link => "link",
-            Self::TuringA => "turing-a",
-            Self::TuringC => "turing-c",
-            Self::Xuanfang => "xuanfang",
-            Self::Weact => "weact",
-            Self::Nextion => "nextion",
+    /// A kind with no options, size or USB identity. Set those with `Kind { .., ..Kind::new() }`.
+    pub(super) const fn new(
+        name: &'static str,
+        help: &'static str,
+        new_driver: fn(&DriverConfig) -> Box<dyn Driver>,
+    ) -> Self {
+        Self {
+            name,
+            help,
+            options: &[],
+            default_size: None,
+            usb_models: &[],
+            check_baud: |_| Ok(()),
+            new_driver,
         }
     }
+}
 
-    /// The size of most such devices, if most have one.
-    pub(super) fn usual_size(self) -> Option<Size> {
-        match self {
-            Self::TuringA | Self::Xuanfang | Self::Weact => Some(Size::new(320, 480)),
-            Self::TuringC => Some(Size::new(800, 480)),
-            Self::Link | Self::Nextion => None,
-        }
+impl PartialEq for Kind {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
     }
+}
+
+/// An option of one driver, written `NAME=VALUE` after the port.
+#[derive(Debug)]
+pub struct DriverOption {
+    /// The word before the `=`.
+    pub name: &'static str,
+    /// The words allowed after it.
+    pub values: &'static [&'static str],
+}
+
+/// The user's options that matter before there is a screen.
+#[derive(Clone, Debug, Default)]
+pub struct PanelOptions {
+    /// `None` leaves the rate to the driver.
+    pub baud: Option<u32>,
+    /// The name and value of each [`DriverOption`] that was given.
+    pub driver_options: Vec<(&'static str, &'static str)>,
+}
+
+/// All that a new driver is told.
+#[derive(Default)]
+pub struct DriverConfig {
+    pub options: PanelOptions,
+    /// The device's size according to its USB identity.
+    pub usb_size: Option<Size>,
+    /// A random number that differs for each driver.
+    pub seed: u32,
+}
+
+impl DriverConfig {
+    /// The value that the user gave one of the kind's [`Kind::options`].
+    #[allow(dead_code, reason = "for the drivers that have options")]
+    pub fn option(&self, name: &str) -> Option<&'static str> {
+        let found = self.options.driver_options.iter().find(|(given, _)| *given == name);
+        found.map(|&(_, value)| value)
+    }
+}
+
+/// The device cannot run at the rate that the user gave.
+#[derive(Debug, thiserror::Error)]
+#[error("a {device} cannot run at {baud} baud; use one of: {}", list(supported))]
+pub struct UnsupportedBaud {
+    pub(super) device: &'static str,
+    pub(super) baud: u32,
+    pub(super) supported: &'static [u32],
+}
+
+fn list(rates: &[u32]) -> String {
+    let mut rates = rates.to_vec();
+    rates.sort_unstable();
+    rates.iter().map(u32::to_string).collect::<Vec<_>>().join(", ")
 }

@@ -1,4 +1,4 @@
-//! What a device shows, beside what it should show.
+//! A copy of what a device shows, beside what it should show. A pixel is stale where they differ.
 
 use std::ops::Range;
 
@@ -7,21 +7,23 @@ use ctxd_protocol::link::PixelFormat;
 
 use crate::{luma, quantize, rgb565};
 
-/// Stands for a pixel that could be anything. No format has this colour.
+/// Marks a pixel whose colour on the device is not known. No format has this value.
 const UNKNOWN: u32 = u32::MAX;
-/// The side of the squares in which changes are reported. It divides a damage cell's.
+/// The side of the squares in which changes are reported. It divides the side of a damage cell.
 pub const TILE: i32 = 8;
+/// One pixel in so many is looked at to find the background. A prime, so as to hit every column.
+const SAMPLE_STRIDE: usize = 37;
 
 /// How the screen's pixels become the device's.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Look {
+pub struct Conversion {
     pub format: PixelFormat,
     pub dither: bool,
-    /// 255 leaves them as bright as they are.
+    /// Darkens the pixels, for a device that cannot dim. 255 changes nothing.
     pub gain: u8,
 }
 
-impl Look {
+impl Conversion {
     fn color(self, pixel: Pixel, x: i32, y: i32) -> u32 {
         let pixel = if self.gain == u8::MAX { pixel } else { scale_pixel(pixel, self.gain) };
         let dither = self.dither.then_some((x, y));
@@ -39,15 +41,16 @@ pub struct Mirror {
     size: Size,
     pub wanted: Vec<u32>,
     pub shown: Vec<u32>,
-    /// Where they may differ in ways that no plan covers.
-    suspect: Damage,
-    look: Option<Look>,
+    /// Where they may differ, and the driver has not planned yet.
+    dirty: Damage,
+    conversion: Option<Conversion>,
 }
 
 impl Mirror {
     pub fn new(size: Size) -> Self {
-        let (wanted, shown) = (vec![0; size.pixel_count()], vec![UNKNOWN; size.pixel_count()]);
-        Self { size, wanted, shown, suspect: Damage::all(size), look: None }
+        let wanted = vec![0; size.pixel_count()];
+        let shown = vec![UNKNOWN; size.pixel_count()];
+        Self { size, wanted, shown, dirty: Damage::all(size), conversion: None }
     }
 
     pub fn size(&self) -> Size {
@@ -55,27 +58,28 @@ impl Mirror {
     }
 
     /// Takes what changed in `picture`, whose top left corner is the device's.
-    pub fn load(&mut self, picture: &Bitmap, changed: &Damage, look: Look) {
-        let all = (self.look.replace(look) != Some(look)).then(|| Damage::all(picture.size()));
+    pub fn load(&mut self, picture: &Bitmap, changed: &Damage, conversion: Conversion) {
+        let all = (self.conversion.replace(conversion) != Some(conversion))
+            .then(|| Damage::all(picture.size()));
         for area in all.as_ref().unwrap_or(changed).areas() {
             let area = area.intersect(self.size.area());
             for y in area.rows() {
                 let span = self.span(area, y);
                 let pixels = area.columns().zip(picture.span(area, y));
                 for (color, (x, &pixel)) in self.wanted[span].iter_mut().zip(pixels) {
-                    *color = look.color(pixel, x, y);
+                    *color = conversion.color(pixel, x, y);
                 }
             }
-            self.suspect.add(area);
+            self.dirty.add(area);
         }
     }
 
     pub fn needs_plan(&self) -> bool {
-        !self.suspect.is_empty()
+        !self.dirty.is_empty()
     }
 
     pub fn mark_planned(&mut self) {
-        self.suspect.take();
+        self.dirty.take();
     }
 
     pub fn index(&self, x: i32, y: i32) -> usize {
@@ -93,7 +97,7 @@ impl Mirror {
     }
 
     #[inline]
-    pub fn is_wrong(&self, at: usize) -> bool {
+    pub fn is_stale(&self, at: usize) -> bool {
         self.wanted[at] != self.shown[at]
     }
 
@@ -102,20 +106,20 @@ impl Mirror {
         self.shown.iter().all(|&color| color == UNKNOWN)
     }
 
-    /// The bounds of the wrong pixels in each tile that has any.
+    /// The bounds of the stale pixels in each tile that has any.
     pub fn changes(&self) -> Vec<Area> {
-        let tiles = self.suspect.areas().flat_map(|run| tiles(run, TILE));
-        tiles.map(|tile| self.wrong_within(tile)).filter(|area| !area.is_empty()).collect()
+        let tiles = self.dirty.areas().flat_map(|run| tiles(run, TILE));
+        tiles.map(|tile| self.stale_bounds(tile)).filter(|area| !area.is_empty()).collect()
     }
 
-    /// The bounds of the wrong pixels in `area`.
-    pub fn wrong_within(&self, area: Area) -> Area {
+    /// The bounds of the stale pixels in `area`.
+    pub fn stale_bounds(&self, area: Area) -> Area {
         let mut bounds = Area::EMPTY;
         for y in area.rows() {
             let span = self.span(area, y);
             if self.wanted[span.clone()] != self.shown[span.clone()] {
-                let left = span.clone().take_while(|&at| !self.is_wrong(at)).count() as i32;
-                let right = span.rev().take_while(|&at| !self.is_wrong(at)).count() as i32;
+                let left = span.clone().take_while(|&at| !self.is_stale(at)).count() as i32;
+                let right = span.rev().take_while(|&at| !self.is_stale(at)).count() as i32;
                 bounds = bounds.union(Area::new(area.left + left, y, area.right - right, y + 1));
             }
         }
@@ -124,7 +128,7 @@ impl Mirror {
 
     /// The wanted colour that the largest part of the screen has, judged by a sample.
     pub fn background(&self) -> u32 {
-        let mut sample: Vec<u32> = self.wanted.iter().copied().step_by(37).collect();
+        let mut sample: Vec<u32> = self.wanted.iter().copied().step_by(SAMPLE_STRIDE).collect();
         sample.sort_unstable();
         sample.chunk_by(u32::eq).max_by_key(|run| run.len()).map_or(0, |run| run[0])
     }
@@ -143,20 +147,22 @@ impl Mirror {
             let span = self.span(area, y);
             self.shown[span].fill(color);
         }
-        self.suspect.add(area);
+        self.dirty.add(area);
     }
 
     /// Notes that `area` was given the pixels that lay `dx` right of it and `dy` below it.
     pub fn mark_copied(&mut self, area: Area, dx: i32, dy: i32) {
         for step in 0..area.height() as i32 {
             let y = if dy < 0 { area.bottom - 1 - step } else { area.top + step };
-            let (from, to) = (self.span(area.translate(dx, 0), y + dy), self.index(area.left, y));
+            let from = self.span(area.translate(dx, 0), y + dy);
+            let to = self.index(area.left, y);
             self.shown.copy_within(from, to);
         }
-        self.suspect.add(area);
+        self.dirty.add(area);
     }
 
-    pub fn forget(&mut self, area: Area) {
+    /// Makes `area` stale, whatever was sent for it.
+    pub fn invalidate(&mut self, area: Area) {
         self.mark_filled(area.intersect(self.size.area()), UNKNOWN);
     }
 }

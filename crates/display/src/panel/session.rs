@@ -7,52 +7,59 @@ use ctxd_pixels::Size;
 use ctxd_protocol::link::{Input as DeviceInput, PixelFormat};
 use tracing::{info, warn};
 
-use super::driver::{Driver, Event, Glass, Outbox, Step};
-use super::mirror::{Look, Mirror};
-use crate::{Feed, OnExit, level};
+use super::driver::{Driver, DriverOutput, Event, PanelInfo, Step};
+use super::mirror::{Conversion, Mirror};
+use crate::{Feed, OnExit, percent_to_byte};
 
-/// How long a frame that is being sent holds off newer ones. One that takes no longer is not torn.
-const HOLD: Duration = Duration::from_millis(100);
-/// How long a device may be silent before the user is told, or ctxd ends without it.
-const SILENCE: Duration = Duration::from_secs(2);
-/// When ctxd ends: the time for the last picture, and then for the device to confirm what it got.
+/// How long a frame that is being sent holds off newer ones, so that a quick one is not torn.
+const FRAME_HOLD: Duration = Duration::from_millis(100);
+/// How long a device may be silent after its port opens before the user is warned.
+const SILENCE_WARNING: Duration = Duration::from_secs(4);
+/// A device that disconnects twice within this time is left alone for [`FLAPPING_PAUSE`].
+const FLAPPING: Duration = Duration::from_secs(4);
+const FLAPPING_PAUSE: Duration = Duration::from_secs(1);
+/// When ctxd stops: the time for a device that has not answered yet to do so.
+const LAST_HANDSHAKE: Duration = Duration::from_secs(2);
+/// When ctxd stops: the time for the last picture, and then for the device to acknowledge it.
 const LAST_PICTURE: Duration = Duration::from_secs(3);
 const LAST_ANSWER: Duration = Duration::from_secs(1);
 /// The keys that a device's first buttons stand for.
 const BUTTON_KEYS: [&str; 8] = ["return", "up", "down", "left", "right", "tab", "escape", "space"];
 
 pub struct Session {
-    name: String,
     driver: Box<dyn Driver>,
-    out: Outbox,
-    glass: Option<Glass>,
-    /// Present once the device is set up for the screen.
+    out: DriverOutput,
+    /// Present while the device is connected.
+    info: Option<PanelInfo>,
+    /// Present once the device is configured for the screen.
     mirror: Option<Mirror>,
+    /// The brightness that was last sent.
     brightness: Option<u8>,
+    /// When the mirror last took a frame from the feed.
     loaded_at: Duration,
-    lost_at: Option<Duration>,
+    disconnected_at: Option<Duration>,
     stopping_since: Option<Duration>,
-    /// When to say that nothing answers, unless something has been said.
-    complain_at: Option<Duration>,
-    /// The reason that was last logged.
+    /// When to warn that nothing answers. `None` once anything has been logged.
+    warn_at: Option<Duration>,
+    /// The last reason logged for an unusable device.
     unusable: Option<String>,
+    /// Where a finger is down.
     touch: Option<(u16, u16)>,
 }
 
 impl Session {
     /// Its clock starts at zero.
-    pub fn new(name: String, driver: Box<dyn Driver>) -> Self {
+    pub fn new(driver: Box<dyn Driver>) -> Self {
         Self {
-            name,
             driver,
-            out: Outbox::default(),
-            glass: None,
+            out: DriverOutput::default(),
+            info: None,
             mirror: None,
             brightness: None,
             loaded_at: Duration::ZERO,
-            lost_at: None,
+            disconnected_at: None,
             stopping_since: None,
-            complain_at: Some(2 * SILENCE),
+            warn_at: Some(SILENCE_WARNING),
             unusable: None,
             touch: None,
         }
@@ -60,12 +67,12 @@ impl Session {
 
     /// The device's own size, once it has answered.
     pub fn size(&self) -> Option<Size> {
-        self.glass.map(|glass| glass.size)
+        self.info.map(|info| info.size)
     }
 
     pub fn receive(&mut self, bytes: &[u8], now: Duration, feed: Option<&Feed>) {
         self.driver.receive(bytes, now, &mut self.out);
-        self.take_events(now, feed);
+        self.handle_events(now, feed);
     }
 
     /// What the port should do now that the last step is complete. There is no feed until the
@@ -78,50 +85,51 @@ impl Session {
             if let Some(step) = self.out.steps.pop_front() {
                 return step;
             }
-            let due = self.driver.tend(now, &mut self.out);
-            self.take_events(now, feed.as_deref());
+            let due = self.driver.poll(now, &mut self.out);
+            self.handle_events(now, feed.as_deref());
             let busy = !self.out.steps.is_empty()
-                || feed.as_deref_mut().is_some_and(|feed| self.work(now, feed));
+                || feed.as_deref_mut().is_some_and(|feed| self.advance(now, feed));
             if !busy {
-                return self.rest(now, due);
+                return self.idle_step(now, due);
             }
         }
     }
 
-    /// Lifts the finger that the device can no longer report.
+    /// Ends a touch whose release the device can no longer report.
     pub fn release_touch(&mut self, feed: Option<&Feed>) {
         if let Some((x, y)) = self.touch {
-            self.pass_on(DeviceInput::Release(x, y), feed);
+            self.forward_input(DeviceInput::Release(x, y), feed);
         }
     }
 
-    /// Gives the driver something to do, if there is anything and it has room.
-    fn work(&mut self, now: Duration, feed: &mut Feed) -> bool {
+    /// Gives the driver its next job, if there is one and it is ready. Returns whether it did.
+    fn advance(&mut self, now: Duration, feed: &mut Feed) -> bool {
         let too_late = self.stopping_since.is_some_and(|since| now >= since + LAST_PICTURE);
-        let Some(glass) = self.glass.filter(|_| !too_late && self.driver.has_room()) else {
+        let Some(info) = self.info.filter(|_| !too_late && self.driver.is_ready()) else {
             return false;
         };
         let Some(mirror) = &mut self.mirror else {
-            self.prepare(feed.picture().size());
+            self.configure(feed.picture().size());
             return true;
         };
         let off = self.stopping_since.is_some() && feed.options().on_exit == OnExit::Off;
         // Always set, because the last run may have left the device dark.
         let percent = if off { 0 } else { feed.brightness() };
-        if !self.driver.has_plan() || now >= self.loaded_at + HOLD {
-            let keeps_pixels = glass.dims || glass.format == PixelFormat::Mono && percent > 0;
+        if !self.driver.has_plan() || now >= self.loaded_at + FRAME_HOLD {
+            let keeps_pixels = info.can_dim || info.format == PixelFormat::Mono && percent > 0;
             // Some backlights do not go out, so a display that is off is also black.
-            let gain = if keeps_pixels && !off { u8::MAX } else { level(percent) };
-            let look = Look { format: glass.format, dither: feed.options().dither, gain };
+            let gain = if keeps_pixels && !off { u8::MAX } else { percent_to_byte(percent) };
+            let conversion =
+                Conversion { format: info.format, dither: feed.options().dither, gain };
             let changed = feed.refresh();
-            mirror.load(feed.picture(), &changed, look);
+            mirror.load(feed.picture(), &changed, conversion);
             self.loaded_at = now;
         }
         if !self.driver.has_plan() && mirror.needs_plan() {
             self.driver.plan(mirror);
             mirror.mark_planned();
         }
-        if glass.dims && self.brightness.replace(percent) != Some(percent) {
+        if info.can_dim && self.brightness.replace(percent) != Some(percent) {
             self.driver.set_brightness(percent, &mut self.out);
         } else if self.driver.has_plan() {
             self.driver.draw(mirror, &mut self.out);
@@ -131,62 +139,68 @@ impl Session {
         true
     }
 
-    fn prepare(&mut self, picture: Size) {
-        let size = self.driver.prepare(picture, &mut self.out);
+    fn configure(&mut self, picture: Size) {
+        let size = self.driver.configure(picture, &mut self.out);
         if size == picture {
-            info!("{} is connected, at {size}", self.name);
+            info!(%size, "it is connected, at {{size}}");
         } else {
-            let advice = "their top left corners meet; see --size and rotate=";
-            warn!("{} is connected, at {size}, but the picture is {picture}: {advice}", self.name);
+            warn!(%size, %picture, "it is connected, at {{size}}, but the picture is {{picture}}: their top left corners meet; see --size and rotate=");
         }
         self.mirror = Some(Mirror::new(size));
     }
 
-    fn rest(&mut self, now: Duration, due: Option<Duration>) -> Step {
-        if self.complain_at.take_if(|at| now >= *at).is_some() {
-            let advice = "check the kind of display, its power, the wiring and baud=";
-            warn!("{} does not answer; {advice}", self.name);
+    /// The step when there is nothing to send. `due` is the driver's next timer.
+    fn idle_step(&mut self, now: Duration, due: Option<Duration>) -> Step {
+        if self.warn_at.take_if(|at| now >= *at).is_some() {
+            warn!("it does not answer; check the kind of display, its power, the wiring and baud=");
         }
         let Some(since) = self.stopping_since else { return Step::Idle(due) };
-        let sent = now >= since + LAST_PICTURE || self.driver.has_room();
-        let end = since + if self.glass.is_some() { LAST_PICTURE + LAST_ANSWER } else { SILENCE };
-        if now >= end || self.glass.is_some() && sent && self.driver.is_settled() {
+        let sent = now >= since + LAST_PICTURE || self.driver.is_ready();
+        let end =
+            since + if self.info.is_some() { LAST_PICTURE + LAST_ANSWER } else { LAST_HANDSHAKE };
+        if now >= end || self.info.is_some() && sent && self.driver.is_idle() {
             return Step::Done;
         }
         Step::Idle(Some(due.map_or(end, |due| due.min(end))))
     }
 
-    fn take_events(&mut self, now: Duration, feed: Option<&Feed>) {
+    fn handle_events(&mut self, now: Duration, feed: Option<&Feed>) {
         for event in std::mem::take(&mut self.out.events) {
             match event {
-                Event::Found(glass) => self.begin(Some(glass), feed),
-                Event::Lost => {
-                    warn!("{} has restarted or stopped answering; calling it again", self.name);
-                    self.begin(None, feed);
+                Event::Connected(info) => self.reset(Some(info), feed),
+                Event::Disconnected => {
+                    warn!("it has restarted or stopped answering; calling it again");
+                    self.reset(None, feed);
                     // A device that fails at once, again and again, must not flood the log.
-                    if self.lost_at.replace(now).is_some_and(|last| now < last + 2 * SILENCE) {
-                        self.out.pause(SILENCE / 2);
+                    if self.disconnected_at.replace(now).is_some_and(|last| now < last + FLAPPING) {
+                        self.out.pause(FLAPPING_PAUSE);
                     }
                 }
                 Event::Unusable(reason) => {
-                    self.complain_at = None;
+                    self.warn_at = None;
                     if self.unusable.as_ref() != Some(&reason) {
-                        warn!("cannot drive {}: {}", self.name, self.unusable.insert(reason));
+                        warn!(%reason, "cannot drive it: {{reason}}");
+                        self.unusable = Some(reason);
                     }
                 }
-                Event::Doubt(area) => self.mirror.iter_mut().for_each(|it| it.forget(area)),
-                Event::Input(input) => self.pass_on(input, feed),
+                Event::Invalidated(area) => {
+                    self.mirror.iter_mut().for_each(|it| it.invalidate(area))
+                }
+                Event::Input(input) => self.forward_input(input, feed),
             }
         }
     }
 
-    fn begin(&mut self, glass: Option<Glass>, feed: Option<&Feed>) {
-        (self.glass, self.mirror, self.brightness, self.complain_at) = (glass, None, None, None);
-        self.unusable.take_if(|_| glass.is_some());
+    fn reset(&mut self, info: Option<PanelInfo>, feed: Option<&Feed>) {
+        self.info = info;
+        self.mirror = None;
+        self.brightness = None;
+        self.warn_at = None;
+        self.unusable.take_if(|_| info.is_some());
         self.release_touch(feed);
     }
 
-    fn pass_on(&mut self, input: DeviceInput, feed: Option<&Feed>) {
+    fn forward_input(&mut self, input: DeviceInput, feed: Option<&Feed>) {
         let Some(feed) = feed else { return };
         let (action, x, y) = match input {
             DeviceInput::Press(x, y) => (Action::Press, x, y),

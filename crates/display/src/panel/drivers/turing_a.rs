@@ -2,9 +2,28 @@
 
 use ctxd_pixels::{Area, Size};
 
-use super::bitmaps::{PORTRAIT, Protocol, corners, glass, is_landscape};
-use crate::level;
-use crate::panel::driver::{Glass, Heard, Outbox};
+use super::bitmaps::{BitmapDriver, BitmapProtocol, PORTRAIT, corners, is_landscape};
+use crate::panel::driver::{DriverOutput, PanelInfo, RxBuffer};
+use crate::panel::kind::Kind;
+use crate::panel::usb::UsbModel;
+use crate::panel::usb::UsbPattern::{Id, IdAndSerial};
+use crate::percent_to_byte;
+
+pub static KIND: Kind = Kind {
+    default_size: Some(PORTRAIT),
+    usb_models: &[
+        UsbModel::screen(IdAndSerial(0x1a86, 0x5722, "USB35INCHIPSV2"), NAME, PORTRAIT),
+        UsbModel::ambiguous(
+            Id(0x1a86, 0x5722),
+            "may be turing-a or xuanfang, which share this ID; name one with --display",
+        ),
+    ],
+    ..Kind::new("turing-a", "bought screens; `ctxd ports` finds them", |_| {
+        Box::new(BitmapDriver::new(TuringA))
+    })
+};
+
+const NAME: &str = "Turing 3.5\" (rev A) or UsbPCMonitor";
 
 const HELLO: u8 = 0x45;
 const BACKLIGHT_OFF: u8 = 0x6c;
@@ -15,28 +34,28 @@ const BITMAP: u8 = 0xc5;
 
 pub struct TuringA;
 
-impl Protocol for TuringA {
-    /// 32 for the device, and as much again for seeing the kernel's queue empty.
-    const OVERHEAD: usize = 64;
-    const LARGEST: usize = 3840;
-    const SILENT: Option<Glass> = Some(glass(PORTRAIT, true));
+impl BitmapProtocol for TuringA {
+    /// The device takes the time of 32 pixels, and waiting for the kernel's queue as long again.
+    const OVERHEAD_PIXELS: usize = 64;
+    const MAX_PIXELS: usize = 3840;
+    const SILENT: Option<PanelInfo> = Some(PanelInfo::rgb565(PORTRAIT, true));
 
-    fn greet(&self, _: u32, out: &mut Outbox) {
+    fn send_hello(&self, _: u32, out: &mut DriverOutput) {
         // Silence does not show whether a bitmap is open, so filler always goes first. Hello's
         // bytes are all alike: wherever the bitmap ends, what is left over is a harmless command.
-        out.write(vec![HELLO; (2 * Self::LARGEST).next_multiple_of(6)]);
+        out.write(vec![HELLO; (2 * Self::MAX_PIXELS).next_multiple_of(6)]);
         out.drain();
         out.write([HELLO; 6]);
     }
 
-    fn recognise(&mut self, heard: &Heard) -> Option<Glass> {
+    fn parse_hello(&mut self, received: &RxBuffer) -> Option<PanelInfo> {
         let models = [(1, PORTRAIT), (2, Size::new(480, 800)), (3, Size::new(600, 1024))];
-        models
-            .into_iter()
-            .find_map(|(code, size)| heard.after(&[code; 6]).map(|_| glass(size, true)))
+        models.into_iter().find_map(|(code, size)| {
+            received.after(&[code; 6]).map(|_| PanelInfo::rgb565(size, true))
+        })
     }
 
-    fn set_up(&mut self, size: Size, out: &mut Outbox) {
+    fn set_up(&mut self, size: Size, out: &mut DriverOutput) {
         // Only its last byte is an opcode, so it also realigns a device that has half a hello.
         out.write(command([0; 4], BACKLIGHT_ON));
         let mut bytes = command([0; 4], ORIENTATION);
@@ -46,12 +65,12 @@ impl Protocol for TuringA {
         out.write(bytes);
     }
 
-    fn set_brightness(&self, percent: u8, out: &mut Outbox) {
-        out.write(command([(u8::MAX - level(percent)).into(), 0, 0, 0], DARKNESS));
+    fn set_brightness(&self, percent: u8, out: &mut DriverOutput) {
+        out.write(command([(u8::MAX - percent_to_byte(percent)).into(), 0, 0, 0], DARKNESS));
         out.write(command([0; 4], if percent == 0 { BACKLIGHT_OFF } else { BACKLIGHT_ON }));
     }
 
-    fn bitmap(&self, area: Area, pixels: impl Iterator<Item = u16>, out: &mut Outbox) {
+    fn bitmap(&self, area: Area, pixels: impl Iterator<Item = u16>, out: &mut DriverOutput) {
         out.write(command(corners(area), BITMAP));
         out.write(pixels.flat_map(u16::to_le_bytes).collect::<Vec<_>>());
         // A command that comes before the bitmap has landed is dropped.

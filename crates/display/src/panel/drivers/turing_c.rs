@@ -5,10 +5,34 @@ use std::time::Duration;
 use ctxd_pixels::{Area, Size};
 use ctxd_protocol::link::PixelFormat;
 
-use crate::level;
 use crate::panel::cover::bounds;
-use crate::panel::driver::{Driver, Event, Glass, Heard, Outbox, Patience};
+use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo, RxBuffer, Timeout};
+use crate::panel::kind::Kind;
 use crate::panel::mirror::Mirror;
+use crate::panel::usb::UsbModel;
+use crate::panel::usb::UsbPattern::{Id, IdAndSerial, Serial};
+use crate::percent_to_byte;
+
+pub static KIND: Kind = Kind {
+    default_size: Some(WIDE),
+    usb_models: &[
+        UsbModel::screen(IdAndSerial(0x1d6b, 0x0121, "20080411"), ROUND_NAME, ROUND),
+        UsbModel::screen(IdAndSerial(0x1d6b, 0x0106, "20080411"), WIDE_NAME, WIDE),
+        UsbModel::screen(IdAndSerial(0x0525, 0xa4a7, "20080411"), LONG_NAME, LONG),
+        UsbModel::wake_port(Serial("CT21INCH"), ROUND_NAME, ROUND),
+        UsbModel::wake_port(Serial("USB7INCH"), WIDE_NAME, WIDE),
+        UsbModel::wake_port(Serial("CT88INCH"), LONG_NAME, LONG),
+        UsbModel::wake_port(Id(0x1a86, 0xca21), ROUND_NAME, ROUND),
+        UsbModel::wake_port(Id(0x1a86, 0xca88), LONG_NAME, LONG),
+    ],
+    ..Kind::new("turing-c", "bought screens; `ctxd ports` finds them", |config| {
+        Box::new(TuringC::new(config.usb_size))
+    })
+};
+
+const ROUND_NAME: &str = "Turing 2.1\" or 2.8\" (rev C)";
+const WIDE_NAME: &str = "Turing 5\" (rev C)";
+const LONG_NAME: &str = "Turing 8.8\" (rev C)";
 
 const HELLO: u8 = 0x01;
 const STOP_VIDEO: u8 = 0x79;
@@ -47,8 +71,8 @@ pub struct TuringC {
     size: Size,
     partial_pixel_bytes: usize,
     awaited: Option<Awaited>,
-    patience: Patience,
-    heard: Heard,
+    timeout: Timeout,
+    received: RxBuffer,
     attempts: usize,
     /// The partial updates since the last full frame; `None` if one is due.
     counter: Option<u32>,
@@ -62,26 +86,26 @@ impl TuringC {
             size: WIDE,
             partial_pixel_bytes: 3,
             awaited: Some(Awaited::Hello),
-            patience: Patience::default(),
-            heard: Heard::default(),
+            timeout: Timeout::default(),
+            received: RxBuffer::default(),
             attempts: 0,
             counter: None,
             plan: None,
         }
     }
 
-    fn expect(&mut self, reply: Awaited, out: &mut Outbox) {
+    fn expect(&mut self, reply: Awaited, out: &mut DriverOutput) {
         let milliseconds = match reply {
             Awaited::Hello if self.attempts <= SEPARATORS.len() => 400,
             Awaited::MediaStopped | Awaited::FrameShown => 1000,
             Awaited::Hello | Awaited::Status => 5000,
         };
         out.drain();
-        (self.awaited, self.heard) = (Some(reply), Heard::default());
-        self.patience = Patience::new(Duration::from_millis(milliseconds));
+        (self.awaited, self.received) = (Some(reply), RxBuffer::default());
+        self.timeout = Timeout::new(Duration::from_millis(milliseconds));
     }
 
-    fn greet(&mut self, out: &mut Outbox) {
+    fn send_hello(&mut self, out: &mut DriverOutput) {
         let blocks = SEPARATORS[self.attempts % SEPARATORS.len()];
         if blocks > 0 {
             out.write(vec![SEPARATOR; blocks * BLOCK]);
@@ -92,31 +116,31 @@ impl TuringC {
     }
 
     /// Acts on the awaited reply, if it is complete.
-    fn listen(&mut self, out: &mut Outbox) -> Option<()> {
+    fn handle_reply(&mut self, out: &mut DriverOutput) -> Option<()> {
         match self.awaited? {
             Awaited::Hello => {
-                let long = self.heard.after(b"chs_")?.starts_with(b"88");
-                let rom: &[u8; 4] = self.heard.after(b"_rom")?.first_chunk()?;
+                let long = self.received.after(b"chs_")?.starts_with(b"88");
+                let rom: &[u8; 4] = self.received.after(b"_rom")?.first_chunk()?;
                 self.size = self.usb_size.unwrap_or(if long { LONG } else { WIDE });
                 self.partial_pixel_bytes = if self.size == LONG && rom >= b"1.89" { 4 } else { 3 };
-                out.tell(Event::Found(Glass {
+                out.emit(Event::Connected(PanelInfo {
                     size: self.size,
                     format: PixelFormat::Rgb888,
-                    dims: true,
+                    can_dim: true,
                 }));
             }
-            Awaited::MediaStopped => _ = self.heard.after(b"media_stop")?,
+            Awaited::MediaStopped => _ = self.received.after(b"media_stop")?,
             Awaited::FrameShown => {
                 return self
-                    .heard
+                    .received
                     .after(b"full_png_sucess")
                     .is_some()
                     .then(|| self.ask_status(out));
             }
             Awaited::Status => {
-                if *self.heard.after(b"needReSend:")?.first()? == b'1' {
+                if *self.received.after(b"needReSend:")?.first()? == b'1' {
                     self.counter = None;
-                    out.tell(Event::Doubt(self.size.area()));
+                    out.emit(Event::Invalidated(self.size.area()));
                 }
             }
         }
@@ -124,12 +148,12 @@ impl TuringC {
         Some(())
     }
 
-    fn ask_status(&mut self, out: &mut Outbox) {
+    fn ask_status(&mut self, out: &mut DriverOutput) {
         out.write(command(STATUS, 1, &[]));
         self.expect(Awaited::Status, out);
     }
 
-    fn send_frame(&mut self, mirror: &Mirror, out: &mut Outbox) {
+    fn send_frame(&mut self, mirror: &Mirror, out: &mut DriverOutput) {
         let pixels: Vec<[u8; 4]> = mirror.wanted.iter().map(|&color| bgra(color)).collect();
         out.write(command(BEGIN_STREAMING, 1, &[]));
         out.write([SEPARATOR; BLOCK]);
@@ -145,7 +169,7 @@ impl TuringC {
         let mut data = Vec::new();
         for y in area.rows() {
             let wrong: Vec<usize> =
-                mirror.span(area, y).filter(|&at| mirror.is_wrong(at)).collect();
+                mirror.span(area, y).filter(|&at| mirror.is_stale(at)).collect();
             for run in wrong.chunk_by(|a, b| b - a <= longest_gap + 1) {
                 let colors = &mirror.wanted[run[0]..=run[run.len() - 1]];
                 data.extend_from_slice(&(run[0] as u32).to_be_bytes()[1..]);
@@ -161,29 +185,29 @@ impl TuringC {
 }
 
 impl Driver for TuringC {
-    fn receive(&mut self, bytes: &[u8], _: Duration, out: &mut Outbox) {
-        self.heard.add(bytes.iter().copied().filter(|&byte| byte != 0));
-        self.listen(out);
+    fn receive(&mut self, bytes: &[u8], _: Duration, out: &mut DriverOutput) {
+        self.received.extend(bytes.iter().copied().filter(|&byte| byte != 0));
+        self.handle_reply(out);
     }
 
-    fn tend(&mut self, now: Duration, out: &mut Outbox) -> Option<Duration> {
-        let (awaited, end) = (self.awaited?, self.patience.end(now));
+    fn poll(&mut self, now: Duration, out: &mut DriverOutput) -> Option<Duration> {
+        let (awaited, end) = (self.awaited?, self.timeout.deadline(now));
         match awaited {
             _ if end.is_some() => {}
-            Awaited::Hello => self.greet(out),
+            Awaited::Hello => self.send_hello(out),
             // Not every unit is known to send these two.
             Awaited::MediaStopped => self.awaited = None,
             Awaited::FrameShown => self.ask_status(out),
             Awaited::Status => {
                 *self = Self::new(self.usb_size);
-                out.tell(Event::Lost);
-                self.greet(out);
+                out.emit(Event::Disconnected);
+                self.send_hello(out);
             }
         }
         end
     }
 
-    fn prepare(&mut self, picture: Size, out: &mut Outbox) -> Size {
+    fn configure(&mut self, picture: Size, out: &mut DriverOutput) -> Size {
         if self.usb_size.is_none() && self.size == WIDE && picture == ROUND {
             self.size = ROUND;
         }
@@ -193,12 +217,12 @@ impl Driver for TuringC {
         self.size
     }
 
-    fn has_room(&self) -> bool {
-        self.is_settled()
+    fn is_ready(&self) -> bool {
+        self.is_idle()
     }
 
-    fn set_brightness(&mut self, percent: u8, out: &mut Outbox) {
-        out.write(command(BRIGHTNESS, 1, &[level(percent)]));
+    fn set_brightness(&mut self, percent: u8, out: &mut DriverOutput) {
+        out.write(command(BRIGHTNESS, 1, &[percent_to_byte(percent)]));
     }
 
     fn plan(&mut self, mirror: &mut Mirror) {
@@ -209,7 +233,7 @@ impl Driver for TuringC {
         self.plan.is_some()
     }
 
-    fn draw(&mut self, mirror: &mut Mirror, out: &mut Outbox) {
+    fn draw(&mut self, mirror: &mut Mirror, out: &mut DriverOutput) {
         let area = self.plan.take().unwrap_or_default();
         match self.counter.map(|counter| (counter, self.runs(mirror, area))) {
             Some((counter, data)) if data.len() < 4 * self.size.pixel_count() => {
@@ -226,7 +250,7 @@ impl Driver for TuringC {
         }
     }
 
-    fn is_settled(&self) -> bool {
+    fn is_idle(&self) -> bool {
         self.awaited.is_none()
     }
 }

@@ -71,7 +71,7 @@ fn a_nextion_is_found_at_any_rate_and_never_overflows() {
     ] {
         let (mut config, picture) = (config(Model::Nextion, SMALL), busy(SMALL, 4));
         (config.baud, config.overflow) = (own, overflow);
-        let mut rig = Rig::with(config, Options { baud: asked, ..Options::default() }, &picture);
+        let mut rig = Rig::at_baud(config, asked, &picture);
         let time = rig.converge(&picture).as_secs_f64();
         let line_time = rig.bytes() as f64 * 10.0 / f64::from(asked.unwrap_or(own.max(115_200)));
         assert!(time > 0.9 * line_time && time < 1.2 * line_time + 4.0, "{time} s from {own} baud");

@@ -8,10 +8,8 @@ use fastrand::Rng;
 use firmware_sim::display::{Input as Touch, Model};
 
 use super::pictures::{LANDSCAPE, SMALL, busy, change, fill, noise, plain};
-use super::rig::{MODELS, Rig, SECOND, config};
-use crate::panel::Kind;
-use crate::panel::drivers::driver;
-use crate::panel::session::Session;
+use super::rig::{MODELS, Rig, SECOND, config, session};
+use crate::panel::{KINDS, PanelOptions};
 use crate::{Hub, OnExit, Options, Rotation};
 
 #[test]
@@ -212,10 +210,9 @@ fn no_bytes_from_a_device_upset_a_driver() {
         b"\xff\xff\xff",
     ];
     let hub = Hub::new(busy(SMALL, 1), drop);
-    for kind in Kind::ALL {
+    for kind in KINDS {
         let (mut random, mut feed) = (Rng::with_seed(7), hub.feed(Options::default()));
-        let (mut session, mut now) =
-            (Session::new(String::new(), driver(kind, None, None, 0)), Duration::ZERO);
+        let (mut session, mut now) = (session(kind, PanelOptions::default(), 0), Duration::ZERO);
         let mut found = false;
         for _ in 0..600 {
             let junk: Vec<u8> = (0..random.usize(..400)).map(|_| random.u8(..)).collect();
@@ -228,6 +225,6 @@ fn no_bytes_from_a_device_upset_a_driver() {
             now += Duration::from_millis(random.u64(..30));
             found |= session.size().is_some();
         }
-        assert_eq!(found, kind != Kind::Link, "{kind:?}");
+        assert_eq!(found, kind.name != "link", "{}", kind.name);
     }
 }

@@ -24,8 +24,8 @@ fn every_format_size_and_buffer_ends_on_the_exact_picture() {
         (config.format, config.read_back) = (formats[seed as usize % 4], seed % 3 > 0);
         config.buffer = [128, 200, 1024, 65_535][random.usize(..4)];
         config.baud = [9600, 115_200, 3_000_000][random.usize(..3)];
-        let options = Options { baud: Some(config.baud), ..Options::default() };
-        let mut rig = Rig::with(config, options, &picture);
+        let baud = Some(config.baud);
+        let mut rig = Rig::at_baud(config, baud, &picture);
         for _ in 0..10 {
             change(&mut picture, &mut random);
             rig.show(&picture);

@@ -5,6 +5,7 @@ mod bytes;
 mod documented;
 mod every_model;
 mod link;
+mod machine;
 mod pictures;
 mod ports;
 mod rig;

@@ -2,75 +2,18 @@
 
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
-use std::path::{Path, PathBuf};
 
 use ctxd_pixels::Size;
-use firmware_sim::pty::Pty;
 
+use super::machine::Machine;
+use super::rig::kind;
 use crate::panel::finder::Finder;
-use crate::panel::port::{Port, Trouble};
-use crate::panel::survey::Survey;
-use crate::panel::{Kind, Panel};
+use crate::panel::inventory::Inventory;
+use crate::panel::open_error::OpenError;
+use crate::panel::port::Port;
+use crate::panel::{Panel, PanelOptions};
 
 const REV_A: &str = "1a86 5722 USB35INCHIPSV2";
-
-struct Machine(tempfile::TempDir);
-
-impl Machine {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn root(&self) -> &Path {
-        self.0.path()
-    }
-
-    fn folder(&self, path: &str) -> PathBuf {
-        let folder = self.root().join(path);
-        fs::create_dir_all(&folder).unwrap();
-        folder
-    }
-
-    fn add_usb(&self, name: &str, identity: &str) {
-        let device = self.folder(&format!("sys/bus/usb/devices/{name}"));
-        for (file, value) in
-            ["idVendor", "idProduct", "serial"].into_iter().zip(identity.split(' '))
-        {
-            fs::write(device.join(file), format!("{value}\n")).unwrap();
-        }
-    }
-
-    fn plug(&self, name: &str, identity: &str) -> Pty {
-        self.plug_into(name, name, identity)
-    }
-
-    fn plug_into(&self, socket: &str, name: &str, identity: &str) -> Pty {
-        self.add_usb(socket, identity);
-        let interface = self.folder(&format!("sys/bus/usb/devices/{socket}/1.0"));
-        symlink(interface, self.folder(&format!("sys/class/tty/{name}")).join("device")).unwrap();
-        Pty::open(Some(&self.port(name))).unwrap()
-    }
-
-    fn unplug(&self, name: &str, _: Pty) {
-        fs::remove_dir_all(self.folder(&format!("sys/class/tty/{name}"))).unwrap();
-    }
-
-    fn port(&self, name: &str) -> PathBuf {
-        self.folder("dev").join(name)
-    }
-
-    fn listing(&self) -> String {
-        Survey::take(self.root()).to_string().replace(self.root().to_str().unwrap(), "")
-    }
-
-    #[track_caller]
-    fn assert_open(&self, name: &str) {
-        assert!(
-            matches!(Trouble::foresee(&self.port(name)), Some(Trouble::HeldBy(_))),
-            "{name} is not open"
-        );
-    }
-}
 
 #[test]
 fn the_listing_names_each_screen_and_what_is_in_the_way() {
@@ -107,15 +50,16 @@ fn auto_takes_a_sure_screen_that_is_free_or_says_why_there_is_none() {
     let machine = Machine::new();
     let _unsure = machine.plug("ttyACM0", "1a86 5722 other");
     machine.add_usb("raw", "1cbe 0088");
-    let message = Panel::auto_under(machine.root(), None).err().unwrap().to_string();
+    let message =
+        Panel::auto_on(machine.clone(), PanelOptions::default()).err().unwrap().to_string();
     assert!(
         message.contains("may be turing-a or xuanfang") && message.contains("not serial"),
         "{message}"
     );
 
     let _ports = [machine.plug("ttyACM1", REV_A), machine.plug("ttyACM2", "1d6b 0121 20080411")];
-    let mut first = Panel::auto_under(machine.root(), None).unwrap();
-    let second = Panel::auto_under(machine.root(), None).unwrap();
+    let mut first = Panel::auto_on(machine.clone(), PanelOptions::default()).unwrap();
+    let second = Panel::auto_on(machine.clone(), PanelOptions::default()).unwrap();
     assert_eq!(first.name(), format!("turing-a:{}", machine.port("ttyACM1").display()));
     assert_eq!(
         (first.size(), second.likely_size),
@@ -127,13 +71,13 @@ fn auto_takes_a_sure_screen_that_is_free_or_says_why_there_is_none() {
 fn a_device_is_found_under_a_new_name_but_its_twin_is_left_alone() {
     let machine = Machine::new();
     let (_twin, own) = (machine.plug("ttyACM0", REV_A), machine.plug("ttyACM1", REV_A));
-    let mut finder = Finder::new(machine.root(), Kind::TuringA, machine.port("ttyACM1"));
+    let mut finder = Finder::new(machine.clone(), kind("turing-a"), machine.port("ttyACM1"));
     drop(finder.open(115_200).unwrap());
     machine.unplug("ttyACM1", own);
-    assert_eq!(finder.open(115_200).err(), Some(Trouble::Missing));
+    assert_eq!(finder.open(115_200).err(), Some(OpenError::Missing));
 
     let _arduino = machine.plug("ttyACM1", "2341 0043 1");
-    assert_eq!(finder.open(115_200).err(), Some(Trouble::Replaced));
+    assert_eq!(finder.open(115_200).err(), Some(OpenError::Replaced));
     let _own = machine.plug("ttyACM2", REV_A);
     let _port = finder.open(115_200).unwrap();
     machine.assert_open("ttyACM2");
@@ -147,11 +91,11 @@ fn an_adapter_without_a_serial_number_or_a_port_named_by_path_is_followed_only_i
         let machine = Machine::new();
         let own = machine.plug_into("1-1", "ttyUSB0", identity);
         symlink("../../ttyUSB0", machine.folder("dev/serial/by-path").join("1-1")).unwrap();
-        let mut finder = Finder::new(machine.root(), Kind::Link, machine.port(name));
+        let mut finder = Finder::new(machine.clone(), kind("link"), machine.port(name));
         drop(finder.open(115_200).unwrap());
         machine.unplug("ttyUSB0", own);
         let _other = machine.plug_into("1-2", "ttyUSB1", identity);
-        assert_eq!(finder.open(115_200).err(), Some(Trouble::Missing), "{identity}");
+        assert_eq!(finder.open(115_200).err(), Some(OpenError::Missing), "{identity}");
 
         let _own = machine.plug_into("1-1", "ttyUSB2", identity);
         let _port = finder.open(115_200).unwrap();
@@ -163,13 +107,13 @@ fn an_adapter_without_a_serial_number_or_a_port_named_by_path_is_followed_only_i
 fn a_sleeping_rev_c_is_woken_and_followed_to_its_real_port() {
     let machine = Machine::new();
     let _asleep = machine.plug("ttyACM0", "1a86 ca88 CT88INCH");
-    let mut finder = Finder::new(machine.root(), Kind::TuringC, machine.port("ttyACM0"));
+    let mut finder = Finder::new(machine.clone(), kind("turing-c"), machine.port("ttyACM0"));
     for _ in 0..2 {
-        assert_eq!(finder.open(115_200).err(), Some(Trouble::Waking));
+        assert_eq!(finder.open(115_200).err(), Some(OpenError::Waking));
         let awake = machine.plug("ttyACM1", "0525 a4a7 20080411");
         let port = finder.open(115_200).unwrap();
         machine.assert_open("ttyACM1");
-        assert_eq!(Survey::take(machine.root()).screens().count(), 1);
+        assert_eq!(Inventory::scan(&*machine).screens().count(), 1);
         drop(port);
         machine.unplug("ttyACM1", awake);
     }
@@ -180,7 +124,7 @@ fn a_port_that_will_not_open_is_explained() {
     let machine = Machine::new();
     let (_pty, path) = (machine.plug("ttyACM0", REV_A), machine.port("ttyACM0"));
     let held = Port::open(&path, 115_200).unwrap();
-    assert!(matches!(Port::open(&path, 115_200), Err(Trouble::HeldBy(_))));
+    assert!(matches!(Port::open(&path, 115_200), Err(OpenError::HeldBy(_))));
     drop(held);
 
     fs::set_permissions(&path, fs::Permissions::from_mode(0o000)).unwrap();
@@ -191,11 +135,19 @@ fn a_port_that_will_not_open_is_explained() {
         assert!(machine.listing().contains(&message));
     }
 
-    let file = machine.root().join("file");
+    let file = machine.folder("").join("file");
     fs::write(&file, "").unwrap();
     let refusal = |kind, baud| {
-        Panel::open_under(machine.root(), kind, file.clone(), baud).err().unwrap().to_string()
+        Panel::open_on(
+            machine.clone(),
+            kind,
+            file.clone(),
+            PanelOptions { baud, ..PanelOptions::default() },
+        )
+        .err()
+        .unwrap()
+        .to_string()
     };
-    assert!(refusal(Kind::Link, None).contains("not a serial port"));
-    assert!(refusal(Kind::Nextion, Some(1000)).contains("use one of: 2400, 4800"));
+    assert!(refusal(kind("link"), None).contains("not a serial port"));
+    assert!(refusal(kind("nextion"), Some(1000)).contains("use one of: 2400, 4800"));
 }

@@ -7,11 +7,12 @@ use ctxd_input::Input;
 use ctxd_pixels::{Bitmap, Damage, Size};
 use firmware_sim::display::{Config, Display, Model, PixelFormat};
 
-use crate::panel::Kind;
 use crate::panel::driver::Step;
-use crate::panel::drivers::driver;
+use crate::panel::kind::DriverConfig;
 use crate::panel::session::Session;
+use crate::panel::{KINDS, Kind, PanelOptions};
 use crate::{Feed, Hub, Options};
+use clap::ValueEnum;
 
 pub const MODELS: [Model; 6] =
     [Model::Link, Model::TuringA, Model::TuringC, Model::Xuanfang, Model::Weact, Model::Nextion];
@@ -28,7 +29,8 @@ pub struct Rig {
     pub writes: Option<Vec<Vec<u8>>>,
     /// How often the session has woken by its own timer.
     pub timers: u32,
-    kind: Kind,
+    kind: &'static Kind,
+    panel_options: PanelOptions,
     feed: Feed,
     session: Session,
     opened: Duration,
@@ -44,13 +46,36 @@ pub fn config(model: Model, size: Size) -> Config {
     config
 }
 
+pub fn kind(name: &str) -> &'static Kind {
+    KINDS.iter().find(|kind| kind.name == name).unwrap()
+}
+
+pub fn session(kind: &Kind, options: PanelOptions, seed: u32) -> Session {
+    Session::new((kind.new_driver)(&DriverConfig { options, usb_size: None, seed }))
+}
+
 impl Rig {
     pub fn new(model: Model, picture: &Bitmap) -> Self {
         Self::with(config(model, picture.size()), Options::default(), picture)
     }
 
     pub fn with(config: Config, options: Options, picture: &Bitmap) -> Self {
-        let kind = Kind::ALL[MODELS.iter().position(|&model| model == config.model).unwrap()];
+        Self::with_all(config, options, PanelOptions::default(), picture)
+    }
+
+    /// With `baud=` given to ctxd.
+    pub fn at_baud(config: Config, baud: Option<u32>, picture: &Bitmap) -> Self {
+        let panel_options = PanelOptions { baud, ..PanelOptions::default() };
+        Self::with_all(config, Options::default(), panel_options, picture)
+    }
+
+    pub fn with_all(
+        config: Config,
+        options: Options,
+        panel_options: PanelOptions,
+        picture: &Bitmap,
+    ) -> Self {
+        let kind = kind(config.model.to_possible_value().unwrap().get_name());
         let (sender, inputs) = mpsc::channel();
         let hub = Hub::new(picture.clone(), move |input| sender.send(input).unwrap());
         Self {
@@ -62,7 +87,8 @@ impl Rig {
             writes: None,
             timers: 0,
             kind,
-            session: Session::new("a test".into(), driver(kind, options.baud, None, 0)),
+            session: session(kind, panel_options.clone(), 0),
+            panel_options,
             opened: Duration::ZERO,
             step: (Step::Drain, Duration::ZERO),
             woken: true,
@@ -72,8 +98,7 @@ impl Rig {
     /// As when ctxd is killed and started again, or the port is opened anew.
     pub fn reopen(&mut self) {
         let seed = self.now.as_micros() as u32;
-        self.session =
-            Session::new("a test".into(), driver(self.kind, self.feed.options().baud, None, seed));
+        self.session = session(self.kind, self.panel_options.clone(), seed);
         (self.opened, self.step, self.woken) = (self.now, (Step::Drain, self.now), true);
     }
 
@@ -86,7 +111,7 @@ impl Rig {
                 self.device.write(&bytes[..length], self.now);
                 return self.reopen();
             }
-            assert!(self.now < 600 * SECOND, "{:?} wrote nothing so long", self.kind);
+            assert!(self.now < 600 * SECOND, "{:?} wrote nothing so long", self.kind.name);
             self.turn(self.now + SECOND);
         }
     }
@@ -125,7 +150,7 @@ impl Rig {
             assert!(
                 self.now < start + 600 * SECOND,
                 "{:?} never got there\n{}",
-                self.kind,
+                self.kind.name,
                 self.device.report()
             );
             self.turn(self.now + SECOND);
@@ -148,7 +173,7 @@ impl Rig {
         self.hub.stop();
         self.woken = true;
         while self.step.0 != Step::Done || self.device.next_event().is_some() {
-            assert!(self.now < start + 60 * SECOND, "{:?} never ended", self.kind);
+            assert!(self.now < start + 60 * SECOND, "{:?} never ended", self.kind.name);
             self.turn(self.now + SECOND);
         }
         self.now - start
@@ -167,7 +192,7 @@ impl Rig {
         assert!(
             self.device.report().violations.is_empty(),
             "{:?}\n{}",
-            self.kind,
+            self.kind.name,
             self.device.report()
         );
     }

@@ -11,10 +11,16 @@ use ctxd_protocol::link::{
 };
 use scroll::Scroll;
 
-use crate::level;
 use crate::panel::cover::{bands, cover};
-use crate::panel::driver::{Driver, Event, Glass, Outbox};
+use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo};
+use crate::panel::kind::{DEFAULT_BAUD, Kind};
 use crate::panel::mirror::Mirror;
+use crate::percent_to_byte;
+
+pub static KIND: Kind =
+    Kind::new("link", "a microcontroller that speaks ctxd's panel link", |config| {
+        Box::new(Link::new(config.seed, config.options.baud.unwrap_or(DEFAULT_BAUD)))
+    });
 
 /// A device cannot make ctxd keep more than this many pixels for it.
 const MOST_PIXELS: usize = 4096 * 4096;
@@ -49,21 +55,21 @@ impl Link {
         Self { host: Host::new(seed, baud), device: None }
     }
 
-    fn notice_loss(&mut self, out: &mut Outbox) {
+    fn notice_loss(&mut self, out: &mut DriverOutput) {
         if !self.host.is_connected() && self.device.take().is_some() {
-            out.tell(Event::Lost);
+            out.emit(Event::Disconnected);
         }
     }
 }
 
 impl Driver for Link {
-    fn receive(&mut self, bytes: &[u8], now: Duration, out: &mut Outbox) {
+    fn receive(&mut self, bytes: &[u8], now: Duration, out: &mut DriverOutput) {
         self.host.receive(bytes, now, |notice| match notice {
             Notice::Connected(info)
                 if size(&info).pixel_count() > MOST_PIXELS
                     || size(&info).within_limit().is_err() =>
             {
-                out.tell(Event::Unusable(format!(
+                out.emit(Event::Unusable(format!(
                     "it says that it is {}, which is too large",
                     size(&info)
                 )));
@@ -71,18 +77,22 @@ impl Driver for Link {
             Notice::Connected(info) => {
                 self.device =
                     Some(Device { info, encoder: Encoder::new(info), plan: VecDeque::new() });
-                let dims = info.abilities.contains(Abilities::BRIGHTNESS);
-                out.tell(Event::Found(Glass { size: size(&info), format: info.format, dims }));
+                let can_dim = info.abilities.contains(Abilities::BRIGHTNESS);
+                out.emit(Event::Connected(PanelInfo {
+                    size: size(&info),
+                    format: info.format,
+                    can_dim,
+                }));
             }
-            Notice::Input(input) => out.tell(Event::Input(input)),
-            _ => out.tell(Event::Unusable(
+            Notice::Input(input) => out.emit(Event::Input(input)),
+            _ => out.emit(Event::Unusable(
                 "it has a version or pixel format that this ctxd lacks".into(),
             )),
         });
         self.notice_loss(out);
     }
 
-    fn tend(&mut self, now: Duration, out: &mut Outbox) -> Option<Duration> {
+    fn poll(&mut self, now: Duration, out: &mut DriverOutput) -> Option<Duration> {
         let mut bytes = Vec::new();
         self.host.transmit(now, |frame| bytes.extend_from_slice(frame));
         if !bytes.is_empty() {
@@ -92,18 +102,18 @@ impl Driver for Link {
         Some(self.host.deadline())
     }
 
-    fn prepare(&mut self, picture: Size, _: &mut Outbox) -> Size {
+    fn configure(&mut self, picture: Size, _: &mut DriverOutput) -> Size {
         self.device.as_ref().map_or(picture, |device| size(&device.info))
     }
 
-    fn has_room(&self) -> bool {
+    fn is_ready(&self) -> bool {
         self.host.room().is_some()
     }
 
-    fn set_brightness(&mut self, percent: u8, _: &mut Outbox) {
+    fn set_brightness(&mut self, percent: u8, _: &mut DriverOutput) {
         if let Some(Device { plan, .. }) = &mut self.device {
             plan.retain(|task| !matches!(task, Task::Brightness(_)));
-            plan.push_front(Task::Brightness(level(percent)));
+            plan.push_front(Task::Brightness(percent_to_byte(percent)));
         }
     }
 
@@ -135,7 +145,7 @@ impl Driver for Link {
             .is_some_and(|device| !device.plan.is_empty() || device.encoder.owes_pixels())
     }
 
-    fn draw(&mut self, mirror: &mut Mirror, _: &mut Outbox) {
+    fn draw(&mut self, mirror: &mut Mirror, _: &mut DriverOutput) {
         let (Some(device), Some(room)) = (&mut self.device, self.host.room()) else { return };
         let reads = device.info.abilities.contains(Abilities::READ_BACK);
         let mut packet = device.encoder.packet(room);
@@ -151,7 +161,7 @@ impl Driver for Link {
                     packet.copy(rect(area), (area.left + dx) as u16, (area.top + dy) as u16);
                 }
                 Some(Task::Mend(area)) => {
-                    mend(mirror.wrong_within(area), reads, mirror, &mut packet)
+                    mend(mirror.stale_bounds(area), reads, mirror, &mut packet)
                 }
                 None => break,
             }
@@ -162,7 +172,7 @@ impl Driver for Link {
         }
     }
 
-    fn is_settled(&self) -> bool {
+    fn is_idle(&self) -> bool {
         self.host.is_idle()
     }
 }
@@ -187,7 +197,7 @@ fn keeps_detail(mirror: &Mirror, area: Area) -> bool {
         for at in
             mirror.span(area, y).skip(1).filter(|&at| mirror.wanted[at] != mirror.wanted[at - 1])
         {
-            let stays = !mirror.is_wrong(at) && !mirror.is_wrong(at - 1);
+            let stays = !mirror.is_stale(at) && !mirror.is_stale(at - 1);
             *(if stays { &mut kept } else { &mut new }) += 1;
         }
     }

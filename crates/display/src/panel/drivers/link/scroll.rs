@@ -83,7 +83,7 @@ fn landmarks(mirror: &Mirror, picture: &[u32], changes: &[Area]) -> Vec<(u32, i3
             for (x, at) in area.columns().zip(mirror.span(area, y)) {
                 if picture[at] != picture[at + 1]
                     && picture[at] != picture[at + width]
-                    && mirror.is_wrong(at)
+                    && mirror.is_stale(at)
                 {
                     let mix = |hash: u32, step: &usize| {
                         (hash.rotate_left(13) ^ picture[at + step]).wrapping_mul(0x9e37_79b1)

@@ -10,9 +10,19 @@ use ctxd_pixels::{Area, Size};
 use fills::Fills;
 use replies::{END, Replies, Reply};
 
-use super::bitmaps::glass;
-use crate::panel::driver::{Driver, Event, Outbox, Patience, Step};
+use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo, Step, Timeout};
+use crate::panel::kind::{Kind, UnsupportedBaud};
 use crate::panel::mirror::Mirror;
+
+pub static KIND: Kind = Kind {
+    check_baud: |baud| match RATES.contains(&baud) {
+        true => Ok(()),
+        false => Err(UnsupportedBaud { device: "Nextion", baud, supported: &RATES }),
+    },
+    ..Kind::new("nextion", "bought screens; `ctxd ports` finds them", |config| {
+        Box::new(Nextion::new(config.options.baud))
+    })
+};
 
 /// In the order in which they are tried.
 pub const RATES: [u32; 13] = [
@@ -23,24 +33,24 @@ const FACTORY_RATE: u32 = 9600;
 
 /// The first leaves the raw mode that a project may have entered, and ends any half instruction.
 const GREETING: [&[u8]; 3] = [b"DRAKJHSUYDGBNCJHGJKSHBDN", b"connect", b"\xff\xffconnect"];
-/// The greeting and both of its answers.
+/// The length of the greeting and both of its answers.
 const GREETING_BYTES: usize = 210;
 /// Acknowledge everything, report touches, and stay awake.
 const SETTINGS: [&str; 5] = ["bkcmd=3", "sendxy=1", "thsp=0", "ussp=0", "sleep=0"];
 /// Its answer shows that all before it has run, and whether the device has rebooted.
-const ROLL_CALL: &str = "get bkcmd";
+const SYNC: &str = "get bkcmd";
 
-/// With a roll call on top, the most unacknowledged bytes still fit the device's buffer.
-const LARGEST_WINDOW: usize = 1000;
+/// With a sync request on top, the most unacknowledged bytes still fit the device's buffer.
+const MAX_WINDOW: usize = 1000;
 const LONGEST_FILL: usize = "fill 1000,1000,1000,1000,65535".len() + END.len();
-const QUIET: Duration = Duration::from_secs(1);
+const REPLY_TIMEOUT: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
-    /// So many rates have been tried.
+    /// Looking for the device's rate. The number counts the rates tried.
     Searching(usize),
     Answered,
-    RollCall,
+    Syncing,
     Drawing,
 }
 
@@ -50,10 +60,10 @@ pub struct Nextion {
     /// A device that does not take the new rate is used at its own.
     rate_changes_left: u8,
     phase: Phase,
-    patience: Patience,
+    timeout: Timeout,
     replies: Replies,
     size: Option<Size>,
-    found: bool,
+    connected: bool,
     /// The length of each unacknowledged instruction, and what it paints.
     unanswered: VecDeque<(usize, Area)>,
     fills: Fills,
@@ -66,17 +76,18 @@ impl Nextion {
             rate: FACTORY_RATE,
             rate_changes_left: 2,
             phase: Phase::Searching(0),
-            patience: Patience::default(),
+            timeout: Timeout::default(),
             replies: Replies::default(),
             size: None,
-            found: false,
+            connected: false,
             unanswered: VecDeque::new(),
             fills: Fills::default(),
         }
     }
 
-    fn enter(&mut self, phase: Phase, patience: Duration) {
-        (self.phase, self.patience) = (phase, Patience::new(patience));
+    fn enter(&mut self, phase: Phase, timeout: Duration) {
+        self.phase = phase;
+        self.timeout = Timeout::new(timeout);
     }
 
     /// Long enough for so many bytes to pass, and for the device to act on them.
@@ -84,21 +95,21 @@ impl Nextion {
         Duration::from_secs(10) * bytes as u32 / self.rate + Duration::from_millis(60)
     }
 
-    fn search(&mut self, tried: usize, out: &mut Outbox) {
+    fn search(&mut self, tried: usize, out: &mut DriverOutput) {
         let rates = self.asked_rate.into_iter().chain(RATES).cycle();
         self.rate = rates.take(tried + 1).last().unwrap_or(FACTORY_RATE);
         out.steps.push_back(Step::Baud(self.rate));
         GREETING.iter().for_each(|text| out.write([text, &END[..]].concat()));
         out.drain();
-        // After the first round there is no hurry.
-        let least = if tried > RATES.len() { QUIET } else { Duration::ZERO };
+        // After the first round of rates, search slowly.
+        let least = if tried > RATES.len() { REPLY_TIMEOUT } else { Duration::ZERO };
         let round = RATES.len() + usize::from(self.asked_rate.is_some());
         let next = if tried + 1 == 3 * round { 2 * round } else { tried + 1 };
         self.enter(Phase::Searching(next), self.time_for(GREETING_BYTES).max(least));
     }
 
     /// Moves to the right rate, or else makes the settings.
-    fn set_up(&mut self, out: &mut Outbox) {
+    fn set_up(&mut self, out: &mut DriverOutput) {
         let rate = self.asked_rate.unwrap_or(self.rate.max(RATES[0]));
         if rate != self.rate && self.rate_changes_left > 0 {
             self.rate_changes_left -= 1;
@@ -108,55 +119,57 @@ impl Nextion {
             self.enter(Phase::Searching(0), Duration::ZERO);
         } else {
             out.write(SETTINGS.map(instruction).concat());
-            self.call_roll(out);
+            self.send_sync(out);
         }
     }
 
-    fn call_roll(&mut self, out: &mut Outbox) {
-        out.write(instruction(ROLL_CALL));
-        self.enter(Phase::RollCall, QUIET + self.time_for(GREETING_BYTES));
+    fn send_sync(&mut self, out: &mut DriverOutput) {
+        out.write(instruction(SYNC));
+        self.enter(Phase::Syncing, REPLY_TIMEOUT + self.time_for(GREETING_BYTES));
     }
 
-    fn start_again(&mut self, out: &mut Outbox) {
-        if self.found {
-            out.tell(Event::Lost);
+    fn start_again(&mut self, out: &mut DriverOutput) {
+        if self.connected {
+            out.emit(Event::Disconnected);
         }
         *self = Self::new(self.asked_rate);
     }
 
-    fn obey(&mut self, reply: Reply, out: &mut Outbox) {
+    fn handle_reply(&mut self, reply: Reply, out: &mut DriverOutput) {
         match (reply, self.phase) {
             (Reply::Connected(None), Phase::Searching(_)) => {
-                out.tell(Event::Unusable("the name of its model gives no size".into()));
+                out.emit(Event::Unusable("the name of its model gives no size".into()));
             }
             (Reply::Connected(size), Phase::Searching(_)) => {
                 self.size = size;
                 self.enter(Phase::Answered, Duration::ZERO);
             }
             (_, Phase::Searching(_) | Phase::Answered) => {}
-            (Reply::Touch(input), _) => out.tell(Event::Input(input)),
+            (Reply::Touch(input), _) => out.emit(Event::Input(input)),
             (reply @ (Reply::Done | Reply::Failed), phase) => {
                 let Some((_, area)) = self.unanswered.pop_front() else { return };
                 if reply == Reply::Failed {
-                    out.tell(Event::Doubt(area));
+                    out.emit(Event::Invalidated(area));
                 }
-                self.enter(phase, QUIET);
+                self.enter(phase, REPLY_TIMEOUT);
             }
-            (Reply::Number(3), Phase::RollCall) => {
-                self.unanswered.drain(..).for_each(|(_, area)| out.tell(Event::Doubt(area)));
-                if let (false, Some(size)) = (std::mem::replace(&mut self.found, true), self.size) {
-                    out.tell(Event::Found(glass(size, true)));
+            (Reply::Number(3), Phase::Syncing) => {
+                self.unanswered.drain(..).for_each(|(_, area)| out.emit(Event::Invalidated(area)));
+                if let (false, Some(size)) =
+                    (std::mem::replace(&mut self.connected, true), self.size)
+                {
+                    out.emit(Event::Connected(PanelInfo::rgb565(size, true)));
                 }
-                self.enter(Phase::Drawing, QUIET);
+                self.enter(Phase::Drawing, REPLY_TIMEOUT);
             }
-            (Reply::Number(_), Phase::RollCall) | (Reply::Upset, _) => self.start_again(out),
+            (Reply::Number(_), Phase::Syncing) | (Reply::Reset, _) => self.start_again(out),
             (Reply::Number(_) | Reply::Connected(_), _) => {}
         }
     }
 
     fn send(&mut self, text: &str, area: Area) -> Vec<u8> {
         if self.unanswered.is_empty() {
-            self.patience = Patience::new(QUIET);
+            self.timeout = Timeout::new(REPLY_TIMEOUT);
         }
         self.unanswered.push_back((text.len() + END.len(), area));
         instruction(text)
@@ -164,22 +177,22 @@ impl Nextion {
 }
 
 impl Driver for Nextion {
-    fn receive(&mut self, bytes: &[u8], _: Duration, out: &mut Outbox) {
+    fn receive(&mut self, bytes: &[u8], _: Duration, out: &mut DriverOutput) {
         for &byte in bytes {
             if let Some(reply) = self.replies.push(byte) {
-                self.obey(reply, out);
+                self.handle_reply(reply, out);
             }
         }
     }
 
-    fn tend(&mut self, now: Duration, out: &mut Outbox) -> Option<Duration> {
-        let end = self.patience.end(now);
+    fn poll(&mut self, now: Duration, out: &mut DriverOutput) -> Option<Duration> {
+        let end = self.timeout.deadline(now);
         match self.phase {
             _ if end.is_some() => {}
             Phase::Searching(tried) => self.search(tried, out),
             Phase::Answered => self.set_up(out),
-            Phase::Drawing => self.call_roll(out),
-            Phase::RollCall => {
+            Phase::Drawing => self.send_sync(out),
+            Phase::Syncing => {
                 self.start_again(out);
                 self.search(0, out);
             }
@@ -187,20 +200,20 @@ impl Driver for Nextion {
         end
     }
 
-    fn prepare(&mut self, picture: Size, _: &mut Outbox) -> Size {
+    fn configure(&mut self, picture: Size, _: &mut DriverOutput) -> Size {
         // The loaded project decides which way up it is, and the device does not say.
         let own = self.size.unwrap_or(picture);
         if picture == Size::new(own.height, own.width) { picture } else { own }
     }
 
-    fn has_room(&self) -> bool {
-        // A tenth of a second: more would delay the newest frame.
-        let window = (self.rate as usize / 100).clamp(2 * LONGEST_FILL, LARGEST_WINDOW);
+    fn is_ready(&self) -> bool {
+        // The window is a tenth of a second of the line. More would delay the newest frame.
+        let window = (self.rate as usize / 100).clamp(2 * LONGEST_FILL, MAX_WINDOW);
         let used: usize = self.unanswered.iter().map(|(length, _)| length).sum();
         self.phase == Phase::Drawing && used + LONGEST_FILL <= window
     }
 
-    fn set_brightness(&mut self, percent: u8, out: &mut Outbox) {
+    fn set_brightness(&mut self, percent: u8, out: &mut DriverOutput) {
         out.write(self.send(&format!("dim={percent}"), Area::EMPTY));
     }
 
@@ -212,9 +225,9 @@ impl Driver for Nextion {
         !self.fills.is_empty()
     }
 
-    fn draw(&mut self, mirror: &mut Mirror, out: &mut Outbox) {
+    fn draw(&mut self, mirror: &mut Mirror, out: &mut DriverOutput) {
         let mut bytes = Vec::new();
-        while self.has_room()
+        while self.is_ready()
             && let Some((area, color)) = self.fills.next(mirror)
         {
             let text = if area == mirror.size().area() {
@@ -236,7 +249,7 @@ impl Driver for Nextion {
         }
     }
 
-    fn is_settled(&self) -> bool {
+    fn is_idle(&self) -> bool {
         self.unanswered.is_empty()
     }
 }

@@ -1,11 +1,11 @@
-//! What a Nextion says.
+//! Parses a Nextion's replies.
 
 use ctxd_pixels::Size;
 use ctxd_protocol::link::Input;
 
 pub const END: [u8; 3] = [0xff; 3];
 /// Several times the longest reply.
-const MOST_KEPT: usize = 512;
+const MAX_BUFFERED: usize = 512;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Reply {
@@ -16,7 +16,7 @@ pub enum Reply {
     Number(i32),
     Touch(Input),
     /// It has rebooted, or its input has overflowed.
-    Upset,
+    Reset,
 }
 
 #[derive(Default)]
@@ -25,8 +25,8 @@ pub struct Replies(Vec<u8>);
 impl Replies {
     /// Takes one byte, and returns the reply that it completes.
     pub fn push(&mut self, byte: u8) -> Option<Reply> {
-        if self.0.len() == MOST_KEPT {
-            self.0.drain(..MOST_KEPT / 2);
+        if self.0.len() == MAX_BUFFERED {
+            self.0.drain(..MAX_BUFFERED / 2);
         }
         // No reply begins with ff, so it is noise or the end of a longer run.
         if byte != 0xff || !self.0.is_empty() {
@@ -47,7 +47,7 @@ fn parse(body: &[u8]) -> Option<Reply> {
     Some(match *body {
         [0x01] => Reply::Done,
         [0x00..=0x23] => Reply::Failed,
-        [0x24 | 0x88] | [0, 0, 0] => Reply::Upset,
+        [0x24 | 0x88] | [0, 0, 0] => Reply::Reset,
         [0x71, a, b, c, d] => Reply::Number(i32::from_le_bytes([a, b, c, d])),
         [0x67 | 0x68, x0, x1, y0, y1, pressed] => {
             let (x, y) = (u16::from_be_bytes([x0, x1]), u16::from_be_bytes([y0, y1]));

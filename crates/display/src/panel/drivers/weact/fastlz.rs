@@ -19,7 +19,9 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
         .map(|(at, key)| latest[hash(key)].replace(at))
         .collect();
 
-    let (mut block, mut written, mut at) = (Vec::new(), 0, 0);
+    let mut block = Vec::new();
+    let mut written = 0;
+    let mut at = 0;
     while let Some(&nearest) = earlier.get(at) {
         let ahead = &body[at..body.len().min(at + LONGEST_COPY)];
         let mut best = (0, 0);

@@ -4,9 +4,31 @@ mod fastlz;
 
 use ctxd_pixels::{Area, Size};
 
-use super::bitmaps::{PORTRAIT, Protocol, corners, glass, is_landscape};
-use crate::level;
-use crate::panel::driver::{Glass, Heard, Outbox};
+use super::bitmaps::{BitmapDriver, BitmapProtocol, PORTRAIT, corners, is_landscape};
+use crate::panel::driver::{DriverOutput, PanelInfo, RxBuffer};
+use crate::panel::kind::Kind;
+use crate::panel::usb::UsbModel;
+use crate::panel::usb::UsbPattern::{Id, IdAndSerialPrefix};
+use crate::percent_to_byte;
+
+pub static KIND: Kind = Kind {
+    default_size: Some(PORTRAIT),
+    usb_models: &[
+        UsbModel::screen(
+            IdAndSerialPrefix(0x1a86, 0xfe0c, "AB"),
+            "WeAct Display FS 3.5\"",
+            PORTRAIT,
+        ),
+        UsbModel::screen(IdAndSerialPrefix(0x1a86, 0xfe0c, "AD"), "WeAct Display FS 0.96\"", SMALL),
+        UsbModel::ambiguous(
+            Id(0x1a86, 0xfe0c),
+            "has a WeAct screen's ID, but other devices share it; if it is one, use weact",
+        ),
+    ],
+    ..Kind::new("weact", "bought screens; `ctxd ports` finds them", |config| {
+        Box::new(BitmapDriver::new(Weact::new(config.usb_size)))
+    })
+};
 
 const ORIENTATION: u8 = 0x02;
 const BRIGHTNESS: u8 = 0x03;
@@ -32,27 +54,27 @@ impl Weact {
     }
 }
 
-impl Protocol for Weact {
-    const OVERHEAD: usize = 128;
-    const LARGEST: usize = 15_360;
+impl BitmapProtocol for Weact {
+    const OVERHEAD_PIXELS: usize = 128;
+    const MAX_PIXELS: usize = 15_360;
 
-    fn greet(&self, attempts: u32, out: &mut Outbox) {
+    fn send_hello(&self, attempts: u32, out: &mut DriverOutput) {
         if attempts > 0 {
-            out.write(vec![0; 2 * Self::LARGEST]);
+            out.write(vec![0; 2 * Self::MAX_PIXELS]);
         }
         out.write(command(ASK_SERIAL, &[]));
         out.write(command(ASK_VERSION, &[]));
     }
 
-    fn recognise(&mut self, heard: &Heard) -> Option<Glass> {
-        let version: &[u8; 17] = heard.after(&[ASK_VERSION, b'V'])?.first_chunk()?;
-        let says_small = heard.after(&[ASK_SERIAL, b'A', b'D']).is_some();
+    fn parse_hello(&mut self, received: &RxBuffer) -> Option<PanelInfo> {
+        let version: &[u8; 17] = received.after(&[ASK_VERSION, b'V'])?.first_chunk()?;
+        let says_small = received.after(&[ASK_SERIAL, b'A', b'D']).is_some();
         let size = *self.size.get_or_insert(if says_small { SMALL } else { PORTRAIT });
         self.has_fastlz = size == SMALL || !version.starts_with(b"1.0.0.0");
-        Some(glass(size, true))
+        Some(PanelInfo::rgb565(size, true))
     }
 
-    fn set_up(&mut self, size: Size, out: &mut Outbox) {
+    fn set_up(&mut self, size: Size, out: &mut DriverOutput) {
         self.piece_bytes = 4 * size.width as usize;
         if self.size == Some(PORTRAIT) {
             out.write(command(SENSOR_PERIOD, &[0, 0]));
@@ -60,11 +82,11 @@ impl Protocol for Weact {
         out.write(command(ORIENTATION, &[if is_landscape(size) { 2 } else { 0 }]));
     }
 
-    fn set_brightness(&self, percent: u8, out: &mut Outbox) {
-        out.write(command(BRIGHTNESS, &[level(percent), 0, 0]));
+    fn set_brightness(&self, percent: u8, out: &mut DriverOutput) {
+        out.write(command(BRIGHTNESS, &[percent_to_byte(percent), 0, 0]));
     }
 
-    fn bitmap(&self, area: Area, pixels: impl Iterator<Item = u16>, out: &mut Outbox) {
+    fn bitmap(&self, area: Area, pixels: impl Iterator<Item = u16>, out: &mut DriverOutput) {
         let raw: Vec<u8> = pixels.flat_map(u16::to_le_bytes).collect();
         let pieces = || raw.chunks(self.piece_bytes);
         let packed = self.has_fastlz.then(|| pieces().map(pack).collect::<Vec<_>>());
