@@ -38,7 +38,8 @@ pub struct SizeError(String);
 impl Canvas {
     /// `threads` share the drawing of a frame, the caller's own included. The picture does not depend on them.
     pub fn new(width: u32, height: u32, threads: usize) -> Result<Self, SizeError> {
-        let size: Size = Size::new(width, height).to_string().parse().map_err(SizeError)?;
+        let size = Size::new(width, height).to_string().parse::<Size>();
+        let size = size.map_err(|error| SizeError(error.to_string()))?;
         let screen = Screen::new(size, [0, 0, 0, 255], Workers::new(threads));
         let settings = Settings {
             medium: Medium::Pty,

@@ -7,7 +7,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::{Pool, Share};
 use ctxd_pixels::Pixel;
-use ctxd_pixels::decode::{Allowance, decode_within};
+use ctxd_pixels::decode::{DecodeBudget, decode_within};
 use ctxd_scene::Image;
 
 use super::document::{Document, Id, Settings};
@@ -72,17 +72,17 @@ pub struct Images {
 
 impl Images {
     /// Forgets every picture that is not `wanted`, and gives what is then left for new ones.
-    pub fn keep(&mut self, wanted: impl Fn(&Location) -> bool) -> Allowance {
+    pub fn keep(&mut self, wanted: impl Fn(&Location) -> bool) -> DecodeBudget {
         self.known.retain(|location, _| wanted(location));
         let used: u64 = self.known.values().map(|loaded| loaded.pixels).sum();
-        Allowance::new(MAX_IMAGE_PIXELS as u64 - used)
+        DecodeBudget::new(MAX_IMAGE_PIXELS as u64 - used)
     }
 
     pub fn get(
         &mut self,
         location: Location,
         attachments: &mut Attachments,
-        allowance: &mut Allowance,
+        allowance: &mut DecodeBudget,
     ) -> Result<Image, String> {
         let loaded = self.known.entry(location).or_insert_with_key(|location| {
             let (Location::File(name) | Location::DataUrl(name)) = location;
@@ -95,7 +95,7 @@ impl Images {
     }
 }
 
-fn load(file: &[u8], allowance: &mut Allowance) -> Result<(Image, Share), String> {
+fn load(file: &[u8], allowance: &mut DecodeBudget) -> Result<(Image, Share), String> {
     let bitmap = decode_within(file, allowance).map_err(|error| error.to_string())?;
     let mut share = DECODED.share();
     match share.resize(bitmap.bytes().len()) {

@@ -4,6 +4,26 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
+/// Why a size was refused.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum SizeError {
+    /// The text is not `WxH`, or a side is out of range.
+    #[error("`{0}` is not a size; write WxH, each from 1 to {max}, as in 800x480", max = Size::MAX_SIDE)]
+    Syntax(String),
+    /// No picture may be this large.
+    #[error(
+        "{0} is too large: at most {side} a side and {pixels} Mi pixels in all",
+        side = Size::MAX_SIDE,
+        pixels = Size::MAX_PIXELS >> 20
+    )]
+    TooLarge(Size),
+}
+
+/// The text is not a region of the form `WxH+X+Y`.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("`{0}` is not a region; write WxH+X+Y, as in 400x240+0+240")]
+pub struct ParseAreaError(String);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Size {
     pub width: u32,
@@ -24,13 +44,10 @@ impl Size {
     }
 
     /// The size, if a picture may have it.
-    pub fn within_limit(self) -> Result<Self, String> {
+    pub fn within_limit(self) -> Result<Self, SizeError> {
         let fits =
             self.width.max(self.height) <= Self::MAX_SIDE && self.pixel_count() <= Self::MAX_PIXELS;
-        let (side, pixels) = (Self::MAX_SIDE, Self::MAX_PIXELS >> 20);
-        fits.then_some(self).ok_or_else(|| {
-            format!("{self} is too large: at most {side} a side and {pixels} Mi pixels in all")
-        })
+        if fits { Ok(self) } else { Err(SizeError::TooLarge(self)) }
     }
 
     /// Its columns and rows of `cell`, at least one of each.
@@ -55,16 +72,13 @@ impl fmt::Display for Size {
 }
 
 impl FromStr for Size {
-    type Err = String;
+    type Err = SizeError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, SizeError> {
         let side = |side: &str| side.parse().ok().filter(|n| (1..=Self::MAX_SIDE).contains(n));
         text.split_once(['x', 'X'])
             .and_then(|(width, height)| Some(Self::new(side(width)?, side(height)?)))
-            .ok_or_else(|| {
-                let most = Self::MAX_SIDE;
-                format!("`{text}` is not a size; write WxH, each from 1 to {most}, as in 800x480")
-            })?
+            .ok_or_else(|| SizeError::Syntax(text.to_owned()))?
             .within_limit()
     }
 }
@@ -189,16 +203,15 @@ impl fmt::Display for Area {
 }
 
 impl FromStr for Area {
-    type Err = String;
+    type Err = ParseAreaError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ParseAreaError> {
         let parse = || {
             let (size, corner) = text.split_once('+').unwrap_or((text, "0+0"));
             let (x, y) = corner.split_once('+')?;
             let (x, y): (u16, u16) = (x.parse().ok()?, y.parse().ok()?);
             Some(size.parse::<Size>().ok()?.area().translate(x.into(), y.into()))
         };
-        parse()
-            .ok_or_else(|| format!("`{text}` is not a region; write WxH+X+Y, as in 400x240+0+240"))
+        parse().ok_or_else(|| ParseAreaError(text.to_owned()))
     }
 }

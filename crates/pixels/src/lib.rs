@@ -10,7 +10,7 @@ mod area;
 mod bitmap;
 mod damage;
 
-pub use area::{Area, Size};
+pub use area::{Area, ParseAreaError, Size, SizeError};
 pub use bitmap::Bitmap;
 pub use damage::{CELL, Damage};
 

@@ -26,7 +26,7 @@ pub use image::Image;
 pub use mix::{Blend, Composite, Mix};
 pub use node::{Kind, MaskMode, Node};
 pub use paint::{Filter, Gradient, GradientKind, Paint, Pattern, Spread, Stop};
-pub use projection::{Convex, Projection};
+pub use projection::{ConvexPolygon, Projection};
 pub use shape::{Dash, Shape, Stroke};
 pub use text::ColorGlyphs;
 pub use tiny_skia::{FillRule, LineCap, LineJoin, Path, PathBuilder, Point, Transform};

@@ -54,11 +54,11 @@ impl Projection {
     /// A box around what can be seen of `rect`, once projected.
     pub fn bounds(&self, rect: Rect) -> Rect {
         let corners = self.in_front(rect).0.into_iter().filter_map(|corner| self.map(corner));
-        Convex(corners.map(|(place, _)| place).collect()).bounds()
+        ConvexPolygon(corners.map(|(place, _)| place).collect()).bounds()
     }
 
     /// The part of `rect` that lands inside `view`.
-    pub fn seen_part(&self, rect: Rect, view: Rect) -> Convex {
+    pub fn seen_part(&self, rect: Rect, view: Rect) -> ConvexPolygon {
         let sides = [
             [1.0, 0.0, -view.left],
             [-1.0, 0.0, view.right],
@@ -68,9 +68,9 @@ impl Projection {
         sides.into_iter().fold(self.in_front(rect), |part, side| part.cut(self.sum(side)))
     }
 
-    fn in_front(&self, rect: Rect) -> Convex {
+    fn in_front(&self, rect: Rect) -> ConvexPolygon {
         let [a, b, c] = self.0[2];
-        Convex::from(rect).cut([a, b, c - LEAST_W])
+        ConvexPolygon::from(rect).cut([a, b, c - LEAST_W])
     }
 
     /// So much of each of X, Y and W.
@@ -81,9 +81,9 @@ impl Projection {
 
 /// The corners of a convex polygon.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Convex(pub Vec<[f64; 2]>);
+pub struct ConvexPolygon(pub Vec<[f64; 2]>);
 
-impl Convex {
+impl ConvexPolygon {
     /// The part where `side` is not negative.
     pub fn cut(&self, side: Linear) -> Self {
         let mut corners = Vec::new();
@@ -115,7 +115,7 @@ impl Convex {
     }
 }
 
-impl From<Rect> for Convex {
+impl From<Rect> for ConvexPolygon {
     fn from(rect: Rect) -> Self {
         Self(rect.corners().map(|corner| [corner.x.into(), corner.y.into()]).into())
     }

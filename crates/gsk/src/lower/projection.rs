@@ -1,6 +1,6 @@
 //! Projects a 2D node under a 3D transform onto the screen's plane.
 
-use ctxd_scene::{Convex, Effect, Node, Point, Projection, Shape};
+use ctxd_scene::{ConvexPolygon, Effect, Node, Point, Projection, Shape};
 
 use crate::value::transform::Matrix;
 
@@ -10,7 +10,7 @@ const MAX_Z: f64 = 10_000.0;
 pub fn flatten(mut node: Node, Matrix(rows): Matrix) -> Node {
     let [x, y, z, w] = [0, 1, 2, 3].map(|column| [0, 1, 3].map(|row| f64::from(rows[row][column])));
     if z != [0.0; 3] {
-        let whole = Convex::from(node.bounds());
+        let whole = ConvexPolygon::from(node.bounds());
         let within = |sign: f64| [0, 1, 2].map(|term| MAX_Z * w[term] - sign * z[term]);
         let kept = whole.cut(within(1.0)).cut(within(-1.0));
         if kept != whole {

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use cssparser::Token;
 use ctxd_lang::wording::{quoted, suggestion};
 use ctxd_limits::deadline::Deadline;
-use ctxd_pixels::decode::{Allowance, MAX_TIME};
+use ctxd_pixels::decode::{DecodeBudget, MAX_TIME};
 use ctxd_text::Fonts;
 use foldhash::{HashMap, HashSet};
 
@@ -43,7 +43,7 @@ pub fn parse(
         textures: HashMap::default(),
         states: NamedStates::default(),
         missing_families: HashSet::default(),
-        images: Allowance::until(MAX_TEXTURE_PIXELS, deadline),
+        images: DecodeBudget::with_deadline(MAX_TEXTURE_PIXELS, deadline),
         counts: NodeCounts::default(),
     };
     let root = parser.document();
@@ -62,7 +62,7 @@ struct Parser<'a> {
     states: NamedStates,
     /// The font families that have been reported as missing.
     missing_families: HashSet<String>,
-    images: Allowance,
+    images: DecodeBudget,
     counts: NodeCounts,
 }
 

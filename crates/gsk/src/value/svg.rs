@@ -5,7 +5,7 @@
 use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::Claim;
 use ctxd_pixels::Bitmap;
-use ctxd_pixels::decode::{Allowance, DecodeError, damaged};
+use ctxd_pixels::decode::{DecodeBudget, DecodeError, damaged};
 use svgtypes::{Length, LengthUnit, ViewBox};
 use tiny_skia::{FillRule, Paint, Path, PathBuilder, PixmapMut, Rect, Transform};
 
@@ -19,7 +19,7 @@ const MAX_TAGS: usize = 256;
 
 type Element<'a> = roxmltree::Node<'a, 'a>;
 
-pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeError> {
+pub fn decode(file: &[u8], allowance: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
     let text = str::from_utf8(file)
         .ok()
         .filter(|text| text.contains("<svg"))
@@ -64,7 +64,7 @@ fn draw(
     element: Element,
     transform: Transform,
     pixmap: &mut PixmapMut,
-    allowance: &Allowance,
+    allowance: &DecodeBudget,
 ) -> Result<(), DecodeError> {
     allowance.check_time()?;
     let unsupported_names = ["stroke", "filter", "mask", "clip-path", "rx", "ry"];

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ctxd_pixels::decode::{Allowance, DecodeError, Format, decode_within};
+use ctxd_pixels::decode::{DecodeBudget, DecodeError, Format, decode_within};
 use ctxd_pixels::{Bitmap, Size, TRANSPARENT};
 use ctxd_scene::Image;
 
@@ -16,7 +16,7 @@ pub struct Texture {
 }
 
 impl Texture {
-    pub fn decode(file: Vec<u8>, allowance: &mut Allowance) -> Result<Self, DecodeError> {
+    pub fn decode(file: Vec<u8>, allowance: &mut DecodeBudget) -> Result<Self, DecodeError> {
         let format = Format::of(&file);
         let bitmap = match format {
             Some(_) => decode_within(&file, allowance)?,

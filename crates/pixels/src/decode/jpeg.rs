@@ -5,16 +5,16 @@ use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{Allowance, DecodeError, bitmap, damaged, widen};
+use super::{DecodeBudget, DecodeError, bitmap, damaged, widen};
 use crate::Bitmap;
 
-pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeError> {
+pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
     let any_side = usize::from(u16::MAX);
     let options = DecoderOptions::default().set_max_width(any_side).set_max_height(any_side);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(file), options);
     decoder.decode_headers().map_err(damaged)?;
     let info = decoder.info().ok_or_else(|| damaged("it has no header"))?;
-    let size = allowance.admit(info.width.into(), info.height.into())?;
+    let size = budget.admit(info.width.into(), info.height.into())?;
     // Beside its samples lie first the coefficients of a file of several scans, and then the picture.
     let bytes_per_pixel = 4 + (2 * usize::from(info.components)).max(4);
     let _claim = Claim::of(size.pixel_count() * bytes_per_pixel)?;

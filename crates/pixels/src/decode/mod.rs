@@ -1,12 +1,12 @@
 //! PNG, JPEG and TIFF files to pixels.
 
-mod allowance;
+mod budget;
 mod cicp;
 mod jpeg;
 mod png;
 mod tiff;
 
-pub use allowance::{Allowance, DecodeError, MAX_PIXELS, MAX_TIME, damaged};
+pub use budget::{DecodeBudget, DecodeError, MAX_PIXELS, MAX_TIME, damaged};
 pub use cicp::{Cicp, Primaries, Transfer};
 
 use super::{Bitmap, Pixel, Size};
@@ -32,18 +32,18 @@ impl Format {
 
 /// A picture of more than `max_pixels`, or [`MAX_PIXELS`], is refused from its header alone.
 pub fn decode(file: &[u8], max_pixels: u64) -> Result<Bitmap, DecodeError> {
-    decode_within(file, &mut Allowance::new(max_pixels))
+    decode_within(file, &mut DecodeBudget::new(max_pixels))
 }
 
 /// [`decode`] for one of several pictures.
-pub fn decode_within(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeError> {
+pub fn decode_within(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
     let decoded = match Format::of(file).ok_or(DecodeError::UnknownFormat)? {
-        Format::Png => png::decode(file, allowance),
-        Format::Jpeg => jpeg::decode(file, allowance),
-        Format::Tiff => tiff::decode(file, allowance),
+        Format::Png => png::decode(file, budget),
+        Format::Jpeg => jpeg::decode(file, budget),
+        Format::Tiff => tiff::decode(file, budget),
     };
     // A decoder that was stopped blames the file.
-    decoded.map_err(|error| allowance.check_time().err().unwrap_or(error))
+    decoded.map_err(|error| budget.check_time().err().unwrap_or(error))
 }
 
 fn bitmap(size: Size, pixels: Vec<Pixel>) -> Result<Bitmap, DecodeError> {

@@ -3,19 +3,19 @@
 use ctxd_limits::memory::Claim;
 use png::{BitDepth, Decoder, Transformations};
 
-use super::{Allowance, Cicp, DecodeError, bitmap, damaged, quantize, widen};
+use super::{Cicp, DecodeBudget, DecodeError, bitmap, damaged, quantize, widen};
 use crate::{Bitmap, Pixel, scale};
 
 /// About how many rows the decoder holds besides its output.
 const WORKING_ROWS: usize = 4;
 
-pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeError> {
-    let mut decoder = Decoder::new(allowance.reader(file));
+pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
+    let mut decoder = Decoder::new(budget.reader(file));
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
     decoder.set_ignore_iccp_chunk(true);
     let header = decoder.read_header_info().map_err(damaged)?;
-    let size = allowance.admit(header.width, header.height)?;
+    let size = budget.admit(header.width, header.height)?;
 
     let mut reader = decoder.read_info().map_err(damaged)?;
     let state = reader.info().coding_independent_code_points.and_then(|points| {

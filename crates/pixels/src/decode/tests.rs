@@ -128,17 +128,17 @@ fn a_tiff_header_cannot_ask_for_much_memory() {
 
 #[test]
 fn no_file_is_read_past_the_deadline() {
-    let mut allowance = Allowance::until(MAX_PIXELS, Deadline::after(Duration::ZERO));
+    let mut budget = DecodeBudget::with_deadline(MAX_PIXELS, Deadline::after(Duration::ZERO));
     for file in
         [png_file(1, ColorType::Grayscale, BitDepth::Eight, None, &[7]), grey_tiff(&[], &[])]
     {
-        assert!(matches!(decode_within(&file, &mut allowance), Err(DecodeError::TooSlow)));
+        assert!(matches!(decode_within(&file, &mut budget), Err(DecodeError::TooSlow)));
     }
 }
 
 #[test]
 fn millions_of_rows_are_an_error() {
-    let mut allowance = Allowance::new(MAX_PIXELS);
-    assert!(allowance.admit(1, 1 << 20).is_ok());
-    assert!(allowance.admit(1, 1 << 24).unwrap_err().to_string().contains("rows"));
+    let mut budget = DecodeBudget::new(MAX_PIXELS);
+    assert!(budget.admit(1, 1 << 20).is_ok());
+    assert!(budget.admit(1, 1 << 24).unwrap_err().to_string().contains("rows"));
 }

@@ -5,7 +5,7 @@ use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 
-use super::{Allowance, DecodeError, damaged, quantize, widen};
+use super::{DecodeBudget, DecodeError, damaged, quantize, widen};
 use crate::{Bitmap, Pixel};
 
 /// Values of the `ExtraSamples` tag.
@@ -19,13 +19,13 @@ const MAX_CHUNK_BYTES: u64 = 256 << 20;
 /// What the decoder takes for each number in a tag.
 const BYTES_PER_VALUE: usize = 64;
 
-pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeError> {
+pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
     let values = longest_tag(file).filter(|&count| count <= file.len());
     let values = values.ok_or_else(|| damaged("it is cut short"))?;
     let _tags = Claim::of(values.saturating_mul(BYTES_PER_VALUE))?;
-    let mut decoder = Decoder::new(allowance.reader(file)).map_err(damaged)?;
+    let mut decoder = Decoder::new(budget.reader(file)).map_err(damaged)?;
     let (width, height) = decoder.dimensions().map_err(damaged)?;
-    let size = allowance.admit(width, height)?;
+    let size = budget.admit(width, height)?;
     let extra = decoder.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples).map_err(damaged)?;
     let extra = extra.and_then(|kinds| kinds.first().copied());
     let color = decoder.colortype().map_err(damaged)?;
@@ -54,7 +54,7 @@ pub fn decode(file: &[u8], allowance: &mut Allowance) -> Result<Bitmap, DecodeEr
     let mut bitmap = Bitmap::new(size);
     let across = width.div_ceil(chunk_width);
     for index in 0..across * height.div_ceil(chunk_height) {
-        allowance.check_time()?;
+        budget.check_time()?;
         let chunk = decoder.read_chunk(index).map_err(damaged)?;
         let [left, top] = [index % across * chunk_width, index / across * chunk_height];
         let columns = left as usize..left.saturating_add(chunk_width).min(width) as usize;

@@ -14,7 +14,7 @@ pub const MAX_PIXELS: u64 = 32 << 20;
 /// Each row has a cost of its own, however short it is.
 const MAX_ROWS: u32 = 1 << 20;
 
-/// Processor time for all the images of one allowance. A file can be slow for no reason that its header shows.
+/// Processor time for all the images of one budget. A file can be slow for no reason that its header shows.
 pub const MAX_TIME: Duration = Duration::from_secs(5);
 
 #[derive(Debug, thiserror::Error)]
@@ -36,17 +36,17 @@ pub fn damaged(cause: impl ToString) -> DecodeError {
 }
 
 /// What is left for a number of images, all decoded on the thread that made it.
-pub struct Allowance {
+pub struct DecodeBudget {
     pixels: u64,
     deadline: Deadline,
 }
 
-impl Allowance {
+impl DecodeBudget {
     pub fn new(pixels: u64) -> Self {
-        Self::until(pixels, Deadline::after(MAX_TIME))
+        Self::with_deadline(pixels, Deadline::after(MAX_TIME))
     }
 
-    pub fn until(pixels: u64, deadline: Deadline) -> Self {
+    pub fn with_deadline(pixels: u64, deadline: Deadline) -> Self {
         Self { pixels, deadline }
     }
 
