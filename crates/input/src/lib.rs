@@ -1,31 +1,55 @@
-//! What a person does to a display.
+//! Pointer, wheel and key events, on their way from a display to a client.
 //!
 //! This crate is internal to ctxd: any release may change its interface.
 
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
-/// Positions are in pixels of whatever receives the event: the screen, then a surface.
+/// An input event. Positions are in the pixels of its receiver: first the screen, then a surface.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Input {
-    /// A touch is button 1, and does not hover.
-    Pointer { action: Action, x: i32, y: i32, button: u8, touch: bool },
-    /// The pointer has gone elsewhere.
+    /// A mouse or a finger.
+    Pointer {
+        /// What it did.
+        action: Action,
+        /// Pixels from the left.
+        x: i32,
+        /// Pixels from the top.
+        y: i32,
+        /// The primary button, and a touch, is 1.
+        button: u8,
+        /// Whether it is a finger, which does not hover.
+        touch: bool,
+    },
+    /// The pointer has left the receiver.
     Leave,
-    /// `dx` and `dy` are in pixels; a positive `dy` reveals what is further down.
-    Wheel { x: i32, y: i32, dx: f32, dy: f32 },
+    /// Scrolling.
+    Wheel {
+        /// The pointer's position, in pixels from the left.
+        x: i32,
+        /// The pointer's position, in pixels from the top.
+        y: i32,
+        /// Pixels to scroll; a positive value reveals what is further right.
+        dx: f32,
+        /// Pixels to scroll; a positive value reveals what is further down.
+        dy: f32,
+    },
     /// A key press, by its ctx name: `a`, `space`, `return`, `shift-tab`, `control-c`.
     Key(String),
 }
 
+/// What a pointer did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
+    /// A button went down, or a finger touched.
     Press,
     /// Hovering, or dragging between a press and its release.
     Move,
+    /// A button went up, or a finger lifted.
     Release,
 }
 
 impl Input {
+    /// The position, if this kind of event has one.
     pub fn position(&self) -> Option<(i32, i32)> {
         match *self {
             Self::Pointer { x, y, .. } | Self::Wheel { x, y, .. } => Some((x, y)),

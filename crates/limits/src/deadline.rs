@@ -4,16 +4,19 @@ use std::time::Duration;
 
 use rustix::time::{ClockId, clock_gettime};
 
-/// A moment in the processor time of the thread that made it, so that a busy host brings it no sooner.
+/// A point in the processor time of the thread that made it. Time spent waiting for a busy host
+/// does not count.
 #[derive(Clone, Copy, Debug)]
 pub struct Deadline(Duration);
 
 impl Deadline {
+    /// The point at which this thread will have run for `time` more.
     pub fn after(time: Duration) -> Self {
         Self(thread_time() + time)
     }
 
-    /// Costs a system call.
+    /// Whether the time is used up. Call it on the thread that made the deadline; it costs a system
+    /// call.
     pub fn has_passed(self) -> bool {
         thread_time() >= self.0
     }

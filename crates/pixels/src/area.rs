@@ -24,9 +24,12 @@ pub enum SizeError {
 #[error("`{0}` is not a region; write WxH+X+Y, as in 400x240+0+240")]
 pub struct ParseAreaError(String);
 
+/// The size of a picture. It is written and parsed as `WxH`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Size {
+    /// In pixels.
     pub width: u32,
+    /// In pixels.
     pub height: u32,
 }
 
@@ -35,10 +38,13 @@ impl Size {
     pub const MAX_SIDE: u32 = 16_384;
     const MAX_PIXELS: usize = 64 << 20;
 
+    /// Checks nothing; see [`Self::within_limit`].
     pub const fn new(width: u32, height: u32) -> Self {
         Self { width, height }
     }
 
+    /// A rectangle of this size at the origin.
+    #[inline]
     pub fn area(self) -> Area {
         Area::new(0, 0, self.width as i32, self.height as i32)
     }
@@ -50,11 +56,13 @@ impl Size {
         if fits { Ok(self) } else { Err(SizeError::TooLarge(self)) }
     }
 
-    /// Its columns and rows of `cell`, at least one of each.
+    /// How many columns and rows of `cell` fit, but at least one of each.
     pub fn in_cells(self, cell: Self) -> Self {
         Self::new((self.width / cell.width).max(1), (self.height / cell.height).max(1))
     }
 
+    /// Width times height.
+    #[inline]
     pub fn pixel_count(self) -> usize {
         self.width as usize * self.height as usize
     }
@@ -83,50 +91,72 @@ impl FromStr for Size {
     }
 }
 
-/// `right` and `bottom` are outside it.
+/// A rectangle of whole pixels. It is written and parsed as `WxH+X+Y`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Area {
+    /// The first column.
     pub left: i32,
+    /// The first row.
     pub top: i32,
+    /// The column after the last.
     pub right: i32,
+    /// The row after the last.
     pub bottom: i32,
 }
 
 impl Area {
+    /// No pixels, at the origin.
     pub const EMPTY: Self = Self::new(0, 0, 0, 0);
 
+    /// From its edges. If they are in the wrong order, it is empty.
     pub const fn new(left: i32, top: i32, right: i32, bottom: i32) -> Self {
         Self { left, top, right, bottom }
     }
 
+    /// Whether it has no pixels.
+    #[inline]
     pub fn is_empty(self) -> bool {
         self.left >= self.right || self.top >= self.bottom
     }
 
+    /// The number of columns; never negative.
+    #[inline]
     pub fn width(self) -> usize {
         self.columns().len()
     }
 
+    /// The number of rows; never negative.
+    #[inline]
     pub fn height(self) -> usize {
         self.rows().len()
     }
 
+    /// Its width and height.
+    #[inline]
     pub fn size(self) -> Size {
         Size::new(self.width() as u32, self.height() as u32)
     }
 
+    /// The x coordinates of its pixels.
+    #[inline]
     pub fn columns(self) -> Range<i32> {
         self.left..self.right
     }
 
+    /// The y coordinates of its pixels.
+    #[inline]
     pub fn rows(self) -> Range<i32> {
         self.top..self.bottom
     }
 
+    /// Whether the pixel at (`x`, `y`) is inside.
+    #[inline]
     pub fn has_point(self, x: i32, y: i32) -> bool {
         self.columns().contains(&x) && self.rows().contains(&y)
     }
 
+    /// Whether no edge of `other` lies outside.
+    #[inline]
     pub fn contains(self, other: Self) -> bool {
         self.left <= other.left
             && self.top <= other.top
@@ -134,6 +164,8 @@ impl Area {
             && self.bottom >= other.bottom
     }
 
+    /// The pixels that both have; [`Self::EMPTY`] if there are none.
+    #[inline]
     pub fn intersect(self, other: Self) -> Self {
         let common = Self::new(
             self.left.max(other.left),
@@ -144,6 +176,8 @@ impl Area {
         if common.is_empty() { Self::EMPTY } else { common }
     }
 
+    /// The smallest rectangle around both. An empty one does not count.
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         match (self.is_empty(), other.is_empty()) {
             (true, _) => other,
@@ -158,6 +192,7 @@ impl Area {
     }
 
     /// What is left without `other`, as four parts of which any may be empty.
+    #[inline]
     pub fn without(self, other: Self) -> [Self; 4] {
         let hole = self.intersect(other);
         if hole.is_empty() {
@@ -171,6 +206,8 @@ impl Area {
         ]
     }
 
+    /// Moved right by `dx` and down by `dy`. The edges saturate.
+    #[inline]
     pub fn translate(self, dx: i32, dy: i32) -> Self {
         Self::new(
             self.left.saturating_add(dx),
@@ -180,6 +217,8 @@ impl Area {
         )
     }
 
+    /// Grown by `dx` on the left and right, and by `dy` above and below. The edges saturate.
+    #[inline]
     pub fn outset(self, dx: i32, dy: i32) -> Self {
         Self::new(
             self.left.saturating_sub(dx),
@@ -190,6 +229,7 @@ impl Area {
     }
 
     /// Grown until every edge is a multiple of `step`, a power of two.
+    #[inline]
     pub fn align_out(self, step: i32) -> Self {
         let up = |edge: i32| edge.saturating_add(step - 1) & -step;
         Self::new(self.left & -step, self.top & -step, up(self.right), up(self.bottom))

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Area, Pixel, Size};
 
-/// Rows run top down, with no padding.
+/// A picture of premultiplied pixels. Rows run top down, with no padding.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Bitmap {
     size: Size,
@@ -17,41 +17,54 @@ impl Bitmap {
         Self { size, pixels: bytemuck::zeroed_vec(size.pixel_count()) }
     }
 
+    /// A picture of one colour.
     pub fn filled(size: Size, pixel: Pixel) -> Self {
         Self { size, pixels: vec![pixel; size.pixel_count()] }
     }
 
-    /// `None` unless there is exactly one pixel for each place.
+    /// `None` unless the number of pixels matches `size`.
     pub fn from_pixels(size: Size, pixels: Vec<Pixel>) -> Option<Self> {
         (pixels.len() == size.pixel_count()).then_some(Self { size, pixels })
     }
 
+    /// Its width and height.
+    #[inline]
     pub fn size(&self) -> Size {
         self.size
     }
 
+    /// All pixels, row by row.
+    #[inline]
     pub fn pixels(&self) -> &[Pixel] {
         &self.pixels
     }
 
+    /// All pixels, row by row, for drawing.
+    #[inline]
     pub fn pixels_mut(&mut self) -> &mut [Pixel] {
         &mut self.pixels
     }
 
+    /// The pixels as RGBA bytes.
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         self.pixels.as_flattened()
     }
 
-    /// The pixel at a place inside the picture.
+    /// The pixel at (`x`, `y`), which must be inside the picture.
+    #[inline]
     pub fn pixel(&self, x: i32, y: i32) -> Pixel {
         self.pixels[self.index(x, y)]
     }
 
     /// The part of row `y` that lies between the sides of `area`, which is inside the picture.
+    #[inline]
     pub fn span(&self, area: Area, y: i32) -> &[Pixel] {
         &self.pixels[self.index(area.left, y)..][..area.width()]
     }
 
+    /// [`Self::span`], for drawing.
+    #[inline]
     pub fn span_mut(&mut self, area: Area, y: i32) -> &mut [Pixel] {
         let start = self.index(area.left, y);
         &mut self.pixels[start..][..area.width()]
@@ -81,6 +94,7 @@ impl Bitmap {
         self.size = size;
     }
 
+    /// Whether every alpha is 255. It reads all pixels.
     pub fn is_opaque(&self) -> bool {
         self.pixels.iter().all(|pixel| pixel[3] == 255)
     }
@@ -90,7 +104,10 @@ impl Bitmap {
         let (color, data): (_, Vec<u8>) = if self.is_opaque() {
             (png::ColorType::Rgb, self.pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect())
         } else {
-            (png::ColorType::Rgba, self.pixels.iter().flat_map(|&pixel| straight(pixel)).collect())
+            (
+                png::ColorType::Rgba,
+                self.pixels.iter().flat_map(|&pixel| unpremultiply(pixel)).collect(),
+            )
         };
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, self.size.width, self.size.height);
@@ -102,12 +119,13 @@ impl Bitmap {
         Ok(file)
     }
 
+    #[inline]
     fn index(&self, x: i32, y: i32) -> usize {
         y as usize * self.size.width as usize + x as usize
     }
 }
 
-fn straight([r, g, b, a]: Pixel) -> [u8; 4] {
+fn unpremultiply([r, g, b, a]: Pixel) -> [u8; 4] {
     if a == 0 || a == 255 {
         return [r, g, b, a];
     }

@@ -1,11 +1,11 @@
-//! The parts of a picture that need attention, on a fixed grid.
+//! The parts of a picture that have changed, on a fixed grid.
 
 use super::{Area, Size};
 
 /// The side of a grid cell, in pixels.
 pub const CELL: i32 = 16;
 
-/// A set of grid cells. Its size is fixed, however much is added.
+/// A set of changed grid cells. Its memory is fixed, however much is added.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Damage {
     size: Size,
@@ -15,12 +15,14 @@ pub struct Damage {
 }
 
 impl Damage {
+    /// No cell of a picture of `size`.
     pub fn none(size: Size) -> Self {
         let columns = size.width.div_ceil(CELL as u32).max(1) as usize;
         let rows = size.height.div_ceil(CELL as u32) as usize;
         Self { size, columns, cells: vec![false; columns * rows], count: 0 }
     }
 
+    /// Every cell of a picture of `size`.
     pub fn all(size: Size) -> Self {
         let mut damage = Self::none(size);
         damage.add(size.area());
@@ -32,15 +34,19 @@ impl Damage {
         self.size
     }
 
+    /// Whether it has no cell.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.count == 0
     }
 
+    /// Whether it has every cell.
+    #[inline]
     pub fn is_all(&self) -> bool {
         self.count == self.cells.len()
     }
 
-    /// Counts each cell whole.
+    /// The damaged pixels. A cell that overhangs the picture's edge counts whole.
     pub fn pixel_count(&self) -> usize {
         self.count * (CELL * CELL) as usize
     }

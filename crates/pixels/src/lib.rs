@@ -17,6 +17,7 @@ pub use damage::{CELL, Damage};
 /// Red, green, blue and alpha: sRGB, premultiplied.
 pub type Pixel = [u8; 4];
 
+/// All channels 0.
 pub const TRANSPARENT: Pixel = [0; 4];
 
 /// `a * b / 255`, rounded.

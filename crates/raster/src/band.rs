@@ -2,6 +2,11 @@
 
 use ctxd_pixels::{Area, Bitmap, CELL, Pixel, Size, TRANSPARENT};
 
+/// A transparent picture of whole bands and cells that is at least as large as `size`.
+pub fn canvas(size: Size) -> Bitmap {
+    Bitmap::new(size.area().align_out(CELL).size())
+}
+
 /// [`CELL`] rows of a picture, or of a layer above it, at its full width.
 pub struct Band<'a> {
     pixels: &'a mut [Pixel],
@@ -47,8 +52,9 @@ impl<'a> Band<'a> {
 
     #[inline(always)]
     pub fn block_row_mut(&mut self, area: Area) -> [&mut [[u8; 16]]; 4] {
-        let (start, stride, count) =
-            (self.start(area, area.top), self.width / 4, (area.right - area.left) as usize / 4);
+        let start = self.start(area, area.top);
+        let stride = self.width / 4;
+        let count = (area.right - area.left) as usize / 4;
         let (a, rest) =
             self.pixels[start..].as_flattened_mut().as_chunks_mut().0.split_at_mut(stride);
         let (b, rest) = rest.split_at_mut(stride);
@@ -60,7 +66,7 @@ impl<'a> Band<'a> {
         area.rows().for_each(|y| self.span_mut(area, y).fill(TRANSPARENT));
     }
 
-    /// Sets `area` from a bitmap whose corner is at (`x`, `y`), and which is transparent all round.
+    /// Sets `area` from a bitmap whose corner is at (`x`, `y`). Pixels outside the bitmap are cleared.
     pub fn copy(&mut self, area: Area, bitmap: &Bitmap, x: i32, y: i32) {
         let inside = area.intersect(bitmap.size().area().translate(x, y));
         if inside != area {

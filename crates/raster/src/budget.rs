@@ -1,4 +1,5 @@
-//! What one frame may cost. Work is counted, not timed, so a busy host refuses nothing more.
+//! Limits on what one frame may cost. Work is counted, not timed, so that the same frames are
+//! refused on a busy host as on an idle one.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -13,55 +14,76 @@ use parking_lot::Mutex;
 const MAX_WORK: usize = 4_000_000_000;
 /// Coverage, layers and blurs, in bytes.
 const MAX_MEMORY: usize = 256 << 20;
-/// Both grow for a picture with more pixels than this.
+/// The two limits above are multiplied for a picture with more pixels than this.
 const USUAL_PIXELS: usize = 4 << 20;
-/// For all frames that are being drawn, beyond the first step of each, which no other client can deny it.
-static DRAWING: Pool = Pool::new(MAX_MEMORY + MAX_MEMORY / 4);
+/// Shared by all frames that are being drawn. The first [`MEMORY_STEP`] of a frame is not counted
+/// here, so that other clients cannot keep a small frame from being drawn.
+pub static DRAWING_MEMORY: Pool = Pool::new(MAX_MEMORY + MAX_MEMORY / 4);
+/// A frame is granted memory in steps of at least this many bytes.
 const MEMORY_STEP: usize = 8 << 20;
-/// Processor time for fonts to give their outlines, which runs programs whose steps cannot be counted.
+/// Processor time for loading glyph outlines. That runs font programs, whose steps cannot be counted.
 const MAX_FONT_TIME: Duration = Duration::from_secs(3);
 
 /// Why a frame was not drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
+    /// It needs more work than one frame may take.
     #[error(
         "the frame is too much work to draw; use fewer or smaller shapes, blurs, dashes or groups"
     )]
     Work,
+    /// It needs more memory than one frame may take.
     #[error(
         "the frame needs too much memory to draw; use fewer or smaller shapes, blurs or groups"
     )]
     Memory,
+    /// Loading its glyph outlines takes too much processor time.
     #[error("the frame's fonts take too long to draw; use fewer glyphs or sizes, or another font")]
     FontTime,
+    /// Other frames hold the memory that all share, or no thread could be started.
     #[error("other large frames are being drawn; try again")]
     Busy,
+    /// The process as a whole is short of memory.
     #[error(transparent)]
     OutOfMemory(#[from] OutOfMemory),
 }
 
+/// What is left of one frame's limits. All threads that draw the frame share it.
 pub struct Budget {
     work: AtomicUsize,
     /// What is left of the memory granted so far.
     memory: AtomicUsize,
-    granted: Mutex<(usize, Share, Claim)>,
+    granted: Mutex<Granted>,
+    /// The factor by which a large picture raises the limits.
     scale: usize,
-    pub(super) font_time_left: Mutex<Duration>,
+    pub font_time_left: Mutex<Duration>,
+}
+
+/// The memory that a frame has been granted so far.
+struct Granted {
+    bytes: usize,
+    share: Share,
+    claim: Claim,
 }
 
 /// Memory that returns to the budget when this is dropped.
-pub struct Loan<'a> {
+pub struct TemporaryMemory<'a> {
     budget: &'a Budget,
     bytes: usize,
 }
 
 impl Budget {
-    pub fn new(picture: Size) -> Self {
+    /// `pool` is the memory that this frame shares with others.
+    pub fn new(picture: Size, pool: &'static Pool) -> Self {
         let scale = picture.pixel_count().div_ceil(USUAL_PIXELS).max(1);
         Self {
             work: MAX_WORK.saturating_mul(scale).into(),
             memory: MEMORY_STEP.into(),
-            granted: Mutex::new((MEMORY_STEP, DRAWING.share(), Claim::default())),
+            granted: Mutex::new(Granted {
+                bytes: MEMORY_STEP,
+                share: pool.share(),
+                claim: Claim::default(),
+            }),
             scale,
             font_time_left: MAX_FONT_TIME.into(),
         }
@@ -72,12 +94,12 @@ impl Budget {
     }
 
     /// Refuses as [`Self::spend`] would, but takes nothing.
-    pub fn afford(&self, work: usize) -> Result<(), Refusal> {
+    pub fn check_work(&self, work: usize) -> Result<(), Refusal> {
         if work <= self.work_left() { Ok(()) } else { Err(Refusal::Work) }
     }
 
     /// Refuses memory that no frame on this picture could have.
-    pub fn afford_memory(&self, bytes: usize) -> Result<(), Refusal> {
+    pub fn check_memory(&self, bytes: usize) -> Result<(), Refusal> {
         if bytes <= self.memory_limit() { Ok(()) } else { Err(Refusal::Memory) }
     }
 
@@ -89,9 +111,12 @@ impl Budget {
         self.work.load(Relaxed)
     }
 
-    pub fn run_font<T>(&self, programs: impl FnOnce() -> T) -> Result<T, Refusal> {
-        let (start, result) = (thread_time(), programs());
-        let (taken, left) = (thread_time().saturating_sub(start), &mut *self.font_time_left.lock());
+    /// Runs `load`, and counts its processor time against the limit for fonts.
+    pub fn time_font<T>(&self, load: impl FnOnce() -> T) -> Result<T, Refusal> {
+        let start = thread_time();
+        let result = load();
+        let taken = thread_time().saturating_sub(start);
+        let mut left = self.font_time_left.lock();
         *left = left.saturating_sub(taken);
         if left.is_zero() { Err(Refusal::FontTime) } else { Ok(result) }
     }
@@ -103,7 +128,8 @@ impl Budget {
 
     #[cold]
     fn grant(&self, bytes: usize) -> Result<(), Refusal> {
-        let ((granted, share, claim), limit) = (&mut *self.granted.lock(), self.memory_limit());
+        let Granted { bytes: granted, share, claim } = &mut *self.granted.lock();
+        let limit = self.memory_limit();
         while take(&self.memory, bytes).is_none() {
             let lacking = bytes.saturating_sub(self.memory.load(Relaxed));
             if lacking > limit - *granted {
@@ -111,8 +137,7 @@ impl Budget {
             }
             let more = lacking.max(MEMORY_STEP).min(limit - *granted);
             claim.add(more)?;
-            // Tests run side by side, and must not refuse each other.
-            if !share.resize_claimed((*granted + more - MEMORY_STEP) / self.scale) && !cfg!(test) {
+            if !share.resize_claimed((*granted + more - MEMORY_STEP) / self.scale) {
                 return Err(Refusal::Busy);
             }
             *granted += more;
@@ -121,12 +146,13 @@ impl Budget {
         Ok(())
     }
 
-    pub fn borrow(&self, bytes: usize) -> Result<Loan<'_>, Refusal> {
-        self.reserve(bytes).map(|()| Loan { budget: self, bytes })
+    /// Takes memory until the result is dropped.
+    pub fn reserve_temporary(&self, bytes: usize) -> Result<TemporaryMemory<'_>, Refusal> {
+        self.reserve(bytes).map(|()| TemporaryMemory { budget: self, bytes })
     }
 }
 
-impl Drop for Loan<'_> {
+impl Drop for TemporaryMemory<'_> {
     fn drop(&mut self) {
         self.budget.memory.fetch_add(self.bytes, Relaxed);
     }

@@ -6,37 +6,15 @@ use ctxd_limits::memory::{Pool, Share};
 use foldhash::HashMap;
 use parking_lot::Mutex;
 
-use super::Refusal;
-use super::coverage::Coverage;
-use super::effect::Offscreen;
-use super::glyphs::GlyphMask;
-use super::ramp::Ramp;
+use crate::budget::Refusal;
 
 /// What an entry costs besides its content.
 const ENTRY_BYTES: usize = 128;
-/// For all clients. Once it is used up, less is kept and more is drawn again.
-static KEPT: Pool = Pool::new(96 << 20);
-
-pub struct Caches {
-    pub coverage: Cache<Coverage>,
-    pub glyphs: Cache<GlyphMask>,
-    pub effects: Cache<Offscreen>,
-    pub ramps: Cache<Ramp>,
-}
-
-impl Default for Caches {
-    fn default() -> Self {
-        Self {
-            coverage: Cache::new(2 << 20, Coverage::bytes),
-            glyphs: Cache::new(1 << 20, GlyphMask::bytes),
-            effects: Cache::new(16 << 20, Offscreen::bytes),
-            ramps: Cache::new(1 << 20, Ramp::bytes),
-        }
-    }
-}
+/// Shared by all clients. Once it is used up, results are computed again instead of being cached.
+static CACHE_MEMORY: Pool = Pool::new(96 << 20);
 
 /// Holds two generations, each up to half of its limit. When the young one is full the old one is
-/// dropped, less what was used in the meantime.
+/// dropped. An old entry that is used moves to the young generation.
 pub struct Cache<T> {
     limit: usize,
     weigh: fn(&T) -> usize,
@@ -52,14 +30,19 @@ struct Generations<T> {
 }
 
 impl<T> Cache<T> {
-    fn new(limit: usize, weigh: fn(&T) -> usize) -> Self {
-        let (young, old) = Default::default();
-        let generations =
-            Generations { young, young_bytes: 0, old, old_bytes: 0, share: KEPT.share() };
+    /// `weigh` gives the bytes of a value, and `limit` those of the whole cache.
+    pub fn new(limit: usize, weigh: fn(&T) -> usize) -> Self {
+        let generations = Generations {
+            young: HashMap::default(),
+            young_bytes: 0,
+            old: HashMap::default(),
+            old_bytes: 0,
+            share: CACHE_MEMORY.share(),
+        };
         Self { limit, weigh, generations: Mutex::new(generations) }
     }
 
-    pub fn has(&self, key: u64) -> bool {
+    pub fn contains(&self, key: u64) -> bool {
         let generations = self.generations.lock();
         generations.young.contains_key(&key) || generations.old.contains_key(&key)
     }

@@ -12,7 +12,7 @@ pub type Block = [u8; 16];
 const FULL: Block = [255; 16];
 const SOLID: u32 = u32::MAX;
 
-/// Lies within a picture, so no coordinate is negative.
+/// The coverage of one shape. It lies within a picture, so no coordinate is negative.
 #[derive(Debug, Default)]
 pub struct Coverage {
     /// Top down, then left to right, without overlap.
@@ -30,7 +30,7 @@ struct Run {
     first: u32,
 }
 
-/// A run, as painted.
+/// The part of a run that lies in a window.
 #[derive(Clone, Copy)]
 pub struct Span<'a> {
     /// In pixels, and one block high.
@@ -48,12 +48,12 @@ impl Coverage {
         Self { runs: Vec::with_capacity(runs), blocks: Vec::with_capacity(blocks) }
     }
 
-    /// Covers nothing until the blocks are given places.
-    pub fn of_blocks(blocks: Vec<Block>, runs: usize) -> Self {
+    /// Stores `blocks`, but covers nothing until [`Self::place_blocks`] places them.
+    pub fn from_blocks(blocks: Vec<Block>, runs: usize) -> Self {
         Self { runs: Vec::with_capacity(runs), blocks }
     }
 
-    /// Lays some of its blocks side by side after all that it covers, and gives the column after them.
+    /// Appends a run of stored blocks, and returns the column after it.
     #[inline]
     pub fn place_blocks(&mut self, row: u16, left: u16, blocks: std::ops::Range<u32>) -> u16 {
         let right = left + blocks.len() as u16;
@@ -64,7 +64,7 @@ impl Coverage {
     }
 
     /// The exact coverage of a rectangle that lies within the picture.
-    pub fn of_rect(rect: Rect) -> Self {
+    pub fn from_rect(rect: Rect) -> Self {
         let outer = rect.round_out().align_out(BLOCK);
         let rows = outer.height() / BLOCK as usize;
         let mut coverage = Self::with_capacity(rows * 3, 0);
@@ -100,7 +100,7 @@ impl Coverage {
     }
 
     /// From one byte for each pixel of `area`, which is whole blocks.
-    pub fn of_mask(area: Area, mask: &[u8]) -> Self {
+    pub fn from_mask(area: Area, mask: &[u8]) -> Self {
         let mut coverage = Self::default();
         let width = area.width().max(1);
         for (row, lines) in (area.top / BLOCK..).zip(mask.chunks_exact(width * BLOCK as usize)) {
@@ -114,7 +114,7 @@ impl Coverage {
         coverage
     }
 
-    /// Adds fully covered blocks after all that it has.
+    /// Appends a run of fully covered blocks.
     #[inline]
     pub fn push_solid(&mut self, row: u16, left: u16, right: u16) {
         match self.runs.last_mut() {
@@ -126,7 +126,7 @@ impl Coverage {
         }
     }
 
-    /// Adds a block after all that it has.
+    /// Appends one block.
     #[inline]
     fn push_block(&mut self, row: u16, column: u16, block: Block) {
         if block == FULL {
@@ -149,7 +149,7 @@ impl Coverage {
         self.blocks.push(block);
     }
 
-    /// Where both cover, with `both` deciding the pixels that each covers in part.
+    /// The intersection. `both` gives the coverage of a pixel that each covers in part.
     pub fn combine(&self, other: &Self, both: impl Fn(u8, u8) -> u8) -> Self {
         let mut product = Self::with_capacity(self.runs.len(), self.blocks.len());
         let Some(first) = self.runs.first() else { return product };

@@ -1,4 +1,4 @@
-//! Tells beforehand that a frame will pass its budget, so that it is refused without the wait.
+//! Predicts that a frame will exceed its budget, so that it is refused before the work is done.
 //!
 //! Each figure here is at most what drawing goes on to spend, so no frame that fits is refused.
 
@@ -6,40 +6,46 @@ use ctxd_pixels::Area;
 use ctxd_scene::Paint;
 use foldhash::HashSet;
 
-use super::list::{Alteration, Content, Item};
-use super::pass::Pass;
-use super::prepare::{Prepared, Preparer, Source};
-use super::{Refusal, effect, work};
+use crate::budget::{Budget, Refusal};
+use crate::context::Context;
+use crate::item::{Content, Item, LayerFilter, Prepared, Source};
+use crate::prepare::Preparer;
+use crate::{cost, effect};
 
-/// More than a pixel of anything but a gradient's stops is likely to cost.
-const DEAR_PIXEL: usize = 128;
+/// More than any pixel is likely to cost, apart from the stops of a gradient.
+const HIGH_WORK_PER_PIXEL: usize = 128;
 
-/// A quick and generous guess, which spares ordinary frames the forecast.
-pub fn is_worthwhile(pass: Pass<'_>, items: &[&Item<'_>]) -> bool {
+/// A quick overestimate, so that ordinary frames can skip the forecast.
+pub fn may_exceed_budget(budget: &Budget, items: &[&Item<'_>]) -> bool {
     let mut guess = 0_usize;
     for_each_item(items.iter().copied(), &mut |item| {
         let per_pixel = match item.content {
             Content::Shape(_, Paint::Solid(_)) if item.mix.is_over() => 1,
-            Content::Shape(_, Paint::Gradient(gradient)) => DEAR_PIXEL + gradient.stops.len(),
-            _ => DEAR_PIXEL,
+            Content::Shape(_, Paint::Gradient(gradient)) => {
+                HIGH_WORK_PER_PIXEL + gradient.stops.len()
+            }
+            _ => HIGH_WORK_PER_PIXEL,
         };
         guess = guess.saturating_add(item.area.size().pixel_count().saturating_mul(per_pixel));
     });
-    pass.budget.afford(guess).is_err()
+    budget.check_work(guess).is_err()
 }
 
-/// Refuses if preparing the items' effects would pass the budget. Equal ones may be made only once,
-/// and one that lies in the box of its clips is taken to be seen.
-pub fn check_effects(pass: Pass<'_>, items: &[&Item<'_>]) -> Result<(), Refusal> {
-    let (mut seen, mut work, mut memory) = (HashSet::default(), 0_usize, 0_usize);
+/// Refuses if preparing the items' effects would exceed the budget. Equal effects count once.
+/// An effect inside the bounding box of its clips counts as visible.
+pub fn check_effects(context: Context<'_>, items: &[&Item<'_>]) -> Result<(), Refusal> {
+    let mut seen = HashSet::default();
+    let mut work = 0_usize;
+    let mut memory = 0_usize;
     for_each_item(items.iter().copied(), &mut |item| {
-        if let Some(cost) = effect::forecast(pass, item)
+        if let Some(cost) = effect::forecast(context, item)
             && seen.insert(cost.key)
         {
-            (work, memory) = (work.saturating_add(cost.work), memory.saturating_add(cost.memory));
+            work = work.saturating_add(cost.work);
+            memory = memory.saturating_add(cost.memory);
         }
     });
-    pass.budget.afford(work).and_then(|()| pass.budget.afford_memory(memory))
+    context.budget.check_work(work).and_then(|()| context.budget.check_memory(memory))
 }
 
 fn for_each_item<'i, 'a: 'i>(
@@ -48,9 +54,9 @@ fn for_each_item<'i, 'a: 'i>(
 ) {
     for item in items {
         visit(item);
-        if let Content::Layer(inside, alteration) = &item.content {
+        if let Content::Layer(inside, filter) = &item.content {
             for_each_item(inside, visit);
-            if let Alteration::Mask(_, mask) = alteration {
+            if let LayerFilter::Mask(_, mask) = filter {
                 for_each_item(mask, visit);
             }
         }
@@ -66,7 +72,7 @@ pub fn painting<'i, 'a: 'i>(
     items.into_iter().try_fold(0_usize, |sum, item| {
         let area = item.area.intersect(window);
         let more = if area.is_empty() { 0 } else { item_painting(preparer, item, area)? };
-        Ok(sum.saturating_add(more).saturating_add(work::VISIT))
+        Ok(sum.saturating_add(more).saturating_add(cost::VISIT))
     })
 }
 
@@ -80,13 +86,13 @@ fn item_painting(
         (count + span.area.size().pixel_count(), all.union(span.area))
     });
     if covered.is_empty() || (matches!(source, Source::Solid(_)) && item.mix.is_over()) {
-        return Ok(work::solid(touched));
+        return Ok(cost::solid(touched));
     }
     let mut sum =
-        work::filling(item, source, covered).saturating_add(work::mixing(item, area, touched));
-    if let Content::Layer(inside, alteration) = &item.content {
+        cost::filling(item, source, covered).saturating_add(cost::mixing(item, area, touched));
+    if let Content::Layer(inside, filter) = &item.content {
         sum = sum.saturating_add(painting(preparer, inside, covered)?);
-        if let Alteration::Mask(_, mask) = alteration {
+        if let LayerFilter::Mask(_, mask) = filter {
             sum = sum.saturating_add(painting(preparer, mask, covered)?);
         }
     }

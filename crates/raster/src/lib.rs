@@ -1,95 +1,49 @@
-//! Scene to pixels. Knows no language.
+//! The rasterizer: it draws a scene into a bitmap, and knows no language.
 //!
-//! A scene becomes a list of items in device space ([`list`]). Each item's coverage is worked out
-//! for the whole picture ([`prepare`]), whatever part is being repainted, and is then painted band
-//! by band on a fixed grid ([`painter`]). So a pixel's value depends neither on the damage nor on the
-//! number of threads, and an updated picture equals a fresh one bit for bit.
+//! [`Renderer::draw`] works in three steps:
+//!
+//! 1. `display_list` flattens the scene into a list of items in device space.
+//! 2. `prepare` computes each item's coverage and paint for the whole picture, whichever part of it
+//!    is being repainted.
+//! 3. `painter` paints the items into the damaged part of each band, a fixed row of grid cells.
+//!
+//! So a pixel's value depends neither on the damage nor on the number of threads, and an updated
+//! picture equals a fresh one bit for bit.
 //!
 //! This crate is internal to ctxd: any release may change its interface.
 
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
-mod alter;
+// A module imports only from the groups above its own, and from its own without a cycle.
 mod band;
-mod blend;
 mod budget;
 mod cache;
-mod coverage;
-mod curve;
-mod dash;
-mod effect;
-mod forecast;
-mod glyphs;
-mod list;
-mod over;
-mod painter;
-mod pass;
-mod polygon;
-mod prepare;
-mod ramp;
-mod scan;
-mod shader;
-mod stroke;
-mod work;
 mod workers;
+
+mod coverage;
+mod geometry;
+mod glyphs;
+mod paint;
+mod scan;
+
+mod context;
+mod item;
+
+mod cost;
+mod display_list;
+mod effect;
+
+mod forecast;
+mod painter;
+mod prepare;
+
+mod pass;
+mod renderer;
 
 #[cfg(test)]
 mod tests;
 
-use budget::Budget;
 pub use budget::Refusal;
-use cache::Caches;
-use ctxd_pixels::{Bitmap, CELL, Damage, Size};
-use ctxd_scene::{Node, Transform};
-use pass::Pass;
+pub use pass::Start;
+pub use renderer::{Renderer, render};
 pub use workers::{STACK_BYTES, Workers};
-
-/// What the damaged part of a picture starts from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Start {
-    Transparent,
-    /// The pixels that are there.
-    Existing,
-}
-
-/// Draws one client's scenes, and remembers what was costly from frame to frame.
-pub struct Renderer {
-    workers: Workers,
-    caches: Caches,
-}
-
-impl Renderer {
-    pub fn new(workers: Workers) -> Self {
-        Self { workers, caches: Caches::default() }
-    }
-
-    /// A transparent picture that [`Self::draw`] can use: `size`, grown to whole grid cells.
-    pub fn canvas(size: Size) -> Bitmap {
-        Bitmap::new(size.area().align_out(CELL).size())
-    }
-
-    /// Paints the damaged cells of `canvas`. After a refusal they hold nothing of use.
-    pub fn draw(
-        &mut self,
-        scene: &Node,
-        start: Start,
-        damage: &Damage,
-        canvas: &mut Bitmap,
-    ) -> Result<(), Refusal> {
-        let budget = Budget::new(canvas.size());
-        let pass = Pass { workers: &self.workers, caches: &self.caches, budget: &budget, depth: 0 };
-        pass.draw(scene, Transform::identity(), start, damage, canvas)
-    }
-}
-
-/// A whole scene on a transparent picture.
-pub fn render(scene: &Node, size: Size) -> Result<Bitmap, Refusal> {
-    let mut canvas = Renderer::canvas(size);
-    Renderer::new(Workers::new(1)).draw(
-        scene,
-        Start::Transparent,
-        &Damage::all(size),
-        &mut canvas,
-    )?;
-    Ok(canvas.crop(size.area()))
-}

@@ -4,31 +4,32 @@ use ctxd_pixels::{Area, CELL, Pixel, Size};
 use ctxd_scene::Mix;
 use vello_common::fearless_simd::Level;
 
-use super::band::Band;
-use super::budget::{Budget, Loan};
-use super::list::{Alteration, Content, Item};
-use super::pass::Pass;
-use super::prepare::{Prepared, Preparer, Source};
-use super::{Refusal, alter, blend, over, work};
+use crate::band::Band;
+use crate::budget::{Budget, Refusal, TemporaryMemory};
+use crate::context::Context;
+use crate::cost;
+use crate::item::{Content, Item, LayerFilter, Prepared, Source};
+use crate::paint::{blend, color_filter, over};
+use crate::prepare::Preparer;
 
-/// Work is reported in lumps of this size, since the threads share the count.
-const WORK_LUMP: usize = 1 << 20;
+/// Work is reported to the budget in batches of this size, since the threads share its counter.
+const WORK_BATCH: usize = 1 << 20;
 
-/// One thread's means of painting.
-pub struct Painter<'p> {
+/// Paints items into bands. Each thread has its own, for the sake of its buffers.
+pub struct BandPainter<'p> {
     preparer: Preparer<'p>,
     budget: &'p Budget,
     level: Level,
     band_pixels: usize,
-    spare_layers: Vec<(Vec<Pixel>, Loan<'p>)>,
+    spare_layers: Vec<(Vec<Pixel>, TemporaryMemory<'p>)>,
     unreported_work: usize,
 }
 
-impl<'p> Painter<'p> {
-    pub fn new(pass: Pass<'p>, size: Size) -> Self {
+impl<'p> BandPainter<'p> {
+    pub fn new(context: Context<'p>, size: Size) -> Self {
         Self {
-            preparer: Preparer::new(pass, size),
-            budget: pass.budget,
+            preparer: Preparer::new(context, size),
+            budget: context.budget,
             level: Level::new(),
             band_pixels: size.width as usize * CELL as usize,
             spare_layers: Vec::new(),
@@ -49,7 +50,7 @@ impl<'p> Painter<'p> {
     ) -> Result<(), Refusal> {
         for item in items {
             let area = item.area.intersect(window);
-            self.spend(work::VISIT)?;
+            self.spend(cost::VISIT)?;
             if !area.is_empty() {
                 self.paint_item(item, band, area)?;
             }
@@ -67,28 +68,28 @@ impl<'p> Painter<'p> {
         let Prepared { coverage, clip, source } = prepared;
         if let (Source::Solid(color), true) = (source, item.mix.is_over()) {
             let pixels = over::solid(self.level, band, coverage, area, *color);
-            return self.spend(work::solid(pixels));
+            return self.spend(cost::solid(pixels));
         }
         let covered = coverage.spans(area).map(|span| span.area).fold(Area::EMPTY, Area::union);
         if covered.is_empty() && clip.is_none() {
-            return self.spend(work::solid(0));
+            return self.spend(cost::solid(0));
         }
         self.with_layer(band.top(), |painter, layer| {
             painter.fill_layer(item, source, layer, covered)?;
             let opacity = if matches!(source, Source::Solid(_)) { 1.0 } else { item.mix.opacity };
             if item.mix.is_over() {
                 let pixels = over::layer(painter.level, band, coverage, area, layer, opacity);
-                return painter.spend(work::mixing(item, area, pixels));
+                return painter.spend(cost::mixing(item, area, pixels));
             }
             let mix = Mix { opacity, ..item.mix };
             match clip {
                 Some(clip) => {
-                    blend::keep_covered(layer, coverage, area);
+                    blend::apply_coverage(layer, coverage, area);
                     blend::layer(band, clip, area, layer, mix);
                 }
                 None => blend::layer(band, coverage, area, layer, mix),
             }
-            painter.spend(work::mixing(item, area, 0))
+            painter.spend(cost::mixing(item, area, 0))
         })
     }
 
@@ -100,7 +101,7 @@ impl<'p> Painter<'p> {
         layer: &mut Band<'_>,
         area: Area,
     ) -> Result<(), Refusal> {
-        self.spend(work::filling(item, source, area))?;
+        self.spend(cost::filling(item, source, area))?;
         match (source, &item.content) {
             _ if area.is_empty() => {}
             (Source::Solid(color), _) => {
@@ -110,70 +111,73 @@ impl<'p> Painter<'p> {
             (Source::Offscreen(picture), _) => {
                 layer.copy(area, &picture.bitmap, picture.area.left, picture.area.top)
             }
-            (Source::Layer, Content::Layer(items, alteration)) => {
+            (Source::Layer, Content::Layer(items, filter)) => {
                 layer.clear(area);
                 self.paint(items, layer, area)?;
-                self.alter(alteration, layer, area)?;
+                self.apply_filter(filter, layer, area)?;
             }
             (Source::Layer, _) => layer.clear(area),
         }
         Ok(())
     }
 
-    fn alter(
+    fn apply_filter(
         &mut self,
-        alteration: &Alteration<'_>,
+        filter: &LayerFilter<'_>,
         layer: &mut Band<'_>,
         area: Area,
     ) -> Result<(), Refusal> {
-        match alteration {
-            Alteration::None => Ok(()),
-            Alteration::Mask(mode, items) => self.with_layer(layer.top(), |painter, mask| {
+        match filter {
+            LayerFilter::None => Ok(()),
+            LayerFilter::Mask(mode, items) => self.with_layer(layer.top(), |painter, mask| {
                 mask.clear(area);
                 painter.paint(items, mask, area)?;
-                area.rows()
-                    .for_each(|y| alter::mask(layer.span_mut(area, y), mask.span(area, y), *mode));
+                area.rows().for_each(|y| {
+                    color_filter::mask(layer.span_mut(area, y), mask.span(area, y), *mode)
+                });
                 Ok(())
             }),
-            Alteration::ColorMatrix { matrix, offset, .. } => {
-                area.rows()
-                    .for_each(|y| alter::color_matrix(layer.span_mut(area, y), matrix, *offset));
+            LayerFilter::ColorMatrix { matrix, offset, .. } => {
+                area.rows().for_each(|y| {
+                    color_filter::color_matrix(layer.span_mut(area, y), matrix, *offset)
+                });
                 Ok(())
             }
         }
     }
 
-    /// Lends a band that holds leftovers from earlier use.
+    /// Calls `paint` with a scratch band, which is not cleared.
     fn with_layer(
         &mut self,
         top: i32,
         paint: impl FnOnce(&mut Self, &mut Band<'_>) -> Result<(), Refusal>,
     ) -> Result<(), Refusal> {
-        let (mut pixels, loan) = match self.spare_layers.pop() {
+        let (mut pixels, memory) = match self.spare_layers.pop() {
             Some(spare) => spare,
             None => {
-                let loan = self.budget.borrow(self.band_pixels * size_of::<Pixel>())?;
-                (bytemuck::zeroed_vec(self.band_pixels), loan)
+                let memory =
+                    self.budget.reserve_temporary(self.band_pixels * size_of::<Pixel>())?;
+                (bytemuck::zeroed_vec(self.band_pixels), memory)
             }
         };
         let result = paint(self, &mut Band::new(&mut pixels, top));
-        self.spare_layers.push((pixels, loan));
+        self.spare_layers.push((pixels, memory));
         result
     }
 
     #[inline]
     fn spend(&mut self, work: usize) -> Result<(), Refusal> {
         self.unreported_work = self.unreported_work.saturating_add(work);
-        if self.unreported_work < WORK_LUMP {
+        if self.unreported_work < WORK_BATCH {
             return Ok(());
         }
         self.budget.spend(std::mem::take(&mut self.unreported_work))
     }
 }
 
-impl Drop for Painter<'_> {
+impl Drop for BandPainter<'_> {
     fn drop(&mut self) {
-        // If this is the last straw, whoever spends next is refused.
+        // There is nobody to tell of an error here, and this thread has stopped painting anyway.
         let _ = self.budget.spend(self.unreported_work);
     }
 }

@@ -9,26 +9,42 @@ use ctxd_pixels::{Area, Bitmap, CELL, Damage, Size};
 use ctxd_scene::{Node, Transform};
 use parking_lot::Mutex;
 
-use super::band::Band;
-use super::budget::Budget;
-use super::cache::Caches;
-use super::list::{self, Item};
-use super::painter::Painter;
-use super::prepare::Preparer;
-use super::{Refusal, Renderer, STACK_BYTES, Start, Workers, forecast};
+use crate::band::{self, Band};
+use crate::budget::{Budget, Refusal};
+use crate::context::{Caches, Context, DrawOffscreen};
+use crate::item::Item;
+use crate::painter::BandPainter;
+use crate::prepare::Preparer;
+use crate::workers::{STACK_BYTES, Workers};
+use crate::{display_list, forecast};
 
-/// About how many pixels' worth of work make it pay to wake one more thread.
+/// One more thread is woken for each this many pixels to paint.
 const PIXELS_PER_THREAD: usize = 128 * 1024;
+/// In that count, an item stands for this many pixels.
 const PIXELS_PER_ITEM: usize = 1024;
-/// The longest side of a picture drawn for an effect, which coverage's coordinates must hold.
+/// The longest side of an effect's picture. Coverage stores its coordinates in 16 bits.
 const MAX_OFFSCREEN_SIDE: usize = 2 * Size::MAX_SIDE as usize;
-/// An effect takes about 12 KiB of stack, and a shape far less. After this many inside one another
-/// comes a new stack, so that each client's own can be small.
+/// An effect takes about 12 KiB of stack, and a shape far less. After this many nested effects
+/// drawing moves to a new thread, so that each client's own stack can be small.
 const EFFECTS_PER_STACK: u32 = 64;
 const WORK_PER_PICTURE: usize = 20_000;
 const WORK_PER_STACK: usize = 400_000;
+/// Sorting an item into one band costs the first, and the second for each window of that band.
+const WORK_PER_ITEM_BAND: usize = 40;
+const WORK_PER_ITEM_WINDOW: usize = 4;
+/// The items are prepared in about this many batches, which the threads take in turn.
+const BATCHES: usize = 64;
 
-/// What all the drawing of one frame shares.
+/// What the damaged part of a picture holds before the scene is drawn on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    /// It is cleared first.
+    Transparent,
+    /// The scene is drawn over the pixels that are there.
+    Existing,
+}
+
+/// The drawing of one picture: the frame itself, or an effect's offscreen picture.
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     pub workers: &'a Workers,
@@ -38,7 +54,7 @@ pub struct Pass<'a> {
     pub depth: u32,
 }
 
-/// A damaged stretch of one band, and what to paint there.
+/// A run of damaged cells in one band, and what to paint there.
 struct Window {
     area: Area,
     /// Indices into the list, from the last item that hides all before it.
@@ -47,25 +63,25 @@ struct Window {
     hidden: Area,
 }
 
-impl Pass<'_> {
-    /// What `node` draws in `area`, on a transparent picture with the area's corner as its own.
-    /// The picture is grown to whole grid cells.
-    pub fn offscreen(
-        self,
-        node: &Node,
-        transform: Transform,
-        area: Area,
-    ) -> Result<Bitmap, Refusal> {
+impl DrawOffscreen for Pass<'_> {
+    fn draw(&self, node: &Node, transform: Transform, area: Area) -> Result<Bitmap, Refusal> {
         if area.width().max(area.height()) > MAX_OFFSCREEN_SIDE {
             return Err(Refusal::Memory);
         }
-        let _picture = self.budget.borrow(area.size().bytes())?;
+        let _picture = self.budget.reserve_temporary(area.size().bytes())?;
         self.budget.spend(area.size().pixel_count() + WORK_PER_PICTURE)?;
-        let mut canvas = Renderer::canvas(area.size());
+        let mut canvas = band::canvas(area.size());
         let transform = transform.post_translate(-area.left as f32, -area.top as f32);
-        let inner = Self { depth: self.depth + 1, ..self };
-        let mut draw =
-            || inner.draw(node, transform, Start::Existing, &Damage::all(area.size()), &mut canvas);
+        let inner = Self { depth: self.depth + 1, ..*self };
+        let mut draw = || {
+            inner.draw_scene(
+                node,
+                transform,
+                Start::Existing,
+                &Damage::all(area.size()),
+                &mut canvas,
+            )
+        };
         if inner.depth.is_multiple_of(EFFECTS_PER_STACK) {
             self.on_new_stack(draw)
         } else {
@@ -73,10 +89,16 @@ impl Pass<'_> {
         }?;
         Ok(canvas)
     }
+}
+
+impl Pass<'_> {
+    fn context(&self) -> Context<'_> {
+        Context { budget: self.budget, caches: self.caches, offscreen: self }
+    }
 
     fn on_new_stack(self, job: impl FnOnce() -> Result<(), Refusal> + Send) -> Result<(), Refusal> {
         self.budget.spend(WORK_PER_STACK)?;
-        let _stack = self.budget.borrow(STACK_BYTES)?;
+        let _stack = self.budget.reserve_temporary(STACK_BYTES)?;
         std::thread::scope(|scope| {
             let thread =
                 std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, job);
@@ -84,7 +106,8 @@ impl Pass<'_> {
         })
     }
 
-    pub fn draw(
+    /// Paints the damaged cells of `canvas`.
+    pub fn draw_scene(
         self,
         scene: &Node,
         transform: Transform,
@@ -96,7 +119,7 @@ impl Pass<'_> {
             return Ok(());
         }
         let size = canvas.size();
-        let items = list::build(
+        let items = display_list::build(
             scene,
             transform,
             size.area(),
@@ -115,17 +138,17 @@ impl Pass<'_> {
         let pixels: usize =
             rows.iter().flatten().map(|window| window.area.size().pixel_count()).sum();
         let helpers = (pixels + needed.len() * PIXELS_PER_ITEM) / PIXELS_PER_THREAD;
-        if forecast::is_worthwhile(self, &needed) {
-            forecast::check_effects(self, &needed)?;
+        if forecast::may_exceed_budget(self.budget, &needed) {
+            forecast::check_effects(self.context(), &needed)?;
             self.forecast_painting(&items, &rows, size, helpers)?;
         }
-        let batch = needed.len() / 64 + 1;
+        let batch = needed.len() / BATCHES + 1;
         let next_item = AtomicUsize::new(0);
         let bands = canvas.pixels_mut().chunks_mut(size.width as usize * CELL as usize).zip(&rows);
         let bands = Mutex::new(bands.filter(|(_, windows)| !windows.is_empty()));
 
-        self.share(helpers, |is_refused| {
-            let mut painter = Painter::new(self, size);
+        self.run_parallel(helpers, |is_refused| {
+            let mut painter = BandPainter::new(self.context(), size);
             // Shapes first, so that threads on neighbouring bands do not wait for each other's.
             while let Some(items) = needed.chunks(batch).nth(next_item.fetch_add(1, Relaxed)) {
                 items.iter().try_for_each(|item| painter.prepare(item))?;
@@ -144,12 +167,13 @@ impl Pass<'_> {
                     let items = window.items.iter().map(|&index| &items[index as usize]);
                     painter.paint(items, &mut band, window.area)?;
                 }
+                self.workers.record_band();
             }
             Ok(())
         })
     }
 
-    /// Refuses if painting the windows would pass the budget.
+    /// Refuses if painting the windows would exceed the budget.
     fn forecast_painting(
         self,
         items: &[Item<'_>],
@@ -157,29 +181,30 @@ impl Pass<'_> {
         size: Size,
         helpers: usize,
     ) -> Result<(), Refusal> {
-        let (windows, sum) = (Mutex::new(rows.iter().flatten()), Mutex::new(0_usize));
-        self.share(helpers, |is_refused| {
-            let mut preparer = Preparer::new(self, size);
+        let windows = Mutex::new(rows.iter().flatten());
+        let sum = Mutex::new(0_usize);
+        self.run_parallel(helpers, |is_refused| {
+            let mut preparer = Preparer::new(self.context(), size);
             let next_window = || windows.lock().next().filter(|_| !is_refused());
             while let Some(window) = next_window() {
                 let items = window.items.iter().map(|&index| &items[index as usize]);
                 let work = forecast::painting(&mut preparer, items, window.area)?;
                 let sum = &mut *sum.lock();
                 *sum = sum.saturating_add(work);
-                self.budget.afford(*sum)?;
+                self.budget.check_work(*sum)?;
             }
             Ok(())
         })
     }
 
     /// Runs `job` here and on helpers. Each can ask whether another has been refused.
-    fn share(
+    fn run_parallel(
         self,
         helpers: usize,
         job: impl Fn(&dyn Fn() -> bool) -> Result<(), Refusal> + Sync,
     ) -> Result<(), Refusal> {
         let refusal = OnceLock::new();
-        self.workers.share(helpers, || {
+        self.workers.run_parallel(helpers, || {
             if let Err(reason) = job(&|| refusal.get().is_some()) {
                 refusal.get_or_init(|| reason);
             }
@@ -204,10 +229,13 @@ impl Pass<'_> {
             .collect();
         let visits = items.iter().map(|item| item.area.height() / CELL as usize + 2).sum::<usize>();
         let most_windows = rows.iter().map(Vec::len).max().unwrap_or(0);
-        self.budget.spend(visits.saturating_mul(40 + most_windows * 4))?;
+        self.budget.spend(
+            visits.saturating_mul(WORK_PER_ITEM_BAND + most_windows * WORK_PER_ITEM_WINDOW),
+        )?;
         self.budget.reserve(visits.saturating_mul(most_windows * size_of::<u32>()))?;
         for (index, item) in (0..).zip(items) {
-            let (cells, hidden) = (item.area.align_out(CELL), item.hidden_area());
+            let cells = item.area.align_out(CELL);
+            let hidden = item.opaque_area();
             for window in rows[(cells.top / CELL) as usize..(cells.bottom / CELL) as usize]
                 .iter_mut()
                 .flatten()

@@ -2,54 +2,44 @@
 
 use std::sync::Arc;
 
-use ctxd_pixels::{Area, Pixel, Size, scale};
+use ctxd_pixels::{Area, Size, scale};
 use ctxd_scene::{
     FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread, Transform,
 };
 
-use super::coverage::Coverage;
-use super::effect::{self, Offscreen};
-use super::list::{Alteration, Clip, Content, Item};
-use super::pass::Pass;
-use super::scan::{Method, Scanner};
-use super::shader::Shader;
-use super::stroke::Stroker;
-use super::{Refusal, glyphs};
+use crate::budget::Refusal;
+use crate::context::Context;
+use crate::coverage::Coverage;
+use crate::effect;
+use crate::geometry::Stroker;
+use crate::glyphs::GlyphRasterizer;
+use crate::item::{Clip, Content, Item, LayerFilter, Prepared, Source};
+use crate::paint::shader::Shader;
+use crate::scan::{Method, Scanner};
 
 /// A shape with a smaller box, in pixels, is quicker to make again than to keep.
 const MIN_CACHED_PIXELS: usize = 96 * 96;
 
-/// Every chord of a corner lies inside it, so their errors do not cancel and must be small.
+/// The flattening tolerance of rounded corners, in pixels. All their chords err to the inside, so
+/// the errors add up.
 const CORNER_TOLERANCE: f64 = 1.0 / 64.0;
 
-pub struct Prepared<'a> {
-    /// That of the item itself.
-    pub coverage: Arc<Coverage>,
-    /// That of its clips, unless it is already part of `coverage`.
-    pub clip: Option<Arc<Coverage>>,
-    pub source: Source<'a>,
-}
+/// For each pixel of a rectangle's width and height.
+const WORK_PER_RECT_PIXEL: usize = 8;
+/// Intersecting two coverages skips through the second, so this many of its bytes cost one unit.
+const CLIP_BYTES_PER_WORK: usize = 8;
 
-pub enum Source<'a> {
-    /// The item's opacity is part of it.
-    Solid(Pixel),
-    Shader(Box<Shader<'a>>),
-    Offscreen(Arc<Offscreen>),
-    /// Painted band by band.
-    Layer,
-}
-
-/// One thread's means of preparing items.
+/// Prepares items. Each thread has its own, for the sake of its buffers.
 pub struct Preparer<'p> {
-    pass: Pass<'p>,
+    context: Context<'p>,
     size: Size,
     scanner: Scanner,
     stroker: Stroker,
 }
 
 impl<'p> Preparer<'p> {
-    pub fn new(pass: Pass<'p>, size: Size) -> Self {
-        Self { pass, size, scanner: Scanner::new(), stroker: Stroker::default() }
+    pub fn new(context: Context<'p>, size: Size) -> Self {
+        Self { context, size, scanner: Scanner::new(), stroker: Stroker::default() }
     }
 
     pub fn prepared<'i, 'a>(&mut self, item: &'i Item<'a>) -> Result<&'i Prepared<'a>, Refusal> {
@@ -57,11 +47,11 @@ impl<'p> Preparer<'p> {
     }
 
     fn prepare<'a>(&mut self, item: &Item<'a>) -> Result<Prepared<'a>, Refusal> {
-        let whole = |area: Area| Arc::new(Coverage::of_rect(area.into()));
+        let whole = |area: Area| Arc::new(Coverage::from_rect(area.into()));
         let (mut coverage, source) = match &item.content {
             Content::Shape(shape, paint) => self.shape(item, shape, paint)?,
-            Content::Effect(effect, child) => effect::prepare(self.pass, item, effect, child)?,
-            Content::Layer(_, Alteration::ColorMatrix { area, .. }) => {
+            Content::Effect(effect, child) => effect::prepare(self.context, item, effect, child)?,
+            Content::Layer(_, LayerFilter::ColorMatrix { area, .. }) => {
                 (self.rect(*area, item.transform)?.into(), Source::Layer)
             }
             Content::Layer(..) => (whole(item.area), Source::Layer),
@@ -73,7 +63,7 @@ impl<'p> Preparer<'p> {
         } else if item.mix.composite.is_unbounded() && clip.is_none() {
             clip = Some(whole(item.area));
         }
-        self.pass.budget.reserve(coverage.bytes())?;
+        self.context.budget.reserve(coverage.bytes())?;
         Ok(Prepared { coverage, clip, source })
     }
 
@@ -88,9 +78,12 @@ impl<'p> Preparer<'p> {
         };
         let source = match paint {
             Paint::Solid(color) => Source::Solid(color.faded(item.mix.opacity).to_pixel()),
-            Paint::Gradient(gradient) => {
-                shaded(Shader::gradient(gradient, item.transform, self.pass)?)
-            }
+            Paint::Gradient(gradient) => shaded(Shader::gradient(
+                gradient,
+                item.transform,
+                self.context.budget,
+                &self.context.caches.ramps,
+            )?),
             Paint::Pattern(pattern) => shaded(Shader::pattern(pattern, item.transform)),
         };
         let fast = matches!(paint, Paint::Solid(_)) && item.mix.is_over();
@@ -123,14 +116,14 @@ impl<'p> Preparer<'p> {
                 let outer = self.clip(outer)?;
                 coverage = self.intersect(&coverage, &outer)?;
             }
-            self.pass.budget.reserve(coverage.bytes())?;
+            self.context.budget.reserve(coverage.bytes())?;
             Ok(coverage)
         };
         clip.coverage.get_or_init(make).clone()
     }
 
     fn intersect(&self, a: &Coverage, b: &Coverage) -> Result<Arc<Coverage>, Refusal> {
-        self.pass.budget.spend(a.bytes() + b.bytes() / 8)?;
+        self.context.budget.spend(a.bytes() + b.bytes() / CLIP_BYTES_PER_WORK)?;
         Ok(a.combine(b, scale).into())
     }
 
@@ -151,7 +144,7 @@ impl<'p> Preparer<'p> {
             return self.coverage(shape, transform, method).map(Arc::new);
         }
         let key = Hasher::new().plain((node.own_hash(), self.size)).content(&transform).finish();
-        let caches = self.pass.caches;
+        let caches = self.context.caches;
         caches.coverage.get_or_make(key, || self.coverage(shape, transform, method))
     }
 
@@ -173,13 +166,15 @@ impl<'p> Preparer<'p> {
                     path,
                     style,
                     transform,
-                    self.pass.budget,
+                    self.context.budget,
                 )?;
-                self.scanner.scan(FillRule::Winding, method, self.size, self.pass.budget)
+                self.scanner.scan(FillRule::Winding, method, self.size, self.context.budget)
             }
             Shape::Glyphs(run) => {
                 let area = shape.bounds().device_bounds(transform).intersect(picture);
-                glyphs::coverage(self.pass, &mut self.scanner, run, transform, area, self.size)
+                let Context { budget, caches, .. } = self.context;
+                GlyphRasterizer { budget, cache: &caches.glyphs, scanner: &mut self.scanner }
+                    .coverage(run, transform, area, self.size)
             }
         }
     }
@@ -189,8 +184,8 @@ impl<'p> Preparer<'p> {
             return self.rounded_rect(&RoundedRect::uniform(rect, 0.0), transform, Method::Fast);
         }
         let rect = rect.transformed(transform).intersect(self.size.area().into());
-        self.pass.budget.spend((rect.width() + rect.height()) as usize * 8)?;
-        Ok(Coverage::of_rect(rect))
+        self.context.budget.spend((rect.width() + rect.height()) as usize * WORK_PER_RECT_PIXEL)?;
+        Ok(Coverage::from_rect(rect))
     }
 
     fn rounded_rect(
@@ -205,8 +200,8 @@ impl<'p> Preparer<'p> {
             return Ok(Coverage::default());
         };
         self.scanner.polygon.reset(self.size.area());
-        self.scanner.polygon.add_within(CORNER_TOLERANCE, &path, transform, self.pass.budget)?;
-        self.scanner.scan(FillRule::Winding, method, self.size, self.pass.budget)
+        self.scanner.polygon.add_within(CORNER_TOLERANCE, &path, transform, self.context.budget)?;
+        self.scanner.scan(FillRule::Winding, method, self.size, self.context.budget)
     }
 
     fn fill(
@@ -217,7 +212,7 @@ impl<'p> Preparer<'p> {
         method: Method,
     ) -> Result<Coverage, Refusal> {
         self.scanner.polygon.reset(self.size.area());
-        self.scanner.polygon.add(path, transform, self.pass.budget)?;
-        self.scanner.scan(rule, method, self.size, self.pass.budget)
+        self.scanner.polygon.add(path, transform, self.context.budget)?;
+        self.scanner.scan(rule, method, self.size, self.context.budget)
     }
 }

@@ -10,13 +10,18 @@ use vello_common::peniko::Fill;
 use vello_common::strip::{self, Strip};
 use vello_common::tile::Tiles;
 
-use super::Refusal;
-use super::budget::Budget;
-use super::coverage::{BLOCK, Block, Coverage};
-use super::polygon::Polygon;
+use crate::budget::{Budget, Refusal};
+use crate::coverage::{BLOCK, Block, Coverage};
+use crate::geometry::Polygon;
 
 /// tiny-skia's time grows with the square of the edges that cross, and cannot be cut short.
 const MAX_TINY_SKIA_EDGES: usize = 4096;
+
+const WORK_PER_EDGE: usize = 100;
+/// For each pixel that an edge crosses.
+const WORK_PER_EDGE_PIXEL: usize = 20;
+const BYTES_PER_EDGE: usize = 48;
+const BYTES_PER_EDGE_PIXEL: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Method {
@@ -39,8 +44,13 @@ pub struct Scanner {
 impl Scanner {
     pub fn new() -> Self {
         let level = Level::new();
-        let (polygon, strips, alphas) = Default::default();
-        Self { polygon, level, tiles: Tiles::new(level, 0, 0), strips, alphas }
+        Self {
+            polygon: Polygon::default(),
+            level,
+            tiles: Tiles::new(level, 0, 0),
+            strips: Vec::new(),
+            alphas: Vec::new(),
+        }
     }
 
     /// The coverage of [`Self::polygon`], which lies within a picture of `size`.
@@ -51,10 +61,18 @@ impl Scanner {
         size: Size,
         budget: &Budget,
     ) -> Result<Coverage, Refusal> {
-        let (edges, length) = (self.polygon.edges().len(), self.polygon.length());
-        budget.spend(edges.saturating_mul(100).saturating_add(length.saturating_mul(20)))?;
-        let _buffers =
-            budget.borrow(edges.saturating_mul(48).saturating_add(length.saturating_mul(4)))?;
+        let edges = self.polygon.edges().len();
+        let length = self.polygon.length();
+        budget.spend(
+            edges
+                .saturating_mul(WORK_PER_EDGE)
+                .saturating_add(length.saturating_mul(WORK_PER_EDGE_PIXEL)),
+        )?;
+        let _buffers = budget.reserve_temporary(
+            edges
+                .saturating_mul(BYTES_PER_EDGE)
+                .saturating_add(length.saturating_mul(BYTES_PER_EDGE_PIXEL)),
+        )?;
         match method {
             Method::General if edges <= MAX_TINY_SKIA_EDGES => self.with_tiny_skia(rule, budget),
             _ => Ok(self.with_strips(rule, size)),
@@ -65,7 +83,7 @@ impl Scanner {
         let area = self.polygon.bounds().round_out().align_out(BLOCK);
         let size = area.size();
         budget.spend(size.pixel_count())?;
-        let _mask = budget.borrow(size.pixel_count())?;
+        let _mask = budget.reserve_temporary(size.pixel_count())?;
         let mut path = PathBuilder::new();
         for &Line { p0, p1 } in self.polygon.edges() {
             if path.last_point() != Some((p0.x, p0.y).into()) {
@@ -83,7 +101,7 @@ impl Scanner {
             true,
             Transform::from_translate(-area.left as f32, -area.top as f32),
         );
-        Ok(Coverage::of_mask(area, mask.data()))
+        Ok(Coverage::from_mask(area, mask.data()))
     }
 
     fn with_strips(&mut self, rule: FillRule, size: Size) -> Coverage {
@@ -109,7 +127,7 @@ impl Scanner {
         );
 
         let blocks = dispatch!(self.level, simd => by_rows(simd, self.alphas.as_chunks().0));
-        let mut coverage = Coverage::of_blocks(blocks, self.strips.len() * 3 / 2);
+        let mut coverage = Coverage::from_blocks(blocks, self.strips.len() * 3 / 2);
         for [strip, next] in self.strips.array_windows() {
             let (row, left) = (strip.y / BLOCK as u16, strip.x / BLOCK as u16);
             let right =
@@ -122,7 +140,7 @@ impl Scanner {
     }
 }
 
-/// Strips hold each block column by column.
+/// Transposes each block, since strips store them column by column.
 #[inline(always)]
 fn by_rows<S: Simd>(simd: S, blocks: &[Block]) -> Vec<Block> {
     let order = u8x16::load_array(simd, [0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]);

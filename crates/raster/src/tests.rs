@@ -1,18 +1,25 @@
 //! The rasterizer as a whole, and its fast paths against tiny-skia.
 
-use ctxd_pixels::Pixel;
+use ctxd_limits::memory::Pool;
+use ctxd_pixels::{Bitmap, Damage, Pixel, Size};
 use ctxd_scene::{
-    Color, Dash, Effect, FillRule, Gradient, GradientKind, LineCap, LineJoin, Mix, Path,
-    PathBuilder, Point, Rect, Shape, Spread, Stop, Stroke,
+    Color, Dash, Effect, FillRule, Gradient, GradientKind, LineCap, LineJoin, Mix, Node, Path,
+    PathBuilder, Point, Rect, Shape, Spread, Stop, Stroke, Transform,
 };
 use ctxd_testkit::random::RandomScenes;
 use ctxd_text::{Fonts, Shaper};
 use kurbo::{self, ParamCurveNearest};
 use tiny_skia::{Mask, Pixmap};
 
-use super::*;
+use crate::budget::Budget;
+use crate::context::Caches;
+use crate::paint::shader;
+use crate::pass::Pass;
+use crate::*;
 
 const SIZE: Size = Size::new(96, 64);
+
+static UNLIMITED: Pool = Pool::new(usize::MAX);
 
 /// tiny-skia's coverage, from a picture 8 times as large each way, since it samples only 4x4 itself.
 fn reference_coverage(path: &Path, rule: FillRule) -> Vec<u8> {
@@ -205,9 +212,10 @@ fn a_blurred_edge_follows_the_gaussian_at_any_width() {
     for sigma in [1.5, 4.0, 12.0] {
         let half = Node::fill(Rect::new(-500.0, -500.0, 48.0, 500.0), Color::WHITE);
         let picture = render(&half.with_effect(Effect::Blur { sigma }), SIZE).unwrap();
-        let bell = |x: i32| (-0.5 * (x as f32 / sigma).powi(2)).exp();
+        let gaussian = |x: i32| (-0.5 * (x as f32 / sigma).powi(2)).exp();
         for x in SIZE.area().columns() {
-            let share = (x - 47..100).map(bell).sum::<f32>() / (-100..100).map(bell).sum::<f32>();
+            let share =
+                (x - 47..100).map(gaussian).sum::<f32>() / (-100..100).map(gaussian).sum::<f32>();
             let alpha = f32::from(picture.pixel(x, 30)[3]);
             assert!(
                 (alpha - share * 255.0).abs() <= 3.0,
@@ -219,20 +227,20 @@ fn a_blurred_edge_follows_the_gaussian_at_any_width() {
 
 #[test]
 fn a_small_scene_that_is_huge_to_draw_is_refused() {
-    let veil = Node::fill(Rect::new(0.0, 0.0, 96.0, 64.0), Color::new(1.0, 1.0, 1.0, 0.5));
-    let doubled = (0..40).fold(veil, |node, _| Node::container(vec![node.clone(), node]));
+    let translucent = Node::fill(Rect::new(0.0, 0.0, 96.0, 64.0), Color::new(1.0, 1.0, 1.0, 0.5));
+    let doubled = (0..40).fold(translucent, |node, _| Node::container(vec![node.clone(), node]));
     assert!(render(&doubled, SIZE).is_err());
 }
 
 fn draw_on(budget: &Budget, scene: &Node, size: Size) -> Result<(), Refusal> {
     let pass = Pass { workers: &Workers::new(1), caches: &Caches::default(), budget, depth: 0 };
     let (damage, mut canvas) = (Damage::all(size), Renderer::canvas(size));
-    pass.draw(scene, Transform::identity(), Start::Existing, &damage, &mut canvas)
+    pass.draw_scene(scene, Transform::identity(), Start::Existing, &damage, &mut canvas)
 }
 
 /// Draws with only `allowed` work, and gives the outcome and the work that was spent.
 fn draw_within(allowed: usize, scene: &Node, size: Size) -> (Result<(), Refusal>, usize) {
-    let budget = Budget::new(size);
+    let budget = Budget::new(size, &UNLIMITED);
     budget.spend(budget.work_left() - allowed).unwrap();
     (draw_on(&budget, scene, size), allowed - budget.work_left())
 }
@@ -249,10 +257,10 @@ fn the_forecast_refuses_no_frame_that_fits() {
 #[test]
 fn layers_and_blurs_past_the_budget_are_refused_before_their_work_is_done() {
     let size = Size::new(3000, 3000);
-    let veil = Node::fill(Rect::from(size.area()), Color::new(1.0, 1.0, 1.0, 0.5));
-    let layers = (0..200).fold(veil.clone(), |node, _| node.layered(Mix::opacity(0.9)));
+    let translucent = Node::fill(Rect::from(size.area()), Color::new(1.0, 1.0, 1.0, 0.5));
+    let layers = (0..200).fold(translucent.clone(), |node, _| node.layered(Mix::opacity(0.9)));
     let shadow = |n: u16| Effect::Shadow { sigma: 2.0 + f32::from(n) / 1e3, color: Color::BLACK };
-    let shadows = (0..200).map(|n| veil.clone().with_effect(shadow(n))).collect();
+    let shadows = (0..200).map(|n| translucent.clone().with_effect(shadow(n))).collect();
     for scene in [layers, Node::container(shadows).layered(Mix::opacity(0.9))] {
         let (drawn, spent) = draw_within(4_000_000_000, &scene, size);
         assert!(drawn == Err(Refusal::Work) && spent < 40_000_000, "{drawn:?} after {spent}");
@@ -286,9 +294,29 @@ fn glyphs_of_any_size_are_refused_once_the_fonts_have_had_their_time() {
     let line = Shaper::new(fonts.clone()).shape(&fonts.sans(Default::default()), "a");
     for em in [20.0, 200.0] {
         let scene = Node::text(line.runs(em, 0.0, 40.0).next().unwrap(), Color::WHITE);
-        let budget = Budget::new(SIZE);
+        let budget = Budget::new(SIZE, &UNLIMITED);
         *budget.font_time_left.lock() = std::time::Duration::ZERO;
         assert_eq!(draw_on(&budget, &scene, SIZE), Err(Refusal::FontTime));
-        assert_eq!(draw_on(&Budget::new(SIZE), &scene, SIZE), Ok(()));
+        assert_eq!(draw_on(&Budget::new(SIZE, &UNLIMITED), &scene, SIZE), Ok(()));
     }
+}
+
+#[test]
+fn a_large_frame_is_busy_while_others_hold_the_shared_memory_and_a_small_one_never_is() {
+    static POOL: Pool = Pool::new(64 << 20);
+    let draw = |side: u32| {
+        let size = Size::new(side, side);
+        let square =
+            Node::fill(Rect::from(size.area()), Color::WHITE).with_effect(Effect::Resample);
+        let mut canvas = Renderer::canvas(size);
+        let mut renderer = Renderer::with_pool(Workers::new(1), &POOL);
+        renderer.draw(&square, Start::Transparent, &Damage::all(size), &mut canvas)
+    };
+    let mut other_frames = POOL.share();
+    assert!(other_frames.resize(64 << 20));
+    assert_eq!(draw(2000), Err(Refusal::Busy));
+    assert_eq!(draw(1000), Ok(()));
+    drop(other_frames);
+    assert_eq!(draw(2000), Ok(()));
+    assert!(POOL.share().resize(64 << 20), "the frames gave all their memory back");
 }

@@ -110,7 +110,7 @@ fn operators_act_within_the_glyph_and_the_text_lends_its_colour() {
 }
 
 #[test]
-fn glyphs_stop_being_made_when_the_allowance_is_spent() {
+fn glyphs_stop_being_made_when_the_memory_limit_is_reached() {
     let (font, glyph) = (font_with(&in_block(&solid(TEXT))), Glyph { id: 5, x: 0.0, y: 0.0 });
     let mut glyphs = ColorGlyphs::new(20 * Node::BYTES);
     let made = (0..20_u8)

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashMapExt};
 
 use super::{Composite, Kind, Node, Transform};
 
-/// Adds every pixel that may differ between the two pictures.
+/// Adds to `damage` every pixel that may differ between the two scenes.
 pub fn add_difference(old: &Node, new: &Node, damage: &mut Damage) {
     compare(old, new, Transform::identity(), damage);
 }
@@ -20,7 +20,7 @@ fn compare(old: &Node, new: &Node, transform: Transform, damage: &mut Damage) {
         (old_kind, new_kind)
             if old.own_hash() == new.own_hash() && !matches!(new_kind, Kind::Effect { .. }) =>
         {
-            if bounds_show(new_kind) {
+            if bounds_affect_pixels(new_kind) {
                 let (old, new) = (old.device_bounds(transform), new.device_bounds(transform));
                 old.without(new)
                     .into_iter()
@@ -42,9 +42,9 @@ fn compare(old: &Node, new: &Node, transform: Transform, damage: &mut Damage) {
     }
 }
 
-/// Whether a node's box, which follows its content, can itself leave a mark: it may cut the soft
-/// edge of a child, or be erased whole.
-fn bounds_show(kind: &Kind) -> bool {
+/// Whether a change of a node's bounds can change pixels by itself. The bounds may cut the soft
+/// edge of a child, or be the area that an operator erases.
+fn bounds_affect_pixels(kind: &Kind) -> bool {
     match kind {
         Kind::Clip { .. } | Kind::Mask { .. } => true,
         Kind::Layer { mix, .. } => matches!(mix.composite, Composite::Copy | Composite::Clear),
@@ -61,7 +61,9 @@ fn compare_lists(mut old: &[Node], mut new: &[Node], transform: Transform, damag
     (old, new) = (&old[..old.len() - tail], &new[..new.len() - tail]);
 
     let (mut old_start, mut new_start) = (0, 0);
-    for (old_end, new_end) in common_order(old, new).into_iter().chain([(old.len(), new.len())]) {
+    for (old_end, new_end) in
+        common_subsequence(old, new).into_iter().chain([(old.len(), new.len())])
+    {
         let (old, new) = (&old[old_start..old_end], &new[new_start..new_end]);
         old.iter().zip(new).for_each(|(old, new)| compare(old, new, transform, damage));
         let paired = old.len().min(new.len());
@@ -73,17 +75,17 @@ fn compare_lists(mut old: &[Node], mut new: &[Node], transform: Transform, damag
 }
 
 /// Index pairs of equal nodes, rising in both lists: the longest such chain, if no node repeats.
-fn common_order(old: &[Node], new: &[Node]) -> Vec<(usize, usize)> {
-    // Each old node is offered once, repeats from first to last.
+fn common_subsequence(old: &[Node], new: &[Node]) -> Vec<(usize, usize)> {
+    // Each old node is matched at most once. Equal ones are matched from first to last.
     let mut first = HashMap::with_capacity(old.len());
     let mut next = vec![None; old.len()];
     for (index, node) in old.iter().enumerate().rev() {
         next[index] = first.insert(node.hash(), Some(index)).flatten();
     }
     let pairs = new.iter().enumerate().filter_map(|(new_index, node)| {
-        let offered = first.get_mut(&node.hash())?;
-        let old_index = (*offered)?;
-        *offered = next[old_index];
+        let candidate = first.get_mut(&node.hash())?;
+        let old_index = (*candidate)?;
+        *candidate = next[old_index];
         Some((old_index, new_index))
     });
 

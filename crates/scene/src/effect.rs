@@ -2,14 +2,28 @@
 
 use super::{Color, ContentHash, Hasher, Projection, Rect};
 
+/// The operation of a [`Kind::Effect`](crate::Kind::Effect) node.
 #[derive(Clone, Debug)]
 pub enum Effect {
-    /// A Gaussian blur; `sigma` is in the node's units.
-    Blur { sigma: f32 },
+    /// A Gaussian blur.
+    Blur {
+        /// The standard deviation, in the node's units.
+        sigma: f32,
+    },
     /// The child's alpha, blurred and tinted. The child itself is not drawn.
-    Shadow { sigma: f32, color: Color },
-    /// The part of the child inside `tile`, repeated both ways from where it stands to fill `area`.
-    Repeat { tile: Rect, area: Rect },
+    Shadow {
+        /// The standard deviation of the blur, in the node's units.
+        sigma: f32,
+        /// The colour where the child is opaque.
+        color: Color,
+    },
+    /// A part of the child, repeated in all directions from where it stands.
+    Repeat {
+        /// The part that is repeated.
+        tile: Rect,
+        /// What the copies fill.
+        area: Rect,
+    },
     /// The child drawn at one pixel per unit, and that picture then transformed bilinearly.
     Resample,
     /// The child as a flat picture, seen in perspective.

@@ -4,48 +4,67 @@ use ctxd_pixels::Area;
 
 use super::{ContentHash, Hasher, PathBuilder, Point, Transform};
 
-/// May be empty; one with a NaN edge is.
+/// An axis-aligned rectangle. It may be empty; one with a NaN edge is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Rect {
+    /// The least x.
     pub left: f32,
+    /// The least y.
     pub top: f32,
+    /// The greatest x.
     pub right: f32,
+    /// The greatest y.
     pub bottom: f32,
 }
 
 impl Rect {
+    /// No area, at the origin.
     pub const EMPTY: Self = Self::new(0.0, 0.0, 0.0, 0.0);
     /// Larger than any picture, yet finite under any sane transform.
     pub const EVERYTHING: Self = Self::new(-1e18, -1e18, 1e18, 1e18);
 
+    /// From its edges. If they are in the wrong order, it is empty.
     pub const fn new(left: f32, top: f32, right: f32, bottom: f32) -> Self {
         Self { left, top, right, bottom }
     }
 
+    /// From its top left corner and its size.
+    #[inline]
     pub fn from_xywh(x: f32, y: f32, width: f32, height: f32) -> Self {
         Self::new(x, y, x + width, y + height)
     }
 
+    /// Negative if the edges are in the wrong order.
+    #[inline]
     pub fn width(self) -> f32 {
         self.right - self.left
     }
 
+    /// Negative if the edges are in the wrong order.
+    #[inline]
     pub fn height(self) -> f32 {
         self.bottom - self.top
     }
 
+    /// Whether it has no area.
+    #[inline]
     pub fn is_empty(self) -> bool {
         !(self.left < self.right && self.top < self.bottom)
     }
 
+    /// Whether the point is inside. The right and bottom edges are outside.
+    #[inline]
     pub fn has_point(self, x: f32, y: f32) -> bool {
         (self.left..self.right).contains(&x) && (self.top..self.bottom).contains(&y)
     }
 
+    /// Whether all of `other` is inside.
     pub fn contains(self, other: Self) -> bool {
         self.intersect(other) == other
     }
 
+    /// What both cover; [`Self::EMPTY`] if that is nothing.
+    #[inline]
     pub fn intersect(self, other: Self) -> Self {
         let common = Self::new(
             self.left.max(other.left),
@@ -56,7 +75,8 @@ impl Rect {
         if self.is_empty() || other.is_empty() || common.is_empty() { Self::EMPTY } else { common }
     }
 
-    /// Around both, not counting an empty one.
+    /// The smallest rectangle around both. An empty one does not count.
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         match (self.is_empty(), other.is_empty()) {
             (true, _) => other,
@@ -70,10 +90,14 @@ impl Rect {
         }
     }
 
+    /// Moved right by `dx` and down by `dy`.
+    #[inline]
     pub fn translate(self, dx: f32, dy: f32) -> Self {
         Self::new(self.left + dx, self.top + dy, self.right + dx, self.bottom + dy)
     }
 
+    /// Grown by `dx` on the left and right, and by `dy` above and below.
+    #[inline]
     pub fn outset(self, dx: f32, dy: f32) -> Self {
         Self::new(self.left - dx, self.top - dy, self.right + dx, self.bottom + dy)
     }
@@ -85,6 +109,7 @@ impl Rect {
     }
 
     /// The box around the transformed rectangle.
+    #[inline]
     pub fn transformed(self, transform: Transform) -> Self {
         if self.is_empty() {
             return Self::EMPTY;
@@ -102,6 +127,7 @@ impl Rect {
     }
 
     /// The pixels that something inside it can change under `transform`.
+    #[inline]
     pub fn device_bounds(self, transform: Transform) -> Area {
         // Hairlines, and glyphs snapped to the pixel grid, reach a little past their geometry.
         const MARGIN: f32 = 2.0;
@@ -112,6 +138,7 @@ impl Rect {
     }
 
     /// Every pixel that it touches.
+    #[inline]
     pub fn round_out(self) -> Area {
         if self.is_empty() {
             return Area::EMPTY;
@@ -120,6 +147,7 @@ impl Rect {
     }
 
     /// Every pixel that it covers whole.
+    #[inline]
     pub fn round_in(self) -> Area {
         if self.is_empty() {
             return Area::EMPTY;
@@ -129,6 +157,7 @@ impl Rect {
 }
 
 /// Rounds down, into a range that leaves room for arithmetic on pixel positions.
+#[inline]
 fn floor(value: f32) -> i32 {
     let value = value.clamp(-5e8, 5e8);
     let truncated = value as i32;
@@ -136,12 +165,14 @@ fn floor(value: f32) -> i32 {
 }
 
 impl From<Area> for Rect {
+    #[inline]
     fn from(area: Area) -> Self {
         Self::new(area.left as f32, area.top as f32, area.right as f32, area.bottom as f32)
     }
 }
 
 impl From<tiny_skia::Rect> for Rect {
+    #[inline]
     fn from(rect: tiny_skia::Rect) -> Self {
         Self::new(rect.left(), rect.top(), rect.right(), rect.bottom())
     }
@@ -153,8 +184,10 @@ impl ContentHash for Rect {
     }
 }
 
+/// A rectangle whose corners are quarter ellipses.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct RoundedRect {
+    /// Its bounding box.
     pub rect: Rect,
     /// Horizontal and vertical radii, clockwise from the top left.
     pub radii: [[f32; 2]; 4],
@@ -177,10 +210,12 @@ impl RoundedRect {
         Self { rect, radii: radii.map(|corner| corner.map(|radius| radius * factor)) }
     }
 
+    /// With one radius for all corners.
     pub fn uniform(rect: Rect, radius: f32) -> Self {
         Self::new(rect, [[radius; 2]; 4])
     }
 
+    /// Whether no corner is rounded.
     pub fn is_square(&self) -> bool {
         self.radii == [[0.0; 2]; 4]
     }
@@ -204,7 +239,7 @@ impl RoundedRect {
     /// Adds the outline as one closed, clockwise contour.
     pub fn push_to(&self, path: &mut PathBuilder) {
         // How far from a corner the control points of a quarter ellipse lie.
-        const PULL: f32 = 1.0 - 0.552_284_8;
+        const CONTROL_DISTANCE: f32 = 1.0 - 0.552_284_8;
         const ARRIVES_FROM: [[f32; 2]; 4] = [[0.0, 1.0], [-1.0, 0.0], [0.0, -1.0], [1.0, 0.0]];
         for (index, corner) in self.rect.corners().into_iter().enumerate() {
             let [rx, ry] = self.radii[index];
@@ -219,7 +254,11 @@ impl RoundedRect {
                 path.line_to(start.x, start.y);
             }
             if rx > 0.0 && ry > 0.0 {
-                let [a, b, end] = [along(before, PULL), along(after, PULL), along(after, 1.0)];
+                let [a, b, end] = [
+                    along(before, CONTROL_DISTANCE),
+                    along(after, CONTROL_DISTANCE),
+                    along(after, 1.0),
+                ];
                 path.cubic_to(a.x, a.y, b.x, b.y, end.x, end.y);
             }
         }

@@ -7,12 +7,21 @@ use foldhash::quality::{FoldHasher, RandomState};
 
 use super::{Path, Point, Transform};
 
-/// Seeded anew in each run, so that nobody can prepare two pictures that pass for one.
+/// Seeded anew in each run, so that a client cannot prepare a collision.
 static SEED: LazyLock<RandomState> = LazyLock::new(RandomState::default);
 
+/// Builds a content hash. The methods can be chained.
 pub struct Hasher(FoldHasher<'static>);
 
+impl Default for Hasher {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Hasher {
+    /// A hasher with this run's seed.
+    #[inline]
     pub fn new() -> Self {
         Self(SEED.build_hasher())
     }
@@ -24,18 +33,22 @@ impl Hasher {
         self
     }
 
+    /// Adds the bits of each value.
     #[inline]
     pub fn floats(&mut self, values: &[f32]) -> &mut Self {
         values.iter().for_each(|value| self.0.write_u32(value.to_bits()));
         self
     }
 
+    /// Adds a value that holds floats.
     #[inline]
     pub fn content(&mut self, value: &impl ContentHash) -> &mut Self {
         value.hash_into(self);
         self
     }
 
+    /// The hash of all that was added.
+    #[inline]
     pub fn finish(&self) -> u64 {
         self.0.finish()
     }
@@ -43,6 +56,7 @@ impl Hasher {
 
 /// Like `Hash`, for types that hold floats.
 pub trait ContentHash {
+    /// Adds everything that affects how the value is drawn.
     fn hash_into(&self, hasher: &mut Hasher);
 }
 

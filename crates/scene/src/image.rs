@@ -18,15 +18,20 @@ struct Inner {
 }
 
 impl Image {
+    /// Takes the pixels, and reads them all to hash them.
     pub fn new(bitmap: Bitmap) -> Self {
         let hash = Hasher::new().plain(bitmap.size()).plain(bitmap.bytes()).finish();
         Self(Arc::new(Inner { bitmap, hash, half: OnceLock::new() }))
     }
 
+    /// The pixels at full size.
+    #[inline]
     pub fn bitmap(&self) -> &Bitmap {
         &self.0.bitmap
     }
 
+    /// The full size.
+    #[inline]
     pub fn size(&self) -> Size {
         self.0.bitmap.size()
     }

@@ -26,7 +26,7 @@ pub use image::Image;
 pub use mix::{Blend, Composite, Mix};
 pub use node::{Kind, MaskMode, Node};
 pub use paint::{Filter, Gradient, GradientKind, Paint, Pattern, Spread, Stop};
-pub use projection::{ConvexPolygon, Projection};
+pub use projection::{ConvexPolygon, Linear, Projection};
 pub use shape::{Dash, Shape, Stroke};
 pub use text::ColorGlyphs;
 pub use tiny_skia::{FillRule, LineCap, LineJoin, Path, PathBuilder, Point, Transform};
@@ -36,7 +36,7 @@ pub use tiny_skia::{FillRule, LineCap, LineJoin, Path, PathBuilder, Point, Trans
 pub enum Update {
     /// A whole new picture, which hides what is beneath.
     Replace(Node),
-    /// A whole new picture, which hides no more of what is beneath than the last did.
+    /// A whole new picture, which is opaque only if the last one was.
     Restart(Node),
     /// More drawing, on top of the picture.
     Over(Node),

@@ -21,44 +21,66 @@ struct Inner {
     count: u32,
 }
 
+/// What a [`Node`] draws.
 #[derive(Debug)]
 pub enum Kind {
-    /// Each child in turn, straight onto what is beneath.
+    /// Each child in turn, directly onto what is beneath.
     Container(Vec<Node>),
+    /// A painted shape.
     Draw {
+        /// Where it paints.
         shape: Shape,
+        /// What it paints with.
         paint: Paint,
+        /// How that combines with what is beneath.
         mix: Mix,
     },
+    /// A child in other coordinates.
     Transform {
+        /// From the child's coordinates to this node's.
         transform: Transform,
+        /// What is transformed.
         child: Node,
     },
-    /// The child is not isolated: it still mixes with what is beneath.
+    /// A child that shows only inside a shape. It is not isolated: it still mixes with what is beneath.
     Clip {
+        /// Where the child shows.
         shape: Shape,
+        /// What is clipped.
         child: Node,
     },
-    /// The child on a transparent layer, which then mixes with what is beneath.
+    /// A child that is drawn on a transparent layer first.
     Layer {
+        /// How the finished layer combines with what is beneath.
         mix: Mix,
+        /// What is drawn on the layer.
         child: Node,
     },
-    /// `source` on a layer, showing as far as `mask` lets it.
+    /// One child on a layer, whose alpha is multiplied by the picture of another.
     Mask {
+        /// How the mask's pixels become a factor.
         mode: MaskMode,
+        /// What is shown.
         source: Node,
+        /// What decides how much of it shows.
         mask: Node,
     },
-    /// Inside `area`, straight RGBA becomes `out[j] = Σ in[i] × matrix[4i + j] + offset[j]`.
+    /// A child whose straight RGBA becomes `out[j] = Σ in[i] × matrix[4i + j] + offset[j]`.
     ColorMatrix {
+        /// The factors, with one row for each input channel.
         matrix: Box<[f32; 16]>,
+        /// What is added to each output channel.
         offset: [f32; 4],
+        /// Where it applies, transparent pixels included. Nothing is drawn outside.
         area: Rect,
+        /// What is recoloured.
         child: Node,
     },
+    /// A child under an operation that reads neighbouring pixels.
     Effect {
+        /// The operation.
         effect: Effect,
+        /// Its input.
         child: Node,
     },
 }
@@ -66,9 +88,11 @@ pub enum Kind {
 /// The share of the source that shows, from the mask's alpha A and premultiplied luminance L.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MaskMode {
+    /// A.
     Alpha,
     /// 1 - A.
     InvertedAlpha,
+    /// L.
     Luminance,
     /// A - L.
     InvertedLuminance,
@@ -79,6 +103,7 @@ impl Node {
     /// allocation with the reference counts and the allocator's header, and its place in its parent.
     pub const BYTES: usize = size_of::<Inner>() + 4 * size_of::<usize>() + size_of::<Self>();
 
+    /// Makes a node, and computes its hash and bounds.
     pub fn new(kind: Kind) -> Self {
         let own_hash = kind.own_hash();
         let (mut hash, mut count) = (own_hash, 1_u32);
@@ -94,22 +119,27 @@ impl Node {
         Self(Arc::new(Inner { bounds: kind.bounds(), kind, own_hash, hash, count }))
     }
 
+    /// A node that draws nothing.
     pub fn empty() -> Self {
         Self::container(Vec::new())
     }
 
+    /// A node that draws `children` in order.
     pub fn container(children: Vec<Self>) -> Self {
         Self::new(Kind::Container(children))
     }
 
+    /// A shape painted with plain source-over.
     pub fn fill(shape: impl Into<Shape>, paint: impl Into<Paint>) -> Self {
         Self::draw(shape, paint, Mix::NORMAL)
     }
 
+    /// A shape painted with any opacity, blend mode and operator.
     pub fn draw(shape: impl Into<Shape>, paint: impl Into<Paint>, mix: Mix) -> Self {
         Self::new(Kind::Draw { shape: shape.into(), paint: paint.into(), mix })
     }
 
+    /// This node under `transform`. The identity adds no node.
     pub fn transformed(self, transform: Transform) -> Self {
         if transform.is_identity() {
             self
@@ -118,49 +148,60 @@ impl Node {
         }
     }
 
+    /// This node, showing only inside `shape`.
     pub fn clipped(self, shape: impl Into<Shape>) -> Self {
         Self::new(Kind::Clip { shape: shape.into(), child: self })
     }
 
+    /// This node on a layer of its own, which is then mixed in.
     pub fn layered(self, mix: Mix) -> Self {
         Self::new(Kind::Layer { mix, child: self })
     }
 
+    /// This node as the input of `effect`.
     pub fn with_effect(self, effect: Effect) -> Self {
         Self::new(Kind::Effect { effect, child: self })
     }
 
+    /// What it draws.
+    #[inline]
     pub fn kind(&self) -> &Kind {
         &self.0.kind
     }
 
     /// A box around everything that it can change, not always the smallest.
+    #[inline]
     pub fn bounds(&self) -> Rect {
         self.0.bounds
     }
 
     /// The pixels that it can change under `transform`.
+    #[inline]
     pub fn device_bounds(&self, transform: Transform) -> Area {
         self.bounds().device_bounds(transform)
     }
 
     /// Equal for nodes that draw the same.
+    #[inline]
     pub fn hash(&self) -> u64 {
         self.0.hash
     }
 
     /// The hash of the node without its children.
+    #[inline]
     pub fn own_hash(&self) -> u64 {
         self.0.own_hash
     }
 
-    /// How many nodes it stands for, counting a shared one at each use.
+    /// The number of nodes in its tree. A shared node counts at each use.
+    #[inline]
     pub fn count(&self) -> u32 {
         self.0.count
     }
 }
 
 impl Kind {
+    /// The direct children, in drawing order.
     pub fn children(&self) -> impl Iterator<Item = &Node> {
         let (first, second) = match self {
             Self::Container(children) => (children.as_slice(), None),

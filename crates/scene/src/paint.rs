@@ -4,28 +4,38 @@ use std::sync::Arc;
 
 use super::{Color, ContentHash, Hasher, Image, Point, Transform};
 
+/// The colour of each point of a shape.
 #[derive(Clone, Debug)]
 pub enum Paint {
+    /// One colour.
     Solid(Color),
+    /// Colours that vary along a line or around a point.
     Gradient(Arc<Gradient>),
+    /// An image.
     Pattern(Arc<Pattern>),
 }
 
 /// What lies beyond the ends of a gradient or the edges of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Spread {
+    /// The colour at the nearest end or edge.
     Pad,
+    /// Copies.
     Repeat,
+    /// Copies, of which every other is mirrored.
     Reflect,
     /// Nothing. For a gradient this is the same as `Pad`.
     None,
 }
 
+/// Colours interpolated between stops.
 #[derive(Clone, Debug)]
 pub struct Gradient {
+    /// How a point is mapped to an offset.
     pub kind: GradientKind,
     /// In order of offset, from 0 to 1. With none, nothing is painted.
     pub stops: Vec<Stop>,
+    /// What lies beyond offsets 0 and 1.
     pub spread: Spread,
     /// Whether colours are multiplied by their alpha before they are interpolated.
     pub premultiplied: bool,
@@ -33,44 +43,63 @@ pub struct Gradient {
     pub transform: Transform,
 }
 
+/// A gradient's colour at one offset.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stop {
+    /// From 0 to 1.
     pub offset: f32,
+    /// The colour there.
     pub color: Color,
 }
 
+/// The geometry of a gradient.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum GradientKind {
+    /// Along a line.
     Linear {
+        /// Where the offset is 0.
         start: Point,
+        /// Where the offset is 1.
         end: Point,
     },
     /// Between two circles, as in HTML canvas.
     Radial {
+        /// The centre of the circle at offset 0.
         start: Point,
+        /// Its radius.
         start_radius: f32,
+        /// The centre of the circle at offset 1.
         end: Point,
+        /// Its radius.
         end_radius: f32,
     },
-    /// Clockwise around the origin from the positive x axis, `cycles` times (above 0) in a turn.
-    /// The gradient's transform places, turns and mirrors it.
+    /// Clockwise around the origin from the positive x axis. The gradient's transform places, turns
+    /// and mirrors it.
     Conic {
+        /// How often the stops repeat in one turn; above 0.
         cycles: f32,
     },
 }
 
+/// An image as paint.
 #[derive(Clone, Debug)]
 pub struct Pattern {
+    /// The pixels.
     pub image: Image,
+    /// What lies beyond its edges.
     pub spread: Spread,
+    /// How it is sampled.
     pub filter: Filter,
     /// From the image's pixels to the shape's coordinates.
     pub transform: Transform,
 }
 
+/// How an image is sampled when it is scaled or turned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Filter {
+    /// The nearest pixel.
     Nearest,
+    /// Interpolated between the four nearest pixels.
     Bilinear,
     /// Bilinear, from a smaller copy once the image is shrunk by more than two.
     Mipmapped,

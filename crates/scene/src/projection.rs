@@ -5,13 +5,15 @@ use super::{Rect, Transform};
 /// `a x + b y + c`, as `[a, b, c]`.
 pub type Linear = [f64; 3];
 
-/// Takes a point to (X / W, Y / W), given X, Y and W. Where W is not positive is behind the eye.
+/// A projective transform. Its rows give X, Y and W of a point, which goes to (X / W, Y / W).
+/// Points where W is not positive are behind the viewer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Projection(pub [Linear; 3]);
 
 /// A smaller W would enlarge things more than a million times.
-const LEAST_W: f64 = 1e-6;
+const MIN_W: f64 = 1e-6;
 
+#[inline]
 fn value([a, b, c]: Linear, [x, y]: [f64; 2]) -> f64 {
     a * x + b * y + c
 }
@@ -21,7 +23,7 @@ impl Projection {
     pub fn as_affine(&self) -> Option<Transform> {
         let [x, y, [0.0, 0.0, w]] = self.0 else { return None };
         let [[sx, kx, tx], [ky, sy, ty]] = [x, y].map(|row| row.map(|n| (n / w) as f32));
-        (w >= LEAST_W).then(|| Transform::from_row(sx, ky, kx, sy, tx, ty))
+        (w >= MIN_W).then(|| Transform::from_row(sx, ky, kx, sy, tx, ty))
     }
 
     /// This, and then `transform`.
@@ -30,6 +32,7 @@ impl Projection {
         Self([self.sum([sx, kx, tx]), self.sum([ky, sy, ty]), self.0[2]])
     }
 
+    /// `None` if it collapses the plane.
     pub fn inverse(&self) -> Option<Self> {
         let at = |row: usize, column: usize| self.0[row % 3][column % 3];
         let cofactor = |r: usize, c: usize| {
@@ -40,15 +43,15 @@ impl Projection {
         rows.as_flattened().iter().all(|number| number.is_finite()).then_some(Self(rows))
     }
 
-    /// Where a point goes, and where unit steps across and down from it go. `None` behind the eye.
+    /// Where a point goes, and the derivatives of that by x and by y. `None` behind the viewer.
     #[inline]
     pub fn map(&self, point: [f64; 2]) -> Option<([f64; 2], [[f64; 2]; 2])> {
         let [x, y, w] = self.0;
-        let nearness = 1.0 / value(w, point);
-        let place = [value(x, point) * nearness, value(y, point) * nearness];
+        let inverse_w = 1.0 / value(w, point);
+        let place = [value(x, point) * inverse_w, value(y, point) * inverse_w];
         let step =
-            |i: usize| [(x[i] - place[0] * w[i]) * nearness, (y[i] - place[1] * w[i]) * nearness];
-        (nearness > 0.0 && nearness.is_finite()).then(|| (place, [step(0), step(1)]))
+            |i: usize| [(x[i] - place[0] * w[i]) * inverse_w, (y[i] - place[1] * w[i]) * inverse_w];
+        (inverse_w > 0.0 && inverse_w.is_finite()).then(|| (place, [step(0), step(1)]))
     }
 
     /// A box around what can be seen of `rect`, once projected.
@@ -58,7 +61,7 @@ impl Projection {
     }
 
     /// The part of `rect` that lands inside `view`.
-    pub fn seen_part(&self, rect: Rect, view: Rect) -> ConvexPolygon {
+    pub fn visible_part(&self, rect: Rect, view: Rect) -> ConvexPolygon {
         let sides = [
             [1.0, 0.0, -view.left],
             [-1.0, 0.0, view.right],
@@ -70,10 +73,10 @@ impl Projection {
 
     fn in_front(&self, rect: Rect) -> ConvexPolygon {
         let [a, b, c] = self.0[2];
-        ConvexPolygon::from(rect).cut([a, b, c - LEAST_W])
+        ConvexPolygon::from(rect).cut([a, b, c - MIN_W])
     }
 
-    /// So much of each of X, Y and W.
+    /// A linear combination of the rows X, Y and W.
     fn sum(&self, shares: [f32; 3]) -> Linear {
         [0, 1, 2].map(|term| (0..3).map(|row| f64::from(shares[row]) * self.0[row][term]).sum())
     }
@@ -101,6 +104,7 @@ impl ConvexPolygon {
         Self(corners)
     }
 
+    /// The bounding box, cut to [`Rect::EVERYTHING`].
     pub fn bounds(&self) -> Rect {
         let boxes = self.0.iter().map(|&[x, y]| Rect::new(x as f32, y as f32, x as f32, y as f32));
         let around = |a: Rect, b: Rect| {

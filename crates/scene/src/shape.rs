@@ -8,30 +8,43 @@ use super::{
     ContentHash, FillRule, Hasher, LineCap, LineJoin, Path, PathBuilder, Point, Rect, RoundedRect,
 };
 
+/// A region of the plane.
 #[derive(Clone, Debug)]
 pub enum Shape {
+    /// A rectangle, which is quicker to draw than its path.
     Rect(Rect),
+    /// A rectangle with rounded corners.
     RoundedRect(RoundedRect),
+    /// The inside of a path. Open contours are closed.
     Fill(Path, FillRule),
+    /// What a pen covers along a path.
     Stroke(Path, Stroke),
     /// The outlines of glyphs. [`super::Node::text`] also draws colour glyphs.
     Glyphs(GlyphRun),
 }
 
+/// How a path is stroked.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stroke {
     /// 0 is a hairline: one device pixel under any transform.
     pub width: f32,
+    /// The shape of open ends, and of the ends of dashes.
     pub cap: LineCap,
+    /// The shape of corners.
     pub join: LineJoin,
+    /// A miter longer than this many widths becomes a bevel.
     pub miter_limit: f32,
+    /// `None` is a solid line.
     pub dash: Option<Dash>,
 }
 
-/// As in SVG: an odd count of lengths is repeated, and lengths that add up to 0 mean solid.
+/// A dash pattern. As in SVG, an odd count of lengths is repeated, and lengths that add up to 0
+/// mean solid.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Dash {
+    /// Dashes and gaps in turn.
     pub lengths: Vec<f32>,
+    /// How far into the pattern each contour starts.
     pub offset: f32,
 }
 
@@ -62,6 +75,7 @@ impl Shape {
         path.finish().map_or(Self::Rect(Rect::EMPTY), |path| Self::Fill(path, FillRule::EvenOdd))
     }
 
+    /// The inside of a polygon, by the winding rule.
     pub fn polygon(corners: impl IntoIterator<Item = Point>) -> Self {
         let mut path = PathBuilder::new();
         for Point { x, y } in corners {

@@ -1,7 +1,10 @@
-//! Rations memory. A [`Pool`] is the total for one kind of use. What clients keep on show, and all the
-//! kinds together, add up only in the total for the process, which is measured.
+//! Limits on memory.
 //!
-//! Until [`enforce_limit`] is called, as it is not in a program that embeds ctxd, there is always room.
+//! A [`Pool`] limits one kind of use, for all clients together. The sum of all kinds, and the scenes
+//! that clients keep on the screen, are limited by the process's total, which is read from the
+//! kernel. A [`Claim`] checks that total before memory is allocated.
+//!
+//! The total is not limited until [`enforce_limit`] is called. A program that embeds ctxd does not call it.
 
 pub mod allocator;
 mod pool;
@@ -14,37 +17,40 @@ pub use pool::{Pool, Share};
 use usage::Need;
 pub use usage::enforce_limit;
 
-/// A claim up to this size is granted unasked, so that other clients cannot keep a small document out.
+/// A claim up to this size is granted without a check, so that other clients cannot keep a small document out.
 const SMALL_CLAIM: usize = 1 << 20;
-/// A claim grows by at least this much, since each asking costs a system call.
+/// A claim grows by at least this much, since each check costs a system call.
 const CLAIM_STEP: usize = 1 << 20;
 
-/// All claims together. The system may not have seen their memory yet.
+/// All claims together. Their memory may not be allocated yet.
 static CLAIMED: AtomicUsize = AtomicUsize::new(0);
 
 /// All [`PictureMemory`] together.
 static PICTURES: AtomicUsize = AtomicUsize::new(0);
 
+/// The process has reached its memory limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("ctxd is short of memory; send less at once, or try again later")]
 pub struct OutOfMemory;
 
-/// Asks for room that a large frame or document is about to fill.
+/// Checks that there is room for `bytes` more of a large frame or document.
 fn check_large(bytes: usize) -> Result<(), OutOfMemory> {
     usage::check(Need::Large, bytes.saturating_add(CLAIMED.load(Relaxed)), 0)
 }
 
-/// Asks for what every client needs, which has room after large things have none. Of `reserved`
-/// bytes of address space, such as a stack, little will be touched.
+/// Checks that there is room for `bytes` that any client needs. The limit for these is higher than
+/// that of a [`Claim`]. `reserved` is address space of which little will be touched, such as a
+/// stack.
 pub fn check_client(bytes: usize, reserved: usize) -> Result<(), OutOfMemory> {
     usage::check(Need::Ordinary, bytes, reserved)
 }
 
-/// Pictures whose size the user chose and whose number is limited. They come on top of ctxd's own
-/// total, though not of the system's.
+/// The memory of screen-sized pictures, whose size the user chose and whose number is limited.
+/// While this lives, ctxd's own limit is raised by that much; the system's limits are not.
 pub struct PictureMemory(usize);
 
 impl PictureMemory {
+    /// Raises the limit by `bytes`.
     pub fn new(bytes: usize) -> Self {
         PICTURES.fetch_add(bytes, Relaxed);
         Self(bytes)
@@ -57,8 +63,8 @@ impl Drop for PictureMemory {
     }
 }
 
-/// Room for a piece of work that takes a while to fill it, held so that others do not count on the
-/// same. Drop it once the memory is in use.
+/// A reservation of memory that is about to be allocated, so that other threads do not count on the
+/// same room. Drop it once the memory is in use.
 #[derive(Debug, Default)]
 pub struct Claim {
     used: usize,
@@ -66,12 +72,14 @@ pub struct Claim {
 }
 
 impl Claim {
+    /// Reserves `bytes`, if the process has room.
     pub fn of(bytes: usize) -> Result<Self, OutOfMemory> {
         let mut claim = Self::default();
         claim.add(bytes).map(|()| claim)
     }
 
-    /// Takes it that what was claimed before is in use by now. Cheap enough to call for each node.
+    /// Reserves `bytes` more, on the assumption that what was reserved before is now allocated. It
+    /// is cheap enough to call for each node.
     #[inline]
     pub fn add(&mut self, bytes: usize) -> Result<(), OutOfMemory> {
         let used = self.used.saturating_add(bytes);
@@ -88,9 +96,9 @@ impl Claim {
         let others = all.map_err(|_| OutOfMemory)? - self.granted;
         match usage::check(Need::Large, others + more, 0) {
             Ok(()) => self.granted += more,
-            Err(short) => {
+            Err(error) => {
                 CLAIMED.fetch_sub(more, Relaxed);
-                return Err(short);
+                return Err(error);
             }
         }
         Ok(())

@@ -1,11 +1,12 @@
-//! Memory for one kind of use, which all clients draw on together.
+//! A limit on the memory that all clients together use for one purpose.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// The process is asked for room each time that a share grows past a multiple of this.
+/// The process's total is checked each time that a share grows past a multiple of this.
 const STEP: usize = 256 << 10;
 
+/// A number of bytes that [`Share`]s are taken from. It only counts, and allocates nothing.
 #[derive(Debug)]
 pub struct Pool {
     limit: usize,
@@ -13,6 +14,7 @@ pub struct Pool {
 }
 
 impl Pool {
+    /// A pool of `limit` bytes, all free.
     pub const fn new(limit: usize) -> Self {
         Self { limit, used: AtomicUsize::new(0) }
     }
@@ -23,7 +25,7 @@ impl Pool {
     }
 }
 
-/// Goes back to its pool when it is dropped.
+/// A part of a [`Pool`], which is given back when this is dropped.
 #[derive(Debug)]
 pub struct Share {
     pool: &'static Pool,
@@ -31,7 +33,8 @@ pub struct Share {
 }
 
 impl Share {
-    /// Says whether the pool and the process had room; if not, the share is as it was. Shrinking always works.
+    /// Sets the size to `bytes`, and returns whether the pool and the process had room. If not, the
+    /// share is unchanged. Shrinking always succeeds.
     #[must_use]
     pub fn resize(&mut self, bytes: usize) -> bool {
         (bytes / STEP <= self.bytes / STEP || super::check_large(bytes - self.bytes).is_ok())

@@ -18,14 +18,17 @@ const RELEASES_PER_SECOND: u32 = 4;
 
 static USAGE: OnceLock<Usage> = OnceLock::new();
 
+/// What memory is wanted for.
 #[derive(Clone, Copy)]
 pub enum Need {
+    /// A large frame or document, which is refused first.
     Large,
+    /// What any client needs.
     Ordinary,
 }
 
 impl Need {
-    /// How much of a limit may be in use. The rest is for what is too small to ask for.
+    /// How much of a limit may be in use. The rest is headroom for allocations that are not checked.
     fn part_of(self, limit: usize) -> usize {
         match self {
             Self::Large => limit / 4 * 3,
@@ -43,16 +46,17 @@ struct Amounts {
 
 struct Usage {
     /// `/proc/self/status`, held open so that it can be read when descriptors have run out.
-    usage: File,
-    /// The system's.
+    status: File,
+    /// The limits that the system sets.
     limits: Amounts,
+    /// The limit on resident memory that ctxd sets itself.
     own_limit: usize,
     releases: Mutex<RateCounter>,
 }
 
 /// Keeps the process within `own_limit`, and within its `ulimit -v`, its control group and the machine.
 pub fn enforce_limit(own_limit: usize) {
-    let Ok(usage) = File::open("/proc/self/status") else { return };
+    let Ok(status) = File::open("/proc/self/status") else { return };
     let read = |path: &Path| fs::read_to_string(path).ok();
     let address_space = getrlimit(Resource::As).current.and_then(|bytes| bytes.try_into().ok());
     let limits = Amounts {
@@ -60,13 +64,14 @@ pub fn enforce_limit(own_limit: usize) {
         resident: system_limits(read).into_iter().min().unwrap_or(usize::MAX),
     };
     let _ = USAGE.set(Usage {
-        usage,
+        status,
         limits,
         own_limit,
         releases: RateCounter::new(Instant::now()).into(),
     });
 }
 
+/// Checks that `bytes` more of resident memory, and `reserved` more of address space, would fit.
 pub fn check(need: Need, bytes: usize, reserved: usize) -> Result<(), OutOfMemory> {
     let Some(usage) = USAGE.get() else { return Ok(()) };
     let wanted = Amounts { address_space: bytes.saturating_add(reserved), resident: bytes };
@@ -78,7 +83,10 @@ pub fn check(need: Need, bytes: usize, reserved: usize) -> Result<(), OutOfMemor
     };
     let release = || {
         let is_due = usage.releases.lock().count(Instant::now()) <= RELEASES_PER_SECOND;
-        is_due.then(allocator::release).is_some()
+        if is_due {
+            allocator::release();
+        }
+        is_due
     };
     if fits() || (release() && fits()) { Ok(()) } else { Err(OutOfMemory) }
 }
@@ -91,7 +99,7 @@ fn fits(need: Need, used: Amounts, wanted: Amounts, limits: Amounts) -> bool {
 impl Usage {
     fn used(&self) -> Option<Amounts> {
         let mut status = [0; 4096];
-        let length = self.usage.read_at(&mut status, 0).ok()?;
+        let length = self.status.read_at(&mut status, 0).ok()?;
         parse_usage(&String::from_utf8_lossy(&status[..length]))
     }
 }

@@ -1,42 +1,63 @@
-//! RGB colour spaces as ITU-T H.273 numbers them, and the way between each and sRGB.
+//! RGB colour spaces as ITU-T H.273 numbers them, and conversion between them.
 
 use std::sync::LazyLock;
 
 type Matrix = [[f32; 3]; 3];
 
+/// The chromaticities of a colour space's red, green and blue. All have the white point D65.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Primaries {
+    /// sRGB and BT.709.
     Srgb = 1,
+    /// BT.601 with 625 lines.
     Pal = 5,
+    /// BT.601 with 525 lines.
     Ntsc = 6,
+    /// BT.2020 and BT.2100.
     Bt2020 = 9,
+    /// SMPTE EG 432-1.
     DisplayP3 = 12,
 }
 
-/// Several numbers stand for the curve of BT.709.
+/// The curve between stored values and linear light. Several numbers stand for that of BT.709.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Transfer {
+    /// The curve of HD video.
     Bt709 = 1,
+    /// A power of 2.2.
     Gamma22 = 4,
+    /// A power of 2.8.
     Gamma28 = 5,
+    /// The same as BT.709.
     Bt601 = 6,
+    /// No curve.
     Linear = 8,
+    /// IEC 61966-2-1.
     Srgb = 13,
+    /// The same as BT.709.
     Bt2020TenBit = 14,
+    /// The same as BT.709.
     Bt2020TwelveBit = 15,
+    /// The perceptual quantizer of SMPTE ST 2084.
     Pq = 16,
+    /// Hybrid log-gamma.
     Hlg = 18,
 }
 
+/// A colour space, by its coding-independent code points (CICP).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cicp {
+    /// Its gamut.
     pub primaries: Primaries,
+    /// Its curve.
     pub transfer: Transfer,
 }
 
 impl Cicp {
+    /// The space that ctxd draws in.
     pub const SRGB: Self = Self { primaries: Primaries::Srgb, transfer: Transfer::Srgb };
 
+    /// `None` if either number is not supported.
     pub fn from_numbers(primaries: i32, transfer: i32) -> Option<Self> {
         Some(Self {
             primaries: Primaries::ALL.into_iter().find(|&known| known as i32 == primaries)?,
@@ -44,7 +65,7 @@ impl Cicp {
         })
     }
 
-    /// Neither clamped nor tone-mapped.
+    /// Converts a colour to sRGB. The result is neither clamped nor tone-mapped.
     pub fn to_srgb(self, components: [f32; 3]) -> [f32; 3] {
         self.convert(components, Self::SRGB)
     }
@@ -61,6 +82,7 @@ impl Cicp {
         }
     }
 
+    /// Converts a colour to `target`, without clamping.
     pub fn convert(self, components: [f32; 3], target: Self) -> [f32; 3] {
         if self == target {
             return components;

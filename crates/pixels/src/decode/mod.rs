@@ -11,15 +11,19 @@ pub use cicp::{Cicp, Primaries, Transfer};
 
 use super::{Bitmap, Pixel, Size};
 
+/// The kinds of image file that can be decoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    /// Any depth, with or without a palette.
     Png,
+    /// Baseline or progressive.
     Jpeg,
+    /// Grey or RGB, in integers or floats.
     Tiff,
 }
 
 impl Format {
-    /// By the first bytes of the file.
+    /// The format that the first bytes of `file` announce.
     pub fn of(file: &[u8]) -> Option<Self> {
         match file {
             [0x89, b'P', b'N', b'G', ..] => Some(Self::Png),
@@ -30,19 +34,20 @@ impl Format {
     }
 }
 
-/// A picture of more than `max_pixels`, or [`MAX_PIXELS`], is refused from its header alone.
+/// Decodes a file of any [`Format`]. A picture of more than `max_pixels`, or [`MAX_PIXELS`], is
+/// refused from its header alone.
 pub fn decode(file: &[u8], max_pixels: u64) -> Result<Bitmap, DecodeError> {
     decode_within(file, &mut DecodeBudget::new(max_pixels))
 }
 
-/// [`decode`] for one of several pictures.
+/// [`decode`] for one of several pictures that share a budget.
 pub fn decode_within(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
     let decoded = match Format::of(file).ok_or(DecodeError::UnknownFormat)? {
         Format::Png => png::decode(file, budget),
         Format::Jpeg => jpeg::decode(file, budget),
         Format::Tiff => tiff::decode(file, budget),
     };
-    // A decoder that was stopped blames the file.
+    // A decoder that the deadline stopped reports a read error.
     decoded.map_err(|error| budget.check_time().err().unwrap_or(error))
 }
 

@@ -3,18 +3,22 @@
 use ctxd_pixels::{Area, Bitmap, Size};
 use ctxd_scene::Transform;
 
-use super::{Job, nothing};
-use crate::Refusal;
+use super::job::{Job, empty_bitmap};
+use crate::budget::Refusal;
 
 /// A wider blur, in pixels, is done on a smaller picture that is then enlarged.
 const MAX_SIGMA: f32 = 4.0;
 /// The variance, in small pixels, that shrinking and enlarging add by themselves.
 const RESAMPLING_VARIANCE: f32 = 0.25;
+/// For each channel of each pixel that is read, besides one unit for every two taps.
+const WORK_PER_READ: usize = 2;
+/// For each channel of each pixel of the result.
+const WORK_PER_WRITE: usize = 3;
 
 /// The blurred child.
 pub(super) fn colors(job: Job<'_>, sigma: f32) -> Result<Bitmap, Refusal> {
     let pixels = bytemuck::cast_vec(blurred::<4>(job, sigma)?);
-    Ok(Bitmap::from_pixels(job.area.size(), pixels).unwrap_or_else(nothing))
+    Ok(Bitmap::from_pixels(job.area.size(), pixels).unwrap_or_else(empty_bitmap))
 }
 
 /// The blurred child's alpha alone.
@@ -37,14 +41,15 @@ impl Axis {
         let added = if shrink > 1.0 { RESAMPLING_VARIANCE } else { 0.0 };
         let sigma = ((sigma / shrink).powi(2) - added).sqrt();
         let reach = (3.0 * sigma + 0.5) as i32;
-        let bell = (-reach..=reach).map(|x| (-0.5 * (x as f32 / sigma.max(0.1)).powi(2)).exp());
-        let total: f32 = bell.clone().sum();
-        let mut kernel: Vec<u16> = bell.map(|weight| (weight / total * 65_534.0) as u16).collect();
+        let gaussian = (-reach..=reach).map(|x| (-0.5 * (x as f32 / sigma.max(0.1)).powi(2)).exp());
+        let total: f32 = gaussian.clone().sum();
+        let mut kernel: Vec<u16> =
+            gaussian.map(|weight| (weight / total * 65_534.0) as u16).collect();
         kernel[reach as usize] += u16::MAX - kernel.iter().sum::<u16>();
         Self { shrink: shrink as i32, kernel }
     }
 
-    /// The small pixel before the middle of pixel `place`, and how far past it that lies, in 256ths.
+    /// Where the centre of result pixel `place` lies in the shrunk picture: a pixel, and 256ths past it.
     fn locate(&self, place: i32) -> (i32, u16) {
         let (halves, whole) = (2 * place + 1 - self.shrink, 2 * self.shrink);
         (halves.div_euclid(whole), (halves.rem_euclid(whole) * 256 / whole) as u16)
@@ -80,7 +85,7 @@ impl Plan {
         Self { axes: [across, down], is_shrunk, source, small, result }
     }
 
-    /// That of blurring, and of a sharp picture with nothing in it.
+    /// The work of blurring, plus that of drawing an empty sharp picture.
     pub fn least_work(&self, channels: usize) -> usize {
         self.own_work(channels) + self.source.size().pixel_count()
     }
@@ -88,32 +93,33 @@ impl Plan {
     fn own_work(&self, channels: usize) -> usize {
         let taps: usize = self.axes.iter().map(|axis| axis.kernel.len()).sum();
         let [read, written] = [self.source, self.result].map(|area| area.size().pixel_count());
-        (read * (taps / 2 + 2) + written * 3) * channels
+        (read * (taps / 2 + WORK_PER_READ) + written * WORK_PER_WRITE) * channels
     }
 }
 
 /// The last `CHANNELS` channels of each pixel of the job's area.
 fn blurred<const CHANNELS: usize>(job: Job<'_>, sigma: f32) -> Result<Vec<u8>, Refusal> {
-    let Job { pass, area, .. } = job;
+    let Job { context, area, .. } = job;
     if area.is_empty() {
         return Ok(Vec::new());
     }
     let plan = Plan::new(sigma, job.transform, area);
-    pass.budget.spend(plan.own_work(CHANNELS))?;
+    context.budget.spend(plan.own_work(CHANNELS))?;
 
     let Plan { axes: ref axes @ [ref across, ref down], is_shrunk, source, small, .. } = plan;
     let shrink = Transform::from_scale(1.0 / across.shrink as f32, 1.0 / down.shrink as f32);
-    let sharp = pass.offscreen(job.child, job.transform.post_concat(shrink), source)?;
+    let sharp = context.offscreen.draw(job.child, job.transform.post_concat(shrink), source)?;
     let (read, written) = (source.size().pixel_count(), area.size().pixel_count());
-    let _pictures = pass.budget.borrow(read * (4 + CHANNELS) + 2 * written * CHANNELS)?;
+    let _pictures =
+        context.budget.reserve_temporary(read * (4 + CHANNELS) + 2 * written * CHANNELS)?;
     let soft = convolve::<CHANNELS>(&sharp, axes, small.size());
     drop(sharp);
     Ok(if is_shrunk { enlarge::<CHANNELS>(&soft, small, axes, area) } else { soft })
 }
 
-/// The picture of `size` for which `source` holds every tap.
+/// Blurs `source` into a picture of `size`. The source is larger by the reach of the kernels.
 ///
-/// The sides of a box are rows that repeat, and those are copied instead of worked out again.
+/// Rows that repeat, as along the sides of a box, are copied instead of computed again.
 fn convolve<const CHANNELS: usize>(
     source: &Bitmap,
     [across, down]: &[Axis; 2],
@@ -142,8 +148,10 @@ fn convolve<const CHANNELS: usize>(
             *values = std::array::from_fn(|channel| u16::from(pixel[4 - CHANNELS + channel]) * 257);
         }
         if y + 1 >= taps {
-            weigh(&mut column_sums, &down.kernel, |tap| &ring[(y + 1 + tap) % taps * wide..]);
-            weigh(&mut sums, &across.kernel, |tap| &column_sums[tap * CHANNELS..]);
+            weighted_sum(&mut column_sums, &down.kernel, |tap| {
+                &ring[(y + 1 + tap) % taps * wide..]
+            });
+            weighted_sum(&mut sums, &across.kernel, |tap| &column_sums[tap * CHANNELS..]);
             // Each product was rounded down, by half a unit on average.
             let half = 128 + (taps + across.kernel.len()) as u16 / 2;
             result.extend(
@@ -154,9 +162,9 @@ fn convolve<const CHANNELS: usize>(
     result
 }
 
-/// In 16 bits, which every processor's vectors can multiply.
+/// Sets `sums` to the weighted sum of rows. It works in 16 bits, which all SIMD units can multiply.
 #[inline]
-fn weigh<'a>(sums: &mut [u16], kernel: &[u16], values: impl Fn(usize) -> &'a [u16]) {
+fn weighted_sum<'a>(sums: &mut [u16], kernel: &[u16], values: impl Fn(usize) -> &'a [u16]) {
     sums.fill(0);
     for (tap, &weight) in kernel.iter().enumerate() {
         for (sum, &value) in sums.iter_mut().zip(values(tap)) {

@@ -4,8 +4,8 @@
 use ctxd_pixels::{Bitmap, Pixel, Size, TRANSPARENT};
 use ctxd_scene::{Image, Projection, Rect, Transform};
 
-use super::{Job, nothing};
-use crate::Refusal;
+use super::job::{Job, empty_bitmap};
+use crate::budget::Refusal;
 
 /// The flat picture has at most this many pixels for each of the result.
 const MAX_OVERSAMPLING: f64 = 6.0;
@@ -14,12 +14,13 @@ const MAX_SAMPLES: f64 = 4.0;
 const WORK_PER_SAMPLE: usize = 40;
 
 pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refusal> {
-    let Job { pass, area, .. } = job;
+    let Job { context, area, .. } = job;
     let projection = projection.then(job.transform);
-    let seen = projection.seen_part(job.child.bounds(), Rect::from(area.outset(1, 1)));
-    let (bounds, Some(back)) = (seen.bounds(), projection.inverse()) else { return Ok(nothing()) };
+    let seen = projection.visible_part(job.child.bounds(), Rect::from(area.outset(1, 1)));
+    let Some(back) = projection.inverse() else { return Ok(empty_bitmap()) };
+    let bounds = seen.bounds();
     if bounds.is_empty() {
-        return Ok(nothing());
+        return Ok(empty_bitmap());
     }
 
     let steps = seen.0.iter().filter_map(|&corner| projection.map(corner)).map(|(_, steps)| steps);
@@ -34,9 +35,10 @@ pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refu
 
     let grid = Transform::from_scale(across, down);
     let drawn = bounds.transformed(grid).round_out().outset(2, 2);
-    let flat = Image::new(pass.offscreen(job.child, grid, drawn)?);
-    let _pictures =
-        pass.budget.borrow(flat.bitmap().bytes().len() * 4 / 3 + area.size().bytes())?;
+    let flat = Image::new(context.offscreen.draw(job.child, grid, drawn)?);
+    let _pictures = context
+        .budget
+        .reserve_temporary(flat.bitmap().bytes().len() * 4 / 3 + area.size().bytes())?;
     let back = back.then(grid.post_translate(-drawn.left as f32, -drawn.top as f32));
 
     let mut result = Bitmap::new(area.size());
@@ -47,7 +49,7 @@ pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refu
                 *pixel = mean(&flat, middle, sides, &mut samples);
             }
         }
-        pass.budget.spend(samples * WORK_PER_SAMPLE)?;
+        context.budget.spend(samples * WORK_PER_SAMPLE)?;
     }
     Ok(result)
 }
@@ -101,7 +103,7 @@ fn mean(
     sum.map(|channel| (channel / f32::from(count) + 0.5) as u8)
 }
 
-/// Bilinear, with transparency all round.
+/// Adds a bilinear sample. The bitmap counts as transparent outside its edges.
 fn add_sample(sum: &mut [f32; 4], bitmap: &Bitmap, place: [f64; 2]) {
     let [columns, rows] = place.map(|place| {
         // Moved to where rounding towards zero rounds down.

@@ -4,11 +4,11 @@
 use ctxd_pixels::{Bitmap, Size};
 use ctxd_scene::{Filter, Image, Node, Pattern, Rect, Spread, Transform};
 
-use super::{Job, nothing};
-use crate::Refusal;
+use super::job::{Job, empty_bitmap};
+use crate::budget::Refusal;
 
-/// Along one axis, a stretch of the endless row of tiles that shows all that is needed of it.
-struct Stretch {
+/// Along one axis, the part of the endless row of tiles that has to be drawn: at most one period.
+struct TileAxis {
     /// Pixels for each unit.
     scale: f64,
     length: u32,
@@ -18,11 +18,12 @@ struct Stretch {
     start: f64,
 }
 
-impl Stretch {
+impl TileAxis {
     fn new(tile: [f32; 2], view: [f32; 2], scale: f32) -> Self {
-        let ([tile_start, tile_end], view) = (tile.map(f64::from), view.map(f64::from));
+        let [tile_start, tile_end] = tile.map(f64::from);
+        let view = view.map(f64::from);
         let period = tile_end - tile_start;
-        // The allowance keeps a rounding error from adding a pixel.
+        // Subtracting a little keeps a rounding error from adding a pixel.
         let pixels = (period * f64::from(scale) - 0.01).ceil().max(1.0);
         let scale = pixels / period;
         let [from, to] = view.map(|edge| (edge - tile_start) * scale);
@@ -42,13 +43,13 @@ impl Stretch {
 pub(super) fn draw(job: Job<'_>, tile: Rect, area: Rect) -> Result<Bitmap, Refusal> {
     let view = job.view().intersect(area);
     if view.is_empty() {
-        return Ok(nothing());
+        return Ok(empty_bitmap());
     }
     if tile.contains(view) {
         return job.draw(&job.child.clone().clipped(area.intersect(tile)));
     }
-    let across = Stretch::new([tile.left, tile.right], [view.left, view.right], job.scale()[0]);
-    let down = Stretch::new([tile.top, tile.bottom], [view.top, view.bottom], job.scale()[1]);
+    let across = TileAxis::new([tile.left, tile.right], [view.left, view.right], job.scale()[0]);
+    let down = TileAxis::new([tile.top, tile.bottom], [view.top, view.bottom], job.scale()[1]);
     if across.length.max(down.length) > 2 * Size::MAX_SIDE {
         return Err(Refusal::Memory);
     }
@@ -60,12 +61,12 @@ pub(super) fn draw(job: Job<'_>, tile: Rect, area: Rect) -> Result<Bitmap, Refus
         cut.clone().transformed(place.pre_scale(across.scale as f32, down.scale as f32))
     };
     let copies = down.origins.iter().flat_map(|&y| across.origins.iter().map(move |&x| copy(x, y)));
-    let mut picture = job.pass.offscreen(
+    let mut picture = job.context.offscreen.draw(
         &Node::container(copies.collect()),
         Transform::identity(),
         size.area(),
     )?;
-    let _picture = job.pass.budget.borrow(picture.bytes().len())?;
+    let _picture = job.context.budget.reserve_temporary(picture.bytes().len())?;
     picture.truncate(size);
 
     let transform = Transform::from_translate(across.start as f32, down.start as f32)

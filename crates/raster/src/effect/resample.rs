@@ -3,8 +3,8 @@
 use ctxd_pixels::Bitmap;
 use ctxd_scene::{Filter, Image, Node, Pattern, Spread, Transform};
 
-use super::{Job, nothing};
-use crate::Refusal;
+use super::job::{Job, empty_bitmap};
+use crate::budget::Refusal;
 
 pub(super) fn draw(job: Job<'_>) -> Result<Bitmap, Refusal> {
     let Transform { tx, ty, .. } = job.transform;
@@ -13,14 +13,15 @@ pub(super) fn draw(job: Job<'_>) -> Result<Bitmap, Refusal> {
     }
     // Bilinear sampling reads two pixels each way, so more than that would be drawn for nothing.
     let [across, down] = job.scale().map(|scale| (2.0 * scale).min(1.0));
-    let (grid, bounds) = (Transform::from_scale(across, down), job.child.bounds());
+    let grid = Transform::from_scale(across, down);
+    let bounds = job.child.bounds();
     let whole = bounds.transformed(grid).round_out();
     let wanted = job.view().transformed(grid).round_out().outset(1, 1).intersect(whole);
     if wanted.is_empty() {
-        return Ok(nothing());
+        return Ok(empty_bitmap());
     }
-    let mut picture = job.pass.offscreen(job.child, grid, wanted)?;
-    let _picture = job.pass.budget.borrow(picture.bytes().len())?;
+    let mut picture = job.context.offscreen.draw(job.child, grid, wanted)?;
+    let _picture = job.context.budget.reserve_temporary(picture.bytes().len())?;
     picture.truncate(wanted.size());
     let transform = Transform::from_scale(1.0 / across, 1.0 / down)
         .pre_translate(wanted.left as f32, wanted.top as f32);

@@ -12,12 +12,14 @@ use super::{Picture, charge};
 use crate::{Filter, Image, Node, Pattern, Rect, Spread, Transform};
 
 const MAX_PIXELS: u64 = 1 << 20;
+/// Searching a strike takes time, which is charged as this many bytes.
+const COST_PER_STRIKE: usize = 16;
 
 /// From the largest strike, since the size on screen is not known yet.
 pub(super) fn picture(font: &Font, id: u32, bytes_left: &mut usize) -> Option<Picture> {
     let face = font.face()?;
     let strikes = face.bitmap_strikes();
-    charge(bytes_left, strikes.len() * 16)?;
+    charge(bytes_left, strikes.len() * COST_PER_STRIKE)?;
     let glyph = strikes.glyph_for_size(FontSize::unscaled(), GlyphId::new(id))?;
     let bitmap = match glyph.data {
         BitmapData::Png(file) => {
@@ -37,8 +39,8 @@ pub(super) fn picture(font: &Font, id: u32, bytes_left: &mut usize) -> Option<Pi
     };
     charge(bytes_left, bitmap.bytes().len())?;
 
-    let (em, frame) =
-        (f32::from(face.head().ok()?.units_per_em()), Rect::from(bitmap.size().area()));
+    let em = f32::from(face.head().ok()?.units_per_em());
+    let frame = Rect::from(bitmap.size().area());
     let top = match glyph.placement_origin {
         Origin::TopLeft => -glyph.inner_bearing_y,
         Origin::BottomLeft => -glyph.inner_bearing_y - frame.height(),
@@ -46,7 +48,8 @@ pub(super) fn picture(font: &Font, id: u32, bytes_left: &mut usize) -> Option<Pi
     let place = Transform::from_translate(glyph.bearing_x / em, -glyph.bearing_y / em)
         .pre_scale(1.0 / glyph.ppem_x, 1.0 / glyph.ppem_y)
         .pre_translate(glyph.inner_bearing_x, top);
-    let (image, transform) = (Image::new(bitmap), Transform::identity());
+    let image = Image::new(bitmap);
+    let transform = Transform::identity();
     let node = Node::fill(
         frame,
         Pattern { image, spread: Spread::Pad, filter: Filter::Mipmapped, transform },

@@ -16,7 +16,7 @@ use crate::{
 const TEXT_COLOR: u16 = 0xFFFF;
 /// Wider than any glyph, in font units.
 const PLANE: Rect = Rect::new(-65_536.0, -65_536.0, 65_536.0, 65_536.0);
-/// A sweep that repeats is spelled out for at most this many periods.
+/// A sweep that repeats is expanded into stops for at most this many periods.
 const MAX_PERIODS: i32 = 64;
 
 pub(super) fn picture(
@@ -27,9 +27,10 @@ pub(super) fn picture(
 ) -> Option<Picture> {
     let face = font.face()?;
     let glyph = face.color_glyphs().get(GlyphId::new(id))?;
-    let (em, palettes) = (f32::from(face.head().ok()?.units_per_em()), face.color_palettes());
+    let em = f32::from(face.head().ok()?.units_per_em());
+    let palettes = face.color_palettes();
     let palette = palettes.get(0);
-    let mut painter = Painter {
+    let mut builder = TreeBuilder {
         font,
         em,
         palette: palette.as_ref().map_or(&[], |palette| palette.colors()),
@@ -39,14 +40,14 @@ pub(super) fn picture(
         nodes: Vec::new(),
         open: Vec::new(),
     };
-    glyph.paint(font.location(), &mut painter).ok()?;
-    let Painter { nodes, uses_text_color, .. } = painter;
+    glyph.paint(font.location(), &mut builder).ok()?;
+    let TreeBuilder { nodes, uses_text_color, .. } = builder;
     let upright = Transform::from_row(1.0 / em, 0.0, font.slant() / em, -1.0 / em, 0.0, 0.0);
     Some(Picture { node: Node::container(nodes).transformed(upright), uses_text_color })
 }
 
 /// Builds a tree in font units, with y up.
-struct Painter<'a> {
+struct TreeBuilder<'a> {
     font: &'a Font,
     em: f32,
     palette: &'a [skrifa::color::Color],
@@ -65,7 +66,7 @@ enum Group {
     Layer(Mix),
 }
 
-impl Painter<'_> {
+impl TreeBuilder<'_> {
     fn push(&mut self, group: Group) {
         charge(self.bytes_left, Node::BYTES);
         self.open.push((group, std::mem::take(&mut self.nodes)));
@@ -199,7 +200,7 @@ fn affine(matrix: skrifa::color::Transform) -> Transform {
     Transform::from_row(matrix.xx, matrix.yx, matrix.xy, matrix.yy, matrix.dx, matrix.dy)
 }
 
-impl ColorPainter for Painter<'_> {
+impl ColorPainter for TreeBuilder<'_> {
     fn push_transform(&mut self, transform: skrifa::color::Transform) {
         self.push(Group::Transform(affine(transform)));
     }
@@ -235,8 +236,8 @@ impl ColorPainter for Painter<'_> {
         transform: Option<skrifa::color::Transform>,
         brush: Brush<'_>,
     ) {
-        let (shape, paint) =
-            (self.outline(id), self.paint(brush, transform.map(affine).unwrap_or_default()));
+        let shape = self.outline(id);
+        let paint = self.paint(brush, transform.map(affine).unwrap_or_default());
         self.nodes.push(Node::fill(shape, paint));
     }
 

@@ -10,25 +10,25 @@ use foldhash::HashMap;
 
 use super::{Color, Hasher, Mix, Node, Paint, Shape, Transform};
 
-/// What each thread keeps of the colour glyphs that [`Node::text`] has drawn.
-const KEPT_BYTES: usize = 16 << 20;
+/// The size of each thread's cache of the colour glyphs that [`Node::text`] has drawn.
+const CACHE_BYTES: usize = 16 << 20;
 
 impl Node {
     /// Glyphs filled with `paint`. Those that have colours of their own keep them.
     pub fn text(mut run: GlyphRun, paint: impl Into<Paint>) -> Self {
-        thread_local!(static KEPT: RefCell<ColorGlyphs> = ColorGlyphs::new(KEPT_BYTES).into());
+        thread_local!(static CACHE: RefCell<ColorGlyphs> = ColorGlyphs::new(CACHE_BYTES).into());
         let paint = paint.into();
         if !run.font.has_color() {
             return Self::fill(Shape::Glyphs(run), paint);
         }
         let color = if let Paint::Solid(color) = paint { color } else { Color::BLACK };
         let mut nodes = Vec::new();
-        KEPT.with_borrow_mut(|kept| {
-            if kept.bytes_left < KEPT_BYTES / 2 {
-                *kept = ColorGlyphs::new(KEPT_BYTES);
+        CACHE.with_borrow_mut(|cache| {
+            if cache.bytes_left < CACHE_BYTES / 2 {
+                *cache = ColorGlyphs::new(CACHE_BYTES);
             }
             run.glyphs.retain(|glyph| {
-                let picture = kept.placed(&run.font, *glyph, run.size, Color { a: 1.0, ..color });
+                let picture = cache.placed(&run.font, *glyph, run.size, Color { a: 1.0, ..color });
                 picture.map(|picture| nodes.push(picture)).is_none()
             });
         });
@@ -40,9 +40,9 @@ impl Node {
     }
 }
 
-/// Makes the pictures of colour glyphs, each once, within an allowance of memory.
+/// Builds and caches the scenes of colour glyphs, within a limit on memory.
 pub struct ColorGlyphs {
-    made: HashMap<u64, Option<Picture>>,
+    pictures: HashMap<u64, Option<Picture>>,
     bytes_left: usize,
 }
 
@@ -54,15 +54,17 @@ struct Picture {
 }
 
 impl ColorGlyphs {
+    /// An empty cache that may take `bytes`.
     pub fn new(bytes: usize) -> Self {
-        Self { made: HashMap::default(), bytes_left: bytes }
+        Self { pictures: HashMap::default(), bytes_left: bytes }
     }
 
+    /// How much of the limit is unused.
     pub fn bytes_left(&self) -> usize {
         self.bytes_left
     }
 
-    /// Whether the allowance ran out, after which glyphs are missing.
+    /// Whether the limit was reached, after which glyphs are missing.
     pub fn is_exhausted(&self) -> bool {
         self.bytes_left == 0
     }
@@ -87,17 +89,18 @@ impl ColorGlyphs {
             return None;
         }
         let key = Hasher::new().plain((font, id)).content(&text_color).finish();
-        if let Some(picture) = self.made.get(&key) {
+        if let Some(picture) = self.pictures.get(&key) {
             return picture.clone();
         }
         let left = &mut self.bytes_left;
         charge(left, Node::BYTES)?;
         let picture =
             colr::picture(font, id, text_color, left).or_else(|| bitmap::picture(font, id, left));
-        self.made.entry(key).or_insert(picture).clone()
+        self.pictures.entry(key).or_insert(picture).clone()
     }
 }
 
+/// Takes `bytes` from what is left. `None` once nothing is.
 fn charge(bytes_left: &mut usize, bytes: usize) -> Option<()> {
     *bytes_left = bytes_left.saturating_sub(bytes);
     (*bytes_left > 0).then_some(())

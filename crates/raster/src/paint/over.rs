@@ -1,12 +1,12 @@
 //! Source-over, the mode of nearly everything drawn: a block of 4x4 pixels at a time, with the vector
-//! instructions that the processor turns out to have. The arithmetic is exact, so all give one result.
+//! instructions that are detected at run time. The arithmetic is exact, so all give one result.
 
 use ctxd_pixels::{Area, Pixel};
 use vello_common::fearless_simd::prelude::*;
 use vello_common::fearless_simd::{Level, dispatch, u8x16, u8x64, u16x32, u32x16};
 
-use super::band::Band;
-use super::coverage::{Block, Coverage, Span};
+use crate::band::Band;
+use crate::coverage::{Block, Coverage, Span};
 
 /// Four pixels side by side.
 type Quad = [u8; 16];
@@ -30,8 +30,8 @@ fn solid_spans<S: Simd>(
     window: Area,
     color: Pixel,
 ) -> usize {
-    let (paint, mut touched): (u8x64<S>, _) =
-        (u32x16::splat(simd, u32::from_ne_bytes(color)).bitcast(), 0);
+    let paint: u8x64<S> = u32x16::splat(simd, u32::from_ne_bytes(color)).bitcast();
+    let mut touched = 0;
     for Span { area, blocks } in coverage.spans(window) {
         touched += (area.right - area.left) as usize * 4;
         let mut rows = band.block_row_mut(area);
@@ -76,10 +76,12 @@ fn layer_spans<S: Simd>(
     source: &Band<'_>,
     opacity: u8,
 ) -> usize {
-    let (fade, mut touched) = (u8x64::splat(simd, opacity), 0);
+    let fade = u8x64::splat(simd, opacity);
+    let mut touched = 0;
     for Span { area, blocks } in coverage.spans(window) {
         touched += (area.right - area.left) as usize * 4;
-        let (mut rows, [a, b, c, d]) = (band.block_row_mut(area), source.block_row(area));
+        let mut rows = band.block_row_mut(area);
+        let [a, b, c, d] = source.block_row(area);
         for index in 0..rows[0].len() {
             let mut top = gather(simd, [a[index], b[index], c[index], d[index]]);
             if opacity < 255 {

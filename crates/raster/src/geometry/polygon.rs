@@ -7,9 +7,8 @@ use ctxd_scene::{Path, Rect, Transform};
 use kurbo::{self, Point};
 use vello_common::flatten::{self, Line};
 
-use super::Refusal;
-use super::budget::Budget;
 use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
+use crate::budget::{Budget, Refusal};
 
 pub const MAX_EDGES: usize = 4 << 20;
 
@@ -17,7 +16,7 @@ pub const MAX_EDGES: usize = 4 << 20;
 #[derive(Default)]
 pub struct Polygon {
     edges: Vec<Line>,
-    frame: kurbo::Rect,
+    clip_box: kurbo::Rect,
     start: Point,
     current: Point,
     /// The point of the box that is nearest to `current`.
@@ -29,7 +28,7 @@ impl Polygon {
     /// Empties it, for new paths to be cut to `area`.
     pub fn reset(&mut self, area: Area) {
         self.edges.clear();
-        self.frame = curve::wide(area.into());
+        self.clip_box = curve::to_f64(area.into());
         self.start_at(Point::ZERO);
     }
 
@@ -51,7 +50,7 @@ impl Polygon {
         budget: &Budget,
     ) -> Result<(), Refusal> {
         budget.spend(path.len().saturating_mul(WORK_PER_STEP))?;
-        let flattener = Flattener { visible: self.frame, tolerance, budget };
+        let flattener = Flattener { visible: self.clip_box, tolerance, budget };
         for segment in curve::segments(path, curve::affine(transform)) {
             match segment {
                 Segment::Move(point) => {
@@ -83,8 +82,8 @@ impl Polygon {
     }
 
     /// The box that it is cut to.
-    pub fn frame(&self) -> kurbo::Rect {
-        self.frame
+    pub fn clip_box(&self) -> kurbo::Rect {
+        self.clip_box
     }
 
     /// Each starts where the last ended, unless that closed a contour.
@@ -113,8 +112,10 @@ impl Polygon {
     }
 
     fn start_at(&mut self, point: Point) {
-        (self.start, self.current, self.pen) = (point, point, self.nearest(point));
-        self.is_outside = !self.holds(point);
+        self.start = point;
+        self.current = point;
+        self.pen = self.nearest(point);
+        self.is_outside = !self.contains(point);
     }
 
     fn close(&mut self) {
@@ -124,24 +125,32 @@ impl Polygon {
     #[inline(always)]
     fn line_to(&mut self, end: Point) {
         let start = std::mem::replace(&mut self.current, end);
-        if self.is_outside | !self.holds(end) {
-            self.cut_line(start, end);
+        if self.is_outside | !self.contains(end) {
+            self.clip_line(start, end);
         } else {
             self.draw_to([end.x as f32, end.y as f32]);
         }
     }
 
-    /// What lies outside runs along the box's sides, from where it crosses them or their continuations.
+    /// Adds a line that is not wholly inside the box. The parts outside are projected onto the box's
+    /// sides, which keeps every winding number inside it.
     #[inline(never)]
-    fn cut_line(&mut self, start: Point, end: Point) {
-        let (kurbo::Rect { x0, y0, x1, y1 }, way) = (self.frame, end - start);
-        let upright = |x: f64| {
-            ((x - start.x) / way.x, Point::new(x, start.y + way.y * ((x - start.x) / way.x)))
+    fn clip_line(&mut self, start: Point, end: Point) {
+        let kurbo::Rect { x0, y0, x1, y1 } = self.clip_box;
+        let direction = end - start;
+        let at_x = |x: f64| {
+            (
+                (x - start.x) / direction.x,
+                Point::new(x, start.y + direction.y * ((x - start.x) / direction.x)),
+            )
         };
-        let level = |y: f64| {
-            ((y - start.y) / way.y, Point::new(start.x + way.x * ((y - start.y) / way.y), y))
+        let at_y = |y: f64| {
+            (
+                (y - start.y) / direction.y,
+                Point::new(start.x + direction.x * ((y - start.y) / direction.y), y),
+            )
         };
-        let mut crossings = [upright(x0), upright(x1), level(y0), level(y1)];
+        let mut crossings = [at_x(x0), at_x(x1), at_y(y0), at_y(y1)];
         crossings.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         for (share, point) in crossings {
             if share > 0.0 && share < 1.0 {
@@ -149,7 +158,7 @@ impl Polygon {
             }
         }
         self.draw_to(self.nearest(end));
-        self.is_outside = !self.holds(end);
+        self.is_outside = !self.contains(end);
     }
 
     #[inline(always)]
@@ -164,14 +173,14 @@ impl Polygon {
     }
 
     #[inline(always)]
-    fn holds(&self, Point { x, y }: Point) -> bool {
-        let kurbo::Rect { x0, y0, x1, y1 } = self.frame;
+    fn contains(&self, Point { x, y }: Point) -> bool {
+        let kurbo::Rect { x0, y0, x1, y1 } = self.clip_box;
         (x >= x0) & (x <= x1) & (y >= y0) & (y <= y1)
     }
 
-    /// A NaN goes to a side too.
+    /// The nearest point of the box. NaN is mapped to a side.
     fn nearest(&self, Point { x, y }: Point) -> [f32; 2] {
-        let kurbo::Rect { x0, y0, x1, y1 } = self.frame;
+        let kurbo::Rect { x0, y0, x1, y1 } = self.clip_box;
         [x.max(x0).min(x1) as f32, y.max(y0).min(y1) as f32]
     }
 }

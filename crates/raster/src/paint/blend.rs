@@ -5,14 +5,14 @@
 use ctxd_pixels::{Area, Pixel, scale_pixel};
 use ctxd_scene::{Blend, Composite, Mix};
 
-use super::band::Band;
-use super::coverage::Coverage;
+use crate::band::Band;
+use crate::coverage::Coverage;
 
 type Rgb = [f32; 3];
 
 /// Mixes `source` into `band`, as far as `coverage` reaches.
 pub fn layer(band: &mut Band<'_>, coverage: &Coverage, window: Area, source: &Band<'_>, mix: Mix) {
-    // Flat areas repeat the same sum.
+    // In flat areas the inputs repeat, so the last result is kept.
     let mut last = None;
     for span in coverage.spans(window) {
         for y in span.area.rows() {
@@ -29,8 +29,8 @@ pub fn layer(band: &mut Band<'_>, coverage: &Coverage, window: Area, source: &Ba
     }
 }
 
-/// Fades `window` of a layer by `coverage`, to nothing where it does not reach.
-pub fn keep_covered(layer: &mut Band<'_>, coverage: &Coverage, window: Area) {
+/// Multiplies `window` of a layer by `coverage`, and clears what it does not cover.
+pub fn apply_coverage(layer: &mut Band<'_>, coverage: &Coverage, window: Area) {
     let mut spans = coverage.spans(window).peekable();
     for top in window.rows().step_by(4) {
         let mut gap = Area { top, bottom: top + 4, ..window };
@@ -51,11 +51,11 @@ fn mix_pixel(source: Pixel, backdrop: Pixel, coverage: u8, mix: Mix) -> Pixel {
     let unit = |channel: u8| f32::from(channel) / 255.0;
     let straight =
         |[r, g, b, a]: Pixel| [r, g, b].map(|c| (f32::from(c) / f32::from(a.max(1))).min(1.0));
-    // A sum is clamped only after coverage has thinned the source, so that shares of a pixel add up.
-    let (thinning, coverage) =
+    // `Plus` scales the source by the coverage before it clamps, so that shapes that meet add up.
+    let (source_coverage, coverage) =
         if mix.composite == Composite::Plus { (coverage, 255) } else { (255, coverage) };
     let (source_alpha, backdrop_alpha) =
-        (unit(source[3]) * mix.opacity.clamp(0.0, 1.0) * unit(thinning), unit(backdrop[3]));
+        (unit(source[3]) * mix.opacity.clamp(0.0, 1.0) * unit(source_coverage), unit(backdrop[3]));
     let (source_color, backdrop_color) = (straight(source), straight(backdrop));
     let blended = blend(mix.blend, backdrop_color, source_color);
     let (of_source, of_backdrop) = factors(mix.composite, source_alpha, backdrop_alpha);
@@ -124,7 +124,7 @@ fn screen(backdrop: f32, source: f32) -> f32 {
     backdrop + source - backdrop * source
 }
 
-/// At most 1, and 0 for nothing divided by nothing.
+/// The quotient, at most 1. 0 / 0 is 0.
 fn divide(dividend: f32, divisor: f32) -> f32 {
     if dividend <= 0.0 { 0.0 } else { (dividend / divisor).min(1.0) }
 }

@@ -1,17 +1,18 @@
-//! Dashes, of which only those that can be seen are made if there are many.
+//! Dashes a path. If there are many dashes, only the visible ones are made.
 
 use ctxd_scene::{Dash, Path, PathBuilder};
 use kurbo::{Affine, Point, Rect};
 use tiny_skia::StrokeDash;
 
-use super::Refusal;
-use super::budget::Budget;
 use super::curve::{self, Segment};
+use crate::budget::{Budget, Refusal};
 
 const MANY_DASHES: f64 = 10_000.0;
-/// Below the million past which tiny-skia drops a stroke without a word.
+/// Below the million past which tiny-skia silently drops a stroke.
 const MAX_DASHES: f64 = 500_000.0;
 const WORK_PER_SEGMENT: usize = 1000;
+/// For each length of the pattern, in each segment.
+const WORK_PER_LENGTH: usize = 4;
 /// In pixels. tiny-skia measures in f32, which is too coarse for paths that reach further.
 const MAX_MEASURED: f64 = 1e6;
 
@@ -47,16 +48,17 @@ impl Pattern {
         budget: &Budget,
     ) -> Result<Option<Path>, Refusal> {
         // Each contour may walk the whole pattern to find its start.
-        let per_segment = WORK_PER_SEGMENT + self.lengths.len() * 4;
+        let per_segment = WORK_PER_SEGMENT + self.lengths.len() * WORK_PER_LENGTH;
         budget.spend(path.len().saturating_mul(per_segment))?;
-        // Twice the way through all points is at least the length, closing lines included.
+        // Twice the control polygon's length is at least the path's, closing lines included.
         let at_most = 2.0
             * path.points().array_windows().map(|&[a, b]| f64::from(a.distance(b))).sum::<f64>();
-        let extent = curve::wide(path.bounds().into()).union_pt(Point::ZERO).size().max_side();
+        let extent = curve::to_f64(path.bounds().into()).union_pt(Point::ZERO).size().max_side();
         if self.count(at_most) <= MANY_DASHES && extent * scale <= MAX_MEASURED {
             return Ok(self.dash(path, 0.0, scale));
         }
-        let (mut all, mut count) = (PathBuilder::new(), 0.0);
+        let mut all = PathBuilder::new();
+        let mut count = 0.0;
         for piece in visible_pieces(path, visible, scale, budget)? {
             count += self.count(piece.length);
             if count > MAX_DASHES {
@@ -73,7 +75,7 @@ impl Pattern {
     }
 }
 
-/// An unbroken stretch of a contour.
+/// An unbroken part of a contour.
 struct Piece {
     line: PathBuilder,
     /// How far along its contour it starts.
@@ -95,7 +97,10 @@ fn visible_pieces(
     for segment in curve::segments(path, Affine::IDENTITY) {
         match segment {
             Segment::Move(point) => {
-                (start, walk.at, walk.travelled, walk.joined) = (point, point, 0.0, false)
+                start = point;
+                walk.at = point;
+                walk.travelled = 0.0;
+                walk.joined = false;
             }
             Segment::Line(point) => walk.line_to(point),
             Segment::Close => walk.line_to(start),
@@ -109,6 +114,7 @@ fn visible_pieces(
     Ok(walk.pieces)
 }
 
+/// Follows a path, and collects its visible pieces.
 struct Walk {
     visible: Rect,
     pieces: Vec<Piece>,

@@ -1,11 +1,10 @@
-//! Paths in f64, where nothing that an f32 holds can overflow, and curves as straight steps.
+//! Paths in f64, where nothing that an f32 holds can overflow, and the flattening of curves.
 
 use ctxd_scene::{Path, Transform};
 use kurbo::{Affine, CubicBez, ParamCurve, Point, QuadBez, Rect, Vec2};
 use tiny_skia::PathSegment;
 
-use super::Refusal;
-use super::budget::Budget;
+use crate::budget::{Budget, Refusal};
 
 /// How far an edge may stray from its curve, in pixels.
 pub const TOLERANCE: f64 = 1.0 / 10.0;
@@ -26,7 +25,7 @@ pub fn affine(Transform { sx, ky, kx, sy, tx, ty }: Transform) -> Affine {
     Affine::new([sx, ky, kx, sy, tx, ty].map(f64::from))
 }
 
-pub fn wide(ctxd_scene::Rect { left, top, right, bottom }: ctxd_scene::Rect) -> Rect {
+pub fn to_f64(ctxd_scene::Rect { left, top, right, bottom }: ctxd_scene::Rect) -> Rect {
     Rect::new(left.into(), top.into(), right.into(), bottom.into())
 }
 
@@ -62,7 +61,7 @@ pub fn segments(path: &Path, transform: Affine) -> impl Iterator<Item = Segment>
     })
 }
 
-/// Cuts curves into steps, finely where they can be seen.
+/// Flattens curves into straight steps. Parts outside `visible` get a single step.
 #[derive(Clone, Copy)]
 pub struct Flattener<'a> {
     pub visible: Rect,
@@ -103,25 +102,25 @@ impl Flattener<'_> {
 
     #[inline(always)]
     fn steps(self, curve: CubicBez) -> f64 {
-        let (points, Rect { x0, y0, x1, y1 }) =
-            ([curve.p0, curve.p1, curve.p2, curve.p3], self.visible);
+        let points = [curve.p0, curve.p1, curve.p2, curve.p3];
+        let Rect { x0, y0, x1, y1 } = self.visible;
         let all = |test: &dyn Fn(&Point) -> bool| points.iter().all(test);
-        let is_beside = all(&|p| p.x <= x0)
+        let is_outside = all(&|p| p.x <= x0)
             || all(&|p| p.x >= x1)
             || all(&|p| p.y <= y0)
             || all(&|p| p.y >= y1);
-        if is_beside { 1.0 } else { steps_for(curve, self.tolerance) }
+        if is_outside { 1.0 } else { steps_for(curve, self.tolerance) }
     }
 }
 
-/// How many equal steps keep a cubic within `tolerance`, by Wang's formula, once rounded down.
+/// How many equal steps keep a cubic within `tolerance`, by Wang's formula. The caller rounds down.
 #[inline(always)]
 pub fn steps_for(CubicBez { p0, p1, p2, p3 }: CubicBez, tolerance: f64) -> f64 {
     let bend = |a: Point, b: Point, c: Point| ((a - b) + (c - b)).hypot2();
     (0.75 / tolerance * bend(p0, p1, p2).max(bend(p1, p2, p3)).sqrt()).sqrt() + 1.0
 }
 
-/// Where each of `steps` equal steps along a cubic ends, and the way that it heads there.
+/// Where each of `steps` equal steps along a cubic ends, and the tangent there.
 #[inline(always)]
 pub fn walk(
     CubicBez { p0, p1, p2, p3 }: CubicBez,

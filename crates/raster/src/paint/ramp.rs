@@ -7,10 +7,10 @@ use ctxd_scene::{GradientKind, Spread, Transform};
 use vello_common::fearless_simd::prelude::*;
 use vello_common::fearless_simd::{Level, dispatch, f32x16, i32x16};
 
-use super::band::Band;
+use crate::band::Band;
 
 pub const RAMP_LENGTH: usize = 1024;
-/// With neighbours this near, the nearest colour is within 1 of the exact one.
+/// The largest step between neighbouring colours. Up to this, a look-up is within 1 of the exact colour.
 const MAX_STEP: u8 = 2;
 /// Beyond this many lengths of the gradient in a pixel, or from the origin, f32 is too coarse.
 const MAX_FACTOR: f32 = 1000.0;
@@ -20,9 +20,9 @@ pub struct Ramp(Option<Arc<[Pixel; RAMP_LENGTH]>>);
 
 impl Ramp {
     pub fn new(colors: [Pixel; RAMP_LENGTH]) -> Self {
-        let is_gentle =
+        let is_smooth =
             |[a, b]: &[Pixel; 2]| a.iter().zip(b).all(|(a, b)| a.abs_diff(*b) <= MAX_STEP);
-        Self(colors.array_windows().all(is_gentle).then(|| Arc::new(colors)))
+        Self(colors.array_windows().all(is_smooth).then(|| Arc::new(colors)))
     }
 
     pub fn bytes(&self) -> usize {
@@ -39,6 +39,7 @@ pub struct Layout {
     spread: Spread,
 }
 
+/// A gradient that is shaded by looking up its ramp.
 pub struct Lookup {
     layout: Layout,
     colors: Arc<[Pixel; RAMP_LENGTH]>,
@@ -49,8 +50,18 @@ impl Layout {
     pub fn new(kind: GradientKind, spread: Spread, transform: Transform) -> Option<Self> {
         let (unit, inner_radius) = match kind {
             GradientKind::Linear { start, end } => {
-                let way = end - start;
-                (Transform::from_row(way.x, way.y, -way.y, way.x, start.x, start.y), None)
+                let direction = end - start;
+                (
+                    Transform::from_row(
+                        direction.x,
+                        direction.y,
+                        -direction.y,
+                        direction.x,
+                        start.x,
+                        start.y,
+                    ),
+                    None,
+                )
             }
             GradientKind::Radial { start, start_radius, end, end_radius }
                 if start == end && start_radius < end_radius =>
@@ -65,10 +76,10 @@ impl Layout {
         };
         let to_unit = transform.pre_concat(unit).invert()?.pre_translate(0.5, 0.5);
         let Transform { sx, ky, kx, sy, tx, ty } = to_unit;
-        let is_tame = [sx, ky, kx, sy, tx, ty, inner_radius.unwrap_or(0.0)]
+        let is_precise = [sx, ky, kx, sy, tx, ty, inner_radius.unwrap_or(0.0)]
             .iter()
             .all(|n| n.abs() <= MAX_FACTOR);
-        is_tame.then_some(Self { to_unit, inner_radius, spread })
+        is_precise.then_some(Self { to_unit, inner_radius, spread })
     }
 
     pub fn with(self, ramp: &Ramp) -> Option<Lookup> {
@@ -86,7 +97,8 @@ impl Lookup {
     fn shade_with<S: Simd>(&self, simd: S, band: &mut Band<'_>, area: Area) {
         let Layout { to_unit: Transform { sx, ky, kx, sy, tx, ty }, inner_radius, spread } =
             self.layout;
-        let (cells, lanes) = (area.align_out(16), f32x16::from_fn(simd, |lane| lane as f32));
+        let cells = area.align_out(16);
+        let lanes = f32x16::from_fn(simd, |lane| lane as f32);
         for y in area.rows() {
             let (row_u, row_v) = (kx * y as f32 + tx, sy * y as f32 + ty);
             for (left, pixels) in

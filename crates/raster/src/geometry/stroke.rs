@@ -1,6 +1,6 @@
 //! Strokes as outlines to fill.
 //!
-//! tiny-skia's stroker offsets whole curves, seen or not, and needs gigabytes for some with far-away
+//! tiny-skia's stroker offsets whole curves, visible or not, and needs gigabytes for some with far-away
 //! points. This one offsets the steps of the centre line, which are fine only where they show.
 
 use std::f64::consts::{PI, TAU};
@@ -8,10 +8,10 @@ use std::f64::consts::{PI, TAU};
 use ctxd_scene::{LineCap, LineJoin, Path, Stroke, Transform};
 use kurbo::{Affine, CubicBez, Point, Vec2};
 
-use super::budget::Budget;
 use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
+use super::dash;
 use super::polygon::{MAX_EDGES, Polygon};
-use super::{Refusal, dash};
+use crate::budget::{Budget, Refusal};
 
 /// However wide the pen, a whole turn of it takes no more edges than this.
 const MAX_ARC_STEPS: f64 = 1024.0;
@@ -36,11 +36,11 @@ impl Stroker {
         if !to_device.inverse().is_finite() {
             return Ok(());
         }
-        let seen = to_device.inverse().transform_rect_bbox(polygon.frame().inflate(2.0, 2.0));
-        let (seen, scale) =
-            (seen.inflate(stroke.reach().into(), stroke.reach().into()), largest_scale(to_device));
+        let visible = to_device.inverse().transform_rect_bbox(polygon.clip_box().inflate(2.0, 2.0));
+        let visible = visible.inflate(stroke.reach().into(), stroke.reach().into());
+        let scale = largest_scale(to_device);
         let dashed = match stroke.dash.as_ref().and_then(dash::Pattern::new) {
-            Some(pattern) => Some(pattern.apply(path, seen, scale, budget)?),
+            Some(pattern) => Some(pattern.apply(path, visible, scale, budget)?),
             None => None,
         };
         let Some(path) = dashed.as_ref().map_or(Some(path), Option::as_ref) else { return Ok(()) };
@@ -48,8 +48,12 @@ impl Stroker {
 
         // A hairline is stroked after the transform, and any other line before it.
         let (before, after, radius, visible, tolerance) = match stroke.width {
-            0.0 => (to_device, Affine::IDENTITY, 0.5, polygon.frame().inflate(8.0, 8.0), TOLERANCE),
-            width => (Affine::IDENTITY, to_device, f64::from(width) / 2.0, seen, TOLERANCE / scale),
+            0.0 => {
+                (to_device, Affine::IDENTITY, 0.5, polygon.clip_box().inflate(8.0, 8.0), TOLERANCE)
+            }
+            width => {
+                (Affine::IDENTITY, to_device, f64::from(width) / 2.0, visible, TOLERANCE / scale)
+            }
         };
         let mut pen = Pen::new(&mut self.sides, polygon, stroke, radius, tolerance, after);
         let flattener = Flattener { visible, tolerance, budget };
@@ -79,18 +83,18 @@ fn largest_scale(transform: Affine) -> f64 {
 
 /// Follows a contour, and traces its two sides.
 struct Pen<'a> {
-    /// Where the normal points, and the opposite side.
+    /// The outline on the side that the normal points to, and on the opposite side.
     sides: &'a mut [Vec<Point>; 2],
     polygon: &'a mut Polygon,
     stroke: &'a Stroke,
     radius: f64,
     to_device: Affine,
     /// The cosine of the largest turn that one edge can stand for.
-    gentle: f64,
+    min_cosine: f64,
 
     start: Point,
     at: Point,
-    /// Unit vectors: how the contour set out, and how it heads now. `None` until it has a length.
+    /// Unit vectors: the contour's first direction, and its current one. `None` until it has a length.
     headings: Option<(Vec2, Vec2)>,
     /// Even a contour of no length gets its caps.
     has_segment: bool,
@@ -108,7 +112,7 @@ impl<'a> Pen<'a> {
         sides.iter_mut().for_each(Vec::clear);
         // A chord of angle a strays by r (1 - cos a/2).
         let half = (1.0 - tolerance / radius).max(0.5);
-        let gentle =
+        let min_cosine =
             (2.0 * half * half - 1.0).min(1.0 - (TAU / MAX_ARC_STEPS).powi(2) / 2.0).max(0.0);
         let (start, at) = (Point::ZERO, Point::ZERO);
         Self {
@@ -117,7 +121,7 @@ impl<'a> Pen<'a> {
             stroke,
             radius,
             to_device,
-            gentle,
+            min_cosine,
             start,
             at,
             headings: None,
@@ -174,7 +178,10 @@ impl<'a> Pen<'a> {
 
     fn restart(&mut self, point: Point) {
         self.sides.iter_mut().for_each(Vec::clear);
-        (self.start, self.at, self.headings, self.has_segment) = (point, point, None, false);
+        self.start = point;
+        self.at = point;
+        self.headings = None;
+        self.has_segment = false;
     }
 
     #[inline]
@@ -194,11 +201,12 @@ impl<'a> Pen<'a> {
             return;
         };
         self.turn(heading, join);
-        for (end, way) in curve::walk(curve, steps) {
-            let (chord, next) = (end - self.at, unit(way).unwrap_or(heading));
+        for (end, tangent) in curve::walk(curve, steps) {
+            let chord = end - self.at;
+            let next = unit(tangent).unwrap_or(heading);
             // Where the curve bends more tightly than the pen, the inner side would run backwards.
             let swing = (self.normal(next) - self.normal(heading)).dot(chord);
-            if heading.dot(next) >= self.gentle
+            if heading.dot(next) >= self.min_cosine
                 && heading.dot(chord) > 0.0
                 && swing.abs() < chord.hypot2()
             {
@@ -225,7 +233,7 @@ impl<'a> Pen<'a> {
         self.headings = Some((self.headings.map_or(heading, |(first, _)| first), heading));
     }
 
-    /// Turns on the spot.
+    /// Adds the join from the current heading to `to`.
     #[inline]
     fn turn(&mut self, to: Vec2, join: LineJoin) {
         if let Some((_, from)) = self.headings {
@@ -235,11 +243,11 @@ impl<'a> Pen<'a> {
             }
             let (outer, outwards) = if sine >= 0.0 { (0, 1.0) } else { (1, -1.0) };
             let (before, after) = (self.normal(from) * outwards, self.normal(to) * outwards);
-            // Through the middle, so that the overlap on the inner side winds the same way as the rest.
+            // Through the middle, so that the overlap on the inner side winds the same tangent as the rest.
             self.sides[1 - outer].push(self.at);
             let limit = f64::from(self.stroke.miter_limit);
             match join {
-                LineJoin::Round if cosine < self.gentle => {
+                LineJoin::Round if cosine < self.min_cosine => {
                     self.arc(outer, self.at, before, sine.abs().atan2(cosine) * outwards);
                 }
                 LineJoin::Miter | LineJoin::MiterClip if (1.0 + cosine) * limit * limit >= 2.0 => {
@@ -251,7 +259,7 @@ impl<'a> Pen<'a> {
         self.advance(self.at, to);
     }
 
-    /// Goes round an end that faces `heading`, up to where the other side takes over.
+    /// Adds the cap of an end that faces `heading`, up to the first point of the other side.
     fn cap(&mut self, cap: LineCap, side: usize, end: Point, heading: Vec2) {
         let (normal, beyond) = (self.normal(heading), end + heading * self.radius);
         match cap {
@@ -263,7 +271,7 @@ impl<'a> Pen<'a> {
 
     /// The points between the ends of an arc.
     fn arc(&mut self, side: usize, centre: Point, mut spoke: Vec2, angle: f64) {
-        let steps = (angle.abs() / self.gentle.acos()).ceil().min(MAX_ARC_STEPS);
+        let steps = (angle.abs() / self.min_cosine.acos()).ceil().min(MAX_ARC_STEPS);
         let (sine, cosine) = (angle / steps).sin_cos();
         for _ in 1..steps as u32 {
             spoke = spoke * cosine + spoke.turn_90() * sine;

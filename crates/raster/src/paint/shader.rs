@@ -1,6 +1,6 @@
 //! Gradients and images, painted by tiny-skia.
 
-use ctxd_pixels::{Area, Bitmap, CELL, Size};
+use ctxd_pixels::{Area, Bitmap, CELL, Pixel, Size};
 use ctxd_scene::{
     Color, Filter, Gradient, GradientKind, Hasher, Pattern, Point, Spread, Stop, Transform,
 };
@@ -10,11 +10,18 @@ use tiny_skia::{
 };
 use vello_common::fearless_simd::Level;
 
-use super::Refusal;
-use super::band::Band;
-use super::pass::Pass;
 use super::ramp::{Layout, Lookup, RAMP_LENGTH, Ramp};
+use crate::band::Band;
+use crate::budget::{Budget, Refusal};
+use crate::cache::Cache;
 
+const WORK_PER_COPIED_PIXEL: usize = 1;
+const WORK_PER_LOOKUP_PIXEL: usize = 4;
+/// Each stop adds one more.
+const WORK_PER_GRADIENT_PIXEL: usize = 12;
+const WORK_PER_IMAGE_PIXEL: usize = 40;
+
+/// Computes the colours of a gradient or an image in device space.
 pub enum Shader<'a> {
     /// An image whose pixels fall on the picture's, with its corner at (`x`, `y`).
     Aligned {
@@ -29,17 +36,18 @@ pub enum Shader<'a> {
     },
 }
 
-/// Each way of making one gives `None` if it would paint nothing.
+/// Each constructor returns `None` if the shader would paint nothing.
 impl<'a> Shader<'a> {
     pub fn gradient(
         gradient: &Gradient,
         transform: Transform,
-        pass: Pass<'_>,
+        budget: &Budget,
+        ramps: &Cache<Ramp>,
     ) -> Result<Option<Self>, Refusal> {
-        pass.budget.reserve(gradient.stops.len().saturating_mul(20 * PIECES))?;
+        budget.reserve(gradient.stops.len().saturating_mul(size_of::<Stop>() * PIECES))?;
         let transform = transform.pre_concat(gradient.transform);
         let lookup = match Layout::new(gradient.kind, gradient.spread, transform) {
-            Some(layout) => layout.with(&*ramp(gradient, pass)?),
+            Some(layout) => layout.with(&*ramp(gradient, budget, ramps)?),
             None => None,
         };
         Ok(lookup.map(Self::Lookup).or_else(|| Self::exact_gradient(gradient, transform)))
@@ -50,7 +58,7 @@ impl<'a> Shader<'a> {
             true => imitate_premultiplied(&gradient.stops),
             false => gradient.stops.clone(),
         };
-        let work_per_pixel = 12 + stops.len();
+        let work_per_pixel = WORK_PER_GRADIENT_PIXEL + stops.len();
         let stops =
             stops.iter().map(|stop| GradientStop::new(stop.offset, convert(stop.color))).collect();
         let spread = spread_mode(gradient.spread);
@@ -78,7 +86,8 @@ impl<'a> Shader<'a> {
     }
 
     pub fn pattern(pattern: &'a Pattern, transform: Transform) -> Option<Self> {
-        let (mut image, mut transform) = (&pattern.image, transform.pre_concat(pattern.transform));
+        let mut image = &pattern.image;
+        let mut transform = transform.pre_concat(pattern.transform);
         let whole = |value: f32| value.fract() == 0.0 && value.abs() < 1e8;
         let moved_only = !transform.has_scale() && !transform.has_skew();
         if pattern.spread == Spread::None
@@ -112,13 +121,13 @@ impl<'a> Shader<'a> {
             PixmapRef::from_bytes(image.bitmap().bytes(), image.size().width, image.size().height)?;
         let shader =
             tiny_skia::Pattern::new(pixmap, spread_mode(pattern.spread), quality, 1.0, transform);
-        Some(Self::General { shader, work_per_pixel: 40 })
+        Some(Self::General { shader, work_per_pixel: WORK_PER_IMAGE_PIXEL })
     }
 
     pub fn work_per_pixel(&self) -> usize {
         match self {
-            Self::Aligned { .. } => 1,
-            Self::Lookup(_) => 4,
+            Self::Aligned { .. } => WORK_PER_COPIED_PIXEL,
+            Self::Lookup(_) => WORK_PER_LOOKUP_PIXEL,
             Self::General { work_per_pixel, .. } => *work_per_pixel,
         }
     }
@@ -130,7 +139,7 @@ impl<'a> Shader<'a> {
             Self::Lookup(lookup) => return lookup.shade(level, band, area),
             Self::General { shader, .. } => shader.clone(),
         };
-        // The band is always the same for a pixel, so rounding in the shader is too.
+        // A pixel always lies in the same band, so this translation always rounds it the same way.
         shader.transform(Transform::from_translate(0.0, -band.top() as f32));
         band.clear(area);
         let paint = tiny_skia::Paint {
@@ -157,13 +166,17 @@ impl<'a> Shader<'a> {
     }
 }
 
-fn ramp(gradient: &Gradient, pass: Pass<'_>) -> Result<std::sync::Arc<Ramp>, Refusal> {
+fn ramp(
+    gradient: &Gradient,
+    budget: &Budget,
+    ramps: &Cache<Ramp>,
+) -> Result<std::sync::Arc<Ramp>, Refusal> {
     let mut key = Hasher::new();
     for stop in &gradient.stops {
         key.floats(&[stop.offset]).content(&stop.color);
     }
-    pass.budget.reserve(RAMP_LENGTH * 4)?;
-    pass.caches.ramps.get_or_make(key.plain(gradient.premultiplied).finish(), || {
+    budget.reserve(RAMP_LENGTH * size_of::<Pixel>())?;
+    ramps.get_or_make(key.plain(gradient.premultiplied).finish(), || {
         let [start, end] = [0.5, RAMP_LENGTH as f32 - 0.5].map(|x| Point::from_xy(x, 0.0));
         let line = Gradient {
             kind: GradientKind::Linear { start, end },
@@ -172,7 +185,7 @@ fn ramp(gradient: &Gradient, pass: Pass<'_>) -> Result<std::sync::Arc<Ramp>, Ref
         };
         let mut picture = Bitmap::new(Size::new(RAMP_LENGTH as u32, CELL as u32));
         if let Some(shader) = Shader::exact_gradient(&line, Transform::identity()) {
-            pass.budget.spend(RAMP_LENGTH * shader.work_per_pixel())?;
+            budget.spend(RAMP_LENGTH * shader.work_per_pixel())?;
             let first_row = Area::new(0, 0, RAMP_LENGTH as i32, 1);
             shader.shade(Level::new(), &mut Band::new(picture.pixels_mut(), 0), first_row);
         }

@@ -1,0 +1,9 @@
+//! Turns paths and strokes into polygons that are clipped to the picture.
+
+mod curve;
+mod dash;
+mod polygon;
+mod stroke;
+
+pub use polygon::Polygon;
+pub use stroke::Stroker;

@@ -1,0 +1,61 @@
+//! The crate's entry points.
+
+use ctxd_limits::memory::Pool;
+use ctxd_pixels::{Bitmap, Damage, Size};
+use ctxd_scene::{Node, Transform};
+
+use crate::band;
+use crate::budget::{Budget, DRAWING_MEMORY, Refusal};
+use crate::context::Caches;
+use crate::pass::{Pass, Start};
+use crate::workers::Workers;
+
+/// Draws one client's scenes, and caches costly results from frame to frame.
+pub struct Renderer {
+    workers: Workers,
+    caches: Caches,
+    /// The memory that its frames share with those of other renderers.
+    pool: &'static Pool,
+}
+
+impl Renderer {
+    /// A renderer with empty caches. All renderers share one limit on the memory of their frames.
+    pub fn new(workers: Workers) -> Self {
+        Self::with_pool(workers, &DRAWING_MEMORY)
+    }
+
+    pub(crate) fn with_pool(workers: Workers, pool: &'static Pool) -> Self {
+        Self { workers, caches: Caches::default(), pool }
+    }
+
+    /// A transparent picture that [`Self::draw`] can use: `size`, grown to whole grid cells.
+    pub fn canvas(size: Size) -> Bitmap {
+        band::canvas(size)
+    }
+
+    /// Paints the damaged cells of `canvas`. After a refusal their content is undefined.
+    pub fn draw(
+        &mut self,
+        scene: &Node,
+        start: Start,
+        damage: &Damage,
+        canvas: &mut Bitmap,
+    ) -> Result<(), Refusal> {
+        let budget = Budget::new(canvas.size(), self.pool);
+        let pass = Pass { workers: &self.workers, caches: &self.caches, budget: &budget, depth: 0 };
+        pass.draw_scene(scene, Transform::identity(), start, damage, canvas)
+    }
+}
+
+/// Draws a whole scene on a transparent picture, on the calling thread.
+///
+/// The limits of one frame apply, but not the limit that renderers share: the result never depends
+/// on what other threads are drawing.
+pub fn render(scene: &Node, size: Size) -> Result<Bitmap, Refusal> {
+    static UNLIMITED: Pool = Pool::new(usize::MAX);
+    let mut canvas = Renderer::canvas(size);
+    let mut renderer = Renderer::with_pool(Workers::new(1), &UNLIMITED);
+    renderer.draw(scene, Start::Transparent, &Damage::all(size), &mut canvas)?;
+    canvas.truncate(size);
+    Ok(canvas)
+}
