@@ -1,7 +1,7 @@
 use std::sync::mpsc::{Receiver, channel};
 
 use ctxd_input::Action;
-use ctxd_scene::{Node, Update};
+use ctxd_scene::{Node, Rect, Transform, Update};
 use ctxd_testkit::random::RandomScenes;
 
 use super::*;
@@ -15,28 +15,53 @@ fn fresh(size: Size, updates: &[Update]) -> Bitmap {
     screen.hub().screenshot()
 }
 
+/// Shows ten frames, and compares the screen after each with a fresh render on one thread. A frame
+/// has a random scene in each of `tiles`, some of which change from frame to frame.
+fn assert_updates_equal_fresh_renders(seed: u64, size: Size, tiles: &[Area], workers: &Workers) {
+    let mut random = RandomScenes::new(seed, tiles[0].size());
+    let screen = Screen::new(size, BACKGROUND, workers.clone());
+    let mut surface = screen.surface(size.area(), drop);
+    let place = |(scene, tile): (&Node, &Area)| {
+        let offset = Transform::from_translate(tile.left as f32, tile.top as f32);
+        let moved = scene.clone().transformed(offset);
+        if *tile == size.area() { moved } else { moved.clipped(Rect::from(*tile)) }
+    };
+    let whole = |scenes: &[Node]| Node::container(scenes.iter().zip(tiles).map(place).collect());
+    let mut scenes: Vec<Node> = tiles.iter().map(|_| random.scene()).collect();
+    let mut since_replaced = Vec::new();
+    for frame in 0..10 {
+        if frame % 4 == 3 {
+            let more: Vec<Node> = tiles.iter().map(|_| random.scene()).collect();
+            since_replaced.push(Update::Over(whole(&more)));
+        } else {
+            scenes.iter_mut().for_each(|scene| *scene = random.vary(scene));
+            since_replaced = vec![Update::Replace(whole(&scenes))];
+        }
+        surface.show(since_replaced.last().unwrap().clone()).unwrap();
+        let is_equal = screen.hub().screenshot() == fresh(size, &since_replaced);
+        assert!(is_equal, "seed {seed}, frame {frame}");
+    }
+}
+
 #[test]
-fn after_any_frames_the_framebuffer_equals_a_fresh_render_on_one_thread() {
+fn after_any_frames_the_framebuffer_equals_a_fresh_render() {
     let size = Size::new(150, 70);
     for seed in 0..40 {
-        let (mut random, screen) =
-            (RandomScenes::new(seed, size), Screen::new(size, BACKGROUND, Workers::new(3)));
-        let (mut surface, mut scene) = (screen.surface(size.area(), drop), random.scene());
-        let mut since_replaced = Vec::new();
-        for frame in 0..10 {
-            if frame % 4 == 3 {
-                since_replaced.push(Update::Over(random.scene()));
-            } else {
-                scene = random.vary(&scene);
-                since_replaced = vec![Update::Replace(scene.clone())];
-            }
-            surface.show(since_replaced.last().unwrap().clone()).unwrap();
-            assert!(
-                screen.hub().screenshot() == fresh(size, &since_replaced),
-                "seed {seed}, frame {frame}"
-            );
-        }
+        assert_updates_equal_fresh_renders(seed, size, &[size.area()], &Workers::new(1));
     }
+}
+
+#[test]
+fn frames_drawn_by_several_threads_equal_a_fresh_render_on_one() {
+    const TILE: Area = Area::new(0, 0, 50, 42);
+    let tiles: Vec<Area> = (0..80).map(|n| TILE.translate(n % 8 * 50, n / 8 * 42)).collect();
+    let workers = Workers::new(3);
+    // On a busy host the helpers start late and get fewer bands, so it takes more seeds.
+    let has_proof = (0..100).any(|seed| {
+        assert_updates_equal_fresh_renders(seed, Size::new(400, 420), &tiles, &workers);
+        workers.bands_painted_by_helpers() >= 100
+    });
+    assert!(has_proof, "helpers painted only {} bands", workers.bands_painted_by_helpers());
 }
 
 #[test]

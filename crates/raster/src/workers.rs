@@ -61,7 +61,7 @@ impl Workers {
     }
 
     /// Runs `job` on the calling thread, and at the same time on at most `wanted` helpers.
-    pub(crate) fn run_parallel(&self, wanted: usize, job: impl Fn() + Sync) {
+    pub fn run_parallel(&self, wanted: usize, job: impl Fn() + Sync) {
         // A helper must not wait for others: meanwhile it could steal a job that waits for its own.
         let Some(helpers) = self.0.as_deref().filter(|_| wanted > 0 && !is_helper()) else {
             return job();
