@@ -14,6 +14,8 @@ mod limits;
 mod manual;
 mod packaging;
 mod panels;
+mod pictures;
+mod public_api;
 mod saved_files;
 mod service;
 mod soak;
