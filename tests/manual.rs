@@ -7,7 +7,8 @@ use crate::support::*;
 
 fn pages() -> Vec<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let readmes = ["README.md", "examples/README.md"].map(|name| root.join(name));
+    let readmes =
+        ["README.md", "CONTRIBUTING.md", "examples/README.md"].map(|name| root.join(name));
     files(&root.join("docs"), "md").into_iter().chain(readmes).collect()
 }
 

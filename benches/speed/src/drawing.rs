@@ -12,7 +12,7 @@ use crate::{files, heading};
 
 const COLUMNS: [&str; 6] =
     ["Scene", "ctxd, 2 threads", "ctxd, 1 thread", "tiny-skia", "cairo", "vello_cpu"];
-const RATIOS: [&str; 3] = ["2 threads / cairo", "2 threads / vello_cpu", "1 thread / cairo"];
+const RATIOS: [&str; 3] = ["1 thread / cairo", "1 thread / vello_cpu", "2 threads / 1 thread"];
 /// The share of pixels in which two pictures may be plainly apart, as glyphs and thin edges are.
 const MAX_DISAGREEMENT: f64 = 0.01;
 
@@ -48,7 +48,7 @@ fn table(title: &str, folder: &Path, size: Size, moves: bool) -> Result<()> {
             continue;
         }
         let times = measure(&name, &std::fs::read(path)?, size, moves)?;
-        let own = [times[0] / times[3], times[0] / times[4], times[1] / times[3]];
+        let own = [times[1] / times[3], times[1] / times[4], times[0] / times[1]];
         ratios.iter_mut().zip(own).for_each(|(all, ratio)| all.push(ratio));
         let cells = times
             .iter()
