@@ -52,7 +52,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         };
         match source.kind {
             Kind::Sheet => ctxd_lang::utf8(&source.bytes)
-                .map_or_else(|error| vec![error], |text| ctxd_gguiml::themed().check(text))
+                .map_or_else(|error| vec![error], |text| ctxd_gguiml::default_cascade().check(text))
                 .iter()
                 .for_each(report),
             // Only drawing shows whether a picture is too much work to draw.

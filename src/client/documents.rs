@@ -23,7 +23,7 @@ pub enum SetError {
     #[error("there is no GGUIML interface to set a value of; send one first")]
     NoInterface,
     #[error("{0}")]
-    Argument(String),
+    Argument(ctxd_gguiml::SetError),
     #[error("{}", .0.message)]
     Binding(Diagnostic),
 }
@@ -203,7 +203,7 @@ struct Styles {
 impl Styles {
     fn cascade(&mut self) -> &mut Cascade {
         self.cascade.get_or_insert_with(|| {
-            let mut cascade = ctxd_gguiml::themed();
+            let mut cascade = ctxd_gguiml::default_cascade();
             if let Some(sheet) = self.host_sheet.take() {
                 cascade.set_sheet(Origin::Host, sheet);
             }

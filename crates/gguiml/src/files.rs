@@ -22,9 +22,27 @@ const MISSING: &str = "#!missing ";
 
 pub type Reader<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;
 
-/// Contents, or the reason there are none, by path from the document's folder.
+/// Why a file that a document names cannot be used.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum FileError {
+    #[error("{} is outside the document's folder", quoted(.0))]
+    OutsideFolder(String),
+    #[error("{} names no file", quoted(.0))]
+    NoFileName(String),
+    #[error("a document may use at most {MAX_FILES} files")]
+    TooMany,
+    #[error("it did not come with the document; `ctxd send` brings files")]
+    NotAttached,
+    /// The sender's I/O error, which arrives as text.
+    #[error("{0}")]
+    Unreadable(String),
+}
+
+type Contents = Result<Arc<[u8]>, FileError>;
+
+/// The files of a bundle, by path from the document's folder.
 #[derive(Default)]
-pub struct Attachments(BTreeMap<String, Result<Arc<[u8]>, String>>);
+pub struct Attachments(BTreeMap<String, Contents>);
 
 impl Attachments {
     /// Splits a bundle into its document and its files. A plain document has none.
@@ -53,8 +71,8 @@ impl Attachments {
         }
         for (path, contents) in &self.0 {
             let (marker, bytes) = match contents {
-                Ok(bytes) => (FILE, &bytes[..]),
-                Err(reason) => (MISSING, reason.as_bytes()),
+                Ok(bytes) => (FILE, bytes.clone()),
+                Err(error) => (MISSING, error.to_string().as_bytes().into()),
             };
             bundle.push('\n');
             bundle.push_str(marker);
@@ -66,22 +84,22 @@ impl Attachments {
     }
 
     /// The contents of `path`, which `reader` supplies if they did not come with the document.
-    pub fn get(&mut self, path: &str, reader: Option<Reader>) -> Result<Arc<[u8]>, String> {
+    pub fn get(&mut self, path: &str, reader: Option<Reader>) -> Contents {
         if let Some(known) = self.0.get(path) {
             return known.clone();
         } else if self.0.len() >= MAX_FILES {
-            return Err(format!("a document may use at most {MAX_FILES} files"));
+            return Err(FileError::TooMany);
         }
-        let reader = reader.ok_or("it did not come with the document; `ctxd send` brings files")?;
-        let contents = reader(path).map(Arc::from).map_err(|error| error.to_string());
+        let reader = reader.ok_or(FileError::NotAttached)?;
+        let contents =
+            reader(path).map(Arc::from).map_err(|error| FileError::Unreadable(error.to_string()));
         self.0.insert(path.to_owned(), contents.clone());
         contents
     }
 }
 
-type Attachment = (String, Result<Arc<[u8]>, String>);
-
-fn attachment(line: &[u8]) -> Option<Attachment> {
+/// Reads one `#!file` or `#!missing` line.
+fn attachment(line: &[u8]) -> Option<(String, Contents)> {
     let line = str::from_utf8(line).ok()?;
     let fields = line.strip_prefix(FILE).or_else(|| line.strip_prefix(MISSING))?;
     let (path, bytes) = fields.split_once(' ').unwrap_or((fields, ""));
@@ -89,13 +107,13 @@ fn attachment(line: &[u8]) -> Option<Attachment> {
     let bytes = BASE64_STANDARD.decode(bytes).ok()?;
     match line.starts_with(FILE) {
         true => Some((path, Ok(bytes.into()))),
-        false => Some((path, Err(String::from_utf8_lossy(&bytes).into_owned()))),
+        false => Some((path, Err(FileError::Unreadable(String::from_utf8_lossy(&bytes).into())))),
     }
 }
 
-/// The path from the document's folder of what the file at `base` calls `path`.
-pub fn locate(base: &str, path: &str) -> Result<String, String> {
-    let outside = || format!("{} is outside the document's folder", quoted(path));
+/// Resolves `path`, as written in the file at `base`, to a path from the document's folder.
+pub fn locate(base: &str, path: &str) -> Result<String, FileError> {
+    let outside = || FileError::OutsideFolder(path.into());
     if path.starts_with('/') || path.contains(['\\', ':']) {
         return Err(outside());
     }
@@ -109,7 +127,7 @@ pub fn locate(base: &str, path: &str) -> Result<String, String> {
         }
     }
     match parts.is_empty() {
-        true => Err(format!("{} names no file", quoted(path))),
+        true => Err(FileError::NoFileName(path.into())),
         false => Ok(parts.join("/")),
     }
 }

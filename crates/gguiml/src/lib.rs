@@ -1,8 +1,11 @@
-//! GGUIML: interfaces that lay themselves out and answer the user, then report events.
+//! GGUIML: user interfaces that ctxd lays out, draws and runs, and that send events to their client.
 //!
-//! Text is parsed ([`syntax`]), its imports are expanded and references resolved ([`document`],
-//! [`model`]), and the result is styled, laid out and drawn ([`view`]). [`Interface`] joins these
-//! and handles input. Nothing here does I/O or reads a clock.
+//! Text is parsed (`syntax`), its imports are expanded and references resolved (`document`,
+//! `model`), and the result is styled, laid out and drawn (`view`). [`Interface`] joins these and
+//! handles input. What differs between element types is in `widgets`.
+//!
+//! Nothing here opens a file or a connection, and the caller passes in the time for animations and
+//! tooltips. The one clock that is read is the thread's processor time, which limits image decoding.
 //!
 //! This crate is internal to ctxd: any release may change its interface.
 
@@ -21,13 +24,14 @@ mod syntax;
 mod tests;
 mod value;
 mod view;
+mod widgets;
 
 use std::io;
 use std::sync::LazyLock;
 
 use ctxd_style::{Cascade, Origin, Sheet};
 use files::Attachments;
-pub use interface::Interface;
+pub use interface::{Interface, SetError};
 use model::Model;
 use report::Report;
 pub use syntax::{format, sniff};
@@ -36,7 +40,7 @@ const THEME: &str = include_str!("theme.css");
 const _: () = assert!(THEME.len() <= ctxd_style::SMALL_SHEET_BYTES, "reading it must never fail");
 
 /// A cascade that holds the default theme, for other sheets to go on top of.
-pub fn themed() -> Cascade {
+pub fn default_cascade() -> Cascade {
     static THEMED: LazyLock<Cascade> = LazyLock::new(|| {
         let mut cascade = Cascade::default();
         cascade.set_sheet(Origin::Theme, Sheet::parse(THEME).expect("the theme is valid CSS"));
@@ -48,7 +52,7 @@ pub fn themed() -> Cascade {
 /// The document with every file it imports or shows, as one text that is safe in an envelope.
 ///
 /// `reader` is given relative paths without `..`, to be taken from the document's folder. What it
-/// cannot read, and any other fault, is reported when the result is loaded.
+/// cannot read, and any other error, is reported when the result is loaded.
 pub fn bundle(document: &[u8], mut reader: impl FnMut(&str) -> io::Result<Vec<u8>>) -> Vec<u8> {
     let (document, attachments) = Attachments::unpack(document);
     let report = &mut Report::default();

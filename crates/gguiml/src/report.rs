@@ -15,51 +15,52 @@ pub struct Span {
 impl Span {
     pub const START: Self = Self { file: 0, position: Position::START };
 
-    pub fn fault(self, message: impl Into<String>) -> Fault {
-        Fault { span: self, message: message.into() }
+    pub fn problem(self, message: impl ToString) -> Problem {
+        Problem { span: self, message: message.to_string() }
     }
 
-    /// Adds to `claim` the memory that what is written here is about to take.
-    pub fn claim(self, claim: &mut Claim, bytes: usize) -> Result<(), Fault> {
-        claim.add(bytes).map_err(|short| self.fault(short.to_string()))
+    /// Adds `bytes` to `claim`. If there is no room, the error points here.
+    pub fn claim(self, claim: &mut Claim, bytes: usize) -> Result<(), Problem> {
+        claim.add(bytes).map_err(|error| self.problem(error))
     }
 }
 
+/// The place and message of an error or a warning.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault {
+pub struct Problem {
     pub span: Span,
     pub message: String,
 }
 
 #[derive(Default)]
 pub struct Report {
-    errors: Vec<Fault>,
-    warnings: Vec<Fault>,
+    errors: Vec<Problem>,
+    warnings: Vec<Problem>,
 }
 
 impl Report {
-    pub fn error(&mut self, fault: Fault) {
-        keep(&mut self.errors, fault);
+    pub fn error(&mut self, problem: Problem) {
+        push_unique(&mut self.errors, problem);
     }
 
-    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
-        keep(&mut self.warnings, span.fault(message));
+    pub fn warn(&mut self, span: Span, message: impl ToString) {
+        push_unique(&mut self.warnings, span.problem(message));
     }
 
-    /// The value, or `None` with its fault recorded.
-    pub fn check<T>(&mut self, result: Result<T, Fault>) -> Option<T> {
-        result.map_err(|fault| self.error(fault)).ok()
+    /// The value, or `None` with its error recorded.
+    pub fn check<T>(&mut self, result: Result<T, Problem>) -> Option<T> {
+        result.map_err(|problem| self.error(problem)).ok()
     }
 
     /// Looks for the hint, which is slow, only if the warning will be kept.
     pub fn warn_with_hint(&mut self, span: Span, message: String, hint: impl FnOnce() -> String) {
-        let is_same = |known: &Fault| known.span == span && known.message.starts_with(&message);
+        let is_same = |known: &Problem| known.span == span && known.message.starts_with(&message);
         if self.warnings.len() < MAX_DIAGNOSTICS && !self.warnings.iter().any(is_same) {
-            self.warnings.push(span.fault(message + &hint()));
+            self.warnings.push(span.problem(message + &hint()));
         }
     }
 
-    pub fn first_error(&self) -> Option<&Fault> {
+    pub fn first_error(&self) -> Option<&Problem> {
         self.errors.first()
     }
 
@@ -69,11 +70,11 @@ impl Report {
 
     /// Everything in document order. `paths` names each file by its number.
     pub fn into_diagnostics(self, paths: &[String]) -> Vec<Diagnostic> {
-        let errors = self.errors.into_iter().map(|fault| (Severity::Error, fault));
-        let warnings = self.warnings.into_iter().map(|fault| (Severity::Warning, fault));
+        let errors = self.errors.into_iter().map(|problem| (Severity::Error, problem));
+        let warnings = self.warnings.into_iter().map(|problem| (Severity::Warning, problem));
         let mut all: Vec<_> = errors.chain(warnings).collect();
-        all.sort_by_key(|(_, fault)| fault.span);
-        let diagnostic = |(severity, Fault { span, message })| {
+        all.sort_by_key(|(_, problem)| problem.span);
+        let diagnostic = |(severity, Problem { span, message })| {
             let file = paths.get(span.file).filter(|_| span.file > 0).cloned();
             Diagnostic { severity, file, position: span.position, message }
         };
@@ -81,9 +82,9 @@ impl Report {
     }
 }
 
-/// A line in a module is met once for each import, but is worth one message.
-fn keep(list: &mut Vec<Fault>, fault: Fault) {
-    if list.len() < MAX_DIAGNOSTICS && !list.contains(&fault) {
-        list.push(fault);
+/// Skips repeats, since a line in a module is visited once for each import.
+fn push_unique(list: &mut Vec<Problem>, problem: Problem) {
+    if list.len() < MAX_DIAGNOSTICS && !list.contains(&problem) {
+        list.push(problem);
     }
 }

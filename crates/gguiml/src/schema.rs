@@ -1,4 +1,4 @@
-//! The element types, their arguments, and what each argument accepts.
+//! The names of arguments, and the values that they accept.
 
 use std::sync::Arc;
 
@@ -6,41 +6,26 @@ use ctxd_lang::wording::quoted;
 
 use super::limits::{MAX_ENTRIES, MAX_LENGTH};
 use super::value::{Alignment, Appearance, Numeric, Value};
+use super::widgets::WidgetKind;
 
-/// Declares an enum of keywords with their spellings.
-macro_rules! keywords {
-    ($name:ident { $($variant:ident = $word:literal,)* }) => {
+macro_rules! arguments {
+    ($($variant:ident = $name:literal,)*) => {
+        /// The name of an argument. Those after `Tooltip` are type arguments, whose values and
+        /// defaults each widget declares in its [`Spec`](crate::widgets::Spec).
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum $name { $($variant,)* }
+        pub enum Arg { $($variant,)* }
 
-        impl $name {
+        impl Arg {
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
             pub fn name(self) -> &'static str {
-                match self { $(Self::$variant => $word,)* }
-            }
-
-            pub fn named(word: &str) -> Option<Self> {
-                Self::ALL.iter().copied().find(|keyword| keyword.name() == word)
+                match self { $(Self::$variant => $name,)* }
             }
         }
     };
 }
 
-keywords!(Kind {
-    Window = "window",
-    Table = "table",
-    Label = "label",
-    Textbox = "textbox",
-    Button = "button",
-    Image = "image",
-    Rect = "rect",
-    ScrollRect = "scroll-rect",
-    Graph = "graph",
-    List = "list",
-});
-
-keywords!(Arg {
+arguments! {
     Alignment = "alignment",
     Position = "position",
     InnerAlignment = "inner-alignment",
@@ -70,44 +55,58 @@ keywords!(Arg {
     InnerScale = "inner-scale",
     Data = "data",
     Mode = "mode",
-});
+}
 
-/// Types from later versions of the language, which are discarded rather than refused.
-pub const LATER_KINDS: [&str; 3] = ["drop-button", "break", "progress"];
+/// The values that an argument accepts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Accepts {
+    Text,
+    Flag,
+    Alignment,
+    Point,
+    Padding,
+    /// An element's own scale, in which one side may be `SQUARE`.
+    OuterScale,
+    Scale,
+    /// Rows by columns.
+    Grid,
+    /// An integer from 1 up, or `DYNAMIC`.
+    Count,
+    ElementType,
+    Appearance,
+    /// A graph's entries.
+    Data,
+    /// One of `words`. Errors say "`subject` is one word or another".
+    Keyword {
+        words: &'static [&'static str],
+        subject: &'static str,
+    },
+}
 
-impl Kind {
-    pub fn type_arguments(self) -> &'static [Arg] {
-        use Arg::*;
-        match self {
-            Self::Window => &[
-                Header,
-                Minimizable,
-                Maximizable,
-                Closable,
-                Resizeable,
-                Movable,
-                Headerless,
-                Borderless,
-            ],
-            Self::Table => &[RowsColumns, Borderless],
-            Self::Label => &[Text],
-            Self::Textbox => &[EmptyText, Text, MaxLines],
-            Self::Button => &[Text, Event],
-            Self::Image => &[Path, OfflinePath],
-            Self::Rect => &[],
-            Self::ScrollRect => &[InnerScale],
-            Self::Graph => &[Data],
-            Self::List => &[Mode],
-        }
-    }
+/// Why a value does not suit an argument.
+#[derive(Debug, thiserror::Error)]
+pub enum ArgumentError {
+    #[error("`{}` takes {expected}, not {found}", .arg.name())]
+    WrongType { arg: Arg, expected: String, found: String },
+    #[error("`{}` cannot be {value}: {rule}", .arg.name())]
+    OutOfRange { arg: Arg, value: String, rule: String },
+    #[error("`data` nests one level only: a named array for each plot")]
+    DataTooDeep,
+    #[error("`data` holds numbers and points, not {0}")]
+    NotData(String),
+    #[error("the array has over {MAX_ENTRIES} entries")]
+    TooManyEntries,
+}
 
-    pub fn has(self, arg: Arg) -> bool {
-        !arg.is_type_argument() || self.type_arguments().contains(&arg)
-    }
-
-    pub fn needs_scale(self) -> bool {
-        matches!(self, Self::Window | Self::Image | Self::Rect | Self::ScrollRect | Self::Graph)
-    }
+/// Why a name is not allowed.
+#[derive(Debug, thiserror::Error)]
+pub enum NameError {
+    #[error("a name cannot be empty")]
+    Empty,
+    #[error("the name {} cannot contain {:?}", quoted(.0), .1)]
+    Character(String, char),
+    #[error("the name {} cannot contain upper-case letters", quoted(.0))]
+    UpperCase(String),
 }
 
 impl Arg {
@@ -118,112 +117,122 @@ impl Arg {
         [Self::Alignment, Self::InnerAlignment, Self::InnerPadding, Self::Style, Self::Appearance];
 
     pub fn parse(word: &str) -> Option<Self> {
-        if word == "resizable" { Some(Self::Resizeable) } else { Self::named(word) }
+        let word = if word == "resizable" { "resizeable" } else { word };
+        Self::ALL.iter().copied().find(|arg| arg.name() == word)
     }
 
     pub fn is_type_argument(self) -> bool {
         self as usize > Self::Tooltip as usize
     }
 
-    pub fn is_text(self) -> bool {
-        matches!(self.default(Kind::Rect), Value::Text(_))
+    /// The values that it takes on an element of type `kind`, which must have it.
+    pub fn accepts(self, kind: WidgetKind) -> Accepts {
+        match self {
+            Self::Alignment | Self::InnerAlignment => Accepts::Alignment,
+            Self::Position | Self::InnerPosition => Accepts::Point,
+            Self::InnerPadding => Accepts::Padding,
+            Self::Scale => Accepts::OuterScale,
+            Self::Type => Accepts::ElementType,
+            Self::Appearance => Accepts::Appearance,
+            Self::Style | Self::Name | Self::Tooltip => Accepts::Text,
+            _ => kind.type_argument(self).map_or(Accepts::Text, |argument| argument.accepts),
+        }
     }
 
-    pub fn default(self, kind: Kind) -> Value {
-        use Numeric::{Dynamic, Integer, Percent};
+    /// `Blank` if elements of type `kind` do not have this argument.
+    pub fn default(self, kind: WidgetKind) -> Value {
         match self {
             Self::Alignment | Self::InnerAlignment => Value::Alignment(Alignment::default()),
             Self::Position | Self::InnerPosition => {
-                Value::Point([Numeric::ZERO, Numeric::ZERO, Dynamic].into())
+                Value::Point([Numeric::ZERO, Numeric::ZERO, Numeric::Dynamic].into())
             }
             Self::InnerPadding => Value::Padding(Arc::new([Numeric::ZERO; 4])),
-            Self::Scale if kind == Kind::Textbox => Value::Scale([Percent(100.0), Dynamic]),
-            Self::Scale | Self::InnerScale => Value::Scale([Dynamic; 2]),
-            Self::RowsColumns => Value::Scale([Dynamic, Integer(1)]),
+            Self::Scale => Value::Scale(kind.spec().default_scale.unwrap_or([Numeric::Dynamic; 2])),
             Self::Style => Value::text("default"),
             Self::Type => Value::Word(kind.name().into()),
-            Self::Mode => Value::Word("unordered".into()),
             Self::Appearance => Value::Appearance(Appearance::Visible),
-            Self::Closable | Self::Resizeable | Self::Movable => Value::Flag(true),
-            Self::Minimizable | Self::Maximizable | Self::Headerless | Self::Borderless => {
-                Value::Flag(false)
-            }
-            Self::MaxLines => Value::Number(Integer(1)),
-            Self::Data => Value::Array([].into()),
-            Self::Name
-            | Self::Tooltip
-            | Self::Header
-            | Self::Text
-            | Self::EmptyText
-            | Self::Event
-            | Self::Path
-            | Self::OfflinePath => Value::text(""),
+            Self::Name | Self::Tooltip => Value::text(""),
+            _ => kind.type_argument(self).map_or(Value::Blank, |argument| (argument.default)()),
         }
     }
 
-    /// Says what is wrong with giving `value` to this argument, if anything is.
-    pub fn check(self, value: &Value) -> Result<(), String> {
-        let expected = self.default(Kind::Rect);
-        let problem = match (self, value) {
-            (_, Value::Blank) => None,
-            _ if std::mem::discriminant(value) != std::mem::discriminant(&expected) => {
-                Some(format!("takes {}, not {}", self.expectation(), value.description()))
+    /// Checks `value` for this argument of an element of type `kind`.
+    pub fn check(self, kind: WidgetKind, value: &Value) -> Result<(), ArgumentError> {
+        let accepts = self.accepts(kind);
+        let broken_rule = match (accepts, value) {
+            (_, Value::Blank)
+            | (Accepts::Text, Value::Text(_))
+            | (Accepts::Flag, Value::Flag(_))
+            | (Accepts::Alignment, Value::Alignment(_))
+            | (Accepts::ElementType, Value::Word(_))
+            | (Accepts::Appearance, Value::Appearance(_)) => None,
+            (Accepts::Point, Value::Point(parts)) => accepts.broken_rule(parts),
+            (Accepts::Padding, Value::Padding(sides)) => accepts.broken_rule(&sides[..]),
+            (Accepts::OuterScale | Accepts::Scale | Accepts::Grid, Value::Scale(sides)) => {
+                accepts.broken_rule(sides)
             }
-            (Self::Data, _) => data_problem(value, 0),
-            _ => self.range_problem(value).map(|rule| match value {
-                Value::Word(word) => format!("cannot be {}: {rule}", quoted(word)),
-                _ => format!("cannot be {value}: {rule}"),
-            }),
+            (Accepts::Count, Value::Number(number)) => accepts.broken_rule(&[*number]),
+            (Accepts::Data, Value::Array(_)) => return check_data(value, 0),
+            (Accepts::Keyword { words, .. }, Value::Word(word)) if words.contains(&&**word) => None,
+            (Accepts::Keyword { subject, .. }, Value::Word(word)) => {
+                let rule = format!("{subject} is {}", accepts.description());
+                return Err(ArgumentError::OutOfRange { arg: self, value: quoted(word), rule });
+            }
+            _ => {
+                return Err(ArgumentError::WrongType {
+                    arg: self,
+                    expected: accepts.description(),
+                    found: value.description(),
+                });
+            }
         };
-        problem.map_or(Ok(()), |problem| Err(format!("`{}` {problem}", self.name())))
+        broken_rule.map_or(Ok(()), |rule| {
+            Err(ArgumentError::OutOfRange {
+                arg: self,
+                value: value.to_string(),
+                rule: rule.into(),
+            })
+        })
     }
+}
 
-    fn expectation(self) -> &'static str {
-        match self.default(Kind::Rect) {
-            _ if self == Self::RowsColumns => "ROWSxCOLUMNS",
-            _ if self == Self::Mode => "`ordered` or `unordered`",
-            Value::Alignment(_) => "an alignment such as `top-left`",
-            Value::Point(_) => "a point such as `(8,8)`",
-            Value::Padding(_) => "`[left,top,right,bottom]`",
-            Value::Scale(_) => "WIDTHxHEIGHT",
-            Value::Word(_) => "an element type",
-            Value::Appearance(_) => "`visible`, `locked` or `invisible`",
-            Value::Flag(_) => "`on` or `off`",
-            Value::Number(_) => "an integer or `DYNAMIC`",
-            Value::Array(_) => "an array",
-            _ => "a string in quotes",
+impl Accepts {
+    fn description(self) -> String {
+        match self {
+            Self::Text => "a string in quotes",
+            Self::Flag => "`on` or `off`",
+            Self::Alignment => "an alignment such as `top-left`",
+            Self::Point => "a point such as `(8,8)`",
+            Self::Padding => "`[left,top,right,bottom]`",
+            Self::OuterScale | Self::Scale => "WIDTHxHEIGHT",
+            Self::Grid => "ROWSxCOLUMNS",
+            Self::Count => "an integer or `DYNAMIC`",
+            Self::ElementType => "an element type",
+            Self::Appearance => "`visible`, `locked` or `invisible`",
+            Self::Data => "an array",
+            Self::Keyword { words, .. } => return format!("`{}`", words.join("` or `")),
         }
+        .into()
     }
 
-    /// The rule that a value of the right type breaks.
-    fn range_problem(self, value: &Value) -> Option<&'static str> {
+    /// The rule that the numbers in a value of the right type break, if any.
+    fn broken_rule(self, numbers: &[Numeric]) -> Option<&'static str> {
         use Numeric::{Dynamic, Integer, Square};
-        let numbers: &[Numeric] = match value {
-            Value::Point(parts) => parts,
-            Value::Padding(sides) => &sides[..],
-            Value::Scale(sides) => sides,
-            Value::Number(number) => std::slice::from_ref(number),
-            Value::Word(word) if self == Self::Mode => {
-                let known = matches!(&**word, "ordered" | "unordered");
-                return (!known).then_some("a list is `ordered` or `unordered`");
-            }
-            _ => return None,
-        };
         let any = |test: fn(f64) -> bool| numbers.iter().filter_map(|n| n.amount()).any(test);
-        let counts = numbers.iter().all(|number| matches!(number, Integer(1..) | Dynamic));
+        let are_counts = numbers.iter().all(|number| matches!(number, Integer(1..) | Dynamic));
         Some(match (self, numbers) {
             _ if any(|amount| amount.abs() > MAX_LENGTH) => "the limit is a million",
-            (Self::RowsColumns | Self::MaxLines, _) if !counts => {
+            (Self::Grid | Self::Count, _) if !are_counts => {
                 "a count is an integer from 1 up, or DYNAMIC"
             }
-            (Self::RowsColumns, [Dynamic, Dynamic]) => "only one side may be DYNAMIC",
-            (Self::Scale, [Square, Square]) => "only one side may be SQUARE",
-            _ if self != Self::Scale && numbers.contains(&Square) => "SQUARE belongs in a scale",
-            (Self::Position | Self::InnerPosition, [_, _, Integer(_) | Dynamic] | [_, _]) => {
-                return None;
+            (Self::Grid, [Dynamic, Dynamic]) => "only one side may be DYNAMIC",
+            (Self::OuterScale, [Square, Square]) => "only one side may be SQUARE",
+            _ if self != Self::OuterScale && numbers.contains(&Square) => {
+                "SQUARE belongs in a scale"
             }
-            (Self::Position | Self::InnerPosition, _) => "z must be an integer",
-            (Self::InnerPadding, _) if numbers.contains(&Dynamic) => "padding is never DYNAMIC",
+            (Self::Point, [_, _, Integer(_) | Dynamic] | [_, _]) => return None,
+            (Self::Point, _) => "z must be an integer",
+            (Self::Padding, _) if numbers.contains(&Dynamic) => "padding is never DYNAMIC",
             _ if any(|amount| amount < 0.0) => "a size is never negative",
             _ => return None,
         })
@@ -231,39 +240,36 @@ impl Arg {
 }
 
 /// Checks the value of one entry of a graph's data.
-pub fn check_datum(value: &Value) -> Result<(), String> {
-    data_problem(value, 1).map_or(Ok(()), |problem| Err(format!("`data` {problem}")))
+pub fn check_datum(value: &Value) -> Result<(), ArgumentError> {
+    check_data(value, 1)
 }
 
-pub fn check_entry_count(count: usize) -> Result<(), String> {
-    match count > MAX_ENTRIES {
-        true => Err(format!("the array has over {MAX_ENTRIES} entries")),
-        false => Ok(()),
-    }
+pub fn check_entry_count(count: usize) -> Result<(), ArgumentError> {
+    if count > MAX_ENTRIES { Err(ArgumentError::TooManyEntries) } else { Ok(()) }
 }
 
-fn data_problem(value: &Value, depth: usize) -> Option<String> {
+fn check_data(value: &Value, depth: usize) -> Result<(), ArgumentError> {
     match value {
-        Value::Blank => None,
-        Value::Number(number) if number.amount().is_some() => None,
-        Value::Point(parts) if parts.iter().all(|part| part.amount().is_some()) => None,
+        Value::Blank => Ok(()),
+        Value::Number(number) if number.amount().is_some() => Ok(()),
+        Value::Point(parts) if parts.iter().all(|part| part.amount().is_some()) => Ok(()),
         Value::Array(entries) if depth < 2 => {
-            entries.iter().find_map(|(_, value)| data_problem(value, depth + 1))
+            entries.iter().try_for_each(|(_, value)| check_data(value, depth + 1))
         }
-        Value::Array(_) => Some("nests one level only: a named array for each plot".into()),
-        _ => Some(format!("holds numbers and points, not {}", value.description())),
+        Value::Array(_) => Err(ArgumentError::DataTooDeep),
+        _ => Err(ArgumentError::NotData(value.description())),
     }
 }
 
 /// Checks the name of an element, module, namespace or module argument.
-pub fn check_name(name: &str) -> Result<(), String> {
+pub fn check_name(name: &str) -> Result<(), NameError> {
     let special = |c: &char| "$@[]{}'\"\\.?!:".contains(*c) || c.is_whitespace() || c.is_control();
     if name.is_empty() {
-        Err("a name cannot be empty".into())
+        Err(NameError::Empty)
     } else if let Some(c) = name.chars().find(special) {
-        Err(format!("the name {} cannot contain {c:?}", quoted(name)))
+        Err(NameError::Character(name.into(), c))
     } else if name.chars().any(char::is_uppercase) {
-        Err(format!("the name {} cannot contain upper-case letters", quoted(name)))
+        Err(NameError::UpperCase(name.into()))
     } else {
         Ok(())
     }

@@ -86,8 +86,8 @@ impl Alignment {
     const VERTICAL: [&str; 3] = ["top", "center", "bottom"];
     const HORIZONTAL: [&str; 3] = ["left", "center", "right"];
 
-    /// The share of spare width, and of spare height, that lies before what is aligned this way.
-    pub fn shares(self) -> [f32; 2] {
+    /// The fraction of spare width, and of spare height, that lies before what is aligned this way.
+    pub fn fractions(self) -> [f32; 2] {
         [self.horizontal, self.vertical].map(|edge| f32::from(edge as u8) / 2.0)
     }
 
@@ -105,7 +105,7 @@ impl Alignment {
     }
 }
 
-/// In order of how much is taken away.
+/// Ordered from the least restricted, so that `max` combines an element's with its parent's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Appearance {
     Visible,

@@ -74,7 +74,7 @@ impl Animation {
             Value::Easings(list) => list[index % list.len()],
             _ => Easing::Linear,
         };
-        let (direction, fill) = (word("animation-direction"), word("animation-fill-mode"));
+        let (direction, substitute) = (word("animation-direction"), word("animation-fill-mode"));
         Self {
             name: name.to_owned(),
             paused: word("animation-play-state") == "paused",
@@ -83,8 +83,8 @@ impl Animation {
             iterations: number("animation-iteration-count").max(0.0),
             reverse: direction.ends_with("reverse"),
             alternate: direction.starts_with("alternate"),
-            fills_backwards: fill == "backwards" || fill == "both",
-            fills_forwards: fill == "forwards" || fill == "both",
+            fills_backwards: substitute == "backwards" || substitute == "both",
+            fills_forwards: substitute == "forwards" || substitute == "both",
             tracks: tracks(frames, easing),
         }
     }
@@ -104,25 +104,26 @@ impl Animation {
             }
             -time
         } else if time < total {
-            let laps = time / self.duration;
-            (self.blend(laps.floor(), laps.fract(), blends) * self.duration).min(total - time)
+            let iterations = time / self.duration;
+            (self.blend(iterations.floor(), iterations.fract(), blends) * self.duration)
+                .min(total - time)
         } else {
             if self.fills_forwards {
-                let laps = if self.iterations.is_finite() { self.iterations } else { 1.0 };
-                let last = (laps.ceil() - 1.0).max(0.0);
-                self.blend(last, laps - last, blends);
+                let iterations = if self.iterations.is_finite() { self.iterations } else { 1.0 };
+                let last = (iterations.ceil() - 1.0).max(0.0);
+                self.blend(last, iterations - last, blends);
             }
             return None;
         };
-        // Rounded up to a millisecond, so that the wake does not come just before the change.
+        // Rounded up to a millisecond, so that the restyle does not come just before the change.
         let wait = Duration::from_millis((wait.min(MAX_WAIT) * 1e3 - 1e-6).ceil() as u64);
         (!self.paused && !self.tracks.is_empty()).then_some(wait.max(FRAME))
     }
 
-    /// Adds the values at `share` of lap number `lap`, and gives the share of a lap they hold for.
-    fn blend<'a>(&'a self, lap: f64, share: f64, blends: &mut Vec<Blend<'a>>) -> f64 {
-        let forwards = self.reverse == (self.alternate && lap % 2.0 == 1.0);
-        let offset = if forwards { share } else { 1.0 - share };
+    /// Adds the values at `fraction` of `iteration`. Returns how long they stay the same, in iterations.
+    fn blend<'a>(&'a self, iteration: f64, fraction: f64, blends: &mut Vec<Blend<'a>>) -> f64 {
+        let forwards = self.reverse == (self.alternate && iteration % 2.0 == 1.0);
+        let offset = if forwards { fraction } else { 1.0 - fraction };
         let mut steady = f64::INFINITY;
         for (&longhand, track) in &self.tracks {
             let next = track.partition_point(|frame| frame.offset <= offset);

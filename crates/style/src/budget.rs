@@ -1,40 +1,39 @@
 //! The limit on the work of one restyle.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 
-use ctxd_limits::memory::{Claim, OutOfMemory};
+use ctxd_lang::Diagnostic;
+use ctxd_limits::StepCounter;
 
-/// A step is about one test of a selector. A few hundred themed elements take some ten thousand.
+use super::document::Location;
+
+/// A step is about one test of a selector. A few hundred elements take some ten thousand.
 const MAX_STEPS: usize = 10_000_000;
-/// The most memory that a step leaves in use, as a remembered answer or part of a style.
+/// The most memory that a step leaves in use, as a cached match or part of a style.
 const BYTES_PER_STEP: usize = 12;
 
-#[derive(Default)]
-pub struct Budget {
-    spent: Cell<usize>,
-    room: RefCell<Claim>,
-    is_short: Cell<bool>,
+/// A step counter that the matcher and the variable scopes share by reference.
+pub struct StyleBudget(RefCell<StepCounter>);
+
+impl Default for StyleBudget {
+    fn default() -> Self {
+        Self(StepCounter::new(MAX_STEPS, BYTES_PER_STEP).into())
+    }
 }
 
-impl Budget {
-    /// Counts `steps`, and says whether they could be afforded.
+impl StyleBudget {
+    /// Counts `steps`. Returns false once the limit has been passed.
     pub fn spend(&self, steps: usize) -> bool {
-        self.spent.set(self.spent.get().saturating_add(steps));
-        if !self.is_spent() {
-            self.is_short.set(self.room.borrow_mut().add(steps * BYTES_PER_STEP).is_err());
-        }
-        !self.is_spent()
+        self.0.borrow_mut().spend(steps).is_ok()
     }
 
-    pub fn is_spent(&self) -> bool {
-        self.spent.get() > MAX_STEPS || self.is_short.get()
+    pub fn is_exceeded(&self) -> bool {
+        self.0.borrow().check().is_err()
     }
 
-    /// Why it is spent, if it is.
-    pub fn refusal(&self) -> Option<String> {
-        self.is_spent().then(|| match self.is_short.get() {
-            true => OutOfMemory.to_string(),
-            false => format!("styling these elements takes more than {MAX_STEPS} steps"),
-        })
+    pub fn error(&self) -> Option<Diagnostic> {
+        let too_many = || format!("styling these elements takes more than {MAX_STEPS} steps");
+        let error = self.0.borrow().check().err()?;
+        Some(Location::START.error(error.message(too_many)))
     }
 }

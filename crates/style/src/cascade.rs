@@ -8,30 +8,32 @@ use ctxd_lang::Diagnostic;
 use ctxd_lang::wording::quoted;
 use foldhash::HashMap;
 
-use super::budget::Budget;
+use super::budget::StyleBudget;
 use super::computed::{Computed, Environment, INITIAL};
 use super::declaration::Declaration;
-use super::document::{Bindings, Payload, Place, is_istf, read_istf};
+use super::document::{Bindings, Location, Payload, is_istf, read_istf};
 use super::element::Element;
 use super::lint::lint;
-use super::matching::Tree;
+use super::matching::Matcher;
 use super::media::Media;
 use super::rules::Rules;
-use super::sheet::{Sheet, in_order};
+use super::sheet::{Sheet, sort_and_limit};
 use super::style::Style;
 
 /// The binding that `prefers-color-scheme` and `light-dark()` follow: `dark` or `light`.
 const COLOR_SCHEME: &str = "color-scheme";
 const MAX_BINDINGS: usize = 1024;
-/// In the name and value of one binding.
+/// The most bytes in the name and value of one binding together.
 const MAX_BINDING_BYTES: usize = 16 << 10;
 
 /// Whose sheet it is. A later origin beats an earlier one whatever the specificity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Origin {
+    /// The default look, which is built in.
     Theme,
     /// The `--style` option.
     Host,
+    /// The sheet that the client sent.
     Client,
 }
 
@@ -45,7 +47,7 @@ struct Layer {
 }
 
 impl Layer {
-    fn is_on(&self, media: Option<usize>) -> bool {
+    fn applies(&self, media: Option<usize>) -> bool {
         media.is_none_or(|index| self.media[index])
     }
 }
@@ -53,8 +55,8 @@ impl Layer {
 /// The blocks of declarations that match an element, from the weakest to the strongest.
 type Matched = Vec<(Origin, usize)>;
 
-/// Styles by the address of the parent's and what matched. Holding the parent keeps its address
-/// from being used again.
+/// Computed styles, keyed by the address of the parent's style and the matched blocks. Each entry
+/// also holds the parent's style, so that its address cannot be reused.
 type Cache = HashMap<(usize, Matched), (Arc<Computed>, Arc<Computed>)>;
 
 /// How long an animation has run on an element.
@@ -65,6 +67,7 @@ struct Clock {
     running_since: Option<Duration>,
 }
 
+/// At most one sheet for each [`Origin`], the bindings, and the clocks of running animations.
 #[derive(Clone, Debug, Default)]
 pub struct Cascade {
     layers: BTreeMap<Origin, Layer>,
@@ -76,14 +79,15 @@ pub struct Cascade {
     clocks: HashMap<(u64, String), Clock>,
 }
 
+/// The result of [`Cascade::restyle`].
 #[derive(Clone, Debug)]
 pub struct Styled {
     /// One for each element.
     pub styles: Vec<Arc<Style>>,
     /// When to restyle next, on the clock that gave `now`. `None` while no animation runs.
-    pub wake: Option<Duration>,
+    pub next_restyle: Option<Duration>,
     /// Set if the work passed its limit, in which case later elements are left unstyled.
-    pub refusal: Option<Diagnostic>,
+    pub error: Option<Diagnostic>,
 }
 
 impl Cascade {
@@ -95,7 +99,7 @@ impl Cascade {
         };
         self.layers.insert(origin, Layer { sheet, rules, media: Vec::new(), warnings: Vec::new() });
         self.refresh();
-        self.relint();
+        self.update_warnings();
         self.layers[&origin].warnings.clone()
     }
 
@@ -117,14 +121,17 @@ impl Cascade {
         let recompiled = self.layers.iter().filter(|(_, it)| it.rules.bound_names.contains(name));
         let recompiled: Result<Vec<_>, _> =
             recompiled.map(|(&origin, it)| Ok((origin, it.sheet.rules(&self.bindings)?))).collect();
-        for (origin, rules) in recompiled.inspect_err(|_| drop(self.replace_binding(name, old)))? {
+        if recompiled.is_err() {
+            self.replace_binding(name, old);
+        }
+        for (origin, rules) in recompiled? {
             self.layers.entry(origin).and_modify(|layer| layer.rules = rules);
         }
         if name == COLOR_SCHEME {
             self.media.dark = value.trim() != "light";
         }
         self.refresh();
-        Ok(self.relint())
+        Ok(self.update_warnings())
     }
 
     fn read_binding(&self, name: &str, value: &str) -> Result<Option<Payload>, Diagnostic> {
@@ -141,7 +148,7 @@ impl Cascade {
         } else {
             return Ok(Some(Payload::Text(value.to_owned())));
         };
-        Err(Place::START.error(problem))
+        Err(Location::START.error(problem))
     }
 
     fn replace_binding(&mut self, name: &str, payload: Option<Payload>) -> Option<Payload> {
@@ -172,17 +179,17 @@ impl Cascade {
     }
 
     /// Brings each sheet's warnings up to date, and gives those that are new.
-    fn relint(&mut self) -> Vec<Diagnostic> {
+    fn update_warnings(&mut self) -> Vec<Diagnostic> {
         let all: Vec<_> = self.layers.values().map(|layer| layer.rules.clone()).collect();
         let mut new = Vec::new();
         for (&origin, layer) in &mut self.layers {
             let mut warnings = lint(&layer.rules, &all, &self.bindings);
             warnings.extend_from_slice(&layer.rules.warnings);
-            let old = std::mem::replace(&mut layer.warnings, in_order(warnings));
+            let old = std::mem::replace(&mut layer.warnings, sort_and_limit(warnings));
             let mut added = layer.warnings.iter().filter(|warning| !old.contains(warning));
             if origin == Origin::Theme {
-                // A line of the theme means nothing to whoever set a binding, and one is enough.
-                new.extend(added.next().map(|warning| Place::START.warning(&warning.message)));
+                // A position in the theme would not help the client, and the warnings share a cause.
+                new.extend(added.next().map(|warning| Location::START.warning(&warning.message)));
             } else {
                 new.extend(added.cloned());
             }
@@ -195,8 +202,8 @@ impl Cascade {
     pub fn restyle(&mut self, elements: &[Element<'_>], now: Duration) -> Styled {
         let mut old_cache = std::mem::take(&mut self.cache);
         let (mut cache, mut clocks) = (Cache::default(), HashMap::default());
-        let budget = Budget::default();
-        let mut tree = Tree::new(elements, &budget);
+        let budget = StyleBudget::default();
+        let mut tree = Matcher::new(elements, &budget);
         let keyframes = |name: &str| self.keyframes(name, &budget);
         let (media, bindings) = (self.media, &self.bindings);
         let environment = Environment { media, bindings, budget: &budget, keyframes: &keyframes };
@@ -227,29 +234,30 @@ impl Cascade {
                 clocks.insert(key, Clock { elapsed, running_since });
                 wait = wait.into_iter().chain(animation.sample(elapsed, &mut blends)).min();
             }
-            let computed = match blends.is_empty() || budget.is_spent() {
+            let computed = match blends.is_empty() || budget.is_exceeded() {
                 true => base.clone(),
                 false => Arc::new(environment.animate(base, &blends, parent)),
             };
             done.push((computed, hidden));
         }
 
-        let refusal = budget.refusal().map(|reason| {
+        let error = budget.error();
+        if error.is_some() {
             cache.clear();
             wait = None;
-            Place::START.error(reason)
-        });
-        (self.cache, self.clocks) = (cache, clocks);
+        }
+        self.cache = cache;
+        self.clocks = clocks;
         let styles = done.into_iter().map(|(computed, _)| computed.style.clone()).collect();
-        Styled { styles, wake: wait.map(|wait| now.saturating_add(wait)), refusal }
+        Styled { styles, next_restyle: wait.map(|wait| now.saturating_add(wait)), error }
     }
 
     fn matched(
         &self,
-        tree: &mut Tree<'_>,
+        tree: &mut Matcher<'_>,
         element: &Element<'_>,
         index: usize,
-        budget: &Budget,
+        budget: &StyleBudget,
     ) -> Matched {
         let mut matched = Vec::new();
         for (&origin, layer) in &self.layers {
@@ -258,7 +266,7 @@ impl Cascade {
                     return Vec::new();
                 }
                 if (selector.names_type || !element.is_part)
-                    && layer.is_on(layer.rules.blocks[*block].media)
+                    && layer.applies(layer.rules.blocks[*block].media)
                     && tree.matches(selector, index)
                 {
                     matched.push((origin, selector.specificity, *block));
@@ -270,7 +278,7 @@ impl Cascade {
     }
 
     /// From the weakest to the strongest.
-    fn declarations(&self, matched: &Matched, budget: &Budget) -> Vec<&Declaration> {
+    fn declarations(&self, matched: &Matched, budget: &StyleBudget) -> Vec<&Declaration> {
         let blocks =
             matched.iter().map(|(origin, block)| &self.layers[origin].rules.blocks[*block]);
         let blocks = blocks.take_while(|block| budget.spend(block.declarations.len()));
@@ -279,10 +287,10 @@ impl Cascade {
         declarations
     }
 
-    fn keyframes(&self, name: &str, budget: &Budget) -> Option<Vec<(f64, &[Declaration])>> {
+    fn keyframes(&self, name: &str, budget: &StyleBudget) -> Option<Vec<(f64, &[Declaration])>> {
         self.layers.values().rev().find_map(|layer| {
             let named = layer.rules.keyframes.get(name)?;
-            let frames = &named.iter().rfind(|rule| layer.is_on(rule.media))?.frames;
+            let frames = &named.iter().rfind(|rule| layer.applies(rule.media))?.frames;
             let frame = |&(offset, block): &(f64, usize)| {
                 (offset, &layer.rules.blocks[block].declarations[..])
             };

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use ctxd_lang::value_syntax::tokens::tokenize;
 
 use super::animation::{Animation, Blend};
-use super::budget::Budget;
+use super::budget::StyleBudget;
 use super::declaration::{Declaration, Declared};
 use super::document::Bindings;
 use super::media::Media;
@@ -54,14 +54,14 @@ pub type FindKeyframes<'a> = &'a dyn Fn(&str) -> Option<Vec<(f64, &'a [Declarati
 pub struct Environment<'a> {
     pub media: Media,
     pub bindings: &'a Bindings,
-    pub budget: &'a Budget,
+    pub budget: &'a StyleBudget,
     pub keyframes: FindKeyframes<'a>,
 }
 
 impl Environment<'_> {
     /// `declarations` run from the weakest to the strongest.
     pub fn compute(&self, declarations: &[&Declaration], parent: &Computed) -> Computed {
-        let mut own = super::variables::Declared::default();
+        let mut own = super::variables::OwnVariables::default();
         for declaration in declarations {
             match &declaration.value {
                 Declared::Custom { name, text } if text == "inherit" || text == "unset" => {
@@ -75,14 +75,18 @@ impl Environment<'_> {
         let scope = Scope { bindings: self.bindings, own: &own, inherited, budget: self.budget };
 
         let mut specified = vec![None; longhands().len()];
-        for (index, text) in self.specify(declarations.iter().copied(), &scope) {
+        for (index, text) in self.specified_values(declarations.iter().copied(), &scope) {
             specified[index] = Some(text);
         }
         let mut computed = self.with_values(specified, &[], parent);
-        computed.variables = scope.passed_down();
+        computed.variables = scope.inherited_by_children();
         computed.animations = Animation::all(&computed.values, |name| {
             let frames = (self.keyframes)(name)?.into_iter();
-            Some(frames.map(|(offset, frame)| (offset, self.specify(frame, &scope))).collect())
+            Some(
+                frames
+                    .map(|(offset, frame)| (offset, self.specified_values(frame, &scope)))
+                    .collect(),
+            )
         });
         computed
     }
@@ -94,7 +98,7 @@ impl Environment<'_> {
     }
 
     /// A declaration that its variables make invalid is passed over, like any other invalid one.
-    fn specify<'d>(
+    fn specified_values<'d>(
         &self,
         declarations: impl IntoIterator<Item = &'d Declaration>,
         scope: &Scope<'_>,
@@ -105,7 +109,7 @@ impl Environment<'_> {
                 _ if !self.budget.spend(STEPS_TO_VALIDATE) => break,
                 Declared::Longhands(longhands) => specified.extend_from_slice(longhands),
                 Declared::Pending(property, text) => {
-                    let Ok(text) = scope.fill(text) else { continue };
+                    let Ok(text) = scope.substitute(text) else { continue };
                     self.budget.spend(text.len() * STEPS_TO_VALIDATE);
                     specified.extend(property.expand(&text).unwrap_or_default());
                 }
@@ -134,7 +138,7 @@ impl Environment<'_> {
         let mut values = Vec::with_capacity(specified.len());
         for (index, text) in specified.iter().enumerate() {
             let mut value = self.value(index, text.as_deref(), &context, parent);
-            // Of several animations of one property, the last has the say.
+            // Of several animations of one property, the last wins.
             if let Some(blend) = blends.iter().rfind(|blend| blend.longhand == index) {
                 let [from, to] = [blend.from, blend.to].map(|end| match end {
                     Some(_) => self.value(index, end, &context, parent),

@@ -3,14 +3,15 @@
 use ctxd_lang::Diagnostic;
 use ctxd_lang::value_syntax::tokens::{Token, to_text, tokenize};
 use ctxd_lang::wording::quoted;
+use ctxd_limits::StepCounter;
 use foldhash::HashMap;
 
-use super::document::Place;
-use super::properties::{Property, Specified, check_length};
+use super::document::Location;
+use super::properties::{Property, PropertyError, Specified, check_length};
 
 /// Work to check one sheet's declarations. A step is about one token of a value.
 const MAX_STEPS: usize = 400_000;
-/// What a declaration costs before its tokens are counted, and what wording a warning costs.
+/// What a declaration costs before its tokens are counted, and what formatting a warning costs.
 const STEPS_TO_CHECK: usize = 2;
 const STEPS_TO_WARN: usize = 8;
 
@@ -18,7 +19,7 @@ const STEPS_TO_WARN: usize = 8;
 pub struct Declaration {
     pub value: Declared,
     pub important: bool,
-    pub place: Place,
+    pub location: Location,
 }
 
 #[derive(Clone, Debug)]
@@ -32,48 +33,50 @@ pub enum Declared {
     },
 }
 
-#[derive(Clone)]
-enum Problem {
-    Name(String),
-    Value(String),
-}
-
 /// Checks each distinct declaration once, since sheets repeat most of theirs.
-#[derive(Default)]
-pub struct Checker {
+pub struct DeclarationChecker {
     /// By name and value. The flag is `!important`.
-    known: HashMap<(String, String), Result<(Declared, bool), Problem>>,
-    steps: usize,
+    known: HashMap<(String, String), Result<(Declared, bool), PropertyError>>,
+    steps: StepCounter,
 }
 
-impl Checker {
+impl Default for DeclarationChecker {
+    fn default() -> Self {
+        // Expanding the sheet has already claimed the memory of its declarations.
+        Self { known: HashMap::default(), steps: StepCounter::new(MAX_STEPS, 0) }
+    }
+}
+
+impl DeclarationChecker {
     /// Fails with a warning if the declaration is invalid, and with an error past the limit.
     pub fn check(
         &mut self,
-        (name, name_place): (&str, Place),
-        (value, place): (&str, Place),
+        (name, name_location): (&str, Location),
+        (value, location): (&str, Location),
     ) -> Result<Declaration, Diagnostic> {
         let outcome = self.known.entry((name.to_owned(), value.to_owned())).or_insert_with(|| {
-            let outcome = check_length(value).map_err(Problem::Value).and_then(|()| {
+            let outcome = check_length(value).and_then(|()| {
                 let tokens = tokenize(value);
-                self.steps += STEPS_TO_CHECK + tokens.len();
+                // The limit is checked below.
+                let _ = self.steps.spend(STEPS_TO_CHECK + tokens.len());
                 read(name, &tokens)
             });
-            outcome.inspect_err(|_| self.steps += STEPS_TO_WARN)
+            if outcome.is_err() {
+                let _ = self.steps.spend(STEPS_TO_WARN);
+            }
+            outcome
         });
         match outcome.clone() {
-            _ if self.steps > MAX_STEPS => Err(name_place
+            _ if self.steps.check().is_err() => Err(name_location
                 .error(format!("checking the sheet's values takes more than {MAX_STEPS} steps"))),
-            Ok((value, important)) => Ok(Declaration { value, important, place }),
-            Err(Problem::Name(problem)) => Err(name_place.warning(problem)),
-            Err(Problem::Value(problem)) => {
-                Err(place.warning(format!("{}: {problem}", quoted(name))))
-            }
+            Ok((value, important)) => Ok(Declaration { value, important, location }),
+            Err(problem @ PropertyError::Unknown { .. }) => Err(name_location.warning(problem)),
+            Err(problem) => Err(location.warning(format!("{}: {problem}", quoted(name)))),
         }
     }
 }
 
-fn read(name: &str, tokens: &[Token<'_>]) -> Result<(Declared, bool), Problem> {
+fn read(name: &str, tokens: &[Token<'_>]) -> Result<(Declared, bool), PropertyError> {
     let (tokens, important) = match tokens {
         [rest @ .., bang, word] if bang.text == "!" && word.is_keyword("important") => (rest, true),
         all => (all, false),
@@ -82,10 +85,10 @@ fn read(name: &str, tokens: &[Token<'_>]) -> Result<(Declared, bool), Problem> {
     if name.starts_with("--") {
         return Ok((Declared::Custom { name: name.to_owned(), text }, important));
     }
-    let property = Property::named(name).map_err(Problem::Name)?;
+    let property = Property::named(name)?;
     let declared = match tokens.iter().any(|token| token.is_function("var")) {
         true => Declared::Pending(property, text),
-        false => Declared::Longhands(property.expand(&text).map_err(Problem::Value)?),
+        false => Declared::Longhands(property.expand(&text)?),
     };
     Ok((declared, important))
 }

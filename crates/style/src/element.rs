@@ -12,11 +12,13 @@ pub struct Element<'a> {
     pub parent: Option<usize>,
     /// What a type selector matches, in lower case.
     pub kind: &'a str,
+    /// What `#id` matches.
     pub id: Option<&'a str>,
     /// Each matches `.class` and the rule of that name.
     pub classes: Vec<&'a str>,
     /// Names, in lower case, and values.
     pub attributes: Vec<(&'a str, Cow<'a, str>)>,
+    /// What the user is doing to it.
     pub state: State,
     /// Not shown, so neither it nor anything inside it animates.
     pub hidden: bool,
@@ -28,8 +30,12 @@ pub struct Element<'a> {
 /// What the pseudo-classes of the same names match.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct State {
+    /// The pointer is over it or a descendant.
     pub hover: bool,
+    /// It or a descendant is being pressed.
     pub active: bool,
+    /// It has the keyboard focus.
     pub focus: bool,
+    /// It ignores input.
     pub disabled: bool,
 }

@@ -5,6 +5,7 @@ use super::units::{Color, Length, mix};
 /// The shortest run of stops, in pixels or turns, that still has a direction.
 const MIN_SPAN: f32 = 1e-4;
 
+/// A gradient as declared, before [`Gradient::place`] fits it to a box.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Gradient {
     pub(super) shape: Shape,
@@ -38,6 +39,7 @@ pub(super) enum RadialSize {
 /// A gradient fitted to a box, in pixels from the box's top left corner.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PlacedGradient {
+    /// Where offsets 0 and 1 lie.
     pub geometry: Geometry,
     /// At least two, in order, from offset 0 to offset 1. Blend them premultiplied.
     pub stops: Vec<(f32, Color)>,
@@ -45,20 +47,28 @@ pub struct PlacedGradient {
     pub repeating: bool,
 }
 
+/// The shape of a placed gradient. Points are x and y.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Geometry {
+    /// Colour changes along a line.
     Linear {
+        /// The point at offset 0.
         start: [f32; 2],
+        /// The point at offset 1.
         end: [f32; 2],
     },
     /// Offset 0 is at the centre and offset 1 on the ellipse.
     Radial {
+        /// The centre of the ellipse.
         center: [f32; 2],
+        /// Horizontal, then vertical.
         radii: [f32; 2],
     },
     /// One clockwise turn, from `degrees` clockwise of straight up. Never repeating.
     Conic {
+        /// The point that the colours turn about.
         center: [f32; 2],
+        /// The direction of offset 0.
         degrees: f32,
     },
 }
@@ -84,13 +94,13 @@ impl Gradient {
                 let end = end.max(MIN_SPAN);
                 PlacedGradient {
                     geometry: Geometry::Radial { center, radii: radii.map(|radius| radius * end) },
-                    stops: window(&stops, end, self.repeating),
+                    stops: clip_stops(&stops, end, self.repeating),
                     repeating: self.repeating,
                 }
             }
             Shape::Conic { center, degrees } => PlacedGradient {
                 geometry: Geometry::Conic { center: at(center), degrees },
-                stops: window(&self.positioned(1.0), 1.0, self.repeating),
+                stops: clip_stops(&self.positioned(1.0), 1.0, self.repeating),
                 repeating: false,
             },
         }
@@ -110,12 +120,12 @@ impl Gradient {
         let moved: Vec<_> = stops.iter().map(|&(offset, color)| (offset - from, color)).collect();
         PlacedGradient {
             geometry: Geometry::Linear { start: point(from), end: point(to) },
-            stops: window(&moved, to - from, false),
+            stops: clip_stops(&moved, to - from, false),
             repeating,
         }
     }
 
-    /// The stops as ascending shares of `length`, with unplaced ones spread evenly.
+    /// The stops as ascending fractions of `length`, with unplaced ones spread evenly.
     fn positioned(&self, length: f32) -> Vec<(f32, Color)> {
         let mut placed: Vec<(f32, Color)> = Vec::with_capacity(self.stops.len());
         let mut previous: Option<(usize, f32)> = None;
@@ -163,7 +173,7 @@ fn span(stops: &[(f32, Color)]) -> f32 {
 }
 
 /// The part of `stops` between 0 and `end`, stretched to run from 0 to 1.
-fn window(stops: &[(f32, Color)], end: f32, repeating: bool) -> Vec<(f32, Color)> {
+fn clip_stops(stops: &[(f32, Color)], end: f32, repeating: bool) -> Vec<(f32, Color)> {
     /// More than a small screen can show round one turn.
     const MAX_UNROLLED_STOPS: f32 = 4096.0;
     let period = span(stops);
@@ -174,7 +184,7 @@ fn window(stops: &[(f32, Color)], end: f32, repeating: bool) -> Vec<(f32, Color)
             .flat_map(|copy| stops.iter().map(move |stop| (copy as f32 + shift, stop)))
             .map(|(periods, &(offset, color))| (offset + periods * period, color))
             .collect();
-        return window(&unrolled, end, false);
+        return clip_stops(&unrolled, end, false);
     }
     let after_start = stops.partition_point(|stop| stop.0 <= 0.0);
     let at_end = stops.partition_point(|stop| stop.0 < end).max(after_start);

@@ -32,8 +32,8 @@ mod tests;
 
 pub use cascade::{Cascade, Origin, Styled};
 pub use element::{Element, State};
-pub use gradient::{Geometry, Gradient};
+pub use gradient::{Geometry, Gradient, PlacedGradient};
 pub use properties::grammar;
-pub use sheet::{Format, SMALL_SHEET_BYTES, Sheet, convert};
-pub use style::{Border, BorderStyle, LineHeight, Shadow, Sides, Style, TextAlign};
+pub use sheet::{Converted, Format, SMALL_SHEET_BYTES, Sheet, convert};
+pub use style::{Border, BorderStyle, Font, LineHeight, Shadow, Sides, Style, TextAlign};
 pub use units::{Color, Length};

@@ -1,5 +1,5 @@
-//! Finds declarations that name what no sheet defines, or that their variables spoil, before any
-//! element is styled by them.
+//! Warns of declarations that use an undefined name, or that are invalid once their variables are
+//! substituted, before any element is styled by them.
 //!
 //! Which value a variable has depends on the element. This takes the last one declared anywhere.
 
@@ -10,12 +10,12 @@ use ctxd_lang::value_syntax::tokens::tokenize;
 use ctxd_lang::wording::{quoted, suggestion};
 use foldhash::HashSet;
 
-use super::budget::Budget;
+use super::budget::StyleBudget;
 use super::declaration::{Declaration, Declared};
 use super::document::Bindings;
 use super::properties::{CascadeKeyword, Context, Property, Specified, Value, index_of, longhands};
 use super::rules::Rules;
-use super::variables::{Scope, Unfilled};
+use super::variables::{Scope, SubstitutionError};
 
 /// What checking a byte costs in steps. It is set high, as this runs on every change of a binding.
 const STEPS_PER_BYTE: usize = 64;
@@ -32,7 +32,7 @@ pub fn lint(rules: &Rules, all: &[Arc<Rules>], bindings: &Bindings) -> Vec<Diagn
         })
         .collect();
     let linter = Linter {
-        scope: Scope { bindings, own, inherited: None, budget: &Budget::default() },
+        scope: Scope { bindings, own, inherited: None, budget: &StyleBudget::default() },
         keyframes: all
             .iter()
             .flat_map(|rules| rules.keyframes.keys())
@@ -42,14 +42,14 @@ pub fn lint(rules: &Rules, all: &[Arc<Rules>], bindings: &Bindings) -> Vec<Diagn
     let warning = |declaration: &Declaration| {
         let problem = match &declaration.value {
             Declared::Longhands(specified) => linter.missing_keyframes(specified),
-            Declared::Pending(property, text) => linter.spoiled(*property, text),
+            Declared::Pending(property, text) => linter.check_substitution(*property, text),
             Declared::Custom { .. } => None,
         };
-        // What is found as the budget runs out may be no more than that.
-        Some(declaration.place.warning(problem.filter(|_| !linter.scope.budget.is_spent())?))
+        // A problem found as the budget runs out may be caused by that alone.
+        Some(declaration.location.warning(problem.filter(|_| !linter.scope.budget.is_exceeded())?))
     };
-    let affordable = declarations(rules).take_while(|_| !linter.scope.budget.is_spent());
-    affordable.filter_map(warning).collect()
+    let within_budget = declarations(rules).take_while(|_| !linter.scope.budget.is_exceeded());
+    within_budget.filter_map(warning).collect()
 }
 
 fn declarations(rules: &Rules) -> impl Iterator<Item = &Declaration> {
@@ -62,22 +62,22 @@ struct Linter<'a> {
 }
 
 impl Linter<'_> {
-    fn spoiled(&self, property: Property, text: &str) -> Option<String> {
-        let problem = match self.scope.fill(text) {
-            Ok(filled) => {
-                self.scope.budget.spend(filled.len() * STEPS_PER_BYTE);
-                match property.expand(&filled) {
+    fn check_substitution(&self, property: Property, text: &str) -> Option<String> {
+        let problem = match self.scope.substitute(text) {
+            Ok(substituted) => {
+                self.scope.budget.spend(substituted.len() * STEPS_PER_BYTE);
+                match property.expand(&substituted) {
                     Ok(specified) => return self.missing_keyframes(&specified),
                     Err(problem) => {
-                        format!("{} gives {}: {problem}", quoted(text), quoted(&filled))
+                        format!("{} gives {}: {problem}", quoted(text), quoted(&substituted))
                     }
                 }
             }
-            Err(Unfilled::Missing(name)) => {
+            Err(SubstitutionError::Missing(name)) => {
                 let hint = self.hint(&name, self.scope.own.keys().copied());
                 format!("{} is neither declared nor bound{hint}", quoted(&name))
             }
-            Err(Unfilled::Invalid(problem)) => problem,
+            Err(SubstitutionError::Invalid(problem)) => problem,
         };
         Some(format!("`{}`: {problem}", property.name()))
     }

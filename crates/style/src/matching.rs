@@ -7,16 +7,18 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::budget::Budget;
+use super::budget::StyleBudget;
 use super::element::Element;
 use super::selector::{Combinator, Selector, SelectorList, Test};
 
 /// What remembering an answer costs in steps, so that the budget bounds memory too.
 const STEPS_TO_REMEMBER: usize = 4;
+/// How many bytes of an attribute's value one step compares.
+const COMPARED_BYTES_PER_STEP: usize = 16;
 
 /// Where an element stands in its tree.
 #[derive(Clone, Copy, Default)]
-struct Standing {
+struct TreePosition {
     parent: Option<usize>,
     previous: Option<usize>,
     /// From 1: among all siblings, then among those of its type.
@@ -26,18 +28,18 @@ struct Standing {
     holds_focus: bool,
 }
 
-pub struct Tree<'a> {
+pub struct Matcher<'a> {
     elements: &'a [Element<'a>],
-    standings: Vec<Standing>,
+    positions: Vec<TreePosition>,
     /// Whether a selector matches an element or one that is further along a combinator.
     searches: HashMap<(*const Selector, Combinator, usize), bool>,
     lists: HashMap<(*const Arc<Selector>, usize), bool>,
-    budget: &'a Budget,
+    budget: &'a StyleBudget,
 }
 
-impl<'a> Tree<'a> {
-    pub fn new(elements: &'a [Element<'a>], budget: &'a Budget) -> Self {
-        let mut standings = vec![Standing::default(); elements.len()];
+impl<'a> Matcher<'a> {
+    pub fn new(elements: &'a [Element<'a>], budget: &'a StyleBudget) -> Self {
+        let mut positions = vec![TreePosition::default(); elements.len()];
         let mut last_child = HashMap::default();
         let mut counts: HashMap<_, usize> = HashMap::default();
         for (index, element) in elements.iter().enumerate() {
@@ -49,22 +51,23 @@ impl<'a> Tree<'a> {
                     .or_insert(1)
             });
             let previous = last_child.insert((parent, element.is_part), index);
-            standings[index] = Standing { parent, previous, from_start, ..Standing::default() };
+            positions[index] =
+                TreePosition { parent, previous, from_start, ..TreePosition::default() };
         }
         for (index, element) in elements.iter().enumerate().rev() {
-            let standing = &mut standings[index];
+            let position = &mut positions[index];
             let totals = [None, Some(element.kind)]
-                .map(|kind| counts[&(standing.parent, element.is_part, kind)]);
-            standing.from_end = [0, 1].map(|among| totals[among] + 1 - standing.from_start[among]);
-            standing.holds_focus |= element.state.focus;
-            if let Standing { parent: Some(parent), holds_focus, .. } = *standing {
-                standings[parent].has_children |= !element.is_part;
-                standings[parent].holds_focus |= holds_focus;
+                .map(|kind| counts[&(position.parent, element.is_part, kind)]);
+            position.from_end = [0, 1].map(|among| totals[among] + 1 - position.from_start[among]);
+            position.holds_focus |= element.state.focus;
+            if let TreePosition { parent: Some(parent), holds_focus, .. } = *position {
+                positions[parent].has_children |= !element.is_part;
+                positions[parent].holds_focus |= holds_focus;
             }
         }
         Self {
             elements,
-            standings,
+            positions,
             searches: HashMap::default(),
             lists: HashMap::default(),
             budget,
@@ -72,10 +75,10 @@ impl<'a> Tree<'a> {
     }
 
     pub fn parent(&self, index: usize) -> Option<usize> {
-        self.standings[index].parent
+        self.positions[index].parent
     }
 
-    /// Once the budget is spent, the answer means nothing.
+    /// The answer may be wrong once the budget is exceeded.
     pub fn matches(&mut self, selector: &Selector, index: usize) -> bool {
         self.budget.spend(1)
             && selector.tests.iter().all(|test| self.budget.spend(1) && self.passes(test, index))
@@ -92,8 +95,8 @@ impl<'a> Tree<'a> {
 
     fn neighbour(&self, combinator: Combinator, index: usize) -> Option<usize> {
         match combinator {
-            Combinator::Child | Combinator::Descendant => self.standings[index].parent,
-            Combinator::NextSibling | Combinator::LaterSibling => self.standings[index].previous,
+            Combinator::Child | Combinator::Descendant => self.positions[index].parent,
+            Combinator::NextSibling | Combinator::LaterSibling => self.positions[index].previous,
         }
     }
 
@@ -131,7 +134,7 @@ impl<'a> Tree<'a> {
     }
 
     fn passes(&mut self, test: &Test, index: usize) -> bool {
-        let (element, standing) = (&self.elements[index], &self.standings[index]);
+        let (element, position) = (&self.elements[index], &self.positions[index]);
         match test {
             Test::Type(kind) => element.kind == kind,
             Test::Id(id) => element.id == Some(id),
@@ -140,7 +143,7 @@ impl<'a> Tree<'a> {
                 let value = element.attributes.iter().find(|(key, _)| key == name);
                 value.is_some_and(|(_, value)| match test {
                     None => true,
-                    Some(_) if !self.budget.spend(value.len() / 16) => false,
+                    Some(_) if !self.budget.spend(value.len() / COMPARED_BYTES_PER_STEP) => false,
                     Some((operator, wanted)) if *ignore_case => {
                         compare(&value.to_ascii_lowercase(), *operator, wanted)
                     }
@@ -150,12 +153,12 @@ impl<'a> Tree<'a> {
             Test::Hover => element.state.hover,
             Test::Active => element.state.active,
             Test::Focus => element.state.focus,
-            Test::FocusWithin => standing.holds_focus,
+            Test::FocusWithin => position.holds_focus,
             Test::Disabled(disabled) => element.state.disabled == *disabled,
-            Test::Root => standing.parent.is_none(),
-            Test::Empty => !standing.has_children,
+            Test::Root => position.parent.is_none(),
+            Test::Empty => !position.has_children,
             &Test::Nth { step, offset, from_end, of_type } => {
-                let places = if from_end { standing.from_end } else { standing.from_start };
+                let places = if from_end { position.from_end } else { position.from_start };
                 let distance = places[usize::from(of_type)] as i64 - i64::from(offset);
                 match i64::from(step) {
                     0 => distance == 0,
@@ -164,7 +167,7 @@ impl<'a> Tree<'a> {
             }
             &Test::Only { of_type } => {
                 let among = usize::from(of_type);
-                standing.from_start[among] == 1 && standing.from_end[among] == 1
+                position.from_start[among] == 1 && position.from_end[among] == 1
             }
             Test::Is(list) | Test::Where(list) => self.any(list, index),
             Test::Not(list) => !self.any(list, index),

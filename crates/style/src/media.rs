@@ -11,6 +11,15 @@ use super::style::DEFAULT_FONT_SIZE;
 /// Conditions in parentheses inside one another.
 const MAX_NESTING: usize = 32;
 
+/// Why a media query is invalid. Each variant holds the text at fault.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum MediaError {
+    #[error("{} is not a media condition", quoted(.0))]
+    Malformed(String),
+    #[error("cannot test {}; the features are width, height, aspect-ratio, orientation and prefers-color-scheme", quoted(.0))]
+    UnknownFeature(String),
+}
+
 /// The surface that is being styled.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Media {
@@ -32,8 +41,8 @@ impl Media {
     }
 
     /// Whether any query of the list holds, and what is wrong with the first that is invalid.
-    /// An invalid query never holds, and whether one is does not depend on the surface.
-    pub fn test(&self, list: &str) -> (bool, Option<String>) {
+    /// An invalid query never holds. Validity does not depend on the surface.
+    pub fn test(&self, list: &str) -> (bool, Option<MediaError>) {
         let tokens = tokenize(list);
         if tokens.is_empty() {
             return (true, None);
@@ -42,7 +51,7 @@ impl Media {
         (results.contains(&Ok(true)), results.into_iter().find_map(Result::err))
     }
 
-    fn query(&self, tokens: &[Token<'_>]) -> Result<bool, String> {
+    fn query(&self, tokens: &[Token<'_>]) -> Result<bool, MediaError> {
         let (negated, typed) = match tokens {
             [not, rest @ ..] if not.is_keyword("not") => (true, rest),
             [only, rest @ ..] if only.is_keyword("only") => (false, rest),
@@ -59,25 +68,19 @@ impl Media {
         Ok(holds != negated)
     }
 
-    fn condition(&self, tokens: &[Token<'_>], depth: usize) -> Result<bool, String> {
-        let invalid = || format!("{} is not a media condition", quoted(&to_text(tokens)));
+    fn condition(&self, tokens: &[Token<'_>], depth: usize) -> Result<bool, MediaError> {
+        let invalid = || MediaError::Malformed(to_text(tokens));
         let operand = |block: &[Token<'_>]| match inside(block) {
             _ if block[0].text != "(" || depth >= MAX_NESTING => Err(invalid()),
             inner @ [first, ..] if first.text == "(" || first.is_keyword("not") => {
                 self.condition(inner, depth + 1)
             }
-            inner => self.feature(inner).ok_or_else(|| {
-                format!(
-                    "cannot test {}; the features are width, height, aspect-ratio, orientation \
-                     and prefers-color-scheme",
-                    quoted(&to_text(block))
-                )
-            }),
+            inner => self.feature(inner).ok_or_else(|| MediaError::UnknownFeature(to_text(block))),
         };
         let parts: Vec<_> = components(tokens).collect();
         let joined_by = |word| {
             parts.len() % 2 == 1
-                && parts.iter().skip(1).step_by(2).all(|joint| joint[0].is_keyword(word))
+                && parts.iter().skip(1).step_by(2).all(|separator| separator[0].is_keyword(word))
         };
         let operands = || parts.iter().step_by(2).map(|part| operand(part));
         match parts[..] {

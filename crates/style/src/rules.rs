@@ -1,5 +1,5 @@
-//! A sheet compiled for matching: valid declarations, under selectors that are filed by what
-//! they need of an element.
+//! A sheet compiled for matching: valid declarations, under selectors that are indexed by the
+//! id, class or type that they require.
 
 use std::sync::Arc;
 
@@ -8,8 +8,8 @@ use ctxd_lang::value_syntax::tokens::{Kind, split, tokenize};
 use ctxd_lang::wording::quoted;
 use foldhash::{HashMap, HashSet};
 
-use super::declaration::{Checker, Declaration};
-use super::document::{Expansion, Item, Place, Rule, RuleKind};
+use super::declaration::{Declaration, DeclarationChecker};
+use super::document::{Expansion, Item, Location, Rule, RuleKind};
 use super::element::Element;
 use super::media::Media;
 use super::selector::{Selector, SelectorList, SelectorReader, Test};
@@ -32,7 +32,7 @@ pub struct Keyframes {
 }
 
 /// A selector, and the index of its block.
-type Filed = Vec<(Arc<Selector>, usize)>;
+type Bucket = Vec<(Arc<Selector>, usize)>;
 
 #[derive(Debug, Default)]
 pub struct Rules {
@@ -41,10 +41,10 @@ pub struct Rules {
     pub keyframes: HashMap<String, Vec<Keyframes>>,
     /// Each query list, and the index of the one around it.
     media: Vec<(String, Option<usize>)>,
-    by_id: HashMap<String, Filed>,
-    by_class: HashMap<String, Filed>,
-    by_type: HashMap<String, Filed>,
-    unfiled: Filed,
+    by_id: HashMap<String, Bucket>,
+    by_class: HashMap<String, Bucket>,
+    by_type: HashMap<String, Bucket>,
+    universal: Bucket,
     /// Every class and rule name that a selector mentions.
     pub classes: HashSet<String>,
     /// The bindings that the sheet's references asked for.
@@ -55,7 +55,7 @@ pub struct Rules {
 impl Rules {
     pub fn compile(Expansion { items, warnings, names }: Expansion) -> Result<Self, Diagnostic> {
         let rules = Self { bound_names: names, warnings, ..Self::default() };
-        let mut compiler = Compiler { rules, checker: Checker::default(), count: 0 };
+        let mut compiler = Compiler { rules, checker: DeclarationChecker::default(), count: 0 };
         compiler.add_items(&items, None, None)?;
         Ok(compiler.rules)
     }
@@ -77,24 +77,24 @@ impl Rules {
         let by_id = element.id.and_then(|id| self.by_id.get(id));
         let by_class = element.classes.iter().filter_map(|&class| self.by_class.get(class));
         let lists = by_class.chain(by_id).chain(self.by_type.get(element.kind));
-        lists.flatten().chain(&self.unfiled)
+        lists.flatten().chain(&self.universal)
     }
 
-    fn file_for(&mut self, selector: &Selector) -> &mut Filed {
-        let (files, key) = match rarest_test(selector) {
+    fn bucket_for(&mut self, selector: &Selector) -> &mut Bucket {
+        let (buckets, key) = match rarest_test(selector) {
             Some(Test::Id(id)) => (&mut self.by_id, id),
             Some(Test::Class(class)) => (&mut self.by_class, class),
             Some(Test::Type(kind)) => (&mut self.by_type, kind),
-            _ => return &mut self.unfiled,
+            _ => return &mut self.universal,
         };
-        files.entry(key.clone()).or_default()
+        buckets.entry(key.clone()).or_default()
     }
 }
 
 struct Compiler {
     rules: Rules,
-    checker: Checker,
-    /// Towards [`MAX_RULES`].
+    checker: DeclarationChecker,
+    /// The selectors and keyframes so far, for [`MAX_RULES`].
     count: usize,
 }
 
@@ -109,14 +109,14 @@ impl Compiler {
         for run in items.chunk_by(|a, b| is_declaration(a) && is_declaration(b)) {
             match &run[0] {
                 Item::Rule(rule) => self.add_rule(rule, selectors, media)?,
-                Item::Declaration { place, .. } => {
+                Item::Declaration { location, .. } => {
                     // Declarations outside any rule style the root.
-                    let root = || self.read_selectors(":root", None, *place);
+                    let root = || self.read_selectors(":root", None, *location);
                     let Some(list) = selectors.cloned().or_else(root) else { continue };
                     let block = self.add_block(run, media)?;
                     for selector in list.selectors.iter() {
-                        self.count_rule(*place)?;
-                        self.rules.file_for(selector).push((selector.clone(), block));
+                        self.count_rule(*location)?;
+                        self.rules.bucket_for(selector).push((selector.clone(), block));
                     }
                 }
             }
@@ -124,10 +124,10 @@ impl Compiler {
         Ok(())
     }
 
-    fn count_rule(&mut self, place: Place) -> Result<(), Diagnostic> {
+    fn count_rule(&mut self, location: Location) -> Result<(), Diagnostic> {
         self.count += 1;
         if self.count > MAX_RULES {
-            return Err(place.error(format!("a sheet may have at most {MAX_RULES} selectors")));
+            return Err(location.error(format!("a sheet may have at most {MAX_RULES} selectors")));
         }
         Ok(())
     }
@@ -140,14 +140,14 @@ impl Compiler {
     ) -> Result<(), Diagnostic> {
         let problem = match rule.kind {
             RuleKind::STYLE => {
-                return match self.read_selectors(&rule.prelude, selectors, rule.place) {
+                return match self.read_selectors(&rule.prelude, selectors, rule.location) {
                     Some(own) => self.add_items(&rule.body, Some(&own), media),
                     None => Ok(()),
                 };
             }
             RuleKind::MEDIA => {
                 let (_, problem) = Media::default().test(&rule.prelude);
-                self.rules.warnings.extend(problem.map(|problem| rule.place.warning(problem)));
+                self.rules.warnings.extend(problem.map(|problem| rule.location.warning(problem)));
                 self.rules.media.push((rule.prelude.clone(), media));
                 return self.add_items(&rule.body, selectors, Some(self.rules.media.len() - 1));
             }
@@ -159,7 +159,7 @@ impl Compiler {
                 quoted(&format!("@{}", kind.keyword().unwrap_or(&rule.prelude)))
             ),
         };
-        self.rules.warnings.push(rule.place.warning(problem));
+        self.rules.warnings.push(rule.location.warning(problem));
         Ok(())
     }
 
@@ -167,12 +167,14 @@ impl Compiler {
         &mut self,
         text: &str,
         parent: Option<&SelectorList>,
-        place: Place,
+        location: Location,
     ) -> Option<SelectorList> {
         let read =
             SelectorReader { parent, classes: &mut self.rules.classes }.read(&tokenize(text));
         let warn = |problem| {
-            self.rules.warnings.push(place.warning(format!("selector {}: {problem}", quoted(text))))
+            self.rules
+                .warnings
+                .push(location.warning(format!("selector {}: {problem}", quoted(text))))
         };
         read.map_err(warn).ok()
     }
@@ -181,10 +183,10 @@ impl Compiler {
         let mut declarations = Vec::new();
         for item in items {
             let checked = match item {
-                Item::Declaration { property, value, place, value_place } => {
-                    self.checker.check((property, *place), (value, *value_place))
+                Item::Declaration { property, value, location, value_location } => {
+                    self.checker.check((property, *location), (value, *value_location))
                 }
-                Item::Rule(rule) => Err(rule.place.warning("a keyframe holds no rules")),
+                Item::Rule(rule) => Err(rule.location.warning("a keyframe holds no rules")),
             };
             match checked {
                 Ok(declaration) => declarations.push(declaration),
@@ -202,7 +204,7 @@ impl Compiler {
                 name.to_string()
             }
             _ => {
-                self.rules.warnings.push(rule.place.warning("@keyframes needs one name"));
+                self.rules.warnings.push(rule.location.warning("@keyframes needs one name"));
                 return Ok(());
             }
         };
@@ -212,13 +214,13 @@ impl Compiler {
                 Item::Rule(frame) if let Some(offsets) = keyframe_offsets(&frame.prelude) => {
                     let block = self.add_block(&frame.body, media)?;
                     for offset in offsets {
-                        self.count_rule(frame.place)?;
+                        self.count_rule(frame.location)?;
                         frames.push((offset, block));
                     }
                 }
-                Item::Rule(Rule { place, .. }) | Item::Declaration { place, .. } => {
+                Item::Rule(Rule { location, .. }) | Item::Declaration { location, .. } => {
                     let message = "expected a keyframe: `from`, `to` or 0% to 100%, and a block";
-                    self.rules.warnings.push(place.warning(message));
+                    self.rules.warnings.push(location.warning(message));
                 }
             }
         }

@@ -11,13 +11,28 @@ use super::document::Attribute;
 /// Combinators, `:is()` and `&` that matching one selector may have to go through.
 const MAX_DEPTH: usize = 64;
 
-/// Alternatives. Cheap to clone, as every `&` does.
+/// Why a selector is invalid.
+#[derive(Debug, thiserror::Error)]
+pub enum SelectorError {
+    #[error("unexpected {}", quoted(.0))]
+    Unexpected(String),
+    #[error("a selector is missing or ends in a combinator")]
+    Incomplete,
+    #[error("unknown pseudo-class {}{hint}", quoted(.name))]
+    UnknownPseudoClass { name: String, hint: String },
+    #[error("{} is not a count such as `3`, `odd` or `2n+1`", quoted(.0))]
+    BadCount(String),
+    #[error("a selector, with the rules around it, may have at most {MAX_DEPTH} levels")]
+    TooDeep,
+}
+
+/// Comma-separated selectors. Cheap to clone, as every `&` does.
 #[derive(Clone, Debug)]
 pub struct SelectorList {
     pub selectors: Arc<[Arc<Selector>]>,
-    /// The greatest among them.
+    /// The highest specificity in the list.
     specificity: [u16; 3],
-    /// Whether all of them do.
+    /// Whether every selector in the list names a type.
     names_type: bool,
     depth: usize,
 }
@@ -39,7 +54,7 @@ impl FromIterator<Arc<Selector>> for SelectorList {
 pub struct Selector {
     pub tests: Vec<Test>,
     pub left: Option<(Combinator, Arc<Selector>)>,
-    /// Of all of it: ids, classes and types.
+    /// The counts of ids, classes and types, including those to the left.
     pub specificity: [u16; 3],
     /// Whether it spells out the type of what it matches.
     pub names_type: bool,
@@ -110,7 +125,10 @@ const PSEUDO_CLASSES: [(&str, Test); 15] = [
 ];
 
 impl Selector {
-    fn new(tests: Vec<Test>, left: Option<(Combinator, Arc<Self>)>) -> Result<Arc<Self>, String> {
+    fn new(
+        tests: Vec<Test>,
+        left: Option<(Combinator, Arc<Self>)>,
+    ) -> Result<Arc<Self>, SelectorError> {
         let (mut specificity, mut depth) =
             left.as_ref().map_or(([0; 3], 0), |(_, left)| (left.specificity, left.depth));
         for test in &tests {
@@ -127,7 +145,7 @@ impl Selector {
             specificity = std::array::from_fn(|n| specificity[n].saturating_add(weight[n]));
         }
         if depth >= MAX_DEPTH {
-            return Err(too_deep());
+            return Err(SelectorError::TooDeep);
         }
         let names_type = tests.iter().any(|test| match test {
             Test::Is(list) | Test::Where(list) => list.names_type,
@@ -135,10 +153,6 @@ impl Selector {
         });
         Ok(Arc::new(Self { tests, left, specificity, names_type, depth: depth + 1 }))
     }
-}
-
-fn too_deep() -> String {
-    format!("a selector, with the rules around it, may have at most {MAX_DEPTH} levels")
 }
 
 pub struct SelectorReader<'a> {
@@ -150,7 +164,7 @@ pub struct SelectorReader<'a> {
 
 impl SelectorReader<'_> {
     /// The selectors of a rule. In a nested rule, one with no `&` is relative to the outer rule.
-    pub fn read(&mut self, tokens: &[Token<'_>]) -> Result<SelectorList, String> {
+    pub fn read(&mut self, tokens: &[Token<'_>]) -> Result<SelectorList, SelectorError> {
         let read = |tokens: &[Token<'_>]| {
             let relative = tokens.first().is_some_and(|first| combinator(first).is_some())
                 || !tokens.iter().any(|token| token.text == "&");
@@ -166,8 +180,8 @@ impl SelectorReader<'_> {
         tokens: &[Token<'_>],
         outer: Option<Arc<Selector>>,
         depth: usize,
-    ) -> Result<Arc<Selector>, String> {
-        let unexpected = |part: &[Token<'_>]| format!("unexpected {}", quoted(&to_text(part)));
+    ) -> Result<Arc<Selector>, SelectorError> {
+        let unexpected = |part: &[Token<'_>]| SelectorError::Unexpected(to_text(part));
         let mut left = outer.map(|outer| (Combinator::Descendant, outer));
         // `None` between compounds.
         let mut tests: Option<Vec<Test>> = None;
@@ -175,13 +189,13 @@ impl SelectorReader<'_> {
         let mut is_first = true;
         while let Some(part) = parts.next() {
             let mut attached = |text| parts.next_if(|next| !next[0].spaced && next[0].text == text);
-            if let Some(mut joint) = combinator(&part[0]) {
-                if joint == Combinator::Child && attached(">").is_some() {
-                    joint = Combinator::Descendant;
+            if let Some(mut separator) = combinator(&part[0]) {
+                if separator == Combinator::Child && attached(">").is_some() {
+                    separator = Combinator::Descendant;
                 }
                 left = match (tests.take(), left) {
-                    (Some(tests), left) => Some((joint, Selector::new(tests, left)?)),
-                    (None, Some((_, outer))) if is_first => Some((joint, outer)),
+                    (Some(tests), left) => Some((separator, Selector::new(tests, left)?)),
+                    (None, Some((_, outer))) if is_first => Some((separator, outer)),
                     (None, _) => return Err(unexpected(part)),
                 };
                 is_first = false;
@@ -225,24 +239,24 @@ impl SelectorReader<'_> {
                 _ => return Err(unexpected(part)),
             });
         }
-        Selector::new(tests.ok_or("a selector is missing or ends in a combinator")?, left)
+        Selector::new(tests.ok_or(SelectorError::Incomplete)?, left)
     }
 
-    fn pseudo_class(&mut self, part: &[Token<'_>], depth: usize) -> Result<Test, String> {
+    fn pseudo_class(&mut self, part: &[Token<'_>], depth: usize) -> Result<Test, SelectorError> {
         let name = part[0].ident().or(part[0].function()).unwrap_or(part[0].text);
         let name = name.to_ascii_lowercase();
         let unknown = || {
             let hint = suggestion(&name, PSEUDO_CLASSES.map(|(name, _)| name));
-            format!("unknown pseudo-class {}{hint}", quoted(&format!(":{name}")))
+            SelectorError::UnknownPseudoClass { name: format!(":{name}"), hint }
         };
         if part[0].function().is_none() {
             let known = PSEUDO_CLASSES.into_iter().find(|(known, _)| *known == name);
             return known.map(|(_, test)| test).ok_or_else(unknown);
         }
         if depth >= MAX_DEPTH {
-            return Err(too_deep());
+            return Err(SelectorError::TooDeep);
         }
-        let mut list = || -> Result<SelectorList, String> {
+        let mut list = || -> Result<SelectorList, SelectorError> {
             let selectors = split(inside(part), ",").into_iter();
             selectors.map(|tokens| self.complex(tokens, None, depth + 1)).collect()
         };
@@ -254,9 +268,8 @@ impl SelectorReader<'_> {
                 let formula = to_text(inside(part));
                 let mut parser = cssparser::Parser::new(&formula);
                 let read = cssparser::parse_nth(&mut parser).ok().filter(|_| parser.is_exhausted());
-                let (step, offset) = read.ok_or_else(|| {
-                    format!("{} is not a count such as `3`, `odd` or `2n+1`", quoted(&formula))
-                })?;
+                let (step, offset) =
+                    read.ok_or_else(|| SelectorError::BadCount(formula.clone()))?;
                 let (from_end, of_type) = (name.contains("last"), name.ends_with("type"));
                 Ok(Test::Nth { step, offset, from_end, of_type })
             }

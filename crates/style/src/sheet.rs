@@ -6,19 +6,22 @@ use ctxd_lang::Diagnostic;
 use ctxd_limits::memory::Claim;
 
 use super::document::{
-    Bindings, Place, Tuple, expand, is_istf, read_css, read_istf, write_css, write_istf,
+    Bindings, Location, Tuple, expand, is_istf, read_css, read_istf, write_css, write_istf,
 };
 use super::rules::Rules;
 
 const MAX_SHEET_BYTES: usize = 2 << 20;
-/// One of this size is never refused for want of memory.
+/// A sheet up to this size is read without claiming memory, so it cannot fail for lack of it.
 pub const SMALL_SHEET_BYTES: usize = 8 << 10;
 /// The most memory that reading a byte takes, for its token and its tuple.
 const MEMORY_PER_BYTE: usize = 120;
 
+/// The language that a sheet is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
+    /// CSS text, with nesting.
     Css,
+    /// ISTF: a JSON array of tuples.
     Istf,
 }
 
@@ -33,7 +36,7 @@ impl Format {
 #[derive(Clone, Debug, Default)]
 pub struct Sheet {
     tuples: Arc<[Tuple]>,
-    /// About what had to be skipped to read it.
+    /// Warnings about the text that was skipped.
     warnings: Arc<[Diagnostic]>,
     /// Rules that depend on no binding are compiled once, and shared by every cascade.
     rules: Arc<OnceLock<Arc<Rules>>>,
@@ -44,15 +47,15 @@ impl Sheet {
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {
         if text.len() > MAX_SHEET_BYTES {
             let message = format!("a style sheet may have at most {MAX_SHEET_BYTES} bytes");
-            return Err(Place::START.error(message));
+            return Err(Location::START.error(message));
         }
         let memory = text.len().saturating_sub(SMALL_SHEET_BYTES) * MEMORY_PER_BYTE;
-        let _room = Claim::of(memory).map_err(|short| Place::START.error(short))?;
+        let _claim = Claim::of(memory).map_err(|error| Location::START.error(error))?;
         let (tuples, warnings) = match Format::of(text) {
             Format::Css => read_css(text)?,
             Format::Istf => (read_istf(text)?, Vec::new()),
         };
-        // Tuples out of place show only when they are joined.
+        // Expanding finds misplaced tuples, which are errors whatever the bindings.
         expand(&tuples, &Bindings::default())?;
         Ok(Self { tuples: tuples.into(), warnings: warnings.into(), rules: Arc::default() })
     }
@@ -71,10 +74,12 @@ impl Sheet {
     }
 }
 
+/// The result of [`convert`].
 #[derive(Debug)]
 pub struct Converted {
+    /// The sheet in canonical form.
     pub text: String,
-    /// About what was left out.
+    /// Warnings about what was left out.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -93,11 +98,11 @@ pub fn convert(text: &str, to: Option<Format>, compact: bool) -> Result<Converte
             write_css(&expansion.items, compact)
         }
     };
-    Ok(Converted { text, warnings: in_order(warnings) })
+    Ok(Converted { text, warnings: sort_and_limit(warnings) })
 }
 
 /// `diagnostics` by position, without repeats, and cut short if there are very many.
-pub(super) fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+pub(super) fn sort_and_limit(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     const MAX_DIAGNOSTICS: usize = 200;
     diagnostics.sort_by_key(|diagnostic| diagnostic.position);
     diagnostics.dedup();

@@ -3,21 +3,25 @@
 /// sRGB with straight alpha; each of `components` is within 0 to 1.
 pub type Color = color::AlphaColor<color::Srgb>;
 
-/// Pixels plus a share of a length that only layout knows.
+/// Pixels plus a percentage of a length that only layout knows.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Length {
+    /// The absolute part.
     pub pixels: f32,
     /// 1 is 100%.
     pub fraction: f32,
 }
 
 impl Length {
+    /// No pixels and no percentage.
     pub const ZERO: Self = Self { pixels: 0.0, fraction: 0.0 };
 
+    /// A length with no percentage.
     pub const fn pixels(pixels: f32) -> Self {
         Self { pixels, fraction: 0.0 }
     }
 
+    /// A pure percentage, where 1 is 100%.
     pub const fn fraction(fraction: f32) -> Self {
         Self { pixels: 0.0, fraction }
     }

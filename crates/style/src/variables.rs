@@ -6,19 +6,19 @@ use ctxd_lang::value_syntax::tokens::{Token, component_length, inside, tokenize}
 use ctxd_lang::wording::quoted;
 use foldhash::HashMap;
 
-use super::budget::Budget;
+use super::budget::StyleBudget;
 use super::document::{Bindings, Payload};
 use super::properties::MAX_VALUE_BYTES;
 
 /// Variables and fallbacks inside one another.
 const MAX_DEPTH: usize = 32;
-/// Bytes that filling in one value may read.
+/// Bytes that substituting one value may read.
 const MAX_READ: usize = 4 * MAX_VALUE_BYTES;
 
 /// Custom properties, by name with its dashes, as they were declared.
-pub type Declared<'a> = HashMap<&'a str, &'a str>;
+pub type OwnVariables<'a> = HashMap<&'a str, &'a str>;
 
-/// The custom properties that an element passes down, filled in.
+/// The custom properties that an element passes to its children, with `var()` substituted.
 #[derive(Debug)]
 pub struct Variables {
     /// `None` hides an inherited value.
@@ -27,7 +27,7 @@ pub struct Variables {
 }
 
 #[derive(Debug, PartialEq)]
-pub enum Unfilled {
+pub enum SubstitutionError {
     /// The variable of this name has no value, and there is no fallback.
     Missing(String),
     Invalid(String),
@@ -36,67 +36,76 @@ pub enum Unfilled {
 /// Where `var()` looks: in bindings, then the element's own declarations, then inherited ones.
 pub struct Scope<'a> {
     pub bindings: &'a Bindings,
-    pub own: &'a Declared<'a>,
+    pub own: &'a OwnVariables<'a>,
     pub inherited: Option<&'a Arc<Variables>>,
-    pub budget: &'a Budget,
+    pub budget: &'a StyleBudget,
 }
 
-/// One value on its way to being filled in.
+/// The state of substituting one value.
 #[derive(Default)]
-struct Filling {
+struct Substitution {
     text: String,
-    following: Vec<String>,
+    resolving: Vec<String>,
     read: usize,
 }
 
 impl Scope<'_> {
     /// `text` with each `var()` replaced.
-    pub fn fill(&self, text: &str) -> Result<String, Unfilled> {
-        let mut filling = Filling::default();
-        self.add_text(text, &mut filling, 0)?;
-        Ok(filling.text)
+    pub fn substitute(&self, text: &str) -> Result<String, SubstitutionError> {
+        let mut substitution = Substitution::default();
+        self.add_text(text, &mut substitution, 0)?;
+        Ok(substitution.text)
     }
 
     /// What the element's children inherit.
-    pub fn passed_down(&self) -> Option<Arc<Variables>> {
+    pub fn inherited_by_children(&self) -> Option<Arc<Variables>> {
         if self.own.is_empty() {
             return self.inherited.cloned();
         }
-        let filled = |(&name, &text): (&&str, &&str)| {
-            (name.to_owned(), self.fill(text).ok().filter(|_| text != "initial"))
+        let substituted = |(&name, &text): (&&str, &&str)| {
+            (name.to_owned(), self.substitute(text).ok().filter(|_| text != "initial"))
         };
-        let own = self.own.iter().map(filled).collect();
+        let own = self.own.iter().map(substituted).collect();
         Some(Arc::new(Variables { own, parent: self.inherited.cloned() }))
     }
 
-    fn add_text(&self, text: &str, filling: &mut Filling, depth: usize) -> Result<(), Unfilled> {
-        filling.read += text.len() + 1;
-        if !self.budget.spend(text.len()) || filling.read > MAX_READ {
-            return Err(Unfilled::Invalid(format!("variables expand past {MAX_READ} bytes")));
+    fn add_text(
+        &self,
+        text: &str,
+        substitution: &mut Substitution,
+        depth: usize,
+    ) -> Result<(), SubstitutionError> {
+        substitution.read += text.len() + 1;
+        if !self.budget.spend(text.len()) || substitution.read > MAX_READ {
+            return Err(SubstitutionError::Invalid(format!(
+                "variables expand past {MAX_READ} bytes"
+            )));
         }
-        self.add_tokens(&tokenize(text), filling, depth)
+        self.add_tokens(&tokenize(text), substitution, depth)
     }
 
     fn add_tokens(
         &self,
         mut tokens: &[Token<'_>],
-        filling: &mut Filling,
+        substitution: &mut Substitution,
         depth: usize,
-    ) -> Result<(), Unfilled> {
+    ) -> Result<(), SubstitutionError> {
         if depth > MAX_DEPTH {
-            return Err(Unfilled::Invalid(format!("variables nest more than {MAX_DEPTH} deep")));
+            return Err(SubstitutionError::Invalid(format!(
+                "variables nest more than {MAX_DEPTH} deep"
+            )));
         }
-        // What a variable gives never fuses with its neighbours into one token.
+        // A space keeps a variable's value from joining a neighbour into one token.
         let mut apart = true;
         while let Some(token) = tokens.first() {
             let call = token.is_function("var").then(|| component_length(tokens)).flatten();
             if let Some(length) = call {
-                self.add_variable(inside(&tokens[..length]), filling, depth + 1)?;
+                self.add_variable(inside(&tokens[..length]), substitution, depth + 1)?;
             } else {
-                if (apart || token.spaced) && !filling.text.is_empty() {
-                    filling.text.push(' ');
+                if (apart || token.spaced) && !substitution.text.is_empty() {
+                    substitution.text.push(' ');
                 }
-                filling.text.push_str(token.text);
+                substitution.text.push_str(token.text);
             }
             apart = call.is_some();
             tokens = &tokens[call.unwrap_or(1)..];
@@ -107,31 +116,33 @@ impl Scope<'_> {
     fn add_variable(
         &self,
         arguments: &[Token<'_>],
-        filling: &mut Filling,
+        substitution: &mut Substitution,
         depth: usize,
-    ) -> Result<(), Unfilled> {
+    ) -> Result<(), SubstitutionError> {
         let (name, fallback) = match arguments {
             [name] => (name.ident(), None),
             [name, comma, fallback @ ..] if comma.text == "," => (name.ident(), Some(fallback)),
             _ => (None, None),
         };
         let Some(name) = name.filter(|name| name.starts_with("--")) else {
-            return Err(Unfilled::Invalid("var() takes a name that starts with `--`".to_owned()));
+            return Err(SubstitutionError::Invalid(
+                "var() takes a name that starts with `--`".to_owned(),
+            ));
         };
-        if filling.following.iter().any(|earlier| earlier == name) {
-            return Err(Unfilled::Invalid(format!("{} depends on itself", quoted(name))));
+        if substitution.resolving.iter().any(|earlier| earlier == name) {
+            return Err(SubstitutionError::Invalid(format!("{} depends on itself", quoted(name))));
         }
-        let length = filling.text.len();
-        filling.following.push(name.to_owned());
+        let length = substitution.text.len();
+        substitution.resolving.push(name.to_owned());
         let result = match self.look_up(name) {
-            Some(text) => self.add_text(text, filling, depth),
-            None => Err(Unfilled::Missing(name.to_owned())),
+            Some(text) => self.add_text(text, substitution, depth),
+            None => Err(SubstitutionError::Missing(name.to_owned())),
         };
-        filling.following.pop();
+        substitution.resolving.pop();
         match (result, fallback) {
-            (Err(Unfilled::Missing(_)), Some(fallback)) => {
-                filling.text.truncate(length);
-                self.add_tokens(fallback, filling, depth)
+            (Err(SubstitutionError::Missing(_)), Some(fallback)) => {
+                substitution.text.truncate(length);
+                self.add_tokens(fallback, substitution, depth)
             }
             (result, _) => result,
         }

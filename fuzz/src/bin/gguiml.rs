@@ -9,7 +9,7 @@ use ctxd::internals::{Action, Input, Size};
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let _ = (gguiml::sniff(data), gguiml::format(data));
     let (Some(mut interface), _) =
-        Interface::new(data, Size::new(256, 256), &ctxd_fuzz::fonts(), gguiml::themed())
+        Interface::new(data, Size::new(256, 256), &ctxd_fuzz::fonts(), gguiml::default_cascade())
     else {
         return;
     };

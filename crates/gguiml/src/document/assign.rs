@@ -2,21 +2,22 @@
 
 use ctxd_lang::wording::{quoted, suggestion};
 
-use super::{Bound, Id, Site};
-use crate::report::{Fault, Report, Span};
-use crate::schema::{Arg, Kind};
-use crate::syntax::{Argument, Form, Reference};
+use super::{BoundExpr, ElementId, RefContext};
+use crate::report::{Problem, Report, Span};
+use crate::schema::Arg;
+use crate::syntax::{Argument, ExprKind, Reference};
 use crate::value::Value;
+use crate::widgets::WidgetKind;
 
 /// The arguments of one element, as they are found.
 pub struct Assignments<'a> {
-    pub written: Vec<(Arg, Bound)>,
-    id: Id,
+    pub written: Vec<(Arg, BoundExpr)>,
+    id: ElementId,
     report: &'a mut Report,
 }
 
 /// What an unnamed word looks like.
-enum Shape {
+enum WordKind {
     Only(Arg),
     Alignment,
     Point,
@@ -26,40 +27,43 @@ enum Shape {
 }
 
 impl<'a> Assignments<'a> {
-    pub fn new(id: Id, written: Vec<(Arg, Bound)>, report: &'a mut Report) -> Self {
+    pub fn new(id: ElementId, written: Vec<(Arg, BoundExpr)>, report: &'a mut Report) -> Self {
         Self { written, id, report }
     }
 
     /// Named words go first, wherever they stand; the others then take what is still free.
-    pub fn element_line(&mut self, words: &[Argument], site: &Site) -> Result<(), Fault> {
+    pub fn element_line(
+        &mut self,
+        words: &[Argument],
+        context: &RefContext,
+    ) -> Result<(), Problem> {
         let keys = words.iter().map(line_key).collect::<Result<Vec<_>, _>>()?;
         for (word, key) in words.iter().zip(&keys) {
             if let Some(arg) = key {
-                self.place(*arg, site.bind(&word.value), word.span)?;
+                self.place(*arg, context.bind(&word.value), word.span)?;
             }
         }
         let mut after_type = false;
         for (word, key) in words.iter().zip(keys) {
             let arg = match key {
                 Some(arg) => Some(arg),
-                None => self.unnamed(site.bind(&word.value), word.span, after_type)?,
+                None => self.unnamed(context.bind(&word.value), word.span, after_type)?,
             };
             after_type |= arg == Some(Arg::Type);
         }
         Ok(())
     }
 
-    pub fn type_arguments(&mut self, words: &[Argument], kind: Kind, site: &Site) {
+    pub fn type_arguments(&mut self, words: &[Argument], kind: WidgetKind, context: &RefContext) {
         for word in words {
             let key = word.key.as_deref().unwrap_or_default();
-            let known = kind.type_arguments();
-            let Some(arg) = Arg::parse(key).filter(|arg| known.contains(arg)) else {
-                let hint = || suggestion(key, known.iter().map(|arg| arg.name()));
+            let Some(arg) = Arg::parse(key).filter(|arg| kind.type_argument(*arg).is_some()) else {
+                let hint = || suggestion(key, kind.type_arguments().map(Arg::name));
                 let message = format!("{} has no type argument {}", kind.name(), quoted(key));
                 self.report.warn_with_hint(word.span, message, hint);
                 continue;
             };
-            let outcome = self.set(arg, site.bind(&word.value), word.span);
+            let outcome = self.set(arg, context.bind(&word.value), word.span);
             self.report.check(outcome);
         }
     }
@@ -68,64 +72,69 @@ impl<'a> Assignments<'a> {
         self.written.iter().any(|(written, _)| *written == arg)
     }
 
-    fn unnamed(&mut self, word: Bound, span: Span, after_type: bool) -> Result<Option<Arg>, Fault> {
+    fn unnamed(
+        &mut self,
+        word: BoundExpr,
+        span: Span,
+        after_type: bool,
+    ) -> Result<Option<Arg>, Problem> {
         let either = |first, second| if self.is_set(first) { second } else { first };
-        let arg = match shape(&word).map_err(|message| span.fault(message))? {
-            Shape::Blank => return Ok(None),
-            Shape::Only(Arg::InnerPadding) if !self.is_set(Arg::Alignment) => {
-                return Err(span.fault(MISPLACED_PADDING));
+        let arg = match word_kind(&word).map_err(|message| span.problem(message))? {
+            WordKind::Blank => return Ok(None),
+            WordKind::Only(Arg::InnerPadding) if !self.is_set(Arg::Alignment) => {
+                return Err(span.problem(MISPLACED_PADDING));
             }
-            Shape::Only(arg) => arg,
-            Shape::Alignment => either(Arg::Alignment, Arg::InnerAlignment),
-            Shape::Point if self.is_set(Arg::InnerAlignment) => Arg::InnerPosition,
-            Shape::Point => either(Arg::Position, Arg::InnerPosition),
-            Shape::Text if after_type => Arg::Name,
-            Shape::Text => Arg::Style,
-            Shape::Inherit => {
+            WordKind::Only(arg) => arg,
+            WordKind::Alignment => either(Arg::Alignment, Arg::InnerAlignment),
+            WordKind::Point if self.is_set(Arg::InnerAlignment) => Arg::InnerPosition,
+            WordKind::Point => either(Arg::Position, Arg::InnerPosition),
+            WordKind::Text if after_type => Arg::Name,
+            WordKind::Text => Arg::Style,
+            WordKind::Inherit => {
                 let free = Arg::INHERITABLE.into_iter().find(|arg| !self.is_set(*arg));
-                free.ok_or_else(|| span.fault("no argument is left that can be INHERIT"))?
+                free.ok_or_else(|| span.problem("no argument is left that can be INHERIT"))?
             }
         };
         self.place(arg, word, span).map(|()| Some(arg))
     }
 
     /// Sets `arg`, and for an alignment also the position and padding attached to it.
-    fn place(&mut self, arg: Arg, word: Bound, span: Span) -> Result<(), Fault> {
-        let Form::Placement(parts) = &word.expr.form else { return self.set(arg, word, span) };
+    fn place(&mut self, arg: Arg, word: BoundExpr, span: Span) -> Result<(), Problem> {
+        let ExprKind::Placement(parts) = &word.expr.kind else { return self.set(arg, word, span) };
         let inner = match arg {
             Arg::Alignment | Arg::Position => false,
             Arg::InnerAlignment | Arg::InnerPosition => true,
             _ => return self.set(arg, word, span),
         };
         for part in parts {
-            let arg = match (&part.form, inner) {
-                (Form::Padding(_), false) => return Err(span.fault(MISPLACED_PADDING)),
-                (Form::Padding(_), true) => Arg::InnerPadding,
-                (Form::Point(_), false) => Arg::Position,
-                (Form::Point(_), true) => Arg::InnerPosition,
+            let arg = match (&part.kind, inner) {
+                (ExprKind::Padding(_), false) => return Err(span.problem(MISPLACED_PADDING)),
+                (ExprKind::Padding(_), true) => Arg::InnerPadding,
+                (ExprKind::Point(_), false) => Arg::Position,
+                (ExprKind::Point(_), true) => Arg::InnerPosition,
                 (_, false) => Arg::Alignment,
                 (_, true) => Arg::InnerAlignment,
             };
-            self.set(arg, word.site.bind(part), span)?;
+            self.set(arg, word.context.bind(part), span)?;
         }
         Ok(())
     }
 
-    fn set(&mut self, arg: Arg, mut bound: Bound, span: Span) -> Result<(), Fault> {
+    fn set(&mut self, arg: Arg, mut bound: BoundExpr, span: Span) -> Result<(), Problem> {
         if self.is_set(arg) {
-            return Err(span.fault(format!("`{}` is set twice", arg.name())));
+            return Err(span.problem(format!("`{}` is set twice", arg.name())));
         }
-        match &bound.expr.form {
-            Form::Inherit(_) if !Arg::INHERITABLE.contains(&arg) => {
-                return Err(span.fault(format!("`{}` cannot be INHERIT", arg.name())));
+        match &bound.expr.kind {
+            ExprKind::Inherit(_) if !Arg::INHERITABLE.contains(&arg) => {
+                return Err(span.problem(format!("`{}` cannot be INHERIT", arg.name())));
             }
-            Form::Point(parts) if parts.is_empty() => {
+            ExprKind::Point(parts) if parts.is_empty() => {
                 self.report.warn(span, "empty parentheses should be left out");
             }
             _ => {}
         }
-        if bound.site.element == Some(self.id) {
-            bound.site.defining = Some(arg);
+        if bound.context.element == Some(self.id) {
+            bound.context.defining = Some(arg);
         }
         self.written.push((arg, bound));
         Ok(())
@@ -136,10 +145,10 @@ const MISPLACED_PADDING: &str =
     "padding follows the second alignment, as in `top top[8,8,8,8]`, or is named `inner-padding=`";
 
 /// The argument that a word names, by its key or by being a reference such as `@style`.
-fn line_key(word: &Argument) -> Result<Option<Arg>, Fault> {
+fn line_key(word: &Argument) -> Result<Option<Arg>, Problem> {
     let on_line = |name| Arg::parse(name).filter(|arg| Arg::LINE.contains(arg));
     let Some(key) = &word.key else {
-        let Form::Reference(reference) = &word.value.form else { return Ok(None) };
+        let ExprKind::Reference(reference) = &word.value.kind else { return Ok(None) };
         return Ok(reference.fixed_path().and_then(on_line));
     };
     on_line(key).map(Some).ok_or_else(|| {
@@ -148,37 +157,39 @@ fn line_key(word: &Argument) -> Result<Option<Arg>, Fault> {
             Some(_) => "; it belongs after TYPEARG, on the next line".into(),
             None => suggestion(key, Arg::LINE.iter().map(|arg| arg.name())),
         };
-        word.span.fault(format!("an element line has no argument {}{hint}", quoted(key)))
+        word.span.problem(format!("an element line has no argument {}{hint}", quoted(key)))
     })
 }
 
-fn shape(word: &Bound) -> Result<Shape, String> {
-    Ok(match &word.expr.form {
-        Form::Literal(value) => return value_shape(value),
-        Form::Reference(reference) => return value_shape(&likely_value(reference)),
-        Form::Text(_) | Form::Array(_) => Shape::Text,
-        Form::Inherit(_) => Shape::Inherit,
-        Form::Point(_) => Shape::Point,
-        Form::Padding(_) => Shape::Only(Arg::InnerPadding),
-        Form::Scale(_) => Shape::Only(Arg::Scale),
-        Form::Placement(_) => Shape::Alignment,
+fn word_kind(word: &BoundExpr) -> Result<WordKind, String> {
+    Ok(match &word.expr.kind {
+        ExprKind::Literal(value) => return value_kind(value),
+        ExprKind::Reference(reference) => return value_kind(&likely_value(reference)),
+        ExprKind::Text(_) | ExprKind::Array(_) => WordKind::Text,
+        ExprKind::Inherit(_) => WordKind::Inherit,
+        ExprKind::Point(_) => WordKind::Point,
+        ExprKind::Padding(_) => WordKind::Only(Arg::InnerPadding),
+        ExprKind::Scale(_) => WordKind::Only(Arg::Scale),
+        ExprKind::Placement(_) => WordKind::Alignment,
     })
 }
 
 /// A value of the type that `reference` will give. What it names may not be declared yet.
 fn likely_value(reference: &Reference) -> Value {
     let last = reference.fixed_path().and_then(|path| path.rsplit('.').next());
-    last.and_then(Arg::parse).unwrap_or(Arg::Text).default(Kind::Rect)
+    let arg = last.and_then(Arg::parse).unwrap_or(Arg::Text);
+    let mut kinds = [WidgetKind::Rect].into_iter().chain(WidgetKind::ALL.iter().copied());
+    kinds.find(|kind| kind.has(arg)).map_or(Value::Blank, |kind| arg.default(kind))
 }
 
-fn value_shape(value: &Value) -> Result<Shape, String> {
+fn value_kind(value: &Value) -> Result<WordKind, String> {
     Ok(match value {
-        Value::Blank => Shape::Blank,
-        Value::Text(_) => Shape::Text,
-        Value::Alignment(_) => Shape::Alignment,
-        Value::Appearance(_) => Shape::Only(Arg::Appearance),
-        Value::Scale(_) => Shape::Only(Arg::Scale),
-        Value::Word(word) if Kind::named(word).is_some() => Shape::Only(Arg::Type),
+        Value::Blank => WordKind::Blank,
+        Value::Text(_) => WordKind::Text,
+        Value::Alignment(_) => WordKind::Alignment,
+        Value::Appearance(_) => WordKind::Only(Arg::Appearance),
+        Value::Scale(_) => WordKind::Only(Arg::Scale),
+        Value::Word(word) if WidgetKind::named(word).is_some() => WordKind::Only(Arg::Type),
         Value::Word(word) => return Err(unknown_word(word)),
         _ => return Err(format!("{} has no meaning on an element line", value.description())),
     })
@@ -203,6 +214,6 @@ pub fn unknown_word(word: &str) -> String {
     if word.starts_with(|c: char| c.is_ascii_digit()) || word.starts_with("DYNAMIC") {
         return format!("{} is not a scale such as `200x50%` or `DYNAMICx40`", quoted(word));
     }
-    let hint = suggestion(word, Kind::ALL.iter().map(|kind| kind.name()).chain(OTHER_WORDS));
+    let hint = suggestion(word, WidgetKind::ALL.iter().map(|kind| kind.name()).chain(OTHER_WORDS));
     format!("{} is not an element type, alignment or appearance{hint}", quoted(word))
 }

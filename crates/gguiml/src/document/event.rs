@@ -3,23 +3,23 @@
 use ctxd_lang::wording::quoted;
 
 use super::resolve::Resolver;
-use super::{Bound, Document, Id};
-use crate::report::{Fault, Report};
+use super::{BoundExpr, Document, ElementId};
+use crate::report::{Problem, Report};
 use crate::schema::Arg;
-use crate::syntax::{Form, Piece};
+use crate::syntax::{ExprKind, StringPart};
 use crate::value::Value;
 
 /// The line for the event that button `id` fires now, if it has one.
-pub fn fire(document: &Document, id: Id) -> Option<String> {
+pub fn fire(document: &Document, id: ElementId) -> Option<String> {
     let report = &mut Report::default();
     let mut resolver = Resolver::new(document, report);
-    let Bound { expr, site } = resolver.source(document.elements[id].written(Arg::Event)?);
-    let pieces = match &expr.form {
-        Form::Text(pieces) if pieces.iter().any(opens_arguments) => pieces.clone(),
-        _ => vec![Piece::Text(resolver.argument(id, Arg::Event).ok()?.to_string())],
+    let BoundExpr { expr, context } = resolver.source(document.elements[id].written(Arg::Event)?);
+    let pieces = match &expr.kind {
+        ExprKind::Text(pieces) if pieces.iter().any(opens_arguments) => pieces.clone(),
+        _ => vec![StringPart::Text(resolver.argument(id, Arg::Event).ok()?.to_string())],
     };
     let parts = split(&pieces).ok()?;
-    let texts = parts.iter().map(|part| resolver.text(part, site, expr.span).ok());
+    let texts = parts.iter().map(|part| resolver.text(part, context, expr.span).ok());
     let mut texts = texts.collect::<Option<Vec<_>>>()?;
     let name = texts.remove(0);
     (!name.is_empty() && !name.contains(breaks_name)).then(|| event_line(&name, &texts))
@@ -38,17 +38,17 @@ fn event_line(name: &str, arguments: &[String]) -> String {
 }
 
 /// Refuses an event that could never fire.
-pub(super) fn check(bound: &Bound) -> Result<(), Fault> {
-    let outcome = match &bound.expr.form {
-        Form::Literal(Value::Text(text)) => split(&[Piece::Text(text.to_string())]),
-        Form::Text(pieces) => split(pieces),
+pub(super) fn check(bound: &BoundExpr) -> Result<(), Problem> {
+    let outcome = match &bound.expr.kind {
+        ExprKind::Literal(Value::Text(text)) => split(&[StringPart::Text(text.to_string())]),
+        ExprKind::Text(pieces) => split(pieces),
         _ => return Ok(()),
     };
-    outcome.map(drop).map_err(|message| bound.expr.span.fault(message))
+    outcome.map(drop).map_err(|message| bound.expr.span.problem(message))
 }
 
-fn opens_arguments(piece: &Piece) -> bool {
-    matches!(piece, Piece::Text(text) if text.contains('('))
+fn opens_arguments(piece: &StringPart) -> bool {
+    matches!(piece, StringPart::Text(text) if text.contains('('))
 }
 
 fn breaks_name(c: char) -> bool {
@@ -56,11 +56,11 @@ fn breaks_name(c: char) -> bool {
 }
 
 /// The name, then each argument. Only commas and brackets written in the document count.
-fn split(pieces: &[Piece]) -> Result<Vec<Vec<Piece>>, String> {
+fn split(pieces: &[StringPart]) -> Result<Vec<Vec<StringPart>>, String> {
     let mut splitter = Splitter::default();
     for piece in pieces {
         match piece {
-            Piece::Text(text) => text.chars().try_for_each(|c| splitter.char(c))?,
+            StringPart::Text(text) => text.chars().try_for_each(|c| splitter.char(c))?,
             _ if splitter.closed => return Err(MALFORMED.into()),
             _ => splitter.push(piece.clone()),
         }
@@ -71,7 +71,7 @@ fn split(pieces: &[Piece]) -> Result<Vec<Vec<Piece>>, String> {
         splitter.end_part();
     }
     for piece in &splitter.parts[0] {
-        if let Piece::Text(name) = piece
+        if let StringPart::Text(name) = piece
             && name.contains(breaks_name)
         {
             return Err(format!("an event's name is one word, unlike {}", quoted(name)));
@@ -84,8 +84,8 @@ const MALFORMED: &str = "an event is written `name` or `name(argument, …)`";
 
 #[derive(Default)]
 struct Splitter {
-    parts: Vec<Vec<Piece>>,
-    part: Vec<Piece>,
+    parts: Vec<Vec<StringPart>>,
+    part: Vec<StringPart>,
     /// White space that counts only if more of the part follows.
     spaces: String,
     open: usize,
@@ -94,11 +94,11 @@ struct Splitter {
 }
 
 impl Splitter {
-    fn push(&mut self, piece: Piece) {
+    fn push(&mut self, piece: StringPart) {
         let spaces = std::mem::take(&mut self.spaces);
         match (self.part.last_mut(), piece) {
-            (Some(Piece::Text(text)), Piece::Text(more)) => text.extend([spaces, more]),
-            (Some(_), piece) => self.part.extend([Piece::Text(spaces), piece]),
+            (Some(StringPart::Text(text)), StringPart::Text(more)) => text.extend([spaces, more]),
+            (Some(_), piece) => self.part.extend([StringPart::Text(spaces), piece]),
             (None, piece) => self.part.push(piece),
         }
     }
@@ -111,13 +111,13 @@ impl Splitter {
     fn char(&mut self, c: char) -> Result<(), String> {
         match (c, self.open) {
             _ if self.quote == Some(c) => self.quote = None,
-            _ if self.quote.is_some() => self.push(Piece::Text(c.into())),
+            _ if self.quote.is_some() => self.push(StringPart::Text(c.into())),
             _ if c.is_whitespace() => self.spaces.push(c),
             _ if self.closed => return Err(MALFORMED.into()),
             (')' | ',', 0) => return Err(MALFORMED.into()),
             ('\'' | '"', 1) if self.part.is_empty() => {
                 self.quote = Some(c);
-                self.push(Piece::Text(String::new()));
+                self.push(StringPart::Text(String::new()));
             }
             ('(', 0) | (',', 1) => {
                 self.end_part();
@@ -131,7 +131,7 @@ impl Splitter {
             }
             _ => {
                 self.open = self.open + usize::from(c == '(') - usize::from(c == ')');
-                self.push(Piece::Text(c.into()));
+                self.push(StringPart::Text(c.into()));
             }
         }
         Ok(())

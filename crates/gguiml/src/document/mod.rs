@@ -1,6 +1,7 @@
 //! A document with its imports expanded: a tree of elements whose arguments are still expressions,
 //! so that they can be resolved again whenever one of them changes.
 
+mod args;
 mod assign;
 mod event;
 mod expand;
@@ -8,49 +9,71 @@ mod new_value;
 mod resolve;
 mod scope;
 mod set;
-mod settings;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
+pub use args::ResolvedArgs;
 pub use event::fire;
 pub use expand::expand;
+pub use new_value::ChangeError;
 pub use set::Change;
-pub use settings::Settings;
 
-use super::report::Span;
-use super::schema::{Arg, Kind};
-use super::syntax::{Expr, Form};
+use super::report::{Report, Span};
+use super::schema::Arg;
+use super::syntax::{Expr, ExprKind};
 use super::value::Value;
+use super::widgets::WidgetKind;
 
 /// An index into [`Document::elements`].
-pub type Id = usize;
+pub type ElementId = usize;
 
 #[derive(Default)]
 pub struct Document {
     /// In document order, so a parent comes before its children.
     pub elements: Vec<Element>,
-    pub roots: Vec<Id>,
-    pub names: HashMap<Arc<str>, Id>,
+    pub roots: Vec<ElementId>,
+    pub names: HashMap<Arc<str>, ElementId>,
     /// The path of each file that spans refer to. The document's own is empty.
     pub paths: Vec<String>,
 }
 
 pub struct Element {
-    pub kind: Kind,
+    pub kind: WidgetKind,
     pub span: Span,
     pub name: Option<Arc<str>>,
-    pub parent: Option<Id>,
-    pub children: Vec<Id>,
+    pub parent: Option<ElementId>,
+    pub children: Vec<ElementId>,
     /// Where `@x` and `INHERIT` look next: the parent, or the place where its module is declared.
-    outer: Option<Id>,
+    outer: Option<ElementId>,
     has_typearg: bool,
-    written: Vec<(Arg, Bound)>,
+    written: Vec<(Arg, BoundExpr)>,
 }
 
 impl Element {
-    fn written(&self, arg: Arg) -> Option<&Bound> {
+    fn written(&self, arg: Arg) -> Option<&BoundExpr> {
         self.written.iter().find(|(written, _)| *written == arg).map(|(_, bound)| bound)
+    }
+
+    /// Reports an error unless `arg` is written.
+    pub fn require(&self, arg: Arg, report: &mut Report) {
+        if let Some(message) = self.missing(arg) {
+            report.error(self.span.problem(message));
+        }
+    }
+
+    /// Like [`Self::require`], but only warns if the element has no `TYPEARG` line at all.
+    pub fn require_if_typearg(&self, arg: Arg, report: &mut Report) {
+        if self.has_typearg {
+            self.require(arg, report);
+        } else if let Some(message) = self.missing(arg) {
+            report.warn(self.span, message);
+        }
+    }
+
+    fn missing(&self, arg: Arg) -> Option<String> {
+        let message = || format!("{} needs `TYPEARG {}=…`", self.kind.name(), arg.name());
+        self.written(arg).is_none().then(message)
     }
 
     /// Where the value of `arg` is spelled out, which for a module's argument is at the import.
@@ -61,62 +84,65 @@ impl Element {
 
 /// The arguments of the modules around a line, innermost first.
 struct Bindings {
-    arguments: Vec<(Arc<str>, Bound)>,
+    arguments: Vec<(Arc<str>, BoundExpr)>,
     outer: Option<Arc<Bindings>>,
-    /// What looking through all of them costs, in short names compared.
+    /// The steps for searching these and all outer arguments.
     cost: usize,
 }
 
 impl Bindings {
-    fn new(arguments: Vec<(Arc<str>, Bound)>, outer: Option<Arc<Self>>) -> Self {
+    fn new(arguments: Vec<(Arc<str>, BoundExpr)>, outer: Option<Arc<Self>>) -> Self {
         let own: usize = arguments.iter().map(|(name, _)| name_cost(name)).sum();
         Self { cost: own + outer.as_ref().map_or(0, |outer| outer.cost), arguments, outer }
     }
 }
 
-/// What reading a name costs, where a short one costs 1.
+/// The steps for comparing or hashing a name: 1 for a short one.
 fn name_cost(name: &str) -> usize {
-    1 + name.len() / 64
+    const BYTES_PER_STEP: usize = 64;
+    1 + name.len() / BYTES_PER_STEP
 }
 
-/// Where an expression stands, which decides what its references mean.
+/// Where an expression is written, which decides what its references mean.
 #[derive(Clone, Default)]
-struct Site {
+struct RefContext {
     bindings: Option<Arc<Bindings>>,
-    element: Option<Id>,
+    element: Option<ElementId>,
+    /// The argument whose value this is. A reference to the same argument skips this element.
     defining: Option<Arg>,
 }
 
-impl Site {
+impl RefContext {
     fn lookup_cost(&self) -> usize {
         self.bindings.as_ref().map_or(0, |bindings| bindings.cost)
     }
 
-    fn module_argument(&self, name: &str) -> Option<&Bound> {
+    fn module_argument(&self, name: &str) -> Option<&BoundExpr> {
         std::iter::successors(self.bindings.as_ref(), |bindings| bindings.outer.as_ref())
             .flat_map(|bindings| &bindings.arguments)
             .find_map(|(known, bound)| (**known == *name).then_some(bound))
     }
 
-    /// Pairs `expr` with this site. A plain module argument becomes what the import passed.
-    fn bind(&self, expr: &Arc<Expr>) -> Bound {
-        let passed = match &expr.form {
-            Form::Reference(reference) => reference.variable(),
+    /// Pairs `expr` with this context. A plain module argument becomes what the import passed.
+    fn bind(&self, expr: &Arc<Expr>) -> BoundExpr {
+        let passed = match &expr.kind {
+            ExprKind::Reference(reference) => reference.variable(),
             _ => None,
         };
         let passed = passed.and_then(|name| self.module_argument(name)).cloned();
-        passed.unwrap_or_else(|| Bound { expr: expr.clone(), site: self.clone() })
+        passed.unwrap_or_else(|| BoundExpr { expr: expr.clone(), context: self.clone() })
     }
 }
 
+/// An expression with the context that its references are resolved in.
 #[derive(Clone)]
-struct Bound {
+struct BoundExpr {
     expr: Arc<Expr>,
-    site: Site,
+    context: RefContext,
 }
 
-impl Bound {
+impl BoundExpr {
     fn literal(span: Span, value: Value) -> Self {
-        Self { expr: Expr::literal(span, value), site: Site::default() }
+        Self { expr: Expr::literal(span, value), context: RefContext::default() }
     }
 }

@@ -5,33 +5,65 @@ use std::sync::Arc;
 use ctxd_lang::wording::quoted;
 use serde_json::Value as Json;
 
+use crate::images::ImageError;
 use crate::limits::{MAX_STRING, MAX_TEXT};
-use crate::report::Span;
-use crate::syntax::{Expr, Form, parse_entries, parse_value};
+use crate::report::{Problem, Span};
+use crate::schema::Arg;
+use crate::syntax::{Expr, ExprKind, parse_entries, parse_value};
 use crate::value::{Numeric, Value, after_key};
 
-pub fn word(text: &str, span: Span) -> Result<Arc<Expr>, String> {
+/// Why an argument cannot be given a new value.
+#[derive(Debug, thiserror::Error)]
+pub enum ChangeError {
+    #[error("expected ELEMENT.ARGUMENT")]
+    BadTarget,
+    #[error("no element is named {}{hint}", quoted(.name))]
+    UnknownElement { name: String, hint: String },
+    #[error("the {kind} {} has no {} to set; it has {}", quoted(.name), quoted(.path), .known.join(", "))]
+    UnknownArgument { kind: &'static str, name: String, path: String, known: Vec<&'static str> },
+    #[error("{} is not in an array written here", quoted(.0))]
+    NotAnArray(String),
+    #[error("the value is empty")]
+    Empty,
+    #[error("the value is over {0} bytes")]
+    TooLarge(usize),
+    #[error("the value is longer than {MAX_STRING} bytes")]
+    TextTooLong,
+    #[error("`{}` cannot be INHERIT", .0.name())]
+    NotInheritable(Arg),
+    #[error("bad JSON: {0}")]
+    Json(#[from] serde_json::Error),
+    #[error("expected a number or [x, y], not {}", quoted(.0))]
+    NotANumber(String),
+    /// The value does not parse, or the document would have an error with it.
+    #[error("{}", .0.message)]
+    Invalid(Problem),
+    #[error(transparent)]
+    Image(ImageError),
+}
+
+pub fn word(text: &str, span: Span) -> Result<Arc<Expr>, ChangeError> {
     match text.trim() {
-        "" => Err("the value is empty".into()),
-        text if text.len() > MAX_STRING => Err(format!("the value is over {MAX_STRING} bytes")),
-        text => parse_value(text, span).map(Arc::new).map_err(|fault| fault.message),
+        "" => Err(ChangeError::Empty),
+        text if text.len() > MAX_STRING => Err(ChangeError::TooLarge(MAX_STRING)),
+        text => parse_value(text, span).map(Arc::new).map_err(ChangeError::Invalid),
     }
 }
 
 pub fn array(span: Span, entries: Vec<(Arc<Expr>, Arc<Expr>)>) -> Arc<Expr> {
-    Arc::new(Expr { span, form: Form::Array(entries) })
+    Arc::new(Expr { span, kind: ExprKind::Array(entries) })
 }
 
 /// Graph data, or at `depth` 1 one entry of it: as JSON, or as the document would have it.
-pub fn data(text: &str, span: Span, depth: usize) -> Result<Arc<Expr>, String> {
+pub fn data(text: &str, span: Span, depth: usize) -> Result<Arc<Expr>, ChangeError> {
     let start = text.trim();
     if start.len() > MAX_TEXT {
-        Err(format!("the value is over {MAX_TEXT} bytes"))
+        Err(ChangeError::TooLarge(MAX_TEXT))
     } else if start.starts_with(['{', '[']) {
-        let json = serde_json::from_str(start).map_err(|error| format!("bad JSON: {error}"))?;
+        let json = serde_json::from_str(start)?;
         from_json(&json, span, depth)
     } else if start.is_empty() || start.starts_with('-') && start.contains(':') {
-        parse_entries(&one_entry_a_line(text)).map(Arc::new).map_err(|fault| fault.message)
+        parse_entries(&one_entry_a_line(text)).map(Arc::new).map_err(ChangeError::Invalid)
     } else {
         word(start, span)
     }
@@ -56,13 +88,13 @@ fn one_entry_a_line(text: &str) -> String {
 }
 
 /// An object is an array by key, and a list is one keyed from 1. Below the top, a pair is a point.
-fn from_json(json: &Json, span: Span, depth: usize) -> Result<Arc<Expr>, String> {
+fn from_json(json: &Json, span: Span, depth: usize) -> Result<Arc<Expr>, ChangeError> {
     let number = |json: &Json| {
         let written = json.as_i64().map(|n| n.to_string());
         let written = written.or_else(|| json.as_f64().map(|n| Numeric::Decimal(n).to_string()));
-        written.and_then(|written| Numeric::parse(&written)).ok_or_else(|| {
-            format!("expected a number or [x, y], not {}", quoted(&json.to_string()))
-        })
+        written
+            .and_then(|written| Numeric::parse(&written))
+            .ok_or_else(|| ChangeError::NotANumber(json.to_string()))
     };
     let entry = |key: &str, value| {
         Ok((Expr::literal(span, Value::text(key)), from_json(value, span, depth + 1)?))
@@ -70,7 +102,7 @@ fn from_json(json: &Json, span: Span, depth: usize) -> Result<Arc<Expr>, String>
     let value = match json {
         Json::Object(entries) => {
             let entries = entries.iter().map(|(key, value)| entry(key, value));
-            return Ok(array(span, entries.collect::<Result<_, String>>()?));
+            return Ok(array(span, entries.collect::<Result<_, ChangeError>>()?));
         }
         Json::Array(parts)
             if depth > 0 && parts.len() == 2 && parts.iter().all(Json::is_number) =>
@@ -80,7 +112,7 @@ fn from_json(json: &Json, span: Span, depth: usize) -> Result<Arc<Expr>, String>
         Json::Array(values) => {
             let entries =
                 values.iter().zip(1..).map(|(value, place)| entry(&place.to_string(), value));
-            return Ok(array(span, entries.collect::<Result<_, String>>()?));
+            return Ok(array(span, entries.collect::<Result<_, ChangeError>>()?));
         }
         Json::Null => Value::Blank,
         _ => Value::Number(number(json)?),
@@ -89,15 +121,19 @@ fn from_json(json: &Json, span: Span, depth: usize) -> Result<Arc<Expr>, String>
 }
 
 /// `old` with the entry at `path` replaced, added or, for `None`, removed.
-pub fn with_entry(old: &Expr, path: &str, datum: Option<Arc<Expr>>) -> Result<Arc<Expr>, String> {
-    let Form::Array(entries) = &old.form else {
-        return Err(format!("{} is not in an array written here", quoted(path)));
+pub fn with_entry(
+    old: &Expr,
+    path: &str,
+    datum: Option<Arc<Expr>>,
+) -> Result<Arc<Expr>, ChangeError> {
+    let ExprKind::Array(entries) = &old.kind else {
+        return Err(ChangeError::NotAnArray(path.into()));
     };
     let mut entries = entries.clone();
     let rest = |(key, value): &(Arc<Expr>, Arc<Expr>)| {
-        let Form::Literal(Value::Text(key)) = &key.form else { return None };
+        let ExprKind::Literal(Value::Text(key)) = &key.kind else { return None };
         let rest = after_key(path, key)?;
-        (rest.is_empty() || matches!(value.form, Form::Array(_))).then_some(rest)
+        (rest.is_empty() || matches!(value.kind, ExprKind::Array(_))).then_some(rest)
     };
     let matches = entries.iter().enumerate().filter_map(|(i, entry)| Some((i, rest(entry)?)));
     match (matches.min_by_key(|(_, rest)| rest.len()), datum) {
@@ -108,7 +144,7 @@ pub fn with_entry(old: &Expr, path: &str, datum: Option<Arc<Expr>>) -> Result<Ar
         }
         (None, Some(datum)) => {
             // Beside other arrays, `a.b` is a new array with one entry; a key such as `1.5` is whole.
-            let nests = entries.iter().all(|(_, value)| matches!(value.form, Form::Array(_)));
+            let nests = entries.iter().all(|(_, value)| matches!(value.kind, ExprKind::Array(_)));
             let (key, value) =
                 match path.split_once('.').filter(|_| nests && path.parse::<f64>().is_err()) {
                     Some((key, rest)) => (

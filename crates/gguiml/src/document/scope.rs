@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use ctxd_lang::wording::{quoted, suggestion};
-use ctxd_limits::memory::Claim;
+use ctxd_limits::StepCounter;
 
-use super::{Bindings, Id, Site, name_cost};
-use crate::files::{Attachments, Reader, locate};
+use super::{Bindings, ElementId, RefContext, name_cost};
+use crate::files::{Attachments, FileError, Reader, locate};
 use crate::limits::{MAX_DEPTH, MAX_EXPANSION_STEPS, MAX_FILES, MAX_IMPORTED};
-use crate::report::{Fault, Report, Span};
+use crate::report::{Problem, Report, Span};
 use crate::syntax::{Import, Item, Module, decode, parse};
 
 /// About the memory of an element, a scope or a bound argument.
@@ -19,7 +19,7 @@ pub type ScopeId = usize;
 
 struct Scope {
     outer: Option<ScopeId>,
-    site: Site,
+    context: RefContext,
     declared: HashMap<Arc<str>, Entry>,
 }
 
@@ -30,7 +30,7 @@ enum Entry {
 }
 
 impl Entry {
-    fn is(&self, other: &Self) -> bool {
+    fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Module(one, _), Self::Module(other, _)) => Arc::ptr_eq(one, other),
             (Self::Namespace(one), Self::Namespace(other)) => one == other,
@@ -47,8 +47,8 @@ pub struct Scopes<'a, 'r> {
     attachments: &'a mut Attachments,
     reader: Option<Reader<'r>>,
     depth: usize,
-    steps: usize,
-    room: Claim,
+    steps: StepCounter,
+    is_stopped: bool,
     imported_bytes: usize,
     pub report: &'a mut Report,
 }
@@ -59,50 +59,53 @@ impl<'a, 'r> Scopes<'a, 'r> {
         reader: Option<Reader<'r>>,
         report: &'a mut Report,
     ) -> Self {
-        let (scopes, paths, files) = (Vec::new(), vec![String::new()], HashMap::new());
         Self {
-            scopes,
-            paths,
-            files,
+            scopes: Vec::new(),
+            paths: vec![String::new()],
+            files: HashMap::new(),
             attachments,
             reader,
             depth: 0,
-            steps: 0,
-            room: Claim::default(),
+            steps: StepCounter::new(MAX_EXPANSION_STEPS, BYTES_PER_STEP),
+            is_stopped: false,
             imported_bytes: 0,
             report,
         }
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.steps > MAX_EXPANSION_STEPS
+        self.is_stopped || self.steps.check().is_err()
     }
 
-    /// After a limit is passed, going on would only repeat the error.
+    /// Ends the expansion. After a limit is passed, going on would only repeat the error.
     pub fn stop(&mut self) {
-        self.steps = self.steps.max(MAX_EXPANSION_STEPS + 1);
+        self.is_stopped = true;
     }
 
-    /// Counts work, of which modules that import each other can ask for an exponential amount.
-    pub fn spend(&mut self, steps: usize, span: Span) -> Result<(), Fault> {
-        self.steps += steps;
-        if self.is_exhausted() {
-            return Err(span.fault(format!("imports expand past {MAX_EXPANSION_STEPS} lines")));
-        }
-        let claimed = span.claim(&mut self.room, steps * BYTES_PER_STEP);
-        claimed.inspect_err(|_| self.stop())
+    /// Counts work, since nested imports can expand exponentially.
+    pub fn spend(&mut self, steps: usize, span: Span) -> Result<(), Problem> {
+        let too_many = || format!("imports expand past {MAX_EXPANSION_STEPS} lines");
+        self.steps.spend(steps).map_err(|error| span.problem(error.message(too_many)))
     }
 
     /// The module arguments and the element around the declarations of `scope`.
-    pub fn surroundings(&self, scope: ScopeId) -> (Option<Arc<Bindings>>, Option<Id>) {
-        let site = &self.scopes[scope].site;
-        (site.bindings.clone(), site.element)
+    pub fn declaration_context(
+        &self,
+        scope: ScopeId,
+    ) -> (Option<Arc<Bindings>>, Option<ElementId>) {
+        let context = &self.scopes[scope].context;
+        (context.bindings.clone(), context.element)
     }
 
     /// The scope of `items`, which see each other's declarations in any order.
-    pub fn open(&mut self, items: &[Item], outer: Option<ScopeId>, site: &Site) -> ScopeId {
+    pub fn open(
+        &mut self,
+        items: &[Item],
+        outer: Option<ScopeId>,
+        context: &RefContext,
+    ) -> ScopeId {
         let id = self.scopes.len();
-        self.scopes.push(Scope { outer, site: site.clone(), declared: HashMap::new() });
+        self.scopes.push(Scope { outer, context: context.clone(), declared: HashMap::new() });
         self.depth += 1;
         for item in items {
             if self.is_exhausted() {
@@ -113,7 +116,7 @@ impl<'a, 'r> Scopes<'a, 'r> {
                     self.declare(id, &module.name, Entry::Module(module.clone(), id), module.span)
                 }
                 Item::Namespace(namespace) => {
-                    let entry = Entry::Namespace(self.open(&namespace.body, Some(id), site));
+                    let entry = Entry::Namespace(self.open(&namespace.body, Some(id), context));
                     self.declare(id, &namespace.name, entry, namespace.span)
                 }
                 Item::Import(Import { file: Some(path), names, span, .. }) if names.is_empty() => {
@@ -127,16 +130,24 @@ impl<'a, 'r> Scopes<'a, 'r> {
         id
     }
 
-    fn declare(&mut self, id: ScopeId, name: &str, entry: Entry, span: Span) -> Result<(), Fault> {
+    fn declare(
+        &mut self,
+        id: ScopeId,
+        name: &str,
+        entry: Entry,
+        span: Span,
+    ) -> Result<(), Problem> {
         self.spend(name_cost(name), span)?;
         let known = self.scopes[id].declared.entry(name.into()).or_insert_with(|| entry.clone());
-        match known.is(&entry) {
+        match known.is_same(&entry) {
             true => Ok(()),
-            false => Err(span.fault(format!("{} is already declared in this scope", quoted(name)))),
+            false => {
+                Err(span.problem(format!("{} is already declared in this scope", quoted(name))))
+            }
         }
     }
 
-    fn include(&mut self, id: ScopeId, path: &str, span: Span) -> Result<(), Fault> {
+    fn include(&mut self, id: ScopeId, path: &str, span: Span) -> Result<(), Problem> {
         let file = self.file(path, span)?;
         let mut declared: Vec<_> = self.scopes[file].declared.clone().into_iter().collect();
         self.spend(1 + declared.len(), span)?;
@@ -144,19 +155,20 @@ impl<'a, 'r> Scopes<'a, 'r> {
         declared.into_iter().try_for_each(|(name, entry)| self.declare(id, &name, entry, span))
     }
 
-    fn file(&mut self, path: &str, span: Span) -> Result<ScopeId, Fault> {
+    fn file(&mut self, path: &str, span: Span) -> Result<ScopeId, Problem> {
         self.spend(name_cost(path) - 1, span)?;
-        let path = locate(&self.paths[span.file], path).map_err(|message| span.fault(message))?;
-        let refuse = |why: &str| span.fault(format!("cannot import {}: {why}", quoted(&path)));
+        let path = locate(&self.paths[span.file], path).map_err(|message| span.problem(message))?;
+        let refuse = |why: &str| span.problem(format!("cannot import {}: {why}", quoted(&path)));
         if let Some(scope) = self.files.get(&path) {
             return scope.ok_or_else(|| refuse("the import is recursive"));
         } else if self.paths.len() > MAX_FILES {
-            return Err(refuse(&format!("a document may use at most {MAX_FILES} files")));
+            return Err(refuse(&FileError::TooMany.to_string()));
         } else if self.depth > MAX_DEPTH {
             return Err(refuse(&format!("imports nest more than {MAX_DEPTH} deep")));
         }
         let reader = self.reader.as_mut().map(|reader| &mut **reader as Reader);
-        let bytes = self.attachments.get(&path, reader).map_err(|why| refuse(&why))?;
+        let bytes =
+            self.attachments.get(&path, reader).map_err(|error| refuse(&error.to_string()))?;
         self.imported_bytes += bytes.len();
         if self.imported_bytes > MAX_IMPORTED {
             return Err(refuse(&format!(
@@ -167,7 +179,7 @@ impl<'a, 'r> Scopes<'a, 'r> {
         self.paths.push(path.clone());
         self.files.insert(path.clone(), None);
         let items = parse(&decode(&bytes, file, self.report), file, self.report);
-        let scope = self.open(&items, None, &Site::default());
+        let scope = self.open(&items, None, &RefContext::default());
         self.files.insert(path, Some(scope));
         Ok(scope)
     }
@@ -177,7 +189,7 @@ impl<'a, 'r> Scopes<'a, 'r> {
         &mut self,
         import: &Import,
         from: ScopeId,
-    ) -> Result<(Arc<Module>, ScopeId), Fault> {
+    ) -> Result<(Arc<Module>, ScopeId), Problem> {
         let (mut visible, mut place): (Vec<ScopeId>, String) = match &import.file {
             Some(path) => {
                 (vec![self.file(path, import.span)?], format!("at the root of {}", quoted(path)))
@@ -207,8 +219,8 @@ impl<'a, 'r> Scopes<'a, 'r> {
                     format!("no {wanted} {} is {place}{hint}", quoted(name))
                 }
             };
-            return Err(import.span.fault(problem));
+            return Err(import.span.problem(problem));
         }
-        Err(import.span.fault(format!("IMPORT names a namespace; add a module {place}")))
+        Err(import.span.problem(format!("IMPORT names a namespace; add a module {place}")))
     }
 }

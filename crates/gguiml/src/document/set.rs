@@ -1,53 +1,54 @@
 //! Changing one argument of a document that is already showing.
 
-use ctxd_lang::wording::{quoted, suggestion};
+use ctxd_lang::wording::suggestion;
 
-use super::new_value::{array, data, with_entry, word};
-use super::{Bound, Document, Id, Site};
+use super::new_value::{ChangeError, array, data, with_entry, word};
+use super::{BoundExpr, Document, ElementId, RefContext};
 use crate::limits::MAX_STRING;
-use crate::schema::Arg;
-use crate::syntax::Form;
+use crate::schema::{Accepts, Arg};
+use crate::syntax::ExprKind;
 use crate::value::Value;
 
 /// A new value for one argument.
 pub struct Change {
-    pub id: Id,
+    pub id: ElementId,
     pub arg: Arg,
-    bound: Option<Bound>,
+    bound: Option<BoundExpr>,
 }
 
 impl Document {
     /// Reads `ELEMENT.ARGUMENT` and a value for it. Strings are taken as they are, without quotes.
-    pub fn parse_change(&self, target: &str, value: &str) -> Result<Change, String> {
+    pub fn parse_change(&self, target: &str, value: &str) -> Result<Change, ChangeError> {
         let (id, arg, key) = self.target(target)?;
         let element = &self.elements[id];
         let span = element.span_of(arg);
-        let site = Site { bindings: None, element: Some(id), defining: Some(arg) };
+        let context = RefContext { bindings: None, element: Some(id), defining: Some(arg) };
+        let is_text = arg.accepts(element.kind) == Accepts::Text;
         let bound = match key {
             Some(key) => {
                 let datum = Some(value.trim()).filter(|value| !value.is_empty());
                 let datum = datum.map(|value| data(value, span, 1)).transpose()?;
-                let empty = Bound { expr: array(span, Vec::new()), site };
+                let empty = BoundExpr { expr: array(span, Vec::new()), context };
                 let old = element.written(arg).unwrap_or(&empty);
-                Bound { expr: with_entry(&old.expr, key, datum)?, site: old.site.clone() }
+                BoundExpr { expr: with_entry(&old.expr, key, datum)?, context: old.context.clone() }
             }
-            None if arg == Arg::Data => Bound { expr: data(value, span, 0)?, site },
-            None if arg.is_text() && value.len() > MAX_STRING => {
-                return Err(format!("the value is longer than {MAX_STRING} bytes"));
+            None if arg == Arg::Data => BoundExpr { expr: data(value, span, 0)?, context },
+            None if is_text && value.len() > MAX_STRING => {
+                return Err(ChangeError::TextTooLong);
             }
-            None if arg.is_text() && !(arg == Arg::Style && value.starts_with("INHERIT")) => {
-                Bound::literal(span, Value::text(value))
+            None if is_text && !(arg == Arg::Style && value.starts_with("INHERIT")) => {
+                BoundExpr::literal(span, Value::text(value))
             }
-            None => Bound { expr: word(value, span)?, site },
+            None => BoundExpr { expr: word(value, span)?, context },
         };
-        if matches!(bound.expr.form, Form::Inherit(_)) && !Arg::INHERITABLE.contains(&arg) {
-            return Err(format!("`{}` cannot be INHERIT", arg.name()));
+        if matches!(bound.expr.kind, ExprKind::Inherit(_)) && !Arg::INHERITABLE.contains(&arg) {
+            return Err(ChangeError::NotInheritable(arg));
         }
         Ok(Change { id, arg, bound: Some(bound) })
     }
 
-    pub fn literal_change(&self, id: Id, arg: Arg, value: Value) -> Change {
-        Change { id, arg, bound: Some(Bound::literal(self.elements[id].span_of(arg), value)) }
+    pub fn literal_change(&self, id: ElementId, arg: Arg, value: Value) -> Change {
+        Change { id, arg, bound: Some(BoundExpr::literal(self.elements[id].span_of(arg), value)) }
     }
 
     /// Makes a change, and returns the one that would undo it.
@@ -59,11 +60,14 @@ impl Document {
     }
 
     /// The element, the argument and any key within it.
-    fn target<'t>(&self, target: &'t str) -> Result<(Id, Arg, Option<&'t str>), String> {
-        let (name, path) = target.split_once('.').ok_or("expected ELEMENT.ARGUMENT")?;
+    fn target<'t>(
+        &self,
+        target: &'t str,
+    ) -> Result<(ElementId, Arg, Option<&'t str>), ChangeError> {
+        let (name, path) = target.split_once('.').ok_or(ChangeError::BadTarget)?;
         let &id = self.names.get(name).ok_or_else(|| {
             let hint = suggestion(name, self.names.keys().map(|name| &**name));
-            format!("no element is named {}{hint}", quoted(name))
+            ChangeError::UnknownElement { name: name.into(), hint }
         })?;
         let path = path.strip_prefix("TYPEARG.").unwrap_or(path);
         let key = path.strip_prefix("data.");
@@ -72,8 +76,12 @@ impl Document {
         let arg = if key.is_some() { Some(Arg::Data) } else { Arg::parse(path) };
         let arg = arg.filter(settable).ok_or_else(|| {
             let known: Vec<_> = Arg::ALL.iter().copied().filter(settable).map(Arg::name).collect();
-            let (kind, name, path) = (kind.name(), quoted(name), quoted(path));
-            format!("the {kind} {name} has no {path} to set; it has {}", known.join(", "))
+            ChangeError::UnknownArgument {
+                kind: kind.name(),
+                name: name.into(),
+                path: path.into(),
+                known,
+            }
         })?;
         Ok((id, arg, key))
     }

@@ -1,9 +1,8 @@
 //! A document on a surface: its picture, and what input and time do to it.
 
-mod edit;
 mod keys;
 mod pointer;
-mod reveal;
+mod scroll_into_view;
 
 use std::time::Duration;
 
@@ -16,49 +15,58 @@ use ctxd_style::Cascade;
 use ctxd_text::Fonts;
 use pointer::Gesture;
 
-use super::document::{Id, fire};
+use super::document::{ChangeError, ElementId, fire};
 use super::files::Attachments;
 use super::model::Model;
 use super::report::Report;
 use super::schema::Arg;
 use super::syntax::decode;
-use super::view::{Hit, Layout, Looks, Pair, State, Typesetter, lay_out, paint};
+use super::view::{Hit, Layout, Styles, Typesetter, UiState, Vec2, lay_out, paint};
 
-/// The first step of drawing that has to be done again.
+/// The earliest stage of drawing that must run again.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Stale {
+pub enum Dirty {
     Nothing,
     Layout,
     Style,
 }
 
+/// Why [`Interface::set`] changed nothing.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot set {}: {cause}", quoted(.target))]
+pub struct SetError {
+    target: String,
+    cause: Box<ChangeError>,
+}
+
 /// A live interface. Every `now` is the time since any one fixed moment.
 pub struct Interface {
-    model: Model,
-    state: State,
+    pub(crate) model: Model,
+    pub(crate) state: UiState,
     cascade: Cascade,
-    typesetter: Typesetter,
+    pub(crate) typesetter: Typesetter,
     screen: Rect,
 
     gesture: Option<Gesture>,
     /// When the tooltip of an element is due, and where.
-    pending_tooltip: Option<(Duration, Id, Pair)>,
-    raises: u64,
+    pending_tooltip: Option<(Duration, ElementId, Vec2)>,
+    /// How many times a window has been raised, which gives each its place in the stack.
+    raise_count: u64,
     /// The focus or the caret has moved, and must be scrolled into view.
-    reveal: bool,
+    needs_scroll_to_focus: bool,
 
-    stale: Stale,
-    looks: Looks,
-    layout: Layout,
-    hits: Vec<Hit>,
+    dirty: Dirty,
+    pub(crate) styles: Styles,
+    pub(crate) layout: Layout,
+    pub(crate) hits: Vec<Hit>,
     scene: Node,
-    refusal: Option<Diagnostic>,
+    error: Option<Diagnostic>,
 }
 
 impl Interface {
     /// Loads a document or a [bundle](super::bundle). After an error there is no interface.
     ///
-    /// `cascade` starts as [`themed`](super::themed).
+    /// `cascade` starts as [`default_cascade`](super::default_cascade).
     pub fn new(
         document: &[u8],
         size: Size,
@@ -72,28 +80,28 @@ impl Interface {
         if report.failed() {
             return (None, report.into_diagnostics(&model.document.paths));
         }
-        model.settle(&mut report);
+        model.update_derived(&mut report);
         let screen = Rect::new(0.0, 0.0, size.width as f32, size.height as f32);
         cascade.set_size(screen.right, screen.bottom);
-        for (element, settings) in model.document.elements.iter().zip(&model.settings) {
-            let style = settings.text(Arg::Style);
-            if !style.is_empty() && !Looks::is_known(style, &cascade) {
+        for (element, args) in model.document.elements.iter().zip(&model.args) {
+            let style = args.text(Arg::Style);
+            if !style.is_empty() && !Styles::is_known(style, &cascade) {
                 let message = format!("no style sheet has the style {}", quoted(style));
                 report.warn(element.span_of(Arg::Style), message);
             }
         }
         let mut diagnostics = report.into_diagnostics(&model.document.paths);
         let state =
-            State { elements: vec![Default::default(); model.settings.len()], ..State::default() };
-        // A trial on a copy, since animations must start with the first picture.
-        let mut looks = Looks::compute(&model, &state, &mut cascade.clone(), Duration::ZERO);
-        looks.wake = None;
-        if let Some(refusal) = looks.refusal {
-            diagnostics.insert(0, refusal);
+            UiState { elements: vec![Default::default(); model.args.len()], ..UiState::default() };
+        // Checks the styling limit on a copy, so that animations start only with the first frame.
+        let mut styles = Styles::compute(&model, &state, &mut cascade.clone(), Duration::ZERO);
+        styles.next_restyle = None;
+        if let Some(error) = styles.error {
+            diagnostics.insert(0, error);
             return (None, diagnostics);
         }
         let interface = Self {
-            layout: Layout::blank(model.settings.len()),
+            layout: Layout::blank(model.args.len()),
             model,
             state,
             cascade,
@@ -101,13 +109,13 @@ impl Interface {
             screen,
             gesture: None,
             pending_tooltip: None,
-            raises: 0,
-            reveal: false,
-            stale: Stale::Style,
-            looks,
+            raise_count: 0,
+            needs_scroll_to_focus: false,
+            dirty: Dirty::Style,
+            styles,
             hits: Vec::new(),
             scene: Node::empty(),
-            refusal: None,
+            error: None,
         };
         (Some(interface), diagnostics)
     }
@@ -120,12 +128,12 @@ impl Interface {
 
     /// When the picture next changes by itself, as of the last [`Self::scene`].
     pub fn deadline(&self) -> Option<Duration> {
-        self.looks.wake.into_iter().chain(self.pending_tooltip.map(|(due, ..)| due)).min()
+        self.styles.next_restyle.into_iter().chain(self.pending_tooltip.map(|(due, ..)| due)).min()
     }
 
-    /// The limit that a new picture passed, if the last [`Self::scene`] is the old one. Given once.
+    /// Takes the error if a new frame passed a limit, so that [`Self::scene`] returned the old one.
     pub fn take_refusal(&mut self) -> Option<Diagnostic> {
-        self.refusal.take()
+        self.error.take()
     }
 
     /// Handles one event. If that fires a button, gives its line for the client, without the LF.
@@ -149,48 +157,45 @@ impl Interface {
     }
 
     /// Sets `ELEMENT.ARGUMENT`. After an error, nothing has changed.
-    pub fn set(&mut self, target: &str, value: &str) -> Result<(), String> {
-        let refusal = |why| format!("cannot set {}: {why}", quoted(target));
-        let change = self.model.document.parse_change(target, value).map_err(refusal)?;
+    pub fn set(&mut self, target: &str, value: &str) -> Result<(), SetError> {
+        let error = |cause| SetError { target: target.into(), cause: Box::new(cause) };
+        let change = self.model.document.parse_change(target, value).map_err(error)?;
         let (id, arg) = (change.id, change.arg);
-        self.model.set(change).map_err(refusal)?;
-        let handling = &mut self.state.elements[id];
-        match arg {
-            Arg::Appearance => handling.minimized = false,
-            Arg::Alignment | Arg::Position | Arg::Scale => handling.placed = None,
-            Arg::Text if self.state.focus == Some(id) => self.move_caret(value.len()),
-            _ => {}
+        self.model.set(change).map_err(error)?;
+        self.model.widget(id).argument_set(self, id, arg);
+        if arg == Arg::Text && self.state.focus == Some(id) {
+            self.move_caret(value.len());
         }
         self.model_changed();
         Ok(())
     }
 
-    /// For a new sheet or binding. Animations that it leaves alone carry on.
+    /// The cascade, for setting a sheet or a binding. Animations that do not change keep running.
     pub fn cascade_mut(&mut self) -> &mut Cascade {
-        self.stale = Stale::Style;
+        self.dirty = Dirty::Style;
         &mut self.cascade
     }
 
-    fn invalidate(&mut self, step: Stale) {
-        if step > self.stale {
-            self.stale = step;
+    pub(crate) fn invalidate(&mut self, step: Dirty) {
+        if step > self.dirty {
+            self.dirty = step;
         }
     }
 
-    /// Lets go of whatever has been hidden or locked.
-    fn model_changed(&mut self) {
-        self.invalidate(Stale::Style);
+    /// Restyles, and drops the focus, tooltip or gesture of an element that is now hidden or locked.
+    pub(crate) fn model_changed(&mut self) {
+        self.invalidate(Dirty::Style);
         let (model, state) = (&self.model, &mut self.state);
-        if state.focus.take_if(|id| !model.is_live(*id)).is_some() {
+        if state.focus.take_if(|id| !model.is_enabled(*id)).is_some() {
             state.keyboard = None;
         }
         if let Some(id) = state.focus {
-            state.caret = model.settings[id].text(Arg::Text).floor_char_boundary(state.caret);
+            state.caret = model.args[id].text(Arg::Text).floor_char_boundary(state.caret);
         }
-        let is_mute =
-            |id: Id| !model.is_live(id) || model.settings[id].text(Arg::Tooltip).is_empty();
-        state.tooltip.take_if(|(id, _)| is_mute(*id));
-        self.pending_tooltip.take_if(|(_, id, _)| is_mute(*id));
+        let has_no_tooltip =
+            |id: ElementId| !model.is_enabled(id) || model.args[id].text(Arg::Tooltip).is_empty();
+        state.tooltip.take_if(|(id, _)| has_no_tooltip(*id));
+        self.pending_tooltip.take_if(|(_, id, _)| has_no_tooltip(*id));
         if self.gesture.take_if(|gesture| !gesture.is_possible(model)).is_some() {
             state.active = None;
         }
@@ -198,40 +203,42 @@ impl Interface {
 
     fn refresh(&mut self, now: Duration) {
         if self.deadline().is_some_and(|deadline| deadline <= now) {
-            self.stale = Stale::Style;
+            self.dirty = Dirty::Style;
             if let Some((_, id, at)) = self.pending_tooltip.take_if(|(due, ..)| *due <= now) {
                 self.state.tooltip = Some((id, at));
             }
         }
-        match std::mem::replace(&mut self.stale, Stale::Nothing) {
-            Stale::Nothing => return,
-            Stale::Layout => {}
-            Stale::Style => {
-                self.looks = Looks::compute(&self.model, &self.state, &mut self.cascade, now);
+        match std::mem::replace(&mut self.dirty, Dirty::Nothing) {
+            Dirty::Nothing => return,
+            Dirty::Layout => {}
+            Dirty::Style => {
+                self.styles = Styles::compute(&self.model, &self.state, &mut self.cascade, now);
             }
         }
-        self.refusal = self.looks.refusal.clone().or_else(|| self.redraw().err());
-        if self.refusal.is_some() {
+        self.error = self.styles.error.clone().or_else(|| self.redraw().err());
+        if self.error.is_some() {
             // An animation would try again thirty times a second.
-            self.looks.wake = None;
+            self.styles.next_restyle = None;
         }
     }
 
-    /// Past a limit, the old picture stays, and answers the pointer.
+    /// Lays out and paints. Past a limit, the old scene and its hit areas stay.
     fn redraw(&mut self) -> Result<(), Diagnostic> {
         self.typesetter.begin_frame();
         let old = std::mem::take(&mut self.layout);
         self.lay_out();
-        if !self.typesetter.is_spent() && std::mem::take(&mut self.reveal) && self.scroll_to_focus()
+        if !self.typesetter.is_exceeded()
+            && std::mem::take(&mut self.needs_scroll_to_focus)
+            && self.scroll_to_focus()
         {
             self.lay_out();
         }
         self.layout.pan = self.pan_above_keyboard(old.pan);
         let painted =
-            paint(&self.model, &self.state, &self.looks, &self.layout, &mut self.typesetter);
-        if let Some(reason) = self.typesetter.end_frame() {
+            paint(&self.model, &self.state, &self.styles, &self.layout, &mut self.typesetter);
+        if let Err(error) = self.typesetter.end_frame() {
             self.layout = old;
-            return Err(Diagnostic::error(Position::START, reason));
+            return Err(Diagnostic::error(Position::START, error.to_string()));
         }
         (self.scene, self.hits) = painted;
         Ok(())
@@ -239,27 +246,12 @@ impl Interface {
 
     fn lay_out(&mut self) {
         self.layout =
-            lay_out(&self.model, &self.state, &self.looks, &mut self.typesetter, self.screen);
-        for (handling, frame) in self.state.elements.iter_mut().zip(&self.layout.frames) {
-            // A hidden element has no frame, and keeps its place for when it returns.
-            if !frame.rect.is_empty() && !self.typesetter.is_spent() {
-                handling.scroll = frame.scroll;
+            lay_out(&self.model, &self.state, &self.styles, &mut self.typesetter, self.screen);
+        for (element_state, layout_box) in self.state.elements.iter_mut().zip(&self.layout.boxes) {
+            // A hidden element has no box, and keeps its scroll offset until it is shown again.
+            if !layout_box.rect.is_empty() && !self.typesetter.is_exceeded() {
+                element_state.scroll = layout_box.scroll;
             }
         }
-    }
-}
-
-#[cfg(test)]
-impl Interface {
-    pub(super) fn model(&self) -> &Model {
-        &self.model
-    }
-
-    pub(super) fn layout(&self) -> &Layout {
-        &self.layout
-    }
-
-    pub(super) fn hits(&self) -> &[Hit] {
-        &self.hits
     }
 }

@@ -5,22 +5,47 @@ use std::sync::Arc;
 use ctxd_lang::wording::quoted;
 
 use super::lex::{Word, string_length};
-use super::string::{Piece, Reference, parse_reference, parse_string};
+use super::string::{Reference, StringError, StringPart, parse_reference, parse_string};
 use crate::limits::MAX_NUMBER;
-use crate::report::{Fault, Span};
+use crate::report::{Problem, Span};
 use crate::value::{Alignment, Appearance, Numeric, Value};
+
+/// Why a word is not a value.
+#[derive(Debug, thiserror::Error)]
+enum WordError {
+    #[error(transparent)]
+    String(#[from] StringError),
+    #[error("{} goes on after its closing quote; an apostrophe needs double quotes around it", quoted(.0))]
+    AfterQuote(String),
+    #[error("expected a number, not {}", quoted(.0))]
+    NotANumber(String),
+    #[error("{} is too large; the limit is {MAX_NUMBER:e}", quoted(.0))]
+    TooLarge(String),
+    #[error("a point is `(x,y)` or `(x,y,z)`")]
+    BadPoint,
+    #[error("padding is `[left,top,right,bottom]`, or one number for all four")]
+    BadPadding,
+    #[error("{} is not `alignment(position)[padding]`", quoted(.0))]
+    BadPlacement(String),
+    #[error("INHERIT cannot be a number")]
+    InheritAsNumber,
+    #[error("`INHERIT:` is followed by an element, as in `INHERIT:$name`")]
+    InheritTarget,
+    #[error("INHERIT cannot be part of a variable reference")]
+    InheritInReference,
+}
 
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub span: Span,
-    pub form: Form,
+    pub kind: ExprKind,
 }
 
 #[derive(Clone, Debug)]
-pub enum Form {
+pub enum ExprKind {
     Literal(Value),
     /// A parsed string with references in it.
-    Text(Vec<Piece>),
+    Text(Vec<StringPart>),
     Reference(Reference),
     /// `INHERIT`, or `INHERIT:$element`.
     Inherit(Option<Reference>),
@@ -35,7 +60,7 @@ pub enum Form {
 
 impl Expr {
     pub fn literal(span: Span, value: Value) -> Arc<Self> {
-        Arc::new(Self { span, form: Form::Literal(value) })
+        Arc::new(Self { span, kind: ExprKind::Literal(value) })
     }
 }
 
@@ -52,42 +77,39 @@ pub fn split_key(word: &str) -> Option<(&str, &str)> {
     word.split_once('=').filter(|(key, _)| !key.is_empty() && key.chars().all(is_key_char))
 }
 
-pub fn parse_argument(word: Word) -> Result<Argument, Fault> {
+pub fn parse_argument(word: Word) -> Result<Argument, Problem> {
     let (key, value) = split_key(word.text).map_or((None, word.text), |(k, v)| (Some(k), v));
     if value.is_empty() || value.starts_with('=') {
         return Err(word
             .span
-            .fault("an argument is written `key=value`, with no space at the `=`"));
+            .problem("an argument is written `key=value`, with no space at the `=`"));
     }
     let value = Arc::new(parse_value(value, word.span)?);
     Ok(Argument { span: word.span, key: key.map(str::to_owned), value })
 }
 
-pub fn parse_value(word: &str, span: Span) -> Result<Expr, Fault> {
-    let form = if word.starts_with(['\'', '"']) {
+pub fn parse_value(word: &str, span: Span) -> Result<Expr, Problem> {
+    let kind = if word.starts_with(['\'', '"']) {
         string(word)
-    } else if let Some(form) = scale(word, span) {
-        Ok(form)
+    } else if let Some(kind) = scale(word, span) {
+        Ok(kind)
     } else {
         placement(word, span)
     };
-    form.map(|form| Expr { span, form }).map_err(|message| span.fault(message))
+    kind.map(|kind| Expr { span, kind }).map_err(|message| span.problem(message))
 }
 
-pub fn text_form(pieces: Vec<Piece>) -> Form {
+pub fn text_expr(pieces: Vec<StringPart>) -> ExprKind {
     match &pieces[..] {
-        [] => Form::Literal(Value::text("")),
-        [Piece::Text(text)] => Form::Literal(Value::text(text)),
-        _ => Form::Text(pieces),
+        [] => ExprKind::Literal(Value::text("")),
+        [StringPart::Text(text)] => ExprKind::Literal(Value::text(text)),
+        _ => ExprKind::Text(pieces),
     }
 }
 
-fn string(word: &str) -> Result<Form, String> {
+fn string(word: &str) -> Result<ExprKind, WordError> {
     if string_length(word) != Some(word.len()) {
-        return Err(format!(
-            "{} goes on after its closing quote; an apostrophe needs double quotes around it",
-            quoted(word)
-        ));
+        return Err(WordError::AfterQuote(word.into()));
     }
     // The indentation of a string's later lines belongs to the document, not to the string.
     let mut lines = word[1..word.len() - 1].split('\n');
@@ -98,44 +120,44 @@ fn string(word: &str) -> Result<Form, String> {
         body.push_str(line.trim_start_matches([' ', '\t']));
     }
     match word.starts_with('"') {
-        true => parse_string(&body).map(text_form),
-        false => Ok(Form::Literal(Value::text(&body))),
+        true => Ok(text_expr(parse_string(&body)?)),
+        false => Ok(ExprKind::Literal(Value::text(&body))),
     }
 }
 
 /// `WIDTHxHEIGHT`. A reference on the left needs a fence, or the `x` would be part of its name.
-fn scale(word: &str, span: Span) -> Option<Form> {
+fn scale(word: &str, span: Span) -> Option<ExprKind> {
     let middle = if word.starts_with('{') { word.find("}x")? + 1 } else { word.find('x')? };
     let (width, height) = (&word[..middle], &word[middle + 1..]);
     if width.starts_with(['@', '$']) {
         return None;
     }
-    Some(Form::Scale(vec![number(width, span).ok()?, number(height, span).ok()?]))
+    Some(ExprKind::Scale(vec![number(width, span).ok()?, number(height, span).ok()?]))
 }
 
-fn number(word: &str, span: Span) -> Result<Expr, String> {
-    let form = match Numeric::parse(word) {
-        Some(number) => Form::Literal(Value::Number(number)),
-        None if word.starts_with(['@', '$', '{']) => Form::Reference(parse_reference(word)?),
-        None if word.starts_with("INHERIT") => return Err("INHERIT cannot be a number".into()),
+fn number(word: &str, span: Span) -> Result<Expr, WordError> {
+    let kind = match Numeric::parse(word) {
+        Some(number) => ExprKind::Literal(Value::Number(number)),
+        None if word.starts_with(['@', '$', '{']) => ExprKind::Reference(parse_reference(word)?),
+        None if word.starts_with("INHERIT") => return Err(WordError::InheritAsNumber),
         None => {
             check_magnitude(word)?;
-            return Err(format!("expected a number, not {}", quoted(word)));
+            return Err(WordError::NotANumber(word.into()));
         }
     };
-    Ok(Expr { span, form })
+    Ok(Expr { span, kind })
 }
 
-fn check_magnitude(word: &str) -> Result<(), String> {
+fn check_magnitude(word: &str) -> Result<(), WordError> {
     let is_digits = word.bytes().all(|byte| byte.is_ascii_digit() || b"+-.".contains(&byte));
     match is_digits && word.parse::<f64>().is_ok_and(|number| number.abs() > MAX_NUMBER) {
-        true => Err(format!("{} is too large; the limit is {MAX_NUMBER:e}", quoted(word))),
+        true => Err(WordError::TooLarge(word.into())),
         false => Ok(()),
     }
 }
 
 /// A plain value, or an alignment with a position and padding attached.
-fn placement(word: &str, span: Span) -> Result<Form, String> {
+fn placement(word: &str, span: Span) -> Result<ExprKind, WordError> {
     // After `@name`, a `[` begins a key. After `{@name}` or `@name(x,y)` it begins padding.
     let fenced = word.starts_with('{').then(|| word.rfind("}[")).flatten().map(|end| end + 1);
     let head_length = match word.starts_with(['@', '$', '{']) {
@@ -150,27 +172,25 @@ fn placement(word: &str, span: Span) -> Result<Form, String> {
     if let Some((body, after)) = rest.strip_prefix('(').and_then(|rest| rest.split_once(')')) {
         let numbers = numbers(body, span)?;
         if !matches!(numbers.len(), 0 | 2 | 3) {
-            return Err("a point is `(x,y)` or `(x,y,z)`".into());
+            return Err(WordError::BadPoint);
         }
-        parts.push(Form::Point(numbers));
+        parts.push(ExprKind::Point(numbers));
         rest = after;
     }
     if let Some(body) = rest.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
         let numbers = numbers(body, span)?;
         if !matches!(numbers.len(), 1 | 4) {
-            return Err("padding is `[left,top,right,bottom]`, or one number for all four".into());
+            return Err(WordError::BadPadding);
         }
-        parts.push(Form::Padding(numbers));
+        parts.push(ExprKind::Padding(numbers));
         rest = "";
     }
-    match <[Form; 1]>::try_from(parts) {
-        _ if word.is_empty() || !rest.is_empty() => {
-            Err(format!("{} is not `alignment(position)[padding]`", quoted(word)))
-        }
-        Ok([form]) => Ok(form),
-        Err(parts) => {
-            Ok(Form::Placement(parts.into_iter().map(|form| Expr { span, form }.into()).collect()))
-        }
+    match <[ExprKind; 1]>::try_from(parts) {
+        _ if word.is_empty() || !rest.is_empty() => Err(WordError::BadPlacement(word.into())),
+        Ok([kind]) => Ok(kind),
+        Err(parts) => Ok(ExprKind::Placement(
+            parts.into_iter().map(|kind| Expr { span, kind }.into()).collect(),
+        )),
     }
 }
 
@@ -183,7 +203,7 @@ fn top_level(text: &str, wanted: impl Fn(char) -> bool) -> impl Iterator<Item = 
     })
 }
 
-fn numbers(list: &str, span: Span) -> Result<Vec<Expr>, String> {
+fn numbers(list: &str, span: Span) -> Result<Vec<Expr>, WordError> {
     if list.trim().is_empty() {
         return Ok(Vec::new());
     }
@@ -192,23 +212,22 @@ fn numbers(list: &str, span: Span) -> Result<Vec<Expr>, String> {
     ends.map(|end| number(list[std::mem::replace(&mut start, end + 1)..end].trim(), span)).collect()
 }
 
-fn plain(word: &str) -> Result<Form, String> {
+fn plain(word: &str) -> Result<ExprKind, WordError> {
     if let Some(target) = word.strip_prefix("INHERIT:") {
         let element = parse_reference(target).ok().filter(|target| target.path.is_empty());
-        let element =
-            element.ok_or("`INHERIT:` is followed by an element, as in `INHERIT:$name`")?;
-        return Ok(Form::Inherit(Some(element)));
+        let element = element.ok_or(WordError::InheritTarget)?;
+        return Ok(ExprKind::Inherit(Some(element)));
     }
     if word.starts_with(['@', '$', '{']) {
         let reference = parse_reference(word)?;
         if reference.fixed_path().is_some_and(|path| path.split('.').next() == Some("INHERIT")) {
-            return Err("INHERIT cannot be part of a variable reference".into());
+            return Err(WordError::InheritInReference);
         }
-        return Ok(Form::Reference(reference));
+        return Ok(ExprKind::Reference(reference));
     }
     check_magnitude(word)?;
-    Ok(Form::Literal(match word {
-        "INHERIT" => return Ok(Form::Inherit(None)),
+    Ok(ExprKind::Literal(match word {
+        "INHERIT" => return Ok(ExprKind::Inherit(None)),
         "on" | "off" => Value::Flag(word == "on"),
         _ => Numeric::parse(word)
             .map(Value::Number)

@@ -2,7 +2,7 @@
 
 use ctxd_lang::Diagnostic;
 
-use super::lex::{Line, lex};
+use super::lex::{SourceLine, lex};
 use super::parse::parse;
 use super::source::decode;
 use crate::report::Report;
@@ -46,12 +46,12 @@ fn without_returns(line: &str) -> &str {
     line.trim_end_matches('\r')
 }
 
-fn content(line: &Line) -> String {
+fn content(line: &SourceLine) -> String {
     let mut parts: Vec<String> = line.words.iter().map(|word| tidy(word.text)).collect();
     if line.is_entry {
         parts[0] = format!("- {}:", parts[0]);
     }
-    parts.extend(line.notes.iter().map(|note| note.source.to_owned()));
+    parts.extend(line.comments.iter().map(|comment| comment.source.to_owned()));
     parts.join(" ")
 }
 

@@ -5,7 +5,7 @@ use ctxd_lang::{Position, advance_position};
 use ctxd_limits::memory::Claim;
 
 use crate::limits::{MAX_DEPTH, MAX_STRING, MAX_WORDS};
-use crate::report::{Fault, Span};
+use crate::report::{Problem, Span};
 
 /// The most memory that a word or comment takes, with its line.
 const BYTES_PER_TOKEN: usize = 256;
@@ -19,7 +19,7 @@ pub struct Word<'a> {
 
 /// A comment or a tooltip.
 #[derive(Clone, Copy, Debug)]
-pub struct Note<'a> {
+pub struct Comment<'a> {
     /// As written, with its `#` marks.
     pub source: &'a str,
     pub tooltip: Option<&'a str>,
@@ -27,24 +27,24 @@ pub struct Note<'a> {
 }
 
 #[derive(Debug, Default)]
-pub struct Line<'a> {
+pub struct SourceLine<'a> {
     pub depth: usize,
     /// The line is `- KEY: VALUE`, and its words are the key and the value.
     pub is_entry: bool,
     pub words: Vec<Word<'a>>,
-    /// Those after the first word. One before it has a line of its own, without words.
-    pub notes: Vec<Note<'a>>,
+    /// The comments after the first word. A comment before it becomes a line without words.
+    pub comments: Vec<Comment<'a>>,
     pub after_blank: bool,
 }
 
-pub fn lex(text: &str, file: usize) -> Result<Vec<Line<'_>>, Fault> {
+pub fn lex(text: &str, file: usize) -> Result<Vec<SourceLine<'_>>, Problem> {
     let span = Span { file, position: Position::START };
     let mut lexer = Lexer { rest: text, span, level: None, lines: Vec::new(), tokens: 0 };
-    let (mut after_blank, mut room) = (false, Claim::default());
+    let (mut after_blank, mut claim) = (false, Claim::default());
     while !lexer.rest.is_empty() {
         let (count, tokens) = (lexer.lines.len(), lexer.tokens);
         lexer.line()?;
-        span.claim(&mut room, (lexer.tokens - tokens) * BYTES_PER_TOKEN)?;
+        span.claim(&mut claim, (lexer.tokens - tokens) * BYTES_PER_TOKEN)?;
         match lexer.lines.get_mut(count) {
             Some(line) => line.after_blank = std::mem::take(&mut after_blank),
             None => after_blank = true,
@@ -58,7 +58,7 @@ struct Lexer<'a> {
     span: Span,
     /// One level of indentation, as the first indented line has it.
     level: Option<&'a str>,
-    lines: Vec<Line<'a>>,
+    lines: Vec<SourceLine<'a>>,
     tokens: usize,
 }
 
@@ -69,25 +69,26 @@ impl<'a> Lexer<'a> {
         taken
     }
 
-    fn blanks(&mut self) -> &'a str {
+    fn take_blanks(&mut self) -> &'a str {
         self.take(self.rest.len() - self.rest.trim_start_matches([' ', '\t', '\r']).len())
     }
 
-    fn line(&mut self) -> Result<(), Fault> {
+    fn line(&mut self) -> Result<(), Problem> {
         let start = self.span;
-        let indent = self.blanks();
-        let mut line = Line::default();
+        let indent = self.take_blanks();
+        let mut line = SourceLine::default();
         while !self.rest.is_empty() && !self.rest.starts_with('\n') {
             self.tokens += 1;
             if self.tokens > MAX_WORDS {
-                return Err(self.span.fault(format!("the file has more than {MAX_WORDS} words")));
+                return Err(self.span.problem(format!("the file has more than {MAX_WORDS} words")));
             }
             if self.rest.starts_with('#') {
-                let note = self.note()?;
+                let comment = self.comment()?;
                 if line.words.is_empty() {
-                    self.lines.push(Line { notes: vec![note], ..Line::default() });
+                    self.lines
+                        .push(SourceLine { comments: vec![comment], ..SourceLine::default() });
                 } else {
-                    line.notes.push(note);
+                    line.comments.push(comment);
                 }
             } else if line.words.is_empty() && self.at_entry() {
                 line.is_entry = true;
@@ -95,11 +96,11 @@ impl<'a> Lexer<'a> {
             } else {
                 line.words.push(self.word(false)?);
             }
-            self.blanks();
+            self.take_blanks();
         }
         self.take(self.rest.len().min(1));
         if !line.words.is_empty() {
-            line.depth = self.depth(indent).map_err(|message| start.fault(message))?;
+            line.depth = self.depth(indent).map_err(|message| start.problem(message))?;
             self.lines.push(line);
         }
         Ok(())
@@ -122,7 +123,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn note(&mut self) -> Result<Note<'a>, Fault> {
+    fn comment(&mut self) -> Result<Comment<'a>, Problem> {
         let span = self.span;
         let (opener, closer) = [("##(", ")##"), ("#(", ")#"), ("##", "")]
             .into_iter()
@@ -133,29 +134,29 @@ impl<'a> Lexer<'a> {
             "" => body.find('\n').unwrap_or(body.len()),
             _ => body
                 .find(closer)
-                .ok_or_else(|| span.fault(format!("this `{opener}` has no `{closer}`")))?,
+                .ok_or_else(|| span.problem(format!("this `{opener}` has no `{closer}`")))?,
         };
         let source = self.take(opener.len() + length + closer.len()).trim_end();
-        Ok(Note { source, tooltip: opener.starts_with("##").then_some(&body[..length]), span })
+        Ok(Comment { source, tooltip: opener.starts_with("##").then_some(&body[..length]), span })
     }
 
     fn at_entry(&self) -> bool {
         self.rest.strip_prefix('-').is_some_and(|rest| rest.starts_with([' ', '\t', '\'', '"']))
     }
 
-    fn entry_key(&mut self) -> Result<Word<'a>, Fault> {
+    fn entry_key(&mut self) -> Result<Word<'a>, Problem> {
         self.take(1);
-        self.blanks();
+        self.take_blanks();
         let key = self.word(true)?;
-        self.blanks();
+        self.take_blanks();
         if key.text.is_empty() || !self.rest.starts_with(':') {
-            return Err(key.span.fault("an array entry is written `- 'key': value`"));
+            return Err(key.span.problem("an array entry is written `- 'key': value`"));
         }
         self.take(1);
         Ok(key)
     }
 
-    fn word(&mut self, is_key: bool) -> Result<Word<'a>, Fault> {
+    fn word(&mut self, is_key: bool) -> Result<Word<'a>, Problem> {
         let (start, span) = (self.rest, self.span);
         let mut open = 0usize;
         while let Some(c) = self.rest.chars().next() {
@@ -169,21 +170,21 @@ impl<'a> Lexer<'a> {
                 ':' if is_key && open == 0 && !self.rest.starts_with(":@") => break,
                 '(' | '[' | '{' => open += 1,
                 ')' | ']' | '}' => open = open.saturating_sub(1),
-                _ => stray(c).map_err(|message| self.span.fault(message))?,
+                _ => check_stray_char(c).map_err(|message| self.span.problem(message))?,
             }
             self.take(c.len_utf8());
         }
         let text = &start[..start.len() - self.rest.len()];
         if open > 0 {
-            Err(span.fault("a bracket here is not closed on its line"))
+            Err(span.problem("a bracket here is not closed on its line"))
         } else if text.len() > MAX_STRING {
-            Err(span.fault(format!("this is longer than {MAX_STRING} bytes")))
+            Err(span.problem(format!("this is longer than {MAX_STRING} bytes")))
         } else {
             Ok(Word { text, span })
         }
     }
 
-    fn string(&mut self, quote: char) -> Result<(), Fault> {
+    fn string(&mut self, quote: char) -> Result<(), Problem> {
         // A string may span lines, but one that runs into a later opening quote was left open.
         let closed = |length: &usize| {
             let (string, after) = self.rest.split_at(*length);
@@ -193,7 +194,7 @@ impl<'a> Lexer<'a> {
             let line = self.rest.lines().next().unwrap_or_default();
             let cause =
                 if line.contains(['’', '”']) { "; a curly quote cannot end it" } else { "" };
-            return Err(self.span.fault(format!("this string has no closing {quote}{cause}")));
+            return Err(self.span.problem(format!("this string has no closing {quote}{cause}")));
         };
         self.take(length);
         Ok(())
@@ -215,7 +216,7 @@ pub fn string_length(text: &str) -> Option<usize> {
 }
 
 /// Names the characters that word processors and web pages slip into pasted text.
-fn stray(c: char) -> Result<(), String> {
+fn check_stray_char(c: char) -> Result<(), String> {
     let code = u32::from(c);
     match c {
         ' ' | '\t' | '\r' => Ok(()),

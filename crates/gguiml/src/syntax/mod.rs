@@ -8,9 +8,9 @@ mod source;
 mod string;
 mod tree;
 
-pub use expr::{Argument, Expr, Form, parse_value};
+pub use expr::{Argument, Expr, ExprKind, parse_value};
 pub use format::format;
 pub use parse::{parse, parse_entries};
 pub use source::{decode, sniff};
-pub use string::{Piece, Reference, too_deep};
+pub use string::{Reference, StringError, StringPart};
 pub use tree::{Declaration, Import, Item, Module};

@@ -6,28 +6,29 @@ use std::sync::Arc;
 use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::Claim;
 
-use super::expr::{Argument, Expr, Form, parse_argument, parse_value, split_key, text_form};
-use super::lex::{Line, Word, lex};
+use super::expr::{Argument, Expr, ExprKind, parse_argument, parse_value, split_key, text_expr};
+use super::lex::{SourceLine, Word, lex};
 use super::source::{HEADER, sniff};
 use super::string::parse_tooltip;
 use super::tree::{Declaration, Import, Item, Module, Namespace, Parameter};
 use crate::limits::{MAX_PARAMETERS, MAX_SOURCE, MAX_STRING};
-use crate::report::{Fault, Report, Span};
-use crate::schema::{LATER_KINDS, check_entry_count, check_name};
+use crate::report::{Problem, Report, Span};
+use crate::schema::{check_entry_count, check_name};
 use crate::value::Value;
+use crate::widgets::UNSUPPORTED_TYPES;
 
 pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
     let start = Span { file, ..Span::START };
     if sniff(text.as_bytes()) != Some(true) {
-        report.error(start.fault(format!("a GGUIML file begins with the line `{HEADER}`")));
+        report.error(start.problem(format!("a GGUIML file begins with the line `{HEADER}`")));
         return Vec::new();
     } else if text.len() > MAX_SOURCE {
-        report.error(start.fault(format!("a GGUIML file may have at most {MAX_SOURCE} bytes")));
+        report.error(start.problem(format!("a GGUIML file may have at most {MAX_SOURCE} bytes")));
         return Vec::new();
     }
     let Some(lines) = report.check(lex(text, file)) else { return Vec::new() };
-    let mut room = Claim::default();
-    if report.check(start.claim(&mut room, tree_bytes(&lines))).is_none() {
+    let mut claim = Claim::default();
+    if report.check(start.claim(&mut claim, tree_bytes(&lines))).is_none() {
         return Vec::new();
     }
     let mut parser = Parser { lines: &lines, tooltip: None, entries: 0, report };
@@ -40,22 +41,23 @@ pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
 }
 
 /// About how much memory the tree of `lines` takes.
-fn tree_bytes(lines: &[Line]) -> usize {
+fn tree_bytes(lines: &[SourceLine]) -> usize {
     const PER_WORD_OR_REFERENCE: usize = 300;
     let words = lines.iter().flat_map(|line| &line.words).map(|word| word.text);
-    let tooltips = lines.iter().flat_map(|line| &line.notes).filter_map(|note| note.tooltip);
+    let tooltips =
+        lines.iter().flat_map(|line| &line.comments).filter_map(|comment| comment.tooltip);
     let parts = words.chain(tooltips).map(|text| 1 + text.matches(['@', '$', ',']).count());
     parts.sum::<usize>() * PER_WORD_OR_REFERENCE
 }
 
 /// Reads lines of `- 'key': value` that stand alone.
-pub fn parse_entries(text: &str) -> Result<Expr, Fault> {
+pub fn parse_entries(text: &str) -> Result<Expr, Problem> {
     let lines = lex(text, 0)?;
     let report = &mut Report::default();
     let mut parser = Parser { lines: &lines, tooltip: None, entries: 0, report };
     let depth = parser.peek(0).map_or(0, |line| line.depth);
     let array = parser.array(depth, Span::START)?;
-    parser.peek(0).map_or(Ok(array), |line| Err(line.words[0].span.fault(EXPECTED_ENTRY)))
+    parser.peek(0).map_or(Ok(array), |line| Err(line.words[0].span.problem(EXPECTED_ENTRY)))
 }
 
 const EXPECTED_ENTRY: &str = "expected an array entry, `- 'key': value`";
@@ -68,17 +70,17 @@ enum Parent {
 }
 
 struct Parser<'a> {
-    lines: &'a [Line<'a>],
-    /// Waits for the next element.
+    lines: &'a [SourceLine<'a>],
+    /// The tooltip for the next element.
     tooltip: Option<(Span, String)>,
-    /// In the array being read.
+    /// How many entries the current array has so far.
     entries: usize,
     report: &'a mut Report,
 }
 
 impl<'a> Parser<'a> {
     /// The next line with words, if it is at least `depth` deep.
-    fn peek(&mut self, depth: usize) -> Option<&'a Line<'a>> {
+    fn peek(&mut self, depth: usize) -> Option<&'a SourceLine<'a>> {
         while self.lines.first()?.words.is_empty() {
             self.advance();
         }
@@ -88,9 +90,9 @@ impl<'a> Parser<'a> {
     fn advance(&mut self) {
         let Some((line, rest)) = self.lines.split_first() else { return };
         self.lines = rest;
-        for note in &line.notes {
-            for text in note.tooltip.iter().flat_map(|text| text.trim().lines()) {
-                let (_, tooltip) = self.tooltip.get_or_insert((note.span, String::new()));
+        for comment in &line.comments {
+            for text in comment.tooltip.iter().flat_map(|text| text.trim().lines()) {
+                let (_, tooltip) = self.tooltip.get_or_insert((comment.span, String::new()));
                 tooltip.push_str(text.trim());
                 tooltip.push('\n');
             }
@@ -107,23 +109,23 @@ impl<'a> Parser<'a> {
         let Some(line) = self.peek(0) else { return };
         let span = line.words[0].span;
         if line.words.len() > 1 || line.words[0].text != HEADER {
-            self.report.error(span.fault(format!("`{HEADER}` stands alone on its line")));
+            self.report.error(span.problem(format!("`{HEADER}` stands alone on its line")));
         } else if span.position != Span::START.position {
             self.report.warn(span, format!("`{HEADER}` should be the first thing in the file"));
         }
         self.advance();
     }
 
-    fn take_tooltip(&mut self) -> Result<Option<Arc<Expr>>, Fault> {
+    fn take_tooltip(&mut self) -> Result<Option<Arc<Expr>>, Problem> {
         let Some((span, text)) = self.tooltip.take() else { return Ok(None) };
         let text = text.trim_end();
         if text == "INHERIT" || text.starts_with("INHERIT:$") {
-            return Err(span.fault("a tooltip cannot be INHERIT"));
+            return Err(span.problem("a tooltip cannot be INHERIT"));
         } else if text.len() > MAX_STRING {
-            return Err(span.fault(format!("this tooltip is longer than {MAX_STRING} bytes")));
+            return Err(span.problem(format!("this tooltip is longer than {MAX_STRING} bytes")));
         }
-        let pieces = parse_tooltip(text).map_err(|message| span.fault(message))?;
-        Ok(Some(Arc::new(Expr { span, form: text_form(pieces) })))
+        let pieces = parse_tooltip(text).map_err(|message| span.problem(message))?;
+        Ok(Some(Arc::new(Expr { span, kind: text_expr(pieces) })))
     }
 
     fn items(&mut self, depth: usize, parent: Parent) -> Vec<Item> {
@@ -131,7 +133,7 @@ impl<'a> Parser<'a> {
         let mut names = HashSet::new();
         while let Some(line) = self.peek(depth) {
             let remaining = self.lines.len();
-            let item = at_depth(line, depth).and_then(|()| self.item(line, parent));
+            let item = check_depth(line, depth).and_then(|()| self.item(line, parent));
             let declared = match &item {
                 Ok(Some(Item::Module(module))) => Some(&module.name),
                 Ok(Some(Item::Namespace(namespace))) => Some(&namespace.name),
@@ -139,7 +141,7 @@ impl<'a> Parser<'a> {
             };
             if let Some(name) = declared.filter(|name| !names.insert(name.to_string())) {
                 let message = format!("{} is already declared in this scope", quoted(name));
-                self.report.error(line.words[0].span.fault(message));
+                self.report.error(line.words[0].span.problem(message));
             }
             match self.report.check(item).flatten() {
                 Some(item) => items.push(item),
@@ -155,29 +157,30 @@ impl<'a> Parser<'a> {
     }
 
     /// `None` for a line that is discarded, with all below it.
-    fn item(&mut self, line: &'a Line<'a>, parent: Parent) -> Result<Option<Item>, Fault> {
+    fn item(&mut self, line: &'a SourceLine<'a>, parent: Parent) -> Result<Option<Item>, Problem> {
         let Word { text, span } = line.words[0];
-        let later = |word: &&Word| LATER_KINDS.contains(&word.text.trim_start_matches("type="));
+        let is_unsupported =
+            |word: &&Word| UNSUPPORTED_TYPES.contains(&word.text.trim_start_matches("type="));
         Ok(Some(match text {
-            _ if line.is_entry => return Err(span.fault("this array entry is under no `key=`")),
+            _ if line.is_entry => return Err(span.problem("this array entry is under no `key=`")),
             "TYPEARG" => {
-                return Err(span.fault(
+                return Err(span.problem(
                     "TYPEARG must be the first line under its element, one level in, and come once",
                 ));
             }
             "MODULE" | "TEMPLATE" => Item::Module(Arc::new(self.module(line)?)),
             "NAMESPACE" if parent == Parent::Module => {
-                return Err(span.fault("a namespace cannot be the child of a module"));
+                return Err(span.problem("a namespace cannot be the child of a module"));
             }
             "NAMESPACE" => Item::Namespace(self.namespace(line)?),
             "IMPORT" => match self.import(line)? {
                 import if parent == Parent::Namespace && !import.names.is_empty() => {
-                    return Err(span.fault("a namespace holds modules; it cannot deploy one"));
+                    return Err(span.problem("a namespace holds modules; it cannot deploy one"));
                 }
                 import => Item::Import(import),
             },
             _ if parent == Parent::Namespace => {
-                return Err(span.fault("a namespace holds modules and namespaces, not elements"));
+                return Err(span.problem("a namespace holds modules and namespaces, not elements"));
             }
             _ if line.words.len() == 1 && array_key(text).is_some() => {
                 self.advance();
@@ -185,7 +188,7 @@ impl<'a> Parser<'a> {
                 self.report.warn(span, "this array is under no TYPEARG, and is discarded");
                 return Ok(None);
             }
-            _ => match line.words.iter().find(later) {
+            _ => match line.words.iter().find(is_unsupported) {
                 Some(word) => {
                     self.tooltip = None;
                     let name = quoted(word.text);
@@ -197,7 +200,7 @@ impl<'a> Parser<'a> {
         }))
     }
 
-    fn element(&mut self, line: &'a Line<'a>) -> Result<Declaration, Fault> {
+    fn element(&mut self, line: &'a SourceLine<'a>) -> Result<Declaration, Problem> {
         let tooltip = self.take_tooltip()?;
         self.advance();
         let arguments = arguments(&line.words)?;
@@ -208,8 +211,12 @@ impl<'a> Parser<'a> {
         Ok(Declaration { span: line.words[0].span, tooltip, arguments, type_arguments, children })
     }
 
-    fn type_arguments(&mut self, first: &'a Line, depth: usize) -> Result<Vec<Argument>, Fault> {
-        at_depth(first, depth)?;
+    fn type_arguments(
+        &mut self,
+        first: &'a SourceLine,
+        depth: usize,
+    ) -> Result<Vec<Argument>, Problem> {
+        check_depth(first, depth)?;
         let mut arguments = Vec::new();
         let mut next = Some((&first.words[1..], depth));
         while let Some((words, line_depth)) = next {
@@ -224,50 +231,50 @@ impl<'a> Parser<'a> {
             if let Some(line) = self.peek(depth + 1) {
                 if line.is_entry {
                     let message = "array entries go one level deeper than their `key=`";
-                    return Err(line.words[0].span.fault(message));
+                    return Err(line.words[0].span.problem(message));
                 }
-                at_depth(line, depth + 1)?;
+                check_depth(line, depth + 1)?;
                 next = Some((&line.words[..], depth + 1));
             }
         }
         Ok(arguments)
     }
 
-    fn array_argument(&mut self, key: &str, span: Span, depth: usize) -> Result<Argument, Fault> {
+    fn array_argument(&mut self, key: &str, span: Span, depth: usize) -> Result<Argument, Problem> {
         self.entries = 0;
         Ok(Argument { span, key: Some(key.into()), value: Arc::new(self.array(depth, span)?) })
     }
 
-    fn array(&mut self, depth: usize, span: Span) -> Result<Expr, Fault> {
+    fn array(&mut self, depth: usize, span: Span) -> Result<Expr, Problem> {
         let mut entries = Vec::new();
         while let Some(line) = self.peek(depth).filter(|line| line.is_entry) {
-            at_depth(line, depth)?;
+            check_depth(line, depth)?;
             self.advance();
             let key = line.words[0];
             self.entries += 1;
-            check_entry_count(self.entries).map_err(|why| key.span.fault(why))?;
+            check_entry_count(self.entries).map_err(|why| key.span.problem(why))?;
             let value = match line.words[1..] {
                 [] => self.array(depth + 1, key.span)?,
                 [value] => parse_value(value.text, value.span)?,
-                [_, extra, ..] => return Err(extra.span.fault("an array entry has one value")),
+                [_, extra, ..] => return Err(extra.span.problem("an array entry has one value")),
             };
             entries.push((Arc::new(parse_value(key.text, key.span)?), Arc::new(value)));
         }
-        Ok(Expr { span, form: Form::Array(entries) })
+        Ok(Expr { span, kind: ExprKind::Array(entries) })
     }
 
-    fn module(&mut self, line: &'a Line<'a>) -> Result<Module, Fault> {
+    fn module(&mut self, line: &'a SourceLine<'a>) -> Result<Module, Problem> {
         self.advance();
         let Word { text: keyword, span } = line.words[0];
         let name = declared_name(line)?;
         let mut parameters: Vec<Parameter> = Vec::new();
         for word in &line.words[2..] {
             let name = word.text.strip_suffix('?').unwrap_or(word.text);
-            check_name(&name.to_lowercase()).map_err(|message| word.span.fault(message))?;
+            check_name(&name.to_lowercase()).map_err(|message| word.span.problem(message))?;
             if parameters.iter().any(|parameter| *parameter.name == *name) {
-                return Err(word.span.fault(format!("{} is listed twice", quoted(name))));
+                return Err(word.span.problem(format!("{} is listed twice", quoted(name))));
             } else if parameters.len() == MAX_PARAMETERS {
-                return Err(word.span.fault(format!("more than {MAX_PARAMETERS} arguments")));
+                return Err(word.span.problem(format!("more than {MAX_PARAMETERS} arguments")));
             }
             parameters.push(Parameter { name: name.into(), optional: name != word.text });
         }
@@ -275,42 +282,42 @@ impl<'a> Parser<'a> {
         Ok(Module { span, name, is_template: keyword == "TEMPLATE", parameters, body })
     }
 
-    fn namespace(&mut self, line: &'a Line<'a>) -> Result<Namespace, Fault> {
+    fn namespace(&mut self, line: &'a SourceLine<'a>) -> Result<Namespace, Problem> {
         self.advance();
         let name = declared_name(line)?;
         if let Some(extra) = line.words.get(2) {
-            return Err(extra.span.fault("a namespace takes a name and nothing more"));
+            return Err(extra.span.problem("a namespace takes a name and nothing more"));
         }
         let body = self.items(line.depth + 1, Parent::Namespace);
         Ok(Namespace { span: line.words[0].span, name, body })
     }
 
-    fn import(&mut self, line: &'a Line<'a>) -> Result<Import, Fault> {
+    fn import(&mut self, line: &'a SourceLine<'a>) -> Result<Import, Problem> {
         let span = line.words[0].span;
         let target = line.words.get(1).and_then(|word| import_target(word.text));
         let (file, names) = target.ok_or_else(|| {
-            span.fault("IMPORT takes `$module`, `$namespace:$module` or `$file.ggui:$module`")
+            span.problem("IMPORT takes `$module`, `$namespace:$module` or `$file.ggui:$module`")
         })?;
         let tooltip = if names.is_empty() { None } else { self.take_tooltip()? };
         self.advance();
         let arguments = arguments(&line.words[2..])?;
         if let Some(child) = self.peek(line.depth + 1) {
-            return Err(child.words[0].span.fault("an IMPORT has no children"));
+            return Err(child.words[0].span.problem("an IMPORT has no children"));
         } else if let Some(argument) = arguments.first().filter(|_| names.is_empty()) {
-            return Err(argument.span.fault("a file takes no arguments; name a module in it"));
+            return Err(argument.span.problem("a file takes no arguments; name a module in it"));
         }
         Ok(Import { span, tooltip, file, names, arguments })
     }
 }
 
-fn at_depth(line: &Line, depth: usize) -> Result<(), Fault> {
+fn check_depth(line: &SourceLine, depth: usize) -> Result<(), Problem> {
     match line.depth == depth {
         true => Ok(()),
-        false => Err(line.words[0].span.fault("this line is indented too deeply")),
+        false => Err(line.words[0].span.problem("this line is indented too deeply")),
     }
 }
 
-fn arguments(words: &[Word]) -> Result<Vec<Argument>, Fault> {
+fn arguments(words: &[Word]) -> Result<Vec<Argument>, Problem> {
     words.iter().copied().map(parse_argument).collect()
 }
 
@@ -319,11 +326,11 @@ fn array_key(word: &str) -> Option<&str> {
     split_key(word).filter(|(_, value)| value.is_empty()).map(|(key, _)| key)
 }
 
-fn type_argument(word: Word) -> Result<Argument, Fault> {
+fn type_argument(word: Word) -> Result<Argument, Problem> {
     let mut argument = parse_argument(word)?;
-    match &argument.value.form {
-        Form::Inherit(_) => return Err(word.span.fault("a type argument cannot be INHERIT")),
-        Form::Reference(reference) if argument.key.is_none() => {
+    match &argument.value.kind {
+        ExprKind::Inherit(_) => return Err(word.span.problem("a type argument cannot be INHERIT")),
+        ExprKind::Reference(reference) if argument.key.is_none() => {
             argument.key = reference.variable().map(str::to_owned);
         }
         _ => {}
@@ -332,17 +339,17 @@ fn type_argument(word: Word) -> Result<Argument, Fault> {
         Some(_) => Ok(argument),
         None => Err(word
             .span
-            .fault(format!("a type argument is written `key=value`, not {}", quoted(word.text)))),
+            .problem(format!("a type argument is written `key=value`, not {}", quoted(word.text)))),
     }
 }
 
-fn declared_name(line: &Line) -> Result<String, Fault> {
+fn declared_name(line: &SourceLine) -> Result<String, Problem> {
     let Word { text: keyword, span } = line.words[0];
     let name = line.words.get(1).map(|word| parse_value(word.text, word.span)).transpose()?;
-    let Some(Expr { span, form: Form::Literal(Value::Text(name)) }) = name else {
-        return Err(span.fault(format!("{keyword} is followed by a name in quotes")));
+    let Some(Expr { span, kind: ExprKind::Literal(Value::Text(name)) }) = name else {
+        return Err(span.problem(format!("{keyword} is followed by a name in quotes")));
     };
-    check_name(&name).map_err(|message| span.fault(message))?;
+    check_name(&name).map_err(|message| span.problem(message))?;
     Ok(name.to_string())
 }
 

@@ -1,32 +1,53 @@
-//! Parsed strings and references: escapes, fences, paths and conditionals.
+//! Parsed (double-quoted) strings and references: escapes, paths, conditionals and fences.
+//!
+//! A fence is the specification's word for the braces around a reference, as in `{@name}`.
 
 use ctxd_lang::wording::quoted;
 
 use crate::limits::MAX_EXPANSION;
 
+/// Why a string or a reference does not parse.
+#[derive(Debug, thiserror::Error)]
+pub enum StringError {
+    #[error("{} is not a well-formed reference", quoted(.0))]
+    BadReference(String),
+    #[error("references expand more than {MAX_EXPANSION} deep")]
+    TooDeep,
+    #[error("a `{{` has no `}}`")]
+    UnclosedBrace,
+    #[error("a `[` after a reference has no `]`; write `\\[` for the character")]
+    UnclosedBracket,
+    #[error("a backslash has nothing to escape")]
+    TrailingBackslash,
+    #[error("`\\{0}` is not an escape; write `\\\\` for a backslash")]
+    UnknownEscape(char),
+    #[error("a numeric escape names no character")]
+    BadCodePoint,
+}
+
 /// Part of a string, or of a reference's path.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Piece {
+pub enum StringPart {
     Text(String),
     Reference(Reference),
     /// `?{prefix}{subject}`: both if the subject has a value, else nothing.
     Prefixed {
-        prefix: Vec<Piece>,
-        subject: Vec<Piece>,
+        prefix: Vec<StringPart>,
+        subject: Vec<StringPart>,
     },
     /// `!{fallback}{subject}`: the subject if it has a value, else the fallback.
     Otherwise {
-        fallback: Vec<Piece>,
-        subject: Vec<Piece>,
+        fallback: Vec<StringPart>,
+        subject: Vec<StringPart>,
     },
 }
 
 /// `$element`, `@path` or `$element:@path`. An absent half is empty.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Reference {
-    pub element: Vec<Piece>,
+    pub element: Vec<StringPart>,
     /// Expands to keys joined by full stops; `[key]` is stored as `.key`.
-    pub path: Vec<Piece>,
+    pub path: Vec<StringPart>,
 }
 
 impl Reference {
@@ -38,24 +59,24 @@ impl Reference {
     /// The path, if nothing in it needs expanding.
     pub fn fixed_path(&self) -> Option<&str> {
         match &self.path[..] {
-            [Piece::Text(path)] => Some(path),
+            [StringPart::Text(path)] => Some(path),
             _ => None,
         }
     }
 }
 
 /// Reads what stands between double quotes.
-pub fn parse_string(body: &str) -> Result<Vec<Piece>, String> {
-    Reader { rest: body, depth: 0 }.pieces()
+pub fn parse_string(body: &str) -> Result<Vec<StringPart>, StringError> {
+    StringParser { rest: body, depth: 0 }.pieces()
 }
 
 /// Reads a tooltip. It is prose, so only a fenced reference counts, or one that is all of it.
-pub fn parse_tooltip(text: &str) -> Result<Vec<Piece>, String> {
+pub fn parse_tooltip(text: &str) -> Result<Vec<StringPart>, StringError> {
     let names_a_variable = text.starts_with('@') || text.starts_with('$') && text.contains(":@");
     if names_a_variable && let Ok(reference) = parse_reference(text) {
-        return Ok(vec![Piece::Reference(reference)]);
+        return Ok(vec![StringPart::Reference(reference)]);
     }
-    let mut reader = Reader { rest: text, depth: 0 };
+    let mut reader = StringParser { rest: text, depth: 0 };
     let mut pieces = Vec::new();
     while !reader.rest.is_empty() {
         if !reader.fence(&mut pieces)? {
@@ -66,13 +87,13 @@ pub fn parse_tooltip(text: &str) -> Result<Vec<Piece>, String> {
 }
 
 /// Reads a word that is one reference, fenced or not.
-pub fn parse_reference(word: &str) -> Result<Reference, String> {
+pub fn parse_reference(word: &str) -> Result<Reference, StringError> {
     let fenced = word.strip_prefix('{').and_then(|word| word.strip_suffix('}'));
-    let mut reader = Reader { rest: fenced.unwrap_or(word), depth: 1 };
+    let mut reader = StringParser { rest: fenced.unwrap_or(word), depth: 1 };
     let reference = starts_reference(reader.rest).then(|| reader.reference()).transpose()?;
     reference
         .filter(|_| reader.rest.is_empty())
-        .ok_or_else(|| format!("{} is not a well-formed reference", quoted(word)))
+        .ok_or_else(|| StringError::BadReference(word.into()))
 }
 
 fn is_name_char(c: char) -> bool {
@@ -117,29 +138,29 @@ fn conditional_halves(text: &str) -> Option<(&str, &str, &str)> {
     Some((first, subject, rest))
 }
 
-fn push_text(pieces: &mut Vec<Piece>, c: char) {
+fn push_text(pieces: &mut Vec<StringPart>, c: char) {
     match pieces.last_mut() {
-        Some(Piece::Text(text)) => text.push(c),
-        Some(_) => pieces.push(Piece::Text(c.into())),
+        Some(StringPart::Text(text)) => text.push(c),
+        Some(_) => pieces.push(StringPart::Text(c.into())),
         // Most names are one piece, and a first push would make room for four.
-        None => *pieces = vec![Piece::Text(c.into())],
+        None => *pieces = vec![StringPart::Text(c.into())],
     }
 }
 
-struct Reader<'a> {
+struct StringParser<'a> {
     rest: &'a str,
     /// How many braces are open. Only at 0 can a reference run into ordinary text.
     depth: usize,
 }
 
-impl Reader<'_> {
+impl StringParser<'_> {
     fn next_char(&mut self) -> Option<char> {
         let c = self.rest.chars().next()?;
         self.rest = &self.rest[c.len_utf8()..];
         Some(c)
     }
 
-    fn copy_char(&mut self, pieces: &mut Vec<Piece>) {
+    fn copy_char(&mut self, pieces: &mut Vec<StringPart>) {
         if let Some(c) = self.next_char() {
             push_text(pieces, c);
         }
@@ -149,20 +170,20 @@ impl Reader<'_> {
         self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
     }
 
-    fn nested(&self, text: &str) -> Result<Vec<Piece>, String> {
+    fn nested(&self, text: &str) -> Result<Vec<StringPart>, StringError> {
         if self.depth > MAX_EXPANSION {
-            return Err(too_deep());
+            return Err(StringError::TooDeep);
         }
-        Reader { rest: text, depth: self.depth + 1 }.pieces()
+        StringParser { rest: text, depth: self.depth + 1 }.pieces()
     }
 
-    fn pieces(mut self) -> Result<Vec<Piece>, String> {
+    fn pieces(mut self) -> Result<Vec<StringPart>, StringError> {
         let mut pieces = Vec::new();
         while !self.rest.is_empty() {
             if self.eat('\\') {
                 push_text(&mut pieces, self.escaped_character()?);
             } else if starts_reference(self.rest) {
-                pieces.push(Piece::Reference(self.reference()?));
+                pieces.push(StringPart::Reference(self.reference()?));
             } else if !self.conditional(&mut pieces)? && !self.fence(&mut pieces)? {
                 self.copy_char(&mut pieces);
             }
@@ -170,31 +191,31 @@ impl Reader<'_> {
         Ok(pieces)
     }
 
-    fn fence(&mut self, pieces: &mut Vec<Piece>) -> Result<bool, String> {
+    fn fence(&mut self, pieces: &mut Vec<StringPart>) -> Result<bool, StringError> {
         if !starts_fence(self.rest) {
             return Ok(false);
         }
         let Some((body, rest)) = braced(self.rest) else {
             let balanced = self.rest.matches('{').count() <= self.rest.matches('}').count();
-            return Err(if balanced { too_deep() } else { "a `{` has no `}`".into() });
+            return Err(if balanced { StringError::TooDeep } else { StringError::UnclosedBrace });
         };
         pieces.extend(self.nested(body)?);
         self.rest = rest;
         Ok(true)
     }
 
-    fn conditional(&mut self, pieces: &mut Vec<Piece>) -> Result<bool, String> {
+    fn conditional(&mut self, pieces: &mut Vec<StringPart>) -> Result<bool, StringError> {
         let Some((text, subject, rest)) = conditional_halves(self.rest) else { return Ok(false) };
         let (text, subject) = (self.nested(text)?, self.nested(subject)?);
         pieces.push(match self.rest.starts_with('?') {
-            true => Piece::Prefixed { prefix: text, subject },
-            false => Piece::Otherwise { fallback: text, subject },
+            true => StringPart::Prefixed { prefix: text, subject },
+            false => StringPart::Otherwise { fallback: text, subject },
         });
         self.rest = rest;
         Ok(true)
     }
 
-    fn reference(&mut self) -> Result<Reference, String> {
+    fn reference(&mut self) -> Result<Reference, StringError> {
         let mut reference = Reference { element: Vec::new(), path: Vec::new() };
         if self.eat('$') {
             self.key(&mut reference.element)?;
@@ -216,7 +237,7 @@ impl Reader<'_> {
         }
     }
 
-    fn key(&mut self, pieces: &mut Vec<Piece>) -> Result<(), String> {
+    fn key(&mut self, pieces: &mut Vec<StringPart>) -> Result<(), StringError> {
         self.fence(pieces)?;
         loop {
             if self.rest.starts_with(is_name_char) {
@@ -228,14 +249,14 @@ impl Reader<'_> {
     }
 
     /// `[key]`, where the key may be quoted or hold references.
-    fn index(&mut self, path: &mut Vec<Piece>) -> Result<bool, String> {
+    fn index(&mut self, path: &mut Vec<StringPart>) -> Result<bool, StringError> {
         let Some(body) = self.rest.strip_prefix('[') else { return Ok(false) };
         let mut open = 1;
         let end = body.find(|c| {
             open += i32::from(c == '[') - i32::from(c == ']');
             open == 0
         });
-        let end = end.ok_or("a `[` after a reference has no `]`; write `\\[` for the character")?;
+        let end = end.ok_or(StringError::UnclosedBracket)?;
         let key = body[..end].trim();
         push_text(path, '.');
         match key.strip_prefix('\'').and_then(|key| key.strip_suffix('\'')) {
@@ -247,10 +268,12 @@ impl Reader<'_> {
     }
 
     /// In C, `\xc2\xb0` is bytes. Those that are UTF-8 are taken as that, and any other as Latin-1.
-    fn escaped_character(&mut self) -> Result<char, String> {
+    fn escaped_character(&mut self) -> Result<char, StringError> {
         let is_byte = |rest: &str| rest.starts_with(|c: char| c == 'x' || c.is_digit(8));
-        let (mut in_bytes, first) = (is_byte(self.rest), self.escape()?);
-        let (after_first, mut bytes) = (self.rest, Vec::from_iter(u8::try_from(first)));
+        let mut in_bytes = is_byte(self.rest);
+        let first = self.escape()?;
+        let after_first = self.rest;
+        let mut bytes = Vec::from_iter(u8::try_from(first));
         while in_bytes
             && !first.is_ascii()
             && bytes.len() < 4
@@ -273,11 +296,11 @@ impl Reader<'_> {
     }
 
     /// What follows a backslash: an escape of ISO C, or a special character taken literally.
-    fn escape(&mut self) -> Result<char, String> {
+    fn escape(&mut self) -> Result<char, StringError> {
         if self.rest.starts_with(|c: char| c.is_digit(8)) {
             return self.code_point(8, 1, 3);
         }
-        Ok(match self.next_char().ok_or("a backslash has nothing to escape")? {
+        Ok(match self.next_char().ok_or(StringError::TrailingBackslash)? {
             'a' => '\x07',
             'b' => '\x08',
             'f' => '\x0c',
@@ -289,19 +312,15 @@ impl Reader<'_> {
             'u' => self.code_point(16, 4, 4)?,
             'U' => self.code_point(16, 8, 8)?,
             c if c.is_ascii_punctuation() || c == ' ' => c,
-            c => return Err(format!("`\\{c}` is not an escape; write `\\\\` for a backslash")),
+            c => return Err(StringError::UnknownEscape(c)),
         })
     }
 
-    fn code_point(&mut self, radix: u32, fewest: usize, most: usize) -> Result<char, String> {
+    fn code_point(&mut self, radix: u32, fewest: usize, most: usize) -> Result<char, StringError> {
         let length = self.rest.chars().take(most).take_while(|c| c.is_digit(radix)).count();
         let (digits, rest) = self.rest.split_at(length);
         self.rest = rest;
         let code = u32::from_str_radix(digits, radix).ok().filter(|_| length >= fewest);
-        code.and_then(char::from_u32).ok_or_else(|| "a numeric escape names no character".into())
+        code.and_then(char::from_u32).ok_or(StringError::BadCodePoint)
     }
-}
-
-pub fn too_deep() -> String {
-    format!("references expand more than {MAX_EXPANSION} deep")
 }

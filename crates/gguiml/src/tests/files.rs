@@ -13,9 +13,9 @@ fn a_bundle_brings_imports_and_their_images_and_is_safe_in_an_envelope() {
     let files = [("lib/parts.GGUI", library.as_bytes()), ("art/red.png", &red_png())];
     let bundle = with_files("IMPORT $lib/parts.GGUI:$logo # \x1b\\", &files);
     assert!(!bundle.contains(&0x1b));
-    let (mut panel, warnings) = Panel::load(&bundle, SIZE);
+    let (mut harness, warnings) = Harness::load(&bundle, SIZE);
     assert_eq!(
-        (warnings, panel.place("i"), panel.rgb([200, 150])),
+        (warnings, harness.place("i"), harness.rgb([200, 150])),
         (vec![], [180, 140, 40, 20], [255, 0, 0])
     );
     assert_eq!(super::bundle(&bundle, |_| unreachable!()), bundle);
@@ -52,8 +52,8 @@ fn a_url_uses_its_offline_path_and_a_missing_image_shows_a_placeholder() {
     let files = [("red.png", &red_png()[..]), ("text.png", b"words")];
     let offline =
         with_files(&image("path='https://example.org/a.png' offline-path='red.png'"), &files);
-    assert_eq!(Panel::load(&offline, SIZE).0.rgb([200, 150]), [255, 0, 0]);
-    let blank = Panel::new("").picture();
+    assert_eq!(Harness::load(&offline, SIZE).0.rgb([200, 150]), [255, 0, 0]);
+    let blank = Harness::new("").picture();
     for (path, words) in [
         ("https://example.org/a.png", "not fetched"),
         ("no.png", "not found"),
@@ -61,16 +61,16 @@ fn a_url_uses_its_offline_path_and_a_missing_image_shows_a_placeholder() {
     ] {
         let bundle = with_files(&image(&format!("path='{path}'")), &files);
         assert_reports(&bundle, false, 3, words);
-        assert!(Panel::load(&bundle, SIZE).0.picture() != blank);
+        assert!(Harness::load(&bundle, SIZE).0.picture() != blank);
     }
 }
 
 #[test]
 fn set_replaces_an_image_with_a_data_url() {
     use base64::prelude::{BASE64_STANDARD, Engine};
-    let (mut panel, _) =
-        Panel::load(document("40x40 image 'i'\n\tTYPEARG path='no.png'").as_bytes(), SIZE);
-    panel.set("i.path", &format!("data:image/png;base64,{}", BASE64_STANDARD.encode(red_png())));
-    assert!(panel.interface.set("i.path", "other.png").is_err());
-    assert_eq!(panel.rgb([200, 150]), [255, 0, 0]);
+    let (mut harness, _) =
+        Harness::load(document("40x40 image 'i'\n\tTYPEARG path='no.png'").as_bytes(), SIZE);
+    harness.set("i.path", &format!("data:image/png;base64,{}", BASE64_STANDARD.encode(red_png())));
+    assert!(harness.interface.set("i.path", "other.png").is_err());
+    assert_eq!(harness.rgb([200, 150]), [255, 0, 0]);
 }

@@ -42,7 +42,7 @@ fn references_expand_sixteen_deep_and_no_more() {
         let links = lines(length, |n| format!("label 'l{n}'\n\tTYPEARG text=$l{}:@text", n + 1));
         format!("{links}label 'l{length}'\n\tTYPEARG text='end'")
     };
-    assert_eq!(Panel::new(&chain(MAX_EXPANSION)).value("l0.text"), "end");
+    assert_eq!(Harness::new(&chain(MAX_EXPANSION)).value("l0.text"), "end");
     assert_refused(document(&chain(MAX_EXPANSION + 1)).as_bytes(), "more than 16 deep");
     assert_error(
         &format!("label\n\tTYPEARG text=\"{}@a{}\"", "@a.{".repeat(5000), "}".repeat(5000)),
@@ -84,7 +84,7 @@ fn nesting_works_up_to_its_limit() {
         let nested = |depth| {
             lines(depth, |n| format!("{0}{line}\n{0}\tTYPEARG {arguments}", "\t".repeat(n)))
         };
-        assert!(Panel::new(&nested(MAX_DEPTH)).picture() != Panel::new("").picture(), "{line}");
+        assert!(Harness::new(&nested(MAX_DEPTH)).picture() != Harness::new("").picture(), "{line}");
         assert_refused(document(&nested(MAX_DEPTH + 1)).as_bytes(), "deep");
     }
 }
@@ -117,11 +117,11 @@ fn a_long_list_works_and_draws_only_what_can_be_seen() {
         });
         format!("100%x100% scroll-rect\n{rows}")
     };
-    let mut panel = Panel::new(&list(1000));
-    panel.keys("end");
-    panel.tap("b999", Part::Whole);
-    assert_eq!(panel.fired(), [r#"event row ["999"]"#]);
-    assert!(panel.interface.scene(panel.now).count() < 500);
+    let mut harness = Harness::new(&list(1000));
+    harness.keys("end");
+    harness.tap("b999", Part::Whole);
+    assert_eq!(harness.fired(), [r#"event row ["999"]"#]);
+    assert!(harness.interface.scene(harness.now).count() < 500);
     assert_refused(document(&"label\n".repeat(MAX_ELEMENTS + 1)).as_bytes(), "elements");
 }
 
@@ -148,16 +148,21 @@ fn damaged_documents_and_random_input_never_panic() {
         let size = Size::new(random.u32(1..500), random.u32(1..400));
         let Some(interface) = load(text.as_bytes(), size).0 else { continue };
         accepted += 1;
-        let mut panel = Panel::of(interface, size);
+        let mut harness = Harness::of(interface, size);
         let mut tidy = load(format(text.as_bytes()).unwrap().as_bytes(), size).0.unwrap();
-        assert_eq!(tidy.scene(panel.now).hash(), panel.interface.scene(panel.now).hash(), "{text}");
+        assert_eq!(
+            tidy.scene(harness.now).hash(),
+            harness.interface.scene(harness.now).hash(),
+            "{text}"
+        );
         for _ in 0..8 {
             let at = [random.i32(-9..size.width as i32), random.i32(-9..size.height as i32)];
-            (panel.touch, panel.now) = (random.bool(), panel.now + Duration::from_millis(300));
+            (harness.touch, harness.now) =
+                (random.bool(), harness.now + Duration::from_millis(300));
             match random.u8(..4) {
-                0 => panel.tap_at(at),
-                1 => panel.drag(at, [random.i32(-99..99), random.i32(-99..99)]),
-                _ => panel.keys(random.choice(&keys).unwrap()),
+                0 => harness.tap_at(at),
+                1 => harness.drag(at, [random.i32(-99..99), random.i32(-99..99)]),
+                _ => harness.keys(random.choice(&keys).unwrap()),
             }
         }
     }
@@ -192,7 +197,8 @@ fn long_words_count_at_each_use() {
 #[test]
 fn a_slip_in_a_much_used_module_is_one_warning() {
     let body = many(20, &format!("label\n\tTYPEARG text=\"{}\"", "$statsu ".repeat(30)));
-    let (_, warnings) = Panel::load(document(&format!("label 'status'\n{body}")).as_bytes(), SIZE);
+    let (_, warnings) =
+        Harness::load(document(&format!("label 'status'\n{body}")).as_bytes(), SIZE);
     assert!(matches!(&warnings[..], [only] if only.message.ends_with("did you mean `status`?")));
 }
 
@@ -215,15 +221,15 @@ fn damaged_and_surplus_images_count_against_the_limits() {
 
 /// Showing the element `heavy` passes a limit: the picture stays, and hiding it again mends all.
 #[track_caller]
-fn assert_too_heavy_to_show(mut panel: Panel, words: &str) {
-    let before = panel.picture();
-    panel.set("heavy.appearance", "visible");
-    assert!(panel.picture() == before);
-    let refusal = panel.interface.take_refusal().unwrap();
-    assert!(refusal.message.contains(words), "{refusal}");
-    panel.set("heavy.appearance", "invisible");
-    panel.tap("ok", Part::Whole);
-    assert_eq!((panel.fired().len(), panel.interface.take_refusal()), (1, None));
+fn assert_too_heavy_to_show(mut harness: Harness, words: &str) {
+    let before = harness.picture();
+    harness.set("heavy.appearance", "visible");
+    assert!(harness.picture() == before);
+    let error = harness.interface.take_refusal().unwrap();
+    assert!(error.message.contains(words), "{error}");
+    harness.set("heavy.appearance", "invisible");
+    harness.tap("ok", Part::Whole);
+    assert_eq!((harness.fired().len(), harness.interface.take_refusal()), (1, None));
 }
 
 #[test]
@@ -235,15 +241,15 @@ fn a_picture_past_the_limits_leaves_the_last_one() {
         )
     };
     let rules = many(10, "center 100%x100% table\n\tTYPEARG rows-columns=256x256");
-    assert_too_heavy_to_show(Panel::new(&around(rules)), "in view takes more than");
+    assert_too_heavy_to_show(Harness::new(&around(rules)), "in view takes more than");
 
     let stops = "rect > rect { background: repeating-conic-gradient(red, tan 0.2deg) }";
-    let panel = Panel::styled(&around(many(20, "center 9x9 rect")), stops);
-    assert_too_heavy_to_show(panel, "in view takes more than");
+    let harness = Harness::styled(&around(many(20, "center 9x9 rect")), stops);
+    assert_too_heavy_to_show(harness, "in view takes more than");
 
     let families = lines(1000, |n| format!("f{n},")).replace('\n', "");
     let weights = lines(999, |n| format!(".w{n} {{ font-weight: {} }}", n + 1));
     let sheet = format!("rect {{ font-family: {families} a }} {weights}");
-    let panel = Panel::styled(&around(lines(999, |n| format!("'w{n}' label"))), &sheet);
-    assert_too_heavy_to_show(panel, "layout takes more than");
+    let harness = Harness::styled(&around(lines(999, |n| format!("'w{n}' label"))), &sheet);
+    assert_too_heavy_to_show(harness, "layout takes more than");
 }

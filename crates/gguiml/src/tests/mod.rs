@@ -20,10 +20,10 @@ use ctxd_scene::{Rect, Transform};
 use ctxd_style::{Origin, Sheet};
 use ctxd_text::Fonts;
 
-use super::document::Id;
+use super::document::ElementId;
 use super::schema::Arg;
-use super::view::{Frame, Part, Target};
-use super::{Interface, bundle, themed};
+use super::view::{LayoutBox, Part, Target};
+use super::{Interface, bundle, default_cascade};
 
 const SIZE: Size = Size::new(400, 300);
 
@@ -33,7 +33,7 @@ fn document(body: &str) -> String {
 }
 
 fn load(bytes: &[u8], size: Size) -> (Option<Interface>, Vec<Diagnostic>) {
-    Interface::new(bytes, size, &Fonts::isolated(Vec::new()), themed())
+    Interface::new(bytes, size, &Fonts::isolated(Vec::new()), default_cascade())
 }
 
 fn with_files(body: &str, files: &[(&str, &[u8])]) -> Vec<u8> {
@@ -67,8 +67,8 @@ fn assert_warning(body: &str, line: u32, words: &str) {
     assert_reports(document(body).as_bytes(), false, line, words);
 }
 
-/// An interface with someone in front of it.
-struct Panel {
+/// Drives an interface as a user would, and records its events.
+struct Harness {
     interface: Interface,
     size: Size,
     now: Duration,
@@ -76,13 +76,13 @@ struct Panel {
     events: Vec<String>,
 }
 
-impl Panel {
-    /// From a body that has no fault.
+impl Harness {
+    /// From a body that has no error or warning.
     #[track_caller]
     fn new(body: &str) -> Self {
-        let (panel, warnings) = Self::load(document(body).as_bytes(), SIZE);
+        let (harness, warnings) = Self::load(document(body).as_bytes(), SIZE);
         assert_eq!(warnings, []);
-        panel
+        harness
     }
 
     #[track_caller]
@@ -99,30 +99,30 @@ impl Panel {
     /// Styles that the body names need not be known before the sheet comes.
     #[track_caller]
     fn styled(body: &str, sheet: &str) -> Self {
-        let (mut panel, _) = Self::load(document(body).as_bytes(), SIZE);
+        let (mut harness, _) = Self::load(document(body).as_bytes(), SIZE);
         assert_eq!(
-            panel.interface.cascade_mut().set_sheet(Origin::Client, Sheet::parse(sheet).unwrap()),
+            harness.interface.cascade_mut().set_sheet(Origin::Client, Sheet::parse(sheet).unwrap()),
             []
         );
-        panel
+        harness
     }
 
     #[track_caller]
-    fn id(&self, name: &str) -> Id {
-        self.interface.model().document.names[name]
+    fn id(&self, name: &str) -> ElementId {
+        self.interface.model.document.names[name]
     }
 
     /// The value of `ELEMENT.ARGUMENT`, as a string would show it.
     #[track_caller]
     fn value(&self, target: &str) -> String {
         let (name, arg) = target.split_once('.').unwrap();
-        self.interface.model().settings[self.id(name)].get(Arg::parse(arg).unwrap()).to_string()
+        self.interface.model.args[self.id(name)].get(Arg::parse(arg).unwrap()).to_string()
     }
 
     /// The `text` of every element that states one.
     fn texts(&self) -> Vec<String> {
-        let all = self.interface.model().settings.iter();
-        all.filter_map(|settings| Some(settings.stated(Arg::Text)?.to_string())).collect()
+        let all = self.interface.model.args.iter();
+        all.filter_map(|args| Some(args.explicit(Arg::Text)?.to_string())).collect()
     }
 
     #[track_caller]
@@ -131,22 +131,22 @@ impl Panel {
     }
 
     #[track_caller]
-    fn frame(&mut self, name: &str) -> Frame {
+    fn layout_box(&mut self, name: &str) -> LayoutBox {
         self.interface.scene(self.now);
-        self.interface.layout().frames[self.id(name)].clone()
+        self.interface.layout.boxes[self.id(name)].clone()
     }
 
     /// Left, top, width and height.
     #[track_caller]
     fn place(&mut self, name: &str) -> [i32; 4] {
-        let rect = self.frame(name).rect;
+        let rect = self.layout_box(name).rect;
         [rect.left, rect.top, rect.width(), rect.height()].map(|side| side as i32)
     }
 
     fn find(&mut self, target: Target) -> Option<[i32; 2]> {
         self.interface.scene(self.now);
         let Rect { left, top, right, bottom } =
-            self.interface.hits().iter().find(|hit| hit.target == target)?.rect;
+            self.interface.hits.iter().find(|hit| hit.target == target)?.rect;
         Some([(left + right) as i32 / 2, (top + bottom) as i32 / 2])
     }
 

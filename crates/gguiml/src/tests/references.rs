@@ -7,7 +7,7 @@ const DATA: &str =
 
 fn shown(text: &str) -> String {
     let others = "label 'key'\n\tTYPEARG text='plot'\nlabel 'empty'";
-    Panel::new(&format!("9x8 label 'l'\n\tTYPEARG text=\"{text}\"\n{DATA}\n{others}"))
+    Harness::new(&format!("9x8 label 'l'\n\tTYPEARG text=\"{text}\"\n{DATA}\n{others}"))
         .value("l.text")
 }
 
@@ -29,11 +29,11 @@ fn references_resolve_in_strings() {
 
 #[test]
 fn a_variable_is_the_elements_own_and_then_an_ancestors() {
-    let panel = Panel::new(
+    let harness = Harness::new(
         "9x9 window\n\tTYPEARG header='far'\n\tlabel\n\t\tTYPEARG text='near'\n\
          \t\ttextbox 'a'\n\t\t\tTYPEARG text=\"@text @header @empty-text\" empty-text='own'",
     );
-    assert_eq!(panel.value("a.text"), "near far own");
+    assert_eq!(harness.value("a.text"), "near far own");
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn an_unresolved_reference_warns_and_a_mistyped_one_is_an_error() {
 
 #[test]
 fn inherit_takes_the_parents_value_or_a_named_elements() {
-    let panel = Panel::new(
+    let harness = Harness::new(
         "top left[1,2,3,4] 99x99 'card' rect locked\n\
          \tINHERIT INHERIT inner-padding=INHERIT style=INHERIT label 'a' appearance=INHERIT\n\
          \talignment=INHERIT:$later label 'b'\nbottom label 'later'",
@@ -65,7 +65,7 @@ fn inherit_takes_the_parents_value_or_a_named_elements() {
         "b.alignment",
     ];
     assert_eq!(
-        values.map(|it| panel.value(it)).join(" "),
+        values.map(|it| harness.value(it)).join(" "),
         "top-center center-left [1,2,3,4] card locked bottom-center"
     );
     assert_error("INHERIT label", 2, "no parent");
@@ -82,19 +82,19 @@ fn inherit_takes_the_parents_value_or_a_named_elements() {
 
 #[test]
 fn set_changes_an_argument_and_references_follow() {
-    let mut panel =
-        Panel::new("9x9 label 'a'\n$a:@scale label 'b'\n\tTYPEARG text=\"<$a:@TYPEARG.text>\"");
-    panel.set("a.text", "'$b:@text' = 5");
-    panel.set("a.scale", "50%x20");
-    assert_eq!(panel.value("b.text"), "<'$b:@text' = 5>");
-    assert_eq!(panel.place("b")[2..], [200, 20]);
-    panel.set("a.TYPEARG.text", "");
-    assert_eq!(panel.value("b.text"), "<>");
+    let mut harness =
+        Harness::new("9x9 label 'a'\n$a:@scale label 'b'\n\tTYPEARG text=\"<$a:@TYPEARG.text>\"");
+    harness.set("a.text", "'$b:@text' = 5");
+    harness.set("a.scale", "50%x20");
+    assert_eq!(harness.value("b.text"), "<'$b:@text' = 5>");
+    assert_eq!(harness.place("b")[2..], [200, 20]);
+    harness.set("a.TYPEARG.text", "");
+    assert_eq!(harness.value("b.text"), "<>");
 }
 
 #[test]
 fn graph_data_is_set_whole_or_by_entry() {
-    let mut panel = Panel::new(&format!(
+    let mut harness = Harness::new(&format!(
         "{DATA}\nlabel 'l'\n\tTYPEARG text=\"!{{-}}{{$g:@data.k}} !{{-}}{{$g:@data.plot.p}}\""
     ));
     for (target, value, expected) in [
@@ -107,25 +107,25 @@ fn graph_data_is_set_whole_or_by_entry() {
         ("g.data", "[5, 6, 7]", "- -"),
         ("g.data", "", "- -"),
     ] {
-        panel.set(target, value);
-        assert_eq!(panel.value("l.text"), expected, "{target}={value}");
+        harness.set(target, value);
+        assert_eq!(harness.value("l.text"), expected, "{target}={value}");
     }
 }
 
 #[test]
 fn a_list_of_numbers_is_keyed_by_place() {
-    let mut panel =
-        Panel::new(&format!("{DATA}\nlabel 'l'\n\tTYPEARG text=\"!{{-}}{{$g:@data.1}}\""));
-    panel.set("g.data", "[5, 6, 7]");
-    assert_eq!(panel.value("l.text"), "5");
-    panel.set("g.data", "[[0, 1], [2, 3]]");
-    assert_eq!(panel.value("l.text"), "(0,1)");
+    let mut harness =
+        Harness::new(&format!("{DATA}\nlabel 'l'\n\tTYPEARG text=\"!{{-}}{{$g:@data.1}}\""));
+    harness.set("g.data", "[5, 6, 7]");
+    assert_eq!(harness.value("l.text"), "5");
+    harness.set("g.data", "[[0, 1], [2, 3]]");
+    assert_eq!(harness.value("l.text"), "(0,1)");
 }
 
 #[test]
 fn a_refused_set_says_why_and_changes_nothing() {
-    let mut panel = Panel::new(&format!("9x9 label 'first'\n$first:@scale label 'b'\n{DATA}"));
-    let before = panel.interface.scene(Duration::ZERO).hash();
+    let mut harness = Harness::new(&format!("9x9 label 'first'\n$first:@scale label 'b'\n{DATA}"));
+    let before = harness.interface.scene(Duration::ZERO).hash();
     for (target, value, words) in [
         ("frist.text", "x", "did you mean `first`"),
         ("first.header", "x", "it has alignment"),
@@ -135,9 +135,9 @@ fn a_refused_set_says_why_and_changes_nothing() {
         ("g.data", "{\"a\": \"text\"}", "expected a number"),
         ("g.data", "5", "takes an array"),
     ] {
-        let refusal = panel.interface.set(target, value).unwrap_err();
-        assert!(refusal.contains(words), "{refusal}");
+        let error = harness.interface.set(target, value).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
     }
-    panel.set("first.text", "");
-    assert_eq!(panel.interface.scene(Duration::ZERO).hash(), before);
+    harness.set("first.text", "");
+    assert_eq!(harness.interface.scene(Duration::ZERO).hash(), before);
 }

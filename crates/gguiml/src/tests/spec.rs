@@ -39,13 +39,13 @@ fn whole_examples_are_accepted_or_rejected_as_the_specification_says() {
 fn the_example_of_a_namespace_deploys_a_working_button() {
     let Some(examples) = examples() else { return };
     let (_, block) = examples.iter().find(|(lead, _)| lead.contains("is valid, ")).unwrap();
-    let (mut panel, _) = Panel::load(document(block).as_bytes(), Size::new(1024, 768));
+    let (mut harness, _) = Harness::load(document(block).as_bytes(), Size::new(1024, 768));
     assert_eq!(
-        (panel.value("play_button.text"), &panel.place("play_button")[2..]),
+        (harness.value("play_button.text"), &harness.place("play_button")[2..]),
         ("PLAY".into(), &[400, 200][..])
     );
-    panel.tap("play_button", Part::Whole);
-    assert_eq!(panel.fired(), ["event launch_game []"]);
+    harness.tap("play_button", Part::Whole);
+    assert_eq!(harness.fired(), ["event launch_game []"]);
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn examples_of_references_resolve_as_the_specification_says() {
             "label 'element'\n\tTYPEARG text='zero\none'\n\t9x9 graph\n\t\tTYPEARG data=\n{data}\n\
              \t\tIMPORT $m {values}\n\tTEMPLATE 'm' {arguments}\n{labels}"
         );
-        Panel::new(&body).texts()[1..].join("|")
+        Harness::new(&body).texts()[1..].join("|")
     };
     let all = "zero\none";
     assert_eq!(
@@ -83,12 +83,12 @@ fn examples_of_events_inheritance_and_imports_work() {
     let Some(examples) = examples() else { return };
     let event = &lines_after(&examples, "An event can contain arguments")[0];
     let inherit = &lines_after(&examples, "Inheritance uses")[0];
-    let mut panel = Panel::new(&format!(
+    let mut harness = Harness::new(&format!(
         "top label 'element'\n{inherit} button 'b'\n\tTYPEARG event='{event}'"
     ));
-    panel.tap("b", Part::Whole);
-    assert_eq!(panel.fired(), [r#"event program_event ["arg1","arg2"]"#]);
-    assert_eq!(panel.value("b.alignment"), "top-center");
+    harness.tap("b", Part::Whole);
+    assert_eq!(harness.fired(), [r#"event program_event ["arg1","arg2"]"#]);
+    assert_eq!(harness.value("b.alignment"), "top-center");
 
     let module = |depth: usize, text: &str| {
         let lines =
@@ -100,20 +100,21 @@ fn examples_of_events_inheritance_and_imports_work() {
     let body = format!(
         "{root}NAMESPACE 'namespace'\n{inner}NAMESPACE 'nested'\n\tNAMESPACE 'namespace'\n{nested}{imports}"
     );
-    assert_eq!(Panel::new(&body).texts(), ["root", "inner", "nested"]);
+    assert_eq!(Harness::new(&body).texts(), ["root", "inner", "nested"]);
 
     let imports = lines_after(&examples, "a module from another file").join("\n");
     let bundle = with_files(
         &format!("{imports}\nIMPORT $module-name"),
         &[("disk/path/to/file.ggui", document(&root).as_bytes())],
     );
-    assert_eq!(Panel::load(&bundle, SIZE).0.texts(), ["root", "root"]);
+    assert_eq!(Harness::load(&bundle, SIZE).0.texts(), ["root", "root"]);
 }
 
 #[test]
 fn upstream_documents_show_their_table_beside_their_graph() {
     let Some(folder) = corpus("gguiml") else { return };
-    let open = |name| Panel::load(&std::fs::read(folder.join(name)).unwrap(), Size::new(800, 480));
+    let open =
+        |name| Harness::load(&std::fs::read(folder.join(name)).unwrap(), Size::new(800, 480));
     let (older, warnings) = open("example-181f864.ggui");
     assert!(
         !warnings.is_empty() && warnings.iter().all(|it| matches!(it.position.line, 12 | 14)),
@@ -137,7 +138,7 @@ fn upstream_documents_show_their_table_beside_their_graph() {
     assert!(width.abs_diff(height) <= 1 && width > 150);
     let last_cell = later.id("census_summary") - 1;
     assert!(
-        later.interface.layout().frames[last_cell].rect.bottom
-            <= later.frame("census_summary").rect.top
+        later.interface.layout.boxes[last_cell].rect.bottom
+            <= later.layout_box("census_summary").rect.top
     );
 }

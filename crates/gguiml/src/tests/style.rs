@@ -31,10 +31,10 @@ fn theme_text_has_the_contrast_that_wcag_asks_in_both_forms() {
     for (ink, ground) in pairs.chain([("on-accent", "accent")]) {
         let sheet =
             format!("screen {{ background: var(--{ground}) }} rect {{ background: var(--{ink}) }}");
-        let mut panel = Panel::styled("9x9 rect", &sheet);
+        let mut harness = Harness::styled("9x9 rect", &sheet);
         for scheme in ["dark", "light"] {
-            panel.interface.cascade_mut().bind("color-scheme", scheme).unwrap();
-            let [ink_light, ground_light] = [MIDDLE, [0, 0]].map(|at| luminance(panel.rgb(at)));
+            harness.interface.cascade_mut().bind("color-scheme", scheme).unwrap();
+            let [ink_light, ground_light] = [MIDDLE, [0, 0]].map(|at| luminance(harness.rgb(at)));
             let ratio = ink_light.max(ground_light) / ink_light.min(ground_light);
             assert!(ratio >= 4.5, "{ink} on {ground}, {scheme}: {ratio}");
         }
@@ -43,57 +43,57 @@ fn theme_text_has_the_contrast_that_wcag_asks_in_both_forms() {
 
 #[test]
 fn states_restyle_an_element() {
-    let mut panel = Panel::styled(
+    let mut harness = Harness::styled(
         "99x99 button 'b'",
         "button { background: black; &:focus { background: white } &:hover { background: red }
          &:active { background: lime } &:disabled { background: blue; opacity: 1 } }",
     );
     for (action, expected) in [(Action::Move, RED), (Action::Press, LIME), (Action::Release, RED)] {
-        panel.pointer(action, MIDDLE);
-        assert_eq!(panel.rgb(MIDDLE), expected);
+        harness.pointer(action, MIDDLE);
+        assert_eq!(harness.rgb(MIDDLE), expected);
     }
-    panel.input(Input::Leave);
-    assert_eq!(panel.rgb(MIDDLE), [255; 3]);
-    panel.set("b.appearance", "locked");
-    assert_eq!(panel.rgb(MIDDLE), BLUE);
+    harness.input(Input::Leave);
+    assert_eq!(harness.rgb(MIDDLE), [255; 3]);
+    harness.set("b.appearance", "locked");
+    assert_eq!(harness.rgb(MIDDLE), BLUE);
 }
 
 #[test]
 fn only_colour_and_font_pass_down_unless_the_style_is_inherited() {
     let body = "99x99 'x' rect\n\t40x40 label 'a'\n\t\tTYPEARG text='█'";
-    let mut panel = Panel::styled(body, ".x { color: red; border: 2px solid blue }");
-    let before = panel.picture();
+    let mut harness = Harness::styled(body, ".x { color: red; border: 2px solid blue }");
+    let before = harness.picture();
     assert!(count(&before, RED) > 0);
-    panel.set("a.style", "INHERIT");
-    assert_eq!(count(&panel.picture(), BLUE) - count(&before, BLUE), 40 * 40 - 36 * 36);
+    harness.set("a.style", "INHERIT");
+    assert_eq!(count(&harness.picture(), BLUE) - count(&before, BLUE), 40 * 40 - 36 * 36);
 }
 
 #[test]
 fn a_binding_restyles_and_an_animation_wakes_only_while_it_runs() {
-    let mut panel = Panel::styled(
+    let mut harness = Harness::styled(
         "99x99 rect 'a'",
         "rect { background: var(--tint, red) } .fade { animation: fade 1s linear forwards }
          @keyframes fade { to { background-color: blue } }",
     );
-    panel.interface.cascade_mut().bind("tint", "lime").unwrap();
-    assert_eq!((panel.rgb(MIDDLE), panel.interface.deadline()), (LIME, None));
-    panel.now = Duration::from_secs(10);
-    panel.set("a.style", "fade");
-    assert_eq!(panel.rgb(MIDDLE), LIME);
-    panel.now += Duration::from_millis(500);
-    assert!(![LIME, BLUE].contains(&panel.rgb(MIDDLE)) && panel.interface.deadline().is_some());
-    panel.now += Duration::from_millis(501);
-    assert_eq!((panel.rgb(MIDDLE), panel.interface.deadline()), (BLUE, None));
+    harness.interface.cascade_mut().bind("tint", "lime").unwrap();
+    assert_eq!((harness.rgb(MIDDLE), harness.interface.deadline()), (LIME, None));
+    harness.now = Duration::from_secs(10);
+    harness.set("a.style", "fade");
+    assert_eq!(harness.rgb(MIDDLE), LIME);
+    harness.now += Duration::from_millis(500);
+    assert!(![LIME, BLUE].contains(&harness.rgb(MIDDLE)) && harness.interface.deadline().is_some());
+    harness.now += Duration::from_millis(501);
+    assert_eq!((harness.rgb(MIDDLE), harness.interface.deadline()), (BLUE, None));
 }
 
 #[test]
 fn bars_start_at_zero_and_a_graph_has_axes_and_a_legend() {
-    let mut panel = Panel::styled(
+    let mut harness = Harness::styled(
         "100%x100% graph 'g'",
         "series { color: red } series[name=two] { color: lime } graph::axis { color: blue } graph::legend { color: white }",
     );
-    panel.set("g.data", r#"{"one": {"a": 100}, "two": {"a": 50}}"#);
-    let picture = panel.picture();
+    harness.set("g.data", r#"{"one": {"a": 100}, "two": {"a": 50}}"#);
+    let picture = harness.picture();
     let ratio = count(&picture, RED) as f32 / count(&picture, LIME) as f32;
     assert!((1.95..2.05).contains(&ratio), "{ratio}");
     assert!(count(&picture, BLUE) > 500);
@@ -108,11 +108,11 @@ fn bars_start_at_zero_and_a_graph_has_axes_and_a_legend() {
 #[test]
 fn every_form_of_graph_draws_awkward_data() {
     for form in ["default", "bar-chart", "line-chart", "area-chart", "scatter-chart"] {
-        let mut panel =
-            Panel::styled(&format!("150x100 '{form}' graph 'g'"), "series { color: red }");
+        let mut harness =
+            Harness::styled(&format!("150x100 '{form}' graph 'g'"), "series { color: red }");
         for data in ["[5]", "[-3, 2]", "[1e15, -1e15]", "[1e-9, 3e-9]", "[[1, 1], [1, 4]]"] {
-            panel.set("g.data", data);
-            assert!(count(&panel.picture(), RED) > 0, "{form} {data}");
+            harness.set("g.data", data);
+            assert!(count(&harness.picture(), RED) > 0, "{form} {data}");
         }
     }
 }

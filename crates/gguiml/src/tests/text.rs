@@ -59,13 +59,13 @@ fn what_can_be_left_out_is_a_warning() {
 #[test]
 fn arguments_are_known_by_shape_or_by_name() {
     let unnamed =
-        Panel::new("top-left(1, 2, 3) right(4,5)[1,2,3,4%] 50%x2.5 'card' rect 'a' locked");
-    let named = Panel::new(
+        Harness::new("top-left(1, 2, 3) right(4,5)[1,2,3,4%] 50%x2.5 'card' rect 'a' locked");
+    let named = Harness::new(
         "name='a' appearance=locked type=rect inner-padding=[1,2,3,4%] style='card' inner-position=(4,5) \
          scale=50%x2.5 position=(1,2,3) inner-alignment=center-right alignment=top-left",
     );
-    let values = |panel: &Panel| {
-        Arg::LINE.iter().map(|arg| panel.value(&format!("a.{}", arg.name()))).collect::<Vec<_>>()
+    let values = |harness: &Harness| {
+        Arg::LINE.iter().map(|arg| harness.value(&format!("a.{}", arg.name()))).collect::<Vec<_>>()
     };
     let expected = "top-left (1,2,3) center-right (4,5) [1,2,3,4%] 50%x2.5 card rect a locked";
     assert_eq!([values(&unnamed).join(" "), values(&named).join(" ")], [expected; 2]);
@@ -73,7 +73,7 @@ fn arguments_are_known_by_shape_or_by_name() {
 
 #[test]
 fn only_double_quotes_have_escapes() {
-    let panel = Panel::new(
+    let harness = Harness::new(
         r#"label
     TYPEARG text='\n @text $a # kept' # dropped
 label
@@ -81,16 +81,16 @@ label
     )#
     TYPEARG text="\t\x41\101\u00e9\\\"\@text \$a 5$ @ {x}""#,
     );
-    assert_eq!(panel.texts(), [r"\n @text $a # kept", "\tAAé\\\"@text $a 5$ @ {x}"]);
+    assert_eq!(harness.texts(), [r"\n @text $a # kept", "\tAAé\\\"@text $a 5$ @ {x}"]);
 }
 
 #[test]
 fn a_tooltip_belongs_to_the_next_element() {
-    let panel = Panel::new(
+    let harness = Harness::new(
         "## one\n# no\n## two\nlabel 'a'\n\t##( three\n\tfour )##\n\tlabel 'b'\nlabel 'c'",
     );
     assert_eq!(
-        ["a", "b", "c"].map(|name| panel.value(&format!("{name}.tooltip"))),
+        ["a", "b", "c"].map(|name| harness.value(&format!("{name}.tooltip"))),
         ["one\ntwo", "three\nfour", ""]
     );
 }
@@ -102,7 +102,7 @@ fn files_as_people_save_them_draw_the_same() {
     let utf16 = |to_bytes: fn(u16) -> [u8; 2]| {
         format!("\u{feff}{clean}").encode_utf16().flat_map(to_bytes).collect()
     };
-    let scene = |bytes: &[u8]| Panel::load(bytes, SIZE).0.interface.scene(Duration::ZERO).hash();
+    let scene = |bytes: &[u8]| Harness::load(bytes, SIZE).0.interface.scene(Duration::ZERO).hash();
     let variants: [Vec<u8>; 10] = [
         format!("\u{feff}{clean}").into(),
         utf16(u16::to_le_bytes),

@@ -1,66 +1,84 @@
-//! The limits on laying out and painting one picture.
+//! The limits on laying out and painting one frame.
 
-use ctxd_limits::memory::Claim;
-use ctxd_scene::{Kind, Node, Paint};
+use ctxd_limits::memory::OutOfMemory;
+use ctxd_limits::{StepCounter, StepError};
+use ctxd_scene::{Kind as NodeKind, Node, Paint};
 
 use crate::limits::{MAX_LAYOUT_STEPS, MAX_SCENE};
 
 /// About the memory of a step: a glyph, or its share of a row or a box.
 const BYTES_PER_STEP: usize = 8;
 
-#[derive(Default)]
-pub struct Budget {
-    steps: usize,
-    scene_bytes: usize,
-    room: Claim,
-    /// Once this is set, what is measured and drawn means nothing.
-    pub refusal: Option<String>,
+/// The limit that a frame passed.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub enum FrameError {
+    #[error("layout takes more than {MAX_LAYOUT_STEPS} steps; use less text or nesting")]
+    TooManySteps,
+    #[error("what is in view takes more than {} MiB; show less at once", MAX_SCENE >> 20)]
+    SceneTooLarge,
+    #[error(transparent)]
+    OutOfMemory(OutOfMemory),
 }
 
-impl Budget {
-    pub fn is_spent(&self) -> bool {
-        self.refusal.is_some()
-    }
+pub struct FrameBudget {
+    steps: StepCounter,
+    scene_bytes: usize,
+    error: Option<FrameError>,
+}
 
-    /// Counts `steps` of layout, and says whether they could be afforded.
-    pub fn spend(&mut self, steps: usize) -> bool {
-        self.steps += steps;
-        if self.steps > MAX_LAYOUT_STEPS {
-            self.refusal.get_or_insert_with(|| {
-                format!("layout takes more than {MAX_LAYOUT_STEPS} steps; use less text or nesting")
-            });
+impl Default for FrameBudget {
+    fn default() -> Self {
+        Self {
+            steps: StepCounter::new(MAX_LAYOUT_STEPS, BYTES_PER_STEP),
+            scene_bytes: 0,
+            error: None,
         }
-        self.claim(steps * BYTES_PER_STEP);
-        !self.is_spent()
+    }
+}
+
+impl FrameBudget {
+    /// The first limit that was passed. Whatever is measured or drawn after that is wrong.
+    pub fn error(&self) -> Option<FrameError> {
+        self.error
     }
 
-    /// Counts the memory of `node`, but for the part of it that is `counted` already.
-    pub fn keep(&mut self, node: &Node, counted: &Node) {
-        let bytes = bytes(node, counted);
+    /// Counts `steps` of layout. Returns false once any limit has been passed.
+    pub fn spend(&mut self, steps: usize) -> bool {
+        let result = self.steps.spend(steps);
+        self.record(result);
+        self.error.is_none()
+    }
+
+    /// Counts the memory of `node`, except for its subtree `counted`.
+    pub fn count_node(&mut self, node: &Node, counted: &Node) {
+        let bytes = node_bytes(node, counted);
         self.scene_bytes += bytes;
         if self.scene_bytes > MAX_SCENE {
-            self.refusal.get_or_insert_with(|| {
-                format!(
-                    "what is in view takes more than {} MiB; show less at once",
-                    MAX_SCENE >> 20
-                )
-            });
+            self.error.get_or_insert(FrameError::SceneTooLarge);
         }
         self.claim(bytes);
     }
 
     pub fn claim(&mut self, bytes: usize) {
-        if !self.is_spent() {
-            self.refusal = self.room.add(bytes).err().map(|short| short.to_string());
-        }
+        let result = self.steps.claim(bytes);
+        self.record(result);
+    }
+
+    fn record(&mut self, result: Result<(), StepError>) {
+        self.error = self.error.or(result.err().map(|error| match error {
+            StepError::TooManySteps => FrameError::TooManySteps,
+            StepError::OutOfMemory(error) => FrameError::OutOfMemory(error),
+        }));
     }
 }
 
-fn bytes(node: &Node, counted: &Node) -> usize {
+fn node_bytes(node: &Node, counted: &Node) -> usize {
     Node::BYTES
         + match node.kind() {
             _ if node.hash() == counted.hash() => 0,
-            Kind::Draw { paint: Paint::Gradient(gradient), .. } => size_of_val(&gradient.stops[..]),
-            kind => kind.children().map(|child| bytes(child, counted)).sum(),
+            NodeKind::Draw { paint: Paint::Gradient(gradient), .. } => {
+                size_of_val(&gradient.stops[..])
+            }
+            kind => kind.children().map(|child| node_bytes(child, counted)).sum(),
         }
 }

@@ -24,28 +24,29 @@ pub fn inset(rect: Rect, [left, top, right, bottom]: [f32; 4]) -> Rect {
 }
 
 /// Left, top, right and bottom, which is GGUIML's order.
-pub fn in_order<T>(Sides { top, right, bottom, left }: Sides<T>) -> [T; 4] {
+pub fn sides_array<T>(Sides { top, right, bottom, left }: Sides<T>) -> [T; 4] {
     [left, top, right, bottom]
 }
 
 pub fn border_widths(style: &Style) -> [f32; 4] {
-    in_order(style.border).map(|border| border.width)
+    sides_array(style.border).map(|border| border.width)
 }
 
 /// In pixels, with percentages of the width and the height of `rect`.
-pub fn lengths(sides: [Length; 4], rect: Rect) -> [f32; 4] {
+pub fn resolve_lengths(sides: [Length; 4], rect: Rect) -> [f32; 4] {
     let size = [rect.width(), rect.height()];
     std::array::from_fn(|side| sides[side].of(size[side % 2]).max(0.0))
 }
 
 /// The border and padding together, for a part whose size follows from its content.
-pub fn surround(style: &Style) -> [f32; 4] {
-    let (border, padding) = (border_widths(style), lengths(in_order(style.padding), Rect::EMPTY));
+pub fn border_and_padding(style: &Style) -> [f32; 4] {
+    let (border, padding) =
+        (border_widths(style), resolve_lengths(sides_array(style.padding), Rect::EMPTY));
     std::array::from_fn(|side| border[side] + padding[side])
 }
 
 pub fn margins(style: &Style) -> [f32; 4] {
-    lengths(in_order(style.margin), Rect::EMPTY)
+    resolve_lengths(sides_array(style.margin), Rect::EMPTY)
 }
 
 fn outline(style: &Style, rect: Rect) -> RoundedRect {
@@ -58,8 +59,8 @@ pub fn inside_border(style: &Style, rect: Rect) -> RoundedRect {
 }
 
 /// `content` on top of the box that `style` draws in `rect`.
-pub fn boxed(style: &Style, rect: Rect, content: Node) -> Node {
-    let whole = Node::container(vec![backdrop(style, rect), content]);
+pub fn styled_box(style: &Style, rect: Rect, content: Node) -> Node {
+    let whole = Node::container(vec![box_decoration(style, rect), content]);
     if style.opacity < 1.0 { whole.layered(Mix::opacity(style.opacity)) } else { whole }
 }
 
@@ -77,7 +78,7 @@ pub fn polygon(points: &[[f32; 2]]) -> Shape {
     Shape::polygon(points.iter().map(|&[x, y]| Point::from_xy(x, y)))
 }
 
-fn backdrop(style: &Style, rect: Rect) -> Node {
+fn box_decoration(style: &Style, rect: Rect) -> Node {
     if rect.is_empty() {
         return Node::empty();
     }
@@ -85,7 +86,7 @@ fn backdrop(style: &Style, rect: Rect) -> Node {
     let background = color(style.background_color);
     let shadows = |inset| style.box_shadows.iter().rev().filter(move |s| s.inset == inset);
     let mut nodes: Vec<Node> =
-        shadows(false).map(|shadow| cast_shadow(shadow, &outer, background.a >= 1.0)).collect();
+        shadows(false).map(|shadow| outer_shadow(shadow, &outer, background.a >= 1.0)).collect();
     if background.a > 0.0 {
         nodes.push(Node::fill(outer, background));
     }
@@ -109,7 +110,7 @@ fn blurred(shape: impl Into<Shape>, shadow: &Shadow) -> Node {
     }
 }
 
-fn cast_shadow(shadow: &Shadow, outer: &RoundedRect, is_covered: bool) -> Node {
+fn outer_shadow(shadow: &Shadow, outer: &RoundedRect, is_covered: bool) -> Node {
     let node = blurred(shifted(outer, shadow, shadow.spread), shadow);
     if is_covered {
         return node;
@@ -156,25 +157,25 @@ fn border(style: &Style, outer: &RoundedRect, inner: &RoundedRect) -> Vec<Node> 
         BorderStyle::None | BorderStyle::Solid => {
             Node::fill(Shape::ring(outer, inner), color(side.color))
         }
-        BorderStyle::Dashed | BorderStyle::Dotted => broken_border(side, outer),
+        BorderStyle::Dashed | BorderStyle::Dotted => dashed_border(side, outer),
     };
     if sides.iter().all(|side| *side == top) {
         return Vec::from_iter(shows(&top).then(|| all_round(&top)));
     }
-    // Each side owns the wedge between the lines that join outer and inner corners.
+    // Each side is clipped to the wedge between the lines from its outer to its inner corners.
     let (far, near) = (outer.rect.corners(), inner.rect.corners());
     let widest = sides.iter().map(|side| side.width).fold(0.0, f32::max);
     let reach = (outer.rect.width().min(outer.rect.height()) / 2.0 / widest).max(1.0);
-    let along = |corner: usize, share: f32| {
+    let along = |corner: usize, fraction: f32| {
         let (from, to) = (far[corner % 4], near[corner % 4]);
-        [from.x + (to.x - from.x) * share, from.y + (to.y - from.y) * share]
+        [from.x + (to.x - from.x) * fraction, from.y + (to.y - from.y) * fraction]
     };
     let wedge =
         |i| polygon(&[along(i, 0.0), along(i + 1, 0.0), along(i + 1, reach), along(i, reach)]);
     (0..4).filter(|i| shows(&sides[*i])).map(|i| all_round(&sides[i]).clipped(wedge(i))).collect()
 }
 
-fn broken_border(side: &Border, outer: &RoundedRect) -> Node {
+fn dashed_border(side: &Border, outer: &RoundedRect) -> Node {
     let width = side.width;
     let (cap, lengths) = match side.style {
         BorderStyle::Dotted => (LineCap::Round, vec![0.0, 2.0 * width]),
@@ -185,4 +186,11 @@ fn broken_border(side: &Border, outer: &RoundedRect) -> Node {
     outer.inset([width / 2.0; 4]).push_to(&mut path);
     let draw = |path| Node::fill(Shape::Stroke(path, stroke), color(side.color));
     path.finish().map_or_else(Node::empty, draw)
+}
+
+/// An X centred on `x`, `y` that reaches `arm` each way.
+pub fn cross(x: f32, y: f32, arm: f32, style: &Style) -> Node {
+    let stroke =
+        |dy: f32| polyline(&[[x - arm, y - dy], [x + arm, y + dy]], 1.5, color(style.color));
+    Node::container(vec![stroke(arm), stroke(-arm)])
 }

@@ -3,7 +3,7 @@
 use ctxd_scene::Rect;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Page {
+pub enum KeyboardPage {
     Lower,
     Upper,
     Digits,
@@ -13,7 +13,7 @@ pub enum Page {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Key {
     Char(char),
-    Turn(Page),
+    SwitchPage(KeyboardPage),
     Backspace,
     Return,
     Hide,
@@ -22,7 +22,7 @@ pub enum Key {
 /// A row is this many ordinary keys wide.
 const ROW_UNITS: f32 = 10.0;
 
-impl Page {
+impl KeyboardPage {
     /// Each key with its width in ordinary keys.
     fn rows(self) -> [Vec<(Key, f32)>; 4] {
         let ([top, middle, bottom], shift, other) = match self {
@@ -32,9 +32,10 @@ impl Page {
             Self::Symbols => (["[]{}<>%^*\\", "|~`€£¥°µ±§", "äöüéèñß"], Self::Digits, Self::Lower),
         };
         let plain = |row: &str| row.chars().map(|c| (Key::Char(c), 1.0)).collect::<Vec<_>>();
-        let third = [vec![(Key::Turn(shift), 1.5)], plain(bottom), vec![(Key::Backspace, 1.5)]];
+        let third =
+            [vec![(Key::SwitchPage(shift), 1.5)], plain(bottom), vec![(Key::Backspace, 1.5)]];
         let last = vec![
-            (Key::Turn(other), 1.5),
+            (Key::SwitchPage(other), 1.5),
             (Key::Char(','), 1.0),
             (Key::Char(' '), 3.5),
             (Key::Char('.'), 1.0),
@@ -68,11 +69,11 @@ impl Page {
     pub fn label(self, key: Key) -> String {
         match (self, key) {
             (_, Key::Char(c)) => return c.into(),
-            (Self::Lower, Key::Turn(Self::Upper)) => "⇧",
-            (Self::Upper, Key::Turn(Self::Lower)) => "⬆",
-            (_, Key::Turn(Self::Lower | Self::Upper)) => "abc",
-            (_, Key::Turn(Self::Digits)) => "123",
-            (_, Key::Turn(Self::Symbols)) => "#+=",
+            (Self::Lower, Key::SwitchPage(Self::Upper)) => "⇧",
+            (Self::Upper, Key::SwitchPage(Self::Lower)) => "⬆",
+            (_, Key::SwitchPage(Self::Lower | Self::Upper)) => "abc",
+            (_, Key::SwitchPage(Self::Digits)) => "123",
+            (_, Key::SwitchPage(Self::Symbols)) => "#+=",
             (_, Key::Backspace) => "⌫",
             (_, Key::Return) => "⏎",
             (_, Key::Hide) => "▼",
@@ -87,8 +88,9 @@ mod tests {
 
     #[test]
     fn every_printable_ascii_character_can_be_typed() {
-        let pages = [Page::Lower, Page::Upper, Page::Digits, Page::Symbols];
-        let keys: Vec<Key> = pages.into_iter().flat_map(Page::keys).collect();
+        let pages =
+            [KeyboardPage::Lower, KeyboardPage::Upper, KeyboardPage::Digits, KeyboardPage::Symbols];
+        let keys: Vec<Key> = pages.into_iter().flat_map(KeyboardPage::keys).collect();
         assert_eq!((' '..='~').find(|c| !keys.contains(&Key::Char(*c))), None);
     }
 }

@@ -1,26 +1,24 @@
 //! From a model and what the user is doing to a scene: style, then layout, then paint.
 
 mod budget;
-mod chart;
-mod decoration;
-mod frame;
+pub mod decoration;
 mod keyboard;
 mod layout;
-mod looks;
+mod layout_box;
 mod paint;
 mod state;
-mod typeset;
+mod styles;
+pub mod typeset;
 
-#[cfg(test)]
-pub use frame::Frame;
-pub use keyboard::{Key, Page};
-pub use layout::{Layout, lay_out};
-pub use looks::Looks;
-pub use paint::{Hit, paint};
-pub use state::{Control, Part, State, Target};
+pub use keyboard::{Key, KeyboardPage};
+pub use layout::{Available, Layout, LayoutContext, fixed_pixels, lay_out};
+pub use layout_box::LayoutBox;
+pub use paint::{Hit, PaintContext, paint};
+pub use state::{Part, Target, UiState, WindowControl};
+pub use styles::{StyleTree, Styles};
 pub use typeset::Typesetter;
 
 /// A position or size, indexed by [`X`] and [`Y`].
-pub type Pair = [f32; 2];
+pub type Vec2 = [f32; 2];
 pub const X: usize = 0;
 pub const Y: usize = 1;

@@ -2,30 +2,18 @@
 
 use ctxd_scene::Rect;
 
-use super::Pair;
-use super::keyboard::Page;
-use crate::document::Id;
+use super::Vec2;
+use super::keyboard::KeyboardPage;
+use crate::document::ElementId;
 use crate::model::Model;
-use crate::schema::{Arg, Kind};
+use crate::widgets::WidgetKind;
 
+/// A button in a window's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Control {
+pub enum WindowControl {
     Close,
     Maximize,
     Minimize,
-}
-
-impl Control {
-    /// Those that a window has, from right to left.
-    pub fn of(model: &Model, window: Id) -> impl Iterator<Item = Self> {
-        let all = [
-            (Self::Close, Arg::Closable),
-            (Self::Maximize, Arg::Maximizable),
-            (Self::Minimize, Arg::Minimizable),
-        ];
-        let settings = &model.settings[window];
-        all.into_iter().filter(|(_, arg)| settings.is_on(*arg)).map(|(control, _)| control)
-    }
 }
 
 /// A piece of an element, or of the screen, that is styled or pressed on its own.
@@ -33,10 +21,11 @@ impl Control {
 pub enum Part {
     Whole,
     Header,
-    Control(Control),
+    WindowControl(WindowControl),
     /// A window's edge or corner: -1, 0 or 1 on each axis.
     Edge([i8; 2]),
     Grip,
+    /// The thumb of the scroll bar along an axis.
     Thumb(usize),
     Placeholder,
     Marker,
@@ -52,15 +41,16 @@ pub enum Part {
     Chip,
 }
 
+/// A part, and the element that it belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Target {
     /// `None` for the screen.
-    pub owner: Option<Id>,
+    pub owner: Option<ElementId>,
     pub part: Part,
 }
 
 impl Target {
-    pub fn of(id: Id, part: Part) -> Self {
+    pub fn of(id: ElementId, part: Part) -> Self {
         Self { owner: Some(id), part }
     }
 
@@ -69,40 +59,41 @@ impl Target {
     }
 }
 
+/// What the user has done to one element.
 #[derive(Clone, Debug, Default)]
-pub struct Handling {
-    pub scroll: Pair,
+pub struct ElementState {
+    pub scroll: Vec2,
     /// Where the user has put a window, from the corner of the box that holds it.
     pub placed: Option<Rect>,
     pub maximized: bool,
     pub minimized: bool,
-    /// Among equal `z`, a later raise is in front.
+    /// When it was last raised. Among windows of equal `z`, the latest is in front.
     pub raised: u64,
 }
 
 #[derive(Debug, Default)]
-pub struct State {
-    pub elements: Vec<Handling>,
+pub struct UiState {
+    pub elements: Vec<ElementState>,
     pub hover: Option<Target>,
     pub active: Option<Target>,
-    pub focus: Option<Id>,
+    pub focus: Option<ElementId>,
     /// The focus came by the Tab key, so nothing else shows where it is.
     pub focus_visible: bool,
     /// A byte offset into the focused text box.
     pub caret: usize,
-    pub keyboard: Option<Page>,
-    pub tooltip: Option<(Id, Pair)>,
+    pub keyboard: Option<KeyboardPage>,
+    pub tooltip: Option<(ElementId, Vec2)>,
 }
 
-impl State {
+impl UiState {
     /// The minimised windows that can be brought back.
-    pub fn docked(&self, model: &Model) -> Vec<Id> {
-        let waits = |id: &Id| {
+    pub fn docked(&self, model: &Model) -> Vec<ElementId> {
+        let is_docked = |id: &ElementId| {
             self.elements[*id].minimized
-                && model.kind(*id) == Kind::Window
+                && model.kind(*id) == WidgetKind::Window
                 && !model.is_shown(*id)
-                && model.document.elements[*id].parent.is_none_or(|parent| model.is_live(parent))
+                && model.document.elements[*id].parent.is_none_or(|parent| model.is_enabled(parent))
         };
-        (0..self.elements.len()).filter(waits).collect()
+        (0..self.elements.len()).filter(is_docked).collect()
     }
 }

@@ -10,18 +10,21 @@ use ctxd_text::{Font, Fonts, GlyphRun, Hinting, ShapedLine, Shaper};
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
 
-use super::Pair;
-use super::budget::Budget;
+use super::Vec2;
+use super::budget::{FrameBudget, FrameError};
 use super::decoration::color;
 
 /// Sums of word widths and of padding differ from the whole by rounding.
-const SLACK: f32 = 0.05;
-/// Text shrinks to keep a word whole, but not below this share of its size or this many pixels.
+const WIDTH_TOLERANCE: f32 = 0.05;
+/// Text shrinks to keep a word whole, but not below this fraction of its size or this many pixels.
 const MIN_SHRINK: f32 = 0.65;
 const MIN_SHRUNK_SIZE: f32 = 8.5;
 /// What shaping a text costs beyond its bytes, and what looking for a font family costs.
 const STEPS_TO_SHAPE: usize = 4;
 const STEPS_TO_FIND: usize = 16;
+/// How many bytes of family names, and of text, one step hashes for a cache lookup.
+const NAME_BYTES_PER_STEP: usize = 64;
+const TEXT_BYTES_PER_STEP: usize = 256;
 
 pub struct Row {
     /// Its bytes in the text.
@@ -49,25 +52,25 @@ impl Paragraph {
 
 /// A paragraph in its place.
 #[derive(Clone)]
-pub struct Block {
+pub struct TextBlock {
     pub paragraph: Arc<Paragraph>,
     /// Rows are aligned between its sides, and the first hangs from its top.
     pub area: Rect,
-    /// The share of a row's spare width that lies on its left.
-    pub share: f32,
+    /// The fraction of a row's spare width that lies on its left.
+    pub fraction: f32,
 }
 
-impl Block {
-    /// Places `paragraph` in `area`, with these shares of the spare room before it.
-    pub fn new(paragraph: Arc<Paragraph>, area: Rect, [across, down]: Pair) -> Self {
+impl TextBlock {
+    /// Places `paragraph` in `area`, with these fractions of the spare room before it.
+    pub fn new(paragraph: Arc<Paragraph>, area: Rect, [across, down]: Vec2) -> Self {
         let top = (area.top + (area.height() - paragraph.height()) * down).round();
         let area = Rect { top, bottom: top + paragraph.height(), ..area };
-        Self { paragraph, area, share: across }
+        Self { paragraph, area, fraction: across }
     }
 
     pub fn row_box(&self, index: usize) -> Rect {
         let Paragraph { rows, row_height, .. } = &*self.paragraph;
-        let left = self.area.left + (self.area.width() - rows[index].width) * self.share;
+        let left = self.area.left + (self.area.width() - rows[index].width) * self.fraction;
         let top = self.area.top + index as f32 * row_height;
         Rect::from_xywh(left.round(), top, rows[index].width, *row_height)
     }
@@ -98,8 +101,8 @@ impl Block {
     }
 }
 
-/// The share of spare width that `text-align` leaves on the left.
-pub fn text_share(style: &Style) -> f32 {
+/// The fraction of spare width that `text-align` leaves on the left.
+pub fn text_align_fraction(style: &Style) -> f32 {
     match style.text_align {
         TextAlign::Start | TextAlign::Left => 0.0,
         TextAlign::Center => 0.5,
@@ -107,10 +110,10 @@ pub fn text_share(style: &Style) -> f32 {
     }
 }
 
-/// Keeps the paragraphs of this frame and the last, since few change between frames.
+/// Shapes and wraps text. It caches the paragraphs of this frame and the last, since few change between frames.
 pub struct Typesetter {
-    /// Of the picture being made. It is kept here since text is most of the work.
-    pub(super) budget: Budget,
+    /// The limits on the current frame. They are kept here since text is most of the work.
+    pub(super) budget: FrameBudget,
     shaper: Shaper,
     fonts: HashMap<(Arc<[String]>, ctxd_text::FontStyle), Font>,
     hasher: RandomState,
@@ -121,34 +124,45 @@ pub struct Typesetter {
 impl Typesetter {
     pub fn new(fonts: &Fonts) -> Self {
         let shaper = Shaper::new(fonts.clone()).showing_missing();
-        let (budget, fonts, hasher, current, previous) = Default::default();
-        Self { budget, shaper, fonts, hasher, current, previous }
+        Self {
+            budget: FrameBudget::default(),
+            shaper,
+            fonts: HashMap::default(),
+            hasher: RandomState::default(),
+            current: HashMap::default(),
+            previous: HashMap::default(),
+        }
     }
 
     pub fn begin_frame(&mut self) {
         const MAX_FONTS: usize = 256;
-        (self.previous, self.budget) = (std::mem::take(&mut self.current), Budget::default());
+        self.previous = std::mem::take(&mut self.current);
+        self.budget = FrameBudget::default();
         if self.fonts.len() > MAX_FONTS {
             self.fonts.clear();
         }
     }
 
-    /// Whether a limit has spoilt the picture being made.
-    pub fn is_spent(&self) -> bool {
-        self.budget.is_spent()
+    /// Whether the current frame has passed a limit, and will be discarded.
+    pub fn is_exceeded(&self) -> bool {
+        self.budget.error().is_some()
     }
 
-    /// Gives the reason if the picture passed a limit.
-    pub fn end_frame(&mut self) -> Option<String> {
-        std::mem::take(&mut self.budget).refusal.inspect(|_| self.current.clear())
+    /// Fails if the frame passed a limit.
+    pub fn end_frame(&mut self) -> Result<(), FrameError> {
+        let Some(error) = std::mem::take(&mut self.budget).error() else { return Ok(()) };
+        // Paragraphs made after the limit was passed are empty.
+        self.current.clear();
+        Err(error)
     }
 
     fn font(&mut self, style: &Style) -> Font {
         let (font, library, budget) = (&style.font, self.shaper.fonts(), &mut self.budget);
         let face =
             ctxd_text::FontStyle { weight: font.weight as u16, italic: font.italic, stretch: 100 };
-        let name_bytes: usize = font.families.iter().map(|name| name.len() + 8).sum();
-        if !budget.spend(name_bytes / 64) {
+        let name_bytes: usize =
+            font.families.iter().map(|name| name.len() + size_of::<u64>()).sum();
+        if !budget.spend(name_bytes / NAME_BYTES_PER_STEP) {
             return library.sans(face);
         }
         let find = || {
@@ -183,36 +197,46 @@ impl Typesetter {
 
     pub fn wrapped(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
         let whole = self.unwrapped(text, style);
-        if whole.width <= width + SLACK { whole } else { self.paragraph(text, style, width) }
+        if whole.width <= width + WIDTH_TOLERANCE {
+            whole
+        } else {
+            self.paragraph(text, style, width)
+        }
     }
 
-    /// Wrapped at `width`. Rather than cut a word, it takes up to `most`, and then shrinks a little.
-    pub fn fitted(&mut self, text: &str, style: &Style, width: f32, most: f32) -> Arc<Paragraph> {
+    /// Wrapped at `width`. Rather than cut a word, it takes up to `max_width`, and then shrinks a little.
+    pub fn fitted(
+        &mut self,
+        text: &str,
+        style: &Style,
+        width: f32,
+        max_width: f32,
+    ) -> Arc<Paragraph> {
         let wrapped = self.wrapped(text, style, width);
         let (word, size) = (wrapped.widest_word, style.font.size);
-        if word <= width + SLACK {
+        if word <= width + WIDTH_TOLERANCE {
             return wrapped;
-        } else if word <= most {
+        } else if word <= max_width {
             return self.wrapped(text, style, word);
         }
         let mut smaller = style.clone();
-        smaller.font.size = (2.0 * size * most / word).floor() / 2.0;
+        smaller.font.size = (2.0 * size * max_width / word).floor() / 2.0;
         let is_legible = smaller.font.size >= MIN_SHRUNK_SIZE.max(size * MIN_SHRINK);
-        if is_legible { self.wrapped(text, &smaller, most) } else { wrapped }
+        if is_legible { self.wrapped(text, &smaller, max_width) } else { wrapped }
     }
 
     /// The first line of `text`, ending in an ellipsis if it is wider than `width`.
-    pub fn shortened(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
+    pub fn ellipsized(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
         let mut line = text.lines().next().unwrap_or_default().to_owned();
-        if self.width(&line, style) > width + SLACK {
+        if self.width(&line, style) > width + WIDTH_TOLERANCE {
             let room = width - self.width("…", style);
-            line = format!("{}…", line[..self.fitting(&line, style, room)].trim_end());
+            line = format!("{}…", line[..self.fitting_prefix(&line, style, room)].trim_end());
         }
         self.unwrapped(&line, style)
     }
 
     /// The length of the longest start of `text` that is no wider than `width`.
-    pub fn fitting(&mut self, text: &str, style: &Style, width: f32) -> usize {
+    pub fn fitting_prefix(&mut self, text: &str, style: &Style, width: f32) -> usize {
         // Doubling first keeps the cost in step with the answer rather than with the text.
         let mut reach = 16;
         while reach < text.len()
@@ -227,7 +251,7 @@ impl Typesetter {
     }
 
     fn paragraph(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
-        let text = if self.budget.spend(1 + text.len() / 256) { text } else { "" };
+        let text = if self.budget.spend(1 + text.len() / TEXT_BYTES_PER_STEP) { text } else { "" };
         let (font, size) = (self.font(style), style.font.size);
         let metrics = font.metrics();
         let row_height = match style.line_height {
@@ -261,7 +285,9 @@ impl Typesetter {
         for line in text.split('\n') {
             let first = rows.len();
             match width.is_finite() {
-                true => widest = self.wrap(line, style, width + SLACK, &mut rows).max(widest),
+                true => {
+                    widest = self.wrap(line, style, width + WIDTH_TOLERANCE, &mut rows).max(widest)
+                }
                 false => rows.push(0..line.len()),
             }
             rows[first..].iter_mut().for_each(|row| *row = row.start + offset..row.end + offset);
@@ -278,16 +304,17 @@ impl Typesetter {
         let space = self.shape(&font, " ").width(size);
         for (word_end, _) in unicode_linebreak::linebreaks(line) {
             let word = trimmed(word_start..word_end);
-            let ink = self.shape(&font, &line[word.clone()]).width(size);
-            widest = ink.max(widest);
-            if used + ink > width && word_start > row_start {
+            let word_width = self.shape(&font, &line[word.clone()]).width(size);
+            widest = word_width.max(widest);
+            if used + word_width > width && word_start > row_start {
                 rows.push(trimmed(row_start..word_start));
                 (row_start, used) = (word_start, 0.0);
             }
             // A word wider than a whole row is cut wherever it must be, unless no letter would fit.
-            while ink > width && width >= size && word_start < word.end {
+            while word_width > width && width >= size && word_start < word.end {
                 let rest = &line[word_start..word.end];
-                let length = self.fitting(rest, style, width).max(rest.ceil_char_boundary(1));
+                let length =
+                    self.fitting_prefix(rest, style, width).max(rest.ceil_char_boundary(1));
                 if length == rest.len() {
                     break;
                 }
@@ -296,8 +323,8 @@ impl Typesetter {
                 row_start = word_start;
             }
             used += match &line[word.end..word_end] {
-                " " if word_start == word.start => ink + space,
-                "" if word_start == word.start => ink,
+                " " if word_start == word.start => word_width + space,
+                "" if word_start == word.start => word_width,
                 _ => self.shape(&font, &line[word_start..word_end]).width(size),
             };
             word_start = word_end;

@@ -9,7 +9,7 @@ use ctxd_lang::wording::quoted;
 use super::attribute::Attribute;
 use super::fragment;
 use super::marker::{Marker, RuleKind};
-use super::tuple::{Locator, Payload, Place, Tuple};
+use super::tuple::{Location, Locator, Payload, Tuple};
 
 /// Blocks inside one another. Each can become two levels of tuples.
 const MAX_BLOCK_NESTING: usize = super::tuple::MAX_NESTING / 2 - 1;
@@ -17,15 +17,16 @@ const MAX_BLOCK_NESTING: usize = super::tuple::MAX_NESTING / 2 - 1;
 /// The tuples of a sheet, and warnings about what was skipped.
 pub fn read_css(text: &str) -> Result<(Vec<Tuple>, Vec<Diagnostic>), Diagnostic> {
     let tokens = tokenize(text);
-    let mut reader = Reader { locator: Locator::new(text), place: Place::START, warnings: vec![] };
+    let mut reader =
+        Reader { locator: Locator::new(text), location: Location::START, warnings: vec![] };
     if let Err((offset, message)) = check_balance(text, &tokens) {
-        return Err(reader.locator.place(offset, None).error(message));
+        return Err(reader.locator.location(offset, None).error(message));
     }
     // Text that was copied from a web page is often indented with these.
-    let has_hard_space = |token: &&Token<'_>| {
+    let has_no_break_space = |token: &&Token<'_>| {
         !matches!(token.kind, Kind::QuotedString(_)) && token.text.contains('\u{a0}')
     };
-    if let Some(token) = tokens.iter().find(has_hard_space) {
+    if let Some(token) = tokens.iter().find(has_no_break_space) {
         reader.move_to(token);
         reader.warn("CSS takes a no-break space for part of a name; use a plain space");
     }
@@ -39,8 +40,8 @@ pub fn read_css(text: &str) -> Result<(Vec<Tuple>, Vec<Diagnostic>), Diagnostic>
     Ok((tuples, reader.warnings))
 }
 
-/// A browser closes what a sheet leaves open. Here that is more likely a sheet cut short on its
-/// way, which should not replace a whole one.
+/// A browser closes what a sheet leaves open. Here it is an error, since the sheet was probably
+/// cut short in transit and should not replace a complete one.
 fn check_balance(text: &str, tokens: &[Token<'_>]) -> Result<(), (usize, String)> {
     let mut open: Vec<&Token<'_>> = Vec::new();
     for token in tokens {
@@ -85,17 +86,17 @@ fn never_closed(opener: &Token<'_>) -> (usize, String) {
 struct Reader<'a> {
     locator: Locator<'a>,
     /// Given to the tuples being made: the start of their rule, declaration or value.
-    place: Place,
+    location: Location,
     warnings: Vec<Diagnostic>,
 }
 
 impl Reader<'_> {
     fn move_to(&mut self, token: &Token<'_>) {
-        self.place = self.locator.place(token.offset, None);
+        self.location = self.locator.location(token.offset, None);
     }
 
     fn tuple(&self, marker: Marker, payload: Payload, children: Vec<Tuple>) -> Tuple {
-        Tuple { marker, payload, children, place: self.place }
+        Tuple { marker, payload, children, location: self.location }
     }
 
     fn text(&self, marker: Marker, text: impl Into<String>) -> Tuple {
@@ -153,7 +154,7 @@ impl Reader<'_> {
     }
 
     fn warn(&mut self, message: &str) {
-        self.warnings.push(self.place.warning(message));
+        self.warnings.push(self.location.warning(message));
     }
 
     fn rule(&mut self, kind: RuleKind, head: Vec<Tuple>, body: &[Token<'_>]) -> Tuple {

@@ -6,9 +6,9 @@ use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::Claim;
 use foldhash::{HashMap, HashSet};
 
-use super::fragment;
+use super::fragment::{self, FragmentError};
 use super::marker::{Marker, RuleKind};
-use super::tuple::{MAX_NESTING, Payload, Place, Tuple};
+use super::tuple::{Location, MAX_NESTING, Payload, Tuple};
 
 /// Tuples in a sheet once its references are evaluated.
 const MAX_TUPLES: usize = 1 << 18;
@@ -22,7 +22,7 @@ pub type Bindings = HashMap<String, Payload>;
 
 #[derive(Clone, Debug)]
 pub enum Item {
-    Declaration { property: String, value: String, place: Place, value_place: Place },
+    Declaration { property: String, value: String, location: Location, value_location: Location },
     Rule(Rule),
 }
 
@@ -32,7 +32,7 @@ pub struct Rule {
     /// The selectors, conditions or name, as CSS.
     pub prelude: String,
     pub body: Vec<Item>,
-    pub place: Place,
+    pub location: Location,
 }
 
 #[derive(Debug, Default)]
@@ -46,12 +46,12 @@ pub struct Expansion {
 pub fn expand(tuples: &[Tuple], bindings: &Bindings) -> Result<Expansion, Diagnostic> {
     let mut expander = Expander {
         bindings,
-        following: Vec::new(),
+        resolving: Vec::new(),
         bound_at: None,
         depth: 0,
         tuples: 0,
         text: 0,
-        room: Claim::default(),
+        claim: Claim::default(),
         result: Expansion::default(),
     };
     let items = expander.body(tuples)?;
@@ -59,7 +59,7 @@ pub fn expand(tuples: &[Tuple], bindings: &Bindings) -> Result<Expansion, Diagno
 }
 
 /// An error rejects the sheet. A warning drops the declaration, rule or partial that it arose in.
-type Step<T> = Result<T, Diagnostic>;
+type Expanded<T> = Result<T, Diagnostic>;
 
 /// What a run of value tuples is inside.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,13 +71,13 @@ enum Within {
 
 struct Expander<'a> {
     bindings: &'a Bindings,
-    following: Vec<&'a str>,
+    resolving: Vec<&'a str>,
     /// The reference in the sheet through which a binding's tuples are being read.
-    bound_at: Option<Place>,
+    bound_at: Option<Location>,
     depth: usize,
     tuples: usize,
     text: usize,
-    room: Claim,
+    claim: Claim,
     result: Expansion,
 }
 
@@ -91,7 +91,7 @@ fn is_condition(tuple: &Tuple) -> bool {
 }
 
 impl<'a> Expander<'a> {
-    fn body(&mut self, tuples: &'a [Tuple]) -> Step<Vec<Item>> {
+    fn body(&mut self, tuples: &'a [Tuple]) -> Expanded<Vec<Item>> {
         let mut items = Vec::new();
         for run in tuples.chunk_by(|_, next| !starts_item(next)) {
             let (first, rest) = (&run[0], &run[1..]);
@@ -101,9 +101,9 @@ impl<'a> Expander<'a> {
                 }
                 (Marker::RuleStart, _, []) => this.rule(first).map(|rule| vec![Item::Rule(rule)]),
                 (Marker::PartialRef, Payload::Tuples(tuples), []) => this.body(tuples),
-                (Marker::PartialRef, _, []) => {
-                    Err(this.place(first).warning("a partial must be bound to an array of tuples"))
-                }
+                (Marker::PartialRef, _, []) => Err(this
+                    .location(first)
+                    .warning("a partial must be bound to an array of tuples")),
                 _ => {
                     let stray = if starts_item(first) { &rest[0] } else { first };
                     Err(this.misplaced(stray, "among rules and properties"))
@@ -118,22 +118,27 @@ impl<'a> Expander<'a> {
         Ok(items)
     }
 
-    fn declaration(&mut self, name: &Tuple, payload: &Payload, values: &'a [Tuple]) -> Step<Item> {
-        let property = self.checked(name, payload, fragment::name)?;
+    fn declaration(
+        &mut self,
+        name: &Tuple,
+        payload: &Payload,
+        values: &'a [Tuple],
+    ) -> Expanded<Item> {
+        let property = self.checked_text(name, payload, fragment::name)?;
         let mut value = String::new();
         for (index, part) in self.values(values, Within::Value)?.iter().enumerate() {
-            let joint = if part.starts_with('!') { " " } else { ", " };
-            value.extend([if index == 0 { "" } else { joint }, part]);
+            let separator = if part.starts_with('!') { " " } else { ", " };
+            value.extend([if index == 0 { "" } else { separator }, part]);
         }
-        let value_place = self.place(values.first().unwrap_or(name));
-        Ok(Item::Declaration { property, value, place: self.place(name), value_place })
+        let value_location = self.location(values.first().unwrap_or(name));
+        Ok(Item::Declaration { property, value, location: self.location(name), value_location })
     }
 
-    fn rule(&mut self, tuple: &'a Tuple) -> Step<Rule> {
-        let place = self.place(tuple);
+    fn rule(&mut self, tuple: &'a Tuple) -> Expanded<Rule> {
+        let location = self.location(tuple);
         let kind = RuleKind(tuple.payload.integer().unwrap_or(0));
         if !kind.is_known() {
-            return Err(place.warning(format!("there is no rule type {}", kind.0)));
+            return Err(location.warning(format!("there is no rule type {}", kind.0)));
         }
         let head_length = tuple.children.iter().take_while(|child| !starts_item(child)).count();
         let (head, body) = tuple.children.split_at(head_length);
@@ -142,26 +147,27 @@ impl<'a> Expander<'a> {
             let apart = kind == RuleKind::STYLE && is_condition(part);
             if apart { &mut conditions } else { &mut parts }.push(self.prelude(kind, part)?);
         }
-        let mut rule = Rule { kind, prelude: parts.join(", "), body: self.body(body)?, place };
+        let mut rule = Rule { kind, prelude: parts.join(", "), body: self.body(body)?, location };
         if !conditions.is_empty() {
             let body = if parts.is_empty() { rule.body } else { vec![Item::Rule(rule)] };
-            rule = Rule { kind: RuleKind::MEDIA, prelude: conditions.join(", "), body, place };
+            rule = Rule { kind: RuleKind::MEDIA, prelude: conditions.join(", "), body, location };
         }
         if rule.prelude.is_empty() && rule.kind.keyword().is_none() {
-            return Err(place.warning("this rule has no selector or name"));
+            return Err(location.warning("this rule has no selector or name"));
         }
         Ok(rule)
     }
 
-    fn prelude(&mut self, kind: RuleKind, tuple: &'a Tuple) -> Step<String> {
+    fn prelude(&mut self, kind: RuleKind, tuple: &'a Tuple) -> Expanded<String> {
         use Marker::*;
         match tuple.marker {
             RuleName if kind == RuleKind::STYLE => {
-                self.leaf(tuple, |name| Ok(format!(".{}", fragment::escaped_name(name))))
+                self.leaf_text(tuple, |name| Ok(format!(".{}", fragment::escaped_name(name))))
             }
-            AnimationName if kind == RuleKind::KEYFRAMES => self
-                .leaf(tuple, |name| fragment::name(name).or_else(|_| Ok(fragment::string(name)))),
-            RuleName | Condition | ConditionRef => self.leaf(tuple, fragment::contained),
+            AnimationName if kind == RuleKind::KEYFRAMES => self.leaf_text(tuple, |name| {
+                fragment::name(name).or_else(|_| Ok(fragment::string(name)))
+            }),
+            RuleName | Condition | ConditionRef => self.leaf_text(tuple, fragment::self_contained),
             Value | ValueRef | CompoundValueStart | StringStart | FunctionStart
                 if kind.is_statement() =>
             {
@@ -171,10 +177,10 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn selector(&mut self, tuple: &'a Tuple) -> Step<String> {
+    fn selector(&mut self, tuple: &'a Tuple) -> Expanded<String> {
         use Marker::*;
         self.enter(tuple, |this, payload| match tuple.marker {
-            Selector | SelectorRef => this.checked(tuple, payload, fragment::contained),
+            Selector | SelectorRef => this.checked_text(tuple, payload, fragment::self_contained),
             ParentSelector | UniversalSelector => Ok(tuple.marker.symbol().unwrap_or("").into()),
             CompoundSelectorStart => this.compound_selector(tuple),
             AttributeSelectorStart => this.attribute(tuple),
@@ -196,7 +202,7 @@ impl<'a> Expander<'a> {
         })
     }
 
-    fn compound_selector(&mut self, tuple: &'a Tuple) -> Step<String> {
+    fn compound_selector(&mut self, tuple: &'a Tuple) -> Expanded<String> {
         let mut text = String::new();
         for child in &tuple.children {
             let part = match child.marker.symbol() {
@@ -205,14 +211,14 @@ impl<'a> Expander<'a> {
             };
             if split(&tokenize(&part), ",").len() > 1 {
                 let message = format!("{} is a list, not a part of one selector", quoted(&part));
-                return Err(self.place(child).warning(message));
+                return Err(self.location(child).warning(message));
             }
             text.push_str(&part);
         }
-        fragment::contained(&text).map_err(|message| self.place(tuple).warning(message))
+        fragment::self_contained(&text).map_err(|message| self.location(tuple).warning(message))
     }
 
-    fn attribute(&mut self, tuple: &'a Tuple) -> Step<String> {
+    fn attribute(&mut self, tuple: &'a Tuple) -> Expanded<String> {
         use Marker::*;
         let markers: Vec<_> = tuple.children.iter().map(|child| child.marker).collect();
         let test = match markers[..] {
@@ -222,23 +228,24 @@ impl<'a> Expander<'a> {
                 AttributeOperator,
                 last @ (AttributeValue | AttributeValueRef | StringStart),
             ] => {
-                let operator = self.leaf(&tuple.children[1], |operator| Ok(operator.into()))?;
+                let operator =
+                    self.leaf_text(&tuple.children[1], |operator| Ok(operator.into()))?;
                 let value = match last {
                     StringStart => self.values(&tuple.children[2..], Within::Value)?.concat(),
-                    _ => self.leaf(&tuple.children[2], |value| Ok(fragment::string(value)))?,
+                    _ => self.leaf_text(&tuple.children[2], |value| Ok(fragment::string(value)))?,
                 };
                 operator + &value + if tuple.payload.integer() == Some(2) { " i" } else { "" }
             }
             _ => {
                 let message = "an attribute selector holds a name, or a name, operator and value";
-                return Err(self.place(tuple).error(message));
+                return Err(self.location(tuple).error(message));
             }
         };
-        Ok(format!("[{}{test}]", self.leaf(&tuple.children[0], fragment::name)?))
+        Ok(format!("[{}{test}]", self.leaf_text(&tuple.children[0], fragment::name)?))
     }
 
     /// The CSS of each value, for the caller to join as its kind of list is joined.
-    fn values(&mut self, tuples: &'a [Tuple], within: Within) -> Step<Vec<String>> {
+    fn values(&mut self, tuples: &'a [Tuple], within: Within) -> Expanded<Vec<String>> {
         let mut parts = Vec::new();
         for tuple in tuples {
             parts.extend(self.enter(tuple, |this, payload| match (tuple.marker, payload) {
@@ -249,21 +256,21 @@ impl<'a> Expander<'a> {
         Ok(parts)
     }
 
-    fn value(&mut self, tuple: &'a Tuple, payload: &Payload, within: Within) -> Step<String> {
+    fn value(&mut self, tuple: &'a Tuple, payload: &Payload, within: Within) -> Expanded<String> {
         use Marker::*;
         let children = &tuple.children;
         match (tuple.marker, within) {
             (Value | ValueRef | AttributeValue | AttributeValueRef, Within::String(quote)) => {
                 let is_css = !tuple.marker.is_reference();
-                self.checked(tuple, payload, |text| {
+                self.checked_text(tuple, payload, |text| {
                     Ok(fragment::string_content(text, quote, is_css))
                 })
             }
             (_, Within::String(_)) => Err(self.misplaced(tuple, "inside a string")),
             (Value | ValueRef, Within::Url) => {
-                self.checked(tuple, payload, |text| Ok(fragment::url(text)))
+                self.checked_text(tuple, payload, |text| Ok(fragment::url(text)))
             }
-            (Value | ValueRef, _) => self.checked(tuple, payload, fragment::contained),
+            (Value | ValueRef, _) => self.checked_text(tuple, payload, fragment::self_contained),
             (CompoundValueStart, _) => Ok(self.values(children, Within::Value)?.join(" ")),
             (StringStart, _) => {
                 let quote = if payload.text().as_deref() == Some("'") { '\'' } else { '"' };
@@ -280,77 +287,81 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn call(&self, function: &Tuple, arguments: &[String]) -> Step<String> {
-        self.checked(function, &function.payload, |name| {
+    fn call(&self, function: &Tuple, arguments: &[String]) -> Expanded<String> {
+        self.checked_text(function, &function.payload, |name| {
             let bare = name.trim_start_matches(':');
             let colons = &name[..name.len() - bare.len()];
             let name = fragment::name(bare)?;
-            fragment::contained(&format!("{colons}{name}({})", arguments.join(", ").trim_end()))
+            fragment::self_contained(&format!(
+                "{colons}{name}({})",
+                arguments.join(", ").trim_end()
+            ))
         })
     }
 
-    /// The text of a tuple with no children, as `check` passes it.
-    fn leaf(
+    /// The text of a tuple with no children, as `check` returns it.
+    fn leaf_text(
         &mut self,
         tuple: &'a Tuple,
-        check: fn(&str) -> Result<String, String>,
-    ) -> Step<String> {
-        self.enter(tuple, |this, payload| this.checked(tuple, payload, check))
+        check: fn(&str) -> Result<String, FragmentError>,
+    ) -> Expanded<String> {
+        self.enter(tuple, |this, payload| this.checked_text(tuple, payload, check))
     }
 
-    fn checked(
+    fn checked_text(
         &self,
         tuple: &Tuple,
         payload: &Payload,
-        check: impl FnOnce(&str) -> Result<String, String>,
-    ) -> Step<String> {
-        let text = payload.text();
-        let text = text.ok_or_else(|| format!("{} must be bound to a string", tuple.marker.name()));
-        text.and_then(|text| check(&text)).map_err(|message| self.place(tuple).warning(message))
+        check: impl FnOnce(&str) -> Result<String, FragmentError>,
+    ) -> Expanded<String> {
+        let location = self.location(tuple);
+        let not_text =
+            || location.warning(format!("{} must be bound to a string", tuple.marker.name()));
+        check(&payload.text().ok_or_else(not_text)?).map_err(|error| location.warning(error))
     }
 
     /// Counts `tuple` against the limits, and runs `read` on its payload with any binding looked up.
     fn enter<T>(
         &mut self,
         tuple: &'a Tuple,
-        read: impl FnOnce(&mut Self, &'a Payload) -> Step<T>,
-    ) -> Step<T> {
-        let (following, bound_at) = (self.following.len(), self.bound_at);
+        read: impl FnOnce(&mut Self, &'a Payload) -> Expanded<T>,
+    ) -> Expanded<T> {
+        let (resolving, bound_at) = (self.resolving.len(), self.bound_at);
         self.depth += 1;
         let result = self.look_up(tuple).and_then(|payload| read(self, payload));
         self.depth -= 1;
-        self.following.truncate(following);
+        self.resolving.truncate(resolving);
         self.bound_at = bound_at;
         result
     }
 
-    fn look_up(&mut self, tuple: &'a Tuple) -> Step<&'a Payload> {
-        let place = self.place(tuple);
+    fn look_up(&mut self, tuple: &'a Tuple) -> Expanded<&'a Payload> {
+        let location = self.location(tuple);
         let mut payload = &tuple.payload;
         while let Payload::Binding { name, default } = payload {
-            self.count(place, name)?;
-            if self.following.contains(&name.as_str()) {
-                let cycle = self.following.iter().skip_while(|&earlier| earlier != name);
+            self.count(location, name)?;
+            if self.resolving.contains(&name.as_str()) {
+                let cycle = self.resolving.iter().skip_while(|&earlier| earlier != name);
                 let cycle: String = cycle.map(|name| quoted(name) + " → ").collect();
                 return Err(
-                    place.error(format!("references form a cycle: {cycle}{}", quoted(name)))
+                    location.error(format!("references form a cycle: {cycle}{}", quoted(name)))
                 );
             }
             self.result.names.insert(name.clone());
             let bound = self.bindings.get(name);
             if let Some(Payload::Tuples(_)) = bound {
-                self.following.push(name);
-                self.bound_at = Some(place);
+                self.resolving.push(name);
+                self.bound_at = Some(location);
             }
             payload = bound.or(default.as_deref()).ok_or_else(|| {
-                place.warning(format!("{} is not bound and has no default", quoted(name)))
+                location.warning(format!("{} is not bound and has no default", quoted(name)))
             })?;
         }
-        self.count(place, if let Payload::Text(text) = payload { text } else { "" })?;
+        self.count(location, if let Payload::Text(text) = payload { text } else { "" })?;
         Ok(payload)
     }
 
-    fn count(&mut self, place: Place, text: &str) -> Step<()> {
+    fn count(&mut self, location: Location, text: &str) -> Expanded<()> {
         self.tuples += 1;
         self.text += text.len();
         let limit = if self.depth > MAX_NESTING {
@@ -360,16 +371,19 @@ impl<'a> Expander<'a> {
         } else if self.text > MAX_TEXT {
             format!("expand to more than {MAX_TEXT} bytes")
         } else {
-            return self.room.add(TUPLE_BYTES + 2 * text.len()).map_err(|short| place.error(short));
+            return self
+                .claim
+                .add(TUPLE_BYTES + 2 * text.len())
+                .map_err(|error| location.error(error));
         };
-        Err(place.error(format!("a sheet and its references may not {limit}")))
+        Err(location.error(format!("a sheet and its references may not {limit}")))
     }
 
-    fn place(&self, tuple: &Tuple) -> Place {
-        self.bound_at.unwrap_or(tuple.place)
+    fn location(&self, tuple: &Tuple) -> Location {
+        self.bound_at.unwrap_or(tuple.location)
     }
 
-    fn misplaced(&self, tuple: &Tuple, place: &str) -> Diagnostic {
-        self.place(tuple).error(format!("{} is out of place {place}", tuple.marker.name()))
+    fn misplaced(&self, tuple: &Tuple, location: &str) -> Diagnostic {
+        self.location(tuple).error(format!("{} is out of place {location}", tuple.marker.name()))
     }
 }

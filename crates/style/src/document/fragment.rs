@@ -1,36 +1,51 @@
-//! Makes the strings in tuples safe to join: none can reach outside the part that it stands for.
+//! Checks and escapes the strings in tuples, so that none can inject CSS when they are joined.
 
 use ctxd_lang::value_syntax::tokens::{
     CURLY_QUOTES, Kind, Token, component_length, components, to_text, tokenize,
 };
 use ctxd_lang::wording::quoted;
 
+/// Why a string cannot be joined into CSS.
+#[derive(Debug, thiserror::Error)]
+pub enum FragmentError {
+    #[error("{CURLY_QUOTES}")]
+    CurlyQuotes,
+    #[error("{} leaves a bracket, string or comment unbalanced", quoted(.0))]
+    Unbalanced(String),
+    #[error("{} may not hold `{delimiter}`", quoted(.text))]
+    Delimiter { text: String, delimiter: String },
+    #[error("{} is not a name", quoted(.0))]
+    NotAName(String),
+}
+
 /// `text` as tidy CSS, if it closes all that it opens and has no `;`, `{` or `}`.
-pub fn contained(text: &str) -> Result<String, String> {
+pub fn self_contained(text: &str) -> Result<String, FragmentError> {
     // An unclosed string, comment or URL, or a final backslash, swallows the semicolon.
     let ended = format!("{text};");
     let mut tokens = tokenize(&ended);
     if tokens.iter().any(Token::has_curly_quote) {
-        return Err(CURLY_QUOTES.to_owned());
+        return Err(FragmentError::CurlyQuotes);
     }
     if tokens.pop().is_none_or(|last| last.text != ";")
         || components(&tokens).any(|component| component_length(component).is_none())
         || tokens.iter().any(|token| token.text == "\\")
     {
-        return Err(format!("{} leaves a bracket, string or comment unbalanced", quoted(text)));
+        return Err(FragmentError::Unbalanced(text.into()));
     }
     match tokens.iter().find(|token| matches!(token.text, ";" | "{")) {
-        Some(token) => Err(format!("{} may not hold `{}`", quoted(text), token.text)),
+        Some(token) => {
+            Err(FragmentError::Delimiter { text: text.into(), delimiter: token.text.into() })
+        }
         None => Ok(to_text(&tokens)),
     }
 }
 
 /// `text` as CSS, if it is one name.
-pub fn name(text: &str) -> Result<String, String> {
-    let text = contained(text)?;
+pub fn name(text: &str) -> Result<String, FragmentError> {
+    let text = self_contained(text)?;
     match &tokenize(&text)[..] {
         [only] if only.ident().is_some() => Ok(text.clone()),
-        _ => Err(format!("{} is not a name", quoted(&text))),
+        _ => Err(FragmentError::NotAName(text.clone())),
     }
 }
 
@@ -63,7 +78,7 @@ pub fn string_content(text: &str, quote: char, keep_escapes: bool) -> String {
 pub fn string(text: &str) -> String {
     let is_string =
         |text: &String| matches!(&tokenize(text)[..], [Token { kind: Kind::QuotedString(_), .. }]);
-    let already = contained(text).ok().filter(is_string);
+    let already = self_contained(text).ok().filter(is_string);
     already.unwrap_or_else(|| format!("\"{}\"", string_content(text, '"', false)))
 }
 

@@ -6,7 +6,7 @@ use ctxd_lang::wording::{quoted, suggestion};
 use serde_json::Value;
 
 use super::marker::{Marker, RuleKind};
-use super::tuple::{Locator, MAX_NESTING, Payload, Place, Tuple};
+use super::tuple::{Location, Locator, MAX_NESTING, Payload, Tuple};
 
 const OPERATORS: [&str; 6] = ["=", "~=", "|=", "^=", "$=", "*="];
 
@@ -40,13 +40,13 @@ pub fn read_istf(text: &str) -> Result<Vec<Tuple>, Diagnostic> {
         if index > 0 {
             reader.expect(',', "`,` or `]` after this tuple", Some(index - 1))?;
         }
-        let (value, place) = reader.value(index)?;
-        tree.push(tuple(&value, place)?)?;
+        let (value, location) = reader.value(index)?;
+        tree.push(tuple(&value, location)?)?;
         index += 1;
     }
     reader.skip_spaces();
     if !reader.rest.is_empty() {
-        return Err(reader.place(None).error("text follows the end of the array"));
+        return Err(reader.location(None).error("text follows the end of the array"));
     }
     tree.finish()
 }
@@ -59,8 +59,8 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn place(&mut self, index: Option<usize>) -> Place {
-        self.locator.place(self.text.len() - self.rest.len(), index)
+    fn location(&mut self, index: Option<usize>) -> Location {
+        self.locator.location(self.text.len() - self.rest.len(), index)
     }
 
     fn skip_spaces(&mut self) {
@@ -69,31 +69,33 @@ impl Reader<'_> {
 
     fn eat(&mut self, wanted: char) -> bool {
         self.skip_spaces();
-        self.rest.strip_prefix(wanted).inspect(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(wanted) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn expect(&mut self, wanted: char, what: &str, index: Option<usize>) -> Result<(), Diagnostic> {
         if self.eat(wanted) {
             Ok(())
         } else {
-            Err(self.place(index).error(format!("expected {what}")))
+            Err(self.location(index).error(format!("expected {what}")))
         }
     }
 
-    fn value(&mut self, index: usize) -> Result<(Value, Place), Diagnostic> {
+    fn value(&mut self, index: usize) -> Result<(Value, Location), Diagnostic> {
         self.skip_spaces();
-        let place = self.place(Some(index));
+        let location = self.location(Some(index));
         if self.rest.starts_with(']') {
-            return Err(place.error("JSON allows no comma before `]`"));
+            return Err(location.error("JSON allows no comma before `]`"));
         }
         let mut values = serde_json::Deserializer::from_str(self.rest).into_iter();
         match values.next() {
             Some(Ok(value)) => {
                 self.rest = &self.rest[values.byte_offset()..];
-                Ok((value, place))
+                Ok((value, location))
             }
             Some(Err(error)) => Err(self.explain(&error, index)),
-            None => Err(place.error("expected a tuple, found the end")),
+            None => Err(location.error("expected a tuple, found the end")),
         }
     }
 
@@ -113,7 +115,7 @@ impl Reader<'_> {
             Some('/') => "comments may only come before the array",
             _ => full.split(" at line ").next().unwrap_or(&full),
         };
-        self.place(Some(index)).error(format!("invalid JSON: {message}"))
+        self.location(Some(index)).error(format!("invalid JSON: {message}"))
     }
 }
 
@@ -130,7 +132,7 @@ impl TreeBuilder {
         if tuple.marker.closer().is_some() {
             if self.open.len() >= MAX_NESTING {
                 return Err(tuple
-                    .place
+                    .location
                     .error(format!("pairs may nest at most {MAX_NESTING} deep")));
             }
             self.open.push(tuple);
@@ -139,12 +141,12 @@ impl TreeBuilder {
         if tuple.marker.is_closer() {
             tuple = match self.open.pop() {
                 Some(opener) if opener.marker.closer() == Some(tuple.marker) => opener,
-                Some(Tuple { marker, place, .. }) => {
-                    let (opener, index) = (marker.name(), place.index.unwrap_or(0));
+                Some(Tuple { marker, location, .. }) => {
+                    let (opener, index) = (marker.name(), location.index.unwrap_or(0));
                     let message = format!("{name} comes while {opener} (tuple {index}) is open");
-                    return Err(tuple.place.error(message));
+                    return Err(tuple.location.error(message));
                 }
-                None => return Err(tuple.place.error(format!("{name} closes nothing"))),
+                None => return Err(tuple.location.error(format!("{name} closes nothing"))),
             };
         }
         self.open.last_mut().map_or(&mut self.done, |parent| &mut parent.children).push(tuple);
@@ -153,20 +155,22 @@ impl TreeBuilder {
 
     fn finish(self) -> Result<Vec<Tuple>, Diagnostic> {
         match self.open.last() {
-            Some(open) => Err(open.place.error(format!("{} is never closed", open.marker.name()))),
+            Some(open) => {
+                Err(open.location.error(format!("{} is never closed", open.marker.name())))
+            }
             None => Ok(self.done),
         }
     }
 }
 
-fn tuple(value: &Value, place: Place) -> Result<Tuple, Diagnostic> {
+fn tuple(value: &Value, location: Location) -> Result<Tuple, Diagnostic> {
     let (marker, given) = match value.as_array().map(Vec::as_slice) {
         Some([marker]) => (marker, &Value::Null),
         Some([marker, payload]) => (marker, payload),
-        _ => return Err(place.error("a tuple is [marker] or [marker, payload]")),
+        _ => return Err(location.error("a tuple is [marker] or [marker, payload]")),
     };
-    let marker = read_marker(marker).map_err(|message| place.error(message))?;
-    Ok(Tuple { marker, payload: payload(marker, given, place)?, children: Vec::new(), place })
+    let marker = read_marker(marker).map_err(|message| location.error(message))?;
+    Ok(Tuple { marker, payload: payload(marker, given, location)?, children: Vec::new(), location })
 }
 
 fn read_marker(value: &Value) -> Result<Marker, String> {
@@ -183,16 +187,16 @@ fn read_marker(value: &Value) -> Result<Marker, String> {
     })
 }
 
-fn payload(marker: Marker, given: &Value, place: Place) -> Result<Payload, Diagnostic> {
+fn payload(marker: Marker, given: &Value, location: Location) -> Result<Payload, Diagnostic> {
     use Marker::*;
     let text = || given.as_str().map(|text| Payload::Text(text.to_owned()));
     let number = || given.as_number().cloned().map(Payload::Number);
     let one_of = |texts: &[&str]| text().filter(|_| texts.iter().any(|text| given == text));
     let (payload, wanted) = match marker {
-        _ if marker.is_reference() && given.is_object() => return binding(marker, given, place),
+        _ if marker.is_reference() && given.is_object() => return binding(marker, given, location),
         ValueRef | PartialRef if let Some(values) = given.as_array() => {
             let mut tree = TreeBuilder::default();
-            values.iter().try_for_each(|value| tree.push(tuple(value, place)?))?;
+            values.iter().try_for_each(|value| tree.push(tuple(value, location)?))?;
             return tree.finish().map(Payload::Tuples);
         }
         PartialRef => (None, "an array of tuples or {\"ref\": name}"),
@@ -218,16 +222,16 @@ fn payload(marker: Marker, given: &Value, place: Place) -> Result<Payload, Diagn
         | AttributeName => (text(), "a string"),
         _ => (given.is_null().then_some(Payload::None), "no payload"),
     };
-    payload.ok_or_else(|| place.error(format!("{} takes {wanted}", marker.name())))
+    payload.ok_or_else(|| location.error(format!("{} takes {wanted}", marker.name())))
 }
 
-fn binding(marker: Marker, given: &Value, place: Place) -> Result<Payload, Diagnostic> {
+fn binding(marker: Marker, given: &Value, location: Location) -> Result<Payload, Diagnostic> {
     let mut keys = given.as_object().into_iter().flat_map(|fields| fields.keys());
     let name = given["ref"].as_str().filter(|_| keys.all(|key| key == "ref" || key == "default"));
     let name = name.ok_or_else(|| {
-        place.error("a binding is {\"ref\": name} or {\"ref\": name, \"default\": payload}")
+        location.error("a binding is {\"ref\": name} or {\"ref\": name, \"default\": payload}")
     })?;
     let default =
-        given.get("default").map(|default| payload(marker, default, place)).transpose()?;
+        given.get("default").map(|default| payload(marker, default, location)).transpose()?;
     Ok(Payload::Binding { name: name.to_owned(), default: default.map(Box::new) })
 }

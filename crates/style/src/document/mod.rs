@@ -20,4 +20,4 @@ pub use expand::{Bindings, Expansion, Item, Rule, expand};
 pub use json_reader::{is_istf, read_istf};
 pub use json_writer::write_istf;
 pub use marker::RuleKind;
-pub use tuple::{Payload, Place, Tuple};
+pub use tuple::{Location, Payload, Tuple};

@@ -15,7 +15,7 @@ pub struct Tuple {
     pub marker: Marker,
     pub payload: Payload,
     pub children: Vec<Tuple>,
-    pub place: Place,
+    pub location: Location,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -43,24 +43,24 @@ impl Payload {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
+pub struct Location {
     pub position: Position,
     /// In ISTF, the index from 0 in the outermost array.
     pub index: Option<usize>,
 }
 
-impl Place {
+impl Location {
     pub const START: Self = Self { position: Position::START, index: None };
 
     pub fn error(self, message: impl Display) -> Diagnostic {
-        Diagnostic::error(self.position, self.worded(message))
+        Diagnostic::error(self.position, self.with_tuple_index(message))
     }
 
     pub fn warning(self, message: impl Display) -> Diagnostic {
-        Diagnostic::warning(self.position, self.worded(message))
+        Diagnostic::warning(self.position, self.with_tuple_index(message))
     }
 
-    fn worded(self, message: impl Display) -> String {
+    fn with_tuple_index(self, message: impl Display) -> String {
         match self.index {
             Some(index) => format!("tuple {index}: {message}"),
             None => message.to_string(),
@@ -80,13 +80,13 @@ impl<'a> Locator<'a> {
         Self { text, offset: 0, position: Position::START }
     }
 
-    pub fn place(&mut self, offset: usize, index: Option<usize>) -> Place {
+    pub fn location(&mut self, offset: usize, index: Option<usize>) -> Location {
         let offset = self.text.floor_char_boundary(offset);
         if offset < self.offset {
             *self = Self::new(self.text);
         }
         self.position = advance_position(self.position, &self.text[self.offset..offset]);
         self.offset = offset;
-        Place { position: self.position, index }
+        Location { position: self.position, index }
     }
 }

@@ -61,7 +61,7 @@ fn mixed(arguments: &[Token<'_>], context: &Context) -> Option<DynamicColor> {
         [first, second] => (ColorSpaceTag::Oklab, first, second),
         _ => return None,
     };
-    let ingredient = |tokens| {
+    let component_color = |tokens| {
         let (mut color, mut share) = (None, None);
         for component in components(tokens) {
             match context.quantity(component) {
@@ -71,7 +71,8 @@ fn mixed(arguments: &[Token<'_>], context: &Context) -> Option<DynamicColor> {
         }
         Some((DynamicColor::from_alpha_color(color?), share))
     };
-    let ((first, first_share), (second, second_share)) = (ingredient(first)?, ingredient(second)?);
+    let ((first, first_share), (second, second_share)) =
+        (component_color(first)?, component_color(second)?);
     let second_share = second_share.unwrap_or(1.0 - first_share.unwrap_or(0.5));
     let total = first_share.unwrap_or(1.0 - second_share) + second_share;
     let progress = if total > 0.0 { second_share / total } else { 0.5 };

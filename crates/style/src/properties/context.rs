@@ -28,9 +28,9 @@ impl Context {
 
     /// A numeric component, finite.
     pub(super) fn quantity(&self, component: &[Token<'_>]) -> Option<Quantity> {
-        let tame = |n: f32| if n.is_nan() { 0.0 } else { n.clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE) };
+        let finite = |n: f32| if n.is_nan() { 0.0 } else { n.clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE) };
         let found = evaluate(component, &self.units).filter(|found| !found.undecided)?;
-        Some(Quantity { value: tame(found.value), fraction: found.fraction.map(tame), ..found })
+        Some(Quantity { value: finite(found.value), fraction: found.fraction.map(finite), ..found })
     }
 
     pub(super) fn number(&self, component: &[Token<'_>]) -> Option<f32> {

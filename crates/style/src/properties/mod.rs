@@ -18,7 +18,7 @@ use foldhash::HashMap;
 use shorthands::Shorthand;
 pub use table::Longhand;
 #[cfg(test)]
-pub use table::spelled_out;
+pub use table::expand_sides;
 pub use value::{Value, Values};
 
 /// A gradient of a hundred stops has about 1.5 KiB.
@@ -28,6 +28,24 @@ const MAX_LAYERS: usize = 16;
 
 /// Values of longhands as CSS text, each with its index in [`longhands`].
 pub type Specified = Vec<(usize, Arc<str>)>;
+
+/// Why a declaration is invalid.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum PropertyError {
+    #[error("unknown property {}{hint}", quoted(.name))]
+    Unknown { name: String, hint: String },
+    #[error("a value may have at most {MAX_VALUE_BYTES} bytes")]
+    TooLong,
+    #[error("the list may have at most {MAX_LAYERS} items")]
+    TooManyLayers,
+    #[error("{CURLY_QUOTES}")]
+    CurlyQuotes,
+    /// The value does not match the property's definition, as the grammar words it.
+    #[error("{0}")]
+    Mismatch(String),
+    #[error("{} is valid CSS that ctxd cannot compute", quoted(.0))]
+    Unsupported(String),
+}
 
 struct Registry {
     longhands: Vec<Longhand>,
@@ -86,10 +104,10 @@ pub enum Property {
 }
 
 impl Property {
-    pub fn named(name: &str) -> Result<Self, String> {
+    pub fn named(name: &str) -> Result<Self, PropertyError> {
         REGISTRY.by_name.get(&name.to_ascii_lowercase()).copied().ok_or_else(|| {
             let hint = suggestion(name, REGISTRY.by_name.keys().map(String::as_str));
-            format!("unknown property {}{hint}", quoted(name))
+            PropertyError::Unknown { name: name.into(), hint }
         })
     }
 
@@ -100,8 +118,8 @@ impl Property {
         }
     }
 
-    /// Validates `value`, which has no `var()` left in it, and shares it out among longhands.
-    pub fn expand(self, value: &str) -> Result<Specified, String> {
+    /// Validates `value`, which has no `var()` left in it, and splits it into longhands.
+    pub fn expand(self, value: &str) -> Result<Specified, PropertyError> {
         check_length(value)?;
         let tokens = tokenize(value);
         let keyword = CascadeKeyword::of(&tokens);
@@ -124,15 +142,15 @@ impl Property {
             (longhands()[*index].read)(&tokenize(text), &Context::ANY).is_some()
         };
         if keyword.is_none() && !specified.iter().all(reads) {
-            return Err(format!("{} is valid CSS that ctxd cannot compute", quoted(value)));
+            return Err(PropertyError::Unsupported(value.into()));
         }
         Ok(specified)
     }
 }
 
-pub fn check_length(value: &str) -> Result<(), String> {
+pub fn check_length(value: &str) -> Result<(), PropertyError> {
     match value.len() > MAX_VALUE_BYTES {
-        true => Err(format!("a value may have at most {MAX_VALUE_BYTES} bytes")),
+        true => Err(PropertyError::TooLong),
         false => Ok(()),
     }
 }
@@ -141,22 +159,20 @@ fn definition(property: &str) -> &'static Definition {
     grammar().property(property).expect("every property has a definition")
 }
 
-fn takes(property: &str, tokens: &[Token<'_>]) -> bool {
+fn accepts(property: &str, tokens: &[Token<'_>]) -> bool {
     grammar().accepts(definition(property), tokens)
 }
 
-fn validate(property: &str, tokens: &[Token<'_>]) -> Result<(), String> {
+fn validate(property: &str, tokens: &[Token<'_>]) -> Result<(), PropertyError> {
     if tokens.iter().any(Token::has_curly_quote) {
-        return Err(CURLY_QUOTES.to_owned());
+        return Err(PropertyError::CurlyQuotes);
     }
     grammar().check_tokens(definition(property), tokens).map_err(|mismatch| {
         let before = &tokens[..tokens.partition_point(|token| token.offset < mismatch.span.start)];
-        let is_full = split(before, ",").len() == MAX_LAYERS && takes(property, before);
+        let is_full = split(before, ",").len() == MAX_LAYERS && accepts(property, before);
         match tokens.get(before.len()) {
-            Some(next) if is_full && next.text == "," => {
-                format!("the list may have at most {MAX_LAYERS} items")
-            }
-            _ => mismatch.message,
+            Some(next) if is_full && next.text == "," => PropertyError::TooManyLayers,
+            _ => PropertyError::Mismatch(mismatch.message),
         }
     })
 }

@@ -2,8 +2,8 @@
 
 use ctxd_lang::value_syntax::tokens::{Token, components, split, to_text};
 
-use super::table::{SIDES, spelled_out};
-use super::{index_of, longhands, takes};
+use super::table::{SIDES, expand_sides};
+use super::{accepts, index_of, longhands};
 
 /// Gives the text of each part from a value that has matched the shorthand's definition.
 /// If it gives fewer texts than there are parts, they repeat.
@@ -49,7 +49,7 @@ const ROWS: &[(&str, &str, &str, Splitter)] = &[
 
 pub(super) fn shorthands() -> Vec<Shorthand> {
     let rows = ROWS.iter().map(|&(name, definition, parts, split)| {
-        let parts = parts.split(' ').flat_map(spelled_out).collect();
+        let parts = parts.split(' ').flat_map(expand_sides).collect();
         Shorthand { name: name.to_owned(), definition, parts, split }
     });
     let border = |name: String, sides: &[&str]| {
@@ -70,7 +70,7 @@ fn any_order(tokens: &[Token<'_>], parts: &[String]) -> Vec<String> {
     let mut texts = vec![None; parts.len()];
     for component in components(tokens) {
         let mut slots = parts.iter().zip(&mut texts);
-        let slot = slots.find(|(part, text)| text.is_none() && takes(part, component));
+        let slot = slots.find(|(part, text)| text.is_none() && accepts(part, component));
         if let Some((_, text)) = slot {
             *text = Some(to_text(component));
         }
@@ -109,7 +109,7 @@ fn radius(tokens: &[Token<'_>], parts: &[String]) -> Vec<String> {
 }
 
 fn font(tokens: &[Token<'_>], parts: &[String]) -> Vec<String> {
-    let is_not_size = |component: &&[Token<'_>]| !takes("font-size", component);
+    let is_not_size = |component: &&[Token<'_>]| !accepts("font-size", component);
     let (before, rest) =
         tokens.split_at(components(tokens).take_while(is_not_size).flatten().count());
     let mut texts = any_order(before, &parts[..2]);

@@ -115,13 +115,13 @@ pub(super) fn longhands() -> Vec<Longhand> {
     let rows = inherited.chain(NOT_INHERITED.iter().map(|row| (row, false)));
     rows.flat_map(|(&(pattern, definition, initial, read), inherited)| {
         let longhand = move |name| Longhand { name, definition, initial, inherited, read };
-        spelled_out(pattern).into_iter().map(longhand)
+        expand_sides(pattern).into_iter().map(longhand)
     })
     .collect()
 }
 
 /// The four names that one with `SIDE` or `CORNER` in it stands for, clockwise; or else itself.
-pub fn spelled_out(pattern: &str) -> Vec<String> {
+pub fn expand_sides(pattern: &str) -> Vec<String> {
     if pattern.contains("SIDE") {
         SIDES.map(|side| pattern.replace("SIDE", side)).to_vec()
     } else if pattern.contains("CORNER") {

@@ -6,7 +6,10 @@ const FADE: &str = "@keyframes fade { from { opacity: 0 } to { opacity: 0.8 } }"
 fn at(cascade: &mut Cascade, outline: &str, now: u64) -> (u32, Option<u128>) {
     let styled = cascade.restyle(&tree(outline), Duration::from_millis(now));
     let opacity = styled.styles.last().unwrap().opacity;
-    ((opacity * 100.0).round() as u32, styled.wake.map(|wake| wake.as_millis()))
+    (
+        (opacity * 100.0).round() as u32,
+        styled.next_restyle.map(|next_restyle| next_restyle.as_millis()),
+    )
 }
 
 fn timeline<const N: usize>(animation: &str, times: [u64; N]) -> [(u32, Option<u128>); N] {

@@ -32,12 +32,8 @@ fn doubling_references_and_variables_are_cut_short() {
         let next = format!(r#"[24,{{"ref":"p{}","default":[]}}]"#, level + 1);
         cascade.bind(&format!("p{level}"), &format!("[{next},{next}]")).unwrap();
     }
-    let refusal =
-        cascade.set_sheet(Origin::Client, Sheet::parse(r#"[[24,{"ref":"p0"}]]"#).unwrap());
-    assert!(
-        refusal[0].is_error() && refusal[0].message.contains("expand to more than"),
-        "{refusal:?}"
-    );
+    let error = cascade.set_sheet(Origin::Client, Sheet::parse(r#"[[24,{"ref":"p0"}]]"#).unwrap());
+    assert!(error[0].is_error() && error[0].message.contains("expand to more than"), "{error:?}");
 
     let doubling = repeated(30, |n| format!("--v{n}: var(--v{0}) var(--v{0});", n + 1));
     let found = report(&format!("a {{ {doubling} --v30: x; font-family: var(--v0) }}"));
@@ -64,12 +60,12 @@ fn selectors_that_would_backtrack_are_matched_within_the_budget() {
 #[test]
 fn a_large_sheet_styles_a_large_tree_and_a_vast_one_is_refused() {
     let outline = "a\n".to_owned() + &repeated(5000, |n| format!(" b .c{}\n", n % 2000));
-    let filed = repeated(2000, |n| format!("a > .c{n} {{ padding: {n}px }}"));
-    assert_eq!(styles(&mut cascade_of(&filed), &outline)[5000].padding.top.pixels, 999.0);
+    let indexed = repeated(2000, |n| format!("a > .c{n} {{ padding: {n}px }}"));
+    assert_eq!(styles(&mut cascade_of(&indexed), &outline)[5000].padding.top.pixels, 999.0);
 
-    let unfiled = repeated(2000, |n| format!("[k{n}] {{ opacity: 0 }}"));
-    let styled = cascade_of(&unfiled).restyle(&tree(&outline), Duration::ZERO);
-    assert!(styled.refusal.is_some() && styled.styles.len() == 5001);
+    let universal = repeated(2000, |n| format!("[k{n}] {{ opacity: 0 }}"));
+    let styled = cascade_of(&universal).restyle(&tree(&outline), Duration::ZERO);
+    assert!(styled.error.is_some() && styled.styles.len() == 5001);
 }
 
 #[test]

@@ -61,7 +61,7 @@ fn tree(outline: &str) -> Vec<Element<'_>> {
 #[track_caller]
 fn styles(cascade: &mut Cascade, outline: &str) -> Vec<Arc<Style>> {
     let styled = cascade.restyle(&tree(outline), Duration::ZERO);
-    assert_eq!(styled.refusal, None);
+    assert_eq!(styled.error, None);
     styled.styles
 }
 

@@ -8,8 +8,8 @@ fn every_longhand_has_a_definition_that_takes_its_initial_value_and_refuses_nons
         let (name, definition) = (&longhand.name, grammar().property(&longhand.name).unwrap());
         assert_eq!(grammar().unknown_reference(definition), None);
         assert!(Property::named(name).unwrap().expand(longhand.initial).is_ok(), "{name}");
-        let refusal = grammar().check(definition, "3hz").unwrap_err();
-        assert!(report(&format!("{name}: 3hz")).ends_with(&format!("`{name}`: {refusal}")));
+        let error = grammar().check(definition, "3hz").unwrap_err();
+        assert!(report(&format!("{name}: 3hz")).ends_with(&format!("`{name}`: {error}")));
     }
     assert_eq!(*style_of(""), Style::default());
 }
@@ -166,7 +166,7 @@ fn the_manual_gives_every_property_its_definition_and_its_examples_are_faultless
     for (name, definition) in properties::definitions() {
         let is_named = |line: &&str| {
             let names = line.split(" | ").next().unwrap().split('`').skip(1).step_by(2);
-            names.flat_map(properties::spelled_out).any(|listed| listed == name)
+            names.flat_map(properties::expand_sides).any(|listed| listed == name)
         };
         let row = tables.lines().find(is_named).unwrap_or_else(|| panic!("{name} is missing"));
         assert!(row.replace("\\|", "|").contains(&format!("| `{definition}` |")), "{name}");

@@ -6,17 +6,17 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use ctxd_lang::wording::quoted;
-use ctxd_limits::memory::Claim;
+use ctxd_limits::StepCounter;
 use foldhash::HashMap;
 
-use super::{Bound, Document, Id, Site};
+use super::{BoundExpr, Document, ElementId, RefContext};
 use crate::limits::{MAX_EXPANSION, MAX_RESOLUTION_STEPS, MAX_STRING};
-use crate::report::{Fault, Report, Span};
+use crate::report::{Problem, Report, Span};
 use crate::schema::{Arg, check_datum, check_entry_count};
-use crate::syntax::{Expr, Form, Piece, Reference, too_deep};
+use crate::syntax::{Expr, ExprKind, Reference, StringError, StringPart};
 use crate::value::{Numeric, Value};
 
-/// What following one reference costs, against the byte that copying text costs.
+/// The steps for following one reference. Copying a byte of text is one step.
 const LOOKUP_STEPS: usize = 20;
 /// About the memory that a step leaves in use, as text or as part of an entry.
 const BYTES_PER_STEP: usize = 8;
@@ -25,66 +25,70 @@ pub struct Resolver<'a> {
     document: &'a Document,
     pub report: &'a mut Report,
     /// Each argument's value, with how deep the references behind it go.
-    known: HashMap<(Id, Arg), Result<(Value, usize), Fault>>,
-    resolving: Vec<(Id, Arg)>,
+    known: HashMap<(ElementId, Arg), Result<(Value, usize), Problem>>,
+    resolving: Vec<(ElementId, Arg)>,
     depth: usize,
     deepest: usize,
     /// Inside the subject of a conditional, where a missing value is expected.
-    tolerant: bool,
-    pub steps: usize,
-    room: Claim,
+    allows_missing: bool,
+    steps: StepCounter,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(document: &'a Document, report: &'a mut Report) -> Self {
-        let (known, resolving, room) = Default::default();
+        Self::with_limit(document, report, MAX_RESOLUTION_STEPS)
+    }
+
+    pub fn with_limit(document: &'a Document, report: &'a mut Report, max_steps: usize) -> Self {
         Self {
             document,
             report,
-            known,
-            resolving,
+            known: HashMap::default(),
+            resolving: Vec::new(),
             depth: 0,
             deepest: 0,
-            tolerant: false,
-            steps: 0,
-            room,
+            allows_missing: false,
+            steps: StepCounter::new(max_steps, BYTES_PER_STEP),
         }
+    }
+
+    pub fn steps(&self) -> usize {
+        self.steps.steps()
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.steps > MAX_RESOLUTION_STEPS
+        self.steps.check().is_err()
     }
 
-    fn spend(&mut self, steps: usize, span: Span) -> Result<(), Fault> {
-        self.steps += steps;
-        match self.is_exhausted() {
-            true => Err(span.fault("the document's references expand too far")),
-            false => span.claim(&mut self.room, steps * BYTES_PER_STEP),
-        }
+    fn spend(&mut self, steps: usize, span: Span) -> Result<(), Problem> {
+        let too_many = || "the document's references expand too far".to_owned();
+        self.steps.spend(steps).map_err(|error| span.problem(error.message(too_many)))
     }
 
     /// The value written for an argument, checked against its type; `Blank` for the default.
-    pub fn argument(&mut self, id: Id, arg: Arg) -> Result<Value, Fault> {
+    pub fn argument(&mut self, id: ElementId, arg: Arg) -> Result<Value, Problem> {
         let Some(bound) = self.document.elements[id].written(arg) else { return Ok(Value::Blank) };
         let span = bound.expr.span;
-        let checked = |value| arg.check(&value).map(|()| value).map_err(|why| span.fault(why));
-        if let Form::Literal(value) = &bound.expr.form {
+        let kind = self.document.elements[id].kind;
+        let checked =
+            |value| arg.check(kind, &value).map(|()| value).map_err(|why| span.problem(why));
+        if let ExprKind::Literal(value) = &bound.expr.kind {
             return checked(value.clone());
         }
         if let Some(known) = self.known.get(&(id, arg)) {
             let (value, height) = known.clone()?;
-            self.reach(self.depth + height, span)?;
+            self.check_depth(self.depth + height, span)?;
             return Ok(value);
         }
         if let Some(start) = self.resolving.iter().position(|open| *open == (id, arg)) {
-            return Err(span.fault(self.cycle(start)));
+            return Err(span.problem(self.cycle(start)));
         }
         self.resolving.push((id, arg));
         let deepest = std::mem::replace(&mut self.deepest, self.depth);
-        let tolerant = std::mem::take(&mut self.tolerant);
-        let value = match &bound.expr.form {
-            Form::Inherit(target) => self.inherit(id, arg, target.as_ref(), bound),
-            _ => self.evaluate(&bound.expr, &bound.site),
+        let allows_missing = std::mem::take(&mut self.allows_missing);
+        let value = match &bound.expr.kind {
+            ExprKind::Inherit(target) => self.inherit(id, arg, target.as_ref(), bound),
+            _ => self.evaluate(&bound.expr, &bound.context),
         };
         let value = value.and_then(|value| {
             self.spend(value.entry_count(), span)?;
@@ -93,12 +97,13 @@ impl<'a> Resolver<'a> {
         self.resolving.pop();
         let height = self.deepest - self.depth;
         self.known.insert((id, arg), value.clone().map(|value| (value, height)));
-        (self.deepest, self.tolerant) = (self.deepest.max(deepest), tolerant);
+        self.deepest = self.deepest.max(deepest);
+        self.allows_missing = allows_missing;
         value
     }
 
     fn cycle(&self, start: usize) -> String {
-        let describe = |&(id, arg): &(Id, Arg)| {
+        let describe = |&(id, arg): &(ElementId, Arg)| {
             let element = &self.document.elements[id];
             let name = element.name.as_deref().unwrap_or(element.kind.name());
             quoted(&format!("{name}.{}", arg.name()))
@@ -107,18 +112,18 @@ impl<'a> Resolver<'a> {
         format!("reference cycle: {}", links.map(describe).collect::<Vec<_>>().join(" needs "))
     }
 
-    fn reach(&mut self, depth: usize, span: Span) -> Result<(), Fault> {
+    fn check_depth(&mut self, depth: usize, span: Span) -> Result<(), Problem> {
         self.deepest = self.deepest.max(depth);
-        if depth > MAX_EXPANSION { Err(span.fault(too_deep())) } else { Ok(()) }
+        if depth > MAX_EXPANSION { Err(span.problem(StringError::TooDeep)) } else { Ok(()) }
     }
 
-    fn deeper(
+    fn one_level_deeper(
         &mut self,
         span: Span,
-        step: impl FnOnce(&mut Self) -> Result<Value, Fault>,
-    ) -> Result<Value, Fault> {
+        step: impl FnOnce(&mut Self) -> Result<Value, Problem>,
+    ) -> Result<Value, Problem> {
         self.spend(LOOKUP_STEPS, span)?;
-        self.reach(self.depth + 1, span)?;
+        self.check_depth(self.depth + 1, span)?;
         self.depth += 1;
         let value = step(self);
         self.depth -= 1;
@@ -126,7 +131,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// The value in force: what is written, else the parent's style, else the default.
-    fn effective(&mut self, mut id: Id, arg: Arg) -> Result<Value, Fault> {
+    fn effective(&mut self, mut id: ElementId, arg: Arg) -> Result<Value, Problem> {
         loop {
             let element = &self.document.elements[id];
             match (self.argument(id, arg)?, element.outer) {
@@ -139,86 +144,94 @@ impl<'a> Resolver<'a> {
 
     fn inherit(
         &mut self,
-        id: Id,
+        id: ElementId,
         arg: Arg,
         target: Option<&Reference>,
-        Bound { expr, site }: &Bound,
-    ) -> Result<Value, Fault> {
+        BoundExpr { expr, context }: &BoundExpr,
+    ) -> Result<Value, Problem> {
         let Some(target) = target else {
-            let no_parent = || expr.span.fault("INHERIT has no parent element to inherit from");
+            let no_parent = || expr.span.problem("INHERIT has no parent element to inherit from");
             return self.effective(self.document.elements[id].outer.ok_or_else(no_parent)?, arg);
         };
-        self.deeper(expr.span, |this| match this.element(target, site, expr.span)? {
+        self.one_level_deeper(expr.span, |this| match this.element(target, context, expr.span)? {
             Some(source) => this.effective(source, arg),
             None => Ok(Value::Blank),
         })
     }
 
-    fn evaluate(&mut self, expr: &Expr, site: &Site) -> Result<Value, Fault> {
+    fn evaluate(&mut self, expr: &Expr, context: &RefContext) -> Result<Value, Problem> {
         let span = expr.span;
         self.spend(1, span)?;
-        Ok(match &expr.form {
-            Form::Literal(value) => value.clone(),
-            Form::Text(pieces) => Value::text(&self.text(pieces, site, span)?),
-            Form::Reference(reference) => self.reference(reference, site, span)?,
-            Form::Inherit(_) => return Err(span.fault("INHERIT does not apply here")),
-            Form::Placement(_) => return Err(span.fault("only an alignment takes `(…)` or `[…]`")),
-            Form::Point(parts) if parts.is_empty() => Value::Blank,
-            Form::Point(parts) => Value::Point(self.numbers(parts, site, Numeric::ZERO)?.into()),
-            Form::Padding(parts) => {
-                let sides = self.numbers(parts, site, Numeric::ZERO)?;
+        Ok(match &expr.kind {
+            ExprKind::Literal(value) => value.clone(),
+            ExprKind::Text(pieces) => Value::text(&self.text(pieces, context, span)?),
+            ExprKind::Reference(reference) => self.reference(reference, context, span)?,
+            ExprKind::Inherit(_) => return Err(span.problem("INHERIT does not apply here")),
+            ExprKind::Placement(_) => {
+                return Err(span.problem("only an alignment takes `(…)` or `[…]`"));
+            }
+            ExprKind::Point(parts) if parts.is_empty() => Value::Blank,
+            ExprKind::Point(parts) => {
+                Value::Point(self.numbers(parts, context, Numeric::ZERO)?.into())
+            }
+            ExprKind::Padding(parts) => {
+                let sides = self.numbers(parts, context, Numeric::ZERO)?;
                 Value::Padding(Arc::new(std::array::from_fn(|side| sides[side % sides.len()])))
             }
-            Form::Scale(parts) => {
-                let sides = self.numbers(parts, site, Numeric::Dynamic)?;
+            ExprKind::Scale(parts) => {
+                let sides = self.numbers(parts, context, Numeric::Dynamic)?;
                 Value::Scale([sides[0], sides[1]])
             }
-            Form::Array(entries) => self.array(entries, site)?,
+            ExprKind::Array(entries) => self.array(entries, context)?,
         })
     }
 
     fn numbers(
         &mut self,
         parts: &[Expr],
-        site: &Site,
+        context: &RefContext,
         default: Numeric,
-    ) -> Result<Vec<Numeric>, Fault> {
-        let number = |part: &Expr| match self.evaluate(part, site)? {
+    ) -> Result<Vec<Numeric>, Problem> {
+        let number = |part: &Expr| match self.evaluate(part, context)? {
             Value::Number(number) => Ok(number),
             Value::Blank => Ok(default),
             other => {
-                Err(part.span.fault(format!("expected a number, not {}", other.description())))
+                Err(part.span.problem(format!("expected a number, not {}", other.description())))
             }
         };
         parts.iter().map(number).collect()
     }
 
-    fn array(&mut self, entries: &[(Arc<Expr>, Arc<Expr>)], site: &Site) -> Result<Value, Fault> {
+    fn array(
+        &mut self,
+        entries: &[(Arc<Expr>, Arc<Expr>)],
+        context: &RefContext,
+    ) -> Result<Value, Problem> {
         let mut keys = HashSet::new();
         let mut array = Vec::with_capacity(entries.len());
         let mut count = 0;
         for (key, value) in entries {
             let span = key.span;
-            let key = match self.evaluate(key, site)? {
+            let key = match self.evaluate(key, context)? {
                 Value::Text(key) => key,
                 Value::Blank => continue,
                 other => {
                     let found = other.description();
-                    return Err(span.fault(format!("a key is a string in quotes, not {found}")));
+                    return Err(span.problem(format!("a key is a string in quotes, not {found}")));
                 }
             };
             if !keys.insert(key.clone()) {
-                return Err(span.fault(format!("the key {} is used twice", quoted(&key))));
+                return Err(span.problem(format!("the key {} is used twice", quoted(&key))));
             }
-            let value = self.evaluate(value, site)?;
+            let value = self.evaluate(value, context)?;
             if !matches!(value, Value::Array(_)) {
                 // Only graphs take arrays, and this way the error is at the entry's own line.
-                check_datum(&value).map_err(|why| span.fault(why))?;
+                check_datum(&value).map_err(|why| span.problem(why))?;
             }
             let size = 1 + value.entry_count();
             count += size;
             self.spend(size + key.len(), span)?;
-            check_entry_count(count).map_err(|why| span.fault(why))?;
+            check_entry_count(count).map_err(|why| span.problem(why))?;
             array.push((key, value));
         }
         Ok(Value::Array(array.into()))
@@ -226,37 +239,39 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn text(
         &mut self,
-        pieces: &[Piece],
-        site: &Site,
+        pieces: &[StringPart],
+        context: &RefContext,
         span: Span,
-    ) -> Result<String, Fault> {
+    ) -> Result<String, Problem> {
         let mut text = String::new();
         for piece in pieces {
             let start = text.len();
             match piece {
-                Piece::Text(literal) => text += literal,
-                Piece::Reference(reference) => match self.reference(reference, site, span)? {
+                StringPart::Text(literal) => text += literal,
+                StringPart::Reference(reference) => match self
+                    .reference(reference, context, span)?
+                {
                     Value::Array(_) => {
-                        return Err(span.fault("an array cannot be part of a string; name a key"));
+                        return Err(span.problem("an array cannot be part of a string; name a key"));
                     }
                     value => text += &value.to_string(),
                 },
-                Piece::Prefixed { prefix, subject } => {
-                    if let Some(subject) = self.subject(subject, site, span)? {
-                        text += &self.text(prefix, site, span)?;
+                StringPart::Prefixed { prefix, subject } => {
+                    if let Some(subject) = self.subject(subject, context, span)? {
+                        text += &self.text(prefix, context, span)?;
                         text += &subject;
                     }
                 }
-                Piece::Otherwise { fallback, subject } => {
-                    match self.subject(subject, site, span)? {
+                StringPart::Otherwise { fallback, subject } => {
+                    match self.subject(subject, context, span)? {
                         Some(subject) => text += &subject,
-                        None => text += &self.text(fallback, site, span)?,
+                        None => text += &self.text(fallback, context, span)?,
                     }
                 }
             }
             self.spend(1 + text.len() - start, span)?;
             if text.len() > MAX_STRING {
-                return Err(span.fault(format!("this string expands past {MAX_STRING} bytes")));
+                return Err(span.problem(format!("this string expands past {MAX_STRING} bytes")));
             }
         }
         Ok(text)
@@ -264,13 +279,13 @@ impl<'a> Resolver<'a> {
 
     fn subject(
         &mut self,
-        pieces: &[Piece],
-        site: &Site,
+        pieces: &[StringPart],
+        context: &RefContext,
         span: Span,
-    ) -> Result<Option<String>, Fault> {
-        let tolerant = std::mem::replace(&mut self.tolerant, true);
-        let text = self.text(pieces, site, span);
-        self.tolerant = tolerant;
+    ) -> Result<Option<String>, Problem> {
+        let allows_missing = std::mem::replace(&mut self.allows_missing, true);
+        let text = self.text(pieces, context, span);
+        self.allows_missing = allows_missing;
         Ok(Some(text?).filter(|text| !text.is_empty()))
     }
 }

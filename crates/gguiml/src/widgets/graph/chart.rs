@@ -9,14 +9,14 @@ use crate::value::{Entries, Numeric, Value};
 pub const MAX_STYLED_SERIES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum ChartType {
     Bars,
     Line,
     Area,
     Scatter,
 }
 
-impl Form {
+impl ChartType {
     /// The form that a style name asks for.
     pub fn named(style: &str) -> Option<Self> {
         Some(match style {
@@ -32,7 +32,7 @@ impl Form {
 pub struct Series {
     /// Empty for the entries that are in no nested array.
     pub name: Arc<str>,
-    pub form: Form,
+    pub chart_type: ChartType,
     pub points: Vec<[f64; 2]>,
 }
 
@@ -59,12 +59,16 @@ pub fn series_names(data: &Entries) -> Vec<String> {
 }
 
 impl Chart {
-    pub fn new(data: &Entries, form: Option<Form>) -> Self {
+    pub fn new(data: &Entries, chart_type: Option<ChartType>) -> Self {
         let mut chart = Self { series: Vec::new(), categories: Vec::new(), in_percent: true };
         let mut places = HashMap::new();
         let mut any_point = false;
         for (name, entries) in groups(data) {
-            let mut series = Series { name, form: form.unwrap_or(Form::Bars), points: Vec::new() };
+            let mut series = Series {
+                name,
+                chart_type: chart_type.unwrap_or(ChartType::Bars),
+                points: Vec::new(),
+            };
             for (key, value) in entries.iter() {
                 let (x, y) = match value {
                     Value::Number(y) => {
@@ -75,7 +79,8 @@ impl Chart {
                         (Some(place as f64), *y)
                     }
                     Value::Point(parts) => {
-                        (series.form, any_point) = (form.unwrap_or(Form::Line), true);
+                        (series.chart_type, any_point) =
+                            (chart_type.unwrap_or(ChartType::Line), true);
                         (parts[0].amount(), parts[1])
                     }
                     _ => continue,
@@ -92,8 +97,8 @@ impl Chart {
         chart
     }
 
-    pub fn has(&self, form: Form) -> bool {
-        self.series.iter().any(|series| series.form == form)
+    pub fn has(&self, chart_type: ChartType) -> bool {
+        self.series.iter().any(|series| series.chart_type == chart_type)
     }
 
     /// The least and the greatest coordinate on an axis.
@@ -106,7 +111,7 @@ impl Chart {
 
     /// The least distance between two bars' places.
     pub fn bar_pitch(&self) -> f64 {
-        let bars = self.series.iter().filter(|series| series.form == Form::Bars);
+        let bars = self.series.iter().filter(|series| series.chart_type == ChartType::Bars);
         let mut places: Vec<f64> = bars.flat_map(|series| &series.points).map(|p| p[0]).collect();
         places.sort_by(f64::total_cmp);
         let steps = places.windows(2).map(|pair| pair[1] - pair[0]);
@@ -115,13 +120,13 @@ impl Chart {
 }
 
 /// A range of values with ticks at round numbers.
-pub struct Scale {
+pub struct AxisScale {
     pub low: f64,
     pub high: f64,
     step: f64,
 }
 
-impl Scale {
+impl AxisScale {
     /// Covers `low` to `high` exactly, in at most about `intervals` steps.
     pub fn new(mut low: f64, mut high: f64, intervals: f32) -> Self {
         const MAX_INTERVALS: f32 = 10.0;
@@ -144,7 +149,7 @@ impl Scale {
     }
 
     /// How far along the scale `value` is, from 0 to 1.
-    pub fn share(&self, value: f64) -> f32 {
+    pub fn fraction(&self, value: f64) -> f32 {
         ((value - self.low) / (self.high - self.low)) as f32
     }
 
@@ -169,7 +174,7 @@ mod tests {
     use super::*;
 
     fn labels(low: f64, high: f64, intervals: f32) -> String {
-        let scale = Scale::new(low, high, intervals).rounded();
+        let scale = AxisScale::new(low, high, intervals).rounded();
         scale.ticks().map(|(_, label)| label).collect::<Vec<_>>().join(" ")
     }
 

@@ -3,13 +3,13 @@
 use ctxd_scene::{Color, Node, Rect, RoundedRect, Transform};
 use ctxd_style::Style;
 
-use super::Painter;
-use crate::document::Id;
+use super::chart::{AxisScale, Chart, ChartType, MAX_STYLED_SERIES, Series};
+use super::data;
+use crate::document::ElementId;
 use crate::schema::Arg;
-use crate::view::chart::{Chart, Form, MAX_STYLED_SERIES, Scale, Series};
 use crate::view::decoration::{color, polygon, polyline, snapped};
-use crate::view::typeset::Block;
-use crate::view::{Pair, Part, Target, X, Y};
+use crate::view::typeset::TextBlock;
+use crate::view::{PaintContext, Part, Target, Vec2, X, Y};
 
 /// Between a label and what it labels.
 const SPACE: f32 = 4.0;
@@ -20,16 +20,16 @@ const SLANT_DEGREES: f32 = 50.0;
 /// The area inside the axes, and what its sides stand for.
 struct Plot {
     area: Rect,
-    scales: [Scale; 2],
+    scales: [AxisScale; 2],
 }
 
 impl Plot {
     fn x(&self, value: f64) -> f32 {
-        self.area.left + self.area.width() * self.scales[X].share(value)
+        self.area.left + self.area.width() * self.scales[X].fraction(value)
     }
 
     fn y(&self, value: f64) -> f32 {
-        self.area.bottom - self.area.height() * self.scales[Y].share(value)
+        self.area.bottom - self.area.height() * self.scales[Y].fraction(value)
     }
 
     /// Where bars and areas start: zero, or the side nearest to it.
@@ -48,13 +48,13 @@ struct KeyLayout {
     height: f32,
 }
 
-impl Painter<'_> {
-    pub(super) fn graph(&mut self, id: Id) -> Node {
-        let settings = &self.model.settings[id];
-        let chart = Chart::new(&settings.data(), Form::named(settings.text(Arg::Style)));
-        let mut area = snapped(self.layout.frames[id].content);
+impl PaintContext<'_> {
+    pub(super) fn graph(&mut self, id: ElementId) -> Node {
+        let args = &self.model.args[id];
+        let chart = Chart::new(&data(args), ChartType::named(args.text(Arg::Style)));
+        let mut area = snapped(self.layout.boxes[id].content);
         let legend = self.legend(id, &chart, &mut area);
-        let axis = self.looks.part(Target::of(id, Part::Axis));
+        let axis = self.styles.part(Target::of(id, Part::Axis));
         let (plot, keys) = self.plot(&chart, axis, area);
         if plot.area.is_empty() {
             return Node::empty();
@@ -64,30 +64,31 @@ impl Painter<'_> {
             true => self.number_labels(&plot, axis, area),
             false => self.key_labels(&chart, &plot, keys, axis, area),
         });
-        let bars = chart.series.iter().filter(|series| series.form == Form::Bars).count();
+        let bars =
+            chart.series.iter().filter(|series| series.chart_type == ChartType::Bars).count();
         let pitch = plot.x(chart.bar_pitch()) - plot.x(0.0);
         let bar_width = (pitch * BAR_FILL / bars.max(1) as f32).min(4.0 * axis.font.size);
         let mut shift = -bar_width * bars as f32 / 2.0;
         for (index, series) in chart.series.iter().enumerate() {
-            let ink = self.series_color(id, index);
-            if series.form == Form::Bars {
-                nodes.push(draw_bars(series, &plot, shift, bar_width, ink));
+            let foreground = self.series_color(id, index);
+            if series.chart_type == ChartType::Bars {
+                nodes.push(draw_bars(series, &plot, shift, bar_width, foreground));
                 shift += bar_width;
             } else {
-                nodes.push(draw_line(series, &plot, ink));
+                nodes.push(draw_line(series, &plot, foreground));
             }
         }
         Node::container(nodes)
     }
 
-    fn series_color(&self, id: Id, index: usize) -> Color {
-        let style = self.looks.part(Target::of(id, Part::Series(index % MAX_STYLED_SERIES)));
+    fn series_color(&self, id: ElementId, index: usize) -> Color {
+        let style = self.styles.part(Target::of(id, Part::Series(index % MAX_STYLED_SERIES)));
         color(style.color).faded(style.opacity)
     }
 
     /// Names the series along the top of `area`, and takes that room from it.
-    fn legend(&mut self, id: Id, chart: &Chart, area: &mut Rect) -> Node {
-        let style = self.looks.part(Target::of(id, Part::Legend));
+    fn legend(&mut self, id: ElementId, chart: &Chart, area: &mut Rect) -> Node {
+        let style = self.styles.part(Target::of(id, Part::Legend));
         let row = self.typesetter.row_height(style);
         let (swatch, lowest) = ((row * 0.55).round(), area.top + area.height() / 3.0);
         let named: Vec<_> =
@@ -113,7 +114,7 @@ impl Painter<'_> {
         Node::container(nodes)
     }
 
-    fn value_labels(chart: &Chart, scale: &Scale) -> Vec<(f64, String)> {
+    fn value_labels(chart: &Chart, scale: &AxisScale) -> Vec<(f64, String)> {
         let unit = if chart.in_percent { "%" } else { "" };
         scale.ticks().map(|(tick, label)| (tick, label + unit)).collect()
     }
@@ -125,19 +126,20 @@ impl Painter<'_> {
     fn plot(&mut self, chart: &Chart, axis: &Style, outer: Rect) -> (Plot, KeyLayout) {
         let row = self.typesetter.row_height(axis);
         let (mut low, mut high) = chart.extent(Y);
-        if chart.has(Form::Bars) {
+        if chart.has(ChartType::Bars) {
             (low, high) = (low.min(0.0), high.max(0.0));
         }
-        let values = Scale::new(low, high, (outer.height() - 2.0 * row) / (2.2 * row)).rounded();
+        let values =
+            AxisScale::new(low, high, (outer.height() - 2.0 * row) / (2.2 * row)).rounded();
         let labels = Self::value_labels(chart, &values).into_iter().map(|(_, label)| label);
         let left = outer.left + self.widest(labels, axis) + SPACE;
         let mut area =
             Rect { left, top: outer.top + row / 2.0, right: outer.right - SPACE, ..outer };
 
         let (low, high) = chart.extent(X);
-        let spaced = chart.has(Form::Bars) || !chart.categories.is_empty();
+        let spaced = chart.has(ChartType::Bars) || !chart.categories.is_empty();
         let margin = if spaced { chart.bar_pitch() / 2.0 } else { 0.0 };
-        let across = |room: f32| Scale::new(low - margin, high + margin, area.width() / room);
+        let across = |room: f32| AxisScale::new(low - margin, high + margin, area.width() / room);
         let label = self.widest(across(3.0 * row).ticks().map(|(_, label)| label), axis);
         let places = across(label.max(row) + 1.5 * row);
         let keys = self.key_layout(chart, axis, area);
@@ -161,25 +163,28 @@ impl Painter<'_> {
         let stride = |room: f32| ((room / pitch).ceil() as usize).max(1);
         let (sin, cos) = SLANT_DEGREES.to_radians().sin_cos();
         let longest = widest.min((area.height() * 0.4 - row * cos) / sin);
-        let is_sequence = !chart.has(Form::Bars) || widest < 1.5 * row;
+        let is_sequence = !chart.has(ChartType::Bars) || widest < 1.5 * row;
         if widest + SPACE <= pitch || is_sequence || longest < 1.5 * row || stride(row) > 2 {
-            let room =
-                if chart.has(Form::Bars) && !is_sequence { widest.min(2.5 * row) } else { widest };
+            let room = if chart.has(ChartType::Bars) && !is_sequence {
+                widest.min(2.5 * row)
+            } else {
+                widest
+            };
             return KeyLayout { stride: stride(room + SPACE), slanted: None, height: row };
         }
         let height = longest * sin + row * cos;
         KeyLayout { stride: stride(axis.font.size / sin), slanted: Some(longest), height }
     }
 
-    fn value_axis(&mut self, id: Id, chart: &Chart, plot: &Plot, outer: Rect) -> Node {
-        let axis = self.looks.part(Target::of(id, Part::Axis));
-        let faint = color(self.looks.part(Target::of(id, Part::Rule)).color);
+    fn value_axis(&mut self, id: ElementId, chart: &Chart, plot: &Plot, outer: Rect) -> Node {
+        let axis = self.styles.part(Target::of(id, Part::Axis));
+        let faint = color(self.styles.part(Target::of(id, Part::Rule)).color);
         let (area, strong) = (plot.area, color(axis.color));
-        let level = |y: f32| Rect { top: y, bottom: y + 1.0, ..area };
+        let horizontal_line = |y: f32| Rect { top: y, bottom: y + 1.0, ..area };
         let mut nodes = Vec::new();
         for (tick, label) in Self::value_labels(chart, &plot.scales[Y]) {
             let y = plot.y(tick).round();
-            nodes.push(Node::fill(level(y), faint));
+            nodes.push(Node::fill(horizontal_line(y), faint));
             nodes.push(self.caption(
                 &label,
                 axis,
@@ -187,14 +192,14 @@ impl Painter<'_> {
                 1.0,
             ));
         }
-        let base = if chart.has(Form::Bars) { plot.base() } else { area.bottom };
-        nodes.push(Node::fill(level(base), strong));
+        let base = if chart.has(ChartType::Bars) { plot.base() } else { area.bottom };
+        nodes.push(Node::fill(horizontal_line(base), strong));
         nodes.push(Node::fill(Rect { right: area.left + 1.0, ..area }, strong));
         Node::container(nodes)
     }
 
     /// A label centred under `x`, as far as `outer` allows.
-    fn under(
+    fn label_below(
         &mut self,
         text: &str,
         x: f32,
@@ -203,10 +208,10 @@ impl Painter<'_> {
         plot: &Plot,
         outer: Rect,
     ) -> Node {
-        let paragraph = self.typesetter.shortened(text, style, room);
+        let paragraph = self.typesetter.ellipsized(text, style, room);
         let left = (x - paragraph.width / 2.0).min(outer.right - paragraph.width).max(outer.left);
         let area = Rect::from_xywh(left, plot.area.bottom + SPACE, paragraph.width, 0.0);
-        Block::new(paragraph, area, [0.0; 2]).draw(style, Rect::EVERYTHING)
+        TextBlock::new(paragraph, area, [0.0; 2]).draw(style, Rect::EVERYTHING)
     }
 
     fn number_labels(&mut self, plot: &Plot, axis: &Style, outer: Rect) -> Node {
@@ -217,7 +222,7 @@ impl Painter<'_> {
                 Rect::from_xywh(x, plot.area.bottom, 1.0, SPACE),
                 color(axis.color),
             ));
-            nodes.push(self.under(&label, x, outer.width(), axis, plot, outer));
+            nodes.push(self.label_below(&label, x, outer.width(), axis, plot, outer));
         }
         Node::container(nodes)
     }
@@ -235,7 +240,7 @@ impl Painter<'_> {
         let label = |(index, key): (usize, &std::sync::Arc<str>)| {
             let x = plot.x(index as f64);
             let Some(longest) = keys.slanted else {
-                return self.under(key, x, room, axis, plot, outer);
+                return self.label_below(key, x, room, axis, plot, outer);
             };
             let length = longest.min((x - outer.left) / cos);
             let top = plot.area.bottom + SPACE + axis.font.size * (1.0 - sin);
@@ -248,7 +253,7 @@ impl Painter<'_> {
     }
 }
 
-fn draw_bars(series: &Series, plot: &Plot, shift: f32, width: f32, ink: Color) -> Node {
+fn draw_bars(series: &Series, plot: &Plot, shift: f32, width: f32, foreground: Color) -> Node {
     let base = plot.base();
     let bar = |&[x, y]: &[f64; 2]| {
         let (left, end) = ((plot.x(x) + shift).round(), plot.y(y).round());
@@ -261,30 +266,32 @@ fn draw_bars(series: &Series, plot: &Plot, shift: f32, width: f32, ink: Color) -
                 [square, square, round, round],
             ),
         };
-        Node::fill(RoundedRect::new(rect, radii), ink)
+        Node::fill(RoundedRect::new(rect, radii), foreground)
     };
     Node::container(series.points.iter().map(bar).collect())
 }
 
-fn draw_line(series: &Series, plot: &Plot, ink: Color) -> Node {
+fn draw_line(series: &Series, plot: &Plot, foreground: Color) -> Node {
     /// A line is cut into nodes of this many segments, so that one new value repaints little.
     const SEGMENTS: usize = 8;
     const DOT_SPACING: f32 = 24.0;
-    let points: Vec<Pair> = series.points.iter().map(|&[x, y]| [plot.x(x), plot.y(y)]).collect();
+    let points: Vec<Vec2> = series.points.iter().map(|&[x, y]| [plot.x(x), plot.y(y)]).collect();
     let mut nodes = Vec::new();
-    if let (Form::Area, [first, .., last]) = (series.form, &points[..]) {
+    if let (ChartType::Area, [first, .., last]) = (series.chart_type, &points[..]) {
         let closed = [&points[..], &[[last[X], plot.base()], [first[X], plot.base()]]].concat();
-        nodes.push(Node::fill(polygon(&closed), ink.faded(0.22)));
+        nodes.push(Node::fill(polygon(&closed), foreground.faded(0.22)));
     }
-    if series.form != Form::Scatter {
+    if series.chart_type != ChartType::Scatter {
         let pieces = (0..points.len().saturating_sub(1)).step_by(SEGMENTS);
         let piece = |start: usize| &points[start..points.len().min(start + SEGMENTS + 1)];
-        nodes.extend(pieces.map(|start| polyline(piece(start), 2.0, ink)));
+        nodes.extend(pieces.map(|start| polyline(piece(start), 2.0, foreground)));
     }
-    if series.form == Form::Scatter || points.len() as f32 * DOT_SPACING <= plot.area.width() {
+    if series.chart_type == ChartType::Scatter
+        || points.len() as f32 * DOT_SPACING <= plot.area.width()
+    {
         let dot =
-            |&[x, y]: &Pair| RoundedRect::uniform(Rect::new(x, y, x, y).outset(3.0, 3.0), 3.0);
-        nodes.extend(points.iter().map(|point| Node::fill(dot(point), ink)));
+            |&[x, y]: &Vec2| RoundedRect::uniform(Rect::new(x, y, x, y).outset(3.0, 3.0), 3.0);
+        nodes.extend(points.iter().map(|point| Node::fill(dot(point), foreground)));
     }
     Node::container(nodes)
 }
@@ -303,9 +310,9 @@ fn legend_slots(widths: &[f32], room: f32, gap: f32, rows: usize) -> Vec<(usize,
         return slots;
     }
     let columns = widths.len().div_ceil(rows);
-    let share = room / columns as f32;
+    let fraction = room / columns as f32;
     (0..widths.len())
-        .map(|index| (index / columns, (index % columns) as f32 * share, share - SPACE))
+        .map(|index| (index / columns, (index % columns) as f32 * fraction, fraction - SPACE))
         .collect()
 }
 

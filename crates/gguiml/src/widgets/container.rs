@@ -1,0 +1,89 @@
+//! `rect` and `scroll-rect`: boxes that only hold children.
+
+use ctxd_scene::Rect;
+
+use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
+use crate::document::ElementId;
+use crate::schema::{Accepts, Arg};
+use crate::value::{Numeric, Value};
+use crate::view::{LayoutContext, PaintContext, StyleTree, X, Y, fixed_pixels};
+
+pub struct PlainRect;
+
+impl Widget for PlainRect {
+    fn spec(&self) -> &'static Spec {
+        const SPEC: Spec = Spec {
+            arguments: &[],
+            default_scale: None,
+            child_alignment: Spec::CENTERED,
+            scrolling: Scrolling::None,
+            focusable: false,
+            max_parts: 0,
+        };
+        &SPEC
+    }
+
+    fn add_parts(&self, _: &mut StyleTree, _: ElementId) {}
+
+    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
+        layout.children_width(id)
+    }
+
+    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
+        layout.children_height(id, outer_width)
+    }
+
+    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
+        layout.place_children(id);
+    }
+
+    fn paint(&self, _: &mut PaintContext, _: ElementId, _: Rect) -> Layers {
+        Layers::none()
+    }
+}
+
+const INNER_SCALE: TypeArgument = TypeArgument {
+    arg: Arg::InnerScale,
+    accepts: Accepts::Scale,
+    default: || Value::Scale([Numeric::Dynamic; 2]),
+};
+
+pub struct ScrollRect;
+
+impl Widget for ScrollRect {
+    fn spec(&self) -> &'static Spec {
+        const SPEC: Spec = Spec {
+            arguments: &[INNER_SCALE],
+            default_scale: None,
+            child_alignment: Spec::CENTERED,
+            scrolling: Scrolling::Children,
+            focusable: false,
+            max_parts: 3,
+        };
+        &SPEC
+    }
+
+    fn add_parts(&self, _: &mut StyleTree, _: ElementId) {}
+
+    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
+        inner_size(layout, id, X).max(layout.children_width(id))
+    }
+
+    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
+        inner_size(layout, id, Y).max(layout.children_height(id, outer_width))
+    }
+
+    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, rect: Rect) {
+        let inner_scale = layout.model.args[id].pair(Arg::InnerScale);
+        layout.place_scrolled(id, rect, inner_scale);
+    }
+
+    fn paint(&self, _: &mut PaintContext, _: ElementId, _: Rect) -> Layers {
+        Layers::none()
+    }
+}
+
+/// One side of `inner-scale` if it is in pixels, and otherwise 0.
+fn inner_size(layout: &LayoutContext, id: ElementId, axis: usize) -> f32 {
+    fixed_pixels(layout.model.args[id].pair(Arg::InnerScale)[axis]).unwrap_or_default()
+}

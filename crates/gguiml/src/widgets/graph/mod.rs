@@ -1,0 +1,71 @@
+//! `graph`: a bar, line, area or scatter chart.
+
+mod chart;
+mod paint;
+
+pub use chart::ChartType;
+use chart::{MAX_STYLED_SERIES, series_names};
+use ctxd_scene::Rect;
+
+use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
+use crate::document::{ElementId, ResolvedArgs};
+use crate::schema::{Accepts, Arg};
+use crate::value::{Entries, Value};
+use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Vec2, X, Y};
+
+const DATA: TypeArgument =
+    TypeArgument { arg: Arg::Data, accepts: Accepts::Data, default: || Value::Array([].into()) };
+
+/// What a `DYNAMIC` side measures.
+const DEFAULT_SIZE: Vec2 = [240.0, 140.0];
+
+pub struct Graph;
+
+impl Widget for Graph {
+    fn spec(&self) -> &'static Spec {
+        const SPEC: Spec = Spec {
+            arguments: &[DATA],
+            default_scale: None,
+            child_alignment: Spec::CENTERED,
+            scrolling: Scrolling::None,
+            focusable: false,
+            max_parts: 3 + MAX_STYLED_SERIES,
+        };
+        &SPEC
+    }
+
+    fn add_parts(&self, tree: &mut StyleTree, id: ElementId) {
+        tree.add_part(id, Part::Rule, "rule");
+        tree.add_part(id, Part::Axis, "axis");
+        tree.add_part(id, Part::Legend, "legend");
+        let names = series_names(&data(&tree.model.args[id]));
+        for (index, name) in names.into_iter().take(MAX_STYLED_SERIES).enumerate() {
+            let series = tree.add_part(id, Part::Series(index), "series");
+            let number = (index + 1).to_string().into();
+            tree.nodes[series].attributes = vec![("number", number), ("name", name.into())];
+        }
+    }
+
+    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
+        DEFAULT_SIZE[X].max(layout.children_width(id))
+    }
+
+    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
+        DEFAULT_SIZE[Y].max(layout.children_height(id, outer_width))
+    }
+
+    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
+        layout.place_children(id);
+    }
+
+    fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
+        Layers::below(painter.graph(id))
+    }
+}
+
+fn data(args: &ResolvedArgs) -> Entries {
+    match args.explicit(Arg::Data) {
+        Some(Value::Array(entries)) => entries.clone(),
+        _ => [].into(),
+    }
+}

@@ -1,0 +1,93 @@
+//! `image`: a picture, or a placeholder if it cannot be shown. [`crate::images`] loads it.
+
+use ctxd_scene::{Filter, Node, Pattern, Rect, Spread, Transform};
+
+use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
+use crate::document::{Document, ElementId, ResolvedArgs};
+use crate::model::Model;
+use crate::report::Report;
+use crate::schema::Arg;
+use crate::view::decoration::{cross, snapped, styled_box};
+use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, Vec2, X};
+
+const PLACEHOLDER_SIZE: Vec2 = [48.0, 48.0];
+
+pub struct Image;
+
+impl Widget for Image {
+    fn spec(&self) -> &'static Spec {
+        const SPEC: Spec = Spec {
+            arguments: &[TypeArgument::text(Arg::Path), TypeArgument::text(Arg::OfflinePath)],
+            default_scale: None,
+            child_alignment: Spec::CENTERED,
+            scrolling: Scrolling::None,
+            focusable: false,
+            max_parts: 1,
+        };
+        &SPEC
+    }
+
+    fn add_parts(&self, tree: &mut StyleTree, id: ElementId) {
+        tree.add_part(id, Part::Placeholder, "placeholder");
+    }
+
+    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
+        picture_size(layout.model, id)[X].max(layout.children_width(id))
+    }
+
+    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
+        let [width, height] = picture_size(layout.model, id);
+        let scaled = layout.inner_width(id, outer_width) * height / width.max(1.0);
+        scaled.max(layout.children_height(id, outer_width))
+    }
+
+    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
+        layout.place_children(id);
+    }
+
+    fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
+        Layers::below(paint_picture(painter, id))
+    }
+
+    fn check(&self, document: &Document, id: ElementId, _: &ResolvedArgs, report: &mut Report) {
+        document.elements[id].require(Arg::Path, report);
+    }
+
+    fn natural_size(&self, model: &Model, id: ElementId) -> Option<Vec2> {
+        Some(picture_size(model, id))
+    }
+}
+
+fn picture_size(model: &Model, id: ElementId) -> Vec2 {
+    let size = model.picture(id).map(|image| image.size());
+    size.map_or(PLACEHOLDER_SIZE, |size| [size.width as f32, size.height as f32])
+}
+
+fn paint_picture(painter: &mut PaintContext, id: ElementId) -> Node {
+    let area = snapped(painter.layout.boxes[id].content);
+    let Some(image) = painter.model.picture(id) else {
+        return paint_placeholder(painter, id, area);
+    };
+    let size = image.size();
+    let (across, down) = (area.width() / size.width as f32, area.height() / size.height as f32);
+    let transform = Transform::from_row(across, 0.0, 0.0, down, area.left, area.top);
+    let image = image.clone();
+    Node::fill(area, Pattern { image, spread: Spread::Pad, filter: Filter::Mipmapped, transform })
+}
+
+/// A crossed box that names the file, so that the failure shows on the screen too.
+fn paint_placeholder(painter: &mut PaintContext, id: ElementId, area: Rect) -> Node {
+    let style = painter.styles.part(Target::of(id, Part::Placeholder));
+    let row = painter.typesetter.row_height(style);
+    let named = area.height() > 3.0 * row && area.width() > 3.0 * row;
+    let arm = (area.width().min(area.height()) / 5.0).min(row / 2.0);
+    let (x, y) = (area.left + area.width() / 2.0, area.top + area.height() / 2.0);
+    let mut nodes = vec![cross(x, if named { y - row / 2.0 } else { y }, arm, style)];
+    if named {
+        let path = painter.model.args[id].text(Arg::Path);
+        let name = path.rsplit('/').next().unwrap_or_default();
+        let line = Rect::new(area.left + 4.0, y + row / 4.0, area.right - 4.0, y + row * 1.25);
+        nodes.push(painter.caption(name, style, line, 0.5));
+    }
+    styled_box(style, area, Node::container(nodes))
+}

@@ -1,0 +1,200 @@
+//! What a widget tells the document, style, layout, paint and input code about itself.
+
+use std::ops::Range;
+
+use ctxd_scene::{Node, Rect};
+
+use crate::document::{Document, ElementId, ResolvedArgs};
+use crate::interface::Interface;
+use crate::model::Model;
+use crate::report::Report;
+use crate::schema::{Accepts, Arg};
+use crate::value::{Numeric, Value};
+use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Vec2};
+
+/// The behaviour of one element type. It holds no state: an element's values are in the [`Model`].
+///
+/// The methods up to [`paint`](Self::paint) are required. The defaults of the rest describe a plain
+/// box that ignores input.
+pub trait Widget {
+    fn spec(&self) -> &'static Spec;
+
+    /// Adds the parts that style sheets can select, such as `::placeholder`.
+    fn add_parts(&self, tree: &mut StyleTree, id: ElementId);
+
+    /// The width of its content and children when nothing wraps, without border and padding.
+    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32;
+
+    /// The height of its content and children when the whole element is `outer_width` wide.
+    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32;
+
+    /// Places its children and text. `rect` is its unrounded box, and its layout box is filled in.
+    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, rect: Rect);
+
+    /// Draws what is not a child, a scroll bar or the CSS box, and adds the hit areas of its parts.
+    /// Nothing outside `visible` need be drawn.
+    fn paint(&self, painter: &mut PaintContext, id: ElementId, visible: Rect) -> Layers;
+
+    /// Reports what is wrong with its arguments and children taken together.
+    fn check(&self, _: &Document, _: ElementId, _: &ResolvedArgs, _: &mut Report) {}
+
+    /// The children that it has a place for, by index. The rest are invisible.
+    fn placed_children(&self, model: &Model, id: ElementId) -> Range<usize> {
+        0..model.document.elements[id].children.len()
+    }
+
+    /// The size of content that has proportions of its own, as a picture has.
+    fn natural_size(&self, _: &Model, _: ElementId) -> Option<Vec2> {
+        None
+    }
+
+    /// The height kept free inside the top border, above the viewport.
+    fn header_height(&self, _: &mut LayoutContext, _: ElementId) -> f32 {
+        0.0
+    }
+
+    /// The width kept free between the left padding and the content.
+    fn indent(&self, _: &LayoutContext, _: ElementId) -> f32 {
+        0.0
+    }
+
+    /// Its final box, given the `rect` that its parent chose for it within `bounds`.
+    fn adjust_rect(&self, _: &LayoutContext, _: ElementId, rect: Rect, _bounds: Rect) -> Rect {
+        rect
+    }
+
+    /// Adds what lies outside the viewport, such as a header, to the painted `content`.
+    fn decorate(&self, _: &mut PaintContext, _: ElementId, content: Node, _visible: Rect) -> Node {
+        content
+    }
+
+    /// Handles a press and release on one part. Returns the element whose event fires, if any.
+    fn tap(&self, interface: &mut Interface, _: ElementId, tap: Tap) -> Option<ElementId> {
+        if tap.part == Part::Whole {
+            interface.focus_by_tap(None);
+        }
+        None
+    }
+
+    /// Whether the pointer's movement goes to [`drag`](Self::drag) from now until its release.
+    fn accepts_drag(&self, _: &Interface, _: ElementId, _: DragStart) -> bool {
+        false
+    }
+
+    fn drag(&self, _: &mut Interface, _: ElementId, _: Drag) {}
+
+    /// Handles a key, named as in [`Input::Key`](ctxd_input::Input::Key), while it has the focus.
+    fn key(&self, _: &mut Interface, _: ElementId, _name: &str) -> KeyResponse {
+        KeyResponse::Ignored
+    }
+
+    /// The area to keep in view while it has the focus.
+    fn focus_rect(&self, interface: &mut Interface, id: ElementId) -> Rect {
+        interface.layout.boxes[id].rect
+    }
+
+    /// Called after the client has set an argument.
+    fn argument_set(&self, _: &mut Interface, _: ElementId, _: Arg) {}
+}
+
+/// The facts about a widget that are the same for all its elements.
+pub struct Spec {
+    pub arguments: &'static [TypeArgument],
+    /// `None` if every element must have a scale.
+    pub default_scale: Option<[Numeric; 2]>,
+    /// Where children go without an `inner-alignment`, as the fraction of spare room before them.
+    pub child_alignment: Vec2,
+    pub scrolling: Scrolling,
+    /// It is a tab stop, and a press on one of its children is a press on it.
+    pub focusable: bool,
+    /// At least the number of parts that [`Widget::add_parts`] adds. Memory is claimed for them.
+    pub max_parts: usize,
+}
+
+impl Spec {
+    /// As the default scale: as large as the content.
+    pub const FIT_CONTENT: Option<[Numeric; 2]> = Some([Numeric::Dynamic; 2]);
+    pub const CENTERED: Vec2 = [0.5; 2];
+}
+
+/// What moves when an element scrolls.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scrolling {
+    None,
+    Children,
+    Text,
+}
+
+/// An argument of a widget's `TYPEARG` line.
+pub struct TypeArgument {
+    pub arg: Arg,
+    pub accepts: Accepts,
+    pub default: fn() -> Value,
+}
+
+impl TypeArgument {
+    /// A string that is empty by default.
+    pub const fn text(arg: Arg) -> Self {
+        Self { arg, accepts: Accepts::Text, default: || Value::text("") }
+    }
+
+    pub const fn flag(arg: Arg, default: bool) -> Self {
+        let default: fn() -> Value =
+            if default { || Value::Flag(true) } else { || Value::Flag(false) };
+        Self { arg, accepts: Accepts::Flag, default }
+    }
+}
+
+/// What a widget draws below its children, and above them.
+pub struct Layers {
+    pub below: Node,
+    pub above: Node,
+}
+
+impl Layers {
+    pub fn none() -> Self {
+        Self::above(Node::empty())
+    }
+
+    pub fn below(below: Node) -> Self {
+        Self { below, above: Node::empty() }
+    }
+
+    pub fn above(above: Node) -> Self {
+        Self { below: Node::empty(), above }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Tap {
+    pub part: Part,
+    pub at: Vec2,
+    /// By a finger, rather than a mouse.
+    pub touch: bool,
+}
+
+/// When a widget is offered a drag.
+#[derive(Clone, Copy, PartialEq)]
+pub enum DragStart {
+    /// This part of it has just been pressed.
+    Press(Part),
+    /// A press on it or on a child has moved too far to be a tap, and nothing there can scroll.
+    Move,
+}
+
+#[derive(Clone, Copy)]
+pub struct Drag {
+    pub part: Part,
+    /// The element's box when the drag began, relative to the box that holds it.
+    pub start_rect: Rect,
+    /// How far the pointer is from where it was pressed.
+    pub distance: Vec2,
+}
+
+pub enum KeyResponse {
+    /// The key may scroll instead.
+    Ignored,
+    Handled,
+    /// The event of this element fires.
+    Fire(ElementId),
+}
