@@ -7,23 +7,29 @@ use ctxd_lang::{Diagnostic, decode};
 use ctxd_protocol::ctx::{Command, Form, FrameEnd, Op, Parser, Position, Problem, Sink, Writer};
 use ctxd_protocol::escape::{Control, Scanner, Token};
 
-use super::fault::{Queue, describe};
-use super::memory::Strings;
+use super::error::{DiagnosticQueue, to_diagnostic};
+use super::memory::StringBuffer;
 
+/// Prints a stream in the long or the compact form, and returns the problems found in it.
+///
 /// Escape sequences and terminal text stay as they are, and so do comments in the long form.
 pub fn format(bytes: &[u8], compact: bool) -> (Vec<u8>, Vec<Diagnostic>) {
-    let (bytes, output) = (decode(bytes), RefCell::new(Vec::new()));
+    let bytes = decode(bytes);
+    let output = RefCell::new(Vec::new());
     let copy = |bytes: &[u8]| output.borrow_mut().extend_from_slice(bytes);
     let writer = Writer::new(if compact { Form::Compact } else { Form::Long }, copy);
     let mut printer = Printer {
         writer,
         keeps_comments: !compact,
         comments: VecDeque::new(),
-        problems: Queue::default(),
+        problems: DiagnosticQueue::default(),
     };
-    let (mut scanner, mut parser) = (Scanner::default(), Parser::new(Strings::default()));
+    let mut scanner = Scanner::default();
+    let mut parser = Parser::new(StringBuffer::default());
     // From the first enter sequence on, only what lies between one and `done` is ctx.
-    let (mut is_terminal, mut in_ctx, mut offset) = (false, true, 0);
+    let mut is_terminal = false;
+    let mut in_ctx = true;
+    let mut offset = 0;
     while offset < bytes.len() {
         scanner.set_terminal(!in_ctx);
         let (taken, token) = scanner.next(&bytes[offset..]);
@@ -33,7 +39,8 @@ pub fn format(bytes: &[u8], compact: bool) -> (Vec<u8>, Vec<Diagnostic>) {
             piece = text;
             while in_ctx && !piece.is_empty() {
                 let (taken, end) = parser.feed(piece, &mut printer);
-                (piece, in_ctx) = (&piece[taken..], !leaves(end));
+                piece = &piece[taken..];
+                in_ctx = !leaves(end);
             }
         } else if in_ctx {
             in_ctx = !leaves(parser.separate(&mut printer));
@@ -47,7 +54,8 @@ pub fn format(bytes: &[u8], compact: bool) -> (Vec<u8>, Vec<Diagnostic>) {
                     printer.problems.take();
                 }
                 parser.set_dialect(dialect);
-                (is_terminal, in_ctx) = (true, true);
+                is_terminal = true;
+                in_ctx = true;
             }
             None if taken == 0 => break,
             _ => {}
@@ -69,9 +77,9 @@ pub fn format(bytes: &[u8], compact: bool) -> (Vec<u8>, Vec<Diagnostic>) {
 struct Printer<W> {
     writer: Writer<W>,
     keeps_comments: bool,
-    /// They wait because a command may be complete only at the word after them.
+    /// Comments wait here, because the command before one may be complete only at the word after it.
     comments: VecDeque<(Position, Vec<u8>)>,
-    problems: Queue,
+    problems: DiagnosticQueue,
 }
 
 impl<W: FnMut(&[u8])> Printer<W> {
@@ -85,7 +93,8 @@ impl<W: FnMut(&[u8])> Printer<W> {
 impl<W: FnMut(&[u8])> Sink for Printer<W> {
     fn command(&mut self, command: Command<'_>, position: Position) {
         self.write_comments_before(position);
-        let (mut command, mut text) = (command, Vec::new());
+        let mut command = command;
+        let mut text = Vec::new();
         if matches!(command.op, Op::Text | Op::StrokeText) {
             let rests = (0..command.text.len()).map(|start| &command.text[start..]);
             text.extend(rests.filter(|rest| !rest.starts_with(b"\r\n")).map(|rest| rest[0]));
@@ -95,7 +104,7 @@ impl<W: FnMut(&[u8])> Sink for Printer<W> {
     }
 
     fn problem(&mut self, problem: Problem<'_>) {
-        self.problems.push(|| describe(problem));
+        self.problems.push(|| to_diagnostic(problem));
     }
 
     fn comment(&mut self, piece: &[u8], position: Position) {

@@ -1,20 +1,23 @@
 //! ctx: a stream of drawing commands, lowered to a scene for each frame.
 //!
+//! [`Interpreter`] gives bytes to the parser of `ctxd-protocol`. Its commands go to `frame`, which
+//! finds where frames begin and end, and on to `context`, which keeps the graphics state and adds a
+//! scene node for each shape. [`format()`] prints a stream in canonical form.
+//!
 //! This crate is internal to ctxd: any release may change its interface.
 
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
-mod arc;
 mod color;
 mod context;
-mod fault;
+mod error;
 mod format;
-mod frames;
+mod frame;
 mod limits;
 mod matrix;
 mod memory;
 mod path;
-mod picture;
+mod scene_builder;
 mod source;
 mod state;
 mod texels;
@@ -32,41 +35,45 @@ use ctxd_protocol::ctx::{Dialect, Parser};
 use ctxd_scene::Update;
 use ctxd_text::Fonts;
 pub use format::format;
-use frames::Frames;
-use memory::Strings;
+use frame::FrameBuilder;
+use memory::StringBuffer;
 
 /// A frame's length is checked after at most this many bytes.
-const SLICE: usize = 64 << 10;
+const SLICE_BYTES: usize = 64 << 10;
 
+/// The settings of an [`Interpreter`].
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
+    /// The size in pixels that the `%` unit refers to.
     pub canvas: Size,
+    /// The size in pixels of a text cell, which the `@` unit counts.
     pub cell: Size,
-    /// `None` follows the stream.
+    /// `None` detects it from the stream.
     pub dialect: Option<Dialect>,
 }
 
-/// One client's ctx, without its escape sequences.
+/// Turns one client's ctx into scene updates. The caller removes escape sequences first.
 pub struct Interpreter {
-    parser: Parser<Strings>,
-    frames: Frames,
+    parser: Parser<StringBuffer>,
+    frame: FrameBuilder,
 }
 
 impl Interpreter {
+    /// An interpreter at the start of a stream.
     pub fn new(options: Options, fonts: Fonts) -> Self {
-        let mut parser = Parser::new(Strings::default());
+        let mut parser = Parser::new(StringBuffer::default());
         if let Some(dialect) = options.dialect {
             parser.fix_dialect(dialect);
         }
-        Self { parser, frames: Frames::new(&options, fonts) }
+        Self { parser, frame: FrameBuilder::new(&options, fonts) }
     }
 
-    /// Stops right after a frame's end and its separator. Says how many bytes it took.
+    /// Reads up to the first frame end and its separator, and returns how many bytes that was.
     pub fn feed(&mut self, bytes: &[u8]) -> (usize, Option<FrameEnd>) {
         let mut total = 0;
-        for slice in bytes.chunks(SLICE) {
-            let (taken, end) = self.parser.feed(slice, &mut self.frames);
-            self.frames.count_bytes(taken, self.parser.position());
+        for slice in bytes.chunks(SLICE_BYTES) {
+            let (taken, end) = self.parser.feed(slice, &mut self.frame);
+            self.frame.count_bytes(taken, self.parser.position());
             total += taken;
             if end.is_some() {
                 return (total, end);
@@ -80,60 +87,63 @@ impl Interpreter {
         self.parser.skip(bytes);
     }
 
+    /// Counts lines and columns from 1 again.
     pub fn restart_position(&mut self) {
         self.parser.restart_position();
     }
 
     /// Ends a word or number, as an escape sequence does.
     pub fn separate(&mut self) -> Option<FrameEnd> {
-        self.parser.separate(&mut self.frames)
+        self.parser.separate(&mut self.frame)
     }
 
     /// The stream has paused: runs a last word that draws or ends a frame.
-    pub fn quiet(&mut self) -> Option<FrameEnd> {
-        self.parser.pause(&mut self.frames)
+    pub fn pause(&mut self) -> Option<FrameEnd> {
+        self.parser.pause(&mut self.frame)
     }
 
     /// The stream has ended.
     pub fn finish(&mut self) -> Option<FrameEnd> {
-        let end = self.parser.finish(&mut self.frames);
-        self.frames.end_groups();
+        let end = self.parser.finish(&mut self.frame);
+        self.frame.end_groups();
         end
     }
 
-    /// What was drawn since the last call, or why it was refused if [`Self::take_refusal`] has not said so.
+    /// What was drawn since the last call. For a refused frame it returns the reason, unless
+    /// [`Self::take_refusal`] has taken that.
     pub fn take_update(&mut self) -> Result<Option<Update>, Diagnostic> {
-        self.frames.take_update()
+        self.frame.take_update()
     }
 
-    /// Why a frame was refused, as soon as it is and only once. It is not among the diagnostics.
+    /// Why the current frame is refused, once. The reason is not among the diagnostics.
     pub fn take_refusal(&mut self) -> Option<Diagnostic> {
-        self.frames.refusal.take()
+        self.frame.refusal.take()
     }
 
-    /// Where the last command is.
+    /// The position of the last command.
     pub fn position(&self) -> Position {
-        self.frames.position
+        self.frame.position
     }
 
     /// Whether an opener began a frame that has not ended.
     pub fn in_frame(&self) -> bool {
-        self.frames.is_open
+        self.frame.is_open
     }
 
-    /// Gets out of any string, blob or comment, and gives up an open frame.
+    /// Ends any string, blob or comment, and drops an open frame.
     pub fn reset_parser(&mut self) {
         self.parser.reset();
         if self.in_frame() {
-            self.frames.discard();
+            self.frame.discard();
         }
     }
 
-    /// Starts afresh but for the textures, in `dialect` unless one is fixed.
+    /// Handles an enter sequence: resets everything but the textures, and selects `dialect` unless
+    /// one is fixed.
     pub fn enter(&mut self, dialect: Dialect) {
         self.parser.reset();
         self.parser.set_dialect(dialect);
-        self.frames.restart(dialect);
+        self.frame.restart(dialect);
     }
 
     /// Drops the open frame, and drawing that was not taken.
@@ -141,15 +151,16 @@ impl Interpreter {
         if self.in_frame() {
             self.parser.reset();
         }
-        self.frames.discard();
+        self.frame.discard();
     }
 
-    /// For a UART: noise, or joining in the middle of a frame, costs at most that frame.
+    /// Set for a UART, so that noise, or joining in the middle of a frame, loses at most that frame.
     pub fn set_lossy(&mut self, lossy: bool) {
         self.parser.set_lossy(lossy);
     }
 
-    pub fn diagnostics(&mut self) -> impl Iterator<Item = Diagnostic> + use<> {
-        self.frames.diagnostics.take().into_iter()
+    /// The errors and warnings since the last call.
+    pub fn take_diagnostics(&mut self) -> impl Iterator<Item = Diagnostic> + use<> {
+        self.frame.diagnostics.take().into_iter()
     }
 }

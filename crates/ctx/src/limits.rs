@@ -6,7 +6,7 @@ pub const MAX_FRAME_BYTES: usize = 128 << 20;
 /// The strings and the decoded blob of one command.
 pub const MAX_BLOB_BYTES: usize = 64 << 20;
 pub const MAX_TEXT_BYTES: usize = 1 << 20;
-/// Of a font or a texture.
+/// The length of a font's name or a texture's id.
 pub const MAX_NAME_BYTES: usize = 1024;
 pub const MAX_PATH_POINTS: usize = 4_000_000;
 pub const MAX_NODES: usize = 400_000;
@@ -14,21 +14,21 @@ pub const MAX_STOPS: usize = 1024;
 pub const MAX_SAVE_DEPTH: usize = 4096;
 /// Clips and groups in force at once.
 pub const MAX_NESTING: usize = 256;
-/// All that a frame's scene holds, about.
+/// The estimated memory of one frame's scene.
 pub const MAX_FRAME_MEMORY: usize = 96 << 20;
 
 pub const MAX_TEXTURE_SIDE: u32 = 65_535;
-/// For one client.
+/// The memory of one client's textures.
 pub const MAX_TEXTURE_MEMORY: usize = 96 << 20;
 /// Textures that neither this frame nor the last used are kept up to this much.
 pub const IDLE_TEXTURE_MEMORY: usize = 16 << 20;
 
-/// Between two drains.
+/// How many diagnostics may wait to be taken.
 pub const MAX_DIAGNOSTICS: usize = 1000;
 
 /// Scenes and strings that are being built, for all clients together.
-pub static BUILDING: Pool = Pool::new(128 << 20);
-/// For all clients together.
-pub static TEXTURES: Pool = Pool::new(128 << 20);
-/// Each use of a pool has this much outside it, so that other clients cannot keep a small frame out.
-pub const ALWAYS_ALLOWED: usize = 256 << 10;
+pub static SCENE_POOL: Pool = Pool::new(128 << 20);
+/// The textures of all clients together.
+pub static TEXTURE_POOL: Pool = Pool::new(128 << 20);
+/// Each meter may use this much without its pool, so that other clients cannot block a small frame.
+pub const UNPOOLED_BYTES: usize = 256 << 10;

@@ -2,21 +2,22 @@
 
 use ctxd_scene::{Point, Transform};
 
-const FLAT: [f32; 3] = [0.0, 0.0, 1.0];
+/// The last row of a matrix without perspective.
+const AFFINE_ROW: [f32; 3] = [0.0, 0.0, 1.0];
 
-/// Row by row.
+/// A 3x3 matrix, row by row.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Matrix([[f32; 3]; 3]);
 
 impl Matrix {
-    pub const IDENTITY: Self = Self([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], FLAT]);
+    pub const IDENTITY: Self = Self([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], AFFINE_ROW]);
 
     pub fn from_rows([a, b, c, d, e, f, g, h, i]: [f32; 9]) -> Self {
         Self([[a, b, c], [d, e, f], [g, h, i]])
     }
 
-    /// `inner`, and then this. `None` if that overflows.
-    pub fn times(&self, inner: &Self) -> Option<Self> {
+    /// The matrix that applies `inner` first, and then this one. `None` if that overflows.
+    pub fn multiply(&self, inner: &Self) -> Option<Self> {
         let [x, y, w] = inner.0;
         let product = self.0.map(|[a, b, c]| {
             std::array::from_fn(|column| a * x[column] + b * y[column] + c * w[column])
@@ -27,7 +28,7 @@ impl Matrix {
     #[inline]
     pub fn map(&self, Point { x, y }: Point) -> Point {
         let row = |index: usize| self.0[index][0] * x + self.0[index][1] * y + self.0[index][2];
-        if self.0[2] == FLAT {
+        if self.0[2] == AFFINE_ROW {
             Point::from_xy(row(0), row(1))
         } else {
             Point::from_xy(row(0) / row(2), row(1) / row(2))
@@ -49,13 +50,14 @@ impl Matrix {
         point.is_finite().then_some(point)
     }
 
-    /// The affine transform that agrees with it around `point`; without perspective, everywhere.
-    pub fn near(&self, point: Point) -> Transform {
+    /// The affine approximation at `point`. It is exact if the matrix has no perspective.
+    pub fn affine_at(&self, point: Point) -> Transform {
         let [[a, b, c], [d, e, f], [g, h, i]] = self.0;
-        if self.0[2] == FLAT {
+        if self.0[2] == AFFINE_ROW {
             return Transform::from_row(a, d, b, e, c, f);
         }
-        let (Point { x, y }, w) = (self.map(point), g * point.x + h * point.y + i);
+        let Point { x, y } = self.map(point);
+        let w = g * point.x + h * point.y + i;
         Transform::from_row(
             (a - x * g) / w,
             (d - y * g) / w,
@@ -67,20 +69,20 @@ impl Matrix {
         .pre_translate(-point.x, -point.y)
     }
 
-    /// What widths and sources follow.
+    /// The affine approximation at the origin, which line widths and sources use.
     pub fn affine(&self) -> Transform {
-        self.near(Point::zero())
+        self.affine_at(Point::zero())
     }
 
-    /// Whether upright rectangles stay upright.
-    pub fn is_upright(&self) -> bool {
-        self.0[0][1] == 0.0 && self.0[1][0] == 0.0 && self.0[2] == FLAT
+    /// Whether axis-aligned rectangles stay axis-aligned.
+    pub fn is_axis_aligned(&self) -> bool {
+        self.0[0][1] == 0.0 && self.0[1][0] == 0.0 && self.0[2] == AFFINE_ROW
     }
 }
 
 impl From<Transform> for Matrix {
     fn from(Transform { sx, kx, ky, sy, tx, ty }: Transform) -> Self {
-        Self([[sx, kx, tx], [ky, sy, ty], FLAT])
+        Self([[sx, kx, tx], [ky, sy, ty], AFFINE_ROW])
     }
 }
 
@@ -91,7 +93,7 @@ pub fn uniform_scale(Transform { sx, kx, ky, sy, .. }: Transform) -> Option<f32>
     (near_zero(sx - sy, kx + ky) || near_zero(sx + sy, kx - ky)).then_some(scale)
 }
 
-/// Unlike tiny-skia's, this one minds neither a tiny nor a huge scale.
+/// Works in `f64`, because tiny-skia's inverse fails for very small or large scales.
 pub fn invert(transform: Transform) -> Option<Transform> {
     let Transform { sx, kx, ky, sy, tx, ty } = transform;
     let inverse = kurbo::Affine::new([sx, ky, kx, sy, tx, ty].map(f64::from)).inverse();

@@ -3,14 +3,15 @@
 use ctxd_limits::memory::{Pool, Share};
 use ctxd_protocol::ctx::Buffer;
 
-use super::fault::{Fault, Outcome};
-use super::limits::{ALWAYS_ALLOWED, BUILDING, MAX_BLOB_BYTES};
+use super::error::{CommandError, CommandResult};
+use super::limits::{MAX_BLOB_BYTES, SCENE_POOL, UNPOOLED_BYTES};
 
 /// The pool is asked for this much at a time.
-const STEP: usize = 64 << 10;
+const STEP_BYTES: usize = 64 << 10;
 
+/// Counts the bytes in use for one purpose, and reserves them from a pool.
 #[derive(Debug)]
-pub struct Meter {
+pub struct MemoryMeter {
     what: &'static str,
     limit: usize,
     used: usize,
@@ -18,7 +19,7 @@ pub struct Meter {
     share: Share,
 }
 
-impl Meter {
+impl MemoryMeter {
     pub fn new(what: &'static str, limit: usize, pool: &'static Pool) -> Self {
         Self { what, limit, used: 0, granted: 0, share: pool.share() }
     }
@@ -28,7 +29,7 @@ impl Meter {
     }
 
     #[inline]
-    pub fn charge(&mut self, bytes: usize) -> Outcome {
+    pub fn charge(&mut self, bytes: usize) -> CommandResult {
         let used = self.used.saturating_add(bytes);
         if used > self.granted {
             self.grant(used)?;
@@ -39,7 +40,7 @@ impl Meter {
 
     pub fn refund(&mut self, bytes: usize) {
         self.used -= bytes;
-        if self.granted > ALWAYS_ALLOWED {
+        if self.granted > UNPOOLED_BYTES {
             self.grant(self.used).expect("a share can always shrink");
         }
     }
@@ -49,17 +50,17 @@ impl Meter {
     }
 
     #[cold]
-    fn grant(&mut self, bytes: usize) -> Outcome {
+    fn grant(&mut self, bytes: usize) -> CommandResult {
         if bytes > self.limit {
-            return Err(Fault::Limit(format!(
+            return Err(CommandError::Limit(format!(
                 "more than {} MiB of {}",
                 self.limit >> 20,
                 self.what
             )));
         }
-        let granted = bytes.next_multiple_of(STEP).max(ALWAYS_ALLOWED).min(self.limit);
-        if !self.share.resize(granted.saturating_sub(ALWAYS_ALLOWED)) {
-            return Err(Fault::Limit(format!(
+        let granted = bytes.next_multiple_of(STEP_BYTES).max(UNPOOLED_BYTES).min(self.limit);
+        if !self.share.resize(granted.saturating_sub(UNPOOLED_BYTES)) {
+            return Err(CommandError::Limit(format!(
                 "more {} than ctxd has memory for just now",
                 self.what
             )));
@@ -71,18 +72,18 @@ impl Meter {
 
 /// The parser's strings and blobs.
 #[derive(Debug)]
-pub struct Strings {
+pub struct StringBuffer {
     bytes: Vec<u8>,
-    meter: Meter,
+    meter: MemoryMeter,
 }
 
-impl Default for Strings {
+impl Default for StringBuffer {
     fn default() -> Self {
-        Self { bytes: Vec::new(), meter: Meter::new("strings", MAX_BLOB_BYTES, &BUILDING) }
+        Self { bytes: Vec::new(), meter: MemoryMeter::new("strings", MAX_BLOB_BYTES, &SCENE_POOL) }
     }
 }
 
-impl Buffer for Strings {
+impl Buffer for StringBuffer {
     fn append(&mut self, bytes: &[u8]) -> bool {
         self.meter.charge(bytes.len()).map(|()| self.bytes.extend_from_slice(bytes)).is_ok()
     }
@@ -93,7 +94,7 @@ impl Buffer for Strings {
 
     fn clear(&mut self) {
         self.bytes.clear();
-        self.bytes.shrink_to(STEP);
+        self.bytes.shrink_to(STEP_BYTES);
         self.meter.clear();
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ctxd_scene::{Color, Gradient, GradientKind, Image, Paint, Point, Spread, Stop, Transform};
 
-use super::fault::{Fault, Outcome, within};
+use super::error::{CommandError, CommandResult, check_limit};
 use super::limits::MAX_STOPS;
 
 #[derive(Clone)]
@@ -46,12 +46,12 @@ impl Source {
         )
     }
 
-    /// Says how much memory it took.
-    pub fn add_stop(&mut self, offset: f32, color: Color) -> Outcome<usize> {
+    /// Returns the bytes of memory that the stop added.
+    pub fn add_stop(&mut self, offset: f32, color: Color) -> CommandResult<usize> {
         let Self::Gradient { gradient, has_stops } = self else {
-            return Err(Fault::Warning("this stop follows no gradient".into()));
+            return Err(CommandError::Warning("this stop follows no gradient".into()));
         };
-        within(gradient.stops.len() + 1, MAX_STOPS, "stops in one gradient")?;
+        check_limit(gradient.stops.len() + 1, MAX_STOPS, "stops in one gradient")?;
         let copied = if Arc::strong_count(gradient) > 1 { gradient.stops.len() } else { 0 };
         let stops = &mut Arc::make_mut(gradient).stops;
         if !std::mem::replace(has_stops, true) {
@@ -63,7 +63,7 @@ impl Source {
     }
 }
 
-/// `paint`, for a shape whose coordinates are those that `transform` gives.
+/// `paint` with `transform` applied after its own.
 pub fn transformed(paint: Paint, transform: Transform) -> Paint {
     match paint {
         Paint::Gradient(mut gradient) => {
@@ -78,7 +78,7 @@ pub fn transformed(paint: Paint, transform: Transform) -> Paint {
     }
 }
 
-/// The memory that drawing with `paint` may take, about.
+/// The estimated memory that a node with `paint` holds.
 pub fn bytes(paint: &Paint) -> usize {
     match paint {
         Paint::Solid(_) => 0,

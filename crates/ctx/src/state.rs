@@ -1,4 +1,4 @@
-//! What `save` remembers.
+//! The graphics state, which `save` and `restore` keep on a stack.
 
 use ctxd_protocol::ctx::{self as wire, Dialect, Op, TextAlign, TextBaseline};
 use ctxd_scene::{
@@ -7,7 +7,7 @@ use ctxd_scene::{
 };
 use ctxd_text::Font;
 
-use super::fault::{Fault, Outcome};
+use super::error::{CommandError, CommandResult};
 use super::matrix::Matrix;
 use super::source::Source;
 
@@ -55,7 +55,7 @@ impl State {
             Dialect::V2020 => (FillRule::EvenOdd, 12.0),
             Dialect::V2024 => (FillRule::Winding, 32.0),
         };
-        let (align, baseline) = (TextAlign::Start, TextBaseline::Alphabetic);
+
         Self {
             matrix: Matrix::IDENTITY,
             fill_source: Source::Color(Color::WHITE),
@@ -66,8 +66,8 @@ impl State {
             text: TextStyle {
                 font: None,
                 size,
-                align,
-                baseline,
+                align: TextAlign::Start,
+                baseline: TextBaseline::Alphabetic,
                 line_height: 1.0,
                 wrap_left: 0.0,
                 wrap_right: 0.0,
@@ -81,11 +81,11 @@ impl State {
     }
 
     /// Runs a command that sets one number or enum, whose range the parser has checked.
-    pub fn set(&mut self, op: Op, number: f32) -> Outcome {
+    pub fn set(&mut self, op: Op, number: f32) -> CommandResult {
         let index = number as usize;
         match op {
             Op::LineWidth | Op::MiterLimit | Op::ShadowBlur | Op::FontSize if number < 0.0 => {
-                return Err(Fault::Error(format!("`{}` cannot be negative", op.name())));
+                return Err(CommandError::Error(format!("`{}` cannot be negative", op.name())));
             }
             Op::GlobalAlpha => self.mix.opacity = number.clamp(0.0, 1.0),
             Op::CompositingMode => self.mix.composite = COMPOSITES[index],
@@ -120,7 +120,7 @@ impl State {
     }
 
     /// The line style, with its lengths multiplied by `scale`.
-    pub fn stroke(&self, scale: f32) -> Outcome<Stroke> {
+    pub fn stroke(&self, scale: f32) -> CommandResult<Stroke> {
         let dash = (!self.dashes.is_empty()).then(|| Dash {
             lengths: self.dashes.iter().map(|length| length * scale).collect(),
             offset: self.dash_offset * scale,
@@ -128,14 +128,14 @@ impl State {
         let total =
             (self.line.width + self.dashes.iter().sum::<f32>() + self.dash_offset.abs()) * scale;
         let stroke = Stroke { width: self.line.width * scale, dash, ..self.line };
-        if total.is_finite() { Ok(stroke) } else { Err(Fault::overflow()) }
+        if total.is_finite() { Ok(stroke) } else { Err(CommandError::overflow()) }
     }
 
     pub fn is_solid_hairline(&self) -> bool {
         self.line.width == 0.0 && self.dashes.is_empty()
     }
 
-    /// In device space.
+    /// The fill or stroke paint, in device space.
     pub fn paint(&self, for_stroke: bool) -> Paint {
         match self.stroke_source.as_ref().filter(|_| for_stroke).unwrap_or(&self.fill_source) {
             Source::Color(color) => Paint::Solid(*color),

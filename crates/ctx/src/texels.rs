@@ -5,10 +5,11 @@ use ctxd_protocol::ctx::{ColorModel, PixelFormat};
 
 use super::color;
 
-/// The bytes that a picture takes. Rows of less than a byte per pixel may also each start a new byte.
+/// The two data lengths that are accepted. They differ where rows of less than a byte per pixel may
+/// be padded to whole bytes, and where the chroma planes of an odd size may be rounded up.
 pub fn lengths(format: PixelFormat, size: Size) -> [u64; 2] {
-    let (width, height, bits) =
-        (u64::from(size.width), u64::from(size.height), format.bits() as u64);
+    let (width, height) = (u64::from(size.width), u64::from(size.height));
+    let bits = format.bits() as u64;
     match format {
         PixelFormat::Yuv420 => [(width / 2) * (height / 2), width.div_ceil(2) * height.div_ceil(2)]
             .map(|plane| width * height + 2 * plane),
@@ -37,8 +38,8 @@ pub fn decode(format: PixelFormat, size: Size, data: &[u8]) -> Vec<Pixel> {
         PixelFormat::Rgb565 => each(data, |two| packed(u16::from_le_bytes(two), [5, 6, 5])),
         PixelFormat::Rgb565Swapped => each(data, |two| packed(u16::from_be_bytes(two), [5, 6, 5])),
         PixelFormat::Rgb332 => each(data, |[byte]| packed(byte.into(), [3, 3, 2])),
-        PixelFormat::Cmyk8 => each(data, |[c, m, y, k]| inked([c, m, y], k, 255)),
-        PixelFormat::Cmyka8 => each(data, |[c, m, y, k, a]| inked([c, m, y], k, a)),
+        PixelFormat::Cmyk8 => each(data, |[c, m, y, k]| from_cmyk([c, m, y], k, 255)),
+        PixelFormat::Cmyka8 => each(data, |[c, m, y, k, a]| from_cmyk([c, m, y], k, a)),
         PixelFormat::RgbaFloat => floats(ColorModel::Rgba),
         PixelFormat::GrayFloat => floats(ColorModel::Gray),
         PixelFormat::GrayAFloat => floats(ColorModel::GrayA),
@@ -56,23 +57,18 @@ fn premultiplied([r, g, b]: [u8; 3], alpha: u8) -> Pixel {
     scale_pixel([r, g, b, 255], alpha)
 }
 
-fn inked(inks: [u8; 3], black: u8, alpha: u8) -> Pixel {
+fn from_cmyk(inks: [u8; 3], black: u8, alpha: u8) -> Pixel {
     premultiplied(inks.map(|ink| scale(!ink, !black)), alpha)
 }
 
 /// The lowest `bits` of `value`, stretched to a byte.
-fn widened(value: u16, bits: usize) -> u8 {
+fn widen(value: u16, bits: usize) -> u8 {
     let top = (1 << bits) - 1;
     (((value & top) * 255 + top / 2) / top) as u8
 }
 
 fn packed(value: u16, [red, green, blue]: [usize; 3]) -> Pixel {
-    [
-        widened(value >> (green + blue), red),
-        widened(value >> blue, green),
-        widened(value, blue),
-        255,
-    ]
+    [widen(value >> (green + blue), red), widen(value >> blue, green), widen(value, blue), 255]
 }
 
 fn coordinates(size: Size) -> impl Iterator<Item = (usize, usize)> {
@@ -86,7 +82,7 @@ fn gray(bits: usize, size: Size, data: &[u8]) -> Vec<Pixel> {
     let mut pixels = Vec::with_capacity(size.pixel_count());
     pixels.extend(coordinates(size).map(|(x, y)| {
         let bit = y * stride + x * bits;
-        let level = widened((data[bit / 8] >> (bit % 8)).into(), bits);
+        let level = widen((data[bit / 8] >> (bit % 8)).into(), bits);
         [level, level, level, 255]
     }));
     pixels

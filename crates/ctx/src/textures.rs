@@ -5,22 +5,22 @@ use ctxd_protocol::ctx::PixelFormat;
 use ctxd_scene::Image;
 use foldhash::HashMap;
 
-use super::fault::{Fault, Outcome, within};
+use super::error::{CommandError, CommandResult, check_limit};
 use super::limits::{
-    IDLE_TEXTURE_MEMORY, MAX_NAME_BYTES, MAX_TEXTURE_MEMORY, MAX_TEXTURE_SIDE, TEXTURES,
+    IDLE_TEXTURE_MEMORY, MAX_NAME_BYTES, MAX_TEXTURE_MEMORY, MAX_TEXTURE_SIDE, TEXTURE_POOL,
 };
-use super::memory::Meter;
+use super::memory::MemoryMeter;
 use super::texels;
 
-/// What a texture takes beyond its pixels and id, about.
-const OVERHEAD: usize = 256;
+/// The estimated memory of a texture besides its pixels and id.
+const OVERHEAD_BYTES: usize = 256;
 
 pub struct Textures {
     stored: HashMap<Box<[u8]>, Stored>,
-    meter: Meter,
+    meter: MemoryMeter,
     frame: u64,
-    /// Whether this frame has evicted all that it may.
-    is_swept: bool,
+    /// Whether every idle texture has been evicted during this frame.
+    has_evicted: bool,
 }
 
 struct Stored {
@@ -31,21 +31,23 @@ struct Stored {
 
 impl Default for Textures {
     fn default() -> Self {
-        let meter = Meter::new("textures", MAX_TEXTURE_MEMORY, &TEXTURES);
-        Self { stored: HashMap::default(), meter, frame: 0, is_swept: false }
+        let meter = MemoryMeter::new("textures", MAX_TEXTURE_MEMORY, &TEXTURE_POOL);
+        Self { stored: HashMap::default(), meter, frame: 0, has_evicted: false }
     }
 }
 
 impl Textures {
-    /// Gives the image, and the size of a texture that it replaces and that this frame may still hold.
+    /// Stores a texture. Also returns the bytes of the one that it replaces, if this frame's scene
+    /// may still hold that.
     pub fn define(
         &mut self,
         id: &[u8],
         [width, height, format]: [f32; 3],
         data: &[u8],
-    ) -> Outcome<(Image, usize)> {
-        within(id.len(), MAX_NAME_BYTES, "bytes in a texture's id")?;
-        let (size, format) = (Size::new(side(width)?, side(height)?), pixel_format(format)?);
+    ) -> CommandResult<(Image, usize)> {
+        check_limit(id.len(), MAX_NAME_BYTES, "bytes in a texture's id")?;
+        let size = Size::new(side(width)?, side(height)?);
+        let format = pixel_format(format)?;
         let lengths = texels::lengths(format, size);
         if !lengths.contains(&(data.len() as u64)) {
             let message = format!(
@@ -53,14 +55,17 @@ impl Textures {
                 lengths[0],
                 data.len()
             );
-            return Err(Fault::Error(message));
+            return Err(CommandError::Error(message));
         }
-        let replaced = self.stored.remove(id).inspect(|old| self.meter.refund(old.bytes));
+        let replaced = self.stored.remove(id);
+        if let Some(old) = &replaced {
+            self.meter.refund(old.bytes);
+        }
         let still_held =
             replaced.filter(|old| old.last_frame == self.frame).map_or(0, |old| old.bytes);
-        let bytes = size.bytes().saturating_add(id.len() + OVERHEAD);
+        let bytes = size.bytes().saturating_add(id.len() + OVERHEAD_BYTES);
         if self.meter.charge(bytes).is_err() {
-            if !std::mem::replace(&mut self.is_swept, true) {
+            if !std::mem::replace(&mut self.has_evicted, true) {
                 self.evict_idle(0);
             }
             self.meter.charge(bytes)?;
@@ -73,10 +78,10 @@ impl Textures {
         Ok((image, still_held))
     }
 
-    pub fn get(&mut self, id: &[u8]) -> Outcome<Image> {
+    pub fn get(&mut self, id: &[u8]) -> CommandResult<Image> {
         let Some(stored) = self.stored.get_mut(id) else {
             let shown = id[..id.len().min(64)].escape_ascii();
-            return Err(Fault::Error(format!(
+            return Err(CommandError::Error(format!(
                 "no texture is called \"{shown}\"; send it with `defineTexture`"
             )));
         };
@@ -85,7 +90,8 @@ impl Textures {
     }
 
     pub fn next_frame(&mut self) {
-        (self.frame, self.is_swept) = (self.frame + 1, false);
+        self.frame += 1;
+        self.has_evicted = false;
         if self.meter.used() > IDLE_TEXTURE_MEMORY {
             self.evict_idle(IDLE_TEXTURE_MEMORY);
         }
@@ -112,17 +118,19 @@ impl Textures {
     }
 }
 
-fn side(number: f32) -> Outcome<u32> {
+fn side(number: f32) -> CommandResult<u32> {
     let whole = Some(number as u32)
         .filter(|&side| side as f32 == number && (1..=MAX_TEXTURE_SIDE).contains(&side));
     whole.ok_or_else(|| {
-        Fault::Error(format!("a texture's sides are whole numbers from 1 to {MAX_TEXTURE_SIDE}"))
+        CommandError::Error(format!(
+            "a texture's sides are whole numbers from 1 to {MAX_TEXTURE_SIDE}"
+        ))
     })
 }
 
-fn pixel_format(number: f32) -> Outcome<PixelFormat> {
+fn pixel_format(number: f32) -> CommandResult<PixelFormat> {
     let known = PixelFormat::ALL.iter().copied().find(|&format| f32::from(format as u8) == number);
     known.ok_or_else(|| {
-        Fault::Error(format!("{number} is no texture format; 3 is RGB and 4 is RGBA"))
+        CommandError::Error(format!("{number} is no texture format; 3 is RGB and 4 is RGBA"))
     })
 }

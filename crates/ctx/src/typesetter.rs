@@ -75,7 +75,8 @@ impl Typesetter {
             return None;
         }
         let (font, em) = self.face(style);
-        let (space, mut fitting) = (self.shaper.shape(&font, " ").width(em), 0);
+        let space = self.shaper.shape(&font, " ").width(em);
+        let mut fitting = 0;
         for word in line.split(' ') {
             let width = self.shaper.shape(&font, word).width(em);
             // A word that is too long for any line stays where it is.
@@ -85,7 +86,8 @@ impl Typesetter {
             {
                 return Some(fitting);
             }
-            (x, fitting) = (x + width + space, fitting + word.len() + 1);
+            x = x + width + space;
+            fitting += word.len() + 1;
         }
         None
     }
@@ -121,7 +123,8 @@ fn baseline_drop(baseline: TextBaseline) -> f32 {
 /// A name is a family and then words for the style, as in `Mono Bold` or `Roboto-Italic`.
 fn choose(fonts: &Fonts, name: &str) -> Font {
     let name = name.to_lowercase();
-    let (mut family, mut style) = (name.trim(), FontStyle::default());
+    let mut family = name.trim();
+    let mut style = FontStyle::default();
     while !family.is_empty() {
         let (rest, last) = family.rsplit_once([' ', '-']).unwrap_or(("", family));
         match last {

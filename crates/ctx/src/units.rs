@@ -3,7 +3,7 @@
 use ctxd_pixels::Size;
 use ctxd_protocol::ctx::{Op, Unit, Value};
 
-/// Widths and heights.
+/// The sizes that units refer to, each as width and height in pixels.
 #[derive(Clone, Copy)]
 pub struct Units {
     pub canvas: [f32; 2],
@@ -23,7 +23,7 @@ impl Units {
         Self { canvas, cell }
     }
 
-    /// Argument `index` of `op`.
+    /// The value in pixels of argument `index` of `op`.
     pub fn resolve(&self, op: Op, index: usize, Value { number, unit }: Value) -> f32 {
         let percent = |axis: Axis| number * axis.of(self.canvas) / 100.0;
         let (percent_axis, cell_axis) = axes(op, index);
@@ -53,7 +53,7 @@ impl Axis {
     }
 }
 
-/// Those of `%` and of `@`.
+/// The axis that `%` refers to, and the axis that `@` refers to.
 fn axes(op: Op, index: usize) -> (Axis, Axis) {
     let axis = match (op, index) {
         (Op::RoundRectangle, 4) => return (Axis::Y, Axis::X),

@@ -1,7 +1,7 @@
 //! Gathers words, numbers and strings into commands.
 
-use super::table::{Slot, Takes};
-use super::words::{self, Shared, Word};
+use super::table::{Signature, Slot};
+use super::words::{self, Ambiguous, Word};
 use super::{
     Buffer, ColorModel, Command, Dialect, FrameEnd, MAX_VALUES, Op, Position, Problem, ProblemKind,
     Sink, Value,
@@ -9,16 +9,16 @@ use super::{
 
 /// What the last word waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Wants {
+enum Expecting {
     Nothing,
     /// After a problem, anything up to the next word is dropped in silence.
-    Junk,
+    NextWord,
     Numbers,
     Choice,
     List,
     Text,
     Slots(&'static [Slot]),
-    Decision(Shared),
+    Decision(Ambiguous),
 }
 
 #[derive(Debug)]
@@ -31,11 +31,12 @@ pub(super) struct Arguments<B> {
 
     op: Op,
     position: Position,
-    wants: Wants,
+    expecting: Expecting,
     /// How many arguments make one run of the command.
     arity: usize,
+    /// Whether the command has run at least once.
     ran: bool,
-    /// The word was a colour model's, which may stand alone; and whether it ended in `S`.
+    /// `Some` if the word names a colour model, and so may have no numbers. `true` if it ends in `S`.
     color_for_stroke: Option<bool>,
     values: [Value; MAX_VALUES],
     count: usize,
@@ -54,7 +55,7 @@ impl<B: Buffer> Arguments<B> {
             model: ColorModel::Rgba,
             op: Op::NewPage,
             position: Position::START,
-            wants: Wants::Nothing,
+            expecting: Expecting::Nothing,
             arity: 0,
             ran: false,
             color_for_stroke: None,
@@ -67,7 +68,9 @@ impl<B: Buffer> Arguments<B> {
 
     pub fn reset(&mut self) {
         self.abandon();
-        (self.wants, self.model, self.in_frame) = (Wants::Nothing, ColorModel::Rgba, false);
+        self.expecting = Expecting::Nothing;
+        self.model = ColorModel::Rgba;
+        self.in_frame = false;
     }
 
     pub fn suggest_dialect(&mut self, dialect: Dialect) {
@@ -79,36 +82,36 @@ impl<B: Buffer> Arguments<B> {
     /// Drops the waiting command and whatever else comes before the next word.
     pub fn abandon(&mut self) {
         self.forget_arguments();
-        self.wants = Wants::Junk;
+        self.expecting = Expecting::NextWord;
     }
 
     #[cold]
     pub fn fail(&mut self, kind: ProblemKind<'_>, position: Position, sink: &mut impl Sink) {
-        if self.wants != Wants::Junk {
+        if self.expecting != Expecting::NextWord {
             sink.problem(Problem { position, kind });
         }
         self.abandon();
     }
 
-    pub fn follows_junk(&self) -> bool {
-        self.wants == Wants::Junk
+    pub fn is_skipping(&self) -> bool {
+        self.expecting == Expecting::NextWord
     }
 
-    pub fn wants_blob(&self) -> bool {
+    pub fn expects_blob(&self) -> bool {
         self.next_slot() == Some(Slot::Blob)
     }
 
     /// Whether a word would first be tried as the value of an enum.
     #[inline]
-    pub fn wants_choice(&self) -> bool {
-        match self.wants {
-            Wants::Choice => !self.ran,
-            Wants::Slots([Slot::Choice(_), ..]) => self.slot == 0 && !self.ran,
+    pub fn expects_choice(&self) -> bool {
+        match self.expecting {
+            Expecting::Choice => !self.ran,
+            Expecting::Slots([Slot::Choice(_), ..]) => self.slot == 0 && !self.ran,
             _ => false,
         }
     }
 
-    /// Says whether `word` is a value of the enum that is waited for.
+    /// Returns whether `word` is a value of the enum that is waited for.
     pub fn choose(&mut self, word: &[u8], sink: &mut impl Sink) -> bool {
         words::find_choice(word, self.op.choices())
             .map(|index| self.take_choice(index, sink))
@@ -122,7 +125,7 @@ impl<B: Buffer> Arguments<B> {
             .any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
         let kind = match word {
             _ if is_float => ProblemKind::NotFinite,
-            _ if self.wants_choice() => ProblemKind::UnknownChoice(self.op, word),
+            _ if self.expects_choice() => ProblemKind::UnknownChoice(self.op, word),
             _ => ProblemKind::UnknownWord(word),
         };
         // If the word cut a command short, one message is enough for both.
@@ -141,14 +144,17 @@ impl<B: Buffer> Arguments<B> {
         sink: &mut impl Sink,
     ) -> Option<FrameEnd> {
         self.end(sink);
-        (self.position, self.ran, self.color_for_stroke) = (position, false, None);
+        self.position = position;
+        self.ran = false;
+        self.color_for_stroke = None;
         match word {
             Word::Op(op) => return self.begin(op, sink),
             Word::Color { model, for_stroke } => {
-                (self.model, self.color_for_stroke) = (model, Some(for_stroke));
+                self.model = model;
+                self.color_for_stroke = Some(for_stroke);
                 self.begin(Op::Color, sink);
             }
-            Word::Shared(shared) => self.wants = Wants::Decision(shared),
+            Word::Ambiguous(ambiguous) => self.expecting = Expecting::Decision(ambiguous),
         }
         None
     }
@@ -156,20 +162,20 @@ impl<B: Buffer> Arguments<B> {
     #[inline]
     fn begin(&mut self, op: Op, sink: &mut impl Sink) -> Option<FrameEnd> {
         self.op = op;
-        (self.wants, self.arity) = match op.takes() {
-            Takes::Nothing => return self.run_bare(op, sink),
-            Takes::Numbers(count) => (Wants::Numbers, count),
-            Takes::Color(before) => (Wants::Numbers, before + self.model.components()),
-            Takes::Choice(_) => (Wants::Choice, 1),
-            Takes::List => (Wants::List, 0),
-            Takes::Text => (Wants::Text, 1),
-            Takes::Slots(slots) => (Wants::Slots(slots), slots.len()),
+        (self.expecting, self.arity) = match op.signature() {
+            Signature::Nothing => return self.run_without_arguments(op, sink),
+            Signature::Numbers(count) => (Expecting::Numbers, count),
+            Signature::Color(before) => (Expecting::Numbers, before + self.model.components()),
+            Signature::Choice(_) => (Expecting::Choice, 1),
+            Signature::List => (Expecting::List, 0),
+            Signature::Text => (Expecting::Text, 1),
+            Signature::Slots(slots) => (Expecting::Slots(slots), slots.len()),
         };
         None
     }
 
-    fn run_bare(&mut self, op: Op, sink: &mut impl Sink) -> Option<FrameEnd> {
-        self.wants = Wants::Nothing;
+    fn run_without_arguments(&mut self, op: Op, sink: &mut impl Sink) -> Option<FrameEnd> {
+        self.expecting = Expecting::Nothing;
         self.emit(Command::new(op, &[]), sink);
         match op {
             Op::StartFrame | Op::Reset => {
@@ -188,34 +194,35 @@ impl<B: Buffer> Arguments<B> {
     /// No more arguments will come.
     #[inline]
     pub fn end(&mut self, sink: &mut impl Sink) {
-        if matches!(self.wants, Wants::Numbers) && self.count == 0 && self.ran {
+        if matches!(self.expecting, Expecting::Numbers) && self.count == 0 && self.ran {
             return;
         }
         self.run_held(sink);
-        let given = if matches!(self.wants, Wants::Slots(_)) { self.slot } else { self.count };
+        let given =
+            if matches!(self.expecting, Expecting::Slots(_)) { self.slot } else { self.count };
         let may_be_bare = self.ran
             || self.color_for_stroke.is_some()
-            || matches!(self.wants, Wants::Nothing | Wants::Junk);
+            || matches!(self.expecting, Expecting::Nothing | Expecting::NextWord);
         if given > 0 || !may_be_bare {
             let name =
                 if self.color_for_stroke.is_some() { self.model.name() } else { self.op.name() };
             let kind = ProblemKind::Incomplete { name, wanted: self.arity, given, ran: self.ran };
             self.fail(kind, self.position, sink);
         }
-        self.wants = Wants::Nothing;
+        self.expecting = Expecting::Nothing;
     }
 
     /// Runs a `u` or `U` that waits only to see what follows it.
     pub fn run_undecided(&mut self, sink: &mut impl Sink) {
-        match self.wants {
-            Wants::Decision(Shared::ResetOrConicGradient) => self.run_held(sink),
+        match self.expecting {
+            Expecting::Decision(Ambiguous::ResetOrConicGradient) => self.run_held(sink),
             _ => self.run_undecided_stroke(sink),
         }
     }
 
-    /// A string that follows even so is still stroked text.
+    /// Runs a waiting `u` as `stroke`. A string that follows is still read as stroked text.
     pub fn run_undecided_stroke(&mut self, sink: &mut impl Sink) {
-        if self.wants == Wants::Decision(Shared::StrokeOrStrokeText) {
+        if self.expecting == Expecting::Decision(Ambiguous::StrokeOrStrokeText) {
             self.run_held(sink);
             self.begin(Op::StrokeText, sink);
             self.ran = true;
@@ -224,38 +231,41 @@ impl<B: Buffer> Arguments<B> {
 
     /// Runs what could not run before the end of its arguments was known.
     fn run_held(&mut self, sink: &mut impl Sink) {
-        match self.wants {
-            Wants::Decision(shared) => self.decide(shared, sink),
-            Wants::List => {
+        match self.expecting {
+            Expecting::Decision(ambiguous) => self.decide(ambiguous, sink),
+            Expecting::List => {
                 self.emit(Command::new(self.op, &self.values[..self.count]), sink);
-                (self.wants, self.count) = (Wants::Nothing, 0);
+                self.expecting = Expecting::Nothing;
+                self.count = 0;
             }
             _ => {}
         }
     }
 
-    /// Settles a shared word by the numbers held so far, and runs it on them.
-    fn decide(&mut self, shared: Shared, sink: &mut impl Sink) {
+    /// Resolves an ambiguous word by the numbers held so far, and runs it on them.
+    fn decide(&mut self, ambiguous: Ambiguous, sink: &mut impl Sink) {
         let held = core::mem::take(&mut self.count);
-        let op = match shared {
-            Shared::ResetOrConicGradient if held == 0 => Op::Reset,
-            Shared::ResetOrConicGradient => Op::ConicGradient,
-            Shared::StrokeOrStrokeText => Op::Stroke,
+        let op = match ambiguous {
+            Ambiguous::ResetOrConicGradient if held == 0 => Op::Reset,
+            Ambiguous::ResetOrConicGradient => Op::ConicGradient,
+            Ambiguous::StrokeOrStrokeText => Op::Stroke,
             // Upstream's clients write RGBA stops whatever the model.
-            Shared::Stop if held == 5 && self.model.components() != 4 => {
-                self.wants = Wants::Nothing;
+            Ambiguous::Stop if held == 5 && self.model.components() != 4 => {
+                self.expecting = Expecting::Nothing;
                 return self.emit(Command::new(Op::AddStop, &self.values[..held]), sink);
             }
-            Shared::Stop => Op::AddStop,
-            Shared::Counted { old, .. } if held == arity(old) => old,
-            Shared::Counted { old, new } if held > arity(new) && self.dialect == Dialect::V2020 => {
+            Ambiguous::Stop => Op::AddStop,
+            Ambiguous::Counted { old, .. } if held == arity(old) => old,
+            Ambiguous::Counted { old, new }
+                if held > arity(new) && self.dialect == Dialect::V2020 =>
+            {
                 if held > arity(old) {
                     old
                 } else {
                     new
                 }
             }
-            Shared::Counted { new, .. } => new,
+            Ambiguous::Counted { new, .. } => new,
         };
         self.begin(op, sink);
         for index in 0..held {
@@ -265,8 +275,8 @@ impl<B: Buffer> Arguments<B> {
 
     #[inline(always)]
     pub fn number(&mut self, value: Value, position: Position, sink: &mut impl Sink) {
-        if !matches!(self.wants, Wants::Numbers) {
-            return self.unusual_number(value, position, sink);
+        if !matches!(self.expecting, Expecting::Numbers) {
+            return self.other_number(value, position, sink);
         }
         self.hold(value);
         if self.count == self.arity {
@@ -285,10 +295,14 @@ impl<B: Buffer> Arguments<B> {
         if self.color_for_stroke == Some(true) {
             self.emit(Command::new(Op::StrokeSource, &[]), sink);
         }
-        let model =
-            if matches!(self.op.takes(), Takes::Color(_)) { self.model } else { ColorModel::Rgba };
+        let model = if matches!(self.op.signature(), Signature::Color(_)) {
+            self.model
+        } else {
+            ColorModel::Rgba
+        };
         self.emit(Command::new(self.op, &self.values[..self.count]).in_model(model), sink);
-        (self.count, self.ran) = (0, true);
+        self.count = 0;
+        self.ran = true;
         self.op = match self.op {
             Op::MoveTo => Op::LineTo,
             Op::RelMoveTo => Op::RelLineTo,
@@ -297,28 +311,30 @@ impl<B: Buffer> Arguments<B> {
     }
 
     #[inline(never)]
-    fn unusual_number(&mut self, value: Value, position: Position, sink: &mut impl Sink) {
-        match (self.wants, self.next_slot()) {
-            (Wants::Decision(shared), _) => {
+    fn other_number(&mut self, value: Value, position: Position, sink: &mut impl Sink) {
+        match (self.expecting, self.next_slot()) {
+            (Expecting::Decision(ambiguous), _) => {
                 self.hold(value);
-                let longest_exact_count = match shared {
-                    Shared::Counted { old, new } => arity(old).max(arity(new)),
-                    Shared::Stop => 5,
-                    Shared::ResetOrConicGradient | Shared::StrokeOrStrokeText => 0,
+                let longest_exact_count = match ambiguous {
+                    Ambiguous::Counted { old, new } => arity(old).max(arity(new)),
+                    Ambiguous::Stop => 5,
+                    Ambiguous::ResetOrConicGradient | Ambiguous::StrokeOrStrokeText => 0,
                 };
                 if self.count > longest_exact_count {
-                    self.decide(shared, sink);
+                    self.decide(ambiguous, sink);
                 }
             }
-            (Wants::Choice, _) | (_, Some(Slot::Choice(_))) => match self.numbered_choice(value) {
-                Some(index) => self.take_choice(index, sink),
-                None => self.fail(ProblemKind::UnknownChoice(self.op, &[]), position, sink),
-            },
-            (Wants::List, _) if self.count == MAX_VALUES => {
+            (Expecting::Choice, _) | (_, Some(Slot::Choice(_))) => {
+                match self.numbered_choice(value) {
+                    Some(index) => self.take_choice(index, sink),
+                    None => self.fail(ProblemKind::UnknownChoice(self.op, &[]), position, sink),
+                }
+            }
+            (Expecting::List, _) if self.count == MAX_VALUES => {
                 self.fail(ProblemKind::TooManyValues, position, sink)
             }
-            (Wants::List, _) => self.hold(value),
-            (Wants::Text, _) => {
+            (Expecting::List, _) => self.hold(value),
+            (Expecting::Text, _) => {
                 self.emit(Command::new(Op::Kern, &[value]), sink);
                 self.ran = true;
             }
@@ -345,15 +361,19 @@ impl<B: Buffer> Arguments<B> {
 
     fn take_choice(&mut self, index: usize, sink: &mut impl Sink) {
         self.hold(index.into());
-        if self.wants == Wants::Choice { self.run_numbers(sink) } else { self.fill_slot(sink) }
+        if self.expecting == Expecting::Choice {
+            self.run_numbers(sink)
+        } else {
+            self.fill_slot(sink)
+        }
     }
 
-    /// A string starts. Says whether a command takes it, in which case it belongs in the buffer.
+    /// A string starts. Returns whether a command takes it, in which case it belongs in the buffer.
     pub fn open_string(&mut self, position: Position, sink: &mut impl Sink) -> bool {
-        if self.wants == Wants::Decision(Shared::StrokeOrStrokeText) {
+        if self.expecting == Expecting::Decision(Ambiguous::StrokeOrStrokeText) {
             self.begin(Op::StrokeText, sink);
         }
-        let is_wanted = self.wants == Wants::Text
+        let is_wanted = self.expecting == Expecting::Text
             || matches!(self.next_slot(), Some(Slot::String | Slot::Blob));
         if !is_wanted {
             self.run_held(sink);
@@ -364,7 +384,7 @@ impl<B: Buffer> Arguments<B> {
 
     /// Adds to the open string, unless it is being skipped.
     pub fn append(&mut self, bytes: &[u8], position: Position, sink: &mut impl Sink) {
-        if self.wants != Wants::Junk && !self.buffer.append(bytes) {
+        if self.expecting != Expecting::NextWord && !self.buffer.append(bytes) {
             self.fail(ProblemKind::TooLong, position, sink);
         }
     }
@@ -379,13 +399,17 @@ impl<B: Buffer> Arguments<B> {
                 });
                 self.fill_slot(sink);
             }
-            None if self.wants == Wants::Text => self.run_with_strings(sink),
+            None if self.expecting == Expecting::Text => self.run_with_strings(sink),
             None => {}
         }
     }
 
     fn next_slot(&self) -> Option<Slot> {
-        if let Wants::Slots(slots) = self.wants { slots.get(self.slot).copied() } else { None }
+        if let Expecting::Slots(slots) = self.expecting {
+            slots.get(self.slot).copied()
+        } else {
+            None
+        }
     }
 
     fn fill_slot(&mut self, sink: &mut impl Sink) {
@@ -405,7 +429,9 @@ impl<B: Buffer> Arguments<B> {
 
     fn forget_arguments(&mut self) {
         self.buffer.clear();
-        (self.count, self.slot, self.first_string) = (0, 0, None);
+        self.count = 0;
+        self.slot = 0;
+        self.first_string = None;
     }
 
     #[inline]
@@ -415,5 +441,5 @@ impl<B: Buffer> Arguments<B> {
 }
 
 fn arity(op: Op) -> usize {
-    if let Takes::Numbers(count) = op.takes() { count } else { 0 }
+    if let Signature::Numbers(count) = op.signature() { count } else { 0 }
 }

@@ -1,6 +1,6 @@
 //! Decimal numbers.
 
-/// Digits beyond this many say nothing that an `f32` could hold.
+/// Further digits are beyond the precision of an `f32`.
 const MAX_DIGITS: usize = 18;
 const FULL_MANTISSA: u64 = 10_u64.pow(MAX_DIGITS as u32 - 1);
 
@@ -15,7 +15,7 @@ const POWERS: [f64; 23] = {
     powers
 };
 
-/// The usual number, whose end is in `bytes` too: its value and the index after it.
+/// Reads a number without an exponent that ends within `bytes`. Returns it and the index after it.
 /// [`Number`] reads any other, and would give the same value for this one.
 #[inline(always)]
 pub(super) fn read_plain(bytes: &[u8], start: usize) -> Option<(f32, usize)> {
@@ -70,7 +70,7 @@ enum Part {
 }
 
 impl Number {
-    /// Says whether `byte` was taken. `small_e` is whether `e` can mark an exponent.
+    /// Returns whether `byte` was taken. `small_e` is whether `e` can mark an exponent.
     pub fn push(&mut self, byte: u8, small_e: bool) -> bool {
         match (self.part, byte) {
             (Part::Sign, b'-' | b'+') => (self.part, self.negative) = (Part::Whole, byte == b'-'),
@@ -108,7 +108,7 @@ impl Number {
     }
 
     /// The letter, and any sign, that were taken for an exponent that has not come.
-    pub fn surplus(&self) -> Option<(u8, Option<u8>)> {
+    pub fn unused_marker(&self) -> Option<(u8, Option<u8>)> {
         Some((self.marker.filter(|_| self.part == Part::Marker)?, self.marker_sign))
     }
 

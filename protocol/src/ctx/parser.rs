@@ -4,10 +4,11 @@ use core::mem;
 
 use super::arguments::Arguments;
 use super::cursor::Cursor;
+use super::lexing::{Class, PartialWord, class, tail};
 use super::number::{self, Number};
 use super::quoted::Quoted;
-use super::resync::{Watch, ends_with_start_frame};
-use super::words::{self, MAX_WORD, Shared, Word};
+use super::resync::{OpenerDetector, ends_with_start_frame};
+use super::words::{self, Ambiguous, Word};
 use super::{Buffer, Dialect, FrameEnd, Op, Position, Problem, ProblemKind, Sink, Unit, Value};
 
 /// Reads ctx text that has had its escape sequences removed.
@@ -42,103 +43,29 @@ pub struct Parser<B> {
     /// Where the unfinished token starts.
     start: Position,
     lossy: bool,
-    watch: Watch,
+    opener_detector: OpenerDetector,
 }
 
-/// What a slice ended in the middle of.
+/// The token that the last slice ended inside.
 #[derive(Clone, Copy, Debug)]
 enum Token {
     None,
-    Word(Letters),
+    Word(PartialWord),
     Number(Number),
     Quoted(Quoted),
     Comment,
 }
 
-/// A word so far, or the end of one too long to mean anything.
-#[derive(Clone, Copy, Debug)]
-struct Letters {
-    bytes: [u8; MAX_WORD],
-    length: usize,
-    /// How many of them were run as a command during a pause.
-    ran: usize,
-}
-
-impl Letters {
-    fn new(bytes: &[u8]) -> Self {
-        let mut letters = Self { bytes: [0; MAX_WORD], length: 0, ran: 0 };
-        letters.extend(bytes);
-        letters
-    }
-
-    fn extend(&mut self, more: &[u8]) {
-        let more = tail(more);
-        let dropped = (self.length + more.len()).saturating_sub(MAX_WORD);
-        self.bytes.copy_within(dropped..self.length, 0);
-        self.length += more.len() - dropped;
-        self.bytes[self.length - more.len()..self.length].copy_from_slice(more);
-        self.ran = self.ran.saturating_sub(dropped);
-    }
-
-    fn get(&self) -> &[u8] {
-        &self.bytes[..self.length]
-    }
-}
-
-fn tail(word: &[u8]) -> &[u8] {
-    &word[word.len().saturating_sub(MAX_WORD)..]
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Class {
-    Separator,
-    LineFeed,
-    Equals,
-    Number,
-    Letter,
-    /// Not ASCII: a letter, but on a lossy line mere noise.
-    Foreign,
-    Brace,
-    Quote,
-    Comment,
-}
-
-static CLASSES: [Class; 256] = {
-    let mut classes = [Class::Letter; 256];
-    let mut byte = 0;
-    while byte < classes.len() {
-        classes[byte] = match byte as u8 {
-            b'\n' => Class::LineFeed,
-            ..=b' ' | b',' | b';' | b'(' | b')' => Class::Separator,
-            b'=' => Class::Equals,
-            b'0'..=b'9' | b'-' | b'+' | b'.' => Class::Number,
-            b'{' | b'}' => Class::Brace,
-            b'"' | b'\'' | b'~' => Class::Quote,
-            b'#' => Class::Comment,
-            0x7F.. => Class::Foreign,
-            _ => Class::Letter,
-        };
-        byte += 1;
-    }
-    classes
-};
-
-#[inline(always)]
-fn class(byte: u8) -> Class {
-    CLASSES[usize::from(byte)]
-}
-
 impl<B: Buffer> Parser<B> {
     /// A parser at the start of a stream, in the 2024 dialect.
     pub fn new(buffer: B) -> Self {
-        let (token, watch) = (Token::None, Watch::new(false));
         Self {
             arguments: Arguments::new(buffer),
             cursor: Cursor::START,
-            token,
+            token: Token::None,
             start: Position::START,
             lossy: false,
-            watch,
+            opener_detector: OpenerDetector::new(false),
         }
     }
 
@@ -154,7 +81,8 @@ impl<B: Buffer> Parser<B> {
 
     /// Keeps to `dialect` whatever the stream says.
     pub fn fix_dialect(&mut self, dialect: Dialect) {
-        (self.arguments.dialect, self.arguments.dialect_is_fixed) = (dialect, true);
+        self.arguments.dialect = dialect;
+        self.arguments.dialect_is_fixed = true;
     }
 
     /// For a line with noise or lost bytes: a quote that no command waits for opens no string, and
@@ -185,13 +113,14 @@ impl<B: Buffer> Parser<B> {
         self.cursor.end_slice(bytes.len());
     }
 
-    /// Reads all of `bytes`, or up to a frame's end and the separator after it. Says how many it took.
+    /// Reads all of `bytes`, or up to a frame's end and the separator after it. Returns how many it took.
     pub fn feed(&mut self, bytes: &[u8], sink: &mut impl Sink) -> (usize, Option<FrameEnd>) {
-        let (mut index, mut end) = (0, None);
+        let mut index = 0;
+        let mut end = None;
         while index < bytes.len() && end.is_none() {
             (index, end) = match self.token {
                 Token::None => self.read_whole_tokens(bytes, index, sink),
-                Token::Word(letters) => self.continue_word(letters, bytes, index, sink),
+                Token::Word(partial) => self.continue_word(partial, bytes, index, sink),
                 Token::Number(number) => (self.continue_number(number, bytes, index, sink), None),
                 Token::Quoted(quoted) => (self.continue_quoted(quoted, bytes, index, sink), None),
                 Token::Comment => (self.continue_comment(bytes, index, sink), None),
@@ -213,7 +142,7 @@ impl<B: Buffer> Parser<B> {
         loop {
             match self.token {
                 Token::Number(number) => self.end_number(number, Unit::Plain, 0, sink),
-                Token::Word(letters) => end = self.end_word(letters, sink).or(end),
+                Token::Word(partial) => end = self.end_word(partial, sink).or(end),
                 _ => break,
             }
         }
@@ -227,23 +156,23 @@ impl<B: Buffer> Parser<B> {
         let may_draw = !self.arguments.in_frame;
         if let Token::Number(number) = self.token
             && may_draw
-            && number.surplus() == Some((b'E', None))
+            && number.unused_marker() == Some((b'E', None))
         {
             self.end_number(number, Unit::Plain, 0, sink);
         }
         match self.token {
-            Token::Word(letters)
-                if letters.ran < letters.length && !self.arguments.wants_choice() =>
+            Token::Word(partial)
+                if partial.ran < partial.length && !self.arguments.expects_choice() =>
             {
-                let word = &letters.get()[letters.ran..];
+                let word = &partial.get()[partial.ran..];
                 match words::last_of(word) {
                     Some(Word::Op(Op::Done | Op::EndFrame)) => return self.separate(sink),
                     Some(
                         Word::Op(Op::Fill | Op::Stroke | Op::Paint | Op::EndGroup)
-                        | Word::Shared(Shared::StrokeOrStrokeText),
+                        | Word::Ambiguous(Ambiguous::StrokeOrStrokeText),
                     ) if may_draw => {
                         let end = self.separate(sink);
-                        self.token = Token::Word(Letters { ran: letters.length, ..letters });
+                        self.token = Token::Word(partial.marked_as_run());
                         return end;
                     }
                     _ => {}
@@ -259,13 +188,13 @@ impl<B: Buffer> Parser<B> {
     pub fn finish(&mut self, sink: &mut impl Sink) -> Option<FrameEnd> {
         let end = self.separate(sink);
         if let Token::Quoted(_) = mem::replace(&mut self.token, Token::None) {
-            self.give_up_quoted(sink);
+            self.abandon_quoted(sink);
         }
         self.arguments.end(sink);
         end
     }
 
-    /// The fast path, which goes on until a token needs more than one look.
+    /// The fast path. It stops at a string or comment, and at a token that may continue in the next slice.
     fn read_whole_tokens(
         &mut self,
         bytes: &[u8],
@@ -288,8 +217,8 @@ impl<B: Buffer> Parser<B> {
                         .iter()
                         .take_while(|&&byte| class(byte) == Class::Letter)
                         .count();
-                    if bytes.get(index).is_none_or(|&next| class(next) == Class::Foreign) {
-                        return self.open(Token::Word(Letters::new(&[])), start, start);
+                    if bytes.get(index).is_none_or(|&next| class(next) == Class::NonAscii) {
+                        return self.open(Token::Word(PartialWord::new(&[])), start, start);
                     }
                     if let Some(end) =
                         self.run_word(tail(&bytes[start..index]), self.cursor.at(start), sink)
@@ -302,19 +231,19 @@ impl<B: Buffer> Parser<B> {
                     self.run_word(&[byte], self.cursor.at(start), sink);
                     index += 1;
                 }
-                Class::Foreign if !self.lossy => {
-                    return self.open(Token::Word(Letters::new(&[])), start, start);
+                Class::NonAscii if !self.lossy => {
+                    return self.open(Token::Word(PartialWord::new(&[])), start, start);
                 }
                 Class::Comment => return self.open(Token::Comment, start, start + 1),
                 kind @ (Class::Quote | Class::Equals)
-                    if kind == Class::Quote || self.arguments.wants_blob() =>
+                    if kind == Class::Quote || self.arguments.expects_blob() =>
                 {
                     index += 1;
                     if self.arguments.open_string(self.cursor.at(start), sink) || !self.lossy {
                         return self.open(Token::Quoted(Quoted::opened_by(byte)), start, index);
                     }
                 }
-                Class::LineFeed | Class::Foreign | Class::Quote | Class::Equals => {
+                Class::LineFeed | Class::NonAscii | Class::Quote | Class::Equals => {
                     self.cursor.pass(byte, index);
                     index += 1;
                 }
@@ -325,32 +254,33 @@ impl<B: Buffer> Parser<B> {
 
     fn open(&mut self, token: Token, start: usize, resume: usize) -> (usize, Option<FrameEnd>) {
         (self.token, self.start) = (token, self.cursor.at(start));
-        self.watch = Watch::new(!matches!(token, Token::Comment) || self.arguments.follows_junk());
+        self.opener_detector =
+            OpenerDetector::new(!matches!(token, Token::Comment) || self.arguments.is_skipping());
         (resume, None)
     }
 
     fn continue_word(
         &mut self,
-        mut letters: Letters,
+        mut partial: PartialWord,
         bytes: &[u8],
         start: usize,
         sink: &mut impl Sink,
     ) -> (usize, Option<FrameEnd>) {
         let mut index = start;
         while let Some(&byte) = bytes.get(index)
-            && (class(byte) == Class::Letter || (class(byte) == Class::Foreign && !self.lossy))
+            && (class(byte) == Class::Letter || (class(byte) == Class::NonAscii && !self.lossy))
         {
             self.cursor.pass(byte, index);
             index += 1;
         }
-        letters.extend(&bytes[start..index]);
-        self.token = Token::Word(letters);
-        (index, if index < bytes.len() { self.end_word(letters, sink) } else { None })
+        partial.extend(&bytes[start..index]);
+        self.token = Token::Word(partial);
+        (index, if index < bytes.len() { self.end_word(partial, sink) } else { None })
     }
 
-    fn end_word(&mut self, letters: Letters, sink: &mut impl Sink) -> Option<FrameEnd> {
+    fn end_word(&mut self, partial: PartialWord, sink: &mut impl Sink) -> Option<FrameEnd> {
         self.token = Token::None;
-        let (whole, fresh) = (letters.get(), &letters.get()[letters.ran..]);
+        let (whole, fresh) = (partial.get(), &partial.get()[partial.ran..]);
         let word = if words::find(whole).is_some() { whole } else { fresh };
         if fresh.is_empty() { None } else { self.run_word(word, self.start, sink) }
     }
@@ -362,30 +292,30 @@ impl<B: Buffer> Parser<B> {
         position: Position,
         sink: &mut impl Sink,
     ) -> Option<FrameEnd> {
-        if self.arguments.wants_choice() && self.arguments.choose(word, sink) {
+        if self.arguments.expects_choice() && self.arguments.choose(word, sink) {
             return None;
         }
         match words::find(word) {
             Some(meaning) => self.arguments.word(meaning, position, sink),
-            None => self.run_odd_word(word, position, sink),
+            None => self.run_unlisted_word(word, position, sink),
         }
     }
 
     #[cold]
-    fn run_odd_word(
+    fn run_unlisted_word(
         &mut self,
         word: &[u8],
         position: Position,
         sink: &mut impl Sink,
     ) -> Option<FrameEnd> {
-        if words::is_run(word) {
+        if words::is_letter_run(word) {
             let (first, rest) = word.split_at(1);
             let next = Position { column: position.column.saturating_add(1), ..position };
             let Some(end) = self.run_word(first, position, sink) else {
                 return self.run_word(rest, next, sink);
             };
             // The rest belongs to the next frame.
-            (self.token, self.start) = (Token::Word(Letters::new(rest)), next);
+            (self.token, self.start) = (Token::Word(PartialWord::new(rest)), next);
             return Some(end);
         }
         // Files that are sent one after another each bring their byte-order mark.
@@ -411,7 +341,8 @@ impl<B: Buffer> Parser<B> {
             start + bytes[start..].iter().take_while(|&&byte| number.push(byte, small_e)).count();
         self.token = Token::Number(number);
         let Some(&next) = bytes.get(index) else { return index };
-        let unit = if number.surplus().is_none() { Unit::from_suffix(next) } else { Unit::Plain };
+        let unit =
+            if number.unused_marker().is_none() { Unit::from_suffix(next) } else { Unit::Plain };
         self.end_number(number, unit, index, sink);
         index + usize::from(unit != Unit::Plain)
     }
@@ -429,9 +360,9 @@ impl<B: Buffer> Parser<B> {
         let after = self.cursor.at(index);
         let back =
             |columns| Position { column: after.column.saturating_sub(columns).max(1), ..after };
-        match number.surplus() {
+        match number.unused_marker() {
             Some((letter, None)) => {
-                (self.token, self.start) = (Token::Word(Letters::new(&[letter])), back(1))
+                (self.token, self.start) = (Token::Word(PartialWord::new(&[letter])), back(1))
             }
             Some((letter, Some(sign))) => {
                 self.run_word(&[letter], back(2), sink);
@@ -443,7 +374,7 @@ impl<B: Buffer> Parser<B> {
         }
     }
 
-    /// Decodes one batch.
+    /// Decodes up to 256 bytes of a string or blob.
     fn continue_quoted(
         &mut self,
         mut quoted: Quoted,
@@ -451,8 +382,10 @@ impl<B: Buffer> Parser<B> {
         mut index: usize,
         sink: &mut impl Sink,
     ) -> usize {
-        let (mut decoded, mut length) = ([0; 256], 0);
-        let (mut is_closed, mut opener) = (false, None);
+        let mut decoded = [0; 256];
+        let mut length = 0;
+        let mut is_closed = false;
+        let mut opener = None;
         while index < bytes.len() && length + 4 <= decoded.len() && !is_closed && opener.is_none() {
             let byte = bytes[index];
             self.cursor.pass(byte, index);
@@ -460,13 +393,13 @@ impl<B: Buffer> Parser<B> {
                 decoded[length] = byte;
                 length += 1;
             });
-            opener = if self.lossy { self.watch.push(byte) } else { None };
+            opener = if self.lossy { self.opener_detector.push(byte) } else { None };
             index += 1;
         }
         self.arguments.append(&decoded[..length], self.start, sink);
         self.token = if is_closed { Token::None } else { Token::Quoted(quoted) };
         if let Some(opener) = opener {
-            self.give_up_quoted(sink);
+            self.abandon_quoted(sink);
             self.resume_at(opener, sink);
         } else if is_closed && quoted.is_bad() {
             self.arguments.fail(ProblemKind::BadAscii85, self.start, sink);
@@ -476,18 +409,20 @@ impl<B: Buffer> Parser<B> {
         index
     }
 
-    fn give_up_quoted(&mut self, sink: &mut impl Sink) {
+    fn abandon_quoted(&mut self, sink: &mut impl Sink) {
         self.arguments.abandon();
         sink.problem(Problem { position: self.start, kind: ProblemKind::Unterminated });
     }
 
     fn continue_comment(&mut self, bytes: &[u8], start: usize, sink: &mut impl Sink) -> usize {
         for (index, &byte) in bytes.iter().enumerate().skip(start) {
-            let opener = if self.lossy { self.watch.push(byte) } else { None };
+            let opener = if self.lossy { self.opener_detector.push(byte) } else { None };
             if opener.is_some() || matches!(byte, b'\n' | b'\r') {
                 sink.comment(&bytes[start..index], self.start);
                 self.token = Token::None;
-                opener.into_iter().for_each(|opener| self.resume_at(opener, sink));
+                if let Some(opener) = opener {
+                    self.resume_at(opener, sink);
+                }
                 return index;
             }
             self.cursor.pass(byte, index);

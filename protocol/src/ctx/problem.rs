@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use super::table::{Slot, Takes};
+use super::table::{Signature, Slot};
 use super::{MAX_VALUES, Op, Position, words};
 
 /// Something that a parser skipped. It displays as a message without the position.
@@ -78,7 +78,7 @@ impl fmt::Display for Problem<'_> {
             ProblemKind::UnknownWord(word) | ProblemKind::UnknownChoice(_, word)
                 if !word.is_ascii() =>
             {
-                describe_foreign(word, f)
+                describe_non_ascii(word, f)
             }
             ProblemKind::UnknownWord(word) => {
                 write!(f, "unknown command `{}`", word.escape_ascii())?;
@@ -112,7 +112,7 @@ impl fmt::Display for Problem<'_> {
             ProblemKind::StrayNumber => f.write_str("no command takes this number"),
             ProblemKind::StrayString => f.write_str("no command takes this string"),
             ProblemKind::NeedsString(op) => {
-                let has_blob = matches!(op.takes(), Takes::Slots([.., Slot::Blob]));
+                let has_blob = matches!(op.signature(), Signature::Slots([.., Slot::Blob]));
                 write!(
                     f,
                     "`{}` needs a quoted string{} here",
@@ -135,7 +135,7 @@ impl fmt::Display for Problem<'_> {
 }
 
 /// A word with bytes that no command has, most likely put there by a word processor.
-fn describe_foreign(word: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+fn describe_non_ascii(word: &[u8], f: &mut fmt::Formatter<'_>) -> fmt::Result {
     let chunks = || word.utf8_chunks();
     let has = |wanted: &[char]| chunks().any(|chunk| chunk.valid().contains(wanted));
     let has_windows_quote = chunks().any(|chunk| matches!(chunk.invalid(), [0x91..=0x94]));

@@ -4,18 +4,19 @@ use super::Op;
 
 /// Watches the inside of a string, blob or comment for signs that its end was lost.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Watch {
+pub(super) struct OpenerDetector {
     recent: [u8; 24],
-    /// Whether a mere mention of `startFrame` is sign enough.
-    suspicious: bool,
+    /// Whether `startFrame` counts wherever it stands, and not only at the start of a line or after
+    /// the end of a frame.
+    accepts_any_start_frame: bool,
 }
 
-impl Watch {
-    pub const fn new(suspicious: bool) -> Self {
-        Self { recent: [b'?'; 24], suspicious }
+impl OpenerDetector {
+    pub const fn new(accepts_any_start_frame: bool) -> Self {
+        Self { recent: [b'?'; 24], accepts_any_start_frame }
     }
 
-    /// The opener that `byte` completes, if it stands where real text would hardly have it.
+    /// The opener that `byte` completes, if it stands where real text is unlikely to have it.
     pub fn push(&mut self, byte: u8) -> Option<Op> {
         let opener = if is_blank(&byte) { self.opener(byte) } else { None };
         self.recent.copy_within(1.., 0);
@@ -24,7 +25,7 @@ impl Watch {
     }
 
     fn opener(&self, next: u8) -> Option<Op> {
-        if self.suspicious && ends_with_start_frame(&self.recent) {
+        if self.accepts_any_start_frame && ends_with_start_frame(&self.recent) {
             return Some(Op::StartFrame);
         }
         let gap = self.recent.iter().rposition(is_blank)?;

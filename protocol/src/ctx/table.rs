@@ -8,7 +8,7 @@ use super::{
 
 /// The arguments of a command.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Takes {
+pub(super) enum Signature {
     Nothing,
     Numbers(usize),
     /// So many numbers, and then a colour in the current model.
@@ -31,7 +31,7 @@ pub(super) enum Slot {
 }
 
 macro_rules! commands {
-    ($(#[$doc:meta] $op:ident [$($code:literal)*] [$($name:literal)+] $takes:expr;)*) => {
+    ($(#[$doc:meta] $op:ident [$($code:literal)*] [$($name:literal)+] $signature:expr;)*) => {
         /// What a command does. Where two share a word, the arguments tell them apart.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
@@ -58,10 +58,10 @@ macro_rules! commands {
             }
 
             #[inline]
-            pub(super) const fn takes(self) -> Takes {
-                use Takes::*;
-                const TAKES: &[Takes] = &[$($takes),*];
-                TAKES[self as usize]
+            pub(super) const fn signature(self) -> Signature {
+                use Signature::*;
+                const SIGNATURES: &[Signature] = &[$($signature),*];
+                SIGNATURES[self as usize]
             }
         }
     };
@@ -268,8 +268,8 @@ impl Op {
 
     /// The words for each value of the enum that it takes, in the order of their numbers.
     pub const fn choices(self) -> &'static [&'static [&'static str]] {
-        match self.takes() {
-            Takes::Choice(choices) | Takes::Slots(&[Slot::Choice(choices), ..]) => choices,
+        match self.signature() {
+            Signature::Choice(choices) | Signature::Slots(&[Slot::Choice(choices), ..]) => choices,
             _ => &[],
         }
     }

@@ -1,7 +1,7 @@
 //! From a word to its meaning, by look-up tables that the compiler builds from the command table.
 
 use super::enums::Choices;
-use super::table::Takes;
+use super::table::Signature;
 use super::{ColorModel, Op};
 
 /// Longer than any name, with prefixes and underscores.
@@ -11,15 +11,15 @@ pub(super) const MAX_WORD: usize = 40;
 pub(super) enum Word {
     Op(Op),
     Color { model: ColorModel, for_stroke: bool },
-    Shared(Shared),
+    Ambiguous(Ambiguous),
 }
 
 /// A word whose meaning depends on what follows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shared {
+pub(super) enum Ambiguous {
     ResetOrConicGradient,
     StrokeOrStrokeText,
-    /// The count of numbers decides, and else the dialect.
+    /// The count of numbers decides. If it fits neither command, the dialect does.
     Counted {
         old: Op,
         new: Op,
@@ -30,26 +30,26 @@ pub(super) enum Shared {
 impl Word {
     const fn of(op: Op) -> Self {
         match op {
-            Op::ArcTo => Self::Shared(Shared::Counted { old: op, new: Op::SvgArcTo }),
-            Op::RelArcTo => Self::Shared(Shared::Counted { old: op, new: Op::RelSvgArcTo }),
-            Op::Transform => Self::Shared(Shared::Counted { old: op, new: Op::Matrix }),
-            Op::AddStop => Self::Shared(Shared::Stop),
+            Op::ArcTo => Self::Ambiguous(Ambiguous::Counted { old: op, new: Op::SvgArcTo }),
+            Op::RelArcTo => Self::Ambiguous(Ambiguous::Counted { old: op, new: Op::RelSvgArcTo }),
+            Op::Transform => Self::Ambiguous(Ambiguous::Counted { old: op, new: Op::Matrix }),
+            Op::AddStop => Self::Ambiguous(Ambiguous::Stop),
             _ => Self::Op(op),
         }
     }
 
     fn can_stand_alone(self) -> bool {
         match self {
-            Self::Op(op) => matches!(op.takes(), Takes::Nothing),
+            Self::Op(op) => matches!(op.signature(), Signature::Nothing),
             _ => matches!(
                 self,
-                Self::Shared(Shared::ResetOrConicGradient | Shared::StrokeOrStrokeText)
+                Self::Ambiguous(Ambiguous::ResetOrConicGradient | Ambiguous::StrokeOrStrokeText)
             ),
         }
     }
 }
 
-/// By its last byte, each code of `length` bytes. Of two commands that share one, the first has it.
+/// The codes of `length` bytes, indexed by their last byte. If two commands share a code, the first wins.
 const fn code_table(length: usize) -> [Option<Word>; 256] {
     let mut table = [None; 256];
     let mut row = Op::ALL.len();
@@ -60,9 +60,11 @@ const fn code_table(length: usize) -> [Option<Word>; 256] {
             let code = op.codes()[index].as_bytes();
             if code.len() == length {
                 table[code[length - 1] as usize] = Some(match code {
-                    b"U" => Word::Shared(Shared::ResetOrConicGradient),
-                    b"u" => Word::Shared(Shared::StrokeOrStrokeText),
-                    b"Y" => Word::Shared(Shared::Counted { old: Op::RoundRectangle, new: op }),
+                    b"U" => Word::Ambiguous(Ambiguous::ResetOrConicGradient),
+                    b"u" => Word::Ambiguous(Ambiguous::StrokeOrStrokeText),
+                    b"Y" => {
+                        Word::Ambiguous(Ambiguous::Counted { old: Op::RoundRectangle, new: op })
+                    }
                     _ => Word::of(op),
                 });
             }
@@ -108,7 +110,7 @@ static NAMES: Names = {
     table
 };
 
-/// Blind to case and underscores.
+/// A hash that ignores case and underscores.
 const fn bucket(mut word: &[u8]) -> usize {
     let mut hash = 0_u32;
     while let [byte, rest @ ..] = word {
@@ -125,13 +127,13 @@ fn folded(word: &[u8]) -> impl Iterator<Item = u8> {
 }
 
 /// A leading underscore is a command, and so is not ignored like the others.
-fn spells(word: &[u8], name: &str) -> bool {
+fn matches_name(word: &[u8], name: &str) -> bool {
     word == name.as_bytes() || (!word.starts_with(b"_") && folded(word).eq(folded(name.as_bytes())))
 }
 
 fn by_name(word: &[u8]) -> Option<Word> {
     let mut probes = (bucket(word)..).map_while(|index| NAMES[index % BUCKETS]);
-    probes.find(|(name, _)| spells(word, name)).map(|(_, meaning)| meaning)
+    probes.find(|(name, _)| matches_name(word, name)).map(|(_, meaning)| meaning)
 }
 
 fn without_prefix<'a>(word: &'a [u8], prefix: &[u8]) -> &'a [u8] {
@@ -165,10 +167,10 @@ pub(super) fn find(word: &[u8]) -> Option<Word> {
 }
 
 /// Whether a word that is not itself a command is several, the first of them one letter long.
-pub(super) fn is_run(word: &[u8]) -> bool {
+pub(super) fn is_letter_run(word: &[u8]) -> bool {
     let is_bare = |letter| find(&[letter]).is_some_and(Word::can_stand_alone);
     match word {
-        [b'z' | b'Z' | b'_' | b':', rest @ ..] => find(rest).is_some() || is_run(rest),
+        [b'z' | b'Z' | b'_' | b':', rest @ ..] => find(rest).is_some() || is_letter_run(rest),
         [first @ .., last] => {
             !first.is_empty() && find(&[*last]).is_some() && first.iter().copied().all(is_bare)
         }
@@ -178,18 +180,18 @@ pub(super) fn is_run(word: &[u8]) -> bool {
 
 /// The last command in a word.
 pub(super) fn last_of(word: &[u8]) -> Option<Word> {
-    find(word).or_else(|| if is_run(word) { last_of(&word[1..]) } else { None })
+    find(word).or_else(|| if is_letter_run(word) { last_of(&word[1..]) } else { None })
 }
 
 pub(super) fn find_choice(word: &[u8], choices: Choices) -> Option<usize> {
-    choices.iter().position(|names| names.iter().any(|name| spells(word, name)))
+    choices.iter().position(|names| names.iter().any(|name| matches_name(word, name)))
 }
 
 pub(super) fn all_names() -> impl Iterator<Item = &'static str> {
     Op::ALL.iter().map(|op| op.names()).chain(ColorModel::WORDS.iter().copied()).flatten().copied()
 }
 
-/// The name that `word` is most likely a slip for.
+/// The name that `word` is most likely a misspelling of.
 pub(super) fn nearest(
     word: &[u8],
     names: impl Iterator<Item = &'static str>,
@@ -203,7 +205,8 @@ pub(super) fn nearest(
         .map(|(_, name)| name)
 }
 
-/// Insertions, deletions, changes and swaps of neighbours, ignoring case. `name` is a real one.
+/// Insertions, deletions, changes and swaps of neighbours, ignoring case. `name` must be
+/// shorter than [`MAX_WORD`].
 fn edit_distance(word: &[u8], name: &[u8]) -> usize {
     let same = |i: usize, j: usize| word[i].eq_ignore_ascii_case(&name[j]);
     let mut row: [u8; MAX_WORD] = core::array::from_fn(|j| j as u8);

@@ -3,7 +3,7 @@
 use core::fmt::{self, Write};
 
 use super::quoted::{self, ESC};
-use super::table::{Slot, Takes};
+use super::table::{Signature, Slot};
 use super::{ColorModel, Command, Op, Value};
 
 const INDENT: &[u8] = b"                                ";
@@ -56,10 +56,10 @@ impl<W: FnMut(&[u8])> Writer<W> {
     pub fn command(&mut self, command: Command<'_>) -> &mut Self {
         let Command { op, values, model, text, data } = command;
         self.begin(op, model);
-        match op.takes() {
-            Takes::Text => self.string(text),
-            Takes::Choice(_) => values.iter().for_each(|&value| self.choice(op, value)),
-            Takes::Slots(slots) => {
+        match op.signature() {
+            Signature::Text => self.string(text),
+            Signature::Choice(_) => values.iter().for_each(|&value| self.choice(op, value)),
+            Signature::Slots(slots) => {
                 let mut values = values.iter();
                 for (index, slot) in slots.iter().enumerate() {
                     match slot {
@@ -118,7 +118,7 @@ impl<W: FnMut(&[u8])> Writer<W> {
             Op::StartFrame | Op::Reset => self.end_line().depth = 0,
             _ => {}
         }
-        if matches!(op.takes(), Takes::Color(_)) {
+        if matches!(op.signature(), Signature::Color(_)) {
             let changes = self.model.replace(model) != Some(model);
             if op == Op::Color && (changes || self.form == Form::Long) {
                 return self.word(model.name());

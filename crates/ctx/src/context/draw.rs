@@ -1,21 +1,21 @@
-//! Shapes become nodes.
+//! Turns fills, strokes, clips and shadows into scene nodes.
 
 use ctxd_scene::{Effect, Mix, Node, Paint, Path, Rect, Shape, Transform};
 
 use super::Context;
-use crate::fault::Outcome;
+use crate::error::CommandResult;
 use crate::matrix::{invert, uniform_scale};
 use crate::source;
 use crate::state::Shadow;
 
 impl Context {
-    pub(super) fn fill(&mut self) -> Outcome {
-        let Some(shape) = self.path.inside(self.state.fill_rule)? else { return Ok(()) };
-        self.picture.charge(self.path.bytes())?;
+    pub(super) fn fill(&mut self) -> CommandResult {
+        let Some(shape) = self.path.fill_shape(self.state.fill_rule)? else { return Ok(()) };
+        self.scene.charge(self.path.bytes())?;
         self.draw(shape, self.state.paint(false), Transform::identity())
     }
 
-    pub(super) fn paint(&mut self) -> Outcome {
+    pub(super) fn paint(&mut self) -> CommandResult {
         let [width, height] = self.canvas_units.canvas;
         self.draw(
             Rect::new(0.0, 0.0, width, height).into(),
@@ -24,21 +24,22 @@ impl Context {
         )
     }
 
-    pub(super) fn clip(&mut self) -> Outcome {
-        let shape = self.path.inside(self.state.fill_rule)?.unwrap_or(Shape::Rect(Rect::EMPTY));
-        self.picture.open(Some(shape), self.path.bytes())
+    pub(super) fn clip(&mut self) -> CommandResult {
+        let shape = self.path.fill_shape(self.state.fill_rule)?.unwrap_or(Shape::Rect(Rect::EMPTY));
+        self.scene.open(Some(shape), self.path.bytes())
     }
 
-    pub(super) fn stroke(&mut self) -> Outcome {
+    pub(super) fn stroke(&mut self) -> CommandResult {
         self.path.outline()?.map_or(Ok(()), |path| self.stroke_outline(path))
     }
 
     /// `path` is in device space, where it can stay unless the transform would stretch the line.
-    pub(super) fn stroke_outline(&mut self, path: Path) -> Outcome {
-        self.picture.charge(
+    pub(super) fn stroke_outline(&mut self, path: Path) -> CommandResult {
+        self.scene.charge(
             size_of_val(path.points()) + path.len() + size_of_val(&self.state.dashes[..]),
         )?;
-        let (transform, paint) = (self.state.matrix.affine(), self.state.paint(true));
+        let transform = self.state.matrix.affine();
+        let paint = self.state.paint(true);
         match uniform_scale(transform).or(self.state.is_solid_hairline().then_some(1.0)) {
             Some(0.0) => Ok(()),
             Some(scale) => self.draw(
@@ -55,8 +56,8 @@ impl Context {
         }
     }
 
-    /// `space` takes the shape to device space, which is where `paint` is.
-    pub(super) fn draw(&mut self, shape: Shape, paint: Paint, space: Transform) -> Outcome {
+    /// `space` maps the shape to device space. `paint` is already in device space.
+    pub(super) fn draw(&mut self, shape: Shape, paint: Paint, space: Transform) -> CommandResult {
         let Some(paint) = self.paint_in(space, paint)? else { return Ok(()) };
         let mix = self.state.mix;
         if self.has_shadow() {
@@ -65,12 +66,16 @@ impl Context {
                     .transformed(space),
             )?;
         }
-        self.picture.add(Node::draw(shape, paint, mix).transformed(space))
+        self.scene.add(Node::draw(shape, paint, mix).transformed(space))
     }
 
-    /// `None` if `space` is flat, so that nothing in it shows.
-    pub(super) fn paint_in(&mut self, space: Transform, paint: Paint) -> Outcome<Option<Paint>> {
-        self.picture.charge(source::bytes(&paint))?;
+    /// `paint` in the coordinates of `space`; `None` if that cannot be inverted, so that nothing shows.
+    pub(super) fn paint_in(
+        &mut self,
+        space: Transform,
+        paint: Paint,
+    ) -> CommandResult<Option<Paint>> {
+        self.scene.charge(source::bytes(&paint))?;
         Ok(if space.is_identity() {
             Some(paint)
         } else {
@@ -84,12 +89,12 @@ impl Context {
     }
 
     /// As in HTML canvas, the shadow is composited by itself, before what casts it.
-    pub(super) fn cast_shadow(&mut self, caster: Node) -> Outcome {
+    pub(super) fn cast_shadow(&mut self, caster: Node) -> CommandResult {
         let Shadow { color, blur, x, y } = self.state.shadow;
         let moved = caster.transformed(Transform::from_translate(x, y));
         let shadow = moved.with_effect(Effect::Shadow { sigma: blur / 2.0, color });
         let mix = Mix { opacity: 1.0, ..self.state.mix };
-        self.picture.charge(self.path.bytes())?;
-        self.picture.add(if mix.is_over() { shadow } else { shadow.layered(mix) })
+        self.scene.charge(self.path.bytes())?;
+        self.scene.add(if mix.is_over() { shadow } else { shadow.layered(mix) })
     }
 }

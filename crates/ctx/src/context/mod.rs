@@ -6,11 +6,11 @@ use ctxd_protocol::ctx::{Command, Dialect, Op, Unit};
 use ctxd_scene::{GradientKind, Point, Stop, Transform};
 use ctxd_text::Fonts;
 
-use super::fault::{Fault, Outcome, within};
+use super::error::{CommandError, CommandResult, check_limit};
 use super::limits::{MAX_NAME_BYTES, MAX_SAVE_DEPTH};
 use super::matrix::Matrix;
-use super::path::CurrentPath;
-use super::picture::Picture;
+use super::path::{self, CurrentPath};
+use super::scene_builder::SceneBuilder;
 use super::source::Source;
 use super::state::State;
 use super::textures::Textures;
@@ -22,24 +22,25 @@ mod draw;
 mod text;
 
 pub struct Context {
-    pub picture: Picture,
+    pub scene: SceneBuilder,
     pub textures: Textures,
     typesetter: Typesetter,
     canvas_units: Units,
-    /// `viewBox` changes them.
+    /// The units in force, which `viewBox` changes.
     units: Units,
     state: State,
     saved: Vec<Saved>,
     path: CurrentPath,
     preserves_path: bool,
     next_source_is_stroke: bool,
-    /// Which source stops and `sourceTransform` go to.
+    /// Whether gradient stops and `sourceTransform` apply to the stroke source.
     last_source_is_stroke: bool,
 }
 
+/// An entry of the stack of `save` and `startGroup`.
 struct Saved {
     state: State,
-    /// That of the picture.
+    /// How many clips and groups were open.
     depth: usize,
     is_group: bool,
 }
@@ -48,7 +49,7 @@ impl Context {
     pub fn new(options: &Options, dialect: Dialect, fonts: Fonts) -> Self {
         let units = Units::new(options.canvas, options.cell);
         Self {
-            picture: Picture::default(),
+            scene: SceneBuilder::default(),
             textures: Textures::default(),
             typesetter: Typesetter::new(fonts),
             canvas_units: units,
@@ -64,11 +65,14 @@ impl Context {
 
     /// Forgets everything but the textures.
     pub fn reset(&mut self, dialect: Dialect) {
-        (self.picture, self.saved, self.state) =
-            (Picture::default(), Vec::new(), State::new(dialect));
-        (self.units, self.typesetter.margin) = (self.canvas_units, 0.0);
-        (self.preserves_path, self.next_source_is_stroke, self.last_source_is_stroke) =
-            (false, false, false);
+        self.scene = SceneBuilder::default();
+        self.saved = Vec::new();
+        self.state = State::new(dialect);
+        self.units = self.canvas_units;
+        self.typesetter.margin = 0.0;
+        self.preserves_path = false;
+        self.next_source_is_stroke = false;
+        self.last_source_is_stroke = false;
         self.path.clear();
     }
 
@@ -79,7 +83,7 @@ impl Context {
 
     /// Runs any command that does not open or end a frame.
     #[inline]
-    pub fn run(&mut self, command: Command<'_>) -> Outcome {
+    pub fn run(&mut self, command: Command<'_>) -> CommandResult {
         use Op::*;
         let Command { op, model, text, .. } = command;
         let numbers = self.numbers(command)?;
@@ -108,7 +112,7 @@ impl Context {
             EndGroup => self
                 .end_group()
                 .then_some(())
-                .ok_or_else(|| Fault::Warning("no group is open".into()))?,
+                .ok_or_else(|| CommandError::Warning("no group is open".into()))?,
 
             Translate => self.transform(self::Transform::from_translate(a, b).into())?,
             Scale => self.transform(self::Transform::from_scale(a, b).into())?,
@@ -135,7 +139,7 @@ impl Context {
             }
             AddStop => {
                 let bytes = self.last_source().add_stop(a, color::convert(model, &numbers[1..]))?;
-                self.picture.charge(bytes + size_of::<Stop>())?;
+                self.scene.charge(bytes + size_of::<Stop>())?;
             }
             DefineTexture | Texture => self.set_texture(command, [a, b, c])?,
             SourceTransform => match self.last_source() {
@@ -143,7 +147,7 @@ impl Context {
                     *placement = self::Matrix::from_rows(numbers).affine()
                 }
                 _ => {
-                    return Err(Fault::Warning(
+                    return Err(CommandError::Warning(
                         "`sourceTransform` places a texture, and the source is none".into(),
                     ));
                 }
@@ -155,7 +159,7 @@ impl Context {
             Kern => self.kern(a),
             Glyph => self.glyph(a)?,
             Font => {
-                within(text.len(), MAX_NAME_BYTES, "bytes in a font's name")?;
+                check_limit(text.len(), MAX_NAME_BYTES, "bytes in a font's name")?;
                 self.state.text.font = Some(self.typesetter.font(text));
             }
             _ => self.state.set(op, a)?,
@@ -163,57 +167,58 @@ impl Context {
         Ok(())
     }
 
-    /// The first nine, in pixels.
+    /// The command's first nine numbers, with their units resolved to pixels.
     #[inline]
-    fn numbers(&self, command: Command<'_>) -> Outcome<[f32; 9]> {
+    fn numbers(&self, command: Command<'_>) -> CommandResult<[f32; 9]> {
         let mut numbers = [0.0; 9];
         for (index, (number, &value)) in numbers.iter_mut().zip(command.values).enumerate() {
             *number = value.number;
             if value.unit != Unit::Plain {
                 let pixels = self.units.resolve(command.op, index, value);
-                *number =
-                    Some(pixels).filter(|pixels| pixels.is_finite()).ok_or_else(Fault::overflow)?;
+                *number = Some(pixels)
+                    .filter(|pixels| pixels.is_finite())
+                    .ok_or_else(CommandError::overflow)?;
             }
         }
         Ok(numbers)
     }
 
     #[inline]
-    fn extend_path(&mut self, op: Op, numbers: &[f32; 9]) -> Outcome {
+    fn extend_path(&mut self, op: Op, numbers: &[f32; 9]) -> CommandResult {
         let mut pen = self.path.pen(&self.state.matrix);
-        pen.run(op, numbers)?;
+        path::run(&mut pen, op, numbers)?;
         if matches!(op, Op::MoveTo | Op::RelMoveTo) {
             self.typesetter.margin = pen.current().unwrap_or_default().x;
         }
-        self.picture.charge(self.path.take_growth()?)
+        self.scene.charge(self.path.take_growth()?)
     }
 
-    fn consume_path(&mut self, action: fn(&mut Self) -> Outcome) -> Outcome {
-        let outcome = action(self);
+    fn consume_path(&mut self, action: fn(&mut Self) -> CommandResult) -> CommandResult {
+        let result = action(self);
         if !mem::take(&mut self.preserves_path) {
             self.path.clear();
         }
-        outcome
+        result
     }
 
-    fn save(&mut self, is_group: bool) -> Outcome {
-        within(self.saved.len() + 1, MAX_SAVE_DEPTH, "saves without a restore")?;
-        let depth = self.picture.depth();
+    fn save(&mut self, is_group: bool) -> CommandResult {
+        check_limit(self.saved.len() + 1, MAX_SAVE_DEPTH, "saves without a restore")?;
+        let depth = self.scene.depth();
         if is_group {
-            self.picture.open(None, 0)?;
+            self.scene.open(None, 0)?;
         }
         self.saved.push(Saved { state: self.state.clone(), depth, is_group });
         Ok(())
     }
 
-    fn restore(&mut self) -> Outcome {
+    fn restore(&mut self) -> CommandResult {
         let saved = self.saved.pop_if(|saved| !saved.is_group);
         saved
             .map(|saved| self.return_to(saved))
-            .ok_or_else(|| Fault::Warning("this `restore` has no `save`".into()))
+            .ok_or_else(|| CommandError::Warning("this `restore` has no `save`".into()))
     }
 
-    /// Says whether there was one.
+    /// Ends the innermost group, and returns whether there was one.
     fn end_group(&mut self) -> bool {
         let Some(index) = self.saved.iter().rposition(|saved| saved.is_group) else { return false };
         self.saved.truncate(index + 1);
@@ -221,28 +226,30 @@ impl Context {
     }
 
     fn return_to(&mut self, saved: Saved) {
-        self.picture.close_to(saved.depth, self.state.mix);
+        self.scene.close_to(saved.depth, self.state.mix);
         self.set_matrix(saved.state.matrix);
         self.state = saved.state;
     }
 
-    fn transform(&mut self, inner: Matrix) -> Outcome {
+    fn transform(&mut self, inner: Matrix) -> CommandResult {
         self.state
             .matrix
-            .times(&inner)
+            .multiply(&inner)
             .map(|matrix| self.set_matrix(matrix))
-            .ok_or_else(Fault::overflow)
+            .ok_or_else(CommandError::overflow)
     }
 
     fn set_matrix(&mut self, matrix: Matrix) {
         if matrix != self.state.matrix {
-            self.path.leave_transform(&mem::replace(&mut self.state.matrix, matrix));
+            self.path.before_transform_change(&mem::replace(&mut self.state.matrix, matrix));
         }
     }
 
-    fn view_box(&mut self, x: f32, y: f32, width: f32, height: f32) -> Outcome {
+    fn view_box(&mut self, x: f32, y: f32, width: f32, height: f32) -> CommandResult {
         if width <= 0.0 || height <= 0.0 {
-            return Err(Fault::Error("a `viewBox` needs a width and a height above 0".into()));
+            return Err(CommandError::Error(
+                "a `viewBox` needs a width and a height above 0".into(),
+            ));
         }
         let scale = (self.units.canvas[0] / width).min(self.units.canvas[1] / height);
         self.transform(Transform::from_scale(scale, scale).pre_translate(-x, -y).into())?;
@@ -271,14 +278,18 @@ impl Context {
         self.set_source(Source::gradient(kind, self.state.matrix.affine()));
     }
 
-    fn set_texture(&mut self, command: Command<'_>, numbers @ [x, y, _]: [f32; 3]) -> Outcome {
-        // Even a texture that fails uses up a `strokeSource`.
+    fn set_texture(
+        &mut self,
+        command: Command<'_>,
+        numbers @ [x, y, _]: [f32; 3],
+    ) -> CommandResult {
+        // A preceding `strokeSource` is consumed even if the texture is an error.
         let for_stroke = mem::take(&mut self.next_source_is_stroke);
         let (image, placement) = if command.op == Op::Texture {
             (self.textures.get(command.text)?, Transform::from_translate(x, y))
         } else {
             let (image, still_held) = self.textures.define(command.text, numbers, command.data)?;
-            self.picture.charge(still_held)?;
+            self.scene.charge(still_held)?;
             (image, Transform::identity())
         };
         self.next_source_is_stroke = for_stroke;
@@ -286,14 +297,14 @@ impl Context {
         Ok(())
     }
 
-    fn set_dashes(&mut self, command: Command<'_>) -> Outcome {
+    fn set_dashes(&mut self, command: Command<'_>) -> CommandResult {
         let lengths = command
             .values
             .iter()
             .enumerate()
             .map(|(index, &value)| self.units.resolve(command.op, index, value));
         if lengths.clone().any(|length| length < 0.0) {
-            return Err(Fault::Error("a dash cannot have a negative length".into()));
+            return Err(CommandError::Error("a dash cannot have a negative length".into()));
         }
         self.state.dashes = lengths.collect();
         Ok(())

@@ -1,4 +1,4 @@
-//! Strings become nodes.
+//! Turns text and glyphs into scene nodes.
 
 use std::borrow::Cow;
 
@@ -7,20 +7,21 @@ use ctxd_scene::{Mix, Node, Point, Shape, Transform};
 use ctxd_text::GlyphRun;
 
 use super::Context;
-use crate::fault::{Fault, Outcome, within};
+use crate::error::{CommandError, CommandResult, check_limit};
 use crate::limits::{MAX_PATH_POINTS, MAX_TEXT_BYTES};
 
 /// More than the points in the outline of a usual glyph.
 const POINTS_PER_GLYPH: usize = 64;
 
 impl Context {
-    pub(super) fn text(&mut self, bytes: &[u8], is_stroked: bool) -> Outcome {
-        within(bytes.len(), MAX_TEXT_BYTES, "bytes of text in one string")?;
-        let (text, start) = (with_legacy_bytes(bytes), self.pen());
+    pub(super) fn text(&mut self, bytes: &[u8], is_stroked: bool) -> CommandResult {
+        check_limit(bytes.len(), MAX_TEXT_BYTES, "bytes of text in one string")?;
+        let text = with_legacy_bytes(bytes);
+        let start = self.pen();
         let mut end = start;
         let runs = self.typesetter.set(&text, &self.state.text, &mut end);
         self.restart_path(end);
-        let space = self.state.matrix.near(start);
+        let space = self.state.matrix.affine_at(start);
         if is_stroked {
             self.stroke_runs(&runs, space)?
         } else {
@@ -28,20 +29,20 @@ impl Context {
         }
         match text {
             Cow::Borrowed(_) => Ok(()),
-            Cow::Owned(_) => {
-                Err(Fault::Warning("this string is not UTF-8, and was read as Latin-1".into()))
-            }
+            Cow::Owned(_) => Err(CommandError::Warning(
+                "this string is not UTF-8, and was read as Latin-1".into(),
+            )),
         }
     }
 
-    pub(super) fn glyph(&mut self, code: f32) -> Outcome {
+    pub(super) fn glyph(&mut self, code: f32) -> CommandResult {
         let character = char::from_u32(code as u32).filter(|_| code >= 0.0);
-        let character =
-            character.ok_or_else(|| Fault::Error(format!("{code} is not a Unicode code point")))?;
+        let character = character
+            .ok_or_else(|| CommandError::Error(format!("{code} is not a Unicode code point")))?;
         let at = self.pen();
         let runs = self.typesetter.glyph(character, &self.state.text, at);
         self.restart_path(at);
-        self.fill_runs(runs, self.state.matrix.near(at))
+        self.fill_runs(runs, self.state.matrix.affine_at(at))
     }
 
     pub(super) fn kern(&mut self, leftwards: f32) {
@@ -55,19 +56,23 @@ impl Context {
 
     fn restart_path(&mut self, at: Point) {
         self.path.clear();
-        self.path.pen(&self.state.matrix).hover_at(at);
+        self.path.pen(&self.state.matrix).move_detached(at);
     }
 
-    fn stroke_runs(&mut self, runs: &[GlyphRun], space: Transform) -> Outcome {
+    fn stroke_runs(&mut self, runs: &[GlyphRun], space: Transform) -> CommandResult {
         let glyphs: usize = runs.iter().map(|run| run.glyphs.len()).sum();
-        within(glyphs, MAX_PATH_POINTS / POINTS_PER_GLYPH, "characters in one stroked string")?;
+        check_limit(
+            glyphs,
+            MAX_PATH_POINTS / POINTS_PER_GLYPH,
+            "characters in one stroked string",
+        )?;
         runs.iter()
             .filter_map(|run| run.to_path()?.transform(space))
             .try_for_each(|path| self.stroke_outline(path))
     }
 
-    fn fill_runs(&mut self, mut runs: Vec<GlyphRun>, mut space: Transform) -> Outcome {
-        self.picture.charge(runs.iter().map(|run| size_of_val(&run.glyphs[..])).sum())?;
+    fn fill_runs(&mut self, mut runs: Vec<GlyphRun>, mut space: Transform) -> CommandResult {
+        self.scene.charge(runs.iter().map(|run| size_of_val(&run.glyphs[..])).sum())?;
         if !space.has_skew() && space.sx == space.sy && space.sx > 0.0 {
             runs.iter_mut().for_each(|run| move_and_scale(run, space));
             space = Transform::identity();
@@ -76,9 +81,10 @@ impl Context {
             run.glyphs.iter().all(|glyph| (glyph.x + glyph.y + run.size).is_finite())
         };
         if !runs.iter().all(is_finite) {
-            return Err(Fault::overflow());
+            return Err(CommandError::overflow());
         }
-        let (paint, mix) = (self.state.paint(false), self.state.mix);
+        let paint = self.state.paint(false);
+        let mix = self.state.mix;
         let is_plain = mix == Mix::NORMAL && !self.has_shadow();
         if !is_plain && runs.len() == 1 {
             return self.draw(Shape::Glyphs(runs.remove(0)), paint, space);
@@ -87,14 +93,14 @@ impl Context {
         let mut nodes =
             runs.into_iter().map(|run| Node::text(run, paint.clone()).transformed(space));
         if is_plain || nodes.len() == 0 {
-            return nodes.try_for_each(|node| self.picture.add(node));
+            return nodes.try_for_each(|node| self.scene.add(node));
         }
         // Several lines or fonts are still one shape, with one shadow.
         let whole = Node::container(nodes.collect());
         if self.has_shadow() {
             self.cast_shadow(whole.clone().layered(Mix::opacity(mix.opacity)))?;
         }
-        self.picture.add(whole.layered(mix))
+        self.scene.add(whole.layered(mix))
     }
 }
 

@@ -64,9 +64,12 @@ fn check(folder: &str) {
         let name = path.file_stem().unwrap().to_str().unwrap();
         let (stream, reference) =
             (std::fs::read(&path).unwrap(), read_png(&path.with_extension("png")));
-        let (scene, said) = lower(&stream, reference.size());
+        let (scene, diagnostics) = lower(&stream, reference.size());
         failures.extend(
-            said.iter().filter(|said| said.is_error()).map(|error| format!("{name}:{error}")),
+            diagnostics
+                .iter()
+                .filter(|diagnostics| diagnostics.is_error())
+                .map(|error| format!("{name}:{error}")),
         );
         for compact in [false, true] {
             let formatted = format(&stream, compact).0;

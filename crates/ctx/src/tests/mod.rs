@@ -22,31 +22,33 @@ fn interpreter(canvas: Size) -> Interpreter {
     Interpreter::new(Options { canvas, cell, dialect: None }, Fonts::isolated(Vec::new()))
 }
 
-/// The last picture, and all that was said about the stream.
+/// The last picture, and the stream's diagnostics.
 fn lower(mut stream: &[u8], canvas: Size) -> (Node, Vec<Diagnostic>) {
-    let (mut interpreter, mut nodes, mut said) = (interpreter(canvas), Vec::new(), Vec::new());
+    let mut interpreter = interpreter(canvas);
+    let mut nodes = Vec::new();
+    let mut diagnostics = Vec::new();
     loop {
         let (taken, end) = interpreter.feed(stream);
         stream = &stream[taken..];
         if end.is_none() {
             interpreter.finish();
         }
-        said.extend(interpreter.diagnostics().chain(interpreter.take_refusal()));
+        diagnostics.extend(interpreter.take_diagnostics().chain(interpreter.take_refusal()));
         match interpreter.take_update().unwrap() {
             Some(Update::Replace(node)) => nodes = vec![node],
             Some(Update::Over(node)) => nodes.push(node),
             _ => {}
         }
         if end.is_none() {
-            return (Node::container(nodes), said);
+            return (Node::container(nodes), diagnostics);
         }
     }
 }
 
 #[track_caller]
 fn scene(stream: impl AsRef<[u8]>) -> Node {
-    let (scene, said) = lower(stream.as_ref(), CANVAS);
-    assert_eq!(said, []);
+    let (scene, diagnostics) = lower(stream.as_ref(), CANVAS);
+    assert_eq!(diagnostics, []);
     scene
 }
 

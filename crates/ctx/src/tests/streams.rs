@@ -11,7 +11,7 @@ use crate::{FrameEnd, format, limits};
 fn an_opener_replaces_and_anything_else_draws_over() {
     let mut client = interpreter(CANVAS);
     client.feed(b"r0 0 5 5 b rect 0 0 9 9 fill");
-    client.quiet();
+    client.pause();
     assert!(matches!(client.take_update(), Ok(Some(Update::Over(_)))));
     client.feed(b" D ");
     let still_clipped = Rect::new(0.0, 0.0, 5.0, 5.0);
@@ -23,7 +23,7 @@ fn an_opener_replaces_and_anything_else_draws_over() {
         matches!(client.take_update(), Ok(Some(Update::Replace(node))) if node.bounds().is_empty())
     );
     client.feed(b"D done");
-    assert_eq!(client.quiet(), Some(FrameEnd::Done));
+    assert_eq!(client.pause(), Some(FrameEnd::Done));
     assert!(matches!(client.take_update(), Ok(Some(Update::Over(_)))));
     assert!(matches!(client.take_update(), Ok(None)));
 }

@@ -36,7 +36,9 @@ fn text_takes_every_source_and_style() {
 
 #[test]
 fn latin_1_is_read_with_a_warning() {
-    let (picture, said) = lower(b"M0 50 x'21 \xb0C \x80'", CANVAS);
+    let (picture, diagnostics) = lower(b"M0 50 x'21 \xb0C \x80'", CANVAS);
     assert_eq!(picture.hash(), scene("M0 50 x'21 °C €'").hash());
-    assert!(matches!(&said[..], [only] if !only.is_error() && only.message.contains("Latin-1")));
+    assert!(
+        matches!(&diagnostics[..], [only] if !only.is_error() && only.message.contains("Latin-1"))
+    );
 }

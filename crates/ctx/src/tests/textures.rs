@@ -78,7 +78,10 @@ fn only_idle_textures_are_evicted() {
         b"X i'old' 0 0 D X i'kept' 0 0 D X D X\n",
         b"i'kept' 0 0 i'old' 0 0",
     ];
-    let said: Vec<_> =
-        lower(&frames.concat(), CANVAS).1.into_iter().map(|said| said.message).collect();
-    assert_eq!(said, ["no texture is called \"old\"; send it with `defineTexture`"]);
+    let diagnostics: Vec<_> = lower(&frames.concat(), CANVAS)
+        .1
+        .into_iter()
+        .map(|diagnostics| diagnostics.message)
+        .collect();
+    assert_eq!(diagnostics, ["no texture is called \"old\"; send it with `defineTexture`"]);
 }

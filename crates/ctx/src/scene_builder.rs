@@ -1,51 +1,52 @@
-//! The scene of a frame, as it grows.
+//! Builds the scene of a frame from shapes, clips and groups.
 
 use std::mem;
 
 use ctxd_scene::{Mix, Node, Shape};
 
-use super::fault::{Outcome, within};
-use super::limits::{BUILDING, MAX_FRAME_MEMORY, MAX_NESTING, MAX_NODES};
-use super::memory::Meter;
+use super::error::{CommandResult, check_limit};
+use super::limits::{MAX_FRAME_MEMORY, MAX_NESTING, MAX_NODES, SCENE_POOL};
+use super::memory::MemoryMeter;
 
-pub struct Picture {
+pub struct SceneBuilder {
     /// What was drawn under the innermost clip or group.
     nodes: Vec<Node>,
     scopes: Vec<Scope>,
     count: usize,
-    meter: Meter,
+    meter: MemoryMeter,
 }
 
+/// An open clip or group.
 struct Scope {
     /// `None` for a group.
     clip: Option<Shape>,
     bytes: usize,
-    /// What was drawn around it before it opened.
+    /// What was drawn in the enclosing scope before this one opened.
     before: Vec<Node>,
 }
 
-impl Default for Picture {
+impl Default for SceneBuilder {
     fn default() -> Self {
-        let meter = Meter::new("shapes, text and gradients", MAX_FRAME_MEMORY, &BUILDING);
+        let meter = MemoryMeter::new("shapes, text and gradients", MAX_FRAME_MEMORY, &SCENE_POOL);
         Self { nodes: Vec::new(), scopes: Vec::new(), count: 0, meter }
     }
 }
 
-impl Picture {
+impl SceneBuilder {
     #[inline]
-    pub fn charge(&mut self, bytes: usize) -> Outcome {
+    pub fn charge(&mut self, bytes: usize) -> CommandResult {
         self.meter.charge(bytes)
     }
 
-    pub fn add(&mut self, node: Node) -> Outcome {
+    pub fn add(&mut self, node: Node) -> CommandResult {
         self.count_nodes(node.count() as usize)?;
         self.nodes.push(node);
         Ok(())
     }
 
-    fn count_nodes(&mut self, count: usize) -> Outcome {
+    fn count_nodes(&mut self, count: usize) -> CommandResult {
         self.count += count;
-        within(self.count, MAX_NODES, "shapes")?;
+        check_limit(self.count, MAX_NODES, "shapes")?;
         self.charge(count * Node::BYTES)
     }
 
@@ -55,8 +56,8 @@ impl Picture {
     }
 
     /// Opens a clip that holds `bytes` of memory, or a group.
-    pub fn open(&mut self, clip: Option<Shape>, bytes: usize) -> Outcome {
-        within(self.depth() + 1, MAX_NESTING, "clips and groups in force at once")?;
+    pub fn open(&mut self, clip: Option<Shape>, bytes: usize) -> CommandResult {
+        check_limit(self.depth() + 1, MAX_NESTING, "clips and groups in force at once")?;
         self.count_nodes(2)?;
         self.charge(bytes)?;
         self.scopes.push(Scope { clip, bytes, before: mem::take(&mut self.nodes) });

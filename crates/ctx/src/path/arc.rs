@@ -4,10 +4,10 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use ctxd_scene::{Point, Rect};
 
-use super::path::Pen;
+use super::current::Pen;
 
 /// Angles this close, in radians, count as equal: clients write a full turn as 6.28.
-const SLACK: f32 = 0.01;
+const ANGLE_TOLERANCE: f32 = 0.01;
 /// Above this radius a quarter circle in one curve is visibly off.
 const LARGE_RADIUS: f32 = 400.0;
 
@@ -32,20 +32,20 @@ impl Ellipse {
         )
     }
 
-    /// From the pen, which is at `start` already, to `end`.
-    fn trace(&self, pen: &mut Pen<'_>, start: f32, sweep: f32, end: Point) {
+    /// Adds the curves from the angle `start`, where the pen already is, through `sweep` to `end`.
+    fn append_arc(&self, pen: &mut Pen<'_>, start: f32, sweep: f32, end: Point) {
         let is_large =
             [self.u.x, self.u.y, self.v.x, self.v.y].iter().any(|reach| reach.abs() > LARGE_RADIUS);
         let quarters = ((sweep.abs() / FRAC_PI_2 + 0.999) as u32).clamp(1, 4);
         let curves = if is_large { 3 * quarters } else { quarters };
         let step = sweep / curves as f32;
-        let pull = (step / 4.0).tan() * 4.0 / 3.0;
+        let handle = (step / 4.0).tan() * 4.0 / 3.0;
         let (mut from, mut leaving) = self.at(start);
         for index in 1..=curves {
             let (to, arriving) = self.at(start + step * index as f32);
             pen.cubic_to(
-                from + times(leaving, pull),
-                to - times(arriving, pull),
+                from + times(leaving, handle),
+                to - times(arriving, handle),
                 if index == curves { end } else { to },
             );
             (from, leaving) = (to, arriving);
@@ -67,16 +67,17 @@ pub fn circular(
 ) {
     let direction = if backwards { -1.0 } else { 1.0 };
     let turn = match (to - from) * direction {
-        turn if turn.abs() >= TAU - SLACK => TAU,
-        turn if turn <= -SLACK => turn + TAU,
+        turn if turn.abs() >= TAU - ANGLE_TOLERANCE => TAU,
+        turn if turn <= -ANGLE_TOLERANCE => turn + TAU,
         turn => turn.max(0.0),
     };
-    let (circle, from) = (Ellipse::circle(center, radius), from % TAU);
+    let circle = Ellipse::circle(center, radius);
+    let from = from % TAU;
     let start = circle.at(from).0;
     pen.join(start);
     if turn > 0.0 {
         let end = if turn == TAU { start } else { circle.at(from + turn * direction).0 };
-        circle.trace(pen, from, turn * direction, end);
+        circle.append_arc(pen, from, turn * direction, end);
     }
 }
 
@@ -88,12 +89,13 @@ pub fn tangent(pen: &mut Pen<'_>, corner: Point, next: Point, radius: f32) {
         return pen.line_to(corner);
     }
     let opening = back.cross(ahead).atan2(back.dot(ahead));
-    let (distance, side) = (radius / (opening.abs() / 2.0).tan(), opening.signum());
+    let distance = radius / (opening.abs() / 2.0).tan();
+    let side = opening.signum();
     let start = corner + times(back, distance);
     let outward = times(Point::from_xy(back.y, -back.x), radius * side);
     pen.line_to(start);
     let circle = Ellipse { center: start - outward, u: outward, v: times(back, -radius) };
-    circle.trace(pen, 0.0, TAU / 2.0 - opening.abs(), corner + times(ahead, distance));
+    circle.append_arc(pen, 0.0, TAU / 2.0 - opening.abs(), corner + times(ahead, distance));
 }
 
 /// SVG's arc, whose rotation is in degrees.
@@ -107,8 +109,8 @@ pub fn elliptical(
 ) {
     let Some(current) = pen.current() else { return pen.move_to(end) };
     let [from, to] = [current, end].map(|point| kurbo::Point::new(point.x.into(), point.y.into()));
-    let (radii, x_rotation) =
-        (kurbo::Vec2::new(radii[0].into(), radii[1].into()), f64::from(rotation).to_radians());
+    let radii = kurbo::Vec2::new(radii[0].into(), radii[1].into());
+    let x_rotation = f64::from(rotation).to_radians();
     let Some(arc) =
         kurbo::Arc::from_svg_arc(&kurbo::SvgArc { from, to, radii, x_rotation, large_arc, sweep })
     else {
@@ -121,21 +123,22 @@ pub fn elliptical(
         (-sin * arc.radii.y, cos * arc.radii.y),
     ]
     .map(|(x, y)| Point::from_xy(x as f32, y as f32));
-    Ellipse { center, u, v }.trace(pen, arc.start_angle as f32, arc.sweep_angle as f32, end);
+    Ellipse { center, u, v }.append_arc(pen, arc.start_angle as f32, arc.sweep_angle as f32, end);
 }
 
-/// From the top edge round, all but the closing line.
+/// The outline of a rounded rectangle, starting on its top edge. The caller closes it.
 pub fn rounded_outline(pen: &mut Pen<'_>, rect: Rect, radius: f32) {
     /// How far from a corner the control points of a quarter circle lie.
-    const PULL: f32 = 1.0 - 0.552_284_8;
+    const HANDLE: f32 = 1.0 - 0.552_284_8;
     let across = Point::from_xy(radius.copysign(rect.width()), 0.0);
     let down = Point::from_xy(0.0, radius.copysign(rect.height()));
-    let (corners, edges) = (rect.corners(), [across, down, -across, -down]);
+    let corners = rect.corners();
+    let edges = [across, down, -across, -down];
     pen.move_to(corners[0] + across);
     for index in 0..4 {
         let (corner, before, after) =
             (corners[(index + 1) % 4], edges[index], edges[(index + 1) % 4]);
         pen.line_to(corner - before);
-        pen.cubic_to(corner - times(before, PULL), corner + times(after, PULL), corner + after);
+        pen.cubic_to(corner - times(before, HANDLE), corner + times(after, HANDLE), corner + after);
     }
 }

@@ -6,17 +6,18 @@ use ctxd_protocol::ctx::Problem;
 use super::limits::MAX_DIAGNOSTICS;
 
 #[derive(Debug)]
-pub enum Fault {
+pub enum CommandError {
     /// The command was skipped.
     Error(String),
+    /// The command ran, or had nothing to do.
     Warning(String),
-    /// The frame is lost.
+    /// The frame is refused. The text names what it has too much of.
     Limit(String),
 }
 
-pub type Outcome<T = ()> = Result<T, Fault>;
+pub type CommandResult<T = ()> = Result<T, CommandError>;
 
-impl Fault {
+impl CommandError {
     pub fn overflow() -> Self {
         Self::Error("these numbers, with their units and the transform, are too large".into())
     }
@@ -24,20 +25,24 @@ impl Fault {
 
 /// Refuses the frame if `count` is above `limit`.
 #[inline]
-pub fn within(count: usize, limit: usize, what: &str) -> Outcome {
-    if count <= limit { Ok(()) } else { Err(Fault::Limit(format!("more than {limit} {what}"))) }
+pub fn check_limit(count: usize, limit: usize, what: &str) -> CommandResult {
+    if count <= limit {
+        Ok(())
+    } else {
+        Err(CommandError::Limit(format!("more than {limit} {what}")))
+    }
 }
 
-pub fn describe(problem: Problem<'_>) -> Diagnostic {
+pub fn to_diagnostic(problem: Problem<'_>) -> Diagnostic {
     let make = if problem.is_error() { Diagnostic::error } else { Diagnostic::warning };
     make(problem.position, problem.to_string())
 }
 
 #[derive(Default)]
-pub struct Queue(Vec<Diagnostic>);
+pub struct DiagnosticQueue(Vec<Diagnostic>);
 
-impl Queue {
-    /// Spends nothing on a message once it is full.
+impl DiagnosticQueue {
+    /// Takes a closure, so that no message is formatted once the queue is full.
     pub fn push(&mut self, diagnostic: impl FnOnce() -> Diagnostic) {
         if self.0.len() < MAX_DIAGNOSTICS {
             self.0.push(diagnostic());

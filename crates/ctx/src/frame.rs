@@ -1,4 +1,4 @@
-//! Where frames begin and end, and what becomes of one that passes a limit.
+//! Where frames begin and end, and how one that passes a limit is refused.
 
 use std::mem;
 
@@ -9,31 +9,33 @@ use ctxd_text::Fonts;
 
 use super::Options;
 use super::context::Context;
-use super::fault::{self, Fault, Queue, within};
+use super::error::{self, CommandError, DiagnosticQueue, check_limit};
 use super::limits::{MAX_BLOB_BYTES, MAX_FRAME_BYTES};
 
-pub struct Frames {
-    pub diagnostics: Queue,
-    /// Why the last refused frame was, until someone has been told.
+/// The parser's sink. It runs commands in a [`Context`], and gives out one update for each frame.
+pub struct FrameBuilder {
+    pub diagnostics: DiagnosticQueue,
+    /// Why the frame is refused, until the reason is taken.
     pub refusal: Option<Diagnostic>,
     /// An opener began a frame that has not ended.
     pub is_open: bool,
-    /// That of the last command.
+    /// The position of the last command.
     pub position: Position,
     context: Context,
     fixed_dialect: Option<Dialect>,
     dialect: Dialect,
-    /// The next update is a whole picture.
+    /// Whether the next update replaces the picture, instead of drawing over it.
     replaces: bool,
     is_refused: bool,
+    /// The length of the frame so far.
     bytes: usize,
 }
 
-impl Frames {
+impl FrameBuilder {
     pub fn new(options: &Options, fonts: Fonts) -> Self {
         let dialect = options.dialect.unwrap_or(Dialect::V2024);
         Self {
-            diagnostics: Queue::default(),
+            diagnostics: DiagnosticQueue::default(),
             refusal: None,
             is_open: false,
             position: Position::START,
@@ -50,15 +52,19 @@ impl Frames {
     pub fn restart(&mut self, dialect: Dialect) {
         self.dialect = self.fixed_dialect.unwrap_or(dialect);
         self.context.reset(self.dialect);
-        (self.is_open, self.replaces, self.is_refused, self.bytes) = (false, false, false, 0);
+        self.is_open = false;
+        self.replaces = false;
+        self.is_refused = false;
+        self.bytes = 0;
     }
 
+    /// Drops what was drawn and not yet taken.
     pub fn discard(&mut self) {
         if self.is_open || self.is_refused {
             self.restart(self.dialect);
         } else {
             self.context.end_groups();
-            self.context.picture.take();
+            self.context.scene.take();
             self.replaces = false;
         }
     }
@@ -69,8 +75,8 @@ impl Frames {
 
     pub fn count_bytes(&mut self, count: usize, position: Position) {
         self.bytes = self.bytes.saturating_add(count);
-        if let Err(fault) = within(self.bytes, MAX_FRAME_BYTES, "bytes") {
-            self.report(fault, position);
+        if let Err(error) = check_limit(self.bytes, MAX_FRAME_BYTES, "bytes") {
+            self.report(error, position);
         }
     }
 
@@ -83,23 +89,27 @@ impl Frames {
             }
             return self.refusal.take().map_or(Ok(None), Err);
         }
-        let (nodes, replaces) = (self.context.picture.take(), mem::take(&mut self.replaces));
+        let nodes = self.context.scene.take();
+        let replaces = mem::take(&mut self.replaces);
         if nodes.is_empty() && !replaces {
             return Ok(None);
         }
         self.context.textures.next_frame();
-        Ok(Some(if replaces { Update::Replace } else { Update::Over }(Node::container(nodes))))
+        let scene = Node::container(nodes);
+        Ok(Some(if replaces { Update::Replace(scene) } else { Update::Over(scene) }))
     }
 
     #[cold]
-    fn report(&mut self, fault: Fault, position: Position) {
-        match fault {
+    fn report(&mut self, error: CommandError, position: Position) {
+        match error {
             _ if self.is_refused => {}
-            Fault::Error(message) => self.diagnostics.push(|| Diagnostic::error(position, message)),
-            Fault::Warning(message) => {
+            CommandError::Error(message) => {
+                self.diagnostics.push(|| Diagnostic::error(position, message))
+            }
+            CommandError::Warning(message) => {
                 self.diagnostics.push(|| Diagnostic::warning(position, message))
             }
-            Fault::Limit(excess) => {
+            CommandError::Limit(excess) => {
                 self.refusal = Some(Diagnostic::error(
                     position,
                     format!("this frame is not shown: it has {excess}"),
@@ -111,24 +121,25 @@ impl Frames {
     }
 }
 
-impl Sink for Frames {
+impl Sink for FrameBuilder {
     fn command(&mut self, command: Command<'_>, position: Position) {
         self.position = position;
         match command.op {
             Op::StartFrame | Op::Reset => {
                 self.restart(if command.op == Op::Reset { Dialect::V2020 } else { Dialect::V2024 });
-                (self.is_open, self.replaces) = (true, true);
+                self.is_open = true;
+                self.replaces = true;
             }
             Op::EndFrame => self.is_open = false,
             Op::Done => {
                 self.is_open = false;
                 self.context.end_groups();
             }
-            // The next frame will name the textures of a refused one without sending them again.
+            // A refused frame still stores its textures, because the next one will not send them again.
             op if self.is_refused && !matches!(op, Op::DefineTexture | Op::Texture) => {}
             _ => {
-                if let Err(fault) = self.context.run(command) {
-                    self.report(fault, self.position);
+                if let Err(error) = self.context.run(command) {
+                    self.report(error, self.position);
                 }
             }
         }
@@ -140,9 +151,9 @@ impl Sink for Frames {
                 "a string or blob of over {} MiB, or too long for the memory left",
                 MAX_BLOB_BYTES >> 20
             );
-            self.report(Fault::Limit(excess), problem.position);
+            self.report(CommandError::Limit(excess), problem.position);
         } else if !self.is_refused {
-            self.diagnostics.push(|| fault::describe(problem));
+            self.diagnostics.push(|| error::to_diagnostic(problem));
         }
     }
 }
