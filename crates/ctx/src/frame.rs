@@ -39,7 +39,7 @@ impl FrameBuilder {
             refusal: None,
             is_open: false,
             position: Position::START,
-            context: Context::new(options, dialect, fonts),
+            context: Context::new(options, dialect.into(), fonts),
             fixed_dialect: options.dialect,
             dialect,
             replaces: false,
@@ -51,7 +51,7 @@ impl FrameBuilder {
     /// Starts from the default state, with nothing drawn.
     pub fn restart(&mut self, dialect: Dialect) {
         self.dialect = self.fixed_dialect.unwrap_or(dialect);
-        self.context.reset(self.dialect);
+        self.context.reset(self.dialect.into());
         self.is_open = false;
         self.replaces = false;
         self.is_refused = false;
@@ -115,7 +115,7 @@ impl FrameBuilder {
                     format!("this frame is not shown: it has {excess}"),
                 ));
                 self.is_refused = true;
-                self.context.reset(self.dialect);
+                self.context.reset(self.dialect.into());
             }
         }
     }

@@ -10,6 +10,7 @@
 
 mod color;
 mod context;
+mod era;
 mod error;
 mod format;
 mod frame;
@@ -34,6 +35,7 @@ pub use ctxd_protocol::ctx::FrameEnd;
 use ctxd_protocol::ctx::{Dialect, Parser};
 use ctxd_scene::Update;
 use ctxd_text::Fonts;
+pub use era::Era;
 pub use format::format;
 use frame::FrameBuilder;
 use memory::StringBuffer;

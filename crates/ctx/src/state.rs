@@ -1,12 +1,13 @@
 //! The graphics state, which `save` and `restore` keep on a stack.
 
-use ctxd_protocol::ctx::{self as wire, Dialect, Op, TextAlign, TextBaseline};
+use ctxd_protocol::ctx::{self as wire, Op, TextAlign, TextBaseline};
 use ctxd_scene::{
     Blend, Color, Composite, Dash, FillRule, Filter, LineCap, LineJoin, Mix, Paint, Pattern,
     Spread, Stroke,
 };
 use ctxd_text::Font;
 
+use super::Era;
 use super::error::{CommandError, CommandResult};
 use super::matrix::Matrix;
 use super::source::Source;
@@ -50,13 +51,19 @@ pub struct TextStyle {
 }
 
 impl State {
-    pub fn new(dialect: Dialect) -> Self {
-        let (fill_rule, size) = match dialect {
-            Dialect::V2020 => (FillRule::EvenOdd, 12.0),
-            Dialect::V2024 => (FillRule::Winding, 32.0),
+    pub fn new(era: Era) -> Self {
+        let (fill_rule, size) = match era {
+            Era::V2020 => (FillRule::EvenOdd, 12.0),
+Era::V2021 => (FillRule::Winding, 23.0),
+            Era::V2022 | Era::V2024 => (FillRule::Winding, 32.0),
+Era::V2026 => (FillRule::Winding, 20.0),
         };
 
-        Self {
+let (join, miter_limit) = match era {
+ Era::V2020 | Era::V2021 | Era::V2022 | Era::V2024 => (LineJoin::Bevel, 10.0),
+ Era::V2026 => (LineJoin::Miter, 4.0),
+};
+Self {
             matrix: Matrix::IDENTITY,
             fill_source: Source::Color(Color::WHITE),
             stroke_source: None,
@@ -74,7 +81,7 @@ impl State {
             },
             dashes: Vec::new(),
             dash_offset: 0.0,
-            line: Stroke { join: LineJoin::Bevel, miter_limit: 10.0, ..Stroke::new(2.0) },
+            line: Stroke { join, miter_limit, ..Stroke::new(2.0) },
             extend: Spread::None,
             filter: Filter::Bilinear,
         }

@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use ctxd_protocol::ctx::{Command, Dialect, Op, Unit};
+use ctxd_protocol::ctx::{Command, Op, Unit};
 use ctxd_scene::{GradientKind, Point, Stop, Transform};
 use ctxd_text::Fonts;
 
@@ -16,7 +16,7 @@ use super::state::State;
 use super::textures::Textures;
 use super::typesetter::Typesetter;
 use super::units::Units;
-use super::{Options, color};
+use super::{Era, Options, color};
 
 mod draw;
 mod text;
@@ -46,7 +46,7 @@ struct Saved {
 }
 
 impl Context {
-    pub fn new(options: &Options, dialect: Dialect, fonts: Fonts) -> Self {
+    pub fn new(options: &Options, dialect: fonts: Fonts) -> Self {
         let units = Units::new(options.canvas, options.cell);
         Self {
             scene: SceneBuilder::default(),
@@ -54,7 +54,7 @@ impl Context {
             typesetter: Typesetter::new(fonts),
             canvas_units: units,
             units,
-            state: State::new(dialect),
+            state: State::new(era),
             saved: Vec::new(),
             path: CurrentPath::default(),
             preserves_path: false,
@@ -64,10 +64,10 @@ impl Context {
     }
 
     /// Forgets everything but the textures.
-    pub fn reset(&mut self, dialect: Dialect) {
+    pub fn reset(&mut self, era: Era) {
         self.scene = SceneBuilder::default();
         self.saved = Vec::new();
-        self.state = State::new(dialect);
+        self.state = State::new(era);
         self.units = self.canvas_units;
         self.typesetter.margin = 0.0;
         self.preserves_path = false;
