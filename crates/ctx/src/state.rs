@@ -54,16 +54,16 @@ impl State {
     pub fn new(era: Era) -> Self {
         let (fill_rule, size) = match era {
             Era::V2020 => (FillRule::EvenOdd, 12.0),
-Era::V2021 => (FillRule::Winding, 23.0),
+            Era::V2021 => (FillRule::Winding, 23.0),
             Era::V2022 | Era::V2024 => (FillRule::Winding, 32.0),
-Era::V2026 => (FillRule::Winding, 20.0),
+            Era::V2026 => (FillRule::Winding, 20.0),
         };
 
-let (join, miter_limit) = match era {
- Era::V2020 | Era::V2021 | Era::V2022 | Era::V2024 => (LineJoin::Bevel, 10.0),
- Era::V2026 => (LineJoin::Miter, 4.0),
-};
-Self {
+        let (join, miter_limit) = match era {
+            Era::V2020 | Era::V2021 | Era::V2022 | Era::V2024 => (LineJoin::Bevel, 10.0),
+            Era::V2026 => (LineJoin::Miter, 4.0),
+        };
+        Self {
             matrix: Matrix::IDENTITY,
             fill_source: Source::Color(Color::WHITE),
             stroke_source: None,

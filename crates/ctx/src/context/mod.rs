@@ -46,7 +46,7 @@ struct Saved {
 }
 
 impl Context {
-    pub fn new(options: &Options, dialect: fonts: Fonts) -> Self {
+    pub fn new(options: &Options, era: Era, fonts: Fonts) -> Self {
         let units = Units::new(options.canvas, options.cell);
         Self {
             scene: SceneBuilder::default(),
