@@ -11,16 +11,17 @@ const MAX_TOKEN_BYTES: usize = 1024;
 #[derive(Clone, Debug, Default)]
 pub struct Access {
     pub token_file: Option<PathBuf>,
-    /// The user accepts that anyone who can reach the address may.
+    /// Lets anyone who can reach the address connect.
     pub insecure: bool,
 }
 
 impl Access {
+    /// Reads the token, if there is a token file.
     pub fn token(&self) -> Result<Option<Vec<u8>>> {
         self.token_file.as_deref().map(read_token).transpose()
     }
 
-    /// Refuses an address that other machines can reach, unless the user has provided for that.
+    /// Refuses an address that other machines can reach, unless it has a token or is marked insecure.
     pub fn allow(&self, address: SocketAddr) -> Result<()> {
         ensure!(
             address.ip().to_canonical().is_loopback() || self.token_file.is_some() || self.insecure,
@@ -39,7 +40,7 @@ impl Access {
     }
 }
 
-/// The file's text, less the white space around it.
+/// Reads a token file, without the white space around the token.
 pub fn read_token(path: &Path) -> Result<Vec<u8>> {
     let shown = path.display();
     let file =

@@ -70,7 +70,8 @@ pub fn run(Arguments { control, action }: Arguments) -> Result<ExitCode> {
 }
 
 fn connect(path: Option<&Path>) -> Result<UnixStream> {
-    let (own, service) = (control::default_path(), Path::new(control::SERVICE_PATH));
+    let own = control::default_path();
+    let service = Path::new(control::SERVICE_PATH);
     let path = path.unwrap_or(if !own.exists() && service.parent().is_some_and(Path::exists) {
         service
     } else {
@@ -82,14 +83,17 @@ fn connect(path: Option<&Path>) -> Result<UnixStream> {
     })
 }
 
+/// Sends one request, and gives the body of its reply.
 fn ask(mut stream: UnixStream, request: &Request) -> Result<Vec<u8>> {
     stream.write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
-    let (mut reader, mut line, mut body) = (BufReader::new(stream), String::new(), Vec::new());
+    let mut reader = BufReader::new(stream);
+    let mut line = String::new();
     reader.read_line(&mut line)?;
     let reply: Reply = serde_json::from_str(&line)
         .ok()
         .context("the daemon gave no answer; is this its control socket?")?;
     reply.map_err(anyhow::Error::msg)?;
+    let mut body = Vec::new();
     reader.read_to_end(&mut body)?;
     Ok(body)
 }

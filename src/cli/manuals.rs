@@ -63,7 +63,8 @@ fn save_pages(command: &Command, folder: &Path) -> Result<()> {
     let man = Man::new(command.clone()).source(source).manual("ctxd manual");
     let title = command.get_display_name().unwrap_or(command.get_name()).to_uppercase();
     // An empty date needs its quotes, or the fields after it move up.
-    let (man, mut page) = (man.title(title).date("\"\""), Vec::new());
+    let man = man.title(title).date("\"\"");
+    let mut page = Vec::new();
     man.render_title(&mut page)?;
     man.render_name_section(&mut page)?;
     page.extend(synopsis(command).to_roff().bytes());

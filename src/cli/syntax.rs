@@ -8,10 +8,10 @@ use ctxd_lang::value_syntax::{Definition, Grammar, Layout, SyntaxError, generate
 
 use super::{eprint, print};
 
-/// What `match` ends with when it has no verdict, since 1 means that the value does not match.
-const NO_VERDICT: u8 = 2;
+/// The exit code of `match` for a faulty definition, since 1 means that the value does not match.
+const BAD_DEFINITION: u8 = 2;
 /// Characters shown on each side of a fault.
-const EXCERPT_REACH: usize = 48;
+const EXCERPT_CONTEXT: usize = 48;
 
 /// Parse or print a CSS value definition, or match a value against one
 #[derive(clap::Args)]
@@ -79,14 +79,14 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
 
 impl Match {
     fn run(&self) -> ExitCode {
-        let (complaint, code) = match self.prepare() {
-            Err(error) => (format!("{error:#}"), NO_VERDICT),
+        let (message, code) = match self.prepare() {
+            Err(error) => (format!("{error:#}"), BAD_DEFINITION),
             Ok((grammar, definition)) => match grammar.check(&definition, &self.value) {
                 Ok(()) => return ExitCode::SUCCESS,
-                Err(mismatch) => (pointing(&mismatch.message, &self.value, mismatch.span), 1),
+                Err(mismatch) => (underline(&mismatch.message, &self.value, mismatch.span), 1),
             },
         };
-        eprint(format!("ctxd: {complaint}"));
+        eprint(format!("ctxd: {message}"));
         code.into()
     }
 
@@ -110,21 +110,21 @@ impl Match {
 
 fn read<T>(source: &str, parse: impl FnOnce(&str) -> Result<T, SyntaxError>) -> Result<T> {
     parse(source).map_err(|SyntaxError { offset, message }| {
-        anyhow!(pointing(&format!("bad definition: {message}"), source, offset..offset))
+        anyhow!(underline(&format!("bad definition: {message}"), source, offset..offset))
     })
 }
 
 /// `message`, then `text` on one line with marks under the bytes `fault`.
-fn pointing(message: &str, text: &str, fault: Range<usize>) -> String {
-    let inert = |text: &str| text.replace(char::is_control, " ");
+fn underline(message: &str, text: &str, fault: Range<usize>) -> String {
+    let printable = |text: &str| text.replace(char::is_control, " ");
     let start = text[..fault.start].chars().count();
-    let skipped = start.saturating_sub(EXCERPT_REACH);
-    let width = text[fault].chars().count().clamp(1, EXCERPT_REACH);
+    let skipped = start.saturating_sub(EXCERPT_CONTEXT);
+    let width = text[fault].chars().count().clamp(1, EXCERPT_CONTEXT);
     let mut rest = text.chars().skip(skipped);
-    let excerpt: String = rest.by_ref().take(start - skipped + width + EXCERPT_REACH).collect();
+    let excerpt: String = rest.by_ref().take(start - skipped + width + EXCERPT_CONTEXT).collect();
     let [before, after] =
         [skipped > 0, rest.next().is_some()].map(|cut| if cut { "…" } else { "" });
     let indent = " ".repeat(before.chars().count() + start - skipped);
-    let (message, excerpt, marks) = (inert(message), inert(&excerpt), "^".repeat(width));
+    let (message, excerpt, marks) = (printable(message), printable(&excerpt), "^".repeat(width));
     format!("{message}\n  {before}{excerpt}{after}\n  {indent}{marks}")
 }

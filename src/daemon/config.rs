@@ -14,30 +14,36 @@ use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
 use crate::client::Theme;
 use crate::spec;
+use crate::transport::Transport;
+use crate::transport::pty::PtyInput;
+use crate::transport::serial::SerialInput;
+use crate::transport::tcp::TcpInput;
+use crate::transport::unix::UnixInput;
 
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:7020";
 pub const DEFAULT_DISPLAY: &str = "web:127.0.0.1:7080";
 pub const DEFAULT_SIZE: Size = Size::new(800, 480);
 pub const DEFAULT_BACKGROUND: Pixel = [0, 0, 0, 255];
 const MAX_THREADS: u16 = 256;
+const MAX_DEFAULT_THREADS: usize = 8;
 
 #[derive(Debug, Default, clap::Args, serde::Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Config {
     /// Take clients over TCP [default with no other input: 127.0.0.1:7020]
     #[arg(long, value_name = "HOST:PORT[,OPTIONS]", help_heading = "Inputs")]
-    #[serde(deserialize_with = "several")]
-    pub listen: Vec<spec::Listen>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub listen: Vec<TcpInput>,
 
     /// Take clients on a Unix socket
     #[arg(long, value_name = "PATH[,OPTIONS]", help_heading = "Inputs")]
-    #[serde(deserialize_with = "several")]
-    pub socket: Vec<spec::Socket>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub socket: Vec<UnixInput>,
 
     /// Read a UART whose device is the client; also takes baud=N and flow=none|hardware
     #[arg(long, value_name = "PATH[,OPTIONS]", help_heading = "Inputs")]
-    #[serde(deserialize_with = "several")]
-    pub serial: Vec<spec::Serial>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub serial: Vec<SerialInput>,
 
     /// Run COMMAND on a pty and end with its status, or print a pty's path and serve whoever opens it
     #[arg(long, value_name = "OPTIONS", help_heading = "Inputs")]
@@ -51,7 +57,7 @@ pub struct Config {
 
     /// Where the picture goes; may be repeated [default: web:127.0.0.1:7080]
     #[arg(long, value_name = "KIND:TARGET[,OPTIONS]", help_heading = "Screen")]
-    #[serde(deserialize_with = "several")]
+    #[serde(deserialize_with = "one_or_many")]
     pub display: Vec<spec::Display>,
 
     /// The screen in pixels [default: the first panel's, else 800x480]
@@ -71,7 +77,7 @@ pub struct Config {
 
     /// More fonts, tried before the system's; may be repeated
     #[arg(long, value_name = "DIR", help_heading = "Screen")]
-    #[serde(deserialize_with = "several")]
+    #[serde(deserialize_with = "one_or_many")]
     pub font_dir: Vec<PathBuf>,
 
     /// A style sheet for GGUIML interfaces, in ISTF or CSS
@@ -93,7 +99,7 @@ pub struct Config {
 
     /// What to run on the pty
     #[arg(last = true, value_name = "COMMAND")]
-    #[serde(deserialize_with = "several")]
+    #[serde(deserialize_with = "one_or_many")]
     pub command: Vec<OsString>,
 }
 
@@ -125,7 +131,26 @@ impl Config {
         })
     }
 
-    /// These settings, with those of `file` where they say nothing.
+    /// Every input that is configured. A new kind of input is listed here, and has its flag above.
+    pub fn transports(&self) -> Vec<Box<dyn Transport>> {
+        fn boxed(input: impl Transport + 'static) -> Box<dyn Transport> {
+            Box::new(input)
+        }
+        let pty = self.pty.clone().map(|options| PtyInput {
+            options,
+            link: self.pty_link.clone(),
+            command: self.command.clone(),
+        });
+        let mut all = Vec::new();
+        all.extend(self.listen.iter().cloned().map(boxed));
+        all.extend(self.socket.iter().cloned().map(boxed));
+        all.extend(self.serial.iter().cloned().map(boxed));
+        // Last, so that its command starts only if every other input has opened.
+        all.extend(pty.map(boxed));
+        all
+    }
+
+    /// These settings, with those of `file` for any that are not given.
     pub fn or(self, file: Self) -> Self {
         fn either<T>(first: Vec<T>, second: Vec<T>) -> Vec<T> {
             if first.is_empty() { second } else { first }
@@ -152,21 +177,24 @@ impl Config {
 
 /// The number of drawing threads when the user gives none.
 pub fn default_threads() -> usize {
-    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8))
+    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_DEFAULT_THREADS))
 }
 
+/// The value of `--background`.
 #[derive(Clone, Copy, Debug)]
 pub struct Background(pub Pixel);
 
-impl FromStr for Background {
-    type Err = String;
+#[derive(Debug, thiserror::Error)]
+#[error("`{0}` is not a colour; try white, '#203040' or 'rgb(32 48 64)'")]
+pub struct ColorError(String);
 
-    fn from_str(text: &str) -> Result<Self, String> {
+impl FromStr for Background {
+    type Err = ColorError;
+
+    fn from_str(text: &str) -> Result<Self, ColorError> {
         // A shell takes `#` for the start of a comment, so it may be left out.
         let parsed = color::parse_color(text).or_else(|_| color::parse_color(&format!("#{text}")));
-        let parsed = parsed.map_err(|_| {
-            format!("`{text}` is not a colour; try white, '#203040' or 'rgb(32 48 64)'")
-        })?;
+        let parsed = parsed.map_err(|_| ColorError(text.to_owned()))?;
         let [r, g, b, a] = parsed.to_alpha_color::<color::Srgb>().components;
         Ok(Self(Color::new(r, g, b, a).to_pixel()))
     }
@@ -193,12 +221,12 @@ fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
 }
 
 /// One string, or an array of them.
-fn several<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
+fn one_or_many<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     deserializer: D,
 ) -> Result<Vec<T>, D::Error> {
-    struct Several<T>(PhantomData<T>);
+    struct OneOrMany<T>(PhantomData<T>);
 
-    impl<'de, T: FromStr<Err: Display>> Visitor<'de> for Several<T> {
+    impl<'de, T: FromStr<Err: Display>> Visitor<'de> for OneOrMany<T> {
         type Value = Vec<T>;
 
         fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -220,9 +248,10 @@ fn several<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
         }
     }
 
-    deserializer.deserialize_any(Several(PhantomData))
+    deserializer.deserialize_any(OneOrMany(PhantomData))
 }
 
+/// `true`, `false`, or the input's options as a string.
 fn switch_or_options<'de, D: Deserializer<'de>>(
     deserializer: D,
 ) -> Result<Option<spec::InputOptions>, D::Error> {
@@ -272,7 +301,7 @@ mod tests {
     }
 
     #[test]
-    fn an_error_gives_the_place_and_the_cause() {
+    fn an_error_gives_line_column_and_the_cause() {
         for (file, expected) in [
             (&b"\nsise = '1x1'"[..], "2:1: unknown field `sise`"),
             (

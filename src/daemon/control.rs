@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use ctxd_display::ClientStatus;
 use serde::{Deserialize, Serialize};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
@@ -15,12 +15,13 @@ use tokio::net::{UnixListener, UnixStream};
 use tracing::{info, warn};
 
 use super::sessions::Sessions;
-use crate::transport::socket::{OwnedPath, bind_unix, rest_after};
+use crate::transport::socket::back_off_after;
+use crate::transport::{OwnedPath, unix};
 
 /// Where the system service has its socket.
 pub const SERVICE_PATH: &str = "/run/ctxd/control";
 const MAX_REQUEST_BYTES: u64 = 1 << 20;
-const PATIENCE: Duration = Duration::from_secs(30);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -32,7 +33,8 @@ pub enum Request {
     Set { name: String, value: String },
 }
 
-/// The rest of the stream is a screenshot's PNG, or a status as JSON.
+/// The first line of a reply, where an error is its message. After it comes a screenshot's PNG, or a
+/// status as JSON.
 pub type Reply = Result<(), String>;
 
 /// What `ctl status --json` prints.
@@ -48,7 +50,7 @@ pub struct Status {
     pub clients: Vec<ClientStatus>,
 }
 
-/// The user's own socket.
+/// Where a daemon that this user starts has its socket.
 pub fn default_path() -> PathBuf {
     let variable =
         |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
@@ -62,16 +64,21 @@ fn own_user() -> u32 {
     rustix::process::geteuid().as_raw()
 }
 
-/// A daemon can do without the default socket, which another may have, but not one that was asked for.
+/// Binds the socket at `path`, or at the default path. Only the first is an error if it fails, since
+/// another daemon may have the default.
 pub fn bind(path: Option<&Path>) -> Result<Option<(UnixListener, OwnedPath)>> {
     if let Some(path) = path {
         return bind_at(path).map(Some);
     }
     let path = default_path();
     let bound = make_private(path.parent().unwrap_or(&path)).and_then(|()| bind_at(&path));
-    Ok(bound.inspect_err(|error| warn!("`ctxd ctl` will not reach this daemon: {error:#}")).ok())
+    if let Err(error) = &bound {
+        warn!(error = %format_args!("{error:#}"), "`ctxd ctl` will not reach this daemon: {{error}}");
+    }
+    Ok(bound.ok())
 }
 
+/// Creates `folder` for this user alone, or checks that it is this user's.
 fn make_private(folder: &Path) -> Result<()> {
     let shown = folder.display();
     DirBuilder::new()
@@ -87,34 +94,34 @@ fn make_private(folder: &Path) -> Result<()> {
 }
 
 fn bind_at(path: &Path) -> Result<(UnixListener, OwnedPath)> {
-    let bound = bind_unix(path).with_context(|| {
+    let bound = unix::bind(path).with_context(|| {
         format!(
             "cannot make the control socket {}; if another ctxd has it, pass --control PATH",
             path.display()
         )
     })?;
     std::fs::set_permissions(path, Permissions::from_mode(0o600))?;
-    info!("control socket {}", path.display());
+    info!(path = %path.display(), "control socket {{path}}");
     Ok(bound)
 }
 
-/// `setup` is the part of the status that does not change.
-pub async fn serve(listener: UnixListener, sessions: Arc<Sessions>, setup: Status) {
-    let control = Arc::new(Control { sessions, setup, started: Instant::now() });
+/// `fixed_status` is the part of the status that does not change.
+pub async fn serve(listener: UnixListener, sessions: Arc<Sessions>, fixed_status: Status) {
+    let control = Arc::new(Control { sessions, fixed_status, started: Instant::now() });
     loop {
         match listener.accept().await {
             Ok((stream, _)) => drop(tokio::spawn(tokio::time::timeout(
-                PATIENCE,
+                REQUEST_TIMEOUT,
                 Arc::clone(&control).serve(stream),
             ))),
-            Err(error) => rest_after(error).await,
+            Err(error) => back_off_after(error).await,
         }
     }
 }
 
 struct Control {
     sessions: Arc<Sessions>,
-    setup: Status,
+    fixed_status: Status,
     started: Instant,
 }
 
@@ -128,14 +135,14 @@ impl Control {
         BufReader::new((&mut stream).take(MAX_REQUEST_BYTES)).read_line(&mut line).await?;
         let answer = match serde_json::from_str(&line) {
             Ok(request) => self.answer(request).await,
-            Err(error) => Err(format!("the daemon does not know this request: {error}")),
+            Err(error) => Err(anyhow!("the daemon does not know this request: {error}")),
         };
-        let reply: Reply = answer.as_ref().map(drop).map_err(String::clone);
+        let reply: Reply = answer.as_ref().map(drop).map_err(ToString::to_string);
         stream.write_all((serde_json::to_string(&reply)? + "\n").as_bytes()).await?;
         stream.write_all(&answer.unwrap_or_default()).await
     }
 
-    async fn answer(&self, request: Request) -> Result<Vec<u8>, String> {
+    async fn answer(&self, request: Request) -> Result<Vec<u8>> {
         let screen = Arc::clone(self.sessions.screen());
         match request {
             Request::Status => {
@@ -143,17 +150,13 @@ impl Control {
                     uptime_seconds: self.started.elapsed().as_secs(),
                     brightness: screen.hub().brightness(),
                     clients: screen.hub().clients(),
-                    ..self.setup.clone()
+                    ..self.fixed_status.clone()
                 };
-                return serde_json::to_vec(&status).map_err(|error| error.to_string());
+                return Ok(serde_json::to_vec(&status)?);
             }
             Request::Screenshot => {
-                let encode = move || {
-                    screen.hub().screenshot().encode_png().map_err(|error| error.to_string())
-                };
-                return tokio::task::spawn_blocking(encode)
-                    .await
-                    .map_err(|error| error.to_string())?;
+                let encode = move || screen.hub().screenshot().encode_png();
+                return Ok(tokio::task::spawn_blocking(encode).await??);
             }
             Request::Brightness(percent) => screen.hub().set_brightness(percent.min(100)),
             Request::Clear => screen.clear(),
@@ -163,13 +166,13 @@ impl Control {
     }
 
     /// Succeeds if any interface takes the value.
-    async fn set(&self, name: &str, value: &str) -> Result<(), String> {
+    async fn set(&self, name: &str, value: &str) -> Result<()> {
         let mut result =
-            Err("no connected client shows a GGUIML interface; `ctxd send` one first".to_owned());
+            Err(anyhow!("no connected client shows a GGUIML interface; `ctxd send` one first"));
         for outcome in self.sessions.set(name, value) {
             match outcome.await {
                 Ok(Ok(true)) => result = Ok(()),
-                Ok(Err(reason)) if result.is_err() => result = Err(reason.to_string()),
+                Ok(Err(reason)) if result.is_err() => result = Err(anyhow!(reason)),
                 _ => {}
             }
         }

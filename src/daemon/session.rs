@@ -11,47 +11,58 @@ use ctxd_display::ClientStatus;
 use ctxd_lang::Diagnostic;
 use ctxd_limits::memory;
 use ctxd_pixels::Area;
-use ctxd_protocol::event::Event;
 use ctxd_raster::STACK_BYTES;
 use ctxd_scene::Update;
-use tracing::{debug, warn};
+use tracing::{Span, debug, error_span, warn};
 
 use super::sessions::{Message, Registration, Sessions};
-use crate::client::{Client, Host, Medium, REFUSED, Settings};
+use crate::client::{Client, Host, Medium, Settings};
 use crate::screen::{DrawError, Surface};
-use crate::transport::{Connect, Ending, Inbound, Link, Outbox, Typing};
+use crate::transport::{
+    Connect, ConnectError, Ending, Inbound, KeyboardState, Outbox, SessionHandle,
+};
 
-/// Input for a client that is this far behind is dropped.
+/// Touches and keys for a client that is this far behind are dropped.
 const MAX_QUEUED_INPUTS: usize = 1024;
+/// How many of its latest diagnostics a client's status holds.
 const DIAGNOSTICS_SHOWN: usize = 5;
 /// A client that has sent more may leave much freed memory behind.
 const LARGE_CLIENT_BYTES: u64 = 256 << 10;
 
 /// How the clients of one input are served.
 #[derive(Clone)]
-pub struct Profile {
+pub struct SessionConfig {
     pub settings: Settings,
     pub region: Area,
     /// Whether terminal text goes to standard output.
-    pub prints: bool,
+    pub prints_text: bool,
 }
 
-pub fn connector(sessions: &Arc<Sessions>, profile: Profile) -> Connect {
+/// What an input calls to start a session for each of its clients.
+pub fn connector(sessions: &Arc<Sessions>, config: SessionConfig) -> Connect {
     let sessions = Arc::clone(sessions);
     Arc::new(move |name| {
-        start(&sessions, name.clone(), profile.clone()).map_err(|reason| {
-            debug!("{name}: refused: {reason}");
-            format!("{}", Event::Message(&format!("{REFUSED}{reason}")))
-        })
+        // At the error level, so that the name is in the log whatever level is shown.
+        let _span = error_span!("client", name).entered();
+        let started = start(&sessions, name, config.clone());
+        if let Err(reason) = &started {
+            debug!(%reason, "refused: {{reason}}");
+        }
+        started
     })
 }
 
-fn start(sessions: &Arc<Sessions>, name: String, profile: Profile) -> Result<Link, String> {
+fn start(
+    sessions: &Arc<Sessions>,
+    name: String,
+    config: SessionConfig,
+) -> Result<SessionHandle, ConnectError> {
     sessions.make_room()?;
     let (mailbox, messages) = mpsc::channel();
     let queued_inputs = Arc::new(AtomicUsize::new(0));
-    let surface = sessions.screen().surface(profile.region, {
-        let (mailbox, queued) = (mailbox.clone(), Arc::clone(&queued_inputs));
+    let surface = sessions.screen().surface(config.region, {
+        let mailbox = mailbox.clone();
+        let queued = Arc::clone(&queued_inputs);
         move |input| {
             if queued
                 .try_update(Relaxed, Relaxed, |n| (n < MAX_QUEUED_INPUTS).then_some(n + 1))
@@ -63,25 +74,29 @@ fn start(sessions: &Arc<Sessions>, name: String, profile: Profile) -> Result<Lin
     });
     let outbox = Arc::new(Outbox::default());
     let session =
-        Session::new(sessions, name, &profile, surface, Arc::clone(&outbox), mailbox.clone());
-    let typing = Arc::clone(&session.typing);
+        Session::new(sessions, name, &config, surface, Arc::clone(&outbox), mailbox.clone());
+    let keyboard = Arc::clone(&session.keyboard);
+    let span = Span::current();
     std::thread::Builder::new()
         .name("client".into())
         .stack_size(STACK_BYTES)
         .spawn(move || {
-            run(Client::new(profile.settings, session, Instant::now()), &messages, &queued_inputs)
+            let _span = span.entered();
+            run(Client::new(config.settings, session, Instant::now()), &messages, &queued_inputs)
         })
-        .map_err(|error| format!("cannot start a thread: {error}"))?;
+        .map_err(ConnectError::Thread)?;
     let deliver = move |inbound| drop(mailbox.send(Message::Inbound(inbound)));
-    Ok(Link { deliver: Box::new(deliver), outbox, typing })
+    Ok(SessionHandle { deliver: Box::new(deliver), outbox, keyboard })
 }
 
+/// The session's thread: passes each message to the client until its stream ends or it is closed.
 fn run(
     mut client: Client<Session>,
     messages: &mpsc::Receiver<Message>,
     queued_inputs: &AtomicUsize,
 ) {
-    let (mut ended, mut awaited) = (false, None);
+    let mut ended = false;
+    let mut on_exit = None;
     while !ended && !client.is_closed() {
         let message = match client.deadline() {
             Some(deadline) => {
@@ -90,11 +105,12 @@ fn run(
             None => messages.recv().ok(),
         };
         ended = matches!(message, Some(Message::Inbound(Inbound::End(_))));
-        let (now, was_admitted) = (Instant::now(), client.is_authenticated());
+        let now = Instant::now();
+        let was_authenticated = client.is_authenticated();
         let step = || match message {
             Some(Message::Inbound(Inbound::Bytes(chunk))) => {
-                client.host().status.bytes += chunk.bytes.len() as u64;
-                client.feed(&chunk.bytes, now);
+                client.host().status.bytes += chunk.bytes().len() as u64;
+                client.feed(chunk.bytes(), now);
             }
             Some(Message::Inbound(Inbound::End(Ending::Finished))) => client.finish(now),
             Some(Message::Inbound(Inbound::End(Ending::Broken))) => client.cut_off(now),
@@ -105,8 +121,8 @@ fn run(
             Some(Message::Set { name, value, outcome }) => {
                 drop(outcome.send(client.set(&name, &value, now)))
             }
-            Some(Message::GiveWay(leaving)) => {
-                awaited = Some(leaving);
+            Some(Message::Evict(sender)) => {
+                on_exit = Some(sender);
                 client.close_unauthenticated();
             }
             None => client.wake(now),
@@ -114,13 +130,14 @@ fn run(
         if catch_unwind(AssertUnwindSafe(step)).is_err() {
             client.recover();
         }
-        if !was_admitted && client.is_authenticated() {
-            client.host().registration.admit();
+        if !was_authenticated && client.is_authenticated() {
+            client.host().registration.mark_authenticated();
         }
-        let (draws, wants_events, session) =
-            (client.has_entered(), client.wants_events(), client.host());
-        session.typing.draws.store(draws, Relaxed);
-        session.typing.wants_events.store(wants_events, Relaxed);
+        let draws = client.has_entered();
+        let wants_events = client.wants_events();
+        let session = client.host();
+        session.keyboard.draws.store(draws, Relaxed);
+        session.keyboard.wants_events.store(wants_events, Relaxed);
         session.publish_status();
     }
     let was_large = client.host().status.bytes > LARGE_CLIENT_BYTES;
@@ -129,17 +146,17 @@ fn run(
     if was_large || sessions.is_empty() {
         memory::allocator::release();
     }
-    drop(awaited);
+    drop(on_exit);
 }
 
-/// What a client's core acts on.
+/// The daemon's side of a [`Client`]: its surface, its connection and its status.
 struct Session {
     surface: Surface,
-    prints: bool,
-    typing: Arc<Typing>,
+    prints_text: bool,
+    keyboard: Arc<KeyboardState>,
     status: ClientStatus,
     published: ClientStatus,
-    /// After `surface`, so that a client sees its connection end only once its picture has settled.
+    /// Dropped after `surface`, so that the connection ends only once the picture is in the backdrop.
     registration: Registration,
 }
 
@@ -147,22 +164,23 @@ impl Session {
     fn new(
         sessions: &Arc<Sessions>,
         name: String,
-        profile: &Profile,
+        config: &SessionConfig,
         surface: Surface,
         outbox: Arc<Outbox>,
         mailbox: mpsc::Sender<Message>,
     ) -> Self {
-        debug!("{name}: connected");
-        let (id, region) = (surface.id(), profile.region.to_string());
+        debug!("connected");
+        let id = surface.id();
+        let region = config.region.to_string();
         let status =
             ClientStatus { id, name, region, frames: 0, bytes: 0, diagnostics: Vec::new() };
-        let is_stranger =
-            profile.settings.token.is_some() && profile.settings.medium == Medium::Socket;
-        let registration = sessions.register(status.clone(), mailbox, is_stranger, outbox);
+        let unauthenticated =
+            config.settings.token.is_some() && config.settings.medium == Medium::Socket;
+        let registration = sessions.register(status.clone(), mailbox, unauthenticated, outbox);
         Self {
             surface,
-            prints: profile.prints,
-            typing: Arc::default(),
+            prints_text: config.prints_text,
+            keyboard: Arc::default(),
             published: status.clone(),
             status,
             registration,
@@ -186,13 +204,13 @@ impl Host for Session {
     }
 
     fn reply(&mut self, bytes: &[u8]) {
-        // So that whoever has seen a frame acknowledged also finds it counted.
+        // Publish first, so that a client that sees a frame acknowledged also finds it in the status.
         self.publish_status();
         self.registration.outbox.push(bytes);
     }
 
     fn print(&mut self, text: &str) {
-        if self.prints {
+        if self.prints_text {
             let mut stdout = std::io::stdout().lock();
             let _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
         }
@@ -201,7 +219,7 @@ impl Host for Session {
     fn report(&mut self, diagnostic: &Diagnostic) {
         let diagnostic = diagnostic.with_file();
         if self.registration.sessions().log_has_room() {
-            warn!("{}: {diagnostic}", self.status.name);
+            warn!(diagnostic, "{{diagnostic}}");
         }
         if self.status.diagnostics.len() == DIAGNOSTICS_SHOWN {
             self.status.diagnostics.remove(0);

@@ -1,4 +1,4 @@
-//! All connected clients: who there is, how to reach each, and whether there is room for more.
+//! The registry of connected clients, and the limits on their number.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, mpsc};
@@ -13,35 +13,37 @@ use ctxd_raster::STACK_BYTES;
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
+use crate::client::SetError;
 use crate::screen::Screen;
-use crate::transport::{Inbound, Outbox};
+use crate::transport::{ConnectError, Inbound, Outbox};
 
 const MAX_CLIENTS: usize = 256;
-/// So many may wait for their token even when memory is tight, as clients that start together do.
-const MIN_STRANGERS: usize = 8;
-const TIME_TO_GIVE_WAY: Duration = Duration::from_millis(100);
-/// Each client has its own ration, but gets a new one by connecting again.
+/// This many unauthenticated connections are kept even when memory is short, since clients that
+/// start together have all connected before any has sent its token.
+const MIN_UNAUTHENTICATED: usize = 8;
+const EVICTION_TIMEOUT: Duration = Duration::from_millis(100);
+/// Diagnostics of all clients together. Each client has a limit too, but reconnecting resets that.
 const MAX_LOGGED_PER_SECOND: u32 = 100;
 
 /// `Ok(false)` if the client shows no interface.
-pub type SetOutcome = Result<bool, crate::client::SetError>;
+pub type SetOutcome = Result<bool, SetError>;
 
+/// What a session's thread is given to do.
 pub enum Message {
+    /// From its transport.
     Inbound(Inbound),
+    /// A touch or key on its surface.
     Input(Input),
-    Set {
-        name: String,
-        value: String,
-        outcome: oneshot::Sender<SetOutcome>,
-    },
-    /// What it holds is dropped as the client's thread ends.
-    GiveWay(mpsc::Sender<()>),
+    /// `ctxd ctl set`.
+    Set { name: String, value: String, outcome: oneshot::Sender<SetOutcome> },
+    /// Close, to make room for another client. The sender is dropped when the thread ends.
+    Evict(mpsc::Sender<()>),
 }
 
 struct Mailbox {
     sender: mpsc::Sender<Message>,
     /// Whether it is a connection that has yet to send its token.
-    is_stranger: bool,
+    unauthenticated: bool,
 }
 
 pub struct Sessions {
@@ -78,37 +80,39 @@ impl Sessions {
         self.mailboxes.lock().values().map(offer).collect()
     }
 
+    /// Counts one diagnostic, and says whether the rate limit lets it be logged.
     pub fn log_has_room(&self) -> bool {
         self.logged.lock().count(Instant::now()) <= MAX_LOGGED_PER_SECOND
     }
 
-    /// Connections without their token cannot keep a client out: the oldest gives way.
-    pub fn make_room(&self) -> Result<(), String> {
+    /// Checks that there is room for one more client. If need be it evicts the oldest unauthenticated
+    /// connection, so that those cannot keep a client out.
+    pub fn make_room(&self) -> Result<(), ConnectError> {
         let mut mailboxes = self.mailboxes.lock();
-        let strangers = mailboxes.values().filter(|mailbox| mailbox.is_stranger).count();
-        // A stack that gives way is freed a moment later, so this starts before clients are refused.
-        let is_tight = || strangers > MIN_STRANGERS && Claim::of(STACK_BYTES).is_err();
+        let waiting = mailboxes.values().filter(|mailbox| mailbox.unauthenticated).count();
+        // An evicted thread's stack is freed a moment later, so eviction uses a stricter test than refusal.
+        let is_tight = || waiting > MIN_UNAUTHENTICATED && Claim::of(STACK_BYTES).is_err();
         if mailboxes.len() >= MAX_CLIENTS || is_tight() {
-            let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.is_stranger).next();
-            let (_, stranger) = oldest.ok_or(format!("ctxd already has {MAX_CLIENTS} clients"))?;
+            let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.unauthenticated).next();
+            let (_, evicted) = oldest.ok_or(ConnectError::TooManyClients(MAX_CLIENTS))?;
             drop(mailboxes);
-            // Or a flood of connections would start threads faster than these end.
-            let (leaving, left) = mpsc::channel();
-            let _ = stranger.sender.send(Message::GiveWay(leaving));
-            let _ = left.recv_timeout(TIME_TO_GIVE_WAY);
+            // Wait, or a flood of connections would start threads faster than evicted ones end.
+            let (on_exit, exited) = mpsc::channel();
+            let _ = evicted.sender.send(Message::Evict(on_exit));
+            let _ = exited.recv_timeout(EVICTION_TIMEOUT);
         }
-        memory::check_client(0, STACK_BYTES).map_err(|short| short.to_string())
+        Ok(memory::check_client(0, STACK_BYTES)?)
     }
 
     pub fn register(
         self: &Arc<Self>,
         status: ClientStatus,
         sender: mpsc::Sender<Message>,
-        is_stranger: bool,
+        unauthenticated: bool,
         outbox: Arc<Outbox>,
     ) -> Registration {
         let id = status.id;
-        self.mailboxes.lock().insert(id, Mailbox { sender, is_stranger });
+        self.mailboxes.lock().insert(id, Mailbox { sender, unauthenticated });
         self.screen.hub().update_clients(|clients| clients.push(status));
         Registration { sessions: Arc::clone(self), id, outbox }
     }
@@ -126,12 +130,13 @@ impl Registration {
         &self.sessions
     }
 
-    pub fn admit(&self) {
+    pub fn mark_authenticated(&self) {
         if let Some(mailbox) = self.sessions.mailboxes.lock().get_mut(&self.id) {
-            mailbox.is_stranger = false;
+            mailbox.unauthenticated = false;
         }
     }
 
+    /// Updates what `ctl status` and the live page show of the client.
     pub fn publish(&self, status: &ClientStatus) {
         self.sessions.screen.hub().update_clients(|clients| {
             if let Some(entry) = clients.iter_mut().find(|client| client.id == self.id) {

@@ -1,9 +1,10 @@
 //! The picture that is shown until a client draws. It is ctx text, drawn like any client's.
 
-use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
-use std::path::PathBuf;
+use std::net::SocketAddr;
 
 use ctxd_pixels::Size;
+
+use crate::transport::{Endpoint, Usage};
 
 /// Lengths are in units that are about a pixel on a 320x240 screen, and more on a larger one.
 const MARGIN: f32 = 10.0;
@@ -18,25 +19,17 @@ const SMALLEST_CODE_SIZE: f32 = 10.0;
 /// The advance of the embedded monospace font, as a share of `fontSize`.
 const MONO_ADVANCE: f32 = 0.5172;
 
-const SAMPLE: &str = "echo 'rgb 1 .5 0 paint'";
 const TEAL: &str = ".18 .83 .75";
 const INDIGO: &str = ".51 .55 .97";
 const MUTED: &str = ".62 .68 .78";
 
-/// A way to reach the daemon.
-#[derive(Clone, Debug)]
-pub enum Endpoint {
-    Tcp(SocketAddr),
-    Socket(PathBuf),
-    Pty(PathBuf),
-    Serial(PathBuf),
-    Web(SocketAddr),
-}
-
-/// One whole frame that says how to use as many of `endpoints` as the screen has room for.
-pub fn welcome(size: Size, endpoints: &[Endpoint]) -> String {
+/// One whole frame, with a card for each input and each web display, as far as there is room.
+pub fn welcome(size: Size, inputs: &[Endpoint], web_displays: &[SocketAddr]) -> String {
     let (width, height) = (size.width as f32, size.height as f32);
-    let mut cards: Vec<Card> = endpoints.iter().map(Card::new).collect();
+    let inputs = inputs.iter().map(|input| Card { usage: input.usage.clone(), colour: TEAL });
+    let pages =
+        web_displays.iter().map(|&address| Card { usage: Usage::browser(address), colour: INDIGO });
+    let mut cards: Vec<Card> = inputs.chain(pages).collect();
     let needed = |cards: &[Card]| {
         HEADER_HEIGHT
             + 2.0 * MARGIN
@@ -62,7 +55,7 @@ pub fn welcome(size: Size, endpoints: &[Endpoint]) -> String {
     ctx + "done\n"
 }
 
-/// A ribbon of curves on a flat ground, which is cheap to send to a serial screen.
+/// A ribbon of curves on a flat background, which is cheap to send to a serial screen.
 fn backdrop() -> String {
     let curve = |index: i32| {
         let [start, dip, crest, end] =
@@ -88,47 +81,20 @@ fn header(size: Size) -> String {
 }
 
 struct Card {
-    caption: &'static str,
+    usage: Usage,
     colour: &'static str,
-    code: Vec<String>,
 }
 
 impl Card {
-    fn new(endpoint: &Endpoint) -> Self {
-        let piped = |command: String| vec![format!("{SAMPLE} |"), format!("  {command}")];
-        let (caption, code) = match endpoint {
-            Endpoint::Tcp(address) => {
-                let address = reachable(*address);
-                ("Draw over TCP", piped(format!("nc -N {} {}", address.ip(), address.port())))
-            }
-            Endpoint::Socket(path) => {
-                ("Draw over a Unix socket", piped(format!("nc -NU {}", path.display())))
-            }
-            Endpoint::Pty(path) => {
-                ("Draw on the pty", vec![format!("{SAMPLE} \\"), format!("  > {}", path.display())])
-            }
-            Endpoint::Serial(path) => {
-                ("Print ctx from the device on", vec![path.display().to_string()])
-            }
-            Endpoint::Web(address) => {
-                ("Watch and touch in a browser", vec![format!("http://{}", reachable(*address))])
-            }
-        };
-        Self {
-            caption,
-            code,
-            colour: if matches!(endpoint, Endpoint::Web(_)) { INDIGO } else { TEAL },
-        }
-    }
-
     fn height(&self) -> f32 {
-        (self.code.len() + 1) as f32 * LINE_HEIGHT + PADDING + 2.0
+        (self.usage.code.len() + 1) as f32 * LINE_HEIGHT + PADDING + 2.0
     }
 
     fn draw(&self, width: f32) -> String {
-        let (Self { caption, colour, .. }, height) = (self, self.height());
+        let Self { usage: Usage { caption, code }, colour } = self;
+        let height = self.height();
         let room = (width - 2.0 * PADDING) / MONO_ADVANCE;
-        let longest = self.code.iter().map(|line| line.chars().count()).max().unwrap_or(1);
+        let longest = code.iter().map(|line| line.chars().count()).max().unwrap_or(1);
         let code_size = (room / longest as f32).clamp(SMALLEST_CODE_SIZE, CODE_SIZE);
         let mut ctx = format!(
             "roundRectangle 0 0 {width:.1} {height} 10 preserve rgb .1 .12 .17 fill\n\
@@ -136,7 +102,7 @@ impl Card {
              font \"Sans\" fontSize 14 rgb {colour} moveTo {PADDING} 20 text \"{caption}\"\n\
              font \"Mono\" fontSize {code_size:.1} rgb .94 .96 1\n"
         );
-        for (row, line) in (1..).zip(&self.code) {
+        for (row, line) in (1..).zip(code) {
             let text = quote(&shorten(line, (room / SMALLEST_CODE_SIZE) as usize));
             ctx += &format!("moveTo {PADDING} {} text {text}\n", 21.0 + LINE_HEIGHT * row as f32);
         }
@@ -144,19 +110,7 @@ impl Card {
     }
 }
 
-/// An address to connect to, for one that may mean "every address".
-fn reachable(mut address: SocketAddr) -> SocketAddr {
-    if address.ip().is_unspecified() {
-        address.set_ip(if address.is_ipv4() {
-            Ipv4Addr::LOCALHOST.into()
-        } else {
-            Ipv6Addr::LOCALHOST.into()
-        });
-    }
-    address
-}
-
-/// `text` in at most `most` characters. The middle goes, since the end of a path says the most.
+/// `text` in at most `most` characters. The middle is cut, since the end of a path matters most.
 fn shorten(text: &str, most: usize) -> String {
     let mut characters: Vec<char> = text.chars().collect();
     if characters.len() > most.max(1) {
@@ -176,15 +130,13 @@ fn quote(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::transport::{pty, tcp};
 
     #[test]
     fn it_names_the_addresses_that_were_bound() {
-        let endpoints = [
-            Endpoint::Tcp("0.0.0.0:4001".parse().unwrap()),
-            Endpoint::Web("[::1]:4002".parse().unwrap()),
-        ];
+        let inputs = [tcp::endpoint("0.0.0.0:4001".parse().unwrap())];
         for size in [Size::new(320, 240), Size::new(240, 320), Size::new(800, 480)] {
-            let ctx = welcome(size, &endpoints);
+            let ctx = welcome(size, &inputs, &["[::1]:4002".parse().unwrap()]);
             assert!(
                 ctx.contains("nc -N 127.0.0.1 4001") && ctx.contains("http://[::1]:4002"),
                 "{ctx}"
@@ -195,16 +147,16 @@ mod tests {
     #[test]
     fn a_path_stays_inside_its_string_and_its_card() {
         let path = format!("/{}/\"\\\n", "é".repeat(200));
-        let ctx = welcome(Size::new(320, 240), &[Endpoint::Serial(path.into())]);
+        let ctx = welcome(Size::new(320, 240), &[pty::endpoint(path.as_ref())], &[]);
         assert!(ctx.contains("é…é") && ctx.contains(r#"é/\"\\ ""#), "{ctx}");
     }
 
     #[test]
     fn any_size_takes_any_number_of_endpoints() {
-        let endpoints = vec![Endpoint::Pty("/dev/pts/3".into()); 50];
+        let endpoints = vec![pty::endpoint("/dev/pts/3".as_ref()); 50];
         for (width, height, cards) in [(1, 1, 2), (160, 80, 0), (320, 240, 2), (1, 16_384, 50)] {
             assert_eq!(
-                welcome(Size::new(width, height), &endpoints).matches("on the pty").count(),
+                welcome(Size::new(width, height), &endpoints, &[]).matches("on the pty").count(),
                 cards
             );
         }

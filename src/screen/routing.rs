@@ -1,4 +1,4 @@
-//! Which surface gets an input.
+//! Decides which surface gets a touch, a scroll or a key.
 
 use ctxd_input::{Action, Input};
 

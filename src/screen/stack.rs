@@ -8,7 +8,7 @@ pub type LayerId = u64;
 pub struct Stack {
     size: Size,
     background: Pixel,
-    /// What clients left behind. `None` is the plain background.
+    /// The last pictures of the clients that have left. `None` is the plain background.
     backdrop: Option<Bitmap>,
     pub backdrop_is_placeholder: bool,
     /// The last is on top.
@@ -16,14 +16,15 @@ pub struct Stack {
     next_id: LayerId,
 }
 
-/// The screen's side of a surface.
+/// A surface's picture and position in the stack.
 pub struct Layer {
     pub id: LayerId,
     pub region: Area,
     /// `None` while it shows nothing.
     pub picture: Option<Bitmap>,
-    /// Whether it stands on the background, not on what is beneath.
+    /// Whether it is composited over the background colour, which hides the layers beneath.
     opaque: bool,
+    /// A layer is raised to the top when it first shows a picture.
     has_appeared: bool,
     on_input: Box<dyn Fn(Input) + Send + Sync>,
 }
@@ -40,6 +41,7 @@ impl Stack {
         }
     }
 
+    /// Adds a layer without a picture, at the bottom.
     pub fn add(&mut self, region: Area, on_input: Box<dyn Fn(Input) + Send + Sync>) -> LayerId {
         let id = self.next_id;
         self.next_id += 1;
@@ -86,6 +88,7 @@ impl Stack {
         damage
     }
 
+    /// Drops a layer's picture. Its next one raises it to the top again.
     pub fn hide(&mut self, id: LayerId) -> Damage {
         let mut damage = Damage::none(self.size);
         if let Some(layer) = self.layers.iter_mut().find(|layer| layer.id == id)

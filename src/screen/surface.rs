@@ -12,7 +12,7 @@ use ctxd_scene::{Node, Transform, Update, add_difference};
 use super::Screen;
 use super::stack::LayerId;
 
-/// Why the last picture stays.
+/// Why a frame was not drawn. The last picture stays.
 #[derive(Debug, thiserror::Error)]
 pub enum DrawError {
     #[error(transparent)]
@@ -21,18 +21,19 @@ pub enum DrawError {
     Panicked,
 }
 
-/// Draws into a picture of its own, with no lock held, and then swaps that with the one on show.
+/// Draws into a back buffer, with no lock held, and then swaps that with the picture on show.
 /// When it is dropped, its last picture joins the backdrop.
 pub struct Surface {
     screen: Arc<Screen>,
     id: LayerId,
     renderer: Renderer,
-    spare: Option<Bitmap>,
-    pictures: Option<PictureMemory>,
-    /// Where `spare` differs from the picture on show.
+    back_buffer: Option<Bitmap>,
+    picture_memory: Option<PictureMemory>,
+    /// Where `back_buffer` differs from the picture on show.
     stale: Damage,
+    /// The last whole scene, which the next one is compared with.
     scene: Node,
-    /// Where the picture on show holds more than `scene`.
+    /// Where [`Update::Over`] has drawn on top of `scene`.
     overdrawn: Damage,
     opaque: bool,
 }
@@ -44,8 +45,8 @@ impl Surface {
             screen,
             id,
             renderer,
-            spare: None,
-            pictures: None,
+            back_buffer: None,
+            picture_memory: None,
             stale,
             scene: Node::empty(),
             overdrawn,
@@ -59,7 +60,7 @@ impl Surface {
 
     /// Returns once the framebuffer shows the update.
     pub fn show(&mut self, update: Update) -> Result<(), DrawError> {
-        self.forget_if_hidden();
+        self.reset_if_hidden();
         match update {
             Update::Replace(scene) => self.replace(scene, true),
             Update::Restart(scene) => self.replace(scene, self.opaque),
@@ -82,7 +83,7 @@ impl Surface {
         Ok(())
     }
 
-    /// Keeps only pixels, so that this can go on for ever.
+    /// Draws on top of the picture. The scene is not kept, so memory does not grow with each call.
     fn draw_over(&mut self, scene: &Node) -> Result<(), DrawError> {
         let mut damage = Damage::none(self.stale.size());
         damage.add(scene.device_bounds(Transform::identity()));
@@ -90,9 +91,12 @@ impl Surface {
         self.draw(scene, Start::Existing, damage, self.opaque)
     }
 
-    fn forget_if_hidden(&mut self) {
+    /// Starts afresh if the picture has been hidden or the screen cleared.
+    fn reset_if_hidden(&mut self) {
         if self.screen.stack.lock().layer(self.id).is_none_or(|layer| layer.picture.is_none()) {
-            (self.spare, self.scene, self.opaque) = (None, Node::empty(), false);
+            self.back_buffer = None;
+            self.scene = Node::empty();
+            self.opaque = false;
             self.stale.take();
             self.overdrawn.take();
         }
@@ -105,29 +109,31 @@ impl Surface {
         damage: Damage,
         opaque: bool,
     ) -> Result<(), DrawError> {
-        if self.spare.is_none() {
+        if self.back_buffer.is_none() {
             let size = damage.size();
             self.stale.add(size.area());
-            self.pictures.get_or_insert_with(|| PictureMemory::new(2 * size.bytes()));
+            self.picture_memory.get_or_insert_with(|| PictureMemory::new(2 * size.bytes()));
             memory::check_client(size.bytes(), 0).map_err(Refusal::from)?;
         }
-        let spare = self.spare.get_or_insert_with(|| Renderer::canvas(damage.size()));
+        let back_buffer = self.back_buffer.get_or_insert_with(|| Renderer::canvas(damage.size()));
         if let Some(shown) =
             self.screen.stack.lock().layer(self.id).and_then(|layer| layer.picture.as_ref())
         {
-            self.stale.areas().for_each(|area| spare.copy_from(shown, area));
+            self.stale.areas().for_each(|area| back_buffer.copy_from(shown, area));
         }
-        let drawn =
-            catch_unwind(AssertUnwindSafe(|| self.renderer.draw(scene, start, &damage, spare)));
+        let drawn = catch_unwind(AssertUnwindSafe(|| {
+            self.renderer.draw(scene, start, &damage, back_buffer)
+        }));
         self.stale = damage;
         let Ok(drawn) = drawn else {
-            self.spare = None;
+            self.back_buffer = None;
             return Err(DrawError::Panicked);
         };
         drawn?;
 
         self.opaque = opaque;
-        self.screen.change(|stack| stack.present(self.id, &mut self.spare, &self.stale, opaque));
+        self.screen
+            .change(|stack| stack.present(self.id, &mut self.back_buffer, &self.stale, opaque));
         Ok(())
     }
 }
@@ -150,7 +156,7 @@ mod tests {
     }
 
     #[test]
-    fn a_new_spare_gets_all_that_is_on_show_whatever_came_before() {
+    fn a_new_back_buffer_starts_as_a_full_copy_of_the_shown_picture() {
         let size = Size::new(64, 16);
         let screen = Screen::new(size, [0, 0, 0, 255], Workers::new(1));
         let mut surface = screen.surface(size.area(), drop);
@@ -171,8 +177,8 @@ mod tests {
         let mut surface = screen.surface(size.area(), drop);
         surface.show(Update::Replace(dot(0.0))).unwrap();
 
-        // The rasterizer counts on a picture of whole cells.
-        surface.spare = Some(Bitmap::new(Size::new(64, 9)));
+        // The rasterizer panics on a picture that is not whole cells.
+        surface.back_buffer = Some(Bitmap::new(Size::new(64, 9)));
         surface.stale.take();
         assert!(matches!(surface.show(Update::Over(dot(32.0))), Err(DrawError::Panicked)));
         assert_eq!(dots(), [white, black, black]);

@@ -1,19 +1,16 @@
 //! Inputs and displays as the user writes them: a target, then options after commas.
 
 mod display;
+mod input;
 
 use std::path::PathBuf;
 use std::str::FromStr;
 
 use ctxd_lang::wording::suggestion;
-use ctxd_pixels::Area;
-use ctxd_protocol::ctx::Dialect;
 pub use display::{Display, DisplayKind, display_help};
+pub use input::{INPUT_OPTIONS, InputOptions};
 
 use crate::access::Access;
-use crate::client::Mode;
-
-const INPUT_OPTIONS: [&str; 4] = ["region", "mode", "dialect", "token-file"];
 
 /// Why the text of an input or display cannot be read.
 #[derive(Debug, thiserror::Error)]
@@ -30,41 +27,12 @@ pub enum SpecError {
     TakesNoValue(&'static str),
 }
 
-/// What every kind of input takes.
-#[derive(Clone, Debug, Default)]
-pub struct InputOptions {
-    pub region: Option<Area>,
-    pub mode: Option<Mode>,
-    /// `None` follows the stream.
-    pub dialect: Option<Dialect>,
-    pub access: Access,
-}
-
-#[derive(Clone, Debug)]
-pub struct Listen {
-    pub address: String,
-    pub options: InputOptions,
-}
-
-#[derive(Clone, Debug)]
-pub struct Socket {
-    pub path: PathBuf,
-    pub options: InputOptions,
-}
-
-#[derive(Clone, Debug)]
-pub struct Serial {
-    pub path: String,
-    pub baud: u32,
-    pub hardware_flow: bool,
-    pub options: InputOptions,
-}
-
-/// The options of one input or display, each taken out by the code that knows it.
-struct Options<'a>(Vec<(&'a str, &'a str)>);
+/// The `NAME=VALUE` pairs of one input or display.
+pub struct Options<'a>(Vec<(&'a str, &'a str)>);
 
 impl<'a> Options<'a> {
-    fn parse(text: &'a str, known: &[&[&str]]) -> Result<Self, SpecError> {
+    /// Fails on a name that is in none of the lists of `known`.
+    pub fn parse(text: &'a str, known: &[&[&str]]) -> Result<Self, SpecError> {
         let known = known.concat();
         let pairs = text.split(',').map(str::trim).filter(|option| !option.is_empty());
         let pairs: Vec<_> =
@@ -75,8 +43,8 @@ impl<'a> Options<'a> {
         }
     }
 
-    /// Splits `TARGET,OPTIONS`, where `example` shows a target.
-    fn after_target(
+    /// Splits `TARGET,OPTIONS`, where `example` is shown to a user who left the target out.
+    pub fn after_target(
         text: &'a str,
         example: &str,
         known: &[&[&str]],
@@ -88,7 +56,7 @@ impl<'a> Options<'a> {
     }
 
     /// The parsed value of the last option called `name`.
-    fn get<T, E: std::fmt::Display>(
+    pub fn get<T, E: std::fmt::Display>(
         &self,
         name: &'static str,
         parse: impl Fn(&str) -> Result<T, E>,
@@ -100,7 +68,7 @@ impl<'a> Options<'a> {
             .map_err(|reason| SpecError::BadValue { option: name, reason: reason.to_string() })
     }
 
-    fn choice<T: Copy>(
+    pub fn choice<T: Copy>(
         &self,
         name: &'static str,
         choices: &[(&str, T)],
@@ -108,14 +76,19 @@ impl<'a> Options<'a> {
         self.get(name, |value| choose("value", value, choices))
     }
 
-    fn number(&self, name: &'static str, least: u32, most: u32) -> Result<Option<u32>, SpecError> {
+    pub fn number(
+        &self,
+        name: &'static str,
+        least: u32,
+        most: u32,
+    ) -> Result<Option<u32>, SpecError> {
         self.get(name, |value| {
             let number = value.parse().ok().filter(|number| (least..=most).contains(number));
             number.ok_or_else(|| format!("`{value}` is not a whole number from {least} to {most}"))
         })
     }
 
-    fn baud(&self) -> Result<Option<u32>, SpecError> {
+    pub fn baud(&self) -> Result<Option<u32>, SpecError> {
         self.number("baud", 50, 100_000_000)
     }
 
@@ -126,18 +99,6 @@ impl<'a> Options<'a> {
                 .choice("insecure", &[("", true)])
                 .map_err(|_| SpecError::TakesNoValue("insecure"))?
                 .is_some(),
-        })
-    }
-
-    fn input(&self) -> Result<InputOptions, SpecError> {
-        let modes = [("auto", Mode::Auto), ("raw", Mode::Raw), ("terminal", Mode::Terminal)];
-        let dialects =
-            [("auto", None), ("2020", Some(Dialect::V2020)), ("2024", Some(Dialect::V2024))];
-        Ok(InputOptions {
-            region: self.get("region", str::parse)?,
-            mode: self.choice("mode", &modes)?,
-            dialect: self.choice("dialect", &dialects)?.flatten(),
-            access: self.access()?,
         })
     }
 }
@@ -161,53 +122,5 @@ pub fn address(text: &str) -> Result<String, SpecError> {
         (_, port) if port.parse::<u16>().is_err() => Err(SpecError::NoPort(text.to_owned())),
         ("", port) => Ok(format!("127.0.0.1:{port}")),
         _ => Ok(text.to_owned()),
-    }
-}
-
-impl FromStr for InputOptions {
-    type Err = SpecError;
-
-    fn from_str(text: &str) -> Result<Self, SpecError> {
-        Options::parse(text, &[&INPUT_OPTIONS])?.input()
-    }
-}
-
-impl FromStr for Listen {
-    type Err = SpecError;
-
-    fn from_str(text: &str) -> Result<Self, SpecError> {
-        let (target, options) =
-            Options::after_target(text, "127.0.0.1:7020", &[&INPUT_OPTIONS, &["insecure"]])?;
-        Ok(Self { address: address(target)?, options: options.input()? })
-    }
-}
-
-impl FromStr for Socket {
-    type Err = SpecError;
-
-    fn from_str(text: &str) -> Result<Self, SpecError> {
-        let (path, options) =
-            Options::after_target(text, "/run/ctxd/draw.sock", &[&INPUT_OPTIONS])?;
-        Ok(Self { path: path.into(), options: options.input()? })
-    }
-}
-
-impl FromStr for Serial {
-    type Err = SpecError;
-
-    fn from_str(text: &str) -> Result<Self, SpecError> {
-        let (path, options) = Options::after_target(
-            text,
-            "/dev/ttyUSB0,baud=115200",
-            &[&["baud", "flow"], &INPUT_OPTIONS],
-        )?;
-        Ok(Self {
-            path: path.to_owned(),
-            baud: options.baud()?.unwrap_or(115_200),
-            hardware_flow: options
-                .choice("flow", &[("none", false), ("hardware", true)])?
-                .unwrap_or_default(),
-            options: options.input()?,
-        })
     }
 }

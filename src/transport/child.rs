@@ -12,18 +12,18 @@ use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes
 use tokio::process::Command;
 use tokio::sync::{oneshot, watch};
 
-use super::pty::{Master, Pty};
-use super::terminal::{Recipient, UserInput};
-use super::{Ending, Link, carry};
+use super::pty_master::PtyMaster;
+use super::stdin::{KeyTarget, StdinForwarder};
+use super::stream::{Ending, SessionHandle, pump};
 
-/// How long a child has to end by itself once it is asked to.
-const GRACE: Duration = Duration::from_secs(1);
+/// The time between SIGTERM and SIGKILL.
+const GRACE_PERIOD: Duration = Duration::from_secs(1);
 
 /// What upstream ctx clients look for before they send ctx.
 const ENVIRONMENT: [(&str, &str); 3] =
     [("CTX_BACKEND", "ctx"), ("CTX_VERSION", "0"), ("TERM", "xterm-256color")];
-/// What is meant for ctxd alone, or would misstate the pty's size.
-const WITHHELD: [&str; 8] = [
+/// Variables that the service manager meant for ctxd, or that would give a wrong size for the pty.
+const REMOVED_VARIABLES: [&str; 8] = [
     "NOTIFY_SOCKET",
     "WATCHDOG_USEC",
     "WATCHDOG_PID",
@@ -34,15 +34,16 @@ const WITHHELD: [&str; 8] = [
     "COLUMNS",
 ];
 
+/// A running command and its session.
 pub struct Child {
     process: tokio::process::Child,
     group: ProcessGroup,
-    master: Master,
-    link: Link,
-    _input: UserInput,
+    master: PtyMaster,
+    session: SessionHandle,
+    _stdin: StdinForwarder,
 }
 
-/// Killed when this is dropped.
+/// The command's process group, which is killed when this is dropped.
 struct ProcessGroup(Option<Pid>);
 
 impl ProcessGroup {
@@ -60,18 +61,18 @@ impl Drop for ProcessGroup {
 }
 
 impl Child {
-    /// `as_events` turns what the user types into event lines.
-    pub fn spawn(
-        pty: &Pty,
+    /// Runs a command in a process group of its own, with `slave` as its controlling terminal.
+    pub(super) fn spawn(
+        master: &OwnedFd,
+        slave: OwnedFd,
         program: &OsString,
         arguments: &[OsString],
-        link: Link,
-        as_events: fn(&[u8]) -> String,
+        session: SessionHandle,
     ) -> io::Result<Self> {
-        let slave = pty.open_slave()?;
-        let mut master = Master::new(pty)?;
+        let keys_master = master.try_clone()?;
+        let mut master = PtyMaster::new(master)?;
         master.before_write = Box::new(set_line_discipline(&slave)?);
-        withhold_descriptors();
+        close_inherited_descriptors_on_exec();
 
         let mut command = Command::new(program);
         command
@@ -80,7 +81,7 @@ impl Child {
             .stdin(slave.try_clone()?)
             .stdout(slave.try_clone()?)
             .stderr(slave);
-        for name in WITHHELD {
+        for name in REMOVED_VARIABLES {
             command.env_remove(name);
         }
         #[expect(
@@ -98,63 +99,60 @@ impl Child {
         }
         let process = command.spawn()?;
         let group = ProcessGroup(process.id().and_then(|id| Pid::from_raw(id as i32)));
-        let recipient = Recipient {
-            master: pty.master.try_clone()?,
-            group: group.0,
-            typing: link.typing.clone(),
-            as_events,
-        };
-        Ok(Self { process, group, master, link, _input: UserInput::forward_to(recipient)? })
+        let target =
+            KeyTarget { master: keys_master, group: group.0, keyboard: session.keyboard.clone() };
+        Ok(Self { process, group, master, session, _stdin: StdinForwarder::forward_to(target)? })
     }
 
     /// Serves the child until it has ended and all that it wrote is drawn. `stop` ends it early.
     pub async fn serve(mut self, stop: impl Future<Output = ()>) -> io::Result<ExitStatus> {
         let (stopping, stopped) = watch::channel(false);
         let once_stopped = async || drop(stopped.clone().wait_for(|stopped| *stopped).await);
-        let (last_call, call) = oneshot::channel();
-        self.master.last_call = Some(call);
-        let (verdict, mut ending) = watch::channel(Ending::Broken);
+        let (drain, drain_signal) = oneshot::channel();
+        self.master.drain_signal = Some(drain_signal);
+        let (ending_sender, mut ending) = watch::channel(Ending::Broken);
         let at_eof = async {
             let _ = ending.changed().await;
             *ending.borrow()
         };
         let wait = async {
-            let insist = async {
+            let terminate = async {
                 once_stopped().await;
                 self.group.signal(Signal::HUP);
                 self.group.signal(Signal::TERM);
-                tokio::time::sleep(GRACE).await;
+                tokio::time::sleep(GRACE_PERIOD).await;
                 self.group.signal(Signal::KILL);
                 std::future::pending().await
             };
             let status = tokio::select! {
                 status = self.process.wait() => status,
-                never = insist => never,
+                never = terminate => never,
             };
             drop(self.group);
             let exited = status.as_ref().is_ok_and(|status| status.code().is_some());
-            verdict.send_replace(if exited { Ending::Finished } else { Ending::Broken });
-            let _ = last_call.send(());
+            ending_sender.send_replace(if exited { Ending::Finished } else { Ending::Broken });
+            let _ = drain.send(());
             status
         };
-        // Its session may be stuck on a standard output that nobody reads.
-        let lose_patience = async {
+        // The session may be blocked on a standard output that nobody reads.
+        let time_out = async {
             stop.await;
             stopping.send_replace(true);
-            tokio::time::sleep(3 * GRACE).await;
+            tokio::time::sleep(3 * GRACE_PERIOD).await;
         };
         tokio::select! {
-            (status, ()) = async { tokio::join!(wait, carry(self.master, self.link, at_eof)) } => status,
-            () = lose_patience => Ok(ExitStatus::default()),
+            (status, ()) = async { tokio::join!(wait, pump(self.master, self.session, at_eof)) } => status,
+            () = time_out => Ok(ExitStatus::default()),
         }
     }
 }
 
-/// Sets the pty up as an ordinary terminal that passes output unchanged, and returns what to do
-/// before writing a reply to it.
+/// Sets the pty up as an ordinary terminal that passes output unchanged, and returns a hook to run
+/// before each reply is written to it.
 ///
 /// A script that asks for replies but never set a mode of its own would wait for a line feed that
-/// does not come, and have the replies echoed into its drawing. It gets a quiet terminal instead.
+/// does not come, and have the replies echoed into its drawing. So unless the command has changed
+/// the terminal's modes, the hook turns echo and line buffering off.
 fn set_line_discipline(slave: &OwnedFd) -> io::Result<impl Fn(&OwnedFd) + use<>> {
     let mut settings = termios::tcgetattr(slave)?;
     settings.output_modes.remove(OutputModes::OPOST);
@@ -175,7 +173,7 @@ fn set_line_discipline(slave: &OwnedFd) -> io::Result<impl Fn(&OwnedFd) + use<>>
 }
 
 /// Keeps the descriptors that ctxd itself inherited from a child. Its own are close-on-exec already.
-fn withhold_descriptors() {
+fn close_inherited_descriptors_on_exec() {
     let entries = std::fs::read_dir("/proc/self/fd").into_iter().flatten().flatten();
     for number in entries
         .filter_map(|entry| entry.file_name().to_str()?.parse().ok())

@@ -6,6 +6,7 @@ use tokio::sync::Notify;
 /// A client that lets more than this pile up unread loses further lines, each one whole.
 const MAX_UNSENT_BYTES: usize = 256 << 10;
 
+/// A bounded queue from a session's thread to its transport's task.
 #[derive(Default)]
 pub struct Outbox {
     state: Mutex<State>,
@@ -30,6 +31,7 @@ impl Outbox {
         fits
     }
 
+    /// Marks the end of the session. What is queued is still sent.
     pub fn close(&self) {
         self.state.lock().closed = true;
         self.changed.notify_waiters();

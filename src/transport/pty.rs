@@ -1,32 +1,92 @@
-//! Pseudo-terminals.
+//! `--pty`: a pseudo-terminal, either for one command or for whoever opens its path.
 
-use std::io;
+use std::ffi::OsString;
+use std::io::{self, Write};
 use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
-use std::pin::Pin;
-use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
+use anyhow::{Context, Result};
 use ctxd_pixels::Size;
-use rustix::fs::{Mode, OFlags};
-use rustix::io::Errno;
+use rustix::fs::{self, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{self, OptionalActions, QueueSelector, Winsize};
-use tokio::io::unix::AsyncFd;
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
-use tokio::sync::oneshot;
+use tracing::{info, warn};
 
-use super::socket::OwnedPath;
-use super::{Connect, Ending, carry};
+use super::child::Child;
+use super::pty_master::PtyMaster;
+use super::stream::pump;
+use super::{
+    ClientKind, Connect, Ending, Endpoint, OpenContext, Opened, OwnedPath, Transport, Usage,
+};
+use crate::client::{Medium, Mode};
+use crate::spec::InputOptions;
 
-pub struct Pty {
-    pub(super) master: OwnedFd,
+const RETRY_DELAY: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Debug)]
+pub struct PtyInput {
+    pub options: InputOptions,
+    /// Where to keep a symbolic link to the pty.
+    pub link: Option<PathBuf>,
+    /// A program and its arguments. If this is empty, the pty serves whoever opens it.
+    pub command: Vec<OsString>,
+}
+
+impl Transport for PtyInput {
+    fn options(&self) -> &InputOptions {
+        &self.options
+    }
+
+    fn client_kind(&self) -> ClientKind {
+        match self.command.is_empty() {
+            true => ClientKind::on(Medium::Pty),
+            false => {
+                ClientKind { medium: Medium::Pty, default_mode: Mode::Terminal, prints_text: true }
+            }
+        }
+    }
+
+    fn open(self: Box<Self>, context: OpenContext<'_>) -> Result<Opened> {
+        let pty = Pty::open(context.canvas, context.cell).context("cannot open a pty")?;
+        if self.command.is_empty() {
+            pty.make_raw()?;
+        }
+        let mut opened = Opened::from(endpoint(self.link.as_deref().unwrap_or(&pty.path)));
+        if let Some(link) = &self.link {
+            let failure = || format!("cannot make the link {}", link.display());
+            opened.path = Some(pty.link(link).with_context(failure)?);
+        }
+        if let Some((program, arguments)) = self.command.split_first() {
+            let name = program.to_string_lossy();
+            let session = (context.connect)(format!("pty {name}"))?;
+            let child = Child::spawn(&pty.master, pty.open_slave()?, program, arguments, session);
+            opened.child = Some(child.with_context(|| format!("cannot run `{name}`"))?);
+        } else {
+            let path = pty.path.display();
+            info!(%path, "serving the pty {{path}}");
+            let _ = writeln!(io::stdout(), "{path}");
+            tokio::spawn(pty.serve(context.connect));
+        }
+        Ok(opened)
+    }
+}
+
+/// Describes a pty that clients open at `path`.
+pub fn endpoint(path: &Path) -> Endpoint {
+    let usage = Usage::redirected("Draw on the pty", path);
+    Endpoint { name: format!("pty {}", path.display()), usage }
+}
+
+struct Pty {
+    master: OwnedFd,
+    /// The path of the slave, which clients open.
     path: PathBuf,
 }
 
 impl Pty {
     /// A new pty that tells its clients the size of their canvas and its cells.
-    pub fn open(canvas: Size, cell: Size) -> io::Result<Self> {
+    fn open(canvas: Size, cell: Size) -> io::Result<Self> {
         let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC)?;
         grantpt(&master)?;
         unlockpt(&master)?;
@@ -43,13 +103,8 @@ impl Pty {
         Ok(Self { master, path })
     }
 
-    /// The path that clients open.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
     /// Makes `link` point to the pty. An older link is replaced, and anything else is left alone.
-    pub fn link(&self, link: &Path) -> io::Result<OwnedPath> {
+    fn link(&self, link: &Path) -> io::Result<OwnedPath> {
         if link.is_symlink() {
             std::fs::remove_file(link)?;
         }
@@ -57,121 +112,43 @@ impl Pty {
         Ok(OwnedPath(link.to_owned()))
     }
 
-    pub(super) fn open_slave(&self) -> io::Result<OwnedFd> {
-        Ok(rustix::fs::open(
+    fn open_slave(&self) -> io::Result<OwnedFd> {
+        Ok(fs::open(
             &self.path,
             OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
-            Mode::empty(),
+            fs::Mode::empty(),
         )?)
     }
 
     /// Passes every byte unchanged, and echoes none.
-    pub fn make_raw(&self) -> io::Result<()> {
+    fn make_raw(&self) -> io::Result<()> {
         let mut settings = termios::tcgetattr(&self.master)?;
         settings.make_raw();
         Ok(termios::tcsetattr(&self.master, OptionalActions::Now, &settings)?)
     }
 
-    /// Serves one opener after another.
-    pub async fn serve(self, connect: Connect) {
+    /// Serves the programs that open the pty, one after another.
+    async fn serve(self, connect: Connect) {
         loop {
             if let Err(error) = self.serve_one(&connect).await {
-                tracing::warn!("{}: {error}", self.path.display());
-                tokio::time::sleep(Duration::from_secs(1)).await;
+                warn!(path = %self.path.display(), %error, "{{path}}: {{error}}");
+                tokio::time::sleep(RETRY_DELAY).await;
             }
         }
     }
 
     async fn serve_one(&self, connect: &Connect) -> io::Result<()> {
-        // A master with no slave is always ready, so hold one while idle, and let go of it once a
-        // client has spoken so as to see that client leave.
+        // A master with no open slave always polls as ready, so keep a slave open while idle. Close it
+        // once a client has written, or that client's leaving would not be seen.
         let idle = self.open_slave()?;
-        // The unread replies and the settings that the last client left are not for the next.
+        // Discard the last client's unread replies and terminal settings.
         termios::tcflush(&idle, QueueSelector::IFlush)?;
         self.make_raw()?;
-        let master = Master::new(self)?;
-        drop(master.fd.readable().await?);
+        let master = PtyMaster::new(&self.master)?;
+        master.readable().await?;
         drop(idle);
-        let link = connect(format!("pty {}", self.path.display())).map_err(io::Error::other)?;
-        carry(master, link, async { Ending::Finished }).await;
+        let session = connect(format!("pty {}", self.path.display())).map_err(io::Error::other)?;
+        pump(master, session, async { Ending::Finished }).await;
         Ok(())
-    }
-}
-
-/// The daemon's end of a pty, for as long as one client has the other.
-pub(super) struct Master {
-    fd: AsyncFd<OwnedFd>,
-    /// Once this fires, input ends with what has been written so far.
-    pub last_call: Option<oneshot::Receiver<()>>,
-    draining: bool,
-    /// Runs before each write.
-    pub before_write: Box<dyn Fn(&OwnedFd) + Send + Sync>,
-}
-
-impl Master {
-    pub fn new(pty: &Pty) -> io::Result<Self> {
-        let master = pty.master.try_clone()?;
-        #[expect(
-            unsafe_code,
-            reason = "tokio has no safe way to wait on a descriptor of this kind"
-        )]
-        // SAFETY: the `AsyncFd` owns the descriptor, which is never replaced.
-        let fd = unsafe { AsyncFd::register(master) }?;
-        Ok(Self { fd, last_call: None, draining: false, before_write: Box::new(|_| {}) })
-    }
-}
-
-impl AsyncRead for Master {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        buffer: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        if self.last_call.take_if(|call| Pin::new(call).poll(context).is_ready()).is_some() {
-            self.draining = true;
-        }
-        loop {
-            let guard =
-                if self.draining { None } else { Some(ready!(self.fd.poll_read_ready(context))?) };
-            match (rustix::io::read(&self.fd, buffer.initialize_unfilled()), guard) {
-                (Ok(count), _) => buffer.advance(count),
-                (Err(Errno::AGAIN), Some(mut guard)) if !guard.ready().is_read_closed() => {
-                    guard.clear_ready();
-                    continue;
-                }
-                (Err(Errno::INTR), _) => continue,
-                // The last slave has closed, though another may have opened since.
-                (Err(Errno::IO | Errno::AGAIN), _) => {}
-                (Err(error), _) => return Poll::Ready(Err(error.into())),
-            }
-            return Poll::Ready(Ok(()));
-        }
-    }
-}
-
-impl AsyncWrite for Master {
-    fn poll_write(
-        self: Pin<&mut Self>,
-        context: &mut Context<'_>,
-        bytes: &[u8],
-    ) -> Poll<io::Result<usize>> {
-        (self.before_write)(self.fd.get_ref());
-        loop {
-            let mut guard = ready!(self.fd.poll_write_ready(context))?;
-            if guard.ready().is_write_closed() {
-                return Poll::Ready(Err(io::ErrorKind::BrokenPipe.into()));
-            }
-            if let Ok(result) = guard.try_io(|fd| Ok(rustix::io::write(fd, bytes)?)) {
-                return Poll::Ready(result);
-            }
-        }
-    }
-
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
     }
 }

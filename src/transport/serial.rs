@@ -1,64 +1,120 @@
-//! A UART whose device is the client.
+//! `--serial`: a UART whose device is the client.
 
+use std::io::ErrorKind::{NotFound, PermissionDenied};
 use std::os::fd::{AsRawFd, BorrowedFd};
+use std::str::FromStr;
 use std::time::Duration;
 
 use rustix::termios::{ControlModes, OptionalActions, tcgetattr, tcsetattr};
-use tokio_serial::{ClearBuffer, FlowControl, SerialPort, SerialStream};
+use tokio_serial::{ClearBuffer, ErrorKind, FlowControl, SerialPort, SerialStream};
 use tracing::{info, warn};
 
-use super::{Connect, Ending, carry};
+use super::stream::pump;
+use super::{
+    ClientKind, Connect, ConnectError, Ending, Endpoint, OpenContext, Opened, Transport, Usage,
+};
+use crate::client::Medium;
+use crate::spec::{INPUT_OPTIONS, InputOptions, Options, SpecError};
 
-const RETRY: Duration = Duration::from_secs(1);
+const DEFAULT_BAUD: u32 = 115_200;
+const RETRY_DELAY: Duration = Duration::from_secs(1);
 
-pub struct Port {
-    pub path: String,
+#[derive(Clone, Debug)]
+pub struct SerialInput {
+    path: String,
     pub baud: u32,
-    pub hardware_flow: bool,
+    flow: FlowControl,
+    options: InputOptions,
 }
 
-/// Serves the port whenever it is there. The first try is made before this returns.
-pub fn serve(port: Port, connect: Connect) -> impl Future<Output = ()> {
-    let mut opened = open(&port);
-    async move {
-        let mut last_trouble = String::new();
+impl FromStr for SerialInput {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        let known = [&["baud", "flow"][..], &INPUT_OPTIONS];
+        let (path, options) = Options::after_target(text, "/dev/ttyUSB0,baud=115200", &known)?;
+        let flows = [("none", FlowControl::None), ("hardware", FlowControl::Hardware)];
+        Ok(Self {
+            path: path.to_owned(),
+            baud: options.baud()?.unwrap_or(DEFAULT_BAUD),
+            flow: options.choice("flow", &flows)?.unwrap_or(FlowControl::None),
+            options: options.input()?,
+        })
+    }
+}
+
+impl Transport for SerialInput {
+    fn options(&self) -> &InputOptions {
+        &self.options
+    }
+
+    fn client_kind(&self) -> ClientKind {
+        ClientKind::on(Medium::Uart)
+    }
+
+    fn open(self: Box<Self>, context: OpenContext<'_>) -> anyhow::Result<Opened> {
+        let usage =
+            Usage { caption: "Print ctx from the device on", code: vec![self.path.clone()] };
+        let endpoint = Endpoint { name: self.name(), usage };
+        // The first try is made now, so that the port is open by the time that ctxd reports ready.
+        let port = open_port(&self);
+        tokio::spawn(self.serve(port, context.connect));
+        Ok(endpoint.into())
+    }
+}
+
+impl SerialInput {
+    fn name(&self) -> String {
+        format!("serial {}", self.path)
+    }
+
+    /// Serves the port whenever it is there, starting with the outcome of a first try to open it.
+    async fn serve(self, mut port: Result<SerialStream, OpenError>, connect: Connect) {
+        let Self { path, baud, .. } = &self;
+        let mut last_error = String::new();
         loop {
-            let name = format!("serial {}", port.path);
-            match opened.and_then(|stream| Ok((stream, connect(name)?))) {
-                Ok((mut stream, link)) => {
-                    info!("reading {} at {} baud", port.path, port.baud);
-                    last_trouble.clear();
-                    carry(&mut stream, link, async { Ending::Broken }).await;
+            match port.and_then(|stream| Ok((stream, connect(self.name())?))) {
+                Ok((mut stream, session)) => {
+                    info!(path, baud, "reading {{path}} at {{baud}} baud");
+                    last_error.clear();
+                    pump(&mut stream, session, async { Ending::Broken }).await;
                     // Closing would wait for unsent output, for up to half a minute.
                     let _ = stream.clear(ClearBuffer::Output);
-                    warn!("lost {}; waiting for it to come back", port.path);
+                    warn!(path, "lost {{path}}; waiting for it to come back");
                 }
-                Err(trouble) if trouble != last_trouble => {
-                    warn!("cannot open {}: {trouble}; trying again every second", port.path);
-                    last_trouble = trouble;
+                Err(error) if error.to_string() != last_error => {
+                    warn!(path, %error, "cannot open {{path}}: {{error}}; trying again every second");
+                    last_error = error.to_string();
                 }
                 Err(_) => {}
             }
-            tokio::time::sleep(RETRY).await;
-            opened = open(&port);
+            tokio::time::sleep(RETRY_DELAY).await;
+            port = open_port(&self);
         }
     }
 }
 
-fn open(port: &Port) -> Result<SerialStream, String> {
-    use std::io::ErrorKind::{NotFound, PermissionDenied};
+#[derive(Debug, thiserror::Error)]
+enum OpenError {
+    #[error("it is not there (`ctxd ports` lists those that are)")]
+    Missing,
+    #[error("permission denied (join the group that owns it, usually dialout)")]
+    Denied,
+    #[error("{0} (another program may be holding it)")]
+    Busy(tokio_serial::Error),
+    #[error(transparent)]
+    Other(tokio_serial::Error),
+    #[error(transparent)]
+    NoSession(#[from] ConnectError),
+}
 
-    use tokio_serial::ErrorKind::{Io, NoDevice};
-
-    let flow = if port.hardware_flow { FlowControl::Hardware } else { FlowControl::None };
-    let stream = SerialStream::open(&tokio_serial::new(&port.path, port.baud).flow_control(flow))
-        .map_err(|error| match error.kind() {
-        Io(NotFound) => "it is not there (`ctxd ports` lists those that are)".to_owned(),
-        Io(PermissionDenied) => {
-            "permission denied (join the group that owns it, usually dialout)".to_owned()
-        }
-        NoDevice => format!("{error} (another program may be holding it)"),
-        _ => error.to_string(),
+fn open_port(input: &SerialInput) -> Result<SerialStream, OpenError> {
+    let settings = tokio_serial::new(&input.path, input.baud).flow_control(input.flow);
+    let stream = SerialStream::open(&settings).map_err(|error| match error.kind() {
+        ErrorKind::Io(NotFound) => OpenError::Missing,
+        ErrorKind::Io(PermissionDenied) => OpenError::Denied,
+        ErrorKind::NoDevice => OpenError::Busy(error),
+        _ => OpenError::Other(error),
     })?;
     // Lowering DTR on close would reboot an Arduino each time that ctxd restarts.
     #[expect(unsafe_code, reason = "tokio-serial lends only a raw descriptor")]

@@ -1,4 +1,4 @@
-//! The line to a daemon's input.
+//! The connection to a daemon's input.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Write};
@@ -17,65 +17,69 @@ use rustix::termios::{self, OptionalActions, Termios};
 
 const MAX_LINE_BYTES: usize = 256 << 10;
 
-pub enum Heard {
+/// What comes back from the daemon.
+pub enum Reply {
     Acknowledgement,
     Message(String),
     /// Any other line, with its line feed.
     Event(String),
+    /// The connection has closed or failed.
     End,
-    Nothing,
+    TimedOut,
 }
 
 /// Writes and reads on threads of their own, since a daemon may answer while a file is still going out.
 pub struct Connection {
-    line: OwnedFd,
+    stream: OwnedFd,
     outgoing: Sender<Vec<u8>>,
-    incoming: Receiver<Heard>,
+    incoming: Receiver<Reply>,
     /// A terminal's settings, to be put back.
     terminal: Option<Termios>,
 }
 
 impl Connection {
     pub fn open(target: &str) -> Result<Self> {
-        let line = connect(target).with_context(|| {
+        let stream = connect(target).with_context(|| {
             format!("cannot reach a daemon at {target} (start ctxd, or pass its input with --to)")
         })?;
-        let terminal = termios::tcgetattr(&line).ok();
+        let terminal = termios::tcgetattr(&stream).ok();
         if let Some(mut raw) = terminal.clone() {
             raw.make_raw();
-            termios::tcsetattr(&line, OptionalActions::Now, &raw)?;
+            termios::tcsetattr(&stream, OptionalActions::Now, &raw)?;
         }
-        let (mut writer, reader) = (File::from(line.try_clone()?), File::from(line.try_clone()?));
-        let ((outgoing, to_write), (heard, incoming)) =
-            (mpsc::channel::<Vec<u8>>(), mpsc::channel());
+        let mut writer = File::from(stream.try_clone()?);
+        let reader = File::from(stream.try_clone()?);
+        let (outgoing, to_write) = mpsc::channel::<Vec<u8>>();
+        let (replies, incoming) = mpsc::channel();
         std::thread::spawn(move || to_write.iter().try_for_each(|bytes| writer.write_all(&bytes)));
-        std::thread::spawn(move || listen(reader, &heard));
-        Ok(Self { line, outgoing, incoming, terminal })
+        std::thread::spawn(move || read_replies(reader, &replies));
+        Ok(Self { stream, outgoing, incoming, terminal })
     }
 
-    /// A line that has failed shows as [`Heard::End`].
+    /// Queues bytes to be written. A failure shows as [`Reply::End`].
     pub fn send(&self, bytes: Vec<u8>) {
         let _ = self.outgoing.send(bytes);
     }
 
-    pub fn hear(&self, patience: Option<Duration>) -> Heard {
-        match self.incoming.recv_timeout(patience.unwrap_or(Duration::MAX)) {
-            Ok(heard) => heard,
-            Err(RecvTimeoutError::Timeout) => Heard::Nothing,
-            Err(RecvTimeoutError::Disconnected) => Heard::End,
+    pub fn receive(&self, timeout: Option<Duration>) -> Reply {
+        match self.incoming.recv_timeout(timeout.unwrap_or(Duration::MAX)) {
+            Ok(reply) => reply,
+            Err(RecvTimeoutError::Timeout) => Reply::TimedOut,
+            Err(RecvTimeoutError::Disconnected) => Reply::End,
         }
     }
 
-    /// Says that nothing more will be sent, and whether [`Heard::End`] will answer that.
+    /// Closes the sending half of a socket, after which [`Reply::End`] will come. It returns false
+    /// for a terminal, which cannot be half closed.
     pub fn finish(&self) -> bool {
-        rustix::net::shutdown(&self.line, rustix::net::Shutdown::Write).is_ok()
+        rustix::net::shutdown(&self.stream, rustix::net::Shutdown::Write).is_ok()
     }
 }
 
 impl Drop for Connection {
     fn drop(&mut self) {
         if let Some(settings) = &self.terminal {
-            let _ = termios::tcsetattr(&self.line, OptionalActions::Now, settings);
+            let _ = termios::tcsetattr(&self.stream, OptionalActions::Now, settings);
         }
     }
 }
@@ -98,16 +102,16 @@ fn connect(target: &str) -> io::Result<OwnedFd> {
     }
 }
 
-fn listen(line: File, heard: &Sender<Heard>) -> Option<()> {
+fn read_replies(stream: File, replies: &Sender<Reply>) -> Option<()> {
     let mut reader = Box::new(Reader::<MAX_LINE_BYTES>::new());
-    for byte in BufReader::new(line).bytes() {
-        let news = match reader.push(byte.ok()?) {
-            Some(Event::Acknowledgement) => Heard::Acknowledgement,
-            Some(Event::Message(text)) => Heard::Message(text.replace(char::is_control, " ")),
-            Some(event) => Heard::Event(event.to_string()),
+    for byte in BufReader::new(stream).bytes() {
+        let reply = match reader.push(byte.ok()?) {
+            Some(Event::Acknowledgement) => Reply::Acknowledgement,
+            Some(Event::Message(text)) => Reply::Message(text.replace(char::is_control, " ")),
+            Some(event) => Reply::Event(event.to_string()),
             None => continue,
         };
-        heard.send(news).ok()?;
+        replies.send(reply).ok()?;
     }
     None
 }

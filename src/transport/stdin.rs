@@ -1,4 +1,4 @@
-//! The user's terminal, lent to a pty child.
+//! Forwards ctxd's standard input to the command on the pty.
 
 use std::io::{self, IsTerminal, Read};
 use std::os::fd::OwnedFd;
@@ -11,31 +11,34 @@ use rustix::io::Errno;
 use rustix::process::{Pid, Signal, getpid, kill_process};
 use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 
+use crate::client::typed_as_events;
+
 const CONTROL_C: &[u8] = b"\x03";
 
-/// What a session has learnt about how its client should be typed to.
+/// What a session has seen of its client that decides how keys are sent to it.
 #[derive(Default)]
-pub struct Typing {
+pub struct KeyboardState {
+    /// It has entered ctx mode, so keys must not be echoed.
     pub draws: AtomicBool,
+    /// It takes keys as event lines, not as terminal bytes.
     pub wants_events: AtomicBool,
 }
 
 /// The pty that standard input goes to.
-pub struct Recipient {
+pub struct KeyTarget {
     pub master: OwnedFd,
     pub group: Option<Pid>,
-    pub typing: Arc<Typing>,
-    /// Turns a terminal's bytes into event lines.
-    pub as_events: fn(&[u8]) -> String,
+    pub keyboard: Arc<KeyboardState>,
 }
 
 /// While this lives, ctxd's standard input goes to the pty key by key.
-pub struct UserInput {
+pub struct StdinForwarder {
+    /// The settings to restore, if standard input is a terminal that was set to raw mode.
     original: Option<Termios>,
 }
 
-impl UserInput {
-    pub fn forward_to(recipient: Recipient) -> io::Result<Self> {
+impl StdinForwarder {
+    pub fn forward_to(target: KeyTarget) -> io::Result<Self> {
         let stdin = io::stdin();
         let original = termios::tcgetattr(&stdin).ok();
         // A job in the background is stopped if it touches its terminal.
@@ -49,13 +52,13 @@ impl UserInput {
             raw.output_modes = original.output_modes;
             termios::tcsetattr(&stdin, OptionalActions::Now, &raw)?;
         }
-        let lent = Self { original };
-        std::thread::Builder::new().name("stdin".into()).spawn(move || copy(stdin, &recipient))?;
-        Ok(lent)
+        let forwarder = Self { original };
+        std::thread::Builder::new().name("stdin".into()).spawn(move || forward(stdin, &target))?;
+        Ok(forwarder)
     }
 }
 
-impl Drop for UserInput {
+impl Drop for StdinForwarder {
     fn drop(&mut self) {
         if let Some(original) = &self.original {
             let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, original);
@@ -63,42 +66,45 @@ impl Drop for UserInput {
     }
 }
 
-impl Recipient {
-    /// Passes on what the user has typed; `repeats` if it began as the last keys ended.
-    fn type_in(&self, keys: &[u8], repeats: bool) -> io::Result<()> {
+impl KeyTarget {
+    /// Passes on what the user has typed. `is_repeat` says that its first key equals the key before.
+    fn send_keys(&self, keys: &[u8], is_repeat: bool) -> io::Result<()> {
         let mut settings = termios::tcgetattr(&self.master)?;
         // An echo would land in the drawing. A job of an interactive shell is left alone, since the
         // shell would keep the change.
-        let is_in_front = termios::tcgetpgrp(&self.master).ok() == self.group;
-        if self.typing.draws.load(Relaxed)
-            && is_in_front
+        let is_foreground = termios::tcgetpgrp(&self.master).ok() == self.group;
+        if self.keyboard.draws.load(Relaxed)
+            && is_foreground
             && settings.local_modes.contains(LocalModes::ECHO)
         {
             settings.local_modes.remove(LocalModes::ECHO);
             termios::tcsetattr(&self.master, OptionalActions::Now, &settings)?;
         }
         let interrupts = keys == CONTROL_C && settings.local_modes.contains(LocalModes::ISIG);
-        if !self.typing.wants_events.load(Relaxed) || interrupts {
+        if !self.keyboard.wants_events.load(Relaxed) || interrupts {
             return write_all(&self.master, keys);
         }
-        // The client has had its chance, and the user has no other way out.
-        if keys == CONTROL_C && repeats {
+        // The client got the first Ctrl-C as an event and ignored it, so the second stops ctxd.
+        if keys == CONTROL_C && is_repeat {
             kill_process(getpid(), Signal::INT)?;
         }
-        write_all(&self.master, (self.as_events)(keys).as_bytes())
+        write_all(&self.master, typed_as_events(keys).as_bytes())
     }
 }
 
-fn copy(mut stdin: io::Stdin, recipient: &Recipient) -> io::Result<()> {
-    let (mut buffer, mut last, master) = ([0; 4096], None, &recipient.master);
+fn forward(mut stdin: io::Stdin, target: &KeyTarget) -> io::Result<()> {
+    let master = &target.master;
+    let mut buffer = [0; 4096];
+    let mut last = None;
     while let count @ 1.. = stdin.read(&mut buffer)? {
         match stdin.is_terminal() {
-            true => recipient.type_in(&buffer[..count], last == Some(buffer[0]))?,
+            true => target.send_keys(&buffer[..count], last == Some(buffer[0]))?,
             false => write_all(master, &buffer[..count])?,
         }
         last = Some(buffer[count - 1]);
     }
-    // The end of piped input is passed on. No input at all, as under a service manager, is not.
+    // Pass on the end of piped input, unless there was no input at all, as under a service manager.
+    // The first EOF character only flushes an unfinished line.
     let settings = termios::tcgetattr(master)?;
     match last.filter(|_| settings.local_modes.contains(LocalModes::ICANON)) {
         Some(b'\n') => write_all(master, &[settings.special_codes[SpecialCodeIndex::VEOF]]),

@@ -10,23 +10,24 @@ use super::Arguments;
 use crate::cli::source::{Kind, Source};
 use crate::language::envelope;
 
-pub struct Parcel {
+pub struct Upload {
     pub source: Source,
     pub bytes: Vec<u8>,
     /// How many acknowledgements the bytes will get; the last means that the file shows.
-    pub questions: usize,
+    pub acknowledgements: usize,
     /// Whether events will come back, so that the connection must stay open.
     pub is_interactive: bool,
-    files: Vec<(PathBuf, Stamp)>,
+    files: Vec<(PathBuf, FileVersion)>,
 }
 
-type Stamp = Option<(SystemTime, u64)>;
+/// A file's modification time and length, if it exists.
+type FileVersion = Option<(SystemTime, u64)>;
 
-impl Parcel {
-    pub fn pack(arguments: &Arguments) -> Result<Self> {
-        // Stamped before they are read, so that no change is missed.
+impl Upload {
+    pub fn prepare(arguments: &Arguments) -> Result<Self> {
+        // Versions are taken before the files are read, so that no change is missed.
         let named = [&arguments.file].into_iter().chain(&arguments.style);
-        let mut files: Vec<_> = named.map(|path| (path.clone(), stamp(path))).collect();
+        let mut files: Vec<_> = named.map(|path| (path.clone(), version_of(path))).collect();
         let source = Source::read(&arguments.file, arguments.format)?;
         let sheet = arguments.style.as_deref().map(|path| Source::read(path, None)).transpose()?;
         let mut bytes =
@@ -42,20 +43,28 @@ impl Parcel {
         bytes.extend(packed.bytes);
         let is_interactive = packed.is_interactive;
         bytes.extend(Control::AskStatus.to_string().bytes());
-        files.extend(source.used.take().into_iter().map(|path| (path.clone(), stamp(&path))));
-        Ok(Self { questions: count_questions(&bytes), bytes, source, is_interactive, files })
+        files.extend(source.used.take().into_iter().map(|path| (path.clone(), version_of(&path))));
+        Ok(Self {
+            acknowledgements: count_status_requests(&bytes),
+            bytes,
+            source,
+            is_interactive,
+            files,
+        })
     }
 
     /// Whether a file that went into it has changed since this was last asked.
     pub fn has_changed(&mut self) -> bool {
-        let changed =
-            |(path, known): &mut (PathBuf, Stamp)| std::mem::replace(known, stamp(path)) != *known;
+        let changed = |(path, known): &mut (PathBuf, FileVersion)| {
+            std::mem::replace(known, version_of(path)) != *known
+        };
         self.files.iter_mut().map(changed).fold(false, |any, changed| any | changed)
     }
 }
 
-fn count_questions(mut bytes: &[u8]) -> usize {
-    let (mut scanner, mut count) = (Scanner::default(), 0);
+fn count_status_requests(mut bytes: &[u8]) -> usize {
+    let mut scanner = Scanner::default();
+    let mut count = 0;
     while let (taken, Some(token)) = scanner.next(bytes) {
         bytes = &bytes[taken..];
         count += usize::from(token == Token::Control(Control::AskStatus));
@@ -63,7 +72,7 @@ fn count_questions(mut bytes: &[u8]) -> usize {
     count
 }
 
-fn stamp(path: &Path) -> Stamp {
+fn version_of(path: &Path) -> FileVersion {
     let file = path.metadata().ok()?;
     Some((file.modified().ok()?, file.len()))
 }

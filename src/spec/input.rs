@@ -1,0 +1,47 @@
+//! The options that every input takes.
+
+use std::str::FromStr;
+
+use ctxd_pixels::Area;
+use ctxd_protocol::ctx::Dialect;
+
+use super::{Options, SpecError};
+use crate::access::Access;
+use crate::client::Mode;
+
+/// The names that [`Options::input`] reads.
+pub const INPUT_OPTIONS: [&str; 4] = ["region", "mode", "dialect", "token-file"];
+
+/// What every kind of input takes.
+#[derive(Clone, Debug, Default)]
+pub struct InputOptions {
+    /// `None` is the whole screen.
+    pub region: Option<Area>,
+    /// `None` is the transport's default.
+    pub mode: Option<Mode>,
+    /// `None` follows the stream.
+    pub dialect: Option<Dialect>,
+    pub access: Access,
+}
+
+impl Options<'_> {
+    pub fn input(&self) -> Result<InputOptions, SpecError> {
+        let modes = [("auto", Mode::Auto), ("raw", Mode::Raw), ("terminal", Mode::Terminal)];
+        let dialects =
+            [("auto", None), ("2020", Some(Dialect::V2020)), ("2024", Some(Dialect::V2024))];
+        Ok(InputOptions {
+            region: self.get("region", str::parse)?,
+            mode: self.choice("mode", &modes)?,
+            dialect: self.choice("dialect", &dialects)?.flatten(),
+            access: self.access()?,
+        })
+    }
+}
+
+impl FromStr for InputOptions {
+    type Err = SpecError;
+
+    fn from_str(text: &str) -> Result<Self, SpecError> {
+        Options::parse(text, &[&INPUT_OPTIONS])?.input()
+    }
+}
