@@ -53,41 +53,39 @@ fn beside(bytes: u64, baseline: u64) -> String {
     format!("{bytes:>7} ({:.2}x)", bytes as f64 / baseline as f64)
 }
 
+/// The pictures are files, so their counts are exact.
 #[test]
 fn first_frames_of_other_pictures() {
     let (Some(ctx), Some(gsk)) = (corpus("ctx"), corpus("gsk")) else { return };
-    let names = [
-        "clients/tiger",
-        "clients/image",
-        "clients/spirals",
-        "clients/terminal",
-        "bench/circles1000",
-        "bench/gradients-clips",
-        "bench/plot2000",
-        "bench/dashboard",
-        "upstream/gradient",
-        "upstream/landscape",
+    let files = [
+        (&ctx, "clients/tiger", 23_019),
+        (&ctx, "clients/image", 6071),
+        (&ctx, "clients/spirals", 24_930),
+        (&ctx, "clients/terminal", 1918),
+        (&ctx, "bench/circles1000", 125_714),
+        (&ctx, "bench/gradients-clips", 46_508),
+        (&ctx, "bench/plot2000", 10_883),
+        (&ctx, "bench/dashboard", 17_464),
+        (&ctx, "upstream/gradient", 3469),
+        (&ctx, "upstream/landscape", 26_110),
+        (&gsk, "apps/css-effects", 16_179),
+        (&gsk, "apps/file-list", 14_044),
+        (&gsk, "apps/settings", 9330),
+        (&gsk, "apps/text-scripts", 32_869),
+        (&gsk, "apps/dashboard", 12_852),
     ];
-    let apps = [
-        "apps/css-effects",
-        "apps/file-list",
-        "apps/settings",
-        "apps/text-scripts",
-        "apps/dashboard",
-    ];
-    let files = names.map(|name| (name, &ctx)).into_iter().chain(apps.map(|name| (name, &gsk)));
-    let pictures = files.map(|(name, folder)| {
+    let pictures = files.into_iter().map(|(folder, name, expected)| {
         let file = std::fs::read(folder.join(name).with_extension("png")).unwrap();
         let mut picture = decode(&file, MAX_PIXELS).unwrap();
         picture.pixels_mut().iter_mut().for_each(|pixel| *pixel = over(*pixel, [0, 0, 0, 255]));
-        (name, picture, 1.0)
+        (name, picture, expected)
     });
     // Nothing compresses noise, so it shows what framing and wrong guesses cost.
-    for (name, picture, most) in pictures.chain([("noise", noise(LANDSCAPE, 1), 1.1)]) {
-        let (baseline, (bytes, _)) =
-            (baseline(None, &picture), cost(Model::Link, true, &[picture]));
+    for (name, picture, expected) in pictures.chain([("noise", noise(LANDSCAPE, 1), 327_707)]) {
+        let baseline = baseline(None, &picture);
+        let (bytes, _) = cost(Model::Link, true, &[picture]);
         println!("{name:<22} baseline {baseline:>7}  link {}", beside(bytes, baseline));
-        assert!(bytes as f64 <= most * baseline as f64, "{name}");
+        assert_eq!(bytes, expected, "{name}");
     }
 }
 
@@ -111,8 +109,9 @@ fn animation(name: &str) -> Option<Vec<Bitmap>> {
     ))
 }
 
-/// Prints the link's costs, and holds its later frames to `most` times the baseline.
-fn measure_link(name: &str, frames: &[Bitmap], most: f64) {
+/// Prints and checks the bytes of the first frame and the mean of the others. They may be off by
+/// 2%, because a change to anti-aliasing changes the frames.
+fn measure_link(name: &str, frames: &[Bitmap], expected: [u64; 2]) {
     let base = (
         baseline(None, &frames[0]),
         mean(frames.windows(2).map(|pair| baseline(Some(&pair[0]), &pair[1]))),
@@ -125,14 +124,24 @@ fn measure_link(name: &str, frames: &[Bitmap], most: f64) {
         beside(first, base.0),
         beside(later, base.1)
     );
-    assert!(first <= base.0 && later as f64 <= most * base.1 as f64, "{name}");
+    for (bytes, expected) in [first, later].into_iter().zip(expected) {
+        assert!(
+            bytes.abs_diff(expected) <= expected.div_ceil(50),
+            "{name}: {bytes}, not {expected}"
+        );
+    }
 }
 
 #[test]
 fn the_link_meets_its_targets_on_the_animations() {
-    for (name, most) in [("ticker", 1.0), ("gauges", 1.0), ("log", 0.2), ("chart", 0.2)] {
+    for (name, expected) in [
+        ("ticker", [8602, 75]),
+        ("gauges", [8553, 2337]),
+        ("log", [13_100, 603]),
+        ("chart", [4577, 66]),
+    ] {
         let Some(frames) = animation(name) else { return };
-        measure_link(name, &frames, most);
+        measure_link(name, &frames, expected);
     }
 }
 
@@ -152,25 +161,25 @@ fn the_link_beats_the_baseline_on_other_motion() {
     let side = "gray .2 rect 0 0 160 320 fill gray 1 moveTo 9 30 text \"Menu\"";
     let slope = "linearGradient 0 0 480 320 addStop 0 .1 .1 .4 1 addStop 1 .6 .2 .1 1 rect 0 0 480 320 fill gray 1";
     type Scene<'a> = &'a dyn Fn(i32) -> String;
-    let scenes: [(&str, f64, Scene); 6] = [
-        ("list", 0.2, &|n| format!("{} {side}", rows(-7 * n))),
-        ("marquee", 0.2, &|n| {
+    let scenes: [(&str, [u64; 2], Scene); 6] = [
+        ("list", [8180, 244], &|n| format!("{} {side}", rows(-7 * n))),
+        ("marquee", [2095, 40], &|n| {
             format!(
                 "gray 1 fontSize 40 moveTo {} 99 text \"The quick brown fox jumps over the lazy dog\"",
                 -3 * n
             )
         }),
-        ("pan", 0.2, &|n| format!("translate {} {} {}", -5 * n, -3 * n, rows(0))),
-        ("needle", 1.0, &|n| {
+        ("pan", [7909, 154], &|n| format!("translate {} {} {}", -5 * n, -3 * n, rows(0))),
+        ("needle", [1040, 446], &|n| {
             format!("{slope} translate 240 160 rotate {} rect -3 0 6 150 fill", f64::from(n) / 9.0)
         }),
-        ("on slope", 1.0, &|n| format!("{slope} {}", rows(-24 * n))),
-        ("fade", 1.0, &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
+        ("on slope", [12_180, 6741], &|n| format!("{slope} {}", rows(-24 * n))),
+        ("fade", [3729, 6059], &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
     ];
-    for (name, most, scene) in scenes {
+    for (name, expected, scene) in scenes {
         let stream: String =
             (0..6).map(|n| format!("startFrame fontSize 18 {} done\n", scene(n))).collect();
-        measure_link(name, &frames(&stream), most);
+        measure_link(name, &frames(&stream), expected);
     }
 }
 

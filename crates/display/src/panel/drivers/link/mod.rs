@@ -23,20 +23,23 @@ pub static KIND: Kind =
     });
 
 /// A device cannot make ctxd keep more than this many pixels for it.
-const MOST_PIXELS: usize = 4096 * 4096;
-const MOST_COPIES: usize = 4;
-/// The bytes of a rectangle, in unchanged pixels: those are cheaper on a device that can read back.
-const OVERHEAD_READING: usize = 1024;
-const OVERHEAD_WRITING: usize = 128;
-/// Nothing can interrupt a rectangle, and the screen fills from the top rather than in columns.
-const TALLEST: usize = 96;
+const MAX_PIXELS: usize = 4096 * 4096;
+const MAX_COPIES: usize = 4;
+/// What starting a rectangle costs, in unchanged pixels. Those are cheaper with read-back.
+const RECT_COST_READ_BACK: usize = 1024;
+const RECT_COST_WRITE_ONLY: usize = 128;
+/// Taller areas are cut into bands: a rectangle cannot be interrupted, and the screen should fill
+/// from the top rather than in columns.
+const MAX_BAND_HEIGHT: usize = 96;
+/// One unchanged edge pays for the "unchanged" bits of this many new ones.
+const NEW_EDGES_PER_KEPT: usize = 8;
 
 enum Task {
     Brightness(u8),
     /// Already marked in the mirror, as is `Copy`.
     Clear(u32),
     Copy(Scroll),
-    Mend(Area),
+    Update(Area),
 }
 
 struct Device {
@@ -55,7 +58,7 @@ impl Link {
         Self { host: Host::new(seed, baud), device: None }
     }
 
-    fn notice_loss(&mut self, out: &mut DriverOutput) {
+    fn report_disconnect(&mut self, out: &mut DriverOutput) {
         if !self.host.is_connected() && self.device.take().is_some() {
             out.emit(Event::Disconnected);
         }
@@ -66,7 +69,7 @@ impl Driver for Link {
     fn receive(&mut self, bytes: &[u8], now: Duration, out: &mut DriverOutput) {
         self.host.receive(bytes, now, |notice| match notice {
             Notice::Connected(info)
-                if size(&info).pixel_count() > MOST_PIXELS
+                if size(&info).pixel_count() > MAX_PIXELS
                     || size(&info).within_limit().is_err() =>
             {
                 out.emit(Event::Unusable(format!(
@@ -89,7 +92,7 @@ impl Driver for Link {
                 "it has a version or pixel format that this ctxd lacks".into(),
             )),
         });
-        self.notice_loss(out);
+        self.report_disconnect(out);
     }
 
     fn poll(&mut self, now: Duration, out: &mut DriverOutput) -> Option<Duration> {
@@ -98,7 +101,7 @@ impl Driver for Link {
         if !bytes.is_empty() {
             out.write(bytes);
         }
-        self.notice_loss(out);
+        self.report_disconnect(out);
         Some(self.host.deadline())
     }
 
@@ -119,7 +122,7 @@ impl Driver for Link {
 
     fn plan(&mut self, mirror: &mut Mirror) {
         let Some(Device { info, plan, .. }) = &mut self.device else { return };
-        let reads = info.abilities.contains(Abilities::READ_BACK);
+        let read_back = info.abilities.contains(Abilities::READ_BACK);
         let fresh = mirror.is_unknown();
         if fresh {
             let color = mirror.background();
@@ -127,16 +130,18 @@ impl Driver for Link {
             plan.push_back(Task::Clear(color));
         }
         let mut changes = mirror.changes();
-        for _ in 0..if reads && !fresh { MOST_COPIES } else { 0 } {
+        for _ in 0..if read_back && !fresh { MAX_COPIES } else { 0 } {
             let Some(scroll) = scroll::find(mirror, &changes) else { break };
             mirror.mark_copied(scroll.area, scroll.dx, scroll.dy);
             plan.push_back(Task::Copy(scroll));
             changes = mirror.changes();
         }
-        let areas =
-            cover(changes, if reads || fresh { OVERHEAD_READING } else { OVERHEAD_WRITING });
-        let bands = areas.into_iter().flat_map(|area| bands(area, TALLEST));
-        plan.extend(bands.flat_map(columns).map(Task::Mend));
+        let areas = cover(
+            changes,
+            if read_back || fresh { RECT_COST_READ_BACK } else { RECT_COST_WRITE_ONLY },
+        );
+        let bands = areas.into_iter().flat_map(|area| bands(area, MAX_BAND_HEIGHT));
+        plan.extend(bands.flat_map(columns).map(Task::Update));
     }
 
     fn has_plan(&self) -> bool {
@@ -147,7 +152,7 @@ impl Driver for Link {
 
     fn draw(&mut self, mirror: &mut Mirror, _: &mut DriverOutput) {
         let (Some(device), Some(room)) = (&mut self.device, self.host.room()) else { return };
-        let reads = device.info.abilities.contains(Abilities::READ_BACK);
+        let read_back = device.info.abilities.contains(Abilities::READ_BACK);
         let mut packet = device.encoder.packet(room);
         loop {
             packet.pixels(&mirror.wanted, &mut mirror.shown);
@@ -160,8 +165,8 @@ impl Driver for Link {
                 Some(Task::Copy(Scroll { area, dx, dy })) => {
                     packet.copy(rect(area), (area.left + dx) as u16, (area.top + dy) as u16);
                 }
-                Some(Task::Mend(area)) => {
-                    mend(mirror.stale_bounds(area), reads, mirror, &mut packet)
+                Some(Task::Update(area)) => {
+                    update(mirror.stale_bounds(area), read_back, mirror, &mut packet)
                 }
                 None => break,
             }
@@ -177,7 +182,7 @@ impl Driver for Link {
     }
 }
 
-fn mend(area: Area, reads: bool, mirror: &mut Mirror, packet: &mut PacketWriter) {
+fn update(area: Area, read_back: bool, mirror: &mut Mirror, packet: &mut PacketWriter) {
     if area.is_empty() {
         return;
     }
@@ -186,12 +191,12 @@ fn mend(area: Area, reads: bool, mirror: &mut Mirror, packet: &mut PacketWriter)
         packet.fill(rect(area), color);
         mirror.mark_sent(area);
     } else {
-        packet.begin_pixels(rect(area), reads && keeps_detail(mirror, area));
+        packet.begin_pixels(rect(area), read_back && has_unchanged_detail(mirror, area));
     }
 }
 
-/// Whether enough of the area's detail stays to pay for asking, of each pixel, if it does.
-fn keeps_detail(mirror: &Mirror, area: Area) -> bool {
+/// Whether enough of the area's edges are unchanged to pay for an "unchanged" bit on every pixel.
+fn has_unchanged_detail(mirror: &Mirror, area: Area) -> bool {
     let (mut kept, mut new) = (0, 0);
     for y in area.rows() {
         for at in
@@ -201,7 +206,7 @@ fn keeps_detail(mirror: &Mirror, area: Area) -> bool {
             *(if stays { &mut kept } else { &mut new }) += 1;
         }
     }
-    kept * 8 > new
+    kept * NEW_EDGES_PER_KEPT > new
 }
 
 /// `area` in as few equal columns as the codec allows.

@@ -9,21 +9,22 @@ use foldhash::HashMap;
 use crate::panel::cover::bounds;
 use crate::panel::mirror::Mirror;
 
-/// The pixels, from a landmark, that identify it. They reach past one letter into the next.
+/// A feature is a corner in the picture. The pixels at these offsets from it make its hash; they
+/// span more than one letter.
 const PATCH: [(i32, i32); 10] =
     [(0, 0), (1, 0), (0, 1), (2, 1), (1, 2), (4, 0), (6, 2), (9, 1), (12, 0), (15, 2)];
 const PATCH_SIZE: (i32, i32) = (16, 3);
 /// About how many changed pixels are looked at; of more, a sample is taken.
-const MOST_LANDMARKS: usize = 1 << 14;
-/// A landmark that is in more places than this says little, and only its first few vote.
-const MOST_PLACES: usize = 4;
-const LEAST_VOTES: u32 = 8;
+const MAX_FEATURES: usize = 1 << 14;
+/// A feature that is in more places than this says little, and only its first few vote.
+const MAX_MATCHES: usize = 4;
+const MIN_VOTES: u32 = 8;
 const OFFSETS_TRIED: usize = 3;
 /// What a pixel costs to send: one that starts a new colour, and one that goes on with it.
 const EDGE_COST: i8 = 8;
 const FLAT_COST: i8 = 1;
 /// What a copy must save, in those units.
-const LEAST_GAIN: i64 = 400;
+const MIN_GAIN: i64 = 400;
 
 /// `area` takes the pixels that lie `dx` right of it and `dy` below it.
 #[derive(Clone, Copy)]
@@ -42,24 +43,24 @@ pub fn find(mirror: &Mirror, changes: &[Area]) -> Option<Scroll> {
         (gain, Scroll { area, dx, dy })
     });
     tries
-        .filter(|&(gain, _)| gain >= LEAST_GAIN)
+        .filter(|&(gain, _)| gain >= MIN_GAIN)
         .max_by_key(|&(gain, _)| gain)
         .map(|(_, scroll)| scroll)
 }
 
-/// Each landmark of the new picture votes for the ways to the places where the old one has it.
+/// Each feature of the new picture votes for the offsets to the places where the old one has it.
 fn likely_offsets(mirror: &Mirror, changes: &[Area]) -> Vec<(i32, i32)> {
-    let old = landmarks(mirror, &mirror.shown, changes);
+    let old = features(mirror, &mirror.shown, changes);
     let mut votes = HashMap::<(i32, i32), u32>::default();
-    for (hash, x, y) in landmarks(mirror, &mirror.wanted, changes) {
-        let places = &old[old.partition_point(|landmark| landmark.0 < hash)..];
-        for place in places.iter().take(MOST_PLACES).take_while(|place| place.0 == hash) {
+    for (hash, x, y) in features(mirror, &mirror.wanted, changes) {
+        let places = &old[old.partition_point(|feature| feature.0 < hash)..];
+        for place in places.iter().take(MAX_MATCHES).take_while(|place| place.0 == hash) {
             *votes.entry((place.1 - x, place.2 - y)).or_default() += 1;
         }
     }
-    let mut votes: Vec<_> = votes.into_iter().filter(|&(_, count)| count >= LEAST_VOTES).collect();
+    let mut votes: Vec<_> = votes.into_iter().filter(|&(_, count)| count >= MIN_VOTES).collect();
     votes.sort_unstable_by_key(|&(offset, count)| (Reverse(count), offset));
-    // Far behind the leader are only letters and words that happen to recur.
+    // Offsets with far fewer votes than the best come from letters and words that recur.
     let enough = votes.first().map_or(0, |&(_, count)| count / 4);
     votes
         .into_iter()
@@ -70,13 +71,13 @@ fn likely_offsets(mirror: &Mirror, changes: &[Area]) -> Vec<(i32, i32)> {
 }
 
 /// The hash and place of changed pixels that differ from those right of and below them, sorted.
-fn landmarks(mirror: &Mirror, picture: &[u32], changes: &[Area]) -> Vec<(u32, i32, i32)> {
+fn features(mirror: &Mirror, picture: &[u32], changes: &[Area]) -> Vec<(u32, i32, i32)> {
     let (screen, width) = (mirror.size().area(), mirror.size().width as usize);
     let inside = Area::new(0, 0, screen.right + 1 - PATCH_SIZE.0, screen.bottom + 1 - PATCH_SIZE.1);
     let patch = PATCH.map(|(x, y)| mirror.index(x, y));
     let changed: usize = changes.iter().map(|area| area.size().pixel_count()).sum();
-    // Sampling by hash keeps the same landmarks in both pictures.
-    let largest_hash = u32::MAX / (changed / (4 * MOST_LANDMARKS) + 1) as u32;
+    // Sampling by hash keeps the same features in both pictures.
+    let largest_hash = u32::MAX / (changed / (4 * MAX_FEATURES) + 1) as u32;
     let mut found = Vec::new();
     for area in changes.iter().map(|area| area.intersect(inside)) {
         for y in area.rows() {
