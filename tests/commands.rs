@@ -1,6 +1,6 @@
 //! `render`, `send`, `check`, `fmt`, `ctl` and `--config`.
 
-use std::process::Stdio;
+use std::os::unix::fs::PermissionsExt;
 
 use crate::support::*;
 
@@ -142,4 +142,27 @@ fn check_accepts_what_gtk_writes() {
     let outcome =
         Outcome::of(ctxd().arg("check").args(apps).arg("--font-dir").arg(gsk.join("fonts")), b"");
     assert_eq!(outcome.code, 0, "{}", outcome.text());
+}
+
+#[test]
+fn a_word_that_is_no_tool_gets_the_command_that_was_meant() {
+    let folder = Scratch::new();
+    let script = folder.write("clock", "#!/bin/sh\n");
+    std::fs::set_permissions(script, PermissionsExt::from_mode(0o755)).unwrap();
+    folder.write("my drawing", CARD);
+    for (arguments, tip) in [
+        (&["status"][..], "`ctxd ctl status`"),
+        (&["--control", "c", "screenshoot", "a.png"], "`ctxd ctl screenshot a.png --control c`"),
+        (&["rendr", "a.ctx", "-o", "a.png"], "`ctxd render a.ctx -o a.png`"),
+        (&["--size", "9x9", "render", "a.ctx"], "`ctxd render a.ctx --size 9x9`"),
+        (&["hero.ctx"], "ctxd send hero.ctx\n"),
+        (&["examples/hero.ctx"], "ctxd render examples/hero.ctx -o hero.png\n"),
+        (&["my drawing"], "ctxd send 'my drawing'\n"),
+        (&["ctxd.toml"], "ctxd --config ctxd.toml\n"),
+        (&["clock", "-u"], "ctxd --pty -- ./clock -u\n"),
+        (&["frobnicate"], "the tools are render, send"),
+    ] {
+        let outcome = Outcome::of(ctxd().current_dir(folder.root()).args(arguments), b"");
+        assert!(outcome.code == 2 && outcome.stderr.contains(tip), "{arguments:?}: {outcome:?}");
+    }
 }

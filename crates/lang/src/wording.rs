@@ -11,11 +11,16 @@ pub fn quoted(text: &str) -> String {
 
 /// "; did you mean …?" if one of `known` is spelled almost like `word`, and otherwise an empty string.
 pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    closest(word, known).map_or_else(String::new, |name| format!("; did you mean `{name}`?"))
+}
+
+/// The one of `known` that is spelled most like `word`, if any is close.
+pub fn closest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // A client may choose both the word and the names, so the work is bounded.
     const MAX_WORD: usize = 40;
     const MAX_COMPARED: usize = 256;
     if word.len() > MAX_WORD {
-        return String::new();
+        return None;
     }
     let allowed = (word.len() / 3).min(3);
     let word = word.to_lowercase();
@@ -26,7 +31,7 @@ pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> S
         .map(|name| (strsim::osa_distance(&word, &name.to_lowercase()), name))
         .filter(|&(distance, _)| distance <= allowed)
         .min()
-        .map_or_else(String::new, |(_, name)| format!("; did you mean `{name}`?"))
+        .map(|(_, name)| name)
 }
 
 #[cfg(test)]
