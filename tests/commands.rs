@@ -1,6 +1,7 @@
 //! `render`, `send`, `check`, `fmt`, `ctl` and `--config`.
 
 use std::os::unix::fs::PermissionsExt;
+use std::process::Stdio;
 
 use crate::support::*;
 
@@ -67,20 +68,76 @@ fn send_shows_a_file_on_any_input_and_gives_line_and_column_of_errors() {
 }
 
 #[test]
+fn send_takes_a_host_or_a_port_alone() {
+    // The default port, on a loopback address that is this process's alone.
+    let [_, high, middle, low] = std::process::id().to_be_bytes();
+    let host = format!("127.{}.{middle}.{low}", high | 0x80);
+    let daemon = Daemon::start(&["--listen", "127.0.0.1:0", "--listen", &format!("{host}:7020")]);
+    let port = daemon.address().replace("127.0.0.1:", "");
+    // A file of the same name is no input.
+    daemon.folder.write(&port, "");
+    for target in [&host, &port, &format!("localhost:{port}")] {
+        daemon.ctl(&["clear"]).ok();
+        let mut send = ctxd();
+        send.current_dir(daemon.folder.root()).args(["send", "-", "--to", target]);
+        Outcome::of(&mut send, b"rgb 1 0 0 paint").ok();
+        assert_eq!(daemon.screenshot().rgb(5, 5), RED);
+    }
+}
+
+/// Starts `send --watch`, with its messages in `watch.log` of `folder`.
+fn watch(folder: &Scratch, file: &str, target: &str) -> KillOnDrop {
+    let log = std::fs::File::create(folder.path("watch.log")).unwrap();
+    let arguments = ["send", file, "--watch", "--to", target];
+    KillOnDrop(ctxd().args(arguments).stdout(Stdio::null()).stderr(log).spawn().unwrap())
+}
+
+#[test]
 fn send_watch_replaces_the_picture_as_the_file_changes() {
-    let mut daemon = Daemon::start(&[]);
+    let daemon = Daemon::start(&[]);
     let file = daemon.folder.write("live.ctx", "translate 10 0 rgb 1 0 0 rect 0 0 9 9 fill");
-    let mut watcher = ctxd()
-        .args(["send", &file, "--watch", "--to", &daemon.address()])
-        .stdout(Stdio::null())
-        .spawn()
-        .unwrap();
+    let _watcher = watch(&daemon.folder, &file, &daemon.address());
     daemon.wait_for_pixel(15, 5, RED);
     daemon.folder.write("live.ctx", "rgb 0 1 0 rect 0 0 9 9 fill");
     daemon.wait_for_pixel(5, 5, GREEN);
     assert_eq!(daemon.screenshot().rgb(15, 5), BLACK);
+}
+
+#[test]
+fn send_watch_waits_for_a_daemon_that_has_gone_and_shows_the_latest_file() {
+    for flags in [&["--socket"][..], &["--pty", "--pty-link"]] {
+        let folder = Scratch::new();
+        let input = folder.path("input");
+        let start = || Daemon::start(&[flags, &[&input]].concat());
+        let file = folder.write("live.ctx", "rgb 1 0 0 paint");
+        let daemon = start();
+        let _watcher = watch(&folder, &file, &input);
+        daemon.wait_for_pixel(5, 5, RED);
+        // The daemon has answered the watcher by the time that it answers this.
+        daemon.ctl(&["set", "a.b", "c"]);
+        drop(daemon);
+        let log = || std::fs::read_to_string(folder.path("watch.log")).unwrap();
+        wait_for("the notice", || log().contains("waiting for it to come back").then_some(()));
+        folder.write("live.ctx", "rgb 0 1 0 paint");
+        start().wait_for_pixel(5, 5, GREEN);
+    }
+}
+
+#[test]
+fn send_watch_does_not_wait_after_a_wrong_token_or_for_a_pty_without_a_link() {
+    let folder = Scratch::new();
+    folder.write("token", "sesame");
+    let mut daemon = Daemon::start_in(folder, ctxd(), &["--listen", "0,token-file=token", "--pty"]);
+    let file = daemon.folder.write("live.ctx", "rgb 1 0 0 paint");
+    assert_eq!(run(&["send", &file, "--watch", "--to", &daemon.address()], "").code, 1);
+
+    let mut watcher = watch(&daemon.folder, &file, daemon.read("stdout").trim());
+    daemon.wait_for_pixel(5, 5, RED);
+    daemon.folder.write("live.ctx", "rgb 0 1 0 paint");
+    daemon.wait_for_pixel(5, 5, GREEN);
     daemon.stop();
-    assert!(watcher.wait().unwrap().success());
+    assert_eq!(wait_for("the watcher to end", || watcher.0.try_wait().unwrap()).code(), Some(1));
+    assert!(daemon.read("watch.log").contains("--pty-link"));
 }
 
 #[test]

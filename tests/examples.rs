@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::net::TcpStream;
-use std::process::{Child, Command};
+use std::process::Command;
 
 use serde_json::json;
 use tungstenite::{ClientRequestBuilder, WebSocket};
@@ -54,15 +54,6 @@ impl PageInput {
 
     fn key(&mut self, name: &str) {
         self.0.send(json!({"type": "key", "name": name}).to_string().into()).unwrap();
-    }
-}
-
-struct KillOnDrop(Child);
-
-impl Drop for KillOnDrop {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
     }
 }
 

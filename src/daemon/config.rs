@@ -20,6 +20,7 @@ use crate::transport::serial::SerialInput;
 use crate::transport::tcp::TcpInput;
 use crate::transport::unix::UnixInput;
 
+pub const DEFAULT_PORT: u16 = 7020;
 pub const DEFAULT_LISTEN: &str = "127.0.0.1:7020";
 pub const DEFAULT_DISPLAY: &str = "web:127.0.0.1:7080";
 pub const DEFAULT_SIZE: Size = Size::new(800, 480);

@@ -1,19 +1,16 @@
 //! The connection to a daemon's input.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Write};
-use std::net::TcpStream;
+use std::io::{BufReader, Read, Write};
 use std::os::fd::OwnedFd;
-use std::os::unix::fs::FileTypeExt;
-use std::os::unix::net::UnixStream;
-use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use ctxd_protocol::event::{Event, Reader};
-use rustix::fs::{Mode, OFlags};
 use rustix::termios::{self, OptionalActions, Termios};
+
+use super::target::Target;
 
 const MAX_LINE_BYTES: usize = 256 << 10;
 
@@ -38,10 +35,8 @@ pub struct Connection {
 }
 
 impl Connection {
-    pub fn open(target: &str) -> Result<Self> {
-        let stream = connect(target).with_context(|| {
-            format!("cannot reach a daemon at {target} (start ctxd, or pass its input with --to)")
-        })?;
+    pub fn open(target: &Target) -> Result<Self> {
+        let stream = target.connect()?;
         let terminal = termios::tcgetattr(&stream).ok();
         if let Some(mut raw) = terminal.clone() {
             raw.make_raw();
@@ -80,24 +75,6 @@ impl Drop for Connection {
     fn drop(&mut self) {
         if let Some(settings) = &self.terminal {
             let _ = termios::tcsetattr(&self.stream, OptionalActions::Now, settings);
-        }
-    }
-}
-
-fn connect(target: &str) -> io::Result<OwnedFd> {
-    match Path::new(target).metadata().map(|file| file.file_type()) {
-        Ok(kind) if kind.is_socket() => Ok(UnixStream::connect(target)?.into()),
-        Ok(kind) if kind.is_char_device() => Ok(rustix::fs::open(
-            target,
-            OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
-            Mode::empty(),
-        )?),
-        Ok(_) => Err(io::Error::other("it is neither a socket nor a terminal")),
-        Err(error) => {
-            let address = crate::spec::address(target).ok().filter(|_| !target.contains('/'));
-            let stream = TcpStream::connect(address.ok_or(error)?)?;
-            stream.set_nodelay(true)?;
-            Ok(stream.into())
         }
     }
 }
