@@ -267,3 +267,18 @@ fn a_signal_ends_it_even_if_nobody_reads_its_output() {
     rustix::process::kill_process(rustix::process::Pid::from_child(&daemon), Signal::TERM).unwrap();
     assert!(daemon.wait().unwrap().success());
 }
+
+#[test]
+fn keep_leaves_the_picture_and_the_page_up_after_the_command_ends() {
+    let script = r"printf '\e[?1049h\e[?200hstartFrame rgb 1 0 0 paint done\n\e[?1049l'; exit 3";
+    let flags = ["--keep", "--display", "web:127.0.0.1:0", "--pty", "--pty-link", "tty", "--"];
+    let mut daemon = Daemon::start(&[&flags[..], &["bash", "-c", script]].concat());
+    daemon.wait_for_log("ended with status 3");
+    assert_eq!(daemon.screenshot().rgb(5, 5), RED);
+    let address = daemon.web_address();
+    let mut browser = Peer::new(std::net::TcpStream::connect(&address).unwrap());
+    browser.send(format!("GET / HTTP/1.1\r\nHost: {address}\r\n\r\n"));
+    assert!(browser.line().contains("200 OK"));
+    assert!(!Path::new(&daemon.folder.path("tty")).is_symlink());
+    assert!(daemon.stop().success());
+}

@@ -26,7 +26,7 @@ Exit status:
   0  success, or stopped by SIGTERM, SIGINT or SIGHUP
   1  failure
   2  wrong arguments
-  With --pty -- COMMAND it is the command's, or 128 plus the signal that ended it.";
+  With --pty -- COMMAND and no --keep it is the command's, or 128 plus the signal that ended it.";
 
 /// Where each shell looks, under a folder such as `/usr/share`.
 const COMPLETIONS: [(Shell, &str); 3] = [

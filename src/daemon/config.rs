@@ -56,6 +56,10 @@ pub struct Config {
     #[arg(long, value_name = "PATH", help_heading = "Inputs")]
     pub pty_link: Option<PathBuf>,
 
+    /// Stay up, with the last picture, after the pty's command ends
+    #[arg(long, help_heading = "Inputs")]
+    pub keep: bool,
+
     /// Where the picture goes; may be repeated [default: web:127.0.0.1:7080]
     #[arg(long, value_name = "KIND:TARGET[,OPTIONS]", help_heading = "Screen")]
     #[serde(deserialize_with = "one_or_many")]
@@ -162,6 +166,7 @@ impl Config {
             serial: either(self.serial, file.serial),
             pty: self.pty.or(file.pty),
             pty_link: self.pty_link.or(file.pty_link),
+            keep: self.keep || file.keep,
             display: either(self.display, file.display),
             size: self.size.or(file.size),
             cell: self.cell.or(file.cell),

@@ -12,6 +12,7 @@ use rustix::termios::{self, InputModes, LocalModes, OptionalActions, OutputModes
 use tokio::process::Command;
 use tokio::sync::{oneshot, watch};
 
+use super::OwnedPath;
 use super::pty_master::PtyMaster;
 use super::stdin::{KeyTarget, StdinForwarder};
 use super::stream::{Ending, SessionHandle, pump};
@@ -41,6 +42,8 @@ pub struct Child {
     master: PtyMaster,
     session: SessionHandle,
     _stdin: StdinForwarder,
+    /// The link to the pty. It goes with the command, since the pty's number is then free for reuse.
+    pub(super) link: Option<OwnedPath>,
 }
 
 /// The command's process group, which is killed when this is dropped.
@@ -101,7 +104,14 @@ impl Child {
         let group = ProcessGroup(process.id().and_then(|id| Pid::from_raw(id as i32)));
         let target =
             KeyTarget { master: keys_master, group: group.0, keyboard: session.keyboard.clone() };
-        Ok(Self { process, group, master, session, _stdin: StdinForwarder::forward_to(target)? })
+        Ok(Self {
+            process,
+            group,
+            master,
+            session,
+            link: None,
+            _stdin: StdinForwarder::forward_to(target)?,
+        })
     }
 
     /// Serves the child until it has ended and all that it wrote is drawn. `stop` ends it early.

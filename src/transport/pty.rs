@@ -61,7 +61,9 @@ impl Transport for PtyInput {
             let name = program.to_string_lossy();
             let session = (context.connect)(format!("pty {name}"))?;
             let child = Child::spawn(&pty.master, pty.open_slave()?, program, arguments, session);
-            opened.child = Some(child.with_context(|| format!("cannot run `{name}`"))?);
+            let mut child = child.with_context(|| format!("cannot run `{name}`"))?;
+            child.link = opened.path.take();
+            opened.child = Some(child);
         } else {
             let path = pty.path.display();
             info!(%path, "serving the pty {{path}}");
