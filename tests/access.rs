@@ -1,6 +1,6 @@
 //! Who may connect, and what a connection may do.
 
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use crate::limits::capped_ctxd;
 use crate::support::*;
@@ -96,5 +96,47 @@ fn control_characters_from_a_client_reach_neither_the_log_nor_the_status() {
             "{text:?}"
         );
         assert!(!text.contains("\nforged"));
+    }
+}
+
+#[test]
+fn group_gives_a_socket_and_a_pty_to_that_group() {
+    let own = rustix::process::getegid().as_raw();
+    let daemon = Daemon::start(&[
+        &format!("--socket=sock,group={own}"),
+        &format!("--pty=group={own}"),
+        "--pty-link=tty",
+    ]);
+    for name in ["sock", "tty"] {
+        let file = std::fs::metadata(daemon.folder.path(name)).unwrap();
+        assert_eq!((file.gid(), file.mode() & 0o777), (own, 0o660), "{name}");
+    }
+    let mut unknown = Daemon::spawn(Scratch::new(), ctxd(), &["--socket", "s,group=no-such-group"]);
+    assert!(!unknown.wait().success() && unknown.log().contains("no group `no-such-group`"));
+    assert!(!std::fs::exists(unknown.folder.path("s")).unwrap());
+}
+
+#[test]
+fn only_members_of_the_group_can_draw_and_others_are_told_what_to_do() {
+    let folder = Scratch::new();
+    if ctxd_as_nobody(&folder, "0").is_none() {
+        return;
+    }
+    let inputs = ["--socket=own", "--socket=sock,group=root", "--pty=group=root"];
+    let daemon = Daemon::start_in(folder, ctxd(), &inputs);
+    let pty = daemon.read("stdout").trim().to_owned();
+    let send = |groups, target: &str| {
+        let mut command = ctxd_as_nobody(&daemon.folder, groups).unwrap();
+        command.current_dir(daemon.folder.root()).args(["send", "-", "--to", target]);
+        Outcome::of(&mut command, b"rgb 1 0 0 paint")
+    };
+    let denied = send("0", "own");
+    assert!(denied.code == 1 && denied.stderr.contains("add `,group=NAME`"), "{denied:?}");
+    for target in ["sock", &pty] {
+        let denied = send("65534", target);
+        assert!(denied.code == 1 && denied.stderr.contains("usermod -aG root"), "{denied:?}");
+        daemon.ctl(&["clear"]).ok();
+        send("0", target).ok();
+        assert_eq!(daemon.screenshot().rgb(5, 5), RED);
     }
 }

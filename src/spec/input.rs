@@ -9,7 +9,7 @@ use super::{Options, SpecError};
 use crate::access::Access;
 use crate::client::Mode;
 
-/// The names that [`Options::input`] reads.
+/// The options that every kind of input takes.
 pub const INPUT_OPTIONS: [&str; 4] = ["region", "mode", "dialect", "token-file"];
 
 /// What every kind of input takes.
@@ -22,6 +22,8 @@ pub struct InputOptions {
     /// `None` follows the stream.
     pub dialect: Option<Dialect>,
     pub access: Access,
+    /// The group that may use a Unix socket or a pty.
+    pub group: Option<String>,
 }
 
 impl Options<'_> {
@@ -34,14 +36,16 @@ impl Options<'_> {
             mode: self.choice("mode", &modes)?,
             dialect: self.choice("dialect", &dialects)?.flatten(),
             access: self.access()?,
+            group: self.get("group", String::from_str)?,
         })
     }
 }
 
+/// The options of `--pty`, which has no target.
 impl FromStr for InputOptions {
     type Err = SpecError;
 
     fn from_str(text: &str) -> Result<Self, SpecError> {
-        Options::parse(text, &[&INPUT_OPTIONS])?.input()
+        Options::parse(text, &[&INPUT_OPTIONS, &["group"]])?.input()
     }
 }

@@ -17,7 +17,7 @@ use super::child::Child;
 use super::pty_master::PtyMaster;
 use super::stream::pump;
 use super::{
-    ClientKind, Connect, Ending, Endpoint, OpenContext, Opened, OwnedPath, Transport, Usage,
+    ClientKind, Connect, Ending, Endpoint, OpenContext, Opened, OwnedPath, Transport, Usage, group,
 };
 use crate::client::{Medium, Mode};
 use crate::spec::InputOptions;
@@ -51,6 +51,9 @@ impl Transport for PtyInput {
         let pty = Pty::open(context.canvas, context.cell).context("cannot open a pty")?;
         if self.command.is_empty() {
             pty.make_raw()?;
+        }
+        if let Some(group) = &self.options.group {
+            group::grant(&pty.path, group)?;
         }
         let mut opened = Opened::from(endpoint(self.link.as_deref().unwrap_or(&pty.path)));
         if let Some(link) = &self.link {

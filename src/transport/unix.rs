@@ -10,7 +10,9 @@ use anyhow::{Result, anyhow};
 use tokio::net::UnixListener;
 
 use super::socket::{back_off_after, serve_connection};
-use super::{ClientKind, Connect, Endpoint, OpenContext, Opened, OwnedPath, Transport, Usage};
+use super::{
+    ClientKind, Connect, Endpoint, OpenContext, Opened, OwnedPath, Transport, Usage, group,
+};
 use crate::client::Medium;
 use crate::spec::{INPUT_OPTIONS, InputOptions, Options, SpecError};
 
@@ -25,7 +27,7 @@ impl FromStr for UnixInput {
 
     fn from_str(text: &str) -> Result<Self, SpecError> {
         let (path, options) =
-            Options::after_target(text, "/run/ctxd/draw.sock", &[&INPUT_OPTIONS])?;
+            Options::after_target(text, "/run/ctxd/draw.sock", &[&INPUT_OPTIONS, &["group"]])?;
         Ok(Self { path: path.into(), options: options.input()? })
     }
 }
@@ -41,6 +43,10 @@ impl Transport for UnixInput {
 
     fn open(self: Box<Self>, context: OpenContext<'_>) -> Result<Opened> {
         if let Some(listener) = context.activated.take_unix(&self.path) {
+            if self.options.group.is_some() {
+                let path = self.path.display();
+                tracing::warn!(%path, "{{path}} is an activated socket, so group= has no effect; set SocketGroup= in its unit");
+            }
             return start(adopt(listener)?, context.connect);
         }
         let shown = self.path.display();
@@ -50,6 +56,9 @@ impl Transport for UnixInput {
             }
             _ => anyhow!("cannot listen on {shown}: {error}"),
         })?;
+        if let Some(group) = &self.options.group {
+            group::grant(&self.path, group)?;
+        }
         Ok(Opened { path: Some(path), ..start(listener, context.connect)? })
     }
 }
