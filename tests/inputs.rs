@@ -1,5 +1,6 @@
 //! TCP, Unix sockets, UARTs and ptys.
 
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::Stdio;
@@ -281,4 +282,27 @@ fn keep_leaves_the_picture_and_the_page_up_after_the_command_ends() {
     assert!(browser.line().contains("200 OK"));
     assert!(!Path::new(&daemon.folder.path("tty")).is_symlink());
     assert!(daemon.stop().success());
+}
+
+#[test]
+fn a_serial_port_is_busy_only_while_its_daemon_lives() {
+    let shared = Scratch::new();
+    let port = shared.path("tty");
+    let mut uart = Uart::plug_in(&port);
+    std::fs::set_permissions(&port, PermissionsExt::from_mode(0o666)).unwrap();
+    // Root may open a terminal that is marked exclusive, and so would not see the fault.
+    let start = || {
+        let folder = Scratch::new();
+        std::fs::set_permissions(folder.root(), PermissionsExt::from_mode(0o777)).unwrap();
+        let command = ctxd_as_nobody(&shared, "65534").unwrap_or_else(ctxd);
+        Daemon::start_in(folder, command, &["--serial", &port])
+    };
+    let first = start();
+    first.wait_for_log("reading ");
+    let second = start();
+    second.wait_for_log("another program may be holding it");
+    drop(first);
+    second.wait_for_log("reading ");
+    uart.device.show(RED_FRAME);
+    assert_eq!(second.screenshot().rgb(5, 5), RED);
 }

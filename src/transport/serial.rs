@@ -5,6 +5,7 @@ use std::os::fd::{AsRawFd, BorrowedFd};
 use std::str::FromStr;
 use std::time::Duration;
 
+use rustix::fs::{FlockOperation, flock};
 use rustix::termios::{ControlModes, OptionalActions, tcgetattr, tcsetattr};
 use tokio_serial::{ClearBuffer, ErrorKind, FlowControl, SerialPort, SerialStream};
 use tracing::{info, warn};
@@ -110,16 +111,21 @@ enum OpenError {
 
 fn open_port(input: &SerialInput) -> Result<SerialStream, OpenError> {
     let settings = tokio_serial::new(&input.path, input.baud).flow_control(input.flow);
+    // The exclusive mode sets TIOCEXCL, which outlives a killed ctxd for as long as anything else has
+    // the terminal open. A lock ends with the process.
+    let settings = settings.exclusive(false);
     let stream = SerialStream::open(&settings).map_err(|error| match error.kind() {
         ErrorKind::Io(NotFound) => OpenError::Missing,
         ErrorKind::Io(PermissionDenied) => OpenError::Denied,
         ErrorKind::NoDevice => OpenError::Busy(error),
         _ => OpenError::Other(error),
     })?;
-    // Lowering DTR on close would reboot an Arduino each time that ctxd restarts.
     #[expect(unsafe_code, reason = "tokio-serial lends only a raw descriptor")]
     // SAFETY: `stream` keeps it open for longer than it is used.
     let port = unsafe { BorrowedFd::borrow_raw(stream.as_raw_fd()) };
+    flock(port, FlockOperation::NonBlockingLockExclusive)
+        .map_err(|error| OpenError::Busy(std::io::Error::from(error).into()))?;
+    // Lowering DTR on close would reboot an Arduino each time that ctxd restarts.
     if let Ok(mut settings) = tcgetattr(port) {
         settings.control_modes.remove(ControlModes::HUPCL);
         let _ = tcsetattr(port, OptionalActions::Now, &settings);
