@@ -2,7 +2,7 @@
 
 use std::net::{TcpListener, TcpStream};
 use std::os::unix::net::{UnixDatagram, UnixStream};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use crate::support::*;
 
@@ -93,4 +93,45 @@ fn the_example_configuration_serves_and_its_commented_settings_are_valid() {
     let path = daemon.folder.write("all.toml", everything);
     let outcome = run(&["--config", &path, "--font-dir", &daemon.folder.path("missing-fonts")], "");
     assert!(outcome.code == 1 && outcome.stderr.contains("missing-fonts"), "{outcome:?}");
+}
+
+#[test]
+fn a_hangup_stops_it_unless_it_runs_under_nohup() {
+    let under = |wrapper: &[&str]| {
+        let mut command = Command::new(wrapper[0]);
+        command.args(&wrapper[1..]).arg(env!("CARGO_BIN_EXE_ctxd")).stdin(Stdio::null());
+        let daemon = Daemon::start_in(Scratch::new(), command, &[]);
+        daemon.signal(rustix::process::Signal::HUP);
+        daemon
+    };
+    assert!(under(&["env", "--default-signal=HUP"]).wait().success());
+
+    let mut daemon = under(&["nohup"]);
+    for _ in 0..3 {
+        daemon.connect().show("rgb 1 0 0 paint\n");
+        assert_eq!(daemon.screenshot().rgb(0, 0), RED);
+    }
+    assert!(daemon.stop().success());
+}
+
+#[test]
+fn the_journal_gets_each_line_with_its_priority() {
+    let with_journal_on = |descriptor: u8, arguments: &[&str]| {
+        let script =
+            format!(r#"JOURNAL_STREAM=$(stat -Lc %d:%i /proc/$$/fd/{descriptor}) exec "$0" "$@""#);
+        let mut command = Command::new("sh");
+        command.args(["-c", &script, env!("CARGO_BIN_EXE_ctxd")]).stdin(Stdio::null());
+        Daemon::spawn(Scratch::new(), command, arguments)
+    };
+    let daemon = with_journal_on(2, &["--serial", "absent"]);
+    daemon.wait_for_log("\n<6> INFO the 800x480 screen is ready");
+    daemon.wait_for_log("\n<4> WARN cannot open absent");
+
+    let mut failed = with_journal_on(2, &["--font-dir", "absent\nfolder"]);
+    assert!(!failed.wait().success());
+    assert_eq!(failed.log(), "<3>ctxd: --font-dir absent\n<3>folder is not a folder\n");
+
+    // A terminal that a service started has the variable too, though it is not the journal.
+    let daemon = with_journal_on(1, &[]);
+    daemon.wait_for_log("Z  INFO the 800x480 screen is ready");
 }

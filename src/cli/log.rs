@@ -20,7 +20,7 @@ use tracing_subscriber::registry::LookupSpan;
 pub fn start() {
     let name = std::env::var("CTXD_LOG").ok().filter(|name| !name.is_empty());
     let level = name.as_deref().and_then(|name| name.parse().ok());
-    let style = if std::env::var_os("JOURNAL_STREAM").is_some() {
+    let style = if is_journal() {
         Style::Journal
     } else if std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none() {
         Style::Coloured
@@ -43,12 +43,39 @@ pub fn start() {
     }
 }
 
+/// Writes the error that ends ctxd, whatever `CTXD_LOG` says.
+pub fn fatal(message: &str) {
+    match is_journal() {
+        true => super::eprint(with_priority(message, Level::ERROR)),
+        false => super::eprint(message),
+    }
+}
+
+/// Whether standard error goes to systemd's journal. Every descendant of a service inherits the
+/// variable, so it holds the device and inode of the stream that it is about.
+fn is_journal() -> bool {
+    let stream = rustix::fs::fstat(std::io::stderr()).ok();
+    let stream = stream.map(|stream| format!("{}:{}", stream.st_dev, stream.st_ino));
+    stream.is_some() && stream == std::env::var("JOURNAL_STREAM").ok()
+}
+
+/// Begins each line with its syslog priority, which the journal takes off and records.
+fn with_priority(lines: &str, level: Level) -> String {
+    let priority = match level {
+        Level::ERROR => 3,
+        Level::WARN => 4,
+        Level::INFO => 6,
+        Level::DEBUG | Level::TRACE => 7,
+    };
+    format!("<{priority}>{}", lines.replace('\n', &format!("\n<{priority}>")))
+}
+
 /// How a line begins.
 #[derive(Clone, Copy)]
 enum Style {
     Plain,
     Coloured,
-    /// Without the time, which the journal records itself.
+    /// With a priority, and without the time, which the journal records itself.
     Journal,
 }
 
@@ -83,17 +110,23 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> FormatEvent<S, Template> for Style 
     fn format_event(
         &self,
         context: &FmtContext<'_, S, Template>,
-        mut line: Writer<'_>,
+        mut output: Writer<'_>,
         event: &Event<'_>,
     ) -> fmt::Result {
-        self.write_prefix(&mut line, *event.metadata().level())?;
+        let level = *event.metadata().level();
+        let mut text = String::new();
+        let mut line = Writer::new(&mut text);
+        self.write_prefix(&mut line, level)?;
         for span in context.event_scope().into_iter().flat_map(|scope| scope.from_root()) {
             if let Some(name) = span.extensions().get::<FormattedFields<Template>>() {
                 write!(line, "{name}: ")?;
             }
         }
-        Template.format_fields(line.by_ref(), event)?;
-        writeln!(line)
+        Template.format_fields(line, event)?;
+        match self {
+            Self::Plain | Self::Coloured => writeln!(output, "{text}"),
+            Self::Journal => writeln!(output, "{}", with_priority(&text, level)),
+        }
     }
 }
 
