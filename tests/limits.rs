@@ -219,3 +219,18 @@ fn a_client_over_the_maximum_is_refused_until_another_leaves() {
     clients.pop().unwrap().finish();
     assert_eq!(daemon.connect().show(GOOD), "");
 }
+
+#[test]
+fn the_configuration_sets_the_memory_total() {
+    let folder = Scratch::new();
+    folder.write("ctxd.toml", "listen = 0\ndisplay = 'png:a.png'\nmemory = '64M'\n");
+    let small = Daemon::start_in(folder, ctxd(), &["--config", "ctxd.toml"]);
+    let mut client = small.connect();
+    let reply = client.show(image_bomb());
+    assert!(reply.starts_with("message refused: ") && reply.contains("memory"), "{reply}");
+    assert_eq!(client.show(GOOD), "");
+    assert_eq!(small.status()["memory_total_bytes"], 64 << 20);
+    assert!(small.ctl(&["status"]).ok().text().contains(" of 64 MiB\n"));
+
+    assert_eq!(Daemon::start(&["--memory", "400M"]).connect().show(image_bomb()), "");
+}

@@ -107,6 +107,11 @@ fn describe(status: &Status) -> String {
         up % 60
     )];
     lines.extend(status.brightness.map(|percent| format!("brightness {percent}%")));
+    if status.memory_total_bytes > 0 {
+        let [used, total] = [status.memory_used_bytes, status.memory_total_bytes]
+            .map(|bytes| bytes.div_ceil(1 << 20));
+        lines.push(format!("memory     {used} of {total} MiB"));
+    }
     lines.extend(status.inputs.iter().map(|input| format!("input      {input}")));
     lines.extend(status.displays.iter().map(|display| format!("display    {display}")));
     for client in &status.clients {

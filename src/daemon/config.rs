@@ -98,6 +98,11 @@ pub struct Config {
     #[serde(deserialize_with = "thread_count")]
     pub threads: Option<u16>,
 
+    /// The most memory to use, such as 256M [default: half of the machine's, at most about 1G]
+    #[arg(long, value_name = "SIZE")]
+    #[serde(deserialize_with = "parsed")]
+    pub memory: Option<spec::MemoryTotal>,
+
     /// The socket that `ctxd ctl` talks to [default: $XDG_RUNTIME_DIR/ctxd/control]
     #[arg(long, value_name = "PATH")]
     pub control: Option<PathBuf>,
@@ -175,6 +180,7 @@ impl Config {
             style: self.style.or(file.style),
             theme: self.theme.or(file.theme),
             threads: self.threads.or(file.threads),
+            memory: self.memory.or(file.memory),
             control: self.control.or(file.control),
             command: either(self.command, file.command),
         }

@@ -45,6 +45,11 @@ pub struct Status {
     pub width: u32,
     pub height: u32,
     pub brightness: Option<u8>,
+    /// Zero if it cannot be measured.
+    #[serde(default)]
+    pub memory_used_bytes: usize,
+    #[serde(default)]
+    pub memory_total_bytes: usize,
     pub inputs: Vec<String>,
     pub displays: Vec<String>,
     pub clients: Vec<ClientStatus>,
@@ -146,7 +151,10 @@ impl Control {
         let screen = Arc::clone(self.sessions.screen());
         match request {
             Request::Status => {
+                let memory = ctxd_limits::memory::report();
                 let status = Status {
+                    memory_used_bytes: memory.map_or(0, |memory| memory.used),
+                    memory_total_bytes: memory.map_or(0, |memory| memory.total),
                     uptime_seconds: self.started.elapsed().as_secs(),
                     brightness: screen.hub().brightness(),
                     clients: screen.hub().clients(),

@@ -2,6 +2,7 @@
 
 mod display;
 mod input;
+mod units;
 
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -9,6 +10,7 @@ use std::str::FromStr;
 use ctxd_lang::wording::suggestion;
 pub use display::{Display, DisplayKind, display_help};
 pub use input::{INPUT_OPTIONS, InputOptions};
+pub use units::{MemoryTotal, duration};
 
 use crate::access::Access;
 
@@ -23,6 +25,10 @@ pub enum SpecError {
     Unknown { what: &'static str, word: String, advice: String },
     #[error("{option}: {reason}")]
     BadValue { option: &'static str, reason: String },
+    #[error("`{0}` is not a duration such as 500ms, 5s, 2m or 1h")]
+    NoDuration(String),
+    #[error("`{0}` is not an amount of memory from 32M up, such as 256M or 1.5G")]
+    NoMemoryTotal(String),
     #[error("`{0}` takes no value")]
     TakesNoValue(&'static str),
 }

@@ -15,7 +15,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub use pool::{Pool, Share};
 use usage::Need;
-pub use usage::enforce_limit;
+pub use usage::{Limit, Report, enforce_limit, report};
 
 /// A claim up to this size is granted without a check, so that other clients cannot keep a small document out.
 const SMALL_CLAIM: usize = 1 << 20;

@@ -54,15 +54,59 @@ struct Usage {
     releases: Mutex<RateCounter>,
 }
 
-/// Keeps the process within `own_limit`, and within its `ulimit -v`, its control group and the machine.
-pub fn enforce_limit(own_limit: usize) {
+/// The limit that ctxd sets itself, within those of the system.
+#[derive(Clone, Copy, Debug)]
+pub enum Limit {
+    /// None.
+    System,
+    /// This many bytes in all.
+    Total(usize),
+    /// This many bytes or half of the machine's memory, whichever is less, and every
+    /// [`PictureMemory`](super::PictureMemory) on top of that.
+    ByMachine(usize),
+}
+
+impl Limit {
+    /// Lowers `system`, the limits that are already in force, or gives a limit to add pictures to.
+    fn apply(self, system: &mut Amounts, machine: Option<usize>) -> usize {
+        match self {
+            Self::System => usize::MAX,
+            Self::Total(bytes) => {
+                system.resident = system.resident.min(bytes);
+                usize::MAX
+            }
+            Self::ByMachine(bytes) => bytes.min(machine.map_or(usize::MAX, |all| all / 2)),
+        }
+    }
+}
+
+/// The process's memory, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Report {
+    /// What is resident, other than pages of files.
+    pub used: usize,
+    /// The least of the limits on that.
+    pub total: usize,
+}
+
+/// `None` until [`enforce_limit`] has been called.
+pub fn report() -> Option<Report> {
+    let usage = USAGE.get()?;
+    let total = usage.own_limit.saturating_add(PICTURES.load(Relaxed)).min(usage.limits.resident);
+    Some(Report { used: usage.used()?.resident, total })
+}
+
+/// Keeps the process within `limit`, and within its `ulimit -v`, its control group and the machine.
+/// Only the first call has an effect.
+pub fn enforce_limit(limit: Limit) {
     let Ok(status) = File::open("/proc/self/status") else { return };
     let read = |path: &Path| fs::read_to_string(path).ok();
     let address_space = getrlimit(Resource::As).current.and_then(|bytes| bytes.try_into().ok());
-    let limits = Amounts {
+    let mut limits = Amounts {
         address_space: address_space.unwrap_or(usize::MAX),
         resident: system_limits(read).into_iter().min().unwrap_or(usize::MAX),
     };
+    let own_limit = limit.apply(&mut limits, machine_memory(read));
     let _ = USAGE.set(Usage {
         status,
         limits,
@@ -118,9 +162,13 @@ fn field<'a>(table: &'a str, name: &str) -> Option<&'a str> {
     table.lines().find_map(|line| line.strip_prefix(name)).map(str::trim)
 }
 
+fn machine_memory(read: impl Fn(&Path) -> Option<String>) -> Option<usize> {
+    bytes(&read("/proc/meminfo".as_ref())?, "MemTotal:")
+}
+
 /// The machine's memory, and the limit of each control group around the process.
 fn system_limits(read: impl Fn(&Path) -> Option<String>) -> Vec<usize> {
-    let machine = read("/proc/meminfo".as_ref()).and_then(|table| bytes(&table, "MemTotal:"));
+    let machine = machine_memory(&read);
     let groups = read("/proc/self/cgroup".as_ref()).unwrap_or_default();
     let group = Path::new(field(&groups, "0::/").unwrap_or_default());
     let limit_of = |group: &Path| {
@@ -132,6 +180,18 @@ fn system_limits(read: impl Fn(&Path) -> Option<String>) -> Vec<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_default_is_half_of_a_small_machine_and_a_given_total_covers_everything() {
+        let limits = |limit: Limit, machine: usize| {
+            let mut system = Amounts { address_space: usize::MAX, resident: machine };
+            (limit.apply(&mut system, Some(machine)), system.resident)
+        };
+        assert_eq!(limits(Limit::ByMachine(1024), 512), (256, 512));
+        assert_eq!(limits(Limit::ByMachine(1024), 8192), (1024, 8192));
+        assert_eq!(limits(Limit::Total(400), 512), (usize::MAX, 400));
+        assert_eq!(limits(Limit::Total(600), 512), (usize::MAX, 512));
+    }
 
     #[test]
     fn the_limits_are_the_machines_and_those_of_all_groups_around() {
