@@ -8,6 +8,7 @@ mod commands;
 mod examples;
 mod firmware_client;
 mod gsk;
+mod idle;
 mod inputs;
 mod interfaces;
 mod limits;

@@ -77,6 +77,7 @@ impl Display {
 
     pub fn start(self, hub: &Arc<Hub>) -> Result<Running> {
         let feed = hub.feed(self.options);
+        tokio::spawn(run_idle_timer(Arc::clone(hub), self.options));
         Ok(match self.device {
             Device::Web(server) => {
                 info!(address = %server.address(), "watch the screen at http://{{address}}");
@@ -86,6 +87,15 @@ impl Display {
             Device::Fbdev(device) => Running::Thread(device.start(feed)?),
             Device::Panel(panel) => Running::Thread(panel.start(feed)),
         })
+    }
+}
+
+/// Tells a display when its `dim-after=` or `off-after=` has passed.
+async fn run_idle_timer(hub: Arc<Hub>, options: Options) {
+    // A display that comes late starts lit.
+    hub.restart_idle_time();
+    while let Some(delay) = hub.check_idle(&options) {
+        tokio::time::sleep(delay).await;
     }
 }
 

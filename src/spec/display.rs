@@ -6,10 +6,11 @@ use std::str::FromStr;
 use ctxd_display::panel::{DriverOption, KINDS, Kind, PanelOptions};
 use ctxd_display::{OnExit, Rotation};
 
-use super::{Options, SpecError, address, unknown};
+use super::{Options, SpecError, address, idle_timeout, unknown};
 use crate::access::Access;
 
-const DISPLAY_OPTIONS: [&str; 5] = ["baud", "rotate", "brightness", "dither", "on-exit"];
+const DISPLAY_OPTIONS: [&str; 7] =
+    ["baud", "rotate", "brightness", "dither", "on-exit", "dim-after", "off-after"];
 const ACCESS_OPTIONS: [&str; 2] = ["token-file", "insecure"];
 
 #[derive(Clone, Debug)]
@@ -44,6 +45,8 @@ impl Options<'_> {
             on_exit: self
                 .choice("on-exit", &[("keep", OnExit::Keep), ("off", OnExit::Off)])?
                 .unwrap_or_default(),
+            dim_after: self.get("dim-after", idle_timeout)?,
+            off_after: self.get("off-after", idle_timeout)?,
         })
     }
 
@@ -123,6 +126,7 @@ Displays:
 
 Display options, after commas:
   baud=N  rotate=0|90|180|270  brightness=0-100  dither=on|off  on-exit=keep|off
+  dim-after=DURATION  off-after=DURATION
   and for web: token-file=PATH  insecure
 {driver_options}"
     )

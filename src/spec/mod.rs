@@ -10,7 +10,7 @@ use std::str::FromStr;
 use ctxd_lang::wording::suggestion;
 pub use display::{Display, DisplayKind, display_help};
 pub use input::{INPUT_OPTIONS, InputOptions};
-pub use units::{MemoryTotal, duration};
+pub use units::{MemoryTotal, idle_timeout};
 
 use crate::access::Access;
 
@@ -27,6 +27,8 @@ pub enum SpecError {
     BadValue { option: &'static str, reason: String },
     #[error("`{0}` is not a duration such as 500ms, 5s, 2m or 1h")]
     NoDuration(String),
+    #[error("it must be at least 100ms; leave the option out for never")]
+    ShortTimeout,
     #[error("`{0}` is not an amount of memory from 32M up, such as 256M or 1.5G")]
     NoMemoryTotal(String),
     #[error("`{0}` takes no value")]

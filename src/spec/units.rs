@@ -7,13 +7,22 @@ use super::SpecError;
 
 /// With less, the daemon's own needs leave no room for a client.
 const MIN_MEMORY: usize = 32 << 20;
+/// With less, input could not be seen to wake the display.
+const MIN_IDLE_TIMEOUT: Duration = Duration::from_millis(100);
 
 /// A number and its unit, as in `500ms`, `1.5s`, `2m` or `1h`.
-pub fn duration(text: &str) -> Result<Duration, SpecError> {
+fn duration(text: &str) -> Result<Duration, SpecError> {
     let units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0)];
     let duration =
         quantity(text, &units).and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| SpecError::NoDuration(text.to_owned()))
+}
+
+/// A [`duration`] after which a display is idle.
+pub fn idle_timeout(text: &str) -> Result<Duration, SpecError> {
+    Some(duration(text)?)
+        .filter(|&timeout| timeout >= MIN_IDLE_TIMEOUT)
+        .ok_or(SpecError::ShortTimeout)
 }
 
 /// The value of `--memory`, in bytes. Its units are powers of 1024, however they are spelled.

@@ -4,12 +4,14 @@
 //! the newest picture whenever its link is free, so frames are skipped, never queued.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use ctxd_input::Input;
 use ctxd_pixels::{Area, Bitmap, CELL, Damage, Size};
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
 
+use super::idle::WakeFilter;
 use super::{Options, Rotation};
 
 /// A connected client, as shown to the user. All of its text may come from the client.
@@ -45,6 +47,7 @@ struct State {
     brightness: Option<u8>,
     clients: Vec<ClientStatus>,
     stopping: bool,
+    last_input: Instant,
 }
 
 struct Subscriber {
@@ -52,9 +55,24 @@ struct Subscriber {
     /// What has changed since its last refresh.
     unseen: Damage,
     wake: Option<Wake>,
+    options: Options,
+    wake_filter: WakeFilter,
 }
 
 impl State {
+    /// A display that is left with its picture when ctxd stops is not left dimmed.
+    fn idle_percent(&self, options: &Options) -> u8 {
+        if self.stopping { 100 } else { options.idle_percent(self.last_input.elapsed()) }
+    }
+
+    fn restart_idle_time(&mut self) {
+        let was_dimmed = self.subscribers.iter().any(|it| self.idle_percent(&it.options) < 100);
+        self.last_input = Instant::now();
+        if was_dimmed {
+            self.wake_all();
+        }
+    }
+
     fn wake_all(&self) {
         self.subscribers
             .iter()
@@ -74,6 +92,7 @@ impl Hub {
             brightness: None,
             clients: Vec::new(),
             stopping: false,
+            last_input: Instant::now(),
         };
         Arc::new(Self { size, state: Mutex::new(state), on_input: Box::new(on_input) })
     }
@@ -83,7 +102,13 @@ impl Hub {
         let mut state = self.state.lock();
         let id = state.next_subscriber;
         state.next_subscriber += 1;
-        state.subscribers.push(Subscriber { id, unseen: Damage::all(self.size), wake: None });
+        state.subscribers.push(Subscriber {
+            id,
+            unseen: Damage::all(self.size),
+            wake: None,
+            options,
+            wake_filter: WakeFilter::default(),
+        });
         let picture = Bitmap::new(options.rotation.size(self.size));
         Feed { hub: Arc::clone(self), id, options, picture, fresh: true }
     }
@@ -104,16 +129,33 @@ impl Hub {
         self.state.lock().picture.clone()
     }
 
-    /// Overrides the `brightness=` option of every display.
+    /// Overrides the `brightness=` option of every display, and wakes those that are idle.
     pub fn set_brightness(&self, percent: u8) {
         let mut state = self.state.lock();
         state.brightness = Some(percent);
+        state.last_input = Instant::now();
         state.wake_all();
     }
 
     /// The percentage last given to [`Self::set_brightness`].
     pub fn brightness(&self) -> Option<u8> {
         self.state.lock().brightness
+    }
+
+    /// Counts the time without input from now, as input would.
+    pub fn restart_idle_time(&self) {
+        self.state.lock().restart_idle_time();
+    }
+
+    /// Tells the displays if one with these options has become idle, and gives the time until this
+    /// must be called again. That is `None` if it has neither `dim-after=` nor `off-after=`.
+    pub fn check_idle(&self, options: &Options) -> Option<Duration> {
+        let state = self.state.lock();
+        let idle = state.last_input.elapsed();
+        if options.idle_percent(idle) < 100 {
+            state.wake_all();
+        }
+        options.next_idle_check(idle)
     }
 
     /// A copy of the list of connected clients.
@@ -197,9 +239,20 @@ impl Feed {
         &self.picture
     }
 
-    /// The brightness to show, from 0 to 100.
+    /// The brightness to show, from 0 to 100. It is lower while the display is idle.
     pub fn brightness(&self) -> u8 {
-        self.hub.brightness().or(self.options.brightness).unwrap_or(100)
+        self.brightness_or(100)
+    }
+
+    /// [`Self::brightness`], for a display that has `default` unless the user sets another.
+    pub fn brightness_or(&self, default: u8) -> u8 {
+        let set = self.hub.brightness().or(self.options.brightness).unwrap_or(default);
+        (u32::from(set) * u32::from(self.idle_percent())).div_ceil(100) as u8
+    }
+
+    /// The percentage of its brightness that `dim-after=` and `off-after=` leave the display.
+    pub fn idle_percent(&self) -> u8 {
+        self.hub.state.lock().idle_percent(&self.options)
     }
 
     /// As [`Hub::clients`].
@@ -212,8 +265,20 @@ impl Feed {
         self.hub.state.lock().stopping
     }
 
-    /// Passes on input, given in the coordinates of [`Self::picture`].
+    /// Passes on input, given in the coordinates of [`Self::picture`]. It wakes every idle display.
+    /// If this one was dark, that is all it does.
     pub fn send(&self, input: Input) {
+        let mut state = self.hub.state.lock();
+        let is_dark = state.idle_percent(&self.options) == 0;
+        // A viewer that closes its page leaves, but has touched nothing.
+        if input != Input::Leave {
+            state.restart_idle_time();
+        }
+        let subscriber = state.subscribers.iter_mut().find(|subscriber| subscriber.id == self.id);
+        if subscriber.is_some_and(|it| !it.wake_filter.passes(&input, is_dark, Instant::now())) {
+            return;
+        }
+        drop(state);
         let back = self.options.rotation.inverse();
         (self.hub.on_input)(input.map_position(|x, y| back.point(self.picture.size(), x, y)));
     }

@@ -12,7 +12,9 @@ pub mod fbdev;
 pub mod panel;
 pub mod png;
 
+mod backlight;
 mod feed;
+mod idle;
 mod options;
 mod quantize;
 mod retry;

@@ -1,5 +1,7 @@
 //! The settings that every display takes.
 
+use std::time::Duration;
+
 use super::Rotation;
 
 /// How one display shows the screen.
@@ -13,6 +15,10 @@ pub struct Options {
     pub dither: bool,
     /// What is left on the display when ctxd stops.
     pub on_exit: OnExit,
+    /// How long after the last input, on any display, this one dims.
+    pub dim_after: Option<Duration>,
+    /// How long after the last input, on any display, this one goes dark.
+    pub off_after: Option<Duration>,
 }
 
 /// What a display shows once ctxd has ended.

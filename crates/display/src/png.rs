@@ -8,10 +8,10 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use ctxd_pixels::Bitmap;
+use ctxd_pixels::{Bitmap, scale};
 
 use super::retry::{RETRY_INTERVAL, Retry};
-use super::{Feed, OnExit, log_span};
+use super::{Feed, OnExit, log_span, percent_to_byte};
 
 /// The least time between two writes.
 const MIN_WRITE_INTERVAL: Duration = Duration::from_millis(30);
@@ -29,14 +29,17 @@ pub fn start(path: &Path, mut feed: Feed) -> Result<JoinHandle<()>> {
 
 fn follow(target: &Target, mut feed: Feed) {
     let mut retry = Retry::new(&feed);
+    let mut shown_percent = 100;
     loop {
         let last = feed.is_stopping();
         let started = Instant::now();
-        let changed = !feed.refresh().is_empty();
         let blank = last && feed.options().on_exit == OnExit::Off;
-        if changed || retry.is_failing || blank {
-            let black = blank.then(|| Bitmap::filled(feed.picture().size(), [0, 0, 0, 255]));
-            let outcome = target.replace(black.as_ref().unwrap_or(feed.picture()));
+        let percent = if blank { 0 } else { feed.idle_percent() };
+        let changed = !feed.refresh().is_empty() && percent > 0;
+        if changed || retry.is_failing || percent != shown_percent {
+            shown_percent = percent;
+            let dimmed = (percent < 100).then(|| darken(feed.picture(), percent));
+            let outcome = target.replace(dimmed.as_ref().unwrap_or(feed.picture()));
             retry.record(outcome.context("cannot write it"));
         }
         if last {
@@ -48,6 +51,15 @@ fn follow(target: &Target, mut feed: Feed) {
         }
         retry.wait();
     }
+}
+
+fn darken(picture: &Bitmap, percent: u8) -> Bitmap {
+    let gain = percent_to_byte(percent);
+    let mut darker = picture.clone();
+    for [colours @ .., _] in darker.pixels_mut() {
+        *colours = colours.map(|channel| scale(channel, gain));
+    }
+    darker
 }
 
 struct Target {

@@ -44,8 +44,8 @@ impl Mapping {
         }
     }
 
-    /// Shows `picture`, which has changed only in `damage`, from the top left corner. A framebuffer
-    /// has no backlight of its own, so `brightness`, in percent, darkens the pixels.
+    /// Shows `picture`, which has changed only in `damage`, from the top left corner. `brightness`,
+    /// in percent, darkens the pixels.
     pub fn draw(&mut self, picture: &Bitmap, mut damage: Damage, brightness: u8, dither: bool) {
         if std::mem::replace(&mut self.brightness, brightness) != brightness {
             damage.add(picture.size().area());

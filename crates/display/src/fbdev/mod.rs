@@ -16,6 +16,7 @@ use ctxd_pixels::{Damage, Size};
 
 use self::geometry::Geometry;
 use self::mapping::Mapping;
+use super::backlight::Backlight;
 use super::retry::Retry;
 use super::{Feed, OnExit, log_span};
 
@@ -29,6 +30,9 @@ pub struct Framebuffer {
     size: Size,
     /// `None` until the first frame, and while the device is gone.
     open: Option<(File, Mapping)>,
+    backlight: Option<Backlight>,
+    /// Whether `off-after=` has switched the screen off.
+    is_off: bool,
 }
 
 impl Framebuffer {
@@ -40,7 +44,14 @@ impl Framebuffer {
     fn with_probe(path: &Path, probe: Probe) -> Result<Self> {
         let (_, mapping) =
             attach(path, &probe).with_context(|| format!("cannot use fbdev:{}", path.display()))?;
-        Ok(Self { path: path.into(), probe, size: mapping.geometry().size, open: None })
+        Ok(Self {
+            path: path.into(),
+            probe,
+            size: mapping.geometry().size,
+            open: None,
+            backlight: None,
+            is_off: false,
+        })
     }
 
     /// The device's own size, before any rotation.
@@ -66,6 +77,9 @@ impl Framebuffer {
         }
         if let (OnExit::Off, Some((file, mapping))) = (feed.options().on_exit, &mut self.open) {
             mapping.clear();
+            if let Some(backlight) = &mut self.backlight {
+                backlight.set(0);
+            }
             let _ = kernel::set_power(file, false);
         }
     }
@@ -76,18 +90,28 @@ impl Framebuffer {
         let unchanged = |(file, mapping): &(File, Mapping)| {
             (self.probe)(file).is_ok_and(|now| now == mapping.geometry())
         };
-        let (_, mapping) = match self.open.take().filter(unchanged) {
+        let (file, mapping) = match self.open.take().filter(unchanged) {
             Some(open) => self.open.insert(open),
             None => {
                 let (file, mut mapping) =
                     attach(&self.path, &self.probe).context("cannot use it")?;
                 let _ = kernel::set_power(&file, true);
+                self.is_off = false;
+                self.backlight = self.backlight.take().or_else(|| Backlight::of(&self.path));
                 mapping.clear();
                 damage = Damage::all(damage.size());
                 self.open.insert((file, mapping))
             }
         };
-        mapping.draw(feed.picture(), damage, feed.brightness(), feed.options().dither);
+        let percent = match &mut self.backlight {
+            Some(backlight) => backlight.set(feed.brightness_or(backlight.initial_percent())),
+            None => feed.brightness(),
+        };
+        mapping.draw(feed.picture(), damage, percent, feed.options().dither);
+        let is_off = feed.idle_percent() == 0;
+        if std::mem::replace(&mut self.is_off, is_off) != is_off {
+            let _ = kernel::set_power(file, !is_off);
+        }
         Ok(())
     }
 }

@@ -194,3 +194,28 @@ fn what_cannot_be_drawn_on_is_refused_with_the_reason() {
     assert!(refusal(file.path()).contains("not a framebuffer device"));
     assert!(refusal(&file.path().with_extension("missing")).contains("no such device"));
 }
+
+#[test]
+fn an_idle_framebuffer_dims_by_its_backlight_or_else_by_its_pixels() {
+    let at_once = Some(std::time::Duration::ZERO);
+    let dims = Options { dim_after: at_once, ..Options::default() };
+    let lit = memory(|_, _| [0x10, 0x80, 0xff, 0]);
+    assert_eq!(Rig::new(xrgb(), orange(), dims).update(), memory(|_, _| [0x04, 0x20, 0x3f, 0]));
+
+    let goes_dark = Options { off_after: at_once, ..Options::default() };
+    for (options, pixels, level) in [(dims, &lit, "125"), (goes_dark, &memory(|_, _| [0; 4]), "0")]
+    {
+        let sysfs = crate::backlight::tests::Sysfs::new();
+        sysfs.add_framebuffer("spi", "fb0");
+        let file = sysfs.add_backlight("spi", 477, 960);
+        let mut rig = Rig::new(xrgb(), orange(), options);
+        rig.device.backlight = sysfs.find("fb0");
+        assert_eq!(&rig.update(), pixels);
+        assert_eq!(fs::read_to_string(&file).unwrap(), level);
+
+        // It is left as it was found.
+        rig.hub.stop();
+        assert_eq!(rig.update(), lit);
+        assert_eq!(fs::read_to_string(&file).unwrap(), "477");
+    }
+}
