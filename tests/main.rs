@@ -22,3 +22,4 @@ mod service;
 mod soak;
 mod styles;
 mod surfaces;
+mod waiting;

@@ -14,6 +14,7 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
 use tracing::{info, warn};
 
+use super::display_set::DisplayNames;
 use super::sessions::Sessions;
 use crate::transport::socket::back_off_after;
 use crate::transport::{OwnedPath, unix};
@@ -111,8 +112,13 @@ fn bind_at(path: &Path) -> Result<(UnixListener, OwnedPath)> {
 }
 
 /// `fixed_status` is the part of the status that does not change.
-pub async fn serve(listener: UnixListener, sessions: Arc<Sessions>, fixed_status: Status) {
-    let control = Arc::new(Control { sessions, fixed_status, started: Instant::now() });
+pub async fn serve(
+    listener: UnixListener,
+    sessions: Arc<Sessions>,
+    displays: DisplayNames,
+    fixed_status: Status,
+) {
+    let control = Arc::new(Control { sessions, displays, fixed_status, started: Instant::now() });
     loop {
         match listener.accept().await {
             Ok((stream, _)) => drop(tokio::spawn(tokio::time::timeout(
@@ -126,6 +132,7 @@ pub async fn serve(listener: UnixListener, sessions: Arc<Sessions>, fixed_status
 
 struct Control {
     sessions: Arc<Sessions>,
+    displays: DisplayNames,
     fixed_status: Status,
     started: Instant,
 }
@@ -157,6 +164,7 @@ impl Control {
                     memory_total_bytes: memory.map_or(0, |memory| memory.total),
                     uptime_seconds: self.started.elapsed().as_secs(),
                     brightness: screen.hub().brightness(),
+                    displays: self.displays.lock().clone(),
                     clients: screen.hub().clients(),
                     ..self.fixed_status.clone()
                 };

@@ -28,8 +28,10 @@ pub struct Inputs {
 
 impl Inputs {
     /// Opens every configured input and activated socket, or the default input if there are none.
+    /// The pty is left out unless `with_pty` is set.
     pub fn open(
         config: &Config,
+        with_pty: bool,
         activated: ActivatedSockets,
         sessions: Arc<Sessions>,
         defaults: Settings,
@@ -38,6 +40,7 @@ impl Inputs {
         if transports.is_empty() && activated.is_empty() {
             transports.push(Box::new(DEFAULT_LISTEN.parse::<TcpInput>()?));
         }
+        transports.retain(|input| with_pty || input.client_kind().medium != Medium::Pty);
         let mut inputs = Self {
             endpoints: Vec::new(),
             child: None,

@@ -85,8 +85,24 @@ fn start(
             run(Client::new(config.settings, session, Instant::now()), &messages, &queued_inputs)
         })
         .map_err(ConnectError::Thread)?;
-    let deliver = move |inbound| drop(mailbox.send(Message::Inbound(inbound)));
+    let sender = InboundSender(mailbox);
+    let deliver = move |inbound| sender.send(inbound);
     Ok(SessionHandle { deliver: Box::new(deliver), outbox, keyboard })
+}
+
+/// Ends the session when it is dropped, in case its transport's task was cancelled.
+struct InboundSender(mpsc::Sender<Message>);
+
+impl InboundSender {
+    fn send(&self, inbound: Inbound) {
+        let _ = self.0.send(Message::Inbound(inbound));
+    }
+}
+
+impl Drop for InboundSender {
+    fn drop(&mut self) {
+        self.send(Inbound::End(Ending::Broken));
+    }
 }
 
 /// The session's thread: passes each message to the client until its stream ends or it is closed.

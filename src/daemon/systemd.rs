@@ -6,6 +6,13 @@ use sd_notify::NotifyState;
 
 use crate::screen::Screen;
 
+/// Whether systemd started this very process, not merely the terminal or script that it runs in.
+pub fn is_service() -> bool {
+    let is_own = |pid: String| pid == std::process::id().to_string();
+    std::env::var_os("NOTIFY_SOCKET").is_some()
+        || std::env::var("SYSTEMD_EXEC_PID").is_ok_and(is_own)
+}
+
 pub fn notify(state: NotifyState<'_>) {
     if let Err(error) = sd_notify::notify(&[state]) {
         tracing::warn!(%error, "cannot notify the service manager: {{error}}");

@@ -9,12 +9,16 @@ use ctxd_display::{OnExit, Rotation};
 use super::{Options, SpecError, address, idle_timeout, unknown};
 use crate::access::Access;
 
-const DISPLAY_OPTIONS: [&str; 7] =
-    ["baud", "rotate", "brightness", "dither", "on-exit", "dim-after", "off-after"];
+const DISPLAY_OPTIONS: [&str; 8] =
+    ["baud", "rotate", "brightness", "dither", "on-exit", "dim-after", "off-after", "wait"];
 const ACCESS_OPTIONS: [&str; 2] = ["token-file", "insecure"];
 
 #[derive(Clone, Debug)]
 pub struct Display {
+    /// `KIND:TARGET`, as it was written.
+    pub name: String,
+    /// Whether to wait for it if it is absent. `None` leaves that to its kind and to systemd.
+    pub wait: Option<bool>,
     pub kind: DisplayKind,
     pub options: ctxd_display::Options,
     pub panel: PanelOptions,
@@ -99,6 +103,8 @@ impl FromStr for Display {
             }
         };
         Ok(Self {
+            name: text.split(',').next().unwrap_or(text).to_owned(),
+            wait: options.choice("wait", &[("on", true), ("off", false)])?,
             kind,
             panel: options.panel(drivers)?,
             options: options.display()?,
@@ -126,7 +132,7 @@ Displays:
 
 Display options, after commas:
   baud=N  rotate=0|90|180|270  brightness=0-100  dither=on|off  on-exit=keep|off
-  dim-after=DURATION  off-after=DURATION
+  dim-after=DURATION  off-after=DURATION  wait=on|off
   and for web: token-file=PATH  insecure
 {driver_options}"
     )

@@ -39,6 +39,13 @@ impl ActivatedSockets {
         Ok(sockets)
     }
 
+    pub fn try_clone(&self) -> std::io::Result<Self> {
+        Ok(Self {
+            tcp: self.tcp.iter().map(TcpListener::try_clone).collect::<Result<_, _>>()?,
+            unix: self.unix.iter().map(UnixListener::try_clone).collect::<Result<_, _>>()?,
+        })
+    }
+
     pub fn is_empty(&self) -> bool {
         self.tcp.is_empty() && self.unix.is_empty()
     }

@@ -11,7 +11,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use ctxd_pixels::{Damage, Size};
 
 use self::geometry::Geometry;
@@ -123,12 +123,14 @@ fn attach(path: &Path, probe: &Probe) -> Result<(File, Mapping)> {
     Ok((file, mapping))
 }
 
-fn explain(error: io::Error) -> anyhow::Error {
-    match error.kind() {
-        ErrorKind::NotFound => anyhow!("there is no such device; /proc/fb lists the framebuffers"),
+/// Keeps the error's kind, by which the daemon tells that the device may yet come.
+fn explain(error: io::Error) -> io::Error {
+    let advice = match error.kind() {
+        ErrorKind::NotFound => "there is no such device; /proc/fb lists the framebuffers",
         ErrorKind::PermissionDenied => {
-            anyhow!("permission denied; run `sudo usermod -aG video $USER` and log in again")
+            "permission denied; run `sudo usermod -aG video $USER` and log in again"
         }
-        _ => error.into(),
-    }
+        _ => return error,
+    };
+    io::Error::new(error.kind(), advice)
 }
