@@ -271,7 +271,8 @@ fn a_signal_ends_it_even_if_nobody_reads_its_output() {
 
 #[test]
 fn keep_leaves_the_picture_and_the_page_up_after_the_command_ends() {
-    let script = r"printf '\e[?1049h\e[?200hstartFrame rgb 1 0 0 paint done\n\e[?1049l'; exit 3";
+    let script =
+        r"printf '\e[?1049h\e[?200hstartFrame rgb 1 0 0 paint done\n\e[H\e[2J\e[?1049l'; exit 3";
     let flags = ["--keep", "--display", "web:127.0.0.1:0", "--pty", "--pty-link", "tty", "--"];
     let mut daemon = Daemon::start(&[&flags[..], &["bash", "-c", script]].concat());
     daemon.wait_for_log("ended with status 3");

@@ -150,6 +150,7 @@ impl Config {
             options,
             link: self.pty_link.clone(),
             command: self.command.clone(),
+            keep: self.keep,
         });
         let mut all = Vec::new();
         all.extend(self.listen.iter().cloned().map(boxed));

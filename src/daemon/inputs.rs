@@ -99,6 +99,6 @@ impl Inputs {
             token: options.access.token()?,
             ..self.defaults.clone()
         };
-        Ok(SessionConfig { settings, region, prints_text: kind.prints_text })
+        Ok(SessionConfig { settings, region, kind })
     }
 }

@@ -19,7 +19,7 @@ use super::sessions::{Message, Registration, Sessions};
 use crate::client::{Client, Host, Medium, Settings};
 use crate::screen::{DrawError, Surface};
 use crate::transport::{
-    Connect, ConnectError, Ending, Inbound, KeyboardState, Outbox, SessionHandle,
+    ClientKind, Connect, ConnectError, Ending, Inbound, KeyboardState, Outbox, SessionHandle,
 };
 
 /// Touches and keys for a client that is this far behind are dropped.
@@ -34,8 +34,7 @@ const LARGE_CLIENT_BYTES: u64 = 256 << 10;
 pub struct SessionConfig {
     pub settings: Settings,
     pub region: Area,
-    /// Whether terminal text goes to standard output.
-    pub prints_text: bool,
+    pub kind: ClientKind,
 }
 
 /// What an input calls to start a session for each of its clients.
@@ -168,7 +167,9 @@ fn run(
 /// The daemon's side of a [`Client`]: its surface, its connection and its status.
 struct Session {
     surface: Surface,
-    prints_text: bool,
+    kind: ClientKind,
+    /// Whether [`ClientKind::keeps_picture`] has put off an [`Update::Hide`].
+    is_hide_pending: bool,
     keyboard: Arc<KeyboardState>,
     status: ClientStatus,
     published: ClientStatus,
@@ -195,7 +196,8 @@ impl Session {
         let registration = sessions.register(status.clone(), mailbox, unauthenticated, outbox);
         Self {
             surface,
-            prints_text: config.prints_text,
+            kind: config.kind,
+            is_hide_pending: false,
             keyboard: Arc::default(),
             published: status.clone(),
             status,
@@ -214,6 +216,14 @@ impl Session {
 impl Host for Session {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         let is_frame = !matches!(update, Update::Hide);
+        // Programs built on the ctx library take their picture away as they exit.
+        if !is_frame && self.kind.keeps_picture {
+            self.is_hide_pending = true;
+            return Ok(());
+        }
+        if std::mem::take(&mut self.is_hide_pending) {
+            self.surface.show(Update::Hide)?;
+        }
         self.surface.show(update)?;
         self.status.frames += u64::from(is_frame);
         Ok(())
@@ -226,7 +236,7 @@ impl Host for Session {
     }
 
     fn print(&mut self, text: &str) {
-        if self.prints_text {
+        if self.kind.prints_text {
             let mut stdout = std::io::stdout().lock();
             let _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
         }

@@ -31,6 +31,8 @@ pub struct PtyInput {
     pub link: Option<PathBuf>,
     /// A program and its arguments. If this is empty, the pty serves whoever opens it.
     pub command: Vec<OsString>,
+    /// `--keep`.
+    pub keep: bool,
 }
 
 impl Transport for PtyInput {
@@ -41,9 +43,12 @@ impl Transport for PtyInput {
     fn client_kind(&self) -> ClientKind {
         match self.command.is_empty() {
             true => ClientKind::on(Medium::Pty),
-            false => {
-                ClientKind { medium: Medium::Pty, default_mode: Mode::Terminal, prints_text: true }
-            }
+            false => ClientKind {
+                medium: Medium::Pty,
+                default_mode: Mode::Terminal,
+                prints_text: true,
+                keeps_picture: self.keep,
+            },
         }
     }
 
