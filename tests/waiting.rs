@@ -1,7 +1,7 @@
 //! `wait=`: displays that are absent when the daemon starts.
 
 use std::net::{TcpListener, TcpStream};
-use std::os::unix::net::UnixDatagram;
+use std::os::unix::net::{UnixDatagram, UnixStream};
 
 use firmware_sim::display::{Config, Model, PtyDisplay};
 
@@ -91,8 +91,7 @@ fn the_screen_takes_the_size_of_a_late_display_and_only_then_runs_its_command() 
     let flags =
         ["--display=link:port,wait=on", "--socket=sock", "--pty", "--", "sh", "-c", &script];
     let mut daemon = Daemon::start(&flags);
-    let connect =
-        || Peer::new(std::os::unix::net::UnixStream::connect(daemon.folder.path("sock")).unwrap());
+    let connect = || Peer::new(UnixStream::connect(daemon.folder.path("sock")).unwrap());
     let mut early = connect();
     assert_eq!(early.show("\x1b[14t"), "\x1b[4;480;800t");
 
@@ -103,4 +102,29 @@ fn the_screen_takes_the_size_of_a_late_display_and_only_then_runs_its_command() 
     assert_eq!(connect().show("\x1b[14t"), "\x1b[4;120;160t");
     assert_eq!(daemon.status()["width"], 160);
     assert!(daemon.stop().success());
+}
+
+#[test]
+fn an_activated_socket_outlasts_the_restart_and_no_client_thread_does() {
+    if !installed("systemd-socket-activate") {
+        return;
+    }
+    let folder = Scratch::new();
+    let path = folder.path("sock");
+    let mut activate = std::process::Command::new("systemd-socket-activate");
+    activate.args(["--listen", &path, env!("CARGO_BIN_EXE_ctxd")]);
+    let daemon = Daemon::spawn(folder, activate, &["--display=link:port,wait=on"]);
+    let connect = || Peer::new(wait_for("the socket", || UnixStream::connect(&path).ok()));
+    let mut early = connect();
+    early.show(RED_FRAME);
+
+    let panel = plug_in(&daemon);
+    daemon.wait_for_log("the 160x120 screen is ready");
+    wait_for("the early client's thread to end", || {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", daemon.process.id())).unwrap();
+        let mut names = threads.flatten().flat_map(|it| std::fs::read(it.path().join("comm")));
+        names.all(|name| name != b"client\n").then_some(())
+    });
+    connect().show(RED_FRAME);
+    wait_until_red(&panel);
 }
