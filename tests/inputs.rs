@@ -5,6 +5,7 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::Stdio;
 
+use rustix::fs::{Mode, OFlags};
 use rustix::process::Signal;
 use rustix::termios::{LocalModes, tcgetattr};
 
@@ -306,4 +307,20 @@ fn a_serial_port_is_busy_only_while_its_daemon_lives() {
     second.wait_for_log("reading ");
     uart.device.show(RED_FRAME);
     assert_eq!(second.screenshot().rgb(5, 5), RED);
+}
+
+#[test]
+fn a_client_that_leaves_the_pty_marked_exclusive_does_not_keep_the_next_out() {
+    let folder = Scratch::new();
+    // Root may open a terminal that is marked exclusive, and so would not see the fault.
+    let command = ctxd_as_nobody(&folder, "65534").unwrap_or_else(ctxd);
+    let daemon = Daemon::start_in(folder, command, &["--pty"]);
+    let path = daemon.read("stdout").trim().to_owned();
+    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let exclusive = rustix::fs::open(&path, flags, Mode::empty()).unwrap();
+    rustix::termios::ioctl_tiocexcl(&exclusive).unwrap();
+    Peer::new(exclusive).show(RED_FRAME);
+    wait_for("the client to leave", || daemon.status()["clients"][0].is_null().then_some(()));
+    Peer::open(&path).send("startFrame rgb 0 1 0 paint done\n");
+    daemon.wait_for_pixel(5, 5, GREEN);
 }

@@ -156,6 +156,9 @@ impl Pty {
         self.make_raw()?;
         let master = PtyMaster::new(&self.master)?;
         master.readable().await?;
+        // Serial libraries mark a terminal exclusive. If such a client were killed, the mark would
+        // stay, and nobody could open the pty again.
+        termios::ioctl_tiocnxcl(&idle)?;
         drop(idle);
         let session = connect(format!("pty {}", self.path.display())).map_err(io::Error::other)?;
         pump(master, session, async { Ending::Finished }).await;
