@@ -115,7 +115,7 @@ fn describe(status: &Status) -> String {
     lines.extend(status.inputs.iter().map(|input| format!("input      {input}")));
     lines.extend(status.displays.iter().map(|display| format!("display    {display}")));
     for client in &status.clients {
-        let (name, region) = (&client.name, &client.region);
+        let ctxd_display::ClientStatus { name, region, .. } = client;
         lines.push(format!(
             "client     {name} in {region}: {} frame{}, {} bytes",
             client.frames,

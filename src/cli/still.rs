@@ -125,7 +125,7 @@ struct LastFrameHost<'a> {
 impl Host for LastFrameHost<'_> {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         if matches!(&update, Update::Hide)
-            || matches!(&update, Update::Restart(scene) if scene.bounds().is_empty())
+            || matches!(&update, Update::ReplaceKeepingOpacity(scene) if scene.bounds().is_empty())
         {
             self.clears.push(update);
             return Ok(());

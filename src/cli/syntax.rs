@@ -125,6 +125,8 @@ fn underline(message: &str, text: &str, fault: Range<usize>) -> String {
     let [before, after] =
         [skipped > 0, rest.next().is_some()].map(|cut| if cut { "…" } else { "" });
     let indent = " ".repeat(before.chars().count() + start - skipped);
-    let (message, excerpt, marks) = (printable(message), printable(&excerpt), "^".repeat(width));
+    let message = printable(message);
+    let excerpt = printable(&excerpt);
+    let marks = "^".repeat(width);
     format!("{message}\n  {before}{excerpt}{after}\n  {indent}{marks}")
 }

@@ -89,7 +89,7 @@ impl<H: Host> Output<H> {
     /// Carries out a pending clear that no drawing has followed.
     pub fn flush_clear(&mut self) {
         match self.clear.take() {
-            Some(Clear::Picture) => drop(self.show(Update::Restart(Node::empty()))),
+            Some(Clear::Picture) => drop(self.show(Update::ReplaceKeepingOpacity(Node::empty()))),
             Some(Clear::Surface) => drop(self.show(Update::Hide)),
             None => {}
         }
@@ -112,12 +112,14 @@ impl<H: Host> Output<H> {
                 self.flush_clear();
                 update
             }
-            (Some(Clear::Picture), Update::Over(scene)) => Update::Restart(scene),
+            (Some(Clear::Picture), Update::Over(scene)) => Update::ReplaceKeepingOpacity(scene),
             (_, update) => update,
         };
         let shown = match update {
             Update::Hide => Shown::Nothing,
-            Update::Over(_) | Update::Restart(_) if self.shown != Shown::Frame => Shown::Unframed,
+            Update::Over(_) | Update::ReplaceKeepingOpacity(_) if self.shown != Shown::Frame => {
+                Shown::Unframed
+            }
             _ => Shown::Frame,
         };
         let result = self.host.show(update);

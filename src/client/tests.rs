@@ -17,7 +17,7 @@ impl Host for RecordingHost {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         self.0.push(match update {
             Update::Replace(scene) => format!("replace {}", scene.bounds().width()),
-            Update::Restart(scene) => format!("restart {}", scene.bounds().width()),
+            Update::ReplaceKeepingOpacity(scene) => format!("restart {}", scene.bounds().width()),
             Update::Over(scene) => format!("over {}", scene.bounds().width()),
             Update::Hide => "hide".into(),
         });

@@ -70,8 +70,8 @@ fn own_user() -> u32 {
     rustix::process::geteuid().as_raw()
 }
 
-/// Binds the socket at `path`, or at the default path. Only the first is an error if it fails, since
-/// another daemon may have the default.
+/// Binds the socket at `path`, or at the default path. Failing to bind an explicit `path` is an error.
+/// Failing at the default is not, since another daemon may have it.
 pub fn bind(path: Option<&Path>) -> Result<Option<(UnixListener, OwnedPath)>> {
     if let Some(path) = path {
         return bind_at(path).map(Some);

@@ -136,7 +136,11 @@ async fn open(spec: &spec::Display) -> Result<Display> {
         DisplayKind::Panel(_, port) if spec.wait.is_some() && !port.contains("://") => {
             Some(Path::new(port))
         }
-        _ => None,
+        DisplayKind::Png(_)
+        | DisplayKind::Panel(..)
+        | DisplayKind::Web(_)
+        | DisplayKind::Fbdev(_)
+        | DisplayKind::Auto => None,
     };
     if let Some(path) = needed {
         path.metadata().with_context(|| format!("cannot find {}", path.display()))?;

@@ -64,8 +64,8 @@ impl Inputs {
     fn add(&mut self, transport: Box<dyn Transport>) -> Result<()> {
         let config = self.session_config(&*transport)?;
         let opened = transport.open(OpenContext {
-            canvas: config.settings.canvas,
-            cell: config.settings.cell,
+            canvas_size: config.settings.canvas,
+            cell_size: config.settings.cell,
             connect: connector(&self.sessions, config),
             activated: &mut self.activated,
         })?;

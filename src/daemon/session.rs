@@ -73,7 +73,7 @@ fn start(
     });
     let outbox = Arc::new(Outbox::default());
     let session =
-        Session::new(sessions, name, &config, surface, Arc::clone(&outbox), mailbox.clone());
+        ClientSession::new(sessions, name, &config, surface, Arc::clone(&outbox), mailbox.clone());
     let keyboard = Arc::clone(&session.keyboard);
     let span = Span::current();
     std::thread::Builder::new()
@@ -106,12 +106,13 @@ impl Drop for InboundSender {
 
 /// The session's thread: passes each message to the client until its stream ends or it is closed.
 fn run(
-    mut client: Client<Session>,
+    mut client: Client<ClientSession>,
     messages: &mpsc::Receiver<Message>,
     queued_inputs: &AtomicUsize,
 ) {
     let mut ended = false;
-    let mut on_exit = None;
+    // Dropping this tells the evictor that the thread has ended.
+    let mut eviction_done = None;
     while !ended && !client.is_closed() {
         let message = match client.deadline() {
             Some(deadline) => {
@@ -137,7 +138,7 @@ fn run(
                 drop(outcome.send(client.set(&name, &value, now)))
             }
             Some(Message::Evict(sender)) => {
-                on_exit = Some(sender);
+                eviction_done = Some(sender);
                 client.close_unauthenticated();
             }
             None => client.wake(now),
@@ -161,11 +162,11 @@ fn run(
     if was_large || sessions.is_empty() {
         memory::allocator::release();
     }
-    drop(on_exit);
+    drop(eviction_done);
 }
 
 /// The daemon's side of a [`Client`]: its surface, its connection and its status.
-struct Session {
+struct ClientSession {
     surface: Surface,
     kind: ClientKind,
     /// Whether [`ClientKind::keeps_picture`] has put off an [`Update::Hide`].
@@ -177,7 +178,7 @@ struct Session {
     registration: Registration,
 }
 
-impl Session {
+impl ClientSession {
     fn new(
         sessions: &Arc<Sessions>,
         name: String,
@@ -213,7 +214,7 @@ impl Session {
     }
 }
 
-impl Host for Session {
+impl Host for ClientSession {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         let is_frame = !matches!(update, Update::Hide);
         // Programs built on the ctx library take their picture away as they exit.

@@ -90,16 +90,16 @@ impl Sessions {
     pub fn make_room(&self) -> Result<(), ConnectError> {
         let mut mailboxes = self.mailboxes.lock();
         let waiting = mailboxes.values().filter(|mailbox| mailbox.unauthenticated).count();
-        // An evicted thread's stack is freed a moment later, so eviction uses a stricter test than refusal.
+        // Evict sooner than we would refuse, since an evicted thread's stack is not freed at once.
         let is_tight = || waiting > MIN_UNAUTHENTICATED && Claim::of(STACK_BYTES).is_err();
         if mailboxes.len() >= MAX_CLIENTS || is_tight() {
             let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.unauthenticated).next();
             let (_, evicted) = oldest.ok_or(ConnectError::TooManyClients(MAX_CLIENTS))?;
             drop(mailboxes);
             // Wait, or a flood of connections would start threads faster than evicted ones end.
-            let (on_exit, exited) = mpsc::channel();
-            let _ = evicted.sender.send(Message::Evict(on_exit));
-            let _ = exited.recv_timeout(EVICTION_TIMEOUT);
+            let (eviction_done, evicted_thread) = mpsc::channel();
+            let _ = evicted.sender.send(Message::Evict(eviction_done));
+            let _ = evicted_thread.recv_timeout(EVICTION_TIMEOUT);
         }
         Ok(memory::check_client(0, STACK_BYTES)?)
     }

@@ -44,7 +44,7 @@ pub fn welcome(size: Size, inputs: &[Endpoint], web_displays: &[SocketAddr]) -> 
     let top = (height - (needed(&cards) - 2.0 * MARGIN) * scale) / 2.0;
     let mut ctx = format!(
         "startFrame\n{}translate {left:.0} {top:.0} scale {scale:.3} {scale:.3}\n{}",
-        backdrop(),
+        wallpaper(),
         header(size)
     );
     ctx += &format!("translate 0 {}\n", HEADER_HEIGHT + CARD_GAP);
@@ -56,7 +56,7 @@ pub fn welcome(size: Size, inputs: &[Endpoint], web_displays: &[SocketAddr]) -> 
 }
 
 /// A ribbon of curves on a flat background, which is cheap to send to a serial screen.
-fn backdrop() -> String {
+fn wallpaper() -> String {
     let curve = |index: i32| {
         let [start, dip, crest, end] =
             [(74, 3), (128, -2), (30, 7), (-4, 5)].map(|(y, step)| y + step * index);

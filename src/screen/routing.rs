@@ -2,21 +2,21 @@
 
 use ctxd_input::{Action, Input};
 
-use super::stack::{LayerId, Stack};
+use super::stack::{Stack, SurfaceId};
 
 #[derive(Default)]
 pub struct Router {
     /// The surface that was pressed keeps the pointer until the release, wherever that happens.
-    pressed: Option<LayerId>,
-    hovered: Option<LayerId>,
+    pressed: Option<SurfaceId>,
+    hovered: Option<SurfaceId>,
 }
 
 impl Router {
     pub fn route(&mut self, input: Input, stack: &Stack) {
         if let Input::Key(_) = input {
-            let top = stack.top_down().find(|layer| layer.picture.is_some());
-            if let Some(layer) = top.or_else(|| stack.top_down().next()) {
-                layer.send(input);
+            let top = stack.top_down().find(|entry| entry.picture.is_some());
+            if let Some(entry) = top.or_else(|| stack.top_down().next()) {
+                entry.send_input(input);
             }
             return;
         }
@@ -25,9 +25,9 @@ impl Router {
             _ => None,
         };
         let under = input.position().and_then(|(x, y)| {
-            stack.top_down().find(|layer| layer.picture.is_some() && layer.region.has_point(x, y))
+            stack.top_down().find(|entry| entry.picture.is_some() && entry.region.has_point(x, y))
         });
-        let under = under.map(|layer| layer.id);
+        let under = under.map(|entry| entry.id);
         let target = match action {
             Some(Action::Press) => {
                 self.pressed = under;
@@ -39,11 +39,11 @@ impl Router {
         };
         let left =
             std::mem::replace(&mut self.hovered, target).filter(|&left| Some(left) != target);
-        if let Some(layer) = left.and_then(|id| stack.layer(id)) {
-            layer.send(Input::Leave);
+        if let Some(entry) = left.and_then(|id| stack.entry(id)) {
+            entry.send_input(Input::Leave);
         }
-        if let Some(layer) = target.and_then(|id| stack.layer(id)) {
-            layer.send(input);
+        if let Some(entry) = target.and_then(|id| stack.entry(id)) {
+            entry.send_input(input);
         }
     }
 }

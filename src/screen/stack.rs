@@ -3,7 +3,8 @@
 use ctxd_input::Input;
 use ctxd_pixels::{Area, Bitmap, Damage, Pixel, Size, over};
 
-pub type LayerId = u64;
+/// Unique within one screen.
+pub type SurfaceId = u64;
 
 pub struct Stack {
     size: Size,
@@ -12,19 +13,19 @@ pub struct Stack {
     backdrop: Option<Bitmap>,
     pub backdrop_is_placeholder: bool,
     /// The last is on top.
-    layers: Vec<Layer>,
-    next_id: LayerId,
+    entries: Vec<StackEntry>,
+    next_id: SurfaceId,
 }
 
 /// A surface's picture and position in the stack.
-pub struct Layer {
-    pub id: LayerId,
+pub struct StackEntry {
+    pub id: SurfaceId,
     pub region: Area,
     /// `None` while it shows nothing.
     pub picture: Option<Bitmap>,
-    /// Whether it is composited over the background colour, which hides the layers beneath.
-    opaque: bool,
-    /// A layer is raised to the top when it first shows a picture.
+    /// If set, it is composited over the background colour, not over what is beneath.
+    hides_lower_surfaces: bool,
+    /// A surface is raised to the top when it first shows a picture.
     has_appeared: bool,
     on_input: Box<dyn Fn(Input) + Send + Sync>,
 }
@@ -36,50 +37,56 @@ impl Stack {
             background,
             backdrop: None,
             backdrop_is_placeholder: false,
-            layers: Vec::new(),
+            entries: Vec::new(),
             next_id: 0,
         }
     }
 
-    /// Adds a layer without a picture, at the bottom.
-    pub fn add(&mut self, region: Area, on_input: Box<dyn Fn(Input) + Send + Sync>) -> LayerId {
+    /// Adds a surface without a picture, at the bottom.
+    pub fn add(&mut self, region: Area, on_input: Box<dyn Fn(Input) + Send + Sync>) -> SurfaceId {
         let id = self.next_id;
         self.next_id += 1;
-        let layer =
-            Layer { id, region, picture: None, opaque: false, has_appeared: false, on_input };
-        self.layers.insert(0, layer);
+        let entry = StackEntry {
+            id,
+            region,
+            picture: None,
+            hides_lower_surfaces: false,
+            has_appeared: false,
+            on_input,
+        };
+        self.entries.insert(0, entry);
         id
     }
 
-    pub fn layer(&self, id: LayerId) -> Option<&Layer> {
-        self.layers.iter().find(|layer| layer.id == id)
+    pub fn entry(&self, id: SurfaceId) -> Option<&StackEntry> {
+        self.entries.iter().find(|entry| entry.id == id)
     }
 
-    pub fn top_down(&self) -> impl Iterator<Item = &Layer> {
-        self.layers.iter().rev()
+    pub fn top_down(&self) -> impl Iterator<Item = &StackEntry> {
+        self.entries.iter().rev()
     }
 
-    /// Swaps a layer's picture with `picture`, which differs from it in `changed`.
+    /// Swaps a surface's picture with `picture`, which differs from it in `changed`.
     pub fn present(
         &mut self,
-        id: LayerId,
+        id: SurfaceId,
         picture: &mut Option<Bitmap>,
         changed: &Damage,
-        opaque: bool,
+        hides_lower_surfaces: bool,
     ) -> Damage {
         let mut damage = Damage::none(self.size);
         let Some(index) = self.index(id) else { return damage };
-        let layer = &mut self.layers[index];
-        if layer.picture.is_none() || layer.opaque != opaque {
-            damage.add(layer.region);
+        let entry = &mut self.entries[index];
+        if entry.picture.is_none() || entry.hides_lower_surfaces != hides_lower_surfaces {
+            damage.add(entry.region);
         }
         changed
             .areas()
-            .for_each(|area| damage.add(area.translate(layer.region.left, layer.region.top)));
-        std::mem::swap(&mut layer.picture, picture);
-        layer.opaque = opaque;
-        if !std::mem::replace(&mut layer.has_appeared, true) {
-            self.layers[index..].rotate_left(1);
+            .for_each(|area| damage.add(area.translate(entry.region.left, entry.region.top)));
+        std::mem::swap(&mut entry.picture, picture);
+        entry.hides_lower_surfaces = hides_lower_surfaces;
+        if !std::mem::replace(&mut entry.has_appeared, true) {
+            self.entries[index..].rotate_left(1);
         }
         if std::mem::take(&mut self.backdrop_is_placeholder) {
             self.backdrop = None;
@@ -88,63 +95,64 @@ impl Stack {
         damage
     }
 
-    /// Drops a layer's picture. Its next one raises it to the top again.
-    pub fn hide(&mut self, id: LayerId) -> Damage {
+    /// Drops a surface's picture. Its next one raises it to the top again.
+    pub fn hide(&mut self, id: SurfaceId) -> Damage {
         let mut damage = Damage::none(self.size);
-        if let Some(layer) = self.layers.iter_mut().find(|layer| layer.id == id)
-            && layer.picture.take().is_some()
+        if let Some(entry) = self.entries.iter_mut().find(|entry| entry.id == id)
+            && entry.picture.take().is_some()
         {
-            layer.has_appeared = false;
-            damage.add(layer.region);
+            entry.has_appeared = false;
+            damage.add(entry.region);
         }
         damage
     }
 
-    /// Flattens a layer into the backdrop.
-    pub fn remove(&mut self, id: LayerId) -> Damage {
+    /// Flattens a surface into the backdrop.
+    pub fn remove(&mut self, id: SurfaceId) -> Damage {
         let mut damage = Damage::none(self.size);
-        let layer = self.index(id).map(|index| self.layers.remove(index));
-        if let Some(layer) = layer.filter(|layer| layer.picture.is_some()) {
+        let entry = self.index(id).map(|index| self.entries.remove(index));
+        if let Some(entry) = entry.filter(|entry| entry.picture.is_some()) {
             let backdrop =
                 self.backdrop.get_or_insert_with(|| Bitmap::filled(self.size, self.background));
             let lines = backdrop.pixels_mut().chunks_mut(self.size.width as usize);
-            (0..).zip(lines).for_each(|(y, line)| layer.paint(0, y, self.background, line));
-            damage.add(layer.region);
+            (0..).zip(lines).for_each(|(y, line)| entry.paint(0, y, self.background, line));
+            damage.add(entry.region);
         }
         damage
     }
 
     pub fn clear(&mut self) -> Damage {
         self.backdrop = None;
-        self.layers.iter_mut().for_each(|layer| layer.picture = None);
+        self.entries.iter_mut().for_each(|entry| entry.picture = None);
         Damage::all(self.size)
     }
 
     /// Paints `area` into `lines`, which are its rows.
     pub fn compose<'a>(&self, area: Area, lines: impl Iterator<Item = &'a mut [Pixel]>) {
-        let hides_all =
-            |layer: &Layer| layer.opaque && layer.picture.is_some() && layer.region.contains(area);
-        let lowest = self.layers.iter().rposition(hides_all);
+        let hides_all = |entry: &StackEntry| {
+            entry.hides_lower_surfaces && entry.picture.is_some() && entry.region.contains(area)
+        };
+        let lowest = self.entries.iter().rposition(hides_all);
         for (y, line) in area.rows().zip(lines) {
             match (lowest, &self.backdrop) {
                 (Some(_), _) => {}
                 (None, Some(backdrop)) => line.copy_from_slice(backdrop.span(area, y)),
                 (None, None) => line.fill(self.background),
             }
-            for layer in &self.layers[lowest.unwrap_or(0)..] {
-                layer.paint(area.left, y, self.background, line);
+            for entry in &self.entries[lowest.unwrap_or(0)..] {
+                entry.paint(area.left, y, self.background, line);
             }
         }
     }
 
-    fn index(&self, id: LayerId) -> Option<usize> {
-        self.layers.iter().position(|layer| layer.id == id)
+    fn index(&self, id: SurfaceId) -> Option<usize> {
+        self.entries.iter().position(|entry| entry.id == id)
     }
 }
 
-impl Layer {
+impl StackEntry {
     /// Passes on input that is in the screen's coordinates.
-    pub fn send(&self, input: Input) {
+    pub fn send_input(&self, input: Input) {
         let Area { left, top, .. } = self.region;
         (self.on_input)(input.map_position(|x, y| (x.saturating_sub(left), y.saturating_sub(top))));
     }
@@ -156,7 +164,7 @@ impl Layer {
         let Some(picture) = self.picture.as_ref().filter(|_| !area.is_empty()) else { return };
         let own = area.translate(-self.region.left, -self.region.top);
         let pairs = line[(area.left - left) as usize..].iter_mut().zip(picture.span(own, own.top));
-        match (self.opaque, background) {
+        match (self.hides_lower_surfaces, background) {
             (true, BLACK) => pairs.for_each(|(pixel, &top)| {
                 *pixel = (u32::from_ne_bytes(top) | u32::from_ne_bytes(BLACK)).to_ne_bytes();
             }),

@@ -10,7 +10,7 @@ use ctxd_raster::{Refusal, Renderer, Start};
 use ctxd_scene::{Node, Transform, Update, add_difference};
 
 use super::Screen;
-use super::stack::LayerId;
+use super::stack::SurfaceId;
 
 /// Why a frame was not drawn. The last picture stays.
 #[derive(Debug, thiserror::Error)]
@@ -25,36 +25,35 @@ pub enum DrawError {
 /// When it is dropped, its last picture joins the backdrop.
 pub struct Surface {
     screen: Arc<Screen>,
-    id: LayerId,
+    id: SurfaceId,
     renderer: Renderer,
     back_buffer: Option<Bitmap>,
     picture_memory: Option<PictureMemory>,
     /// Where `back_buffer` differs from the picture on show.
-    stale: Damage,
+    back_buffer_damage: Damage,
     /// The last whole scene, which the next one is compared with.
     scene: Node,
     /// Where [`Update::Over`] has drawn on top of `scene`.
     overdrawn: Damage,
-    opaque: bool,
+    hides_lower_surfaces: bool,
 }
 
 impl Surface {
-    pub(super) fn new(screen: Arc<Screen>, id: LayerId, size: Size, renderer: Renderer) -> Self {
-        let (stale, overdrawn) = (Damage::none(size), Damage::none(size));
+    pub(super) fn new(screen: Arc<Screen>, id: SurfaceId, size: Size, renderer: Renderer) -> Self {
         Self {
             screen,
             id,
             renderer,
             back_buffer: None,
             picture_memory: None,
-            stale,
+            back_buffer_damage: Damage::none(size),
             scene: Node::empty(),
-            overdrawn,
-            opaque: false,
+            overdrawn: Damage::none(size),
+            hides_lower_surfaces: false,
         }
     }
 
-    pub fn id(&self) -> u64 {
+    pub fn id(&self) -> SurfaceId {
         self.id
     }
 
@@ -63,7 +62,7 @@ impl Surface {
         self.reset_if_hidden();
         match update {
             Update::Replace(scene) => self.replace(scene, true),
-            Update::Restart(scene) => self.replace(scene, self.opaque),
+            Update::ReplaceKeepingOpacity(scene) => self.replace(scene, self.hides_lower_surfaces),
             Update::Over(scene) => self.draw_over(&scene),
             Update::Hide => {
                 self.screen.change(|stack| stack.hide(self.id));
@@ -73,32 +72,33 @@ impl Surface {
     }
 
     /// Repaints only what differs.
-    fn replace(&mut self, scene: Node, opaque: bool) -> Result<(), DrawError> {
+    fn replace(&mut self, scene: Node, hides_lower_surfaces: bool) -> Result<(), DrawError> {
         let mut damage = self.overdrawn.clone();
         add_difference(&self.scene, &scene, &mut damage);
-        self.stale.subtract(&damage);
-        self.draw(&scene, Start::Transparent, damage, opaque)?;
-        self.overdrawn.take();
+        // Cells that will be repainted need not be copied from the picture on show first.
+        self.back_buffer_damage.subtract(&damage);
+        self.draw(&scene, Start::Transparent, damage, hides_lower_surfaces)?;
+        self.overdrawn.clear();
         self.scene = scene;
         Ok(())
     }
 
     /// Draws on top of the picture. The scene is not kept, so memory does not grow with each call.
     fn draw_over(&mut self, scene: &Node) -> Result<(), DrawError> {
-        let mut damage = Damage::none(self.stale.size());
+        let mut damage = Damage::none(self.back_buffer_damage.size());
         damage.add(scene.device_bounds(Transform::identity()));
         self.overdrawn.merge(&damage);
-        self.draw(scene, Start::Existing, damage, self.opaque)
+        self.draw(scene, Start::Existing, damage, self.hides_lower_surfaces)
     }
 
     /// Starts afresh if the picture has been hidden or the screen cleared.
     fn reset_if_hidden(&mut self) {
-        if self.screen.stack.lock().layer(self.id).is_none_or(|layer| layer.picture.is_none()) {
+        if self.screen.stack.lock().entry(self.id).is_none_or(|entry| entry.picture.is_none()) {
             self.back_buffer = None;
             self.scene = Node::empty();
-            self.opaque = false;
-            self.stale.take();
-            self.overdrawn.take();
+            self.hides_lower_surfaces = false;
+            self.back_buffer_damage.clear();
+            self.overdrawn.clear();
         }
     }
 
@@ -107,33 +107,40 @@ impl Surface {
         scene: &Node,
         start: Start,
         damage: Damage,
-        opaque: bool,
+        hides_lower_surfaces: bool,
     ) -> Result<(), DrawError> {
         if self.back_buffer.is_none() {
             let size = damage.size();
-            self.stale.add(size.area());
+            self.back_buffer_damage.add(size.area());
             self.picture_memory.get_or_insert_with(|| PictureMemory::new(2 * size.bytes()));
             memory::check_client(size.bytes(), 0).map_err(Refusal::from)?;
         }
         let back_buffer = self.back_buffer.get_or_insert_with(|| Renderer::canvas(damage.size()));
         if let Some(shown) =
-            self.screen.stack.lock().layer(self.id).and_then(|layer| layer.picture.as_ref())
+            self.screen.stack.lock().entry(self.id).and_then(|entry| entry.picture.as_ref())
         {
-            self.stale.areas().for_each(|area| back_buffer.copy_from(shown, area));
+            self.back_buffer_damage.areas().for_each(|area| back_buffer.copy_from(shown, area));
         }
         let drawn = catch_unwind(AssertUnwindSafe(|| {
             self.renderer.draw(scene, start, &damage, back_buffer)
         }));
-        self.stale = damage;
+        // Drawn or not, and swapped or not, the two pictures now differ in just these cells.
+        self.back_buffer_damage = damage;
         let Ok(drawn) = drawn else {
             self.back_buffer = None;
             return Err(DrawError::Panicked);
         };
         drawn?;
 
-        self.opaque = opaque;
-        self.screen
-            .change(|stack| stack.present(self.id, &mut self.back_buffer, &self.stale, opaque));
+        self.hides_lower_surfaces = hides_lower_surfaces;
+        self.screen.change(|stack| {
+            stack.present(
+                self.id,
+                &mut self.back_buffer,
+                &self.back_buffer_damage,
+                hides_lower_surfaces,
+            )
+        });
         Ok(())
     }
 }
@@ -162,7 +169,7 @@ mod tests {
         let mut surface = screen.surface(size.area(), drop);
         surface.show(Update::Replace(Node::container(vec![dot(0.0)]))).unwrap();
         // As after a frame that there was no memory for.
-        surface.stale.take();
+        surface.back_buffer_damage.clear();
         surface.show(Update::Replace(Node::container(vec![dot(0.0), dot(48.0)]))).unwrap();
         surface.show(Update::Over(dot(32.0))).unwrap();
         drop(surface);
@@ -171,7 +178,8 @@ mod tests {
 
     #[test]
     fn a_panic_in_drawing_costs_that_frame_only() {
-        let (size, black, white) = (Size::new(64, 16), [0, 0, 0, 255], [255; 4]);
+        let size = Size::new(64, 16);
+        let [black, white] = [[0, 0, 0, 255], [255; 4]];
         let screen = Screen::new(size, black, Workers::new(1));
         let dots = || [1, 33, 49].map(|x| screen.hub().screenshot().pixel(x, 1));
         let mut surface = screen.surface(size.area(), drop);
@@ -179,7 +187,7 @@ mod tests {
 
         // The rasterizer panics on a picture that is not whole cells.
         surface.back_buffer = Some(Bitmap::new(Size::new(64, 9)));
-        surface.stale.take();
+        surface.back_buffer_damage.clear();
         assert!(matches!(surface.show(Update::Over(dot(32.0))), Err(DrawError::Panicked)));
         assert_eq!(dots(), [white, black, black]);
 

@@ -53,7 +53,7 @@ impl Transport for PtyInput {
     }
 
     fn open(self: Box<Self>, context: OpenContext<'_>) -> Result<Opened> {
-        let pty = Pty::open(context.canvas, context.cell).context("cannot open a pty")?;
+        let pty = Pty::open(context.canvas_size, context.cell_size).context("cannot open a pty")?;
         if self.command.is_empty() {
             pty.make_raw()?;
         }
@@ -96,17 +96,17 @@ struct Pty {
 
 impl Pty {
     /// A new pty that tells its clients the size of their canvas and its cells.
-    fn open(canvas: Size, cell: Size) -> io::Result<Self> {
+    fn open(canvas_size: Size, cell_size: Size) -> io::Result<Self> {
         let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC)?;
         grantpt(&master)?;
         unlockpt(&master)?;
         rustix::io::ioctl_fionbio(&master, true)?;
-        let grid = canvas.in_cells(cell);
+        let grid = canvas_size.in_cells(cell_size);
         let window = Winsize {
             ws_row: grid.height as u16,
             ws_col: grid.width as u16,
-            ws_xpixel: canvas.width as u16,
-            ws_ypixel: canvas.height as u16,
+            ws_xpixel: canvas_size.width as u16,
+            ws_ypixel: canvas_size.height as u16,
         };
         termios::tcsetwinsize(&master, window)?;
         let path = ptsname(&master, Vec::new())?.to_string_lossy().into_owned().into();

@@ -72,6 +72,11 @@ impl Damage {
         self.combine(other, |mine, theirs| mine & !theirs);
     }
 
+    /// Marks every cell as undamaged.
+    pub fn clear(&mut self) {
+        *self = Self::none(self.size);
+    }
+
     /// Returns the damage, leaving none.
     pub fn take(&mut self) -> Self {
         std::mem::replace(self, Self::none(self.size))

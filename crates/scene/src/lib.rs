@@ -37,7 +37,7 @@ pub enum Update {
     /// A whole new picture, which hides what is beneath.
     Replace(Node),
     /// A whole new picture, which is opaque only if the last one was.
-    Restart(Node),
+    ReplaceKeepingOpacity(Node),
     /// More drawing, on top of the picture.
     Over(Node),
     /// No picture.

@@ -79,7 +79,7 @@ impl Mirror {
     }
 
     pub fn mark_planned(&mut self) {
-        self.dirty.take();
+        self.dirty.clear();
     }
 
     pub fn index(&self, x: i32, y: i32) -> usize {
