@@ -5,6 +5,7 @@ use ctxd_scene::*;
 use ctxd_text::{FontStyle, Fonts, Glyph, GlyphRun, Hinting};
 use fastrand::Rng;
 
+/// Makes scenes whose shapes lie in and around a picture. The same seed gives the same scenes.
 pub struct RandomScenes {
     rng: Rng,
     size: Size,
@@ -13,10 +14,12 @@ pub struct RandomScenes {
 }
 
 impl RandomScenes {
+    /// Scenes for a picture of `size`, with ordinary numbers.
     pub fn new(seed: u64, size: Size) -> Self {
         Self { rng: Rng::with_seed(seed), size, wild: false }
     }
 
+    /// The next scene, nested up to three deep.
     pub fn scene(&mut self) -> Node {
         self.list(3)
     }
@@ -55,6 +58,7 @@ impl RandomScenes {
         Node::new(kind)
     }
 
+    /// The next path, of a few lines and curves.
     pub fn path(&mut self) -> Path {
         let mut path = PathBuilder::new();
         let around = self.rect();
