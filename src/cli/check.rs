@@ -51,10 +51,9 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             let _ = print(source.locate(diagnostic) + "\n");
         };
         match source.kind {
-            Kind::Sheet => ctxd_lang::utf8(&source.bytes)
-                .map_or_else(|error| vec![error], |text| ctxd_gguiml::default_cascade().check(text))
-                .iter()
-                .for_each(report),
+            Kind::Sheet => {
+                ctxd_gguiml::default_cascade().check(&source.bytes).iter().for_each(report)
+            }
             // Only drawing shows whether a picture is too much work to draw.
             Kind::Picture(language) => {
                 let options = Options {

@@ -141,8 +141,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 /// The sheet of `--style`.
 pub fn style(path: &Path) -> Result<Sheet> {
     let source = Source::read(path, None)?;
-    let sheet = ctxd_lang::utf8(&source.bytes).and_then(Sheet::parse);
-    let sheet = sheet.map_err(|error| source.error(&error))?;
+    let sheet = Sheet::read(&source.bytes).map_err(|error| source.error(&error))?;
     let diagnostics = ctxd_gguiml::default_cascade().set_sheet(Origin::Host, sheet.clone());
     if let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
         bail!(source.error(error));

@@ -178,7 +178,7 @@ impl Documents {
     }
 
     fn restyle(&mut self, text: &[u8], output: &mut Output<impl Host>) -> Result<(), Diagnostic> {
-        let sheet = Sheet::parse(ctxd_lang::utf8(&ctxd_lang::decode(text))?)?;
+        let sheet = Sheet::read(text)?;
         for diagnostic in self.styles.cascade().set_sheet(Origin::Client, sheet.clone()) {
             if diagnostic.is_error() {
                 return Err(diagnostic);

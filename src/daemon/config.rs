@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, anyhow};
-use ctxd_lang::{Diagnostic, position_after};
+use ctxd_lang::{Diagnostic, position_after, utf8_or_legacy};
 use ctxd_pixels::{Pixel, Size};
 use ctxd_scene::Color;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
@@ -117,16 +117,22 @@ impl Config {
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = std::fs::read(path)
             .with_context(|| format!("cannot read the configuration {}", path.display()))?;
+        if let (_, Some(Diagnostic { position, message, .. })) =
+            utf8_or_legacy(&ctxd_lang::decode(&bytes))
+        {
+            let diagnostic = format!("{}:{position}: {message}", path.display());
+            tracing::warn!(diagnostic, "{{diagnostic}}");
+        }
         Self::parse(&bytes)
             .map_err(|error| anyhow!("{}:{}: {}", path.display(), error.position, error.message))
     }
 
     fn parse(bytes: &[u8]) -> Result<Self, Diagnostic> {
         let bytes = ctxd_lang::decode(bytes);
+        let text = &*ctxd_lang::with_legacy_bytes(&bytes);
         let at = |offset: usize, message: &str| {
-            Diagnostic::error(position_after(&bytes[..offset.min(bytes.len())]), message)
+            Diagnostic::error(position_after(&text.as_bytes()[..offset.min(text.len())]), message)
         };
-        let text = ctxd_lang::utf8(&bytes)?;
         toml::from_str(text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
             let rest = text.get(offset..).and_then(|rest| rest.lines().next()).unwrap_or_default();
@@ -306,6 +312,12 @@ mod tests {
     }
 
     #[test]
+    fn latin1_is_read() {
+        let config = Config::parse(b"# Gr\xF6\xDFe\nstyle = 'caf\xE9.css'").unwrap();
+        assert_eq!(config.style, Some("café.css".into()));
+    }
+
+    #[test]
     fn a_no_break_space_is_named() {
         for file in ["size\u{a0}= '1x1'", "size =\u{a0}'1x1'", "\u{a0}size = '1x1'"] {
             let error = Config::parse(file.as_bytes()).unwrap_err();
@@ -323,7 +335,7 @@ mod tests {
             ),
             (b"size = '0x4'", "1:8: `0x4` is not a size"),
             ("size = “1x1”".as_bytes(), "1:8: curly quotes"),
-            (b"style = 'caf\xE9'", "1:13: this is not UTF-8"),
+            (b"# Gr\xF6\xDFe\nsize = '0x4'", "2:8: `0x4` is not a size"),
         ] {
             let error = Config::parse(file).unwrap_err().to_string().replace(" error:", "");
             assert!(error.starts_with(expected), "{error}");

@@ -25,6 +25,19 @@ pub fn utf8(bytes: &[u8]) -> Result<&str, Diagnostic> {
     })
 }
 
+/// Like [`with_legacy_bytes`], with a warning at the first byte that is not UTF-8.
+pub fn utf8_or_legacy(bytes: &[u8]) -> (Cow<'_, str>, Option<Diagnostic>) {
+    let warning = str::from_utf8(bytes).err().map(|error| {
+        let (valid, rest) = bytes.split_at(error.valid_up_to());
+        let message = format!(
+            "byte 0x{:02X} is not UTF-8; it is read as Latin-1, so save the file as UTF-8",
+            rest[0]
+        );
+        Diagnostic::warning(position_after(valid), message)
+    });
+    (with_legacy_bytes(bytes), warning)
+}
+
 /// Reads UTF-8, and reads each invalid byte as Windows-1252, a superset of Latin-1.
 ///
 /// The result is borrowed if and only if there was no invalid byte.

@@ -10,5 +10,5 @@ pub mod wording;
 mod decode;
 mod diagnostic;
 
-pub use decode::{Decoder, decode, utf8, with_legacy_bytes};
+pub use decode::{Decoder, decode, utf8, utf8_or_legacy, with_legacy_bytes};
 pub use diagnostic::{Diagnostic, Position, Severity, advance_position, position_after};

@@ -19,6 +19,7 @@ use super::media::Media;
 use super::rules::Rules;
 use super::sheet::{Sheet, sort_and_limit};
 use super::style::Style;
+use super::vocabulary::Vocabulary;
 
 /// The binding that `prefers-color-scheme` and `light-dark()` follow: `dark` or `light`.
 const COLOR_SCHEME: &str = "color-scheme";
@@ -71,6 +72,8 @@ struct Clock {
 #[derive(Clone, Debug, Default)]
 pub struct Cascade {
     layers: BTreeMap<Origin, Layer>,
+    /// Without one, selectors are not checked for names that no element has.
+    vocabulary: Option<&'static Vocabulary>,
     bindings: Bindings,
     media: Media,
     /// The styles that the last restyle used.
@@ -91,6 +94,11 @@ pub struct Styled {
 }
 
 impl Cascade {
+    /// An empty cascade that warns of selectors that nothing in `vocabulary` can match.
+    pub fn with_vocabulary(vocabulary: &'static Vocabulary) -> Self {
+        Self { vocabulary: Some(vocabulary), ..Self::default() }
+    }
+
     /// Replaces the sheet of `origin` and gives its warnings, or keeps the old and gives an error.
     pub fn set_sheet(&mut self, origin: Origin, sheet: Sheet) -> Vec<Diagnostic> {
         let rules = match sheet.rules(&self.bindings) {
@@ -103,9 +111,10 @@ impl Cascade {
         self.layers[&origin].warnings.clone()
     }
 
-    /// Every error and warning that the sheet `text` gives on top of the theme, in order.
-    pub fn check(mut self, text: &str) -> Vec<Diagnostic> {
-        Sheet::parse(text).map_or_else(|error| vec![error], |it| self.set_sheet(Origin::Host, it))
+    /// Every error and warning that the sheet in `file` gives on top of the theme, in order.
+    pub fn check(mut self, file: impl AsRef<[u8]>) -> Vec<Diagnostic> {
+        Sheet::read(file.as_ref())
+            .map_or_else(|error| vec![error], |it| self.set_sheet(Origin::Host, it))
     }
 
     /// Binds `name`, for references and for `var(--name)`, to CSS text or an ISTF array.
@@ -185,6 +194,10 @@ impl Cascade {
         for (&origin, layer) in &mut self.layers {
             let mut warnings = lint(&layer.rules, &all, &self.bindings);
             warnings.extend_from_slice(&layer.rules.warnings);
+            if let Some(vocabulary) = self.vocabulary {
+                let is_style = |name: &str| all.iter().any(|rules| rules.classes.contains(name));
+                warnings.extend(vocabulary.check(&layer.rules.requirements, is_style));
+            }
             let old = std::mem::replace(&mut layer.warnings, sort_and_limit(warnings));
             let mut added = layer.warnings.iter().filter(|warning| !old.contains(warning));
             if origin == Origin::Theme {

@@ -12,6 +12,8 @@ pub struct Element<'a> {
     pub parent: Option<usize>,
     /// What a type selector matches, in lower case.
     pub kind: &'a str,
+    /// Other names that a type selector matches it by.
+    pub aliases: &'a [&'a str],
     /// What `#id` matches.
     pub id: Option<&'a str>,
     /// Each matches `.class` and the rule of that name.
@@ -25,6 +27,12 @@ pub struct Element<'a> {
     /// A piece of its parent, such as a scroll bar. Only a rule that names its type styles it, and
     /// its siblings are the other parts alone.
     pub is_part: bool,
+}
+
+impl<'a> Element<'a> {
+    pub(super) fn types(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        std::iter::once(self.kind).chain(self.aliases.iter().copied())
+    }
 }
 
 /// What the pseudo-classes of the same names match.

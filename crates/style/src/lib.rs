@@ -16,6 +16,7 @@ mod document;
 mod easing;
 mod element;
 mod gradient;
+mod hints;
 mod lint;
 mod matching;
 mod media;
@@ -26,6 +27,7 @@ mod sheet;
 mod style;
 mod units;
 mod variables;
+mod vocabulary;
 
 #[cfg(test)]
 mod tests;
@@ -37,3 +39,4 @@ pub use properties::grammar;
 pub use sheet::{Converted, Format, SMALL_SHEET_BYTES, Sheet, convert};
 pub use style::{Border, BorderStyle, Font, LineHeight, Shadow, Sides, Style, TextAlign};
 pub use units::{Color, Length};
+pub use vocabulary::Vocabulary;

@@ -41,7 +41,7 @@ pub fn lint(rules: &Rules, all: &[Arc<Rules>], bindings: &Bindings) -> Vec<Diagn
     };
     let warning = |declaration: &Declaration| {
         let problem = match &declaration.value {
-            Declared::Longhands(specified) => linter.missing_keyframes(specified),
+            Declared::Longhands(specified) => linter.check_longhands(specified),
             Declared::Pending(property, text) => linter.check_substitution(*property, text),
             Declared::Custom { .. } => None,
         };
@@ -56,6 +56,20 @@ fn declarations(rules: &Rules) -> impl Iterator<Item = &Declaration> {
     rules.blocks.iter().flat_map(|block| &block.declarations)
 }
 
+/// Layout has no length that a percentage in a margin or a gap could be taken of.
+fn ignored_percentage(specified: &Specified) -> Option<String> {
+    specified.iter().filter(|(_, text)| text.contains('%')).find_map(|(index, text)| {
+        let longhand = &longhands()[*index];
+        if !longhand.name.starts_with("margin-") && !longhand.name.ends_with("-gap") {
+            return None;
+        }
+        let Value::Length(length) = (longhand.read)(&tokenize(text), &Context::ANY)? else { return None };
+        (length.fraction != 0.0).then(|| {
+            format!("a percentage in a margin or gap counts as 0; replace {} with `px`, `em`, `vw` or `vh`", quoted(text))
+        })
+    })
+}
+
 struct Linter<'a> {
     scope: Scope<'a>,
     keyframes: HashSet<&'a str>,
@@ -67,7 +81,7 @@ impl Linter<'_> {
             Ok(substituted) => {
                 self.scope.budget.spend(substituted.len() * STEPS_PER_BYTE);
                 match property.expand(&substituted) {
-                    Ok(specified) => return self.missing_keyframes(&specified),
+                    Ok(specified) => return self.check_longhands(&specified),
                     Err(problem) => {
                         format!("{} gives {}: {problem}", quoted(text), quoted(&substituted))
                     }
@@ -80,6 +94,10 @@ impl Linter<'_> {
             Err(SubstitutionError::Invalid(problem)) => problem,
         };
         Some(format!("`{}`: {problem}", property.name()))
+    }
+
+    fn check_longhands(&self, specified: &Specified) -> Option<String> {
+        ignored_percentage(specified).or_else(|| self.missing_keyframes(specified))
     }
 
     fn missing_keyframes(&self, specified: &Specified) -> Option<String> {

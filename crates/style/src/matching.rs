@@ -136,7 +136,7 @@ impl<'a> Matcher<'a> {
     fn passes(&mut self, test: &Test, index: usize) -> bool {
         let (element, position) = (&self.elements[index], &self.positions[index]);
         match test {
-            Test::Type(kind) => element.kind == kind,
+            Test::Type(kind) => element.types().any(|name| name == kind),
             Test::Id(id) => element.id == Some(id),
             Test::Class(class) => element.classes.contains(&class.as_str()),
             Test::Attribute { name, test, ignore_case } => {

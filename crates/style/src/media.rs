@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use ctxd_lang::value_syntax::numeric::{Dimension, Units, evaluate};
-use ctxd_lang::value_syntax::tokens::{Token, components, inside, split, to_text, tokenize};
+use ctxd_lang::value_syntax::tokens::{Kind, Token, components, inside, split, to_text, tokenize};
 use ctxd_lang::wording::quoted;
 
 use super::style::DEFAULT_FONT_SIZE;
@@ -18,6 +18,10 @@ pub enum MediaError {
     Malformed(String),
     #[error("cannot test {}; the features are width, height, aspect-ratio, orientation and prefers-color-scheme", quoted(.0))]
     UnknownFeature(String),
+    #[error("cannot test {}: a length needs a unit, such as `px`", quoted(.0))]
+    MissingUnit(String),
+    #[error("{} is not a media type; ctxd is `screen`", quoted(.0))]
+    UnknownType(String),
 }
 
 /// The surface that is being styled.
@@ -47,8 +51,11 @@ impl Media {
         if tokens.is_empty() {
             return (true, None);
         }
-        let results: Vec<_> = split(&tokens, ",").iter().map(|query| self.query(query)).collect();
-        (results.contains(&Ok(true)), results.into_iter().find_map(Result::err))
+        let queries = split(&tokens, ",");
+        let results: Vec<_> = queries.iter().map(|query| self.query(query)).collect();
+        let holds = results.contains(&Ok(true));
+        let invalid = results.into_iter().find_map(Result::err);
+        (holds, invalid.or_else(|| queries.into_iter().find_map(unknown_type)))
     }
 
     fn query(&self, tokens: &[Token<'_>]) -> Result<bool, MediaError> {
@@ -57,7 +64,6 @@ impl Media {
             [only, rest @ ..] if only.is_keyword("only") => (false, rest),
             _ => (false, tokens),
         };
-        let is_screen = |kind: &Token<'_>| kind.is_keyword("all") || kind.is_keyword("screen");
         let holds = match typed {
             [kind] if kind.ident().is_some() => is_screen(kind),
             [kind, and, rest @ ..] if kind.ident().is_some() && and.is_keyword("and") => {
@@ -75,7 +81,18 @@ impl Media {
             inner @ [first, ..] if first.text == "(" || first.is_keyword("not") => {
                 self.condition(inner, depth + 1)
             }
-            inner => self.feature(inner).ok_or_else(|| MediaError::UnknownFeature(to_text(block))),
+            inner => self.feature(inner).ok_or_else(|| {
+                let is_length = |token: &Token<'_>| {
+                    token
+                        .ident()
+                        .is_some_and(|name| name.ends_with("width") || name.ends_with("height"))
+                };
+                let is_number = |token: &Token<'_>| matches!(token.kind, Kind::Number { .. });
+                match inner.iter().any(is_length) && inner.iter().any(is_number) {
+                    true => MediaError::MissingUnit(to_text(block)),
+                    false => MediaError::UnknownFeature(to_text(block)),
+                }
+            }),
         };
         let parts: Vec<_> = components(tokens).collect();
         let joined_by = |word| {
@@ -165,4 +182,29 @@ impl Media {
         };
         Some(actual.total_cmp(&wanted))
     }
+}
+
+fn is_screen(media_type: &Token<'_>) -> bool {
+    media_type.is_keyword("all") || media_type.is_keyword("screen")
+}
+
+/// A query for a type that CSS does not have is valid, but is most likely a mistake.
+fn unknown_type(query: &[Token<'_>]) -> Option<MediaError> {
+    const KNOWN: [&str; 11] = [
+        "all",
+        "screen",
+        "print",
+        "speech",
+        "tty",
+        "tv",
+        "projection",
+        "handheld",
+        "braille",
+        "embossed",
+        "aural",
+    ];
+    let is_prefix = |token: &&Token<'_>| token.is_keyword("not") || token.is_keyword("only");
+    let name = query.iter().find(|token| !is_prefix(token))?.ident()?;
+    let is_known = KNOWN.iter().any(|known| known.eq_ignore_ascii_case(name));
+    (!is_known).then(|| MediaError::UnknownType(name.into()))
 }

@@ -13,6 +13,7 @@ use super::document::{Expansion, Item, Location, Rule, RuleKind};
 use super::element::Element;
 use super::media::Media;
 use super::selector::{Selector, SelectorList, SelectorReader, Test};
+use super::vocabulary::Requirements;
 
 /// Selectors with declarations, and keyframes, in one sheet.
 const MAX_RULES: usize = 1 << 15;
@@ -47,6 +48,7 @@ pub struct Rules {
     universal: Bucket,
     /// Every class and rule name that a selector mentions.
     pub classes: HashSet<String>,
+    pub requirements: Requirements,
     /// The bindings that the sheet's references asked for.
     pub bound_names: HashSet<String>,
     pub warnings: Vec<Diagnostic>,
@@ -76,7 +78,8 @@ impl Rules {
     ) -> impl Iterator<Item = &'a (Arc<Selector>, usize)> {
         let by_id = element.id.and_then(|id| self.by_id.get(id));
         let by_class = element.classes.iter().filter_map(|&class| self.by_class.get(class));
-        let lists = by_class.chain(by_id).chain(self.by_type.get(element.kind));
+        let by_type = element.types().filter_map(|name| self.by_type.get(name));
+        let lists = by_class.chain(by_id).chain(by_type);
         lists.flatten().chain(&self.universal)
     }
 
@@ -169,8 +172,12 @@ impl Compiler {
         parent: Option<&SelectorList>,
         location: Location,
     ) -> Option<SelectorList> {
-        let read =
-            SelectorReader { parent, classes: &mut self.rules.classes }.read(&tokenize(text));
+        let mut reader =
+            SelectorReader { parent, classes: &mut self.rules.classes, requirements: Vec::new() };
+        let read = reader.read(&tokenize(text));
+        for requirement in reader.requirements.into_iter().filter(|_| read.is_ok()) {
+            self.rules.requirements.entry(requirement).or_insert(location);
+        }
         let warn = |problem| {
             self.rules
                 .warnings

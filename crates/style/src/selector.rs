@@ -7,6 +7,7 @@ use ctxd_lang::wording::{quoted, suggestion};
 use foldhash::HashSet;
 
 use super::document::Attribute;
+use super::vocabulary::{Requirement, requirements_of};
 
 /// Combinators, `:is()` and `&` that matching one selector may have to go through.
 const MAX_DEPTH: usize = 64;
@@ -160,6 +161,8 @@ pub struct SelectorReader<'a> {
     pub parent: Option<&'a SelectorList>,
     /// Collects every class that is named.
     pub classes: &'a mut HashSet<String>,
+    /// Collects what the selectors require of an element.
+    pub requirements: Vec<Requirement>,
 }
 
 impl SelectorReader<'_> {
@@ -173,6 +176,16 @@ impl SelectorReader<'_> {
             self.complex(tokens, outer.transpose()?, 0)
         };
         split(tokens, ",").into_iter().map(read).collect()
+    }
+
+    fn compound(
+        &mut self,
+        tests: Vec<Test>,
+        left: Option<(Combinator, Arc<Selector>)>,
+    ) -> Result<Arc<Selector>, SelectorError> {
+        let selector = Selector::new(tests, left)?;
+        self.requirements.extend(requirements_of(&selector));
+        Ok(selector)
     }
 
     fn complex(
@@ -194,7 +207,7 @@ impl SelectorReader<'_> {
                     separator = Combinator::Descendant;
                 }
                 left = match (tests.take(), left) {
-                    (Some(tests), left) => Some((separator, Selector::new(tests, left)?)),
+                    (Some(tests), left) => Some((separator, self.compound(tests, left)?)),
                     (None, Some((_, outer))) if is_first => Some((separator, outer)),
                     (None, _) => return Err(unexpected(part)),
                 };
@@ -205,14 +218,14 @@ impl SelectorReader<'_> {
             if part[0].spaced
                 && let Some(tests) = tests.take()
             {
-                left = Some((Combinator::Descendant, Selector::new(tests, left)?));
+                left = Some((Combinator::Descendant, self.compound(tests, left)?));
             }
             // The parts of a widget are its children, so `a::b` is `a > b`.
             let is_part = part[0].text == ":" && attached(":").is_some();
             if is_part {
                 left = Some((
                     Combinator::Child,
-                    Selector::new(tests.take().unwrap_or_default(), left)?,
+                    self.compound(tests.take().unwrap_or_default(), left)?,
                 ));
             }
             let may_be_type = tests.as_ref().is_none_or(|tests| matches!(tests[..], [Test::Is(_)]));
@@ -239,7 +252,7 @@ impl SelectorReader<'_> {
                 _ => return Err(unexpected(part)),
             });
         }
-        Selector::new(tests.ok_or(SelectorError::Incomplete)?, left)
+        self.compound(tests.ok_or(SelectorError::Incomplete)?, left)
     }
 
     fn pseudo_class(&mut self, part: &[Token<'_>], depth: usize) -> Result<Test, SelectorError> {

@@ -43,6 +43,17 @@ pub struct Sheet {
 }
 
 impl Sheet {
+    /// Like [`Self::parse`], from UTF-8 or UTF-16, or with a warning from Latin-1.
+    pub fn read(file: &[u8]) -> Result<Self, Diagnostic> {
+        let bytes = ctxd_lang::decode(file);
+        let (text, warning) = ctxd_lang::utf8_or_legacy(&bytes);
+        let mut sheet = Self::parse(&text)?;
+        if let Some(warning) = warning.filter(|_| !declares_latin1(&text)) {
+            sheet.warnings = sheet.warnings.iter().cloned().chain([warning]).collect();
+        }
+        Ok(sheet)
+    }
+
     /// Reads ISTF or CSS, whichever `text` is. Warnings come when the sheet joins a cascade.
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {
         if text.len() > MAX_SHEET_BYTES {
@@ -72,6 +83,13 @@ impl Sheet {
         }
         Ok(rules)
     }
+}
+
+/// Whether a sheet begins with a `@charset` rule for Latin-1 or Windows-1252.
+fn declares_latin1(text: &str) -> bool {
+    const LABELS: [&str; 4] = ["iso-8859-1", "latin1", "windows-1252", "cp1252"];
+    let label = text.strip_prefix("@charset \"").and_then(|rest| rest.split_once('"'));
+    label.is_some_and(|(label, _)| LABELS.iter().any(|known| known.eq_ignore_ascii_case(label)))
 }
 
 /// The result of [`convert`].

@@ -129,6 +129,14 @@ impl Reader<'_> {
                 ([slash, again, ..], _) if slash.text == "/" && again.text == "/" => {
                     self.warn("CSS comments are written /* so */; `//` spoils what follows it");
                 }
+                ([hash, next, ..], _) if hash.text == "#" && next.spaced => {
+                    self.warn("CSS comments are written /* so */; `#` spoils what follows it");
+                }
+                ([Token { kind: Kind::QuotedString(text), .. }], None)
+                    if text.contains(['[', '{']) =>
+                {
+                    self.warn("the sheet is inside a string; was it encoded as JSON twice?");
+                }
                 (_, Some(body)) => {
                     let (kind, head) = if parent == Some(RuleKind::KEYFRAMES) {
                         (RuleKind::KEYFRAME, self.list(Marker::RuleName, head))

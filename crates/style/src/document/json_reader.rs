@@ -112,6 +112,7 @@ impl Reader<'_> {
             }
             Some('\'') => "JSON strings take double quotes",
             Some('A'..='Z') => "a marker's name is a JSON string, as in [\"RULE_END\"]",
+            Some('(') => "a tuple is a JSON array, in square brackets",
             Some('/') => "comments may only come before the array",
             _ => full.split(" at line ").next().unwrap_or(&full),
         };
@@ -173,6 +174,12 @@ fn tuple(value: &Value, location: Location) -> Result<Tuple, Diagnostic> {
     Ok(Tuple { marker, payload: payload(marker, given, location)?, children: Vec::new(), location })
 }
 
+/// Takes `1.0` too, since some JSON libraries write every number that way.
+fn whole_number(value: &Value) -> Option<u64> {
+    let decimal = || value.as_f64().filter(|number| *number >= 0.0 && number.fract() == 0.0);
+    value.as_u64().or_else(|| decimal().map(|number| number as u64))
+}
+
 fn read_marker(value: &Value) -> Result<Marker, String> {
     if let Some(name) = value.as_str() {
         return Marker::from_name(name).ok_or_else(|| {
@@ -180,7 +187,8 @@ fn read_marker(value: &Value) -> Result<Marker, String> {
             format!("unknown marker {}{hint}", quoted(name))
         });
     }
-    let known = value.as_u64().and_then(|number| Marker::ALL.get(usize::try_from(number).ok()?));
+    let known =
+        whole_number(value).and_then(|number| Marker::ALL.get(usize::try_from(number).ok()?));
     known.copied().ok_or_else(|| {
         let (given, last) = (quoted(&value.to_string()), Marker::ALL.len() - 1);
         format!("unknown marker {given}; markers are numbered 0 to {last}")
@@ -207,11 +215,11 @@ fn payload(marker: Marker, given: &Value, location: Location) -> Result<Payload,
         _ if marker.is_reference() => (text(), "a string or {\"ref\": name}"),
         RuleStart => {
             let named = given.as_str().and_then(RuleKind::from_name).map(|kind| kind.0);
-            let kind = given.as_u64().or(named).map(|kind| Payload::Number(kind.into()));
+            let kind = whole_number(given).or(named).map(|kind| Payload::Number(kind.into()));
             (kind, "a rule type, such as 1 for a style rule")
         }
         AttributeSelectorStart => {
-            let case = if given.is_null() { Some(1) } else { given.as_u64() };
+            let case = if given.is_null() { Some(1) } else { whole_number(given) };
             let case = case.filter(|case| matches!(case, 1 | 2));
             (case.map(|case| Payload::Number(case.into())), "1, or 2 to ignore case")
         }

@@ -21,6 +21,8 @@ pub use table::Longhand;
 pub use table::expand_sides;
 pub use value::{Value, Values};
 
+use crate::hints::is_layout_property;
+
 /// A gradient of a hundred stops has about 1.5 KiB.
 pub const MAX_VALUE_BYTES: usize = 8 << 10;
 /// Shadows, gradients or animations in one value, as the definitions have it.
@@ -106,7 +108,10 @@ pub enum Property {
 impl Property {
     pub fn named(name: &str) -> Result<Self, PropertyError> {
         REGISTRY.by_name.get(&name.to_ascii_lowercase()).copied().ok_or_else(|| {
-            let hint = suggestion(name, REGISTRY.by_name.keys().map(String::as_str));
+            let hint = match is_layout_property(name) {
+                true => "; sizes and positions are set in the document".into(),
+                false => suggestion(name, REGISTRY.by_name.keys().map(String::as_str)),
+            };
             PropertyError::Unknown { name: name.into(), hint }
         })
     }

@@ -2,6 +2,7 @@ mod animation;
 mod cascade;
 mod conversion;
 mod limits;
+mod mistakes;
 mod properties;
 mod references;
 mod specification;

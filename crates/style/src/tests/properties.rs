@@ -62,7 +62,8 @@ fn colours_come_in_every_notation() {
 fn shorthands_mean_their_longhands() {
     for (short, long) in [
         ("padding: 1px 2px 3px", "padding-top: 1px; padding-inline: 2px; padding-bottom: 3px"),
-        ("margin: 1px 2%", "margin-block: 1px; margin-left: 2%; margin-right: 2%"),
+        ("margin: 1px 2em", "margin-block: 1px; margin-left: 2em; margin-right: 2em"),
+        ("padding: 1px 2%", "padding-block: 1px; padding-left: 2%; padding-right: 2%"),
         ("gap: 1px 2px", "row-gap: 1px; column-gap: 2px"),
         ("border: red dashed 2px", "border-width: 2px; border-style: dashed; border-color: red"),
         ("border-left: solid", "border-left-style: solid; border-left-width: 3px"),
