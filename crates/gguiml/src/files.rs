@@ -27,6 +27,8 @@ pub type Reader<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;
 pub enum FileError {
     #[error("{} is outside the document's folder", quoted(.0))]
     OutsideFolder(String),
+    #[error("{} has a backslash; folders are separated by `/`", quoted(.0))]
+    Backslash(String),
     #[error("{} names no file", quoted(.0))]
     NoFileName(String),
     #[error("a document may use at most {MAX_FILES} files")]
@@ -114,8 +116,10 @@ fn attachment(line: &[u8]) -> Option<(String, Contents)> {
 /// Resolves `path`, as written in the file at `base`, to a path from the document's folder.
 pub fn locate(base: &str, path: &str) -> Result<String, FileError> {
     let outside = || FileError::OutsideFolder(path.into());
-    if path.starts_with('/') || path.contains(['\\', ':']) {
+    if path.starts_with(['/', '\\']) || path.contains(':') {
         return Err(outside());
+    } else if path.contains('\\') {
+        return Err(FileError::Backslash(path.into()));
     }
     let mut parts: Vec<&str> = base.split('/').collect();
     parts.pop();

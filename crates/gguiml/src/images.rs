@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
+use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::{Pool, Share};
 use ctxd_pixels::Pixel;
@@ -69,14 +69,22 @@ impl Location {
     fn read(&self, attachments: &mut Attachments) -> Result<Arc<[u8]>, LoadError> {
         match self {
             Self::File(path) => Ok(attachments.get(path, None)?),
-            Self::DataUrl(url) => {
-                let bytes = url
-                    .split_once(";base64,")
-                    .and_then(|(_, text)| BASE64_STANDARD.decode(text.trim()).ok());
-                Ok(bytes.ok_or(LoadError::NotBase64)?.into())
-            }
+            Self::DataUrl(url) => Ok(data_url_bytes(url).ok_or(LoadError::NotBase64)?.into()),
         }
     }
+}
+
+/// Takes base64 as libraries write it: wrapped or not, padded or not, in either alphabet, and
+/// with or without percent escapes.
+fn data_url_bytes(url: &str) -> Option<Vec<u8>> {
+    let (_, text) = url.split_once(";base64,")?;
+    let mut text: String = text.split_whitespace().collect();
+    for (written, standard) in
+        [("-", "+"), ("_", "/"), ("%2B", "+"), ("%2F", "/"), ("%3D", "="), ("%0A", "")]
+    {
+        text = text.replace(written, standard).replace(&written.to_ascii_lowercase(), standard);
+    }
+    BASE64_STANDARD_NO_PAD.decode(text.trim_end_matches('=')).ok()
 }
 
 struct Loaded {

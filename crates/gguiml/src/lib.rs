@@ -13,6 +13,7 @@
 
 mod document;
 mod files;
+mod hints;
 mod images;
 mod interface;
 mod limits;
@@ -42,7 +43,7 @@ const _: () = assert!(THEME.len() <= ctxd_style::SMALL_SHEET_BYTES, "reading it 
 /// A cascade that holds the default theme, for other sheets to go on top of.
 pub fn default_cascade() -> Cascade {
     static THEMED: LazyLock<Cascade> = LazyLock::new(|| {
-        let mut cascade = Cascade::default();
+        let mut cascade = Cascade::with_vocabulary(&view::VOCABULARY);
         cascade.set_sheet(Origin::Theme, Sheet::parse(THEME).expect("the theme is valid CSS"));
         cascade
     });

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ctxd_lang::wording::quoted;
 
+use super::hints;
 use super::limits::{MAX_ENTRIES, MAX_LENGTH};
 use super::value::{Alignment, Appearance, Numeric, Value};
 use super::widgets::WidgetKind;
@@ -92,8 +93,10 @@ pub enum ArgumentError {
     OutOfRange { arg: Arg, value: String, rule: String },
     #[error("`data` nests one level only: a named array for each plot")]
     DataTooDeep,
-    #[error("`data` holds numbers and points, not {0}")]
-    NotData(String),
+    #[error("`data` holds numbers and points, not {found}{hint}")]
+    NotData { found: String, hint: &'static str },
+    #[error("`{}=` has no value; outside quotes, `#` begins a comment", .0.name())]
+    NoValue(Arg),
     #[error("the array has over {MAX_ENTRIES} entries")]
     TooManyEntries,
 }
@@ -173,6 +176,9 @@ impl Arg {
             }
             (Accepts::Count, Value::Number(number)) => accepts.broken_rule(&[*number]),
             (Accepts::Data, Value::Array(_)) => return check_data(value, 0),
+            (_, Value::Array(entries)) if entries.is_empty() => {
+                return Err(ArgumentError::NoValue(self));
+            }
             (Accepts::Keyword { words, .. }, Value::Word(word)) if words.contains(&&**word) => None,
             (Accepts::Keyword { subject, .. }, Value::Word(word)) => {
                 let rule = format!("{subject} is {}", accepts.description());
@@ -257,7 +263,10 @@ fn check_data(value: &Value, depth: usize) -> Result<(), ArgumentError> {
             entries.iter().try_for_each(|(_, value)| check_data(value, depth + 1))
         }
         Value::Array(_) => Err(ArgumentError::DataTooDeep),
-        _ => Err(ArgumentError::NotData(value.description())),
+        _ => Err(ArgumentError::NotData {
+            found: value.description(),
+            hint: hints::for_datum(value),
+        }),
     }
 }
 

@@ -38,6 +38,20 @@ impl Numeric {
         })
     }
 
+    /// Like [`Self::parse`], and also takes `1e-05`, as programs print very small and large numbers.
+    pub fn parse_scientific(word: &str) -> Option<Self> {
+        Self::parse(word).or_else(|| {
+            let percent = word.strip_suffix('%');
+            // The comparison also rejects `inf` and `nan`.
+            let amount = percent
+                .unwrap_or(word)
+                .parse::<f64>()
+                .ok()
+                .filter(|amount| amount.abs() <= MAX_NUMBER)?;
+            Some(if percent.is_some() { Self::Percent(amount) } else { Self::Decimal(amount) })
+        })
+    }
+
     /// The number as written, whatever its unit.
     pub fn amount(self) -> Option<f64> {
         match self {

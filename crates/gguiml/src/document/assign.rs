@@ -1,8 +1,9 @@
 //! Works out which argument each word of an element's lines sets.
 
-use ctxd_lang::wording::{quoted, suggestion};
+use ctxd_lang::wording::quoted;
 
 use super::{BoundExpr, ElementId, RefContext};
+use crate::hints;
 use crate::report::{Problem, Report, Span};
 use crate::schema::Arg;
 use crate::syntax::{Argument, ExprKind, Reference};
@@ -58,7 +59,7 @@ impl<'a> Assignments<'a> {
         for word in words {
             let key = word.key.as_deref().unwrap_or_default();
             let Some(arg) = Arg::parse(key).filter(|arg| kind.type_argument(*arg).is_some()) else {
-                let hint = || suggestion(key, kind.type_arguments().map(Arg::name));
+                let hint = || hints::for_key(key, kind.type_arguments());
                 let message = format!("{} has no type argument {}", kind.name(), quoted(key));
                 self.report.warn_with_hint(word.span, message, hint);
                 continue;
@@ -155,7 +156,7 @@ fn line_key(word: &Argument) -> Result<Option<Arg>, Problem> {
         let hint = match Arg::parse(key) {
             Some(Arg::Tooltip) => "; write `## text` above the element".into(),
             Some(_) => "; it belongs after TYPEARG, on the next line".into(),
-            None => suggestion(key, Arg::LINE.iter().map(|arg| arg.name())),
+            None => hints::for_key(key, Arg::LINE.iter().copied()),
         };
         word.span.problem(format!("an element line has no argument {}{hint}", quoted(key)))
     })
@@ -190,30 +191,13 @@ fn value_kind(value: &Value) -> Result<WordKind, String> {
         Value::Appearance(_) => WordKind::Only(Arg::Appearance),
         Value::Scale(_) => WordKind::Only(Arg::Scale),
         Value::Word(word) if WidgetKind::named(word).is_some() => WordKind::Only(Arg::Type),
-        Value::Word(word) => return Err(unknown_word(word)),
+        Value::Word(word) => return Err(hints::unknown_word(word)),
+        Value::Number(_) => {
+            let found = value.description();
+            return Err(format!(
+                "{found} has no meaning on an element line; a scale is one word, as in `200x50`"
+            ));
+        }
         _ => return Err(format!("{} has no meaning on an element line", value.description())),
     })
-}
-
-pub fn unknown_word(word: &str) -> String {
-    const OTHER_WORDS: [&str; 13] = [
-        "TYPEARG",
-        "MODULE",
-        "TEMPLATE",
-        "NAMESPACE",
-        "IMPORT",
-        "INHERIT",
-        "visible",
-        "locked",
-        "invisible",
-        "top-left",
-        "top-right",
-        "bottom-left",
-        "bottom-right",
-    ];
-    if word.starts_with(|c: char| c.is_ascii_digit()) || word.starts_with("DYNAMIC") {
-        return format!("{} is not a scale such as `200x50%` or `DYNAMICx40`", quoted(word));
-    }
-    let hint = suggestion(word, WidgetKind::ALL.iter().map(|kind| kind.name()).chain(OTHER_WORDS));
-    format!("{} is not an element type, alignment or appearance{hint}", quoted(word))
 }

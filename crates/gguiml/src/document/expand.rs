@@ -1,18 +1,21 @@
 //! Deploys modules and templates, turning declarations into one tree of elements.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use ctxd_lang::wording::{quoted, suggestion};
 
-use super::assign::{Assignments, unknown_word};
+use super::assign::Assignments;
 use super::resolve::Resolver;
 use super::scope::{ScopeId, Scopes};
 use super::{Bindings, BoundExpr, Document, Element, ElementId, RefContext, name_cost};
 use crate::files::{Attachments, Reader};
+use crate::hints;
 use crate::limits::{MAX_DEPTH, MAX_ELEMENTS, MAX_RESOLUTION_STEPS};
 use crate::report::{Problem, Report, Span};
 use crate::schema::{Arg, check_name};
-use crate::syntax::{Declaration, Import, Item, Module, parse};
+use crate::syntax::{Argument, Declaration, Import, Item, Module, NearMiss, parse};
 use crate::value::Value;
 use crate::widgets::WidgetKind;
 
@@ -39,8 +42,10 @@ pub fn expand(
         importing: Vec::new(),
         tooltip: None,
         resolution_steps: 0,
+        near_misses: BTreeMap::new(),
     };
     expander.items(&items, Deployment::default());
+    expander.report_near_misses();
     Document { paths: expander.scopes.paths, ..expander.document }
 }
 
@@ -70,6 +75,8 @@ struct Expander<'a, 'r> {
     /// Written above an import, for the first element it deploys.
     tooltip: Option<BoundExpr>,
     resolution_steps: usize,
+    /// Kept until every element has its name.
+    near_misses: BTreeMap<Span, NearMiss>,
 }
 
 impl Expander<'_, '_> {
@@ -152,6 +159,7 @@ impl Expander<'_, '_> {
         let mut all = Assignments::new(id, written, self.scopes.report);
         all.type_arguments(type_arguments, kind, &context);
         element.written = all.written;
+        self.note_near_misses(type_arguments, &context);
         let named = self.name(id);
         self.scopes.report.check(named);
         match deployment.parent {
@@ -163,6 +171,29 @@ impl Expander<'_, '_> {
             Deployment { parent: Some(id), context, ..deployment.clone() },
         );
         Ok(())
+    }
+
+    fn note_near_misses(&mut self, arguments: &[Argument], context: &RefContext) {
+        for argument in arguments {
+            let Some(near_miss) = &argument.near_miss else { continue };
+            // A line in a module is checked at its first import only.
+            let Entry::Vacant(entry) = self.near_misses.entry(argument.span) else { continue };
+            let is_argument = |name: &str| context.module_argument(name).is_some();
+            if let Some(message) = entry.insert(near_miss.clone()).for_module_argument(is_argument)
+            {
+                self.scopes.report.warn(argument.span, message);
+            }
+        }
+    }
+
+    fn report_near_misses(&mut self) {
+        let Document { names, elements, .. } = &self.document;
+        let has = |name: &str, arg| names.get(name).is_some_and(|id| elements[*id].kind.has(arg));
+        for (span, near_miss) in &self.near_misses {
+            if let Some(message) = near_miss.for_element(has) {
+                self.scopes.report.warn(*span, message);
+            }
+        }
     }
 
     /// Resolves an argument that shapes the document, from the elements deployed so far.
@@ -180,14 +211,15 @@ impl Expander<'_, '_> {
         let Value::Word(word) = value else {
             return Err(span.problem("this element has no type, such as `label` or `button`"));
         };
-        WidgetKind::named(&word).ok_or_else(|| span.problem(unknown_word(&word)))
+        WidgetKind::named(&word).ok_or_else(|| span.problem(hints::unknown_word(&word)))
     }
 
     fn name(&mut self, id: ElementId) -> Result<(), Problem> {
         let Value::Text(name) = self.resolve_now(id, Arg::Name)? else { return Ok(()) };
         let span = self.document.elements[id].span_of(Arg::Name);
         self.scopes.spend(name_cost(&name) - 1, span)?;
-        check_name(&name).map_err(|message| span.problem(message))?;
+        let hint = hints::for_name(self.document.elements[id].kind);
+        check_name(&name).map_err(|error| span.problem(format!("{error}{hint}")))?;
         if let Some(&other) = self.document.names.get(&name) {
             let first = self.document.elements[other].span_of(Arg::Name);
             let cause = match first == span {
@@ -219,6 +251,7 @@ impl Expander<'_, '_> {
             return Err(span.problem(format!("the import is recursive: {chain}")));
         }
         deployment.check_depth(span)?;
+        self.note_near_misses(&import.arguments, &deployment.context);
         let arguments = pass_arguments(import, &module, &deployment.context)?;
         let (outer, element) = match module.is_template {
             true => (deployment.context.bindings.clone(), deployment.context.element),

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use ctxd_lang::wording::quoted;
 use serde_json::Value as Json;
 
+use crate::hints;
 use crate::images::ImageError;
 use crate::limits::{MAX_STRING, MAX_TEXT};
 use crate::report::{Problem, Span};
 use crate::schema::Arg;
-use crate::syntax::{Expr, ExprKind, parse_entries, parse_value};
+use crate::syntax::{Expr, ExprKind, parse_datum, parse_entries, parse_value};
 use crate::value::{Numeric, Value, after_key};
 
 /// Why an argument cannot be given a new value.
@@ -31,8 +32,8 @@ pub enum ChangeError {
     TextTooLong,
     #[error("`{}` cannot be INHERIT", .0.name())]
     NotInheritable(Arg),
-    #[error("bad JSON: {0}")]
-    Json(#[from] serde_json::Error),
+    #[error("bad JSON: {error}{hint}")]
+    Json { error: serde_json::Error, hint: &'static str },
     #[error("expected a number or [x, y], not {}", quoted(.0))]
     NotANumber(String),
     /// The value does not parse, or the document would have an error with it.
@@ -60,10 +61,13 @@ pub fn data(text: &str, span: Span, depth: usize) -> Result<Arc<Expr>, ChangeErr
     if start.len() > MAX_TEXT {
         Err(ChangeError::TooLarge(MAX_TEXT))
     } else if start.starts_with(['{', '[']) {
-        let json = serde_json::from_str(start)?;
+        let json = serde_json::from_str(start)
+            .map_err(|error| ChangeError::Json { error, hint: hints::for_json(start) })?;
         from_json(&json, span, depth)
     } else if start.is_empty() || start.starts_with('-') && start.contains(':') {
         parse_entries(&one_entry_a_line(text)).map(Arc::new).map_err(ChangeError::Invalid)
+    } else if Numeric::parse_scientific(start).is_some() {
+        parse_datum(start, span).map(Arc::new).map_err(ChangeError::Invalid)
     } else {
         word(start, span)
     }

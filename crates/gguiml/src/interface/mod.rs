@@ -17,6 +17,7 @@ use pointer::Gesture;
 
 use super::document::{ChangeError, ElementId, fire};
 use super::files::Attachments;
+use super::hints;
 use super::model::Model;
 use super::report::Report;
 use super::schema::Arg;
@@ -86,7 +87,8 @@ impl Interface {
         for (element, args) in model.document.elements.iter().zip(&model.args) {
             let style = args.text(Arg::Style);
             if !style.is_empty() && !Styles::is_known(style, &cascade) {
-                let message = format!("no style sheet has the style {}", quoted(style));
+                let hint = hints::for_style(style, |name| Styles::is_known(name, &cascade));
+                let message = format!("no style sheet has the style {}{hint}", quoted(style));
                 report.warn(element.span_of(Arg::Style), message);
             }
         }

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use ctxd_lang::wording::quoted;
 
 use super::lex::{Word, string_length};
+use super::near_miss::NearMiss;
 use super::string::{Reference, StringError, StringPart, parse_reference, parse_string};
+use crate::hints;
 use crate::limits::MAX_NUMBER;
 use crate::report::{Problem, Span};
 use crate::value::{Alignment, Appearance, Numeric, Value};
@@ -15,7 +17,7 @@ use crate::value::{Alignment, Appearance, Numeric, Value};
 enum WordError {
     #[error(transparent)]
     String(#[from] StringError),
-    #[error("{} goes on after its closing quote; an apostrophe needs double quotes around it", quoted(.0))]
+    #[error("{} goes on after its closing quote{}", quoted(.0), hints::for_text_after_quote(.0))]
     AfterQuote(String),
     #[error("expected a number, not {}", quoted(.0))]
     NotANumber(String),
@@ -70,6 +72,7 @@ pub struct Argument {
     pub span: Span,
     pub key: Option<String>,
     pub value: Arc<Expr>,
+    pub near_miss: Option<NearMiss>,
 }
 
 pub fn split_key(word: &str) -> Option<(&str, &str)> {
@@ -84,8 +87,46 @@ pub fn parse_argument(word: Word) -> Result<Argument, Problem> {
             .span
             .problem("an argument is written `key=value`, with no space at the `=`"));
     }
+    let near_miss = NearMiss::find(value);
     let value = Arc::new(parse_value(value, word.span)?);
-    Ok(Argument { span: word.span, key: key.map(str::to_owned), value })
+    Ok(Argument { span: word.span, key: key.map(str::to_owned), value, near_miss })
+}
+
+/// Reads a word of a `TYPEARG` line. The `next` word can explain an error.
+pub fn parse_type_argument(word: Word, next: Option<&Word>) -> Result<Argument, Problem> {
+    let explain = |problem| {
+        hints::for_type_argument(word.text).map_or(problem, |message| word.span.problem(message))
+    };
+    let mut argument = parse_argument(word).map_err(explain)?;
+    match &argument.value.kind {
+        ExprKind::Inherit(_) => return Err(word.span.problem("a type argument cannot be INHERIT")),
+        ExprKind::Reference(reference) if argument.key.is_none() => {
+            argument.key = reference.variable().map(str::to_owned);
+        }
+        _ => {}
+    }
+    if argument.key.is_some() {
+        return Ok(argument);
+    }
+    let hint = match (&argument.value.kind, next) {
+        (_, Some(next)) if next.text.starts_with('=') => "; leave out the spaces at the `=`",
+        (ExprKind::Literal(Value::Word(word)), _) if !word.ends_with(':') => {
+            "; text with spaces needs quotes"
+        }
+        _ => "",
+    };
+    Err(word.span.problem(format!(
+        "a type argument is written `key=value`, not {}{hint}",
+        quoted(word.text)
+    )))
+}
+
+/// Reads the value of an array's entry, where a number may have an exponent.
+pub fn parse_datum(word: &str, span: Span) -> Result<Expr, Problem> {
+    match Numeric::parse_scientific(word) {
+        Some(number) => Ok(Expr { span, kind: ExprKind::Literal(Value::Number(number)) }),
+        None => parse_value(word, span),
+    }
 }
 
 pub fn parse_value(word: &str, span: Span) -> Result<Expr, Problem> {
@@ -136,7 +177,7 @@ fn scale(word: &str, span: Span) -> Option<ExprKind> {
 }
 
 fn number(word: &str, span: Span) -> Result<Expr, WordError> {
-    let kind = match Numeric::parse(word) {
+    let kind = match Numeric::parse_scientific(word) {
         Some(number) => ExprKind::Literal(Value::Number(number)),
         None if word.starts_with(['@', '$', '{']) => ExprKind::Reference(parse_reference(word)?),
         None if word.starts_with("INHERIT") => return Err(WordError::InheritAsNumber),

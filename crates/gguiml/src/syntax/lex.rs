@@ -4,6 +4,8 @@ use ctxd_lang::value_syntax::tokens::is_curly_quote;
 use ctxd_lang::{Position, advance_position};
 use ctxd_limits::memory::Claim;
 
+use super::source::HEADER;
+use crate::hints;
 use crate::limits::{MAX_DEPTH, MAX_STRING, MAX_WORDS};
 use crate::report::{Problem, Span};
 
@@ -39,7 +41,8 @@ pub struct SourceLine<'a> {
 
 pub fn lex(text: &str, file: usize) -> Result<Vec<SourceLine<'_>>, Problem> {
     let span = Span { file, position: Position::START };
-    let mut lexer = Lexer { rest: text, span, level: None, lines: Vec::new(), tokens: 0 };
+    let mut lexer =
+        Lexer { text, rest: text, span, margin: None, level: None, lines: Vec::new(), tokens: 0 };
     let (mut after_blank, mut claim) = (false, Claim::default());
     while !lexer.rest.is_empty() {
         let (count, tokens) = (lexer.lines.len(), lexer.tokens);
@@ -54,8 +57,11 @@ pub fn lex(text: &str, file: usize) -> Result<Vec<SourceLine<'_>>, Problem> {
 }
 
 struct Lexer<'a> {
+    text: &'a str,
     rest: &'a str,
     span: Span,
+    /// The indentation of the first line after the header. All lines have it, and it is ignored.
+    margin: Option<&'a str>,
     /// One level of indentation, as the first indented line has it.
     level: Option<&'a str>,
     lines: Vec<SourceLine<'a>>,
@@ -100,19 +106,31 @@ impl<'a> Lexer<'a> {
         }
         self.take(self.rest.len().min(1));
         if !line.words.is_empty() {
-            line.depth = self.depth(indent).map_err(|message| start.problem(message))?;
+            let is_header = self.margin.is_none() && line.words[0].text.starts_with(HEADER);
+            if !is_header {
+                line.depth = self.depth(indent).map_err(|message| start.problem(message))?;
+            }
             self.lines.push(line);
         }
         Ok(())
     }
 
     fn depth(&mut self, indent: &'a str) -> Result<usize, String> {
-        if indent.is_empty() {
-            return Ok(0);
-        }
+        const MIXED: &str = "the indentation mixes tabs and spaces; use one of them throughout";
+        let margin = *self.margin.get_or_insert(indent);
+        let indent = match indent.strip_prefix(margin) {
+            Some("") => return Ok(0),
+            Some(indent) => indent,
+            None if margin.starts_with(indent) => {
+                return Err(
+                    "this line is indented less than the first, which is at the top level".into()
+                );
+            }
+            None => return Err(MIXED.into()),
+        };
         let level = *self.level.get_or_insert(indent);
         if indent.bytes().any(|byte| byte != level.as_bytes()[0]) {
-            Err("the indentation mixes tabs and spaces; use one of them throughout".into())
+            Err(MIXED.into())
         } else if !indent.len().is_multiple_of(level.len()) {
             let (found, level) = (indent.len(), level.len());
             Err(format!("the indentation is {found} wide, but a level in this file is {level}"))
@@ -191,9 +209,10 @@ impl<'a> Lexer<'a> {
             !string.contains('\n') || after.chars().next().is_none_or(|c| " \t\r\n#".contains(c))
         };
         let Some(length) = string_length(self.rest).filter(closed) else {
-            let line = self.rest.lines().next().unwrap_or_default();
-            let cause =
-                if line.contains(['’', '”']) { "; a curly quote cannot end it" } else { "" };
+            let line_start =
+                self.text[..self.text.len() - self.rest.len()].rfind('\n').map_or(0, |end| end + 1);
+            let line = self.text[line_start..].lines().next().unwrap_or_default();
+            let cause = hints::for_unclosed_string(line);
             return Err(self.span.problem(format!("this string has no closing {quote}{cause}")));
         };
         self.take(length);

@@ -3,13 +3,15 @@
 mod expr;
 mod format;
 mod lex;
+mod near_miss;
 mod parse;
 mod source;
 mod string;
 mod tree;
 
-pub use expr::{Argument, Expr, ExprKind, parse_value};
+pub use expr::{Argument, Expr, ExprKind, parse_datum, parse_value};
 pub use format::format;
+pub use near_miss::NearMiss;
 pub use parse::{parse, parse_entries};
 pub use source::{decode, sniff};
 pub use string::{Reference, StringError, StringPart};

@@ -6,11 +6,15 @@ use std::sync::Arc;
 use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::Claim;
 
-use super::expr::{Argument, Expr, ExprKind, parse_argument, parse_value, split_key, text_expr};
+use super::expr::{
+    Argument, Expr, ExprKind, parse_argument, parse_datum, parse_type_argument, parse_value,
+    split_key, text_expr,
+};
 use super::lex::{SourceLine, Word, lex};
 use super::source::{HEADER, sniff};
 use super::string::parse_tooltip;
 use super::tree::{Declaration, Import, Item, Module, Namespace, Parameter};
+use crate::hints;
 use crate::limits::{MAX_PARAMETERS, MAX_SOURCE, MAX_STRING};
 use crate::report::{Problem, Report, Span};
 use crate::schema::{check_entry_count, check_name};
@@ -20,7 +24,8 @@ use crate::widgets::UNSUPPORTED_TYPES;
 pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
     let start = Span { file, ..Span::START };
     if sniff(text.as_bytes()) != Some(true) {
-        report.error(start.problem(format!("a GGUIML file begins with the line `{HEADER}`")));
+        let hint = if text.trim_start().starts_with("```") { hints::MARKDOWN } else { "" };
+        report.error(start.problem(format!("a GGUIML file begins with the line `{HEADER}`{hint}")));
         return Vec::new();
     } else if text.len() > MAX_SOURCE {
         report.error(start.problem(format!("a GGUIML file may have at most {MAX_SOURCE} bytes")));
@@ -32,7 +37,7 @@ pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
         return Vec::new();
     }
     let mut parser = Parser { lines: &lines, tooltip: None, entries: 0, report };
-    parser.header();
+    parser.header(text.trim_start().starts_with(HEADER));
     let items = parser.items(0, Parent::Element);
     if let Some((span, _)) = parser.tooltip {
         report.warn(span, "no element follows this tooltip");
@@ -91,6 +96,10 @@ impl<'a> Parser<'a> {
         let Some((line, rest)) = self.lines.split_first() else { return };
         self.lines = rest;
         for comment in &line.comments {
+            if comment.source.starts_with("###") {
+                let message = "`##` begins a tooltip, so this is shown with the next element; a comment begins with one `#`";
+                self.report.warn(comment.span, message);
+            }
             for text in comment.tooltip.iter().flat_map(|text| text.trim().lines()) {
                 let (_, tooltip) = self.tooltip.get_or_insert((comment.span, String::new()));
                 tooltip.push_str(text.trim());
@@ -105,12 +114,13 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn header(&mut self) {
+    /// `is_first` says that only white space comes before it.
+    fn header(&mut self, is_first: bool) {
         let Some(line) = self.peek(0) else { return };
         let span = line.words[0].span;
         if line.words.len() > 1 || line.words[0].text != HEADER {
             self.report.error(span.problem(format!("`{HEADER}` stands alone on its line")));
-        } else if span.position != Span::START.position {
+        } else if !is_first {
             self.report.warn(span, format!("`{HEADER}` should be the first thing in the file"));
         }
         self.advance();
@@ -224,7 +234,7 @@ impl<'a> Parser<'a> {
             for (index, word) in words.iter().enumerate() {
                 arguments.push(match array_key(word.text).filter(|_| index + 1 == words.len()) {
                     Some(key) => self.array_argument(key, word.span, line_depth + 1)?,
-                    None => type_argument(*word)?,
+                    None => parse_type_argument(*word, words.get(index + 1))?,
                 });
             }
             next = None;
@@ -242,7 +252,12 @@ impl<'a> Parser<'a> {
 
     fn array_argument(&mut self, key: &str, span: Span, depth: usize) -> Result<Argument, Problem> {
         self.entries = 0;
-        Ok(Argument { span, key: Some(key.into()), value: Arc::new(self.array(depth, span)?) })
+        Ok(Argument {
+            span,
+            near_miss: None,
+            key: Some(key.into()),
+            value: Arc::new(self.array(depth, span)?),
+        })
     }
 
     fn array(&mut self, depth: usize, span: Span) -> Result<Expr, Problem> {
@@ -255,7 +270,7 @@ impl<'a> Parser<'a> {
             check_entry_count(self.entries).map_err(|why| key.span.problem(why))?;
             let value = match line.words[1..] {
                 [] => self.array(depth + 1, key.span)?,
-                [value] => parse_value(value.text, value.span)?,
+                [value] => parse_datum(value.text, value.span)?,
                 [_, extra, ..] => return Err(extra.span.problem("an array entry has one value")),
             };
             entries.push((Arc::new(parse_value(key.text, key.span)?), Arc::new(value)));
@@ -324,23 +339,6 @@ fn arguments(words: &[Word]) -> Result<Vec<Argument>, Problem> {
 /// The key of `key=` with no value, which opens an array.
 fn array_key(word: &str) -> Option<&str> {
     split_key(word).filter(|(_, value)| value.is_empty()).map(|(key, _)| key)
-}
-
-fn type_argument(word: Word) -> Result<Argument, Problem> {
-    let mut argument = parse_argument(word)?;
-    match &argument.value.kind {
-        ExprKind::Inherit(_) => return Err(word.span.problem("a type argument cannot be INHERIT")),
-        ExprKind::Reference(reference) if argument.key.is_none() => {
-            argument.key = reference.variable().map(str::to_owned);
-        }
-        _ => {}
-    }
-    match argument.key {
-        Some(_) => Ok(argument),
-        None => Err(word
-            .span
-            .problem(format!("a type argument is written `key=value`, not {}", quoted(word.text)))),
-    }
 }
 
 fn declared_name(line: &SourceLine) -> Result<String, Problem> {

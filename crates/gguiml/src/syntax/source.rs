@@ -1,7 +1,5 @@
 //! From the bytes of a file to its text, and whether that is GGUIML.
 
-use ctxd_lang::position_after;
-
 use crate::report::{Report, Span};
 
 pub const HEADER: &str = "!GGUIML";
@@ -32,13 +30,9 @@ pub fn decode(bytes: &[u8], file: usize, report: &mut Report) -> String {
         // Then any CR ends a line, as on the classic Mac.
         bytes.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
     }
-    String::from_utf8(bytes).unwrap_or_else(|error| {
-        let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
-        let message = format!(
-            "byte 0x{:02X} is not UTF-8; it is read as Latin-1, so save the file as UTF-8",
-            bytes[valid]
-        );
-        report.warn(Span { file, position: position_after(&bytes[..valid]) }, message);
-        ctxd_lang::with_legacy_bytes(bytes).into_owned()
-    })
+    let (text, warning) = ctxd_lang::utf8_or_legacy(&bytes);
+    if let Some(warning) = warning {
+        report.warn(Span { file, position: warning.position }, warning.message);
+    }
+    text.into_owned()
 }

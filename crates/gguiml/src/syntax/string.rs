@@ -96,7 +96,7 @@ pub fn parse_reference(word: &str) -> Result<Reference, StringError> {
         .ok_or_else(|| StringError::BadReference(word.into()))
 }
 
-fn is_name_char(c: char) -> bool {
+pub fn is_name_char(c: char) -> bool {
     c.is_alphanumeric() || c == '-' || c == '_'
 }
 
@@ -309,18 +309,38 @@ impl StringParser<'_> {
             't' => '\t',
             'v' => '\x0b',
             'x' => self.code_point(16, 1, 2)?,
-            'u' => self.code_point(16, 4, 4)?,
+            'u' => self.unicode_escape()?,
             'U' => self.code_point(16, 8, 8)?,
             c if c.is_ascii_punctuation() || c == ' ' => c,
             c => return Err(StringError::UnknownEscape(c)),
         })
     }
 
+    /// What follows `\u`: four digits, a surrogate pair as JSON has it, or digits in braces.
+    fn unicode_escape(&mut self) -> Result<char, StringError> {
+        if self.eat('{') {
+            let character = self.code_point(16, 1, 6)?;
+            return if self.eat('}') { Ok(character) } else { Err(StringError::BadCodePoint) };
+        }
+        let mut units = vec![self.digits(16, 4, 4)? as u16];
+        if (0xD800..0xDC00).contains(&units[0])
+            && let Some(rest) = self.rest.strip_prefix("\\u")
+        {
+            self.rest = rest;
+            units.push(self.digits(16, 4, 4)? as u16);
+        }
+        char::decode_utf16(units).next().and_then(Result::ok).ok_or(StringError::BadCodePoint)
+    }
+
     fn code_point(&mut self, radix: u32, fewest: usize, most: usize) -> Result<char, StringError> {
+        char::from_u32(self.digits(radix, fewest, most)?).ok_or(StringError::BadCodePoint)
+    }
+
+    fn digits(&mut self, radix: u32, fewest: usize, most: usize) -> Result<u32, StringError> {
         let length = self.rest.chars().take(most).take_while(|c| c.is_digit(radix)).count();
         let (digits, rest) = self.rest.split_at(length);
         self.rest = rest;
         let code = u32::from_str_radix(digits, radix).ok().filter(|_| length >= fewest);
-        code.and_then(char::from_u32).ok_or(StringError::BadCodePoint)
+        code.ok_or(StringError::BadCodePoint)
     }
 }

@@ -4,6 +4,7 @@ mod files;
 mod layout;
 mod limits;
 mod live;
+mod mistakes;
 mod modules;
 mod references;
 mod spec;

@@ -1,7 +1,5 @@
 //! Style sheets on elements, the theme, and graphs.
 
-use ctxd_style::Cascade;
-
 use super::*;
 use crate::THEME;
 
@@ -16,7 +14,7 @@ fn count(picture: &Bitmap, color: [u8; 3]) -> usize {
 
 #[test]
 fn the_theme_has_no_warning() {
-    assert_eq!(Cascade::default().set_sheet(Origin::Theme, Sheet::parse(THEME).unwrap()), []);
+    assert_eq!(default_cascade().set_sheet(Origin::Theme, Sheet::parse(THEME).unwrap()), []);
 }
 
 #[test]

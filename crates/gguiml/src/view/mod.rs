@@ -9,6 +9,7 @@ mod paint;
 mod state;
 mod styles;
 pub mod typeset;
+mod vocabulary;
 
 pub use keyboard::{Key, KeyboardPage};
 pub use layout::{Available, Layout, LayoutContext, fixed_pixels, lay_out};
@@ -17,6 +18,7 @@ pub use paint::{Hit, PaintContext, paint};
 pub use state::{Part, Target, UiState, WindowControl};
 pub use styles::{StyleTree, Styles};
 pub use typeset::Typesetter;
+pub use vocabulary::VOCABULARY;
 
 /// A position or size, indexed by [`X`] and [`Y`].
 pub type Vec2 = [f32; 2];

@@ -11,6 +11,7 @@ use ctxd_style::{Cascade, Element, Style};
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
 
+use super::vocabulary::{ROOT, ROOT_ALIASES, VOCABULARY};
 use super::{Key, KeyboardPage, Part, Target, UiState, X, Y};
 use crate::document::ElementId;
 use crate::model::Model;
@@ -92,7 +93,12 @@ pub struct StyleTree<'a> {
 impl<'a> StyleTree<'a> {
     fn elements(&mut self, cascade: &Cascade) {
         let (model, state) = (self.model, self.state);
-        self.nodes.push(Element { kind: "screen", classes: vec!["default"], ..Element::default() });
+        self.nodes.push(Element {
+            kind: ROOT,
+            aliases: &ROOT_ALIASES,
+            classes: vec!["default"],
+            ..Element::default()
+        });
         for (id, (element, args)) in model.document.elements.iter().zip(&model.args).enumerate() {
             let style = args.explicit(Arg::Style).map(|_| args.text(Arg::Style));
             let style =
@@ -157,6 +163,10 @@ impl<'a> StyleTree<'a> {
             disabled: self.nodes[parent].state.disabled,
             focus: false,
         };
+        debug_assert!(
+            VOCABULARY.parts.contains(&(self.nodes[parent].kind, kind)),
+            "{kind} is not in a `Spec`"
+        );
         self.parts.insert(target, self.nodes.len());
         self.nodes.push(Element {
             key: FixedState::default().hash_one(target),

@@ -18,6 +18,7 @@ impl Widget for PlainRect {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
+            parts: &[],
             max_parts: 0,
         };
         &SPEC
@@ -58,6 +59,7 @@ impl Widget for ScrollRect {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::Children,
             focusable: false,
+            parts: &[],
             max_parts: 3,
         };
         &SPEC

@@ -7,10 +7,13 @@ use crate::document::{Document, ElementId, ResolvedArgs};
 use crate::model::Model;
 use crate::report::Report;
 use crate::schema::Arg;
+use crate::value::Numeric;
 use crate::view::decoration::{cross, snapped, styled_box};
-use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, Vec2, X};
+use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, Vec2, X, Y};
 
 const PLACEHOLDER_SIZE: Vec2 = [48.0, 48.0];
+/// How far rounding and snapping to pixels can take a side from its exact length.
+const MAX_ROUNDING: f32 = 2.0;
 
 pub struct Image;
 
@@ -22,6 +25,7 @@ impl Widget for Image {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
+            parts: &["placeholder"],
             max_parts: 1,
         };
         &SPEC
@@ -63,11 +67,30 @@ fn picture_size(model: &Model, id: ElementId) -> Vec2 {
     size.map_or(PLACEHOLDER_SIZE, |size| [size.width as f32, size.height as f32])
 }
 
+/// The part of `content` that the picture covers. That is all of it, unless a `DYNAMIC` side could
+/// not be as long as the picture's shape requires.
+fn picture_area(painter: &PaintContext, id: ElementId, content: Rect) -> Rect {
+    let args = &painter.model.args[id];
+    let [width, height] = picture_size(painter.model, id);
+    let scale = (content.width() / width).min(content.height() / height);
+    let size = [width, height].map(|side| (side * scale).max(1.0));
+    let spare = [content.width() - size[X], content.height() - size[Y]];
+    // Layout rounds the `DYNAMIC` side, which in a long picture is worth more along the other.
+    let error = (spare[X] * (height / width).min(1.0)).max(spare[Y] * (width / height).min(1.0));
+    if !args.pair(Arg::Scale).contains(&Numeric::Dynamic) || error < MAX_ROUNDING {
+        return content;
+    }
+    let fractions = args.alignment(Arg::InnerAlignment).unwrap_or_default().fractions();
+    let [x, y] = [X, Y].map(|axis| spare[axis] * fractions[axis]);
+    snapped(Rect::from_xywh(content.left + x, content.top + y, size[X], size[Y]))
+}
+
 fn paint_picture(painter: &mut PaintContext, id: ElementId) -> Node {
     let area = snapped(painter.layout.boxes[id].content);
     let Some(image) = painter.model.picture(id) else {
         return paint_placeholder(painter, id, area);
     };
+    let area = picture_area(painter, id, area);
     let size = image.size();
     let (across, down) = (area.width() / size.width as f32, area.height() / size.height as f32);
     let transform = Transform::from_row(across, 0.0, 0.0, down, area.left, area.top);

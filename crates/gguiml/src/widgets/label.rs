@@ -32,6 +32,7 @@ impl Widget for Label {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
+            parts: &[],
             max_parts: 0,
         };
         &SPEC
@@ -66,6 +67,7 @@ impl Widget for Button {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: true,
+            parts: &[],
             max_parts: 0,
         };
         &SPEC

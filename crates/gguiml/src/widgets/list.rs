@@ -28,6 +28,7 @@ impl Widget for List {
             child_alignment: [0.0; 2],
             scrolling: Scrolling::None,
             focusable: false,
+            parts: &["marker"],
             max_parts: 1,
         };
         &SPEC

@@ -107,7 +107,10 @@ pub struct Spec {
     pub scrolling: Scrolling,
     /// It is a tab stop, and a press on one of its children is a press on it.
     pub focusable: bool,
-    /// At least the number of parts that [`Widget::add_parts`] adds. Memory is claimed for them.
+    /// The type of each part that [`Widget::add_parts`] adds, as selectors name it. One that is
+    /// inside another part is written `outer > inner`.
+    pub parts: &'static [&'static str],
+    /// At least the number of parts that it has, with its scroll bars. Memory is claimed for them.
     pub max_parts: usize,
 }
 

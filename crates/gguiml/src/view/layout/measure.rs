@@ -120,7 +120,18 @@ impl LayoutContext<'_> {
             let limit = room.height.filter(|_| !room.scrolls).unwrap_or(f32::INFINITY);
             self.intrinsic_height(id, width).min(limit)
         });
-        let width = if across == Numeric::Square { height } else { width };
+        let is_shortened = Some(height) == room.height && [across, down] == [Numeric::Dynamic; 2];
+        let width = match across {
+            Numeric::Square => height,
+            // A picture that was too tall for its room gets narrower too.
+            _ if is_shortened
+                && self.model.widget(id).natural_size(self.model, id).is_some()
+                && height < self.intrinsic_height(id, width) =>
+            {
+                self.intrinsic_width(id, Some(height)).min(width)
+            }
+            _ => width,
+        };
         [width, height].map(|side| side.min(MAX_LENGTH as f32))
     }
 }

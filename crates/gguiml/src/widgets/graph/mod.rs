@@ -29,6 +29,7 @@ impl Widget for Graph {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
+            parts: &["rule", "axis", "legend", "series"],
             max_parts: 3 + MAX_STYLED_SERIES,
         };
         &SPEC

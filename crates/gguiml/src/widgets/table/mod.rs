@@ -31,6 +31,7 @@ impl Widget for Table {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
+            parts: &["rule"],
             max_parts: 1,
         };
         &SPEC

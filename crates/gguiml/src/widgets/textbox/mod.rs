@@ -43,6 +43,7 @@ impl Widget for Textbox {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::Text,
             focusable: true,
+            parts: &["placeholder"],
             max_parts: 3,
         };
         &SPEC

@@ -38,6 +38,7 @@ impl Widget for Window {
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::Children,
             focusable: false,
+            parts: &["grip", "header", "header > control"],
             max_parts: 7,
         };
         &SPEC
