@@ -89,14 +89,14 @@ impl Model {
     }
 
     fn image_locations(&self) -> Vec<(ElementId, Result<Location, ImageError>)> {
-        let images =
-            self.args.iter().enumerate().filter(|(_, args)| args.kind == WidgetKind::Image);
+        let images = self.args.iter().enumerate().filter(|(_, args)| args.kind.has(Arg::Path));
         images.map(|(id, args)| (id, Location::of(&self.document, id, args))).collect()
     }
 
     /// Makes a client's change, unless it would leave the document with an error.
     pub fn set(&mut self, change: Change) -> Result<(), ChangeError> {
-        let (id, arg) = (change.id, change.arg);
+        let id = change.id;
+        let arg = change.arg;
         let undo = self.document.apply(change);
         let mut report = Report::default();
         let args = self.document.resolve(&mut report);

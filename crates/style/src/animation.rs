@@ -62,7 +62,7 @@ impl Animation {
     fn new(name: &str, index: usize, values: &Values, frames: &[(f64, Specified)]) -> Self {
         // A list that is shorter than the list of names repeats.
         let number = |property| match values.get(property) {
-            // Rounding keeps 0.3s from being the f32 nearest to it.
+            // Rounded to six decimals, so that the `f32` 0.3 does not widen to 0.30000001.
             Value::Numbers(list) => (f64::from(list[index % list.len()]) * 1e6).round() / 1e6,
             _ => 0.0,
         };
@@ -74,7 +74,8 @@ impl Animation {
             Value::Easings(list) => list[index % list.len()],
             _ => Easing::Linear,
         };
-        let (direction, substitute) = (word("animation-direction"), word("animation-fill-mode"));
+        let direction = word("animation-direction");
+        let fill = word("animation-fill-mode");
         Self {
             name: name.to_owned(),
             paused: word("animation-play-state") == "paused",
@@ -83,8 +84,8 @@ impl Animation {
             iterations: number("animation-iteration-count").max(0.0),
             reverse: direction.ends_with("reverse"),
             alternate: direction.starts_with("alternate"),
-            fills_backwards: substitute == "backwards" || substitute == "both",
-            fills_forwards: substitute == "forwards" || substitute == "both",
+            fills_backwards: fill == "backwards" || fill == "both",
+            fills_forwards: fill == "forwards" || fill == "both",
             tracks: tracks(frames, easing),
         }
     }

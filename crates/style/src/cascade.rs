@@ -214,11 +214,13 @@ impl Cascade {
     /// An animation starts at the first restyle that gives it to an element.
     pub fn restyle(&mut self, elements: &[Element<'_>], now: Duration) -> Styled {
         let mut old_cache = std::mem::take(&mut self.cache);
-        let (mut cache, mut clocks) = (Cache::default(), HashMap::default());
+        let mut cache = Cache::default();
+        let mut clocks = HashMap::default();
         let budget = StyleBudget::default();
         let mut tree = Matcher::new(elements, &budget);
         let keyframes = |name: &str| self.keyframes(name, &budget);
-        let (media, bindings) = (self.media, &self.bindings);
+        let media = self.media;
+        let bindings = &self.bindings;
         let environment = Environment { media, bindings, budget: &budget, keyframes: &keyframes };
 
         // Each element's style, and whether it or an ancestor is hidden.

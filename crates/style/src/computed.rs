@@ -157,7 +157,8 @@ impl Environment<'_> {
             values.push(value);
         }
         let values = Values(values);
-        let (style, rem) = (Arc::new(values.style()), Some(context.units.rem));
+        let style = Arc::new(values.style());
+        let rem = Some(context.units.rem);
         Computed { style, animations: Vec::new(), values, specified, variables: None, rem }
     }
 

@@ -134,7 +134,8 @@ impl<'a> Matcher<'a> {
     }
 
     fn passes(&mut self, test: &Test, index: usize) -> bool {
-        let (element, position) = (&self.elements[index], &self.positions[index]);
+        let element = &self.elements[index];
+        let position = &self.positions[index];
         match test {
             Test::Type(kind) => element.types().any(|name| name == kind),
             Test::Id(id) => element.id == Some(id),

@@ -283,7 +283,8 @@ impl SelectorReader<'_> {
                 let read = cssparser::parse_nth(&mut parser).ok().filter(|_| parser.is_exhausted());
                 let (step, offset) =
                     read.ok_or_else(|| SelectorError::BadCount(formula.clone()))?;
-                let (from_end, of_type) = (name.contains("last"), name.ends_with("type"));
+                let from_end = name.contains("last");
+                let of_type = name.ends_with("type");
                 Ok(Test::Nth { step, offset, from_end, of_type })
             }
             _ => Err(unknown()),

@@ -126,7 +126,8 @@ impl Totals {
             Value::Text(text) => self.text += text.len(),
             Value::Array(entries) => {
                 for (key, value) in entries.iter() {
-                    (self.text, self.entries) = (self.text + key.len(), self.entries + 1);
+                    self.text += key.len();
+                    self.entries += 1;
                     self.add(value);
                 }
             }

@@ -127,7 +127,8 @@ impl Splitter {
                 if self.parts.len() > 1 || !self.part.is_empty() {
                     self.end_part();
                 }
-                (self.open, self.closed) = (0, true);
+                self.open = 0;
+                self.closed = true;
             }
             _ => {
                 self.open = self.open + usize::from(c == '(') - usize::from(c == ')');

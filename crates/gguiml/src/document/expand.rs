@@ -110,7 +110,8 @@ impl Expander<'_, '_> {
         declaration: &Declaration,
         deployment: &Deployment,
     ) -> Result<(), Problem> {
-        let (id, span) = (self.document.elements.len(), declaration.span);
+        let id = self.document.elements.len();
+        let span = declaration.span;
         let type_arguments = declaration.type_arguments.as_deref().unwrap_or_default();
         let words = declaration.arguments.len() + type_arguments.len();
         self.scopes.spend(
@@ -277,7 +278,8 @@ fn pass_arguments(
     module: &Module,
     context: &RefContext,
 ) -> Result<Vec<(Arc<str>, BoundExpr)>, Problem> {
-    let (name, parameters) = (|| quoted(&module.name), &module.parameters);
+    let name = || quoted(&module.name);
+    let parameters = &module.parameters;
     let mut passed: Vec<Option<BoundExpr>> = vec![None; parameters.len()];
     let (named, unnamed): (Vec<_>, _) = import.arguments.iter().partition(|a| a.key.is_some());
     for argument in named.into_iter().chain(unnamed) {

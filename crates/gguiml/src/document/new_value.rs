@@ -78,7 +78,8 @@ fn one_entry_a_line(text: &str) -> String {
     if text.trim().contains('\n') {
         return text.to_owned();
     }
-    let (text, mut quote) = (text.trim(), None);
+    let text = text.trim();
+    let mut quote = None;
     let mend = |(index, c): (usize, char)| {
         match c {
             _ if quote == Some(c) => quote = None,

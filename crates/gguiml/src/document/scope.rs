@@ -210,7 +210,8 @@ impl<'a, 'r> Scopes<'a, 'r> {
                 }
                 Some(Entry::Module(..)) => format!("{} is a module, not a namespace", quoted(name)),
                 Some(Entry::Namespace(scope)) => {
-                    (visible, place) = (vec![*scope], format!("in {}", quoted(name)));
+                    visible = vec![*scope];
+                    place = format!("in {}", quoted(name));
                     continue;
                 }
                 None => {

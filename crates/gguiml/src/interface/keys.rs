@@ -60,7 +60,8 @@ impl Interface {
 
     pub(crate) fn focus(&mut self, id: Option<ElementId>, by_key: bool) {
         if (self.state.focus, self.state.focus_visible) != (id, by_key) {
-            (self.state.focus, self.state.focus_visible) = (id, by_key);
+            self.state.focus = id;
+            self.state.focus_visible = by_key;
             self.state.caret = id.map_or(0, |id| self.model.args[id].text(Arg::Text).len());
             self.invalidate(Dirty::Style);
         }
@@ -73,7 +74,8 @@ impl Interface {
     }
 
     pub(crate) fn move_caret(&mut self, offset: usize) {
-        (self.state.caret, self.needs_scroll_to_focus) = (offset, true);
+        self.state.caret = offset;
+        self.needs_scroll_to_focus = true;
         self.invalidate(Dirty::Layout);
     }
 

@@ -162,7 +162,8 @@ impl Interface {
     pub fn set(&mut self, target: &str, value: &str) -> Result<(), SetError> {
         let error = |cause| SetError { target: target.into(), cause: Box::new(cause) };
         let change = self.model.document.parse_change(target, value).map_err(error)?;
-        let (id, arg) = (change.id, change.arg);
+        let id = change.id;
+        let arg = change.arg;
         self.model.set(change).map_err(error)?;
         self.model.widget(id).argument_set(self, id, arg);
         if arg == Arg::Text && self.state.focus == Some(id) {
@@ -187,7 +188,8 @@ impl Interface {
     /// Restyles, and drops the focus, tooltip or gesture of an element that is now hidden or locked.
     pub(crate) fn model_changed(&mut self) {
         self.invalidate(Dirty::Style);
-        let (model, state) = (&self.model, &mut self.state);
+        let model = &self.model;
+        let state = &mut self.state;
         if state.focus.take_if(|id| !model.is_enabled(*id)).is_some() {
             state.keyboard = None;
         }
@@ -219,7 +221,7 @@ impl Interface {
         }
         self.error = self.styles.error.clone().or_else(|| self.redraw().err());
         if self.error.is_some() {
-            // An animation would try again thirty times a second.
+            // Stop animating after an error, or it would recur on every tick.
             self.styles.next_restyle = None;
         }
     }

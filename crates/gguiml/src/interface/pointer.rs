@@ -10,7 +10,6 @@ use crate::document::ElementId;
 use crate::model::Model;
 use crate::schema::Arg;
 use crate::view::{Part, Target, Vec2, X, Y};
-use crate::widgets::WidgetKind;
 use crate::widgets::{Drag, DragStart, Scrolling, Tap};
 
 /// How long the pointer rests, or a finger holds, before a tooltip shows.
@@ -128,10 +127,7 @@ impl Interface {
 
     /// Brings every window around an element to the front of its `z`.
     pub(super) fn raise(&mut self, id: Option<ElementId>) {
-        for id in self
-            .model
-            .self_and_ancestors(id)
-            .filter(|id| self.model.kind(*id) == WidgetKind::Window)
+        for id in self.model.self_and_ancestors(id).filter(|id| self.model.widget(*id).is_window())
         {
             self.raise_count += 1;
             self.state.elements[id].raised = self.raise_count;
@@ -174,10 +170,10 @@ impl Interface {
             return Some((id, DragMode::Content(boxes[id].scroll)));
         }
         for id in around() {
-            let kind = self.model.kind(id);
+            let widget = self.model.widget(id);
             if let Some(drag) = self.offer_drag(id, DragStart::Move) {
                 return Some((id, drag));
-            } else if kind.spec().focusable || kind == WidgetKind::Window {
+            } else if widget.spec().focusable || widget.is_window() {
                 break;
             }
         }
@@ -245,8 +241,8 @@ impl Interface {
     pub(super) fn scroll_by(&mut self, id: Option<ElementId>, distance: Vec2) {
         for axis in [X, Y].into_iter().filter(|axis| distance[*axis].is_finite()) {
             for id in self.model.self_and_ancestors(id).filter(|id| self.model.is_enabled(*id)) {
-                let (range, scroll) =
-                    (self.layout.boxes[id].range, &mut self.state.elements[id].scroll);
+                let range = self.layout.boxes[id].range;
+                let scroll = &mut self.state.elements[id].scroll;
                 // Most mice have only a vertical wheel, so it also moves what scrolls only sideways.
                 let is_text = self.model.kind(id).spec().scrolling == Scrolling::Text;
                 let along = if range[Y] == 0.0 && !is_text { X } else { axis };

@@ -40,8 +40,8 @@ impl Interface {
         let Some(focus) = self.state.focus.filter(|_| self.state.keyboard.is_some()) else {
             return 0.0;
         };
-        let (caret, keyboard) =
-            (self.model.widget(focus).focus_rect(self, focus), self.layout.keyboard);
+        let caret = self.model.widget(focus).focus_rect(self, focus);
+        let keyboard = self.layout.keyboard;
         let least = caret.bottom + caret.height() * 0.75 - keyboard.top;
         previous.min(caret.top).max(least).min(keyboard.height()).max(0.0).round()
     }

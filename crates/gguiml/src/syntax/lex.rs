@@ -43,9 +43,11 @@ pub fn lex(text: &str, file: usize) -> Result<Vec<SourceLine<'_>>, Problem> {
     let span = Span { file, position: Position::START };
     let mut lexer =
         Lexer { text, rest: text, span, margin: None, level: None, lines: Vec::new(), tokens: 0 };
-    let (mut after_blank, mut claim) = (false, Claim::default());
+    let mut after_blank = false;
+    let mut claim = Claim::default();
     while !lexer.rest.is_empty() {
-        let (count, tokens) = (lexer.lines.len(), lexer.tokens);
+        let count = lexer.lines.len();
+        let tokens = lexer.tokens;
         lexer.line()?;
         span.claim(&mut claim, (lexer.tokens - tokens) * BYTES_PER_TOKEN)?;
         match lexer.lines.get_mut(count) {
@@ -71,7 +73,8 @@ struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     fn take(&mut self, length: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(length);
-        (self.span.position, self.rest) = (advance_position(self.span.position, taken), rest);
+        self.span.position = advance_position(self.span.position, taken);
+        self.rest = rest;
         taken
     }
 
@@ -132,7 +135,8 @@ impl<'a> Lexer<'a> {
         if indent.bytes().any(|byte| byte != level.as_bytes()[0]) {
             Err(MIXED.into())
         } else if !indent.len().is_multiple_of(level.len()) {
-            let (found, level) = (indent.len(), level.len());
+            let found = indent.len();
+            let level = level.len();
             Err(format!("the indentation is {found} wide, but a level in this file is {level}"))
         } else if indent.len() / level.len() > MAX_DEPTH {
             Err(format!("the indentation is more than {MAX_DEPTH} levels deep"))
@@ -175,7 +179,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self, is_key: bool) -> Result<Word<'a>, Problem> {
-        let (start, span) = (self.rest, self.span);
+        let start = self.rest;
+        let span = self.span;
         let mut open = 0usize;
         while let Some(c) = self.rest.chars().next() {
             match c {

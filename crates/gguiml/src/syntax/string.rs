@@ -206,7 +206,8 @@ impl StringParser<'_> {
 
     fn conditional(&mut self, pieces: &mut Vec<StringPart>) -> Result<bool, StringError> {
         let Some((text, subject, rest)) = conditional_halves(self.rest) else { return Ok(false) };
-        let (text, subject) = (self.nested(text)?, self.nested(subject)?);
+        let text = self.nested(text)?;
+        let subject = self.nested(subject)?;
         pieces.push(match self.rest.starts_with('?') {
             true => StringPart::Prefixed { prefix: text, subject },
             false => StringPart::Otherwise { fallback: text, subject },

@@ -40,8 +40,8 @@ pub fn resolve_lengths(sides: [Length; 4], rect: Rect) -> [f32; 4] {
 
 /// The border and padding together, for a part whose size follows from its content.
 pub fn border_and_padding(style: &Style) -> [f32; 4] {
-    let (border, padding) =
-        (border_widths(style), resolve_lengths(sides_array(style.padding), Rect::EMPTY));
+    let border = border_widths(style);
+    let padding = resolve_lengths(sides_array(style.padding), Rect::EMPTY);
     std::array::from_fn(|side| border[side] + padding[side])
 }
 
@@ -103,7 +103,8 @@ fn shifted(shape: &RoundedRect, shadow: &Shadow, growth: f32) -> RoundedRect {
 }
 
 fn blurred(shape: impl Into<Shape>, shadow: &Shadow) -> Node {
-    let (sigma, color) = (shadow.blur / 2.0, color(shadow.color));
+    let sigma = shadow.blur / 2.0;
+    let color = color(shadow.color);
     match sigma > 0.0 {
         true => Node::fill(shape, Color::WHITE).with_effect(Effect::Shadow { sigma, color }),
         false => Node::fill(shape, color),

@@ -52,7 +52,8 @@ impl KeyboardPage {
     /// The keys in the order of [`Self::keys`], each with its share of `area`.
     pub fn arrange(self, area: Rect) -> Vec<(Key, Rect)> {
         let rows = self.rows();
-        let (unit, height) = (area.width() / ROW_UNITS, area.height() / rows.len() as f32);
+        let unit = area.width() / ROW_UNITS;
+        let height = area.height() / rows.len() as f32;
         let mut keys = Vec::new();
         for (index, row) in rows.into_iter().enumerate() {
             let units: f32 = row.iter().map(|(_, units)| units).sum();

@@ -6,7 +6,6 @@ use super::Vec2;
 use super::keyboard::KeyboardPage;
 use crate::document::ElementId;
 use crate::model::Model;
-use crate::widgets::WidgetKind;
 
 /// A button in a window's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,7 +89,7 @@ impl UiState {
     pub fn docked(&self, model: &Model) -> Vec<ElementId> {
         let is_docked = |id: &ElementId| {
             self.elements[*id].minimized
-                && model.kind(*id) == WidgetKind::Window
+                && model.widget(*id).is_window()
                 && !model.is_shown(*id)
                 && model.document.elements[*id].parent.is_none_or(|parent| model.is_enabled(parent))
         };

@@ -92,7 +92,8 @@ pub struct StyleTree<'a> {
 
 impl<'a> StyleTree<'a> {
     fn elements(&mut self, cascade: &Cascade) {
-        let (model, state) = (self.model, self.state);
+        let model = self.model;
+        let state = self.state;
         self.nodes.push(Element {
             kind: ROOT,
             aliases: &ROOT_ALIASES,

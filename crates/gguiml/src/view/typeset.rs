@@ -157,7 +157,9 @@ impl Typesetter {
     }
 
     fn font(&mut self, style: &Style) -> Font {
-        let (font, library, budget) = (&style.font, self.shaper.fonts(), &mut self.budget);
+        let font = &style.font;
+        let library = self.shaper.fonts();
+        let budget = &mut self.budget;
         let face =
             ctxd_text::FontStyle { weight: font.weight as u16, italic: font.italic, stretch: 100 };
         let name_bytes: usize =
@@ -213,7 +215,8 @@ impl Typesetter {
         max_width: f32,
     ) -> Arc<Paragraph> {
         let wrapped = self.wrapped(text, style, width);
-        let (word, size) = (wrapped.widest_word, style.font.size);
+        let word = wrapped.widest_word;
+        let size = style.font.size;
         if word <= width + WIDTH_TOLERANCE {
             return wrapped;
         } else if word <= max_width {
@@ -252,7 +255,8 @@ impl Typesetter {
 
     fn paragraph(&mut self, text: &str, style: &Style, width: f32) -> Arc<Paragraph> {
         let text = if self.budget.spend(1 + text.len() / TEXT_BYTES_PER_STEP) { text } else { "" };
-        let (font, size) = (self.font(style), style.font.size);
+        let font = self.font(style);
+        let size = style.font.size;
         let metrics = font.metrics();
         let row_height = match style.line_height {
             LineHeight::Normal => (metrics.ascent + metrics.descent + metrics.line_gap) * size,
@@ -281,7 +285,9 @@ impl Typesetter {
 
     /// The bytes of each row, and the width of the widest word.
     fn breaks(&mut self, text: &str, style: &Style, width: f32) -> (Vec<Range<usize>>, f32) {
-        let (mut rows, mut offset, mut widest) = (Vec::new(), 0, 0.0);
+        let mut rows = Vec::new();
+        let mut offset = 0;
+        let mut widest = 0.0;
         for line in text.split('\n') {
             let first = rows.len();
             match width.is_finite() {
@@ -299,8 +305,12 @@ impl Typesetter {
     /// Adds the rows of one line, and gives the width of its widest word.
     fn wrap(&mut self, line: &str, style: &Style, width: f32, rows: &mut Vec<Range<usize>>) -> f32 {
         let trimmed = |range: Range<usize>| range.start..range.start + line[range].trim_end().len();
-        let (mut row_start, mut word_start, mut used, mut widest) = (0, 0, 0.0, 0.0);
-        let (font, size) = (self.font(style), style.font.size);
+        let mut row_start = 0;
+        let mut word_start = 0;
+        let mut used = 0.0;
+        let mut widest = 0.0;
+        let font = self.font(style);
+        let size = style.font.size;
         let space = self.shape(&font, " ").width(size);
         for (word_end, _) in unicode_linebreak::linebreaks(line) {
             let word = trimmed(word_start..word_end);
@@ -308,7 +318,8 @@ impl Typesetter {
             widest = word_width.max(widest);
             if used + word_width > width && word_start > row_start {
                 rows.push(trimmed(row_start..word_start));
-                (row_start, used) = (word_start, 0.0);
+                row_start = word_start;
+                used = 0.0;
             }
             // A word wider than a whole row is cut wherever it must be, unless no letter would fit.
             while word_width > width && width >= size && word_start < word.end {

@@ -70,7 +70,8 @@ fn is_ordered(args: &ResolvedArgs) -> bool {
 }
 
 fn paint_markers(painter: &mut PaintContext, id: ElementId, visible: Rect) -> Node {
-    let (model, boxes) = (painter.model, &painter.layout.boxes);
+    let model = painter.model;
+    let boxes = &painter.layout.boxes;
     let style = painter.styles.part(Target::of(id, Part::Marker));
     let ordered = is_ordered(&model.args[id]);
     let items = model.children(Some(id)).filter(|item| !model.args[*item].is_anchored());

@@ -35,6 +35,12 @@ pub trait Widget {
     /// Nothing outside `visible` need be drawn.
     fn paint(&self, painter: &mut PaintContext, id: ElementId, visible: Rect) -> Layers;
 
+    /// Whether it is a window of its own: a press inside raises it, it can wait in the dock, and
+    /// neither a drag nor the search for a default button leaves it.
+    fn is_window(&self) -> bool {
+        false
+    }
+
     /// Reports what is wrong with its arguments and children taken together.
     fn check(&self, _: &Document, _: ElementId, _: &ResolvedArgs, _: &mut Report) {}
 

@@ -313,7 +313,8 @@ impl Reader<'_> {
 /// The runs of `tokens` that white space outside blocks divides it into.
 fn words<'t, 'a>(tokens: &'t [Token<'a>]) -> Vec<&'t [Token<'a>]> {
     let mut words = Vec::new();
-    let (mut start, mut at) = (0, 0);
+    let mut start = 0;
+    let mut at = 0;
     for component in components(tokens) {
         if at > start && (component[0].spaced || component[0].text == "!") {
             words.push(&tokens[start..at]);

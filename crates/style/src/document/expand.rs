@@ -142,7 +142,8 @@ impl<'a> Expander<'a> {
         }
         let head_length = tuple.children.iter().take_while(|child| !starts_item(child)).count();
         let (head, body) = tuple.children.split_at(head_length);
-        let (mut conditions, mut parts) = (Vec::new(), Vec::new());
+        let mut conditions = Vec::new();
+        let mut parts = Vec::new();
         for part in head {
             let apart = kind == RuleKind::STYLE && is_condition(part);
             if apart { &mut conditions } else { &mut parts }.push(self.prelude(kind, part)?);
@@ -326,7 +327,8 @@ impl<'a> Expander<'a> {
         tuple: &'a Tuple,
         read: impl FnOnce(&mut Self, &'a Payload) -> Expanded<T>,
     ) -> Expanded<T> {
-        let (resolving, bound_at) = (self.resolving.len(), self.bound_at);
+        let resolving = self.resolving.len();
+        let bound_at = self.bound_at;
         self.depth += 1;
         let result = self.look_up(tuple).and_then(|payload| read(self, payload));
         self.depth -= 1;

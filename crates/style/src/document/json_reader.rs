@@ -143,7 +143,8 @@ impl TreeBuilder {
             tuple = match self.open.pop() {
                 Some(opener) if opener.marker.closer() == Some(tuple.marker) => opener,
                 Some(Tuple { marker, location, .. }) => {
-                    let (opener, index) = (marker.name(), location.index.unwrap_or(0));
+                    let opener = marker.name();
+                    let index = location.index.unwrap_or(0);
                     let message = format!("{name} comes while {opener} (tuple {index}) is open");
                     return Err(tuple.location.error(message));
                 }
@@ -190,7 +191,8 @@ fn read_marker(value: &Value) -> Result<Marker, String> {
     let known =
         whole_number(value).and_then(|number| Marker::ALL.get(usize::try_from(number).ok()?));
     known.copied().ok_or_else(|| {
-        let (given, last) = (quoted(&value.to_string()), Marker::ALL.len() - 1);
+        let given = quoted(&value.to_string());
+        let last = Marker::ALL.len() - 1;
         format!("unknown marker {given}; markers are numbered 0 to {last}")
     })
 }

@@ -62,7 +62,8 @@ fn mixed(arguments: &[Token<'_>], context: &Context) -> Option<DynamicColor> {
         _ => return None,
     };
     let component_color = |tokens| {
-        let (mut color, mut share) = (None, None);
+        let mut color = None;
+        let mut share = None;
         for component in components(tokens) {
             match context.quantity(component) {
                 Some(found) => share = Some(found.share().clamp(0.0, 1.0)),

@@ -57,7 +57,8 @@ struct Registry {
 }
 
 static REGISTRY: LazyLock<Registry> = LazyLock::new(|| {
-    let (longhands, shorthands) = (table::longhands(), shorthands::shorthands());
+    let longhands = table::longhands();
+    let shorthands = shorthands::shorthands();
     let mut grammar = Grammar::default();
     for (name, definition) in table::TYPES {
         grammar.define_type(name, definition).expect("the style types parse");

@@ -103,7 +103,9 @@ pub(super) fn shadows(tokens: &[Token<'_>], context: &Context) -> Option<Value> 
         return Some(Value::Shadows(Arc::new([])));
     }
     let shadow = |tokens| {
-        let (mut lengths, mut color, mut inset) = (Vec::new(), context.current_color, false);
+        let mut lengths = Vec::new();
+        let mut color = context.current_color;
+        let mut inset = false;
         for component in components(tokens) {
             match context.number(component) {
                 Some(length) => lengths.push(length),

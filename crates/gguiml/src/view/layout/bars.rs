@@ -30,7 +30,8 @@ pub(super) fn dock_area(
     let Some(&first) = state.docked(model).first() else {
         return Rect { top: screen.bottom, ..screen };
     };
-    let (dock, chip) = (Target::screen(Part::Dock), Target::of(first, Part::Chip));
+    let dock = Target::screen(Part::Dock);
+    let chip = Target::of(first, Part::Chip);
     strip(screen, styles.part(dock), styles.part(chip), 1.0, typesetter)
 }
 

@@ -14,7 +14,8 @@ const STEPS_TO_SIZE: usize = 4;
 impl LayoutContext<'_> {
     /// All that lies between the element's edges and its content on one axis.
     fn edge_size(&mut self, id: ElementId, axis: usize) -> Length {
-        let (border_and_header, padding) = (self.border_and_header(id), self.padding(id));
+        let border_and_header = self.border_and_header(id);
+        let padding = self.padding(id);
         let (before, after) = (padding[axis], padding[axis + 2]);
         let indent = if axis == X { self.model.widget(id).indent(self, id) } else { 0.0 };
         let pixels = border_and_header[axis]
@@ -92,7 +93,9 @@ impl LayoutContext<'_> {
         let model = self.model;
         let width = self.inner_width(id, outer_width);
         let room = Available { width, height: None, scrolls: false };
-        let (mut stack, mut anchored, mut previous) = (0.0, 0.0, None);
+        let mut stack = 0.0;
+        let mut anchored = 0.0;
+        let mut previous = None;
         for child in model.children(Some(id)) {
             let height = self.size(child, room)[Y];
             if model.args[child].is_anchored() {

@@ -26,7 +26,9 @@ impl LayoutContext<'_> {
         let spare = |axis: usize, size: f32| {
             if scrolls { (space[axis] - size).max(0.0) } else { space[axis] - size }
         };
-        let (mut boxes, mut stack, mut previous) = (Vec::new(), Vec::new(), None);
+        let mut boxes = Vec::new();
+        let mut stack = Vec::new();
+        let mut previous = None;
         for child in model.children(parent) {
             let size = self.size(child, room);
             if model.args[child].is_anchored() {

@@ -68,7 +68,8 @@ impl PaintContext<'_> {
     }
 
     fn element(&mut self, id: ElementId, visible: Rect) -> Option<Node> {
-        let (layout_box, style) = (&self.layout.boxes[id], self.styles.of(Some(id)));
+        let layout_box = &self.layout.boxes[id];
+        let style = self.styles.of(Some(id));
         let shadows = style.box_shadows.iter();
         let reach = shadows.map(|s| s.x.abs().max(s.y.abs()) + s.spread + 1.5 * s.blur);
         let reach = reach.fold(0.0, f32::max);

@@ -26,11 +26,13 @@ impl PaintContext<'_> {
     }
 
     pub(super) fn dock(&mut self) -> Node {
-        let (docked, target) = (self.state.docked(self.model), Target::screen(Part::Dock));
+        let docked = self.state.docked(self.model);
+        let target = Target::screen(Part::Dock);
         if docked.is_empty() {
             return Node::empty();
         }
-        let (area, style) = (self.layout.dock, self.styles.part(target));
+        let area = self.layout.dock;
+        let style = self.styles.part(target);
         self.add_hit(target, area, area);
         let mut slot = inset(area, border_and_padding(style));
         let most = slot.width() / docked.len() as f32;
@@ -54,7 +56,8 @@ impl PaintContext<'_> {
     pub(super) fn keyboard(&mut self) -> Node {
         let Some(page) = self.state.keyboard else { return Node::empty() };
         let target = Target::screen(Part::Keyboard);
-        let (area, style) = (self.layout.keyboard, self.styles.part(target));
+        let area = self.layout.keyboard;
+        let style = self.styles.part(target);
         self.add_hit(target, area, area);
         let keys = page.arrange(inset(area, border_and_padding(style))).into_iter().enumerate();
         let keys = keys.map(|(index, (key, slot))| {
@@ -66,7 +69,8 @@ impl PaintContext<'_> {
     pub(super) fn tooltip(&mut self) -> Node {
         let Some((id, [x, y])) = self.state.tooltip else { return Node::empty() };
         let style = self.styles.part(Target::screen(Part::Tooltip));
-        let (screen, sides) = (self.layout.screen.outset(-4.0, -4.0), border_and_padding(style));
+        let screen = self.layout.screen.outset(-4.0, -4.0);
+        let sides = border_and_padding(style);
         let [across, down] = [sides[0] + sides[2], sides[1] + sides[3]];
         let widest = (screen.width() - across).min(24.0 * style.font.size);
         let text = self.model.args[id].text(Arg::Tooltip);

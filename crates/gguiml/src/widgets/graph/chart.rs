@@ -79,8 +79,8 @@ impl Chart {
                         (Some(place as f64), *y)
                     }
                     Value::Point(parts) => {
-                        (series.chart_type, any_point) =
-                            (chart_type.unwrap_or(ChartType::Line), true);
+                        series.chart_type = chart_type.unwrap_or(ChartType::Line);
+                        any_point = true;
                         (parts[0].amount(), parts[1])
                     }
                     _ => continue,

@@ -90,7 +90,8 @@ impl PaintContext<'_> {
     fn legend(&mut self, id: ElementId, chart: &Chart, area: &mut Rect) -> Node {
         let style = self.styles.part(Target::of(id, Part::Legend));
         let row = self.typesetter.row_height(style);
-        let (swatch, lowest) = ((row * 0.55).round(), area.top + area.height() / 3.0);
+        let swatch = (row * 0.55).round();
+        let lowest = area.top + area.height() / 3.0;
         let named: Vec<_> =
             chart.series.iter().enumerate().filter(|(_, s)| !s.name.is_empty()).collect();
         let wanted = named
@@ -98,7 +99,8 @@ impl PaintContext<'_> {
             .map(|(_, s)| swatch + SPACE + self.typesetter.width(&s.name, style).ceil());
         let rows = ((lowest - area.top) / row).max(1.0) as usize;
         let slots = legend_slots(&wanted.collect::<Vec<_>>(), area.width(), row * 0.8, rows);
-        let (mut top, mut nodes) = (area.top, Vec::new());
+        let mut top = area.top;
+        let mut nodes = Vec::new();
         for ((index, series), (line, start, width)) in named.into_iter().zip(slots) {
             let left = area.left + start;
             top = area.top + line as f32 * row;
@@ -157,7 +159,8 @@ impl PaintContext<'_> {
     /// Level if the keys fit; else thinned if they are a short run of ticks, and slanted if names.
     fn key_layout(&mut self, chart: &Chart, axis: &Style, area: Rect) -> KeyLayout {
         const MAX_MEASURED: usize = 200;
-        let (row, keys) = (self.typesetter.row_height(axis), &chart.categories);
+        let row = self.typesetter.row_height(axis);
+        let keys = &chart.categories;
         let pitch = area.width() / keys.len().max(1) as f32;
         let widest = self.widest(keys.iter().step_by(keys.len() / MAX_MEASURED + 1), axis);
         let stride = |room: f32| ((room / pitch).ceil() as usize).max(1);
@@ -179,7 +182,8 @@ impl PaintContext<'_> {
     fn value_axis(&mut self, id: ElementId, chart: &Chart, plot: &Plot, outer: Rect) -> Node {
         let axis = self.styles.part(Target::of(id, Part::Axis));
         let faint = color(self.styles.part(Target::of(id, Part::Rule)).color);
-        let (area, strong) = (plot.area, color(axis.color));
+        let area = plot.area;
+        let strong = color(axis.color);
         let horizontal_line = |y: f32| Rect { top: y, bottom: y + 1.0, ..area };
         let mut nodes = Vec::new();
         for (tick, label) in Self::value_labels(chart, &plot.scales[Y]) {
@@ -256,7 +260,8 @@ impl PaintContext<'_> {
 fn draw_bars(series: &Series, plot: &Plot, shift: f32, width: f32, foreground: Color) -> Node {
     let base = plot.base();
     let bar = |&[x, y]: &[f64; 2]| {
-        let (left, end) = ((plot.x(x) + shift).round(), plot.y(y).round());
+        let left = (plot.x(x) + shift).round();
+        let end = plot.y(y).round();
         let width = if width > 6.0 { width.round() - 1.0 } else { width.round().max(1.0) };
         let (round, square) = ([(width / 4.0).min(3.0); 2], [0.0; 2]);
         let (rect, radii) = match end < base {
@@ -298,10 +303,13 @@ fn draw_line(series: &Series, plot: &Plot, foreground: Color) -> Node {
 
 /// The row, start and width of each entry of a legend. If they do not all fit, they share the room equally.
 fn legend_slots(widths: &[f32], room: f32, gap: f32, rows: usize) -> Vec<(usize, f32, f32)> {
-    let (mut row, mut next, mut slots) = (0, 0.0, Vec::new());
+    let mut row = 0;
+    let mut next = 0.0;
+    let mut slots = Vec::new();
     for &width in widths {
         if next > 0.0 && next + width > room {
-            (row, next) = (row + 1, 0.0);
+            row += 1;
+            next = 0.0;
         }
         slots.push((row, next, width));
         next += width + gap;

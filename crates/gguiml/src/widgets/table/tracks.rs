@@ -86,7 +86,8 @@ impl LayoutContext<'_> {
         axis: usize,
         mut measure: impl FnMut(&mut Self, ElementId, usize) -> f32,
     ) -> Tracks {
-        let (cells, style) = (self.model.cells(id).len(), self.styles.of(Some(id)));
+        let cells = self.model.cells(id).len();
+        let style = self.styles.of(Some(id));
         let (rows, columns) = grid(&self.model.args[id], cells);
         let used = [cells.min(columns), cells.div_ceil(columns.max(1))][axis];
         let mut sizes = vec![0.0; used];

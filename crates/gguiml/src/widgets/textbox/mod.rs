@@ -126,7 +126,8 @@ fn max_lines(args: &ResolvedArgs) -> Option<usize> {
 }
 
 fn paint_text(painter: &mut PaintContext, id: ElementId, visible: Rect) -> Node {
-    let (layout_box, style) = (&painter.layout.boxes[id], painter.styles.of(Some(id)));
+    let layout_box = &painter.layout.boxes[id];
+    let style = painter.styles.of(Some(id));
     let (Some(block), args) = (&layout_box.text, &painter.model.args[id]) else {
         return Node::empty();
     };
@@ -165,7 +166,8 @@ fn caret_rect(
 /// The byte offset in the text that is nearest to a point.
 fn offset_at(interface: &mut Interface, id: ElementId, [x, y]: Vec2) -> usize {
     let Some(block) = &interface.layout.boxes[id].text else { return 0 };
-    let (index, style) = (block.row_at(y + interface.layout.pan), interface.styles.of(Some(id)));
+    let index = block.row_at(y + interface.layout.pan);
+    let style = interface.styles.of(Some(id));
     let range = block.paragraph.rows[index].range.clone();
     let line = interface.model.args[id].text(Arg::Text).get(range.clone()).unwrap_or_default();
     let x = x - block.row_box(index).left;
@@ -199,8 +201,7 @@ pub fn edit(interface: &mut Interface, id: ElementId, key: &str) -> bool {
 /// What Enter presses from a one-line text box: the next `'primary'` button in its window.
 pub fn default_button(interface: &Interface, textbox: ElementId) -> Option<ElementId> {
     let model = &interface.model;
-    let window =
-        |id| model.self_and_ancestors(Some(id)).find(|id| model.kind(*id) == WidgetKind::Window);
+    let window = |id| model.self_and_ancestors(Some(id)).find(|id| model.widget(*id).is_window());
     let is_primary = |id: &ElementId| {
         model.kind(*id) == WidgetKind::Button && model.args[*id].text(Arg::Style) == "primary"
     };

@@ -76,6 +76,10 @@ impl Widget for Window {
         Layers::none()
     }
 
+    fn is_window(&self) -> bool {
+        true
+    }
+
     fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
         if !args.is_on(Arg::Headerless) {
             // The specification's own examples include a window with no TYPEARG.

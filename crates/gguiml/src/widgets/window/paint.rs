@@ -16,7 +16,8 @@ const CORNER_REACH: f32 = 16.0;
 
 impl PaintContext<'_> {
     pub(super) fn window_chrome(&mut self, id: ElementId, visible: Rect) -> Node {
-        let (layout_box, args) = (&self.layout.boxes[id], &self.model.args[id]);
+        let layout_box = &self.layout.boxes[id];
+        let args = &self.model.args[id];
         let inside = inset(layout_box.rect, border_widths(self.styles.of(Some(id))));
         let header = match args.is_on(Arg::Headerless) {
             true => Node::empty(),
