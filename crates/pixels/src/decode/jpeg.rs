@@ -5,10 +5,14 @@ use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
+use super::orientation::Orientation;
 use super::{DecodeBudget, DecodeError, bitmap, damaged, widen};
 use crate::Bitmap;
 
-pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
+pub fn decode(
+    file: &[u8],
+    budget: &mut DecodeBudget,
+) -> Result<(Bitmap, Orientation), DecodeError> {
     let any_side = usize::from(u16::MAX);
     let options = DecoderOptions::default().set_max_width(any_side).set_max_height(any_side);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(file), options);
@@ -20,5 +24,7 @@ pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeEr
     let _claim = Claim::of(size.pixel_count() * bytes_per_pixel)?;
     let data = decoder.decode().map_err(damaged)?;
     let channels = (data.len() / size.pixel_count()).max(1);
-    bitmap(size, data.chunks_exact(channels).map(|samples| widen(samples, 255)).collect())
+    let pixels = data.chunks_exact(channels).map(|samples| widen(samples, 255)).collect();
+    let orientation = decoder.exif().map(|exif| Orientation::read(exif));
+    Ok((bitmap(size, pixels)?, orientation.unwrap_or_default()))
 }

@@ -1,8 +1,10 @@
-//! PNG, JPEG and TIFF files to pixels.
+//! PNG, JPEG and TIFF files to pixels, turned upright as their EXIF orientation says.
 
 mod budget;
 mod cicp;
+mod ifd;
 mod jpeg;
+mod orientation;
 mod png;
 mod tiff;
 
@@ -48,7 +50,9 @@ pub fn decode_within(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, D
         Format::Tiff => tiff::decode(file, budget),
     };
     // A decoder that the deadline stopped reports a read error.
-    decoded.map_err(|error| budget.check_time().err().unwrap_or(error))
+    let (bitmap, orientation) =
+        decoded.map_err(|error| budget.check_time().err().unwrap_or(error))?;
+    Ok(orientation.apply(bitmap)?)
 }
 
 fn bitmap(size: Size, pixels: Vec<Pixel>) -> Result<Bitmap, DecodeError> {

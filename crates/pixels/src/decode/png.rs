@@ -3,13 +3,17 @@
 use ctxd_limits::memory::Claim;
 use png::{BitDepth, Decoder, Transformations};
 
+use super::orientation::Orientation;
 use super::{Cicp, DecodeBudget, DecodeError, bitmap, damaged, quantize, widen};
 use crate::{Bitmap, Pixel, scale};
 
 /// About how many rows the decoder holds besides its output.
 const WORKING_ROWS: usize = 4;
 
-pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
+pub fn decode(
+    file: &[u8],
+    budget: &mut DecodeBudget,
+) -> Result<(Bitmap, Orientation), DecodeError> {
     let mut decoder = Decoder::new(budget.reader(file));
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
@@ -45,7 +49,10 @@ pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeEr
         (_, false) => converted(narrow().map(|samples| samples.map(u16::from)), color_space, 255),
         (_, true) => converted(wide(), color_space, u16::MAX),
     };
-    bitmap(size, pixels)
+    // The chunk may also follow the pixels. Damage there is no reason to refuse them.
+    let _ = reader.finish();
+    let orientation = reader.info().exif_metadata.as_deref().map(Orientation::read);
+    Ok((bitmap(size, pixels)?, orientation.unwrap_or_default()))
 }
 
 /// From samples of 0 to `full` in another space than sRGB.

@@ -142,3 +142,79 @@ fn millions_of_rows_are_an_error() {
     assert!(budget.admit(1, 1 << 20).is_ok());
     assert!(budget.admit(1, 1 << 24).unwrap_err().to_string().contains("rows"));
 }
+
+/// Six blocks of 8x8 pixels, 3 across and 2 down, as a JPEG file. Their greys are 10, 20, and so on.
+const SIX_BLOCKS: &str = "\
+    /9j/4AAQSkZJRgABAQAAAQABAAD/2wBDAAEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEBAQEB\
+    AQEBAQEBAQEBAQEBAQEBAQEBAQEBAQH/wAALCAAQABgBAREA/8QAFQABAQAAAAAAAAAAAAAAAAAABwr/xAAUEAEA\
+    AAAAAAAAAAAAAAAAAAAA/9oACAEBAAA/AITygUCgUCg//9k=";
+
+/// EXIF data that holds only an orientation.
+fn exif(orientation: u16, is_big_endian: bool) -> Vec<u8> {
+    let (order, words) = match is_big_endian {
+        true => (b"MM", [42, 0, 8, 1, 274, 3, 0, 1, orientation, 0, 0, 0].map(u16::to_be_bytes)),
+        false => (b"II", [42, 8, 0, 1, 274, 3, 1, 0, orientation, 0, 0, 0].map(u16::to_le_bytes)),
+    };
+    [order, words.as_flattened()].concat()
+}
+
+/// The picture of [`SIX_BLOCKS`] in each format, and each place that can hold its orientation.
+fn oriented_files(orientation: u16) -> Vec<Vec<u8>> {
+    let greys: Vec<u8> =
+        (0..24 * 16).map(|n| (n / (24 * 8) * 30 + n % 24 / 8 * 10 + 10) as u8).collect();
+    let mut files = Vec::new();
+    for first_variant in [true, false] {
+        let exif = exif(orientation, first_variant);
+        let jpeg = BASE64_STANDARD.decode(SIX_BLOCKS).unwrap();
+        let length = (exif.len() as u16 + 8).to_be_bytes();
+        files.push([&jpeg[..2], &[0xff, 0xe1], &length, b"Exif\0\0", &exif, &jpeg[2..]].concat());
+
+        let mut png = Vec::new();
+        let mut writer = ::png::Encoder::new(&mut png, 24, 16).write_header().unwrap();
+        if first_variant {
+            writer.write_chunk(::png::chunk::eXIf, &exif).unwrap();
+        }
+        writer.write_image_data(&greys).unwrap();
+        if !first_variant {
+            writer.write_chunk(::png::chunk::eXIf, &exif).unwrap();
+        }
+        writer.finish().unwrap();
+        files.push(png);
+    }
+    let tags = [(256, 24), (257, 16), (273, 8), (274, orientation), (279, 24 * 16)];
+    files.push(grey_tiff(&greys, &tags.map(|(tag, value)| (tag, 1, [value, 0]))));
+    let mut big_tiff = Cursor::new(Vec::new());
+    let mut encoder = TiffEncoder::new_big(&mut big_tiff).unwrap();
+    let mut image = encoder.new_image::<colortype::Gray8>(24, 16).unwrap();
+    image.encoder().write_tag(Tag::Orientation, orientation).unwrap();
+    image.write_data(&greys).unwrap();
+    files.push(big_tiff.into_inner());
+    files
+}
+
+#[test]
+fn all_eight_orientations_are_obeyed_in_every_format_and_others_are_ignored() {
+    let upright = [
+        "123 456", "123 456", "321 654", "654 321", "456 123", "14 25 36", "41 52 63", "63 52 41",
+        "36 25 14", "123 456",
+    ];
+    for (orientation, expected) in (0..).zip(upright) {
+        for (index, file) in oriented_files(orientation).iter().enumerate() {
+            let bitmap = decode(file, MAX_PIXELS).unwrap();
+            let area = bitmap.size().area();
+            let digit = |pixel: &Pixel| char::from(b'0' + (pixel[0] + 5) / 10);
+            let row = |y| bitmap.span(area, y).iter().step_by(8).map(digit).collect::<String>();
+            let rows: Vec<String> = area.rows().step_by(8).map(row).collect();
+            assert_eq!(rows.join(" "), expected, "orientation {orientation}, file {index}");
+        }
+    }
+}
+
+#[test]
+fn exif_data_that_is_cut_short_leaves_the_picture_as_it_is() {
+    let whole = exif(6, true);
+    assert_ne!(orientation::Orientation::read(&whole), Default::default());
+    for length in 0..20 {
+        assert_eq!(orientation::Orientation::read(&whole[..length]), Default::default());
+    }
+}

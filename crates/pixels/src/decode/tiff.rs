@@ -5,6 +5,8 @@ use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 
+use super::ifd::Directory;
+use super::orientation::Orientation;
 use super::{DecodeBudget, DecodeError, damaged, quantize, widen};
 use crate::{Bitmap, Pixel};
 
@@ -18,9 +20,16 @@ const SEPARATE_PLANES: u16 = 2;
 const MAX_CHUNK_BYTES: u64 = 256 << 20;
 /// What the decoder takes for each number in a tag.
 const BYTES_PER_VALUE: usize = 64;
+/// From here on come profiles and other metadata, which the decoder does not read.
+const FIRST_UNREAD_TAG: usize = 700;
 
-pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeError> {
-    let values = longest_tag(file).filter(|&count| count <= file.len());
+pub fn decode(
+    file: &[u8],
+    budget: &mut DecodeBudget,
+) -> Result<(Bitmap, Orientation), DecodeError> {
+    // The decoder makes room for a tag's values before it finds out whether they are there.
+    let values = Directory::first(file).and_then(|tags| tags.most_values_below(FIRST_UNREAD_TAG));
+    let values = values.filter(|&count| count <= file.len());
     let values = values.ok_or_else(|| damaged("it is cut short"))?;
     let _tags = Claim::of(values.saturating_mul(BYTES_PER_VALUE))?;
     let mut decoder = Decoder::new(budget.reader(file)).map_err(damaged)?;
@@ -72,28 +81,7 @@ pub fn decode(file: &[u8], budget: &mut DecodeBudget) -> Result<Bitmap, DecodeEr
             }
         }
     }
-    Ok(bitmap)
-}
-
-/// The most numbers in one of the tags that describe the pixels. The decoder makes room for them
-/// before it finds out whether they are there.
-fn longest_tag(file: &[u8]) -> Option<usize> {
-    /// From here on come profiles and other metadata, which are not read.
-    const FIRST_UNREAD_TAG: usize = 700;
-    let number = |at: usize, length: usize| {
-        let bytes = file.get(at..)?.get(..length)?.iter();
-        let push = |sum: u64, &byte: &u8| sum << 8 | u64::from(byte);
-        let value = if file[0] == b'M' { bytes.fold(0, push) } else { bytes.rfold(0, push) };
-        usize::try_from(value).ok()
-    };
-    // The sizes of an offset and of the count of tags, which BigTIFF widens.
-    let (word, count) = if number(2, 2)? == 43 { (8, 8) } else { (4, 2) };
-    let directory = number(word, word)?;
-    (0..number(directory, count)?).try_fold(0, |longest, index| {
-        let entry = directory + count + index * (4 + 2 * word);
-        let is_read = number(entry, 2)? < FIRST_UNREAD_TAG;
-        Some(if is_read { longest.max(number(entry + 4, word)?) } else { longest })
-    })
+    Ok((bitmap, Orientation::read(file)))
 }
 
 struct Layout {
