@@ -17,6 +17,7 @@ mod packaging;
 mod panels;
 mod pictures;
 mod public_api;
+mod rasterizers;
 mod saved_files;
 mod service;
 mod soak;

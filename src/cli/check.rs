@@ -61,6 +61,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
                     cell: None,
                     background: None,
                     theme: None,
+                    rasterizer: Default::default(),
                     fonts: fonts.clone(),
                     style: style.clone(),
                 };

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use ctxd_pixels::Size;
+use ctxd_raster::Rasterizer;
 
 use super::source::{self, Kind, Source};
 use super::still::{self, Options};
@@ -47,6 +48,10 @@ pub struct Arguments {
     #[arg(long)]
     theme: Option<Theme>,
 
+    /// What scan-converts and shades: fast, or tiny-skia for all that it can do [default: fast]
+    #[arg(long, value_name = "fast|tiny-skia")]
+    rasterizer: Option<Rasterizer>,
+
     /// The file's language [default: by its extension, else by how it begins]
     #[arg(long)]
     format: Option<Language>,
@@ -61,6 +66,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         size: arguments.size,
         cell: arguments.cell,
         theme: arguments.theme,
+        rasterizer: arguments.rasterizer.unwrap_or_default(),
         background: arguments.background.map(|color| color.0),
         fonts: source::fonts(&arguments.font_dir)?,
         style: arguments.style.as_deref().map(source::style).transpose()?,

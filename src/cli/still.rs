@@ -5,7 +5,7 @@ use std::time::Instant;
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::memory;
 use ctxd_pixels::{Bitmap, Damage, Pixel, Size, TRANSPARENT, over};
-use ctxd_raster::{Renderer, Start, Workers};
+use ctxd_raster::{Rasterizer, RenderOptions, Renderer, Start, Workers};
 use ctxd_scene::Update;
 use ctxd_style::Sheet;
 use ctxd_text::Fonts;
@@ -23,6 +23,13 @@ pub struct Options {
     pub fonts: Fonts,
     pub style: Option<Sheet>,
     pub theme: Option<Theme>,
+    pub rasterizer: Rasterizer,
+}
+
+impl Options {
+    fn render_options(&self) -> RenderOptions {
+        RenderOptions { workers: Workers::new(default_threads()), rasterizer: self.rasterizer }
+    }
 }
 
 pub struct Drawn {
@@ -71,7 +78,7 @@ fn rasterize(drawing: Drawing, options: &Options) -> Result<Bitmap, Diagnostic> 
     check_memory(1, size)?;
     let scene = drawing.fit(size);
     let mut canvas = Renderer::canvas(size);
-    let mut renderer = Renderer::new(Workers::new(default_threads()));
+    let mut renderer = Renderer::new(options.render_options());
     renderer
         .draw(&scene, Start::Transparent, &Damage::all(size), &mut canvas)
         .map_err(|why| refuse(why.to_string()))?;
@@ -89,7 +96,7 @@ fn replay(stream: &[u8], options: Options, report: Report<'_>) -> Result<Drawn, 
     let screen = Screen::new(
         size,
         options.background.unwrap_or(DEFAULT_BACKGROUND),
-        Workers::new(default_threads()),
+        options.render_options(),
     );
     let settings = Settings {
         style: options.style,

@@ -9,6 +9,7 @@ use std::str::FromStr;
 use anyhow::{Context, Result, anyhow};
 use ctxd_lang::{Diagnostic, position_after, utf8_or_legacy};
 use ctxd_pixels::{Pixel, Size};
+use ctxd_raster::Rasterizer;
 use ctxd_scene::Color;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
@@ -97,6 +98,11 @@ pub struct Config {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=i64::from(MAX_THREADS)))]
     #[serde(deserialize_with = "thread_count")]
     pub threads: Option<u16>,
+
+    /// What scan-converts and shades: fast, or tiny-skia for all that it can do [default: fast]
+    #[arg(long, value_name = "fast|tiny-skia")]
+    #[serde(deserialize_with = "parsed")]
+    pub rasterizer: Option<Rasterizer>,
 
     /// The most memory to use, such as 256M [default: half of the machine's, at most about 1G]
     #[arg(long, value_name = "SIZE")]
@@ -187,6 +193,7 @@ impl Config {
             style: self.style.or(file.style),
             theme: self.theme.or(file.theme),
             threads: self.threads.or(file.threads),
+            rasterizer: self.rasterizer.or(file.rasterizer),
             memory: self.memory.or(file.memory),
             control: self.control.or(file.control),
             command: either(self.command, file.command),

@@ -1,6 +1,7 @@
 use std::sync::mpsc::{Receiver, channel};
 
 use ctxd_input::Action;
+use ctxd_raster::{Rasterizer, Workers};
 use ctxd_scene::{Node, Rect, Transform, Update};
 use ctxd_testkit::random::RandomScenes;
 
@@ -8,18 +9,22 @@ use super::*;
 
 const BACKGROUND: Pixel = [10, 20, 30, 255];
 
-fn fresh(size: Size, updates: &[Update]) -> Bitmap {
-    let screen = Screen::new(size, BACKGROUND, Workers::new(1));
+fn fresh(size: Size, rasterizer: Rasterizer, updates: &[Update]) -> Bitmap {
+    let screen =
+        Screen::new(size, BACKGROUND, RenderOptions { workers: Workers::new(1), rasterizer });
     let mut surface = screen.surface(size.area(), drop);
     updates.iter().for_each(|update| surface.show(update.clone()).unwrap());
     screen.hub().screenshot()
 }
 
 /// Shows ten frames, and compares the screen after each with a fresh render on one thread. A frame
-/// has a random scene in each of `tiles`, some of which change from frame to frame.
+/// has a random scene in each of `tiles`, some of which change from frame to frame. Odd seeds use
+/// tiny-skia.
 fn assert_updates_equal_fresh_renders(seed: u64, size: Size, tiles: &[Area], workers: &Workers) {
     let mut random = RandomScenes::new(seed, tiles[0].size());
-    let screen = Screen::new(size, BACKGROUND, workers.clone());
+    let rasterizer = [Rasterizer::Fast, Rasterizer::TinySkia][seed as usize % 2];
+    let screen =
+        Screen::new(size, BACKGROUND, RenderOptions { workers: workers.clone(), rasterizer });
     let mut surface = screen.surface(size.area(), drop);
     let place = |(scene, tile): (&Node, &Area)| {
         let offset = Transform::from_translate(tile.left as f32, tile.top as f32);
@@ -38,7 +43,7 @@ fn assert_updates_equal_fresh_renders(seed: u64, size: Size, tiles: &[Area], wor
             since_replaced = vec![Update::Replace(whole(&scenes))];
         }
         surface.show(since_replaced.last().unwrap().clone()).unwrap();
-        let is_equal = screen.hub().screenshot() == fresh(size, &since_replaced);
+        let is_equal = screen.hub().screenshot() == fresh(size, rasterizer, &since_replaced);
         assert!(is_equal, "seed {seed}, frame {frame}");
     }
 }
@@ -46,7 +51,7 @@ fn assert_updates_equal_fresh_renders(seed: u64, size: Size, tiles: &[Area], wor
 #[test]
 fn after_any_frames_the_framebuffer_equals_a_fresh_render() {
     let size = Size::new(150, 70);
-    for seed in 0..40 {
+    for seed in 0..60 {
         assert_updates_equal_fresh_renders(seed, size, &[size.area()], &Workers::new(1));
     }
 }
@@ -59,7 +64,7 @@ fn frames_drawn_by_several_threads_equal_a_fresh_render_on_one() {
     // On a busy host the helpers start late and get fewer bands, so it takes more seeds.
     let has_proof = (0..100).any(|seed| {
         assert_updates_equal_fresh_renders(seed, Size::new(400, 420), &tiles, &workers);
-        workers.bands_painted_by_helpers() >= 100
+        seed > 0 && workers.bands_painted_by_helpers() >= 100
     });
     assert!(has_proof, "helpers painted only {} bands", workers.bands_painted_by_helpers());
 }

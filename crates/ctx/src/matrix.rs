@@ -1,6 +1,6 @@
 //! The current transform, which nine numbers can give a perspective.
 
-use ctxd_scene::{Point, Transform};
+use ctxd_scene::{Point, Projection, Transform};
 
 /// The last row of a matrix without perspective.
 const AFFINE_ROW: [f32; 3] = [0.0, 0.0, 1.0];
@@ -69,9 +69,18 @@ impl Matrix {
         .pre_translate(-point.x, -point.y)
     }
 
-    /// The affine approximation at the origin, which line widths and sources use.
+    /// The affine approximation at the origin, which line widths and gradients use.
     pub fn affine(&self) -> Transform {
         self.affine_at(Point::zero())
+    }
+
+    /// `None` if it has no perspective. All nine numbers can be negated without moving any point, so
+    /// the side of the horizon that counts as in front is that of `point`.
+    pub fn projection(&self, point: Point) -> Option<Projection> {
+        let [g, h, i] = self.0[2];
+        let sign = if g * point.x + h * point.y + i < 0.0 { -1.0 } else { 1.0 };
+        let rows = self.0.map(|row| row.map(|number| f64::from(number) * sign));
+        ([g, h] != [0.0; 2]).then_some(Projection(rows))
     }
 
     /// Whether axis-aligned rectangles stay axis-aligned.

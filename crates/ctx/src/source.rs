@@ -3,10 +3,14 @@
 use std::f32::consts::FRAC_PI_2;
 use std::sync::Arc;
 
-use ctxd_scene::{Color, Gradient, GradientKind, Image, Paint, Point, Spread, Stop, Transform};
+use ctxd_scene::{
+    Color, Filter, Gradient, GradientKind, Image, Paint, Pattern, PerspectivePattern, Point,
+    Spread, Stop, Transform,
+};
 
 use super::error::{CommandError, CommandResult, check_limit};
 use super::limits::MAX_STOPS;
+use super::matrix::Matrix;
 
 #[derive(Clone)]
 pub enum Source {
@@ -19,7 +23,7 @@ pub enum Source {
     /// The placement maps texels to the user space of the moment when it is drawn.
     Texture {
         image: Image,
-        placement: Transform,
+        placement: Matrix,
     },
 }
 
@@ -63,6 +67,24 @@ impl Source {
     }
 }
 
+/// A texture as paint in device space. `placement` maps its texels to the user space of `matrix`.
+pub fn texture_paint(
+    image: Image,
+    spread: Spread,
+    filter: Filter,
+    matrix: &Matrix,
+    placement: &Matrix,
+) -> Paint {
+    let middle = Point::from_xy(image.size().width as f32 / 2.0, image.size().height as f32 / 2.0);
+    match matrix.multiply(placement).and_then(|both| both.projection(middle)) {
+        Some(projection) => PerspectivePattern { image, spread, filter, projection }.into(),
+        None => {
+            let transform = matrix.affine().pre_concat(placement.affine());
+            Pattern { image, spread, filter, transform }.into()
+        }
+    }
+}
+
 /// `paint` with `transform` applied after its own.
 pub fn transformed(paint: Paint, transform: Transform) -> Paint {
     match paint {
@@ -74,7 +96,11 @@ pub fn transformed(paint: Paint, transform: Transform) -> Paint {
             Arc::make_mut(&mut pattern).transform = transform.pre_concat(pattern.transform);
             Paint::Pattern(pattern)
         }
-        solid => solid,
+        Paint::Perspective(mut pattern) => {
+            Arc::make_mut(&mut pattern).projection = pattern.projection.then(transform);
+            Paint::Perspective(pattern)
+        }
+        solid @ Paint::Solid(_) => solid,
     }
 }
 
@@ -84,5 +110,6 @@ pub fn bytes(paint: &Paint) -> usize {
         Paint::Solid(_) => 0,
         Paint::Gradient(gradient) => size_of::<Gradient>() + size_of_val(&gradient.stops[..]),
         Paint::Pattern(pattern) => size_of_val(&**pattern),
+        Paint::Perspective(pattern) => size_of_val(&**pattern),
     }
 }

@@ -2,15 +2,14 @@
 
 use ctxd_protocol::ctx::{self as wire, Op, TextAlign, TextBaseline};
 use ctxd_scene::{
-    Blend, Color, Composite, Dash, FillRule, Filter, LineCap, LineJoin, Mix, Paint, Pattern,
-    Spread, Stroke,
+    Blend, Color, Composite, Dash, FillRule, Filter, LineCap, LineJoin, Mix, Paint, Spread, Stroke,
 };
 use ctxd_text::Font;
 
 use super::Era;
 use super::error::{CommandError, CommandResult};
 use super::matrix::Matrix;
-use super::source::Source;
+use super::source::{self, Source};
 
 #[derive(Clone)]
 pub struct State {
@@ -83,7 +82,7 @@ impl State {
             dash_offset: 0.0,
             line: Stroke { join, miter_limit, ..Stroke::new(2.0) },
             extend: Spread::None,
-            filter: Filter::Bilinear,
+            filter: Filter::Mipmapped,
         }
     }
 
@@ -112,7 +111,7 @@ impl State {
                 self.extend = [Spread::None, Spread::Repeat, Spread::Reflect, Spread::Pad][index]
             }
             Op::ImageSmoothing => {
-                self.filter = if number == 0.0 { Filter::Nearest } else { Filter::Bilinear }
+                self.filter = if number == 0.0 { Filter::Nearest } else { Filter::Mipmapped }
             }
             Op::FontSize => self.text.size = number,
             Op::TextAlign => self.text.align = TextAlign::ALL[index],
@@ -147,16 +146,13 @@ impl State {
         match self.stroke_source.as_ref().filter(|_| for_stroke).unwrap_or(&self.fill_source) {
             Source::Color(color) => Paint::Solid(*color),
             Source::Gradient { gradient, .. } => Paint::Gradient(gradient.clone()),
-            Source::Texture { image, placement } => {
-                let transform = self.matrix.affine().pre_concat(*placement);
-                Pattern {
-                    image: image.clone(),
-                    spread: self.extend,
-                    filter: self.filter,
-                    transform,
-                }
-                .into()
-            }
+            Source::Texture { image, placement } => source::texture_paint(
+                image.clone(),
+                self.extend,
+                self.filter,
+                &self.matrix,
+                placement,
+            ),
         }
     }
 }

@@ -9,10 +9,12 @@ use crate::coverage::Coverage;
 use crate::glyphs::GlyphMask;
 use crate::item::Offscreen;
 use crate::paint::ramp::Ramp;
+use crate::rasterizer::Rasterizer;
 
 /// The resources of the frame that is being drawn.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
+    pub rasterizer: Rasterizer,
     pub budget: &'a Budget,
     pub caches: &'a Caches,
     pub offscreen: &'a dyn DrawOffscreen,

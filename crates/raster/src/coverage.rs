@@ -1,5 +1,7 @@
 //! How much of each pixel a shape covers, stored sparsely in blocks of 4x4 pixels.
 
+use std::ops::Range;
+
 use ctxd_pixels::Area;
 use ctxd_scene::Rect;
 
@@ -44,23 +46,8 @@ impl Coverage {
         self.runs.capacity() * size_of::<Run>() + self.blocks.capacity() * size_of::<Block>()
     }
 
-    fn with_capacity(runs: usize, blocks: usize) -> Self {
+    pub fn with_capacity(runs: usize, blocks: usize) -> Self {
         Self { runs: Vec::with_capacity(runs), blocks: Vec::with_capacity(blocks) }
-    }
-
-    /// Stores `blocks`, but covers nothing until [`Self::place_blocks`] places them.
-    pub fn from_blocks(blocks: Vec<Block>, runs: usize) -> Self {
-        Self { runs: Vec::with_capacity(runs), blocks }
-    }
-
-    /// Appends a run of stored blocks, and returns the column after it.
-    #[inline]
-    pub fn place_blocks(&mut self, row: u16, left: u16, blocks: std::ops::Range<u32>) -> u16 {
-        let right = left + blocks.len() as u16;
-        if left < right {
-            self.runs.push(Run { row, left, right, first: blocks.start });
-        }
-        right
     }
 
     /// The exact coverage of a rectangle that lies within the picture.
@@ -87,11 +74,7 @@ impl Coverage {
             let [left, middle, right] = if down == [1.0; 4] { inner_row } else { blocks_for(down) };
             let (row, first, last) = (row as u16, first as u16, last as u16);
             coverage.push_block(row, first, left);
-            if middle == FULL {
-                coverage.push_solid(row, first + 1, last);
-            } else {
-                (first + 1..last).for_each(|column| coverage.push_block(row, column, middle));
-            }
+            coverage.push_repeated(row, first + 1..last, middle);
             if last > first {
                 coverage.push_block(row, last, right);
             }
@@ -116,7 +99,7 @@ impl Coverage {
 
     /// Appends a run of fully covered blocks.
     #[inline]
-    pub fn push_solid(&mut self, row: u16, left: u16, right: u16) {
+    fn push_solid(&mut self, row: u16, left: u16, right: u16) {
         match self.runs.last_mut() {
             _ if left >= right => {}
             Some(last) if (last.row, last.right, last.first) == (row, left, SOLID) => {
@@ -126,9 +109,19 @@ impl Coverage {
         }
     }
 
+    /// Appends copies of one block.
+    #[inline(always)]
+    pub fn push_repeated(&mut self, row: u16, columns: Range<u16>, block: Block) {
+        if block == FULL {
+            self.push_solid(row, columns.start, columns.end);
+        } else if block != [0; 16] {
+            columns.for_each(|column| self.push_block(row, column, block));
+        }
+    }
+
     /// Appends one block.
-    #[inline]
-    fn push_block(&mut self, row: u16, column: u16, block: Block) {
+    #[inline(always)]
+    pub fn push_block(&mut self, row: u16, column: u16, block: Block) {
         if block == FULL {
             return self.push_solid(row, column, column + 1);
         }

@@ -131,7 +131,7 @@ impl GlyphRasterizer<'_> {
                 self.scanner.polygon.add(&outline, transform, self.budget)?;
             }
         }
-        self.scanner.scan(FillRule::Winding, Method::Fast, size, self.budget)
+        self.scanner.scan(FillRule::Winding, Method::Exact, size, self.budget)
     }
 
     fn draw_glyph(
@@ -165,7 +165,7 @@ impl GlyphRasterizer<'_> {
             transform.post_translate(-area.left as f32, -area.top as f32),
             self.budget,
         )?;
-        let coverage = self.scanner.scan(FillRule::Winding, Method::Fast, size, self.budget)?;
+        let coverage = self.scanner.scan(FillRule::Winding, Method::Exact, size, self.budget)?;
         let mut alphas = vec![0; size.pixel_count()];
         for (x, y, alpha) in coverage.spans(size.area()).flat_map(|span| span.pixels()) {
             let hard = if alpha < 128 { 0 } else { 255 };

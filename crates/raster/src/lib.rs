@@ -18,6 +18,7 @@
 mod band;
 mod budget;
 mod cache;
+mod rasterizer;
 mod workers;
 
 mod coverage;
@@ -45,5 +46,6 @@ mod tests;
 
 pub use budget::Refusal;
 pub use pass::Start;
-pub use renderer::{Renderer, render};
+pub use rasterizer::{ParseRasterizerError, Rasterizer};
+pub use renderer::{RenderOptions, Renderer, render, render_with};
 pub use workers::{STACK_BYTES, Workers};

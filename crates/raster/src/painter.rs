@@ -2,7 +2,7 @@
 
 use ctxd_pixels::{Area, CELL, Pixel, Size};
 use ctxd_scene::Mix;
-use vello_common::fearless_simd::Level;
+use fearless_simd::Level;
 
 use crate::band::Band;
 use crate::budget::{Budget, Refusal, TemporaryMemory};

@@ -15,6 +15,7 @@ use crate::context::{Caches, Context, DrawOffscreen};
 use crate::item::Item;
 use crate::painter::BandPainter;
 use crate::prepare::Preparer;
+use crate::rasterizer::Rasterizer;
 use crate::workers::{STACK_BYTES, Workers};
 use crate::{display_list, forecast};
 
@@ -48,6 +49,7 @@ pub enum Start {
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     pub workers: &'a Workers,
+    pub rasterizer: Rasterizer,
     pub caches: &'a Caches,
     pub budget: &'a Budget,
     /// How many effects the picture lies inside.
@@ -93,7 +95,12 @@ impl DrawOffscreen for Pass<'_> {
 
 impl Pass<'_> {
     fn context(&self) -> Context<'_> {
-        Context { budget: self.budget, caches: self.caches, offscreen: self }
+        Context {
+            rasterizer: self.rasterizer,
+            budget: self.budget,
+            caches: self.caches,
+            offscreen: self,
+        }
     }
 
     fn on_new_stack(self, job: impl FnOnce() -> Result<(), Refusal> + Send) -> Result<(), Refusal> {

@@ -15,6 +15,7 @@ use crate::geometry::Stroker;
 use crate::glyphs::GlyphRasterizer;
 use crate::item::{Clip, Content, Item, LayerFilter, Prepared, Source};
 use crate::paint::shader::Shader;
+use crate::rasterizer::Rasterizer;
 use crate::scan::{Method, Scanner};
 
 /// A shape with a smaller box, in pixels, is quicker to make again than to keep.
@@ -39,7 +40,12 @@ pub struct Preparer<'p> {
 
 impl<'p> Preparer<'p> {
     pub fn new(context: Context<'p>, size: Size) -> Self {
-        Self { context, size, scanner: Scanner::new(), stroker: Stroker::default() }
+        Self {
+            context,
+            size,
+            scanner: Scanner::new(context.rasterizer),
+            stroker: Stroker::default(),
+        }
     }
 
     pub fn prepared<'i, 'a>(&mut self, item: &'i Item<'a>) -> Result<&'i Prepared<'a>, Refusal> {
@@ -76,42 +82,59 @@ impl<'p> Preparer<'p> {
         let shaded = |shader: Option<Shader<'a>>| {
             shader.map_or(Source::Solid([0; 4]), |shader| Source::Shader(Box::new(shader)))
         };
+        let Context { rasterizer, budget, caches, .. } = self.context;
         let source = match paint {
             Paint::Solid(color) => Source::Solid(color.faded(item.mix.opacity).to_pixel()),
-            Paint::Gradient(gradient) => shaded(Shader::gradient(
-                gradient,
-                item.transform,
-                self.context.budget,
-                &self.context.caches.ramps,
-            )?),
-            Paint::Pattern(pattern) => shaded(Shader::pattern(pattern, item.transform)),
+            Paint::Gradient(gradient) => {
+                let ramps = (rasterizer == Rasterizer::Fast).then_some(&caches.ramps);
+                shaded(Shader::gradient(gradient, item.transform, budget, ramps)?)
+            }
+            Paint::Pattern(pattern) => shaded(Shader::pattern(pattern, item.transform, rasterizer)),
+            Paint::Perspective(pattern) => shaded(Shader::perspective(pattern, item.transform)),
         };
         let fast = matches!(paint, Paint::Solid(_)) && item.mix.is_over();
-        let method = if fast { Method::Fast } else { Method::General };
+        let method = if fast { Method::Exact } else { Method::Sampled };
         let mut coverage = self.cached_coverage(item.node, shape, item.transform, method)?;
-        if let Paint::Pattern(pattern) = paint
-            && pattern.spread == Spread::None
-        {
-            let image = self.rect(
-                pattern.image.size().area().into(),
-                item.transform.pre_concat(pattern.transform),
-            )?;
+        if let Some(image) = self.image_coverage(paint, item.transform)? {
             // Where both have the same soft edge, their product would be too faint.
             coverage = coverage.combine(&image, u8::min).into();
         }
         Ok((coverage, source))
     }
 
+    /// Where `paint` lies, if it is an image with nothing beyond its edges.
+    fn image_coverage(
+        &mut self,
+        paint: &Paint,
+        transform: Transform,
+    ) -> Result<Option<Coverage>, Refusal> {
+        match paint {
+            Paint::Pattern(pattern) if pattern.spread == Spread::None => {
+                let frame = pattern.image.size().area().into();
+                self.rect(frame, transform.pre_concat(pattern.transform)).map(Some)
+            }
+            Paint::Perspective(pattern) if pattern.spread == Spread::None => {
+                let projection = pattern.projection.then(transform);
+                let frame = pattern.image.size().area().into();
+                let visible = projection.visible_part(frame, self.size.area().outset(1, 1).into());
+                let corners = visible.0.into_iter().filter_map(|corner| projection.map(corner));
+                self.scanner.polygon.reset(self.size.area());
+                self.scanner.polygon.add_contour(corners.map(|([x, y], _)| (x, y).into()))?;
+                self.scanner
+                    .scan(FillRule::Winding, Method::Exact, self.size, self.context.budget)
+                    .map(Some)
+            }
+            Paint::Solid(_) | Paint::Gradient(_) | Paint::Pattern(_) | Paint::Perspective(_) => {
+                Ok(None)
+            }
+        }
+    }
+
     fn clip(&mut self, clip: &Clip<'_>) -> Result<Arc<Coverage>, Refusal> {
         let make = || {
-            // Exact area lets clips that meet add up to 1, but overcounts where a stroke crosses itself.
-            let method = if matches!(clip.shape, Shape::Stroke(..)) {
-                Method::General
-            } else {
-                Method::Fast
-            };
+            // With exact areas, clips that meet add up to 1.
             let mut coverage =
-                self.cached_coverage(clip.node, clip.shape, clip.transform, method)?;
+                self.cached_coverage(clip.node, clip.shape, clip.transform, Method::Exact)?;
             if let Some(outer) = &clip.outer {
                 let outer = self.clip(outer)?;
                 coverage = self.intersect(&coverage, &outer)?;
@@ -180,8 +203,9 @@ impl<'p> Preparer<'p> {
     }
 
     fn rect(&mut self, rect: Rect, transform: Transform) -> Result<Coverage, Refusal> {
-        if transform.has_skew() && (transform.sx, transform.sy) != (0.0, 0.0) {
-            return self.rounded_rect(&RoundedRect::uniform(rect, 0.0), transform, Method::Fast);
+        let is_slanted = transform.has_skew() && (transform.sx, transform.sy) != (0.0, 0.0);
+        if is_slanted || self.context.rasterizer == Rasterizer::TinySkia {
+            return self.rounded_rect(&RoundedRect::uniform(rect, 0.0), transform, Method::Exact);
         }
         let rect = rect.transformed(transform).intersect(self.size.area().into());
         self.context.budget.spend((rect.width() + rect.height()) as usize * WORK_PER_RECT_PIXEL)?;

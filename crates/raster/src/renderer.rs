@@ -8,11 +8,27 @@ use crate::band;
 use crate::budget::{Budget, DRAWING_MEMORY, Refusal};
 use crate::context::Caches;
 use crate::pass::{Pass, Start};
+use crate::rasterizer::Rasterizer;
 use crate::workers::Workers;
+
+/// How a [`Renderer`] draws. [`Workers`] alone convert to this, with the default rasterizer.
+#[derive(Clone)]
+pub struct RenderOptions {
+    /// The threads that help. The picture does not depend on them.
+    pub workers: Workers,
+    /// The code that scan-converts and shades.
+    pub rasterizer: Rasterizer,
+}
+
+impl From<Workers> for RenderOptions {
+    fn from(workers: Workers) -> Self {
+        Self { workers, rasterizer: Rasterizer::default() }
+    }
+}
 
 /// Draws one client's scenes, and caches costly results from frame to frame.
 pub struct Renderer {
-    workers: Workers,
+    options: RenderOptions,
     caches: Caches,
     /// The memory that its frames share with those of other renderers.
     pool: &'static Pool,
@@ -20,12 +36,12 @@ pub struct Renderer {
 
 impl Renderer {
     /// A renderer with empty caches. All renderers share one limit on the memory of their frames.
-    pub fn new(workers: Workers) -> Self {
-        Self::with_pool(workers, &DRAWING_MEMORY)
+    pub fn new(options: impl Into<RenderOptions>) -> Self {
+        Self::with_pool(options, &DRAWING_MEMORY)
     }
 
-    pub(crate) fn with_pool(workers: Workers, pool: &'static Pool) -> Self {
-        Self { workers, caches: Caches::default(), pool }
+    pub(crate) fn with_pool(options: impl Into<RenderOptions>, pool: &'static Pool) -> Self {
+        Self { options: options.into(), caches: Caches::default(), pool }
     }
 
     /// A transparent picture that [`Self::draw`] can use: `size`, grown to whole grid cells.
@@ -42,7 +58,8 @@ impl Renderer {
         canvas: &mut Bitmap,
     ) -> Result<(), Refusal> {
         let budget = Budget::new(canvas.size(), self.pool);
-        let pass = Pass { workers: &self.workers, caches: &self.caches, budget: &budget, depth: 0 };
+        let RenderOptions { ref workers, rasterizer } = self.options;
+        let pass = Pass { workers, rasterizer, caches: &self.caches, budget: &budget, depth: 0 };
         pass.draw_scene(scene, Transform::identity(), start, damage, canvas)
     }
 }
@@ -52,9 +69,15 @@ impl Renderer {
 /// The limits of one frame apply, but not the limit that renderers share: the result never depends
 /// on what other threads are drawing.
 pub fn render(scene: &Node, size: Size) -> Result<Bitmap, Refusal> {
+    render_with(Rasterizer::default(), scene, size)
+}
+
+/// [`render`] with a chosen rasterizer.
+pub fn render_with(rasterizer: Rasterizer, scene: &Node, size: Size) -> Result<Bitmap, Refusal> {
     static UNLIMITED: Pool = Pool::new(usize::MAX);
     let mut canvas = Renderer::canvas(size);
-    let mut renderer = Renderer::with_pool(Workers::new(1), &UNLIMITED);
+    let mut renderer =
+        Renderer::with_pool(RenderOptions { workers: Workers::new(1), rasterizer }, &UNLIMITED);
     renderer.draw(scene, Start::Transparent, &Damage::all(size), &mut canvas)?;
     canvas.truncate(size);
     Ok(canvas)

@@ -34,19 +34,17 @@ fn reference_coverage(path: &Path, rule: FillRule) -> Vec<u8> {
         .collect()
 }
 
-/// Pixels where edges cross are only approximate in any area-coverage rasterizer, so a few may stray.
+/// A curve's edges stray up to a tenth of a pixel from it, which is 36 levels across a pixel's diagonal.
+/// The reference's own sampling adds a few more.
+const MAX_FLATTENING_ERROR: u8 = 40;
+
 #[track_caller]
 fn assert_covers_like(node: &Node, expected: &[u8], seed: u64) {
     let drawn = render(node, SIZE).unwrap();
-    let errors: Vec<u8> = drawn
-        .pixels()
-        .iter()
-        .zip(expected)
-        .map(|(pixel, &alpha)| pixel[3].abs_diff(alpha))
-        .collect();
-    let edge = expected.iter().filter(|alpha| (1..255).contains(*alpha)).count();
-    let stray = errors.iter().filter(|&&error| error > 48).count();
-    assert!(stray <= 4 + edge / 10, "seed {seed}: {stray} stray pixels along an edge of {edge}");
+    let errors =
+        drawn.pixels().iter().zip(expected).map(|(pixel, &alpha)| pixel[3].abs_diff(alpha));
+    let worst = errors.max().unwrap();
+    assert!(worst <= MAX_FLATTENING_ERROR, "seed {seed}: a pixel is off by {worst}");
 }
 
 #[test]
@@ -69,7 +67,9 @@ fn caps_and_joins_cover_what_tiny_skias_do() {
     for seed in 0..54 {
         let (corners, mut path) = (RandomScenes::new(seed, SIZE).path(), PathBuilder::new());
         path.move_to(corners.points()[0].x, corners.points()[0].y);
-        corners.points()[1..].iter().take(5).for_each(|point| path.line_to(point.x, point.y));
+        // tiny-skia turns the square cap of a line that starts with a repeated point.
+        let moves = corners.points().array_windows().filter(|[from, to]| from != to);
+        moves.take(5).for_each(|[_, point]| path.line_to(point.x, point.y));
         match seed % 4 {
             0 => path.close(),
             1 => path.push_circle(40.0, 30.0, 14.0),
@@ -84,7 +84,6 @@ fn caps_and_joins_cover_what_tiny_skias_do() {
         let expected =
             path.stroke(&style, 8.0).map(|outline| reference_coverage(&outline, FillRule::Winding));
         let expected = expected.unwrap_or(vec![0; SIZE.pixel_count()]);
-        // As a clip it is scanned by tiny-skia too, so that only the outlines are compared.
         let shape = Shape::Stroke(path, Stroke { cap, join, ..Stroke::new(width) });
         assert_covers_like(
             &Node::fill(Rect::EVERYTHING, Color::WHITE).clipped(shape),
@@ -164,7 +163,7 @@ fn smooth_gradients_are_shaded_as_tiny_skia_shades_them() {
             premultiplied: round % 5 == 0,
             transform: Transform::from_rotate(rng.f32() * 20.0).pre_scale(1.5, 0.8),
         };
-        let (size, level) = (Size::new(96, 16), vello_common::fearless_simd::Level::new());
+        let (size, level) = (Size::new(96, 16), fearless_simd::Level::new());
         let (mut expected, general) =
             (Bitmap::new(size), shader::Shader::exact_gradient(&gradient, gradient.transform));
         general.unwrap().shade(level, &mut band::Band::new(expected.pixels_mut(), 0), size.area());
@@ -233,7 +232,13 @@ fn a_small_scene_that_is_huge_to_draw_is_refused() {
 }
 
 fn draw_on(budget: &Budget, scene: &Node, size: Size) -> Result<(), Refusal> {
-    let pass = Pass { workers: &Workers::new(1), caches: &Caches::default(), budget, depth: 0 };
+    let pass = Pass {
+        workers: &Workers::new(1),
+        rasterizer: Rasterizer::Fast,
+        caches: &Caches::default(),
+        budget,
+        depth: 0,
+    };
     let (damage, mut canvas) = (Damage::all(size), Renderer::canvas(size));
     pass.draw_scene(scene, Transform::identity(), Start::Existing, &damage, &mut canvas)
 }
@@ -319,4 +324,16 @@ fn a_large_frame_is_busy_while_others_hold_the_shared_memory_and_a_small_one_nev
     drop(other_frames);
     assert_eq!(draw(2000), Ok(()));
     assert!(POOL.share().resize(64 << 20), "the frames gave all their memory back");
+}
+
+#[test]
+fn a_tangle_that_is_too_complex_to_resolve_is_still_drawn() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let corner = |n: u16| Point::from_xy(f32::from(n % 2) * 96.0, 20.0 + rng.f32() * 4.0);
+    let tangle = Node::fill(Shape::polygon((0..4000).map(corner)), Color::WHITE);
+    let (drawn, spent) = draw_within(1 << 30, &tangle, SIZE);
+    assert!(drawn.is_ok() && spent < 20_000_000, "{drawn:?} after {spent}");
+    let picture = render(&tangle, SIZE).unwrap();
+    let is_inked = |y| picture.span(SIZE.area(), y).iter().any(|pixel| pixel[3] > 0);
+    assert!(SIZE.area().rows().filter(|&y| is_inked(y)).eq(20..24));
 }

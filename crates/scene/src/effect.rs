@@ -55,9 +55,7 @@ impl ContentHash for Effect {
             Self::Shadow { sigma, color } => hasher.floats(&[*sigma]).content(color),
             Self::Repeat { tile, area } => hasher.content(tile).content(area),
             Self::Resample => hasher,
-            Self::Project(projection) => {
-                hasher.plain(projection.0.map(|row| row.map(f64::to_bits)))
-            }
+            Self::Project(projection) => hasher.content(&**projection),
         };
     }
 }

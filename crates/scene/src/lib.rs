@@ -25,7 +25,7 @@ pub use hash::{ContentHash, Hasher};
 pub use image::Image;
 pub use mix::{Blend, Composite, Mix};
 pub use node::{Kind, MaskMode, Node};
-pub use paint::{Filter, Gradient, GradientKind, Paint, Pattern, Spread, Stop};
+pub use paint::{Filter, Gradient, GradientKind, Paint, Pattern, PerspectivePattern, Spread, Stop};
 pub use projection::{ConvexPolygon, Linear, Projection};
 pub use shape::{Dash, Shape, Stroke};
 pub use text::ColorGlyphs;

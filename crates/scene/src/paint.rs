@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Color, ContentHash, Hasher, Image, Point, Transform};
+use super::{Color, ContentHash, Hasher, Image, Point, Projection, Transform};
 
 /// The colour of each point of a shape.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub enum Paint {
     Gradient(Arc<Gradient>),
     /// An image.
     Pattern(Arc<Pattern>),
+    /// An image in perspective.
+    Perspective(Arc<PerspectivePattern>),
 }
 
 /// What lies beyond the ends of a gradient or the edges of an image.
@@ -94,14 +96,27 @@ pub struct Pattern {
     pub transform: Transform,
 }
 
+/// A [`Pattern`] that no affine transform can place. It paints nothing beyond the horizon.
+#[derive(Clone, Debug)]
+pub struct PerspectivePattern {
+    /// The pixels.
+    pub image: Image,
+    /// What lies beyond its edges.
+    pub spread: Spread,
+    /// How it is sampled.
+    pub filter: Filter,
+    /// From the image's pixels to the shape's coordinates.
+    pub projection: Projection,
+}
+
 /// How an image is sampled when it is scaled or turned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Filter {
     /// The nearest pixel.
     Nearest,
-    /// Interpolated between the four nearest pixels.
+    /// Interpolated between the four nearest pixels, which aliases if the image is shrunk.
     Bilinear,
-    /// Bilinear, from a smaller copy once the image is shrunk by more than two.
+    /// Bilinear where the image is enlarged. Where it is shrunk, a weighted mean of all that a pixel covers.
     Mipmapped,
 }
 
@@ -123,6 +138,12 @@ impl From<Pattern> for Paint {
     }
 }
 
+impl From<PerspectivePattern> for Paint {
+    fn from(pattern: PerspectivePattern) -> Self {
+        Self::Perspective(Arc::new(pattern))
+    }
+}
+
 impl ContentHash for Paint {
     fn hash_into(&self, hasher: &mut Hasher) {
         hasher.plain(std::mem::discriminant(self));
@@ -133,6 +154,10 @@ impl ContentHash for Paint {
                 .content(&pattern.image)
                 .plain((pattern.spread, pattern.filter))
                 .content(&pattern.transform),
+            Self::Perspective(pattern) => hasher
+                .content(&pattern.image)
+                .plain((pattern.spread, pattern.filter))
+                .content(&pattern.projection),
         };
     }
 }

@@ -1,6 +1,6 @@
 //! The plane in perspective.
 
-use super::{Rect, Transform};
+use super::{ContentHash, Hasher, Rect, Transform};
 
 /// `a x + b y + c`, as `[a, b, c]`.
 pub type Linear = [f64; 3];
@@ -79,6 +79,18 @@ impl Projection {
     /// A linear combination of the rows X, Y and W.
     fn sum(&self, shares: [f32; 3]) -> Linear {
         [0, 1, 2].map(|term| (0..3).map(|row| f64::from(shares[row]) * self.0[row][term]).sum())
+    }
+}
+
+impl From<Transform> for Projection {
+    fn from(Transform { sx, kx, tx, ky, sy, ty }: Transform) -> Self {
+        Self([[sx, kx, tx], [ky, sy, ty], [0.0, 0.0, 1.0]].map(|row| row.map(f64::from)))
+    }
+}
+
+impl ContentHash for Projection {
+    fn hash_into(&self, hasher: &mut Hasher) {
+        hasher.plain(self.0.map(|row| row.map(f64::to_bits)));
     }
 }
 

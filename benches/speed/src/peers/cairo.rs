@@ -139,7 +139,7 @@ fn pattern(paint: &Paint) -> Result<Pattern> {
             return Ok(Pattern::clone(&cairo::SolidPattern::from_rgba(r, g, b, a)));
         }
         Paint::Gradient(gradient) => gradient,
-        Paint::Pattern(_) => bail!("the peers are not given images"),
+        Paint::Pattern(_) | Paint::Perspective(_) => bail!("the peers are not given images"),
     };
     let gradient: cairo::Gradient = match own.kind {
         GradientKind::Linear { start, end } => {

@@ -71,7 +71,7 @@ fn paint(paint: &scene::Paint) -> Result<Paint<'static>> {
                 GradientKind::Conic { .. } => None,
             }
         }
-        scene::Paint::Pattern(_) => None,
+        scene::Paint::Pattern(_) | scene::Paint::Perspective(_) => None,
     };
     let Some(shader) = shader else { bail!("the peers are not given this paint") };
     Ok(Paint { shader, ..Paint::default() })

@@ -100,7 +100,7 @@ fn paint(paint: &Paint) -> Result<(PaintType, Affine)> {
     let own = match paint {
         Paint::Solid(own) => return Ok((color(*own).into(), Affine::IDENTITY)),
         Paint::Gradient(gradient) => gradient,
-        Paint::Pattern(_) => bail!("the peers are not given images"),
+        Paint::Pattern(_) | Paint::Perspective(_) => bail!("the peers are not given images"),
     };
     let gradient = match own.kind {
         GradientKind::Linear { start, end } => Gradient::new_linear(point(start), point(end)),

@@ -143,9 +143,7 @@ impl Context {
             }
             DefineTexture | Texture => self.set_texture(command, [a, b, c])?,
             SourceTransform => match self.last_source() {
-                Source::Texture { placement, .. } => {
-                    *placement = self::Matrix::from_rows(numbers).affine()
-                }
+                Source::Texture { placement, .. } => *placement = self::Matrix::from_rows(numbers),
                 _ => {
                     return Err(CommandError::Warning(
                         "`sourceTransform` places a texture, and the source is none".into(),
@@ -293,7 +291,7 @@ impl Context {
             (image, Transform::identity())
         };
         self.next_source_is_stroke = for_stroke;
-        self.set_source(Source::Texture { image, placement });
+        self.set_source(Source::Texture { image, placement: placement.into() });
         Ok(())
     }
 

@@ -193,7 +193,7 @@ fn scaled_texture(source: &GskNode) -> Node {
     let rect::Rect { x, y, width, height } = source.bounds;
     let filter = match source.keyword("filter") {
         "nearest" => Filter::Nearest,
-        "linear" => Filter::Bilinear,
+        // Unlike GTK, `linear` does not alias when it shrinks.
         _ => Filter::Mipmapped,
     };
     let picture =

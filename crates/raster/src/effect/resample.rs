@@ -11,12 +11,12 @@ pub(super) fn draw(job: Job<'_>) -> Result<Bitmap, Refusal> {
     if job.transform == Transform::from_translate(tx.round(), ty.round()) {
         return job.draw(job.child);
     }
-    // Bilinear sampling reads two pixels each way, so more than that would be drawn for nothing.
+    // When it is shrunk, two pixels each way for each of the result are enough.
     let [across, down] = job.scale().map(|scale| (2.0 * scale).min(1.0));
     let grid = Transform::from_scale(across, down);
     let bounds = job.child.bounds();
     let whole = bounds.transformed(grid).round_out();
-    let wanted = job.view().transformed(grid).round_out().outset(1, 1).intersect(whole);
+    let wanted = job.view().transformed(grid).round_out().outset(2, 2).intersect(whole);
     if wanted.is_empty() {
         return Ok(empty_bitmap());
     }
@@ -28,6 +28,6 @@ pub(super) fn draw(job: Job<'_>) -> Result<Bitmap, Refusal> {
     let image = Image::new(picture);
     job.draw(&Node::fill(
         bounds,
-        Pattern { image, spread: Spread::Pad, filter: Filter::Bilinear, transform },
+        Pattern { image, spread: Spread::Pad, filter: Filter::Mipmapped, transform },
     ))
 }

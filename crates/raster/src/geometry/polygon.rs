@@ -3,9 +3,8 @@
 //! Scan converters misbehave on far-away points, so all geometry is cut here first.
 
 use ctxd_pixels::Area;
-use ctxd_scene::{Path, Rect, Transform};
+use ctxd_scene::{Path, Point as Corner, Rect, Transform};
 use kurbo::{self, Point};
-use vello_common::flatten::{self, Line};
 
 use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
 use crate::budget::{Budget, Refusal};
@@ -15,19 +14,23 @@ pub const MAX_EDGES: usize = 4 << 20;
 /// Closed contours with the same inside as a path, within a box.
 #[derive(Default)]
 pub struct Polygon {
-    edges: Vec<Line>,
+    /// The corners of all contours. Each contour ends with its first corner again.
+    corners: Vec<Corner>,
+    /// The index of each contour's first corner.
+    contour_starts: Vec<u32>,
     clip_box: kurbo::Rect,
     start: Point,
     current: Point,
     /// The point of the box that is nearest to `current`.
-    pen: [f32; 2],
+    pen: Corner,
     is_outside: bool,
 }
 
 impl Polygon {
     /// Empties it, for new paths to be cut to `area`.
     pub fn reset(&mut self, area: Area) {
-        self.edges.clear();
+        self.corners.clear();
+        self.contour_starts.clear();
         self.clip_box = curve::to_f64(area.into());
         self.start_at(Point::ZERO);
     }
@@ -86,35 +89,48 @@ impl Polygon {
         self.clip_box
     }
 
-    /// Each starts where the last ended, unless that closed a contour.
-    pub fn edges(&self) -> &[Line] {
-        &self.edges
+    /// The corners of each contour, of which the last equals the first.
+    pub fn contours(&self) -> impl Iterator<Item = &[Corner]> {
+        let starts = self.contour_starts.iter().map(|&start| start as usize);
+        let ends = starts.clone().skip(1).chain([self.corners.len()]);
+        starts
+            .zip(ends)
+            .map(|(start, end)| &self.corners[start..end])
+            .filter(|corners| corners.len() > 1)
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.corners.len() - self.contour_starts.len()
     }
 
     /// About how many pixels its edges cross.
     pub fn length(&self) -> usize {
-        self.edges
-            .iter()
-            .map(|Line { p0, p1 }| f64::from((p1.x - p0.x).abs() + (p1.y - p0.y).abs()))
-            .sum::<f64>() as usize
+        let steps = |[a, b]: &[Corner; 2]| f64::from((b.x - a.x).abs() + (b.y - a.y).abs());
+        self.contours().map(|corners| corners.array_windows().map(steps).sum::<f64>()).sum::<f64>()
+            as usize
     }
 
     pub fn bounds(&self) -> Rect {
-        let grow = |Rect { left, top, right, bottom },
-                    &Line { p0: flatten::Point { x, y }, .. }| {
+        let grow = |Rect { left, top, right, bottom }, &Corner { x, y }| {
             Rect::new(left.min(x), top.min(y), right.max(x), bottom.max(y))
         };
-        self.edges.iter().fold(Rect::new(f32::MAX, f32::MAX, f32::MIN, f32::MIN), grow)
+        self.contours().flatten().fold(Rect::new(f32::MAX, f32::MAX, f32::MIN, f32::MIN), grow)
     }
 
     fn check_size(&self) -> Result<(), Refusal> {
-        if self.edges.len() > MAX_EDGES { Err(Refusal::Memory) } else { Ok(()) }
+        if self.corners.len() > MAX_EDGES { Err(Refusal::Memory) } else { Ok(()) }
     }
 
     fn start_at(&mut self, point: Point) {
         self.start = point;
         self.current = point;
         self.pen = self.nearest(point);
+        // A contour without an edge is replaced.
+        if self.contour_starts.pop_if(|start| *start as usize + 1 == self.corners.len()).is_some() {
+            self.corners.pop();
+        }
+        self.contour_starts.push(self.corners.len() as u32);
+        self.corners.push(self.pen);
         self.is_outside = !self.contains(point);
     }
 
@@ -128,7 +144,7 @@ impl Polygon {
         if self.is_outside | !self.contains(end) {
             self.clip_line(start, end);
         } else {
-            self.draw_to([end.x as f32, end.y as f32]);
+            self.draw_to(Corner::from_xy(end.x as f32, end.y as f32));
         }
     }
 
@@ -138,37 +154,37 @@ impl Polygon {
     fn clip_line(&mut self, start: Point, end: Point) {
         let kurbo::Rect { x0, y0, x1, y1 } = self.clip_box;
         let direction = end - start;
-        let at_x = |x: f64| {
-            (
-                (x - start.x) / direction.x,
-                Point::new(x, start.y + direction.y * ((x - start.x) / direction.x)),
-            )
-        };
-        let at_y = |y: f64| {
-            (
-                (y - start.y) / direction.y,
-                Point::new(start.x + direction.x * ((y - start.y) / direction.y), y),
-            )
-        };
-        let mut crossings = [at_x(x0), at_x(x1), at_y(y0), at_y(y1)];
-        crossings.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        for (share, point) in crossings {
-            if share > 0.0 && share < 1.0 {
-                self.draw_to(self.nearest(point));
-            }
+        // Measured from a far-away end, a crossing would lose all its digits.
+        let extent = |point: Point| point.x.abs().max(point.y.abs());
+        let near = if extent(start) <= extent(end) { start } else { end };
+        let is_between =
+            |side: f64, a: f64, b: f64| (a < side && side < b) || (b < side && side < a);
+        let mut crossings = [Corner::zero(); 4];
+        let mut count = 0;
+        for x in [x0, x1].into_iter().filter(|&x| is_between(x, start.x, end.x)) {
+            let y = near.y + direction.y * ((x - near.x) / direction.x);
+            crossings[count] = self.nearest(Point::new(x, y));
+            count += 1;
         }
+        for y in [y0, y1].into_iter().filter(|&y| is_between(y, start.y, end.y)) {
+            let x = near.x + direction.x * ((y - near.y) / direction.y);
+            crossings[count] = self.nearest(Point::new(x, y));
+            count += 1;
+        }
+        // The clipped line still runs one way along each axis.
+        let progress = |corner: &Corner| {
+            f64::from(corner.x).copysign(direction.x) + f64::from(corner.y).copysign(direction.y)
+        };
+        crossings[..count].sort_unstable_by(|a, b| progress(a).total_cmp(&progress(b)));
+        crossings[..count].iter().for_each(|&corner| self.draw_to(corner));
         self.draw_to(self.nearest(end));
         self.is_outside = !self.contains(end);
     }
 
     #[inline(always)]
-    fn draw_to(&mut self, end: [f32; 2]) {
-        let start = std::mem::replace(&mut self.pen, end);
-        if start != end {
-            self.edges.push(Line::new(
-                flatten::Point::new(start[0], start[1]),
-                flatten::Point::new(end[0], end[1]),
-            ));
+    fn draw_to(&mut self, end: Corner) {
+        if std::mem::replace(&mut self.pen, end) != end {
+            self.corners.push(end);
         }
     }
 
@@ -179,8 +195,8 @@ impl Polygon {
     }
 
     /// The nearest point of the box. NaN is mapped to a side.
-    fn nearest(&self, Point { x, y }: Point) -> [f32; 2] {
+    fn nearest(&self, Point { x, y }: Point) -> Corner {
         let kurbo::Rect { x0, y0, x1, y1 } = self.clip_box;
-        [x.max(x0).min(x1) as f32, y.max(y0).min(y1) as f32]
+        Corner::from_xy(x.max(x0).min(x1) as f32, y.max(y0).min(y1) as f32)
     }
 }

@@ -98,6 +98,34 @@ struct Pen<'a> {
     headings: Option<(Vec2, Vec2)>,
     /// Even a contour of no length gets its caps.
     has_segment: bool,
+    /// Whether it has moved since the last join.
+    has_moved: bool,
+    /// The inner side of the last join, until the move after it, if there was also one before it.
+    inner_corner: Option<InnerCorner>,
+}
+
+/// A side that ends with: the end of one edge, the pivot of the join, and the start of the next edge.
+#[derive(Clone, Copy)]
+struct InnerCorner {
+    side: usize,
+    /// How far along each edge the pen's positions before and after the turn overlap.
+    overlap: f64,
+}
+
+impl InnerCorner {
+    /// With the next edge added, cuts the detour through the pivot off where the two edges meet.
+    /// If both are long enough, what it encloses is covered twice, and only slows scan conversion.
+    fn trim(self, side: &mut Vec<Point>) {
+        let [.., before, end, _, start, after] = side[..] else { return };
+        let (incoming, outgoing) = (end - before, after - start);
+        let back = (end - start).cross(outgoing) / incoming.cross(outgoing);
+        let forward = (end - start).cross(incoming) / outgoing.cross(incoming);
+        let is_long = incoming.hypot2().min(outgoing.hypot2()) >= self.overlap * self.overlap;
+        if is_long && (0.0..=1.0).contains(&back) && (0.0..=1.0).contains(&forward) {
+            side.truncate(side.len() - 4);
+            side.extend([end - incoming * back, after]);
+        }
+    }
 }
 
 impl<'a> Pen<'a> {
@@ -126,6 +154,8 @@ impl<'a> Pen<'a> {
             at,
             headings: None,
             has_segment: false,
+            has_moved: false,
+            inner_corner: None,
         }
     }
 
@@ -182,6 +212,7 @@ impl<'a> Pen<'a> {
         self.at = point;
         self.headings = None;
         self.has_segment = false;
+        self.inner_corner = None;
     }
 
     #[inline]
@@ -226,6 +257,16 @@ impl<'a> Pen<'a> {
 
     #[inline(always)]
     fn advance(&mut self, end: Point, heading: Vec2) {
+        self.place(end, heading);
+        self.has_moved = true;
+        if let Some(corner) = self.inner_corner.take() {
+            corner.trim(&mut self.sides[corner.side]);
+        }
+    }
+
+    /// Adds the pen's two ends to the sides.
+    #[inline(always)]
+    fn place(&mut self, end: Point, heading: Vec2) {
         let normal = self.normal(heading);
         self.sides[0].push(end + normal);
         self.sides[1].push(end - normal);
@@ -245,6 +286,8 @@ impl<'a> Pen<'a> {
             let (before, after) = (self.normal(from) * outwards, self.normal(to) * outwards);
             // Through the middle, so that the overlap on the inner side winds the same tangent as the rest.
             self.sides[1 - outer].push(self.at);
+            let overlap = self.radius * sine.abs();
+            self.inner_corner = self.has_moved.then_some(InnerCorner { side: 1 - outer, overlap });
             let limit = f64::from(self.stroke.miter_limit);
             match join {
                 LineJoin::Round if cosine < self.min_cosine => {
@@ -256,7 +299,8 @@ impl<'a> Pen<'a> {
                 _ => {}
             }
         }
-        self.advance(self.at, to);
+        self.place(self.at, to);
+        self.has_moved = false;
     }
 
     /// Adds the cap of an end that faces `heading`, up to the first point of the other side.

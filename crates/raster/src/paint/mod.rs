@@ -4,4 +4,5 @@ pub mod blend;
 pub mod color_filter;
 pub mod over;
 pub mod ramp;
+mod sampler;
 pub mod shader;

@@ -2,8 +2,8 @@
 //! instructions that are detected at run time. The arithmetic is exact, so all give one result.
 
 use ctxd_pixels::{Area, Pixel};
-use vello_common::fearless_simd::prelude::*;
-use vello_common::fearless_simd::{Level, dispatch, u8x16, u8x64, u16x32, u32x16};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, u8x16, u8x64, u16x32, u32x16};
 
 use crate::band::Band;
 use crate::coverage::{Block, Coverage, Span};

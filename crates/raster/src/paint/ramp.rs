@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ctxd_pixels::{Area, Pixel};
 use ctxd_scene::{GradientKind, Spread, Transform};
-use vello_common::fearless_simd::prelude::*;
-use vello_common::fearless_simd::{Level, dispatch, f32x16, i32x16};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, i32x16};
 
 use crate::band::Band;
 

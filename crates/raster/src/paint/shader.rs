@@ -1,19 +1,25 @@
-//! Gradients and images, painted by tiny-skia.
+//! Chooses how a gradient or an image is shaded, and shades it with tiny-skia if nothing else does.
 
 use ctxd_pixels::{Area, Bitmap, CELL, Pixel, Size};
 use ctxd_scene::{
-    Color, Filter, Gradient, GradientKind, Hasher, Pattern, Point, Spread, Stop, Transform,
+    Color, Filter, Gradient, GradientKind, Hasher, Pattern, PerspectivePattern, Point, Projection,
+    Spread, Stop, Transform,
 };
+use fearless_simd::Level;
 use tiny_skia::{
     BlendMode, FilterQuality, GradientStop, LinearGradient, PixmapMut, PixmapRef, RadialGradient,
     SpreadMode, SweepGradient,
 };
-use vello_common::fearless_simd::Level;
 
 use super::ramp::{Layout, Lookup, RAMP_LENGTH, Ramp};
+use super::sampler::Sampler;
 use crate::band::Band;
 use crate::budget::{Budget, Refusal};
 use crate::cache::Cache;
+use crate::rasterizer::Rasterizer;
+
+/// An image is shrunk if a pixel spans more texels than this. The margin is for rounding errors.
+const MAX_UNSHRUNK_SPAN: f32 = 1.01;
 
 const WORK_PER_COPIED_PIXEL: usize = 1;
 const WORK_PER_LOOKUP_PIXEL: usize = 4;
@@ -30,6 +36,7 @@ pub enum Shader<'a> {
         y: i32,
     },
     Lookup(Lookup),
+    Sampler(Sampler<'a>),
     General {
         shader: tiny_skia::Shader<'a>,
         work_per_pixel: usize,
@@ -38,16 +45,17 @@ pub enum Shader<'a> {
 
 /// Each constructor returns `None` if the shader would paint nothing.
 impl<'a> Shader<'a> {
+    /// With a cache of `ramps`, a smooth gradient is looked up in one.
     pub fn gradient(
         gradient: &Gradient,
         transform: Transform,
         budget: &Budget,
-        ramps: &Cache<Ramp>,
+        ramps: Option<&Cache<Ramp>>,
     ) -> Result<Option<Self>, Refusal> {
         budget.reserve(gradient.stops.len().saturating_mul(size_of::<Stop>() * PIECES))?;
         let transform = transform.pre_concat(gradient.transform);
-        let lookup = match Layout::new(gradient.kind, gradient.spread, transform) {
-            Some(layout) => layout.with(&*ramp(gradient, budget, ramps)?),
+        let lookup = match Layout::new(gradient.kind, gradient.spread, transform).zip(ramps) {
+            Some((layout, ramps)) => layout.with(&*ramp(gradient, budget, ramps)?),
             None => None,
         };
         Ok(lookup.map(Self::Lookup).or_else(|| Self::exact_gradient(gradient, transform)))
@@ -85,12 +93,17 @@ impl<'a> Shader<'a> {
         Some(Self::General { shader, work_per_pixel })
     }
 
-    pub fn pattern(pattern: &'a Pattern, transform: Transform) -> Option<Self> {
-        let mut image = &pattern.image;
-        let mut transform = transform.pre_concat(pattern.transform);
+    pub fn pattern(
+        pattern: &'a Pattern,
+        transform: Transform,
+        rasterizer: Rasterizer,
+    ) -> Option<Self> {
+        let image = &pattern.image;
+        let transform = transform.pre_concat(pattern.transform);
         let whole = |value: f32| value.fract() == 0.0 && value.abs() < 1e8;
         let moved_only = !transform.has_scale() && !transform.has_skew();
-        if pattern.spread == Spread::None
+        if rasterizer == Rasterizer::Fast
+            && pattern.spread == Spread::None
             && moved_only
             && whole(transform.tx)
             && whole(transform.ty)
@@ -101,17 +114,12 @@ impl<'a> Shader<'a> {
                 y: transform.ty as i32,
             });
         }
-        transform.invert()?;
-        let shrunk = |t: Transform| t.sx.hypot(t.ky).min(t.kx.hypot(t.sy)) < 0.5;
-        while pattern.filter == Filter::Mipmapped
-            && shrunk(transform)
-            && image.size().pixel_count() > 1
-        {
-            let (full, half) = (image.size(), image.half().size());
-            let ratio = |full: u32, half: u32| full as f32 / half as f32;
-            transform =
-                transform.pre_scale(ratio(full.width, half.width), ratio(full.height, half.height));
-            image = image.half();
+        let back = transform.invert()?;
+        let span = back.sx.hypot(back.kx).max(back.ky.hypot(back.sy));
+        if pattern.filter == Filter::Mipmapped && span > MAX_UNSHRUNK_SPAN {
+            let projection = Projection::from(transform);
+            return Sampler::new(image, pattern.spread, pattern.filter, projection)
+                .map(Self::Sampler);
         }
         let quality = match pattern.filter {
             Filter::Nearest => FilterQuality::Nearest,
@@ -124,10 +132,16 @@ impl<'a> Shader<'a> {
         Some(Self::General { shader, work_per_pixel: WORK_PER_IMAGE_PIXEL })
     }
 
+    pub fn perspective(pattern: &'a PerspectivePattern, transform: Transform) -> Option<Self> {
+        let PerspectivePattern { image, spread, filter, projection } = pattern;
+        Sampler::new(image, *spread, *filter, projection.then(transform)).map(Self::Sampler)
+    }
+
     pub fn work_per_pixel(&self) -> usize {
         match self {
             Self::Aligned { .. } => WORK_PER_COPIED_PIXEL,
             Self::Lookup(_) => WORK_PER_LOOKUP_PIXEL,
+            Self::Sampler(sampler) => sampler.work_per_pixel(),
             Self::General { work_per_pixel, .. } => *work_per_pixel,
         }
     }
@@ -137,6 +151,7 @@ impl<'a> Shader<'a> {
         let mut shader = match self {
             Self::Aligned { bitmap, x, y } => return band.copy(area, bitmap, *x, *y),
             Self::Lookup(lookup) => return lookup.shade(level, band, area),
+            Self::Sampler(sampler) => return sampler.shade(band, area),
             Self::General { shader, .. } => shader.clone(),
         };
         // A pixel always lies in the same band, so this translation always rounds it the same way.

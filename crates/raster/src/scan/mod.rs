@@ -1,0 +1,101 @@
+//! Scan conversion: polygons to coverage.
+
+mod cells;
+mod chain;
+mod exact;
+mod overlap;
+
+use ctxd_pixels::Size;
+use ctxd_scene::{FillRule, PathBuilder, Transform};
+use tiny_skia::Mask;
+
+use self::exact::ExactScanner;
+use crate::budget::{Budget, Refusal};
+use crate::coverage::{BLOCK, Coverage};
+use crate::geometry::Polygon;
+use crate::rasterizer::Rasterizer;
+
+/// tiny-skia's time grows with the square of the edges that cross, and it cannot be interrupted. Up
+/// to this many edges that does not matter.
+const MAX_CHEAP_TINY_SKIA_EDGES: usize = 4096;
+/// If tiny-skia was asked for, it gets this many edges, at a cost of their square.
+const MAX_TINY_SKIA_EDGES: usize = 32_768;
+
+const WORK_PER_EDGE: usize = 100;
+/// For each pixel that an edge crosses.
+const WORK_PER_EDGE_PIXEL: usize = 20;
+const BYTES_PER_EDGE: usize = 48;
+const BYTES_PER_EDGE_PIXEL: usize = 4;
+
+/// The scan converter that [`Rasterizer::Fast`] uses for a shape.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Method {
+    /// tiny-skia, which takes 4x4 samples in each pixel.
+    Sampled,
+    /// ctxd's own. It gives the exact covered area, and never visits a shape's inside.
+    Exact,
+}
+
+/// One thread's buffers.
+pub struct Scanner {
+    pub polygon: Polygon,
+    rasterizer: Rasterizer,
+    exact: ExactScanner,
+}
+
+impl Scanner {
+    pub fn new(rasterizer: Rasterizer) -> Self {
+        Self { polygon: Polygon::default(), rasterizer, exact: ExactScanner::new() }
+    }
+
+    /// The coverage of [`Self::polygon`], which lies within a picture of `size`.
+    pub fn scan(
+        &mut self,
+        rule: FillRule,
+        method: Method,
+        size: Size,
+        budget: &Budget,
+    ) -> Result<Coverage, Refusal> {
+        let edges = self.polygon.edge_count();
+        let length = self.polygon.length();
+        let cost = |per_edge: usize, per_pixel: usize| {
+            edges.saturating_mul(per_edge).saturating_add(length.saturating_mul(per_pixel))
+        };
+        budget.spend(cost(WORK_PER_EDGE, WORK_PER_EDGE_PIXEL))?;
+        let _buffers = budget.reserve_temporary(cost(BYTES_PER_EDGE, BYTES_PER_EDGE_PIXEL))?;
+        let uses_tiny_skia = match self.rasterizer {
+            Rasterizer::Fast => method == Method::Sampled && edges <= MAX_CHEAP_TINY_SKIA_EDGES,
+            Rasterizer::TinySkia => edges <= MAX_TINY_SKIA_EDGES,
+        };
+        if uses_tiny_skia {
+            scan_with_tiny_skia(&self.polygon, rule, budget)
+        } else {
+            self.exact.scan(&self.polygon, length, rule, size, budget)
+        }
+    }
+}
+
+fn scan_with_tiny_skia(
+    polygon: &Polygon,
+    rule: FillRule,
+    budget: &Budget,
+) -> Result<Coverage, Refusal> {
+    let area = polygon.bounds().round_out().align_out(BLOCK);
+    let size = area.size();
+    budget.spend(size.pixel_count())?;
+    if polygon.edge_count() > MAX_CHEAP_TINY_SKIA_EDGES {
+        budget.spend(polygon.edge_count().pow(2))?;
+    }
+    let _mask = budget.reserve_temporary(size.pixel_count())?;
+    let mut path = PathBuilder::new();
+    for contour in polygon.contours() {
+        path.move_to(contour[0].x, contour[0].y);
+        contour[1..].iter().for_each(|point| path.line_to(point.x, point.y));
+    }
+    let (Some(path), Some(mut mask)) = (path.finish(), Mask::new(size.width, size.height)) else {
+        return Ok(Coverage::default());
+    };
+    let to_mask = Transform::from_translate(-area.left as f32, -area.top as f32);
+    mask.fill_path(&path, rule, true, to_mask);
+    Ok(Coverage::from_mask(area, mask.data()))
+}
