@@ -5,7 +5,7 @@ use std::time::Instant;
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::memory;
 use ctxd_pixels::{Bitmap, Damage, Pixel, Size, TRANSPARENT, over};
-use ctxd_raster::{Rasterizer, RenderOptions, Renderer, Start, Workers};
+use ctxd_raster::{LoadOp, Rasterizer, RenderOptions, Renderer, Workers};
 use ctxd_scene::Update;
 use ctxd_style::Sheet;
 use ctxd_text::Fonts;
@@ -77,10 +77,10 @@ fn rasterize(drawing: Drawing, options: &Options) -> Result<Bitmap, Diagnostic> 
 
     check_memory(1, size)?;
     let scene = drawing.fit(size);
-    let mut canvas = Renderer::canvas(size);
+    let mut canvas = Renderer::new_target(size);
     let mut renderer = Renderer::new(options.render_options());
     renderer
-        .draw(&scene, Start::Transparent, &Damage::all(size), &mut canvas)
+        .draw(&scene, LoadOp::Clear, &Damage::all(size), &mut canvas)
         .map_err(|why| refuse(why.to_string()))?;
     canvas.truncate(size);
     if let Some(background) = options.background.filter(|&background| background != TRANSPARENT) {

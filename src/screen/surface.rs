@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ctxd_limits::memory;
 use ctxd_limits::memory::PictureMemory;
 use ctxd_pixels::{Bitmap, Damage, Size};
-use ctxd_raster::{Refusal, Renderer, Start};
+use ctxd_raster::{LoadOp, Refusal, Renderer};
 use ctxd_scene::{Node, Transform, Update, add_difference};
 
 use super::Screen;
@@ -77,7 +77,7 @@ impl Surface {
         add_difference(&self.scene, &scene, &mut damage);
         // Cells that will be repainted need not be copied from the picture on show first.
         self.back_buffer_damage.subtract(&damage);
-        self.draw(&scene, Start::Transparent, damage, hides_lower_surfaces)?;
+        self.draw(&scene, LoadOp::Clear, damage, hides_lower_surfaces)?;
         self.overdrawn.clear();
         self.scene = scene;
         Ok(())
@@ -88,7 +88,7 @@ impl Surface {
         let mut damage = Damage::none(self.back_buffer_damage.size());
         damage.add(scene.device_bounds(Transform::identity()));
         self.overdrawn.merge(&damage);
-        self.draw(scene, Start::Existing, damage, self.hides_lower_surfaces)
+        self.draw(scene, LoadOp::Keep, damage, self.hides_lower_surfaces)
     }
 
     /// Starts afresh if the picture has been hidden or the screen cleared.
@@ -105,7 +105,7 @@ impl Surface {
     fn draw(
         &mut self,
         scene: &Node,
-        start: Start,
+        load: LoadOp,
         damage: Damage,
         hides_lower_surfaces: bool,
     ) -> Result<(), DrawError> {
@@ -115,14 +115,15 @@ impl Surface {
             self.picture_memory.get_or_insert_with(|| PictureMemory::new(2 * size.bytes()));
             memory::check_client(size.bytes(), 0).map_err(Refusal::from)?;
         }
-        let back_buffer = self.back_buffer.get_or_insert_with(|| Renderer::canvas(damage.size()));
+        let back_buffer =
+            self.back_buffer.get_or_insert_with(|| Renderer::new_target(damage.size()));
         if let Some(shown) =
             self.screen.stack.lock().entry(self.id).and_then(|entry| entry.picture.as_ref())
         {
             self.back_buffer_damage.areas().for_each(|area| back_buffer.copy_from(shown, area));
         }
         let drawn = catch_unwind(AssertUnwindSafe(|| {
-            self.renderer.draw(scene, start, &damage, back_buffer)
+            self.renderer.draw(scene, load, &damage, back_buffer)
         }));
         // Drawn or not, and swapped or not, the two pictures now differ in just these cells.
         self.back_buffer_damage = damage;

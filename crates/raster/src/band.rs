@@ -3,7 +3,7 @@
 use ctxd_pixels::{Area, Bitmap, CELL, Pixel, Size, TRANSPARENT};
 
 /// A transparent picture of whole bands and cells that is at least as large as `size`.
-pub fn canvas(size: Size) -> Bitmap {
+pub fn new_target(size: Size) -> Bitmap {
     Bitmap::new(size.area().align_out(CELL).size())
 }
 

@@ -4,7 +4,7 @@ use ctxd_pixels::Area;
 
 use crate::item::{Content, Item, LayerFilter, Source};
 
-/// Finding out whether an item lies in a window.
+/// Finding out whether an item lies in the area being painted.
 pub const VISIT: usize = 8;
 const PER_ITEM: usize = 100;
 const PER_BLENDED_PIXEL: usize = 60;

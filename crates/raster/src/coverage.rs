@@ -32,7 +32,7 @@ struct Run {
     first: u32,
 }
 
-/// The part of a run that lies in a window.
+/// The part of a run that lies in the area being painted.
 #[derive(Clone, Copy)]
 pub struct Span<'a> {
     /// In pixels, and one block high.
@@ -177,10 +177,10 @@ impl Coverage {
         product
     }
 
-    /// What lies in `window`, which is whole blocks.
+    /// What lies in `region`, which is whole blocks.
     #[inline(always)]
-    pub fn spans(&self, window: Area) -> impl Iterator<Item = Span<'_>> {
-        let [left, top, right, bottom] = [window.left, window.top, window.right, window.bottom]
+    pub fn spans(&self, region: Area) -> impl Iterator<Item = Span<'_>> {
+        let [left, top, right, bottom] = [region.left, region.top, region.right, region.bottom]
             .map(|edge| (edge / BLOCK) as u16);
         self.runs_from(top).iter().take_while(move |run| run.row < bottom).filter_map(move |run| {
             let (left, right) = (run.left.max(left), run.right.min(right));

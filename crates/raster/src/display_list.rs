@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use ctxd_pixels::Area;
-use ctxd_scene::{Kind, Mix, Node, Shape, Transform};
+use ctxd_scene::{Mix, Node, NodeKind, Shape, Transform};
 
 use crate::budget::{Budget, Refusal};
 use crate::coverage::BLOCK;
@@ -64,12 +64,12 @@ impl Builder<'_> {
         // The clip of a layer is applied once, to the finished layer.
         let layer = |child| self.list(child, &Inherited { bounds, clip: None, ..*inherited });
         let (content, mix) = match node.kind() {
-            Kind::Container(children) => {
+            NodeKind::Container(children) => {
                 self.budget.spend(children.len().saturating_mul(WORK_PER_NODE))?;
                 let inherited = Inherited { bounds, ..inherited.clone() };
                 return children.iter().try_for_each(|child| self.add(child, &inherited, items));
             }
-            Kind::Transform { transform, child } => {
+            NodeKind::Transform { transform, child } => {
                 self.budget.spend(WORK_PER_NODE)?;
                 let transform = inherited.transform.pre_concat(*transform);
                 if !transform.is_finite() {
@@ -81,18 +81,20 @@ impl Builder<'_> {
                     items,
                 );
             }
-            Kind::Clip { shape, child } => {
+            NodeKind::Clip { shape, child } => {
                 self.budget.spend(WORK_PER_NODE)?;
                 return self.add(child, &clipped(node, shape, inherited, bounds), items);
             }
-            Kind::Draw { shape, paint, mix } => (Content::Shape(shape, paint), *mix),
-            Kind::Effect { effect, child } => (Content::Effect(effect, child), Mix::NORMAL),
-            Kind::Layer { mix, child } => (Content::Layer(layer(child)?, LayerFilter::None), *mix),
-            Kind::Mask { mode, source, mask } => (
+            NodeKind::Draw { shape, paint, mix } => (Content::Shape(shape, paint), *mix),
+            NodeKind::Effect { effect, child } => (Content::Effect(effect, child), Mix::NORMAL),
+            NodeKind::Layer { mix, child } => {
+                (Content::Layer(layer(child)?, LayerFilter::None), *mix)
+            }
+            NodeKind::Mask { mode, source, mask } => (
                 Content::Layer(layer(source)?, LayerFilter::Mask(*mode, layer(mask)?)),
                 Mix::NORMAL,
             ),
-            Kind::ColorMatrix { matrix, offset, area, child } => {
+            NodeKind::ColorMatrix { matrix, offset, area, child } => {
                 let filter = LayerFilter::ColorMatrix { matrix, offset: *offset, area: *area };
                 (Content::Layer(layer(child)?, filter), Mix::NORMAL)
             }

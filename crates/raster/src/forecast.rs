@@ -7,9 +7,9 @@ use ctxd_scene::Paint;
 use foldhash::HashSet;
 
 use crate::budget::{Budget, Refusal};
-use crate::context::Context;
 use crate::item::{Content, Item, LayerFilter, Prepared, Source};
 use crate::prepare::Preparer;
+use crate::resources::FrameResources;
 use crate::{cost, effect};
 
 /// More than any pixel is likely to cost, apart from the stops of a gradient.
@@ -33,19 +33,19 @@ pub fn may_exceed_budget(budget: &Budget, items: &[&Item<'_>]) -> bool {
 
 /// Refuses if preparing the items' effects would exceed the budget. Equal effects count once.
 /// An effect inside the bounding box of its clips counts as visible.
-pub fn check_effects(context: Context<'_>, items: &[&Item<'_>]) -> Result<(), Refusal> {
+pub fn check_effects(resources: FrameResources<'_>, items: &[&Item<'_>]) -> Result<(), Refusal> {
     let mut seen = HashSet::default();
     let mut work = 0_usize;
     let mut memory = 0_usize;
     for_each_item(items.iter().copied(), &mut |item| {
-        if let Some(cost) = effect::forecast(context, item)
+        if let Some(cost) = effect::forecast(resources, item)
             && seen.insert(cost.key)
         {
             work = work.saturating_add(cost.work);
             memory = memory.saturating_add(cost.memory);
         }
     });
-    context.budget.check_work(work).and_then(|()| context.budget.check_memory(memory))
+    resources.budget.check_work(work).and_then(|()| resources.budget.check_memory(memory))
 }
 
 fn for_each_item<'i, 'a: 'i>(
@@ -63,14 +63,14 @@ fn for_each_item<'i, 'a: 'i>(
     }
 }
 
-/// What painting the items in `window` will cost.
+/// What painting the items in `region` will cost.
 pub fn painting<'i, 'a: 'i>(
     preparer: &mut Preparer<'_>,
     items: impl IntoIterator<Item = &'i Item<'a>>,
-    window: Area,
+    region: Area,
 ) -> Result<usize, Refusal> {
     items.into_iter().try_fold(0_usize, |sum, item| {
-        let area = item.area.intersect(window);
+        let area = item.area.intersect(region);
         let more = if area.is_empty() { 0 } else { item_painting(preparer, item, area)? };
         Ok(sum.saturating_add(more).saturating_add(cost::VISIT))
     })

@@ -27,8 +27,8 @@ mod glyphs;
 mod paint;
 mod scan;
 
-mod context;
 mod item;
+mod resources;
 
 mod cost;
 mod display_list;
@@ -45,7 +45,7 @@ mod renderer;
 mod tests;
 
 pub use budget::Refusal;
-pub use pass::Start;
+pub use pass::LoadOp;
 pub use rasterizer::{ParseRasterizerError, Rasterizer};
 pub use renderer::{RenderOptions, Renderer, render, render_with};
 pub use workers::{STACK_BYTES, Workers};

@@ -6,11 +6,11 @@ use fearless_simd::Level;
 
 use crate::band::Band;
 use crate::budget::{Budget, Refusal, TemporaryMemory};
-use crate::context::Context;
 use crate::cost;
 use crate::item::{Content, Item, LayerFilter, Prepared, Source};
 use crate::paint::{blend, color_filter, over};
 use crate::prepare::Preparer;
+use crate::resources::FrameResources;
 
 /// Work is reported to the budget in batches of this size, since the threads share its counter.
 const WORK_BATCH: usize = 1 << 20;
@@ -26,10 +26,10 @@ pub struct BandPainter<'p> {
 }
 
 impl<'p> BandPainter<'p> {
-    pub fn new(context: Context<'p>, size: Size) -> Self {
+    pub fn new(resources: FrameResources<'p>, size: Size) -> Self {
         Self {
-            preparer: Preparer::new(context, size),
-            budget: context.budget,
+            preparer: Preparer::new(resources, size),
+            budget: resources.budget,
             level: Level::new(),
             band_pixels: size.width as usize * CELL as usize,
             spare_layers: Vec::new(),
@@ -41,15 +41,15 @@ impl<'p> BandPainter<'p> {
         self.preparer.prepared(item).map(drop)
     }
 
-    /// Paints what lies in `window`, which is whole blocks.
+    /// Paints what lies in `region`, which is whole blocks.
     pub fn paint<'i, 'a: 'i>(
         &mut self,
         items: impl IntoIterator<Item = &'i Item<'a>>,
         band: &mut Band<'_>,
-        window: Area,
+        region: Area,
     ) -> Result<(), Refusal> {
         for item in items {
-            let area = item.area.intersect(window);
+            let area = item.area.intersect(region);
             self.spend(cost::VISIT)?;
             if !area.is_empty() {
                 self.paint_item(item, band, area)?;

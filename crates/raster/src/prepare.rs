@@ -8,7 +8,6 @@ use ctxd_scene::{
 };
 
 use crate::budget::Refusal;
-use crate::context::Context;
 use crate::coverage::Coverage;
 use crate::effect;
 use crate::geometry::Stroker;
@@ -16,6 +15,7 @@ use crate::glyphs::GlyphRasterizer;
 use crate::item::{Clip, Content, Item, LayerFilter, Prepared, Source};
 use crate::paint::shader::Shader;
 use crate::rasterizer::Rasterizer;
+use crate::resources::FrameResources;
 use crate::scan::{Method, Scanner};
 
 /// A shape with a smaller box, in pixels, is quicker to make again than to keep.
@@ -32,18 +32,18 @@ const CLIP_BYTES_PER_WORK: usize = 8;
 
 /// Prepares items. Each thread has its own, for the sake of its buffers.
 pub struct Preparer<'p> {
-    context: Context<'p>,
+    resources: FrameResources<'p>,
     size: Size,
     scanner: Scanner,
     stroker: Stroker,
 }
 
 impl<'p> Preparer<'p> {
-    pub fn new(context: Context<'p>, size: Size) -> Self {
+    pub fn new(resources: FrameResources<'p>, size: Size) -> Self {
         Self {
-            context,
+            resources,
             size,
-            scanner: Scanner::new(context.rasterizer),
+            scanner: Scanner::new(resources.rasterizer),
             stroker: Stroker::default(),
         }
     }
@@ -56,7 +56,7 @@ impl<'p> Preparer<'p> {
         let whole = |area: Area| Arc::new(Coverage::from_rect(area.into()));
         let (mut coverage, source) = match &item.content {
             Content::Shape(shape, paint) => self.shape(item, shape, paint)?,
-            Content::Effect(effect, child) => effect::prepare(self.context, item, effect, child)?,
+            Content::Effect(effect, child) => effect::prepare(self.resources, item, effect, child)?,
             Content::Layer(_, LayerFilter::ColorMatrix { area, .. }) => {
                 (self.rect(*area, item.transform)?.into(), Source::Layer)
             }
@@ -69,7 +69,7 @@ impl<'p> Preparer<'p> {
         } else if item.mix.composite.is_unbounded() && clip.is_none() {
             clip = Some(whole(item.area));
         }
-        self.context.budget.reserve(coverage.bytes())?;
+        self.resources.budget.reserve(coverage.bytes())?;
         Ok(Prepared { coverage, clip, source })
     }
 
@@ -82,7 +82,7 @@ impl<'p> Preparer<'p> {
         let shaded = |shader: Option<Shader<'a>>| {
             shader.map_or(Source::Solid([0; 4]), |shader| Source::Shader(Box::new(shader)))
         };
-        let Context { rasterizer, budget, caches, .. } = self.context;
+        let FrameResources { rasterizer, budget, caches, .. } = self.resources;
         let source = match paint {
             Paint::Solid(color) => Source::Solid(color.faded(item.mix.opacity).to_pixel()),
             Paint::Gradient(gradient) => {
@@ -121,7 +121,7 @@ impl<'p> Preparer<'p> {
                 self.scanner.polygon.reset(self.size.area());
                 self.scanner.polygon.add_contour(corners.map(|([x, y], _)| (x, y).into()))?;
                 self.scanner
-                    .scan(FillRule::Winding, Method::Exact, self.size, self.context.budget)
+                    .scan(FillRule::Winding, Method::Exact, self.size, self.resources.budget)
                     .map(Some)
             }
             Paint::Solid(_) | Paint::Gradient(_) | Paint::Pattern(_) | Paint::Perspective(_) => {
@@ -139,14 +139,14 @@ impl<'p> Preparer<'p> {
                 let outer = self.clip(outer)?;
                 coverage = self.intersect(&coverage, &outer)?;
             }
-            self.context.budget.reserve(coverage.bytes())?;
+            self.resources.budget.reserve(coverage.bytes())?;
             Ok(coverage)
         };
         clip.coverage.get_or_init(make).clone()
     }
 
     fn intersect(&self, a: &Coverage, b: &Coverage) -> Result<Arc<Coverage>, Refusal> {
-        self.context.budget.spend(a.bytes() + b.bytes() / CLIP_BYTES_PER_WORK)?;
+        self.resources.budget.spend(a.bytes() + b.bytes() / CLIP_BYTES_PER_WORK)?;
         Ok(a.combine(b, scale).into())
     }
 
@@ -167,7 +167,7 @@ impl<'p> Preparer<'p> {
             return self.coverage(shape, transform, method).map(Arc::new);
         }
         let key = Hasher::new().plain((node.own_hash(), self.size)).content(&transform).finish();
-        let caches = self.context.caches;
+        let caches = self.resources.caches;
         caches.coverage.get_or_make(key, || self.coverage(shape, transform, method))
     }
 
@@ -189,13 +189,13 @@ impl<'p> Preparer<'p> {
                     path,
                     style,
                     transform,
-                    self.context.budget,
+                    self.resources.budget,
                 )?;
-                self.scanner.scan(FillRule::Winding, method, self.size, self.context.budget)
+                self.scanner.scan(FillRule::Winding, method, self.size, self.resources.budget)
             }
             Shape::Glyphs(run) => {
                 let area = shape.bounds().device_bounds(transform).intersect(picture);
-                let Context { budget, caches, .. } = self.context;
+                let FrameResources { budget, caches, .. } = self.resources;
                 GlyphRasterizer { budget, cache: &caches.glyphs, scanner: &mut self.scanner }
                     .coverage(run, transform, area, self.size)
             }
@@ -204,11 +204,13 @@ impl<'p> Preparer<'p> {
 
     fn rect(&mut self, rect: Rect, transform: Transform) -> Result<Coverage, Refusal> {
         let is_slanted = transform.has_skew() && (transform.sx, transform.sy) != (0.0, 0.0);
-        if is_slanted || self.context.rasterizer == Rasterizer::TinySkia {
+        if is_slanted || self.resources.rasterizer == Rasterizer::TinySkia {
             return self.rounded_rect(&RoundedRect::uniform(rect, 0.0), transform, Method::Exact);
         }
         let rect = rect.transformed(transform).intersect(self.size.area().into());
-        self.context.budget.spend((rect.width() + rect.height()) as usize * WORK_PER_RECT_PIXEL)?;
+        self.resources
+            .budget
+            .spend((rect.width() + rect.height()) as usize * WORK_PER_RECT_PIXEL)?;
         Ok(Coverage::from_rect(rect))
     }
 
@@ -224,8 +226,13 @@ impl<'p> Preparer<'p> {
             return Ok(Coverage::default());
         };
         self.scanner.polygon.reset(self.size.area());
-        self.scanner.polygon.add_within(CORNER_TOLERANCE, &path, transform, self.context.budget)?;
-        self.scanner.scan(FillRule::Winding, method, self.size, self.context.budget)
+        self.scanner.polygon.add_within(
+            CORNER_TOLERANCE,
+            &path,
+            transform,
+            self.resources.budget,
+        )?;
+        self.scanner.scan(FillRule::Winding, method, self.size, self.resources.budget)
     }
 
     fn fill(
@@ -236,7 +243,7 @@ impl<'p> Preparer<'p> {
         method: Method,
     ) -> Result<Coverage, Refusal> {
         self.scanner.polygon.reset(self.size.area());
-        self.scanner.polygon.add(path, transform, self.context.budget)?;
-        self.scanner.scan(rule, method, self.size, self.context.budget)
+        self.scanner.polygon.add(path, transform, self.resources.budget)?;
+        self.scanner.scan(rule, method, self.size, self.resources.budget)
     }
 }

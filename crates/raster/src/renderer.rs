@@ -6,9 +6,9 @@ use ctxd_scene::{Node, Transform};
 
 use crate::band;
 use crate::budget::{Budget, DRAWING_MEMORY, Refusal};
-use crate::context::Caches;
-use crate::pass::{Pass, Start};
+use crate::pass::{LoadOp, Pass};
 use crate::rasterizer::Rasterizer;
+use crate::resources::Caches;
 use crate::workers::Workers;
 
 /// How a [`Renderer`] draws. [`Workers`] alone convert to this, with the default rasterizer.
@@ -45,22 +45,22 @@ impl Renderer {
     }
 
     /// A transparent picture that [`Self::draw`] can use: `size`, grown to whole grid cells.
-    pub fn canvas(size: Size) -> Bitmap {
-        band::canvas(size)
+    pub fn new_target(size: Size) -> Bitmap {
+        band::new_target(size)
     }
 
-    /// Paints the damaged cells of `canvas`. After a refusal their content is undefined.
+    /// Paints the damaged cells of `target`. After a refusal their content is undefined.
     pub fn draw(
         &mut self,
         scene: &Node,
-        start: Start,
+        load: LoadOp,
         damage: &Damage,
-        canvas: &mut Bitmap,
+        target: &mut Bitmap,
     ) -> Result<(), Refusal> {
-        let budget = Budget::new(canvas.size(), self.pool);
+        let budget = Budget::new(target.size(), self.pool);
         let RenderOptions { ref workers, rasterizer } = self.options;
         let pass = Pass { workers, rasterizer, caches: &self.caches, budget: &budget, depth: 0 };
-        pass.draw_scene(scene, Transform::identity(), start, damage, canvas)
+        pass.draw_scene(scene, Transform::identity(), load, damage, target)
     }
 }
 
@@ -75,10 +75,10 @@ pub fn render(scene: &Node, size: Size) -> Result<Bitmap, Refusal> {
 /// [`render`] with a chosen rasterizer.
 pub fn render_with(rasterizer: Rasterizer, scene: &Node, size: Size) -> Result<Bitmap, Refusal> {
     static UNLIMITED: Pool = Pool::new(usize::MAX);
-    let mut canvas = Renderer::canvas(size);
+    let mut target = Renderer::new_target(size);
     let mut renderer =
         Renderer::with_pool(RenderOptions { workers: Workers::new(1), rasterizer }, &UNLIMITED);
-    renderer.draw(scene, Start::Transparent, &Damage::all(size), &mut canvas)?;
-    canvas.truncate(size);
-    Ok(canvas)
+    renderer.draw(scene, LoadOp::Clear, &Damage::all(size), &mut target)?;
+    target.truncate(size);
+    Ok(target)
 }

@@ -12,9 +12,9 @@ use kurbo::{self, ParamCurveNearest};
 use tiny_skia::{Mask, Pixmap};
 
 use crate::budget::Budget;
-use crate::context::Caches;
 use crate::paint::shader;
 use crate::pass::Pass;
+use crate::resources::Caches;
 use crate::*;
 
 const SIZE: Size = Size::new(96, 64);
@@ -239,8 +239,8 @@ fn draw_on(budget: &Budget, scene: &Node, size: Size) -> Result<(), Refusal> {
         budget,
         depth: 0,
     };
-    let (damage, mut canvas) = (Damage::all(size), Renderer::canvas(size));
-    pass.draw_scene(scene, Transform::identity(), Start::Existing, &damage, &mut canvas)
+    let (damage, mut target) = (Damage::all(size), Renderer::new_target(size));
+    pass.draw_scene(scene, Transform::identity(), LoadOp::Keep, &damage, &mut target)
 }
 
 /// Draws with only `allowed` work, and gives the outcome and the work that was spent.
@@ -313,9 +313,9 @@ fn a_large_frame_is_busy_while_others_hold_the_shared_memory_and_a_small_one_nev
         let size = Size::new(side, side);
         let square =
             Node::fill(Rect::from(size.area()), Color::WHITE).with_effect(Effect::Resample);
-        let mut canvas = Renderer::canvas(size);
+        let mut target = Renderer::new_target(size);
         let mut renderer = Renderer::with_pool(Workers::new(1), &POOL);
-        renderer.draw(&square, Start::Transparent, &Damage::all(size), &mut canvas)
+        renderer.draw(&square, LoadOp::Clear, &Damage::all(size), &mut target)
     };
     let mut other_frames = POOL.share();
     assert!(other_frames.resize(64 << 20));

@@ -1,7 +1,7 @@
 //! Images that are shrunk or seen in perspective.
 
 use ctxd_pixels::{Area, Bitmap, Damage, Size};
-use ctxd_raster::{Rasterizer, Renderer, Start, Workers, render, render_with};
+use ctxd_raster::{LoadOp, Rasterizer, Renderer, Workers, render, render_with};
 use ctxd_scene::{
     Filter, Image, Node, Paint, Pattern, PerspectivePattern, Projection, Rect, Spread, Transform,
 };
@@ -171,15 +171,15 @@ fn a_repainted_cell_equals_the_same_cell_of_a_whole_picture() {
             floor(&image, spread, Filter::Mipmapped, FLOOR),
         ];
         for scene in scenes {
-            let mut canvas = Renderer::canvas(SIZE);
+            let mut target = Renderer::new_target(SIZE);
             for cell in 0..12 {
                 let mut damage = Damage::none(SIZE);
                 damage.add(Area::new(0, 0, 1, 1).translate(cell % 4 * 16, cell / 4 * 16));
                 Renderer::new(Workers::new(1))
-                    .draw(&scene, Start::Transparent, &damage, &mut canvas)
+                    .draw(&scene, LoadOp::Clear, &damage, &mut target)
                     .unwrap();
             }
-            assert!(canvas == render(&scene, SIZE).unwrap(), "{spread:?}");
+            assert!(target == render(&scene, SIZE).unwrap(), "{spread:?}");
         }
     }
 }

@@ -3,7 +3,7 @@
 use ctxd_pixels::Damage;
 use foldhash::{HashMap, HashMapExt};
 
-use super::{Composite, Kind, Node, Transform};
+use super::{Composite, Node, NodeKind, Transform};
 
 /// Adds to `damage` every pixel that may differ between the two scenes.
 pub fn add_difference(old: &Node, new: &Node, damage: &mut Damage) {
@@ -15,10 +15,12 @@ fn compare(old: &Node, new: &Node, transform: Transform, damage: &mut Damage) {
         return;
     }
     match (old.kind(), new.kind()) {
-        (Kind::Container(old), Kind::Container(new)) => compare_lists(old, new, transform, damage),
+        (NodeKind::Container(old), NodeKind::Container(new)) => {
+            compare_lists(old, new, transform, damage)
+        }
         // Under any other node, a change in a child shows only where it happened.
         (old_kind, new_kind)
-            if old.own_hash() == new.own_hash() && !matches!(new_kind, Kind::Effect { .. }) =>
+            if old.own_hash() == new.own_hash() && !matches!(new_kind, NodeKind::Effect { .. }) =>
         {
             if bounds_affect_pixels(new_kind) {
                 let (old, new) = (old.device_bounds(transform), new.device_bounds(transform));
@@ -28,7 +30,7 @@ fn compare(old: &Node, new: &Node, transform: Transform, damage: &mut Damage) {
                     .for_each(|part| damage.add(part));
             }
             let transform = match new_kind {
-                Kind::Transform { transform: inner, .. } => transform.pre_concat(*inner),
+                NodeKind::Transform { transform: inner, .. } => transform.pre_concat(*inner),
                 _ => transform,
             };
             for (old, new) in old_kind.children().zip(new_kind.children()) {
@@ -44,10 +46,10 @@ fn compare(old: &Node, new: &Node, transform: Transform, damage: &mut Damage) {
 
 /// Whether a change of a node's bounds can change pixels by itself. The bounds may cut the soft
 /// edge of a child, or be the area that an operator erases.
-fn bounds_affect_pixels(kind: &Kind) -> bool {
+fn bounds_affect_pixels(kind: &NodeKind) -> bool {
     match kind {
-        Kind::Clip { .. } | Kind::Mask { .. } => true,
-        Kind::Layer { mix, .. } => matches!(mix.composite, Composite::Copy | Composite::Clear),
+        NodeKind::Clip { .. } | NodeKind::Mask { .. } => true,
+        NodeKind::Layer { mix, .. } => matches!(mix.composite, Composite::Copy | Composite::Clear),
         _ => false,
     }
 }
@@ -90,21 +92,28 @@ fn common_subsequence(old: &[Node], new: &[Node]) -> Vec<(usize, usize)> {
     });
 
     // Patience sorting: `ends[n]` is the link that best ends a chain of n + 1 pairs.
-    let mut links: Vec<((usize, usize), Option<usize>)> = Vec::new();
+    let mut links: Vec<Link> = Vec::new();
     let mut ends: Vec<usize> = Vec::new();
-    for pair in pairs {
-        let length = ends.partition_point(|&end| links[end].0.0 < pair.0);
+    for (old, new) in pairs {
+        let length = ends.partition_point(|&end| links[end].old < old);
         let link = links.len();
-        links.push((pair, length.checked_sub(1).map(|before| ends[before])));
+        links.push(Link { old, new, previous: length.checked_sub(1).map(|before| ends[before]) });
         match ends.get_mut(length) {
             Some(end) => *end = link,
             None => ends.push(link),
         }
     }
-    let backwards = std::iter::successors(ends.last().copied(), |&link| links[link].1);
-    let mut chain: Vec<_> = backwards.map(|link| links[link].0).collect();
+    let backwards = std::iter::successors(ends.last().copied(), |&link| links[link].previous);
+    let mut chain: Vec<_> = backwards.map(|link| (links[link].old, links[link].new)).collect();
     chain.reverse();
     chain
+}
+
+/// The indices of two equal nodes, and of the link before them in a chain.
+struct Link {
+    old: usize,
+    new: usize,
+    previous: Option<usize>,
 }
 
 #[cfg(test)]

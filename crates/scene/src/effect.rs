@@ -2,7 +2,7 @@
 
 use super::{Color, ContentHash, Hasher, Projection, Rect};
 
-/// The operation of a [`Kind::Effect`](crate::Kind::Effect) node.
+/// The operation of a [`NodeKind::Effect`](crate::NodeKind::Effect) node.
 #[derive(Clone, Debug)]
 pub enum Effect {
     /// A Gaussian blur.

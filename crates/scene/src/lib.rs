@@ -24,7 +24,7 @@ pub use geometry::{Rect, RoundedRect};
 pub use hash::{ContentHash, Hasher};
 pub use image::Image;
 pub use mix::{Blend, Composite, Mix};
-pub use node::{Kind, MaskMode, Node};
+pub use node::{MaskMode, Node, NodeKind};
 pub use paint::{Filter, Gradient, GradientKind, Paint, Pattern, PerspectivePattern, Spread, Stop};
 pub use projection::{ConvexPolygon, Linear, Projection};
 pub use shape::{Dash, Shape, Stroke};

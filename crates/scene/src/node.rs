@@ -14,7 +14,7 @@ pub struct Node(Arc<Inner>);
 
 #[derive(Debug)]
 struct Inner {
-    kind: Kind,
+    kind: NodeKind,
     bounds: Rect,
     own_hash: u64,
     hash: u64,
@@ -23,7 +23,7 @@ struct Inner {
 
 /// What a [`Node`] draws.
 #[derive(Debug)]
-pub enum Kind {
+pub enum NodeKind {
     /// Each child in turn, directly onto what is beneath.
     Container(Vec<Node>),
     /// A painted shape.
@@ -104,7 +104,7 @@ impl Node {
     pub const BYTES: usize = size_of::<Inner>() + 4 * size_of::<usize>() + size_of::<Self>();
 
     /// Makes a node, and computes its hash and bounds.
-    pub fn new(kind: Kind) -> Self {
+    pub fn new(kind: NodeKind) -> Self {
         let own_hash = kind.own_hash();
         let (mut hash, mut count) = (own_hash, 1_u32);
         if kind.children().next().is_some() {
@@ -126,7 +126,7 @@ impl Node {
 
     /// A node that draws `children` in order.
     pub fn container(children: Vec<Self>) -> Self {
-        Self::new(Kind::Container(children))
+        Self::new(NodeKind::Container(children))
     }
 
     /// A shape painted with plain source-over.
@@ -136,7 +136,7 @@ impl Node {
 
     /// A shape painted with any opacity, blend mode and operator.
     pub fn draw(shape: impl Into<Shape>, paint: impl Into<Paint>, mix: Mix) -> Self {
-        Self::new(Kind::Draw { shape: shape.into(), paint: paint.into(), mix })
+        Self::new(NodeKind::Draw { shape: shape.into(), paint: paint.into(), mix })
     }
 
     /// This node under `transform`. The identity adds no node.
@@ -144,28 +144,28 @@ impl Node {
         if transform.is_identity() {
             self
         } else {
-            Self::new(Kind::Transform { transform, child: self })
+            Self::new(NodeKind::Transform { transform, child: self })
         }
     }
 
     /// This node, showing only inside `shape`.
     pub fn clipped(self, shape: impl Into<Shape>) -> Self {
-        Self::new(Kind::Clip { shape: shape.into(), child: self })
+        Self::new(NodeKind::Clip { shape: shape.into(), child: self })
     }
 
     /// This node on a layer of its own, which is then mixed in.
     pub fn layered(self, mix: Mix) -> Self {
-        Self::new(Kind::Layer { mix, child: self })
+        Self::new(NodeKind::Layer { mix, child: self })
     }
 
     /// This node as the input of `effect`.
     pub fn with_effect(self, effect: Effect) -> Self {
-        Self::new(Kind::Effect { effect, child: self })
+        Self::new(NodeKind::Effect { effect, child: self })
     }
 
     /// What it draws.
     #[inline]
-    pub fn kind(&self) -> &Kind {
+    pub fn kind(&self) -> &NodeKind {
         &self.0.kind
     }
 
@@ -200,7 +200,7 @@ impl Node {
     }
 }
 
-impl Kind {
+impl NodeKind {
     /// The direct children, in drawing order.
     pub fn children(&self) -> impl Iterator<Item = &Node> {
         let (first, second) = match self {

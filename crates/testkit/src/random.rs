@@ -28,7 +28,7 @@ impl RandomScenes {
     pub fn vary(&mut self, node: &Node) -> Node {
         let kind = match node.kind() {
             _ if self.rng.u8(..12) == 0 => return self.node(1),
-            Kind::Container(children) => {
+            NodeKind::Container(children) => {
                 let mut children = children.clone();
                 let [a, b] = [(); 2].map(|()| self.rng.usize(..children.len().max(1)));
                 match self.rng.u8(..6) {
@@ -38,20 +38,22 @@ impl RandomScenes {
                     2 => children.swap(a, b),
                     _ => children[a] = self.vary(&children[a]),
                 }
-                Kind::Container(children)
+                NodeKind::Container(children)
             }
-            Kind::Transform { transform, child } => {
-                Kind::Transform { transform: *transform, child: self.vary(child) }
+            NodeKind::Transform { transform, child } => {
+                NodeKind::Transform { transform: *transform, child: self.vary(child) }
             }
-            Kind::Clip { shape, child } => {
-                Kind::Clip { shape: shape.clone(), child: self.vary(child) }
+            NodeKind::Clip { shape, child } => {
+                NodeKind::Clip { shape: shape.clone(), child: self.vary(child) }
             }
-            Kind::Layer { mix, child } => Kind::Layer { mix: *mix, child: self.vary(child) },
-            Kind::Effect { effect, child } => {
-                Kind::Effect { effect: effect.clone(), child: self.vary(child) }
+            NodeKind::Layer { mix, child } => {
+                NodeKind::Layer { mix: *mix, child: self.vary(child) }
             }
-            Kind::Mask { mode, source, mask } => {
-                Kind::Mask { mode: *mode, source: self.vary(source), mask: self.vary(mask) }
+            NodeKind::Effect { effect, child } => {
+                NodeKind::Effect { effect: effect.clone(), child: self.vary(child) }
+            }
+            NodeKind::Mask { mode, source, mask } => {
+                NodeKind::Mask { mode: *mode, source: self.vary(source), mask: self.vary(mask) }
             }
             _ => return self.node(0),
         };
@@ -93,7 +95,7 @@ impl RandomScenes {
             4 => {
                 let mode =
                     self.pick(&[MaskMode::Alpha, MaskMode::InvertedAlpha, MaskMode::Luminance]);
-                Node::new(Kind::Mask { mode, source: child, mask: self.node(0) })
+                Node::new(NodeKind::Mask { mode, source: child, mask: self.node(0) })
             }
             5 => child.with_effect(Effect::Blur { sigma: self.number(0.0, 7.0) }),
             6 => child

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use ctxd_pixels::{Area, Bitmap, Pixel, Size};
 use ctxd_raster::render;
-use ctxd_scene::{Kind, Node, Shape};
+use ctxd_scene::{Node, NodeKind, Shape};
 
 use super::lower;
 use crate::format;
@@ -51,7 +51,7 @@ fn misplaced(ours: &Bitmap, reference: &Bitmap) -> f32 {
 }
 
 fn has_text(node: &Node) -> bool {
-    let is_text = matches!(node.kind(), Kind::Draw { shape: Shape::Glyphs(_), .. });
+    let is_text = matches!(node.kind(), NodeKind::Draw { shape: Shape::Glyphs(_), .. });
     (is_text && !node.bounds().is_empty()) || node.kind().children().any(has_text)
 }
 

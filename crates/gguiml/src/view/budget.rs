@@ -2,7 +2,7 @@
 
 use ctxd_limits::memory::OutOfMemory;
 use ctxd_limits::{StepCounter, StepError};
-use ctxd_scene::{Kind as NodeKind, Node, Paint};
+use ctxd_scene::{Node, NodeKind, Paint};
 
 use crate::limits::{MAX_LAYOUT_STEPS, MAX_SCENE};
 

@@ -150,7 +150,7 @@ fn with_one_child(source: &GskNode, child: Node) -> Node {
             } else {
                 child.bounds().outset(2.0, 2.0)
             };
-            Node::new(ctxd_scene::Kind::ColorMatrix { matrix, offset, area, child })
+            Node::new(ctxd_scene::NodeKind::ColorMatrix { matrix, offset, area, child })
         }
         Kind::Fill | Kind::Stroke => fill_or_stroke(source, child).unwrap_or_else(Node::empty),
         _ => child,
@@ -162,7 +162,7 @@ fn with_two_children(source: &GskNode, first: Node, second: Node) -> Node {
     let layers = match source.kind() {
         Kind::Mask => {
             let mode = source.choice("mode", MASK_MODES);
-            return Node::new(ctxd_scene::Kind::Mask { mode, source: first, mask: second });
+            return Node::new(ctxd_scene::NodeKind::Mask { mode, source: first, mask: second });
         }
         Kind::Blend => [
             first,
@@ -217,11 +217,13 @@ fn cairo(source: &GskNode) -> Node {
 /// Clips `child`. A rectangle is intersected with the clip, so that a shared edge is antialiased once.
 fn clipped(child: Node, clip: ctxd_scene::RoundedRect) -> Node {
     match child.kind() {
-        ctxd_scene::Kind::Draw { shape: Shape::Rect(frame), paint, .. } if clip.is_square() => {
+        ctxd_scene::NodeKind::Draw { shape: Shape::Rect(frame), paint, .. } if clip.is_square() => {
             Node::fill(frame.intersect(clip.rect), paint.clone())
         }
-        ctxd_scene::Kind::Draw {
-            shape: Shape::Rect(frame), paint: Paint::Solid(color), ..
+        ctxd_scene::NodeKind::Draw {
+            shape: Shape::Rect(frame),
+            paint: Paint::Solid(color),
+            ..
         } if frame.contains(clip.rect) => Node::fill(clip, *color),
         _ => child.clipped(clip),
     }
@@ -236,7 +238,7 @@ fn fill_or_stroke(source: &GskNode, child: Node) -> Option<Node> {
         _ => Shape::Fill(path, FillRule::EvenOdd),
     };
     Some(match child.kind() {
-        ctxd_scene::Kind::Draw { shape: Shape::Rect(frame), paint, .. } => {
+        ctxd_scene::NodeKind::Draw { shape: Shape::Rect(frame), paint, .. } => {
             let is_inside = frame.contains(shape.bounds())
                 || stroke_box(&shape).is_some_and(|ink| frame.contains(ink));
             let painted = Node::fill(shape, paint.clone());

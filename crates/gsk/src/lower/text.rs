@@ -1,6 +1,6 @@
 //! Text nodes: plain glyphs, colour glyphs, and boxes for characters that no font had.
 
-use ctxd_scene::{Color, Kind, MaskMode, Node, Rect, RoundedRect, Shape, Transform};
+use ctxd_scene::{Color, MaskMode, Node, NodeKind, Rect, RoundedRect, Shape, Transform};
 use ctxd_text::{FontStyle, Fonts, Glyph, GlyphRun, Hinting};
 
 use super::{GskNode, color_of};
@@ -47,7 +47,7 @@ pub fn lower(source: &GskNode, fonts: &Fonts) -> Result<Node, LimitError> {
 
 fn silhouette(picture: Node, color: Color) -> Node {
     let source = Node::fill(picture.bounds().outset(1.0, 1.0), color);
-    Node::new(Kind::Mask { mode: MaskMode::Alpha, source, mask: picture })
+    Node::new(NodeKind::Mask { mode: MaskMode::Alpha, source, mask: picture })
 }
 
 /// The digits of `code` in two rows, in a frame, at an em of one unit.

@@ -19,7 +19,8 @@ pub fn decode(
     decoder.decode_headers().map_err(damaged)?;
     let info = decoder.info().ok_or_else(|| damaged("it has no header"))?;
     let size = budget.admit(info.width.into(), info.height.into())?;
-    // Beside its samples lie first the coefficients of a file of several scans, and then the picture.
+    // Peak memory is the samples, plus the larger of the RGBA picture and the coefficients, which
+    // only a file of several scans keeps.
     let bytes_per_pixel = 4 + (2 * usize::from(info.components)).max(4);
     let _claim = Claim::of(size.pixel_count() * bytes_per_pixel)?;
     let data = decoder.decode().map_err(damaged)?;

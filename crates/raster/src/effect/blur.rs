@@ -99,19 +99,19 @@ impl Plan {
 
 /// The last `CHANNELS` channels of each pixel of the job's area.
 fn blurred<const CHANNELS: usize>(job: Job<'_>, sigma: f32) -> Result<Vec<u8>, Refusal> {
-    let Job { context, area, .. } = job;
+    let Job { resources, area, .. } = job;
     if area.is_empty() {
         return Ok(Vec::new());
     }
     let plan = Plan::new(sigma, job.transform, area);
-    context.budget.spend(plan.own_work(CHANNELS))?;
+    resources.budget.spend(plan.own_work(CHANNELS))?;
 
     let Plan { axes: ref axes @ [ref across, ref down], is_shrunk, source, small, .. } = plan;
     let shrink = Transform::from_scale(1.0 / across.shrink as f32, 1.0 / down.shrink as f32);
-    let sharp = context.offscreen.draw(job.child, job.transform.post_concat(shrink), source)?;
+    let sharp = resources.offscreen.draw(job.child, job.transform.post_concat(shrink), source)?;
     let (read, written) = (source.size().pixel_count(), area.size().pixel_count());
     let _pictures =
-        context.budget.reserve_temporary(read * (4 + CHANNELS) + 2 * written * CHANNELS)?;
+        resources.budget.reserve_temporary(read * (4 + CHANNELS) + 2 * written * CHANNELS)?;
     let soft = convolve::<CHANNELS>(&sharp, axes, small.size());
     drop(sharp);
     Ok(if is_shrunk { enlarge::<CHANNELS>(&soft, small, axes, area) } else { soft })

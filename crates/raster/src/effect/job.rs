@@ -4,12 +4,12 @@ use ctxd_pixels::{Area, Bitmap, Size};
 use ctxd_scene::{Node, Rect, Transform};
 
 use crate::budget::Refusal;
-use crate::context::Context;
+use crate::resources::FrameResources;
 
 /// A request for the pixels of `area`, from an effect on `child`.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
-    pub context: Context<'a>,
+    pub resources: FrameResources<'a>,
     pub child: &'a Node,
     pub transform: Transform,
     pub area: Area,
@@ -18,7 +18,7 @@ pub struct Job<'a> {
 impl Job<'_> {
     /// Draws `node` in place of the child, as the result of the effect.
     pub fn draw(self, node: &Node) -> Result<Bitmap, Refusal> {
-        self.context.offscreen.draw(node, self.transform, self.area)
+        self.resources.offscreen.draw(node, self.transform, self.area)
     }
 
     /// A box around the area, in the child's coordinates.

@@ -16,23 +16,23 @@ use ctxd_scene::{Effect, Hasher, Node};
 
 use self::job::Job;
 use crate::budget::Refusal;
-use crate::context::Context;
 use crate::coverage::{BLOCK, Coverage};
 use crate::item::{Content, Item, Offscreen, Source};
+use crate::resources::FrameResources;
 
 /// Where the item of an effect paints, and with what.
 pub fn prepare<'a>(
-    context: Context<'_>,
+    resources: FrameResources<'_>,
     item: &Item<'_>,
     effect: &Effect,
     child: &Node,
 ) -> Result<(Arc<Coverage>, Source<'a>), Refusal> {
     let (area, key) = area_and_key(item);
-    let job = Job { context, child, transform: item.transform, area };
+    let job = Job { resources, child, transform: item.transform, area };
     let picture = |draw: &dyn Fn() -> Result<Bitmap, Refusal>| {
         let make = || Ok(Offscreen { area, bitmap: draw()? });
-        let offscreen = context.caches.effects.get_or_make(key, make)?;
-        context.budget.reserve(offscreen.bytes())?;
+        let offscreen = resources.caches.effects.get_or_make(key, make)?;
+        resources.budget.reserve(offscreen.bytes())?;
         let coverage = Coverage::from_rect(area.intersect(item.area).into());
         Ok((coverage.into(), Source::Offscreen(offscreen)))
     };
@@ -40,7 +40,7 @@ pub fn prepare<'a>(
         // As coverage, a shadow costs memory only along its edge.
         Effect::Shadow { sigma, color } => {
             let make = || Ok(Coverage::from_mask(area, &blur::alphas(job, sigma)?));
-            Ok((context.caches.coverage.get_or_make(key, make)?, Source::Solid(color.to_pixel())))
+            Ok((resources.caches.coverage.get_or_make(key, make)?, Source::Solid(color.to_pixel())))
         }
         Effect::Blur { sigma } => picture(&|| blur::colors(job, sigma)),
         Effect::Repeat { tile, area } => picture(&|| repeat::draw(job, tile, area)),
@@ -59,7 +59,7 @@ pub struct Cost {
 }
 
 /// `None` unless the item is an effect that has yet to be made.
-pub fn forecast(context: Context<'_>, item: &Item<'_>) -> Option<Cost> {
+pub fn forecast(resources: FrameResources<'_>, item: &Item<'_>) -> Option<Cost> {
     let Content::Effect(effect, _) = item.content else { return None };
     let (area, key) = area_and_key(item);
     let work = match *effect {
@@ -68,7 +68,7 @@ pub fn forecast(context: Context<'_>, item: &Item<'_>) -> Option<Cost> {
         Effect::Repeat { .. } | Effect::Resample | Effect::Project(_) => 0,
     };
     let memory = if matches!(effect, Effect::Shadow { .. }) { 0 } else { area.size().bytes() };
-    let is_made = context.caches.coverage.contains(key) || context.caches.effects.contains(key);
+    let is_made = resources.caches.coverage.contains(key) || resources.caches.effects.contains(key);
     (!is_made && !area.is_empty()).then_some(Cost { key, work, memory })
 }
 

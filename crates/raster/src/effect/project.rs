@@ -14,7 +14,7 @@ const MAX_SAMPLES: f64 = 4.0;
 const WORK_PER_SAMPLE: usize = 40;
 
 pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refusal> {
-    let Job { context, area, .. } = job;
+    let Job { resources, area, .. } = job;
     let projection = projection.then(job.transform);
     let seen = projection.visible_part(job.child.bounds(), Rect::from(area.outset(1, 1)));
     let Some(back) = projection.inverse() else { return Ok(empty_bitmap()) };
@@ -35,8 +35,8 @@ pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refu
 
     let grid = Transform::from_scale(across, down);
     let drawn = bounds.transformed(grid).round_out().outset(2, 2);
-    let flat = Image::new(context.offscreen.draw(job.child, grid, drawn)?);
-    let _pictures = context
+    let flat = Image::new(resources.offscreen.draw(job.child, grid, drawn)?);
+    let _pictures = resources
         .budget
         .reserve_temporary(flat.bitmap().bytes().len() * 4 / 3 + area.size().bytes())?;
     let back = back.then(grid.post_translate(-drawn.left as f32, -drawn.top as f32));
@@ -49,7 +49,7 @@ pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refu
                 *pixel = mean(&flat, middle, sides, &mut samples);
             }
         }
-        context.budget.spend(samples * WORK_PER_SAMPLE)?;
+        resources.budget.spend(samples * WORK_PER_SAMPLE)?;
     }
     Ok(result)
 }

@@ -61,12 +61,12 @@ pub(super) fn draw(job: Job<'_>, tile: Rect, area: Rect) -> Result<Bitmap, Refus
         cut.clone().transformed(place.pre_scale(across.scale as f32, down.scale as f32))
     };
     let copies = down.origins.iter().flat_map(|&y| across.origins.iter().map(move |&x| copy(x, y)));
-    let mut picture = job.context.offscreen.draw(
+    let mut picture = job.resources.offscreen.draw(
         &Node::container(copies.collect()),
         Transform::identity(),
         size.area(),
     )?;
-    let _picture = job.context.budget.reserve_temporary(picture.bytes().len())?;
+    let _picture = job.resources.budget.reserve_temporary(picture.bytes().len())?;
     picture.truncate(size);
 
     let transform = Transform::from_translate(across.start as f32, down.start as f32)

@@ -20,8 +20,8 @@ pub(super) fn draw(job: Job<'_>) -> Result<Bitmap, Refusal> {
     if wanted.is_empty() {
         return Ok(empty_bitmap());
     }
-    let mut picture = job.context.offscreen.draw(job.child, grid, wanted)?;
-    let _picture = job.context.budget.reserve_temporary(picture.bytes().len())?;
+    let mut picture = job.resources.offscreen.draw(job.child, grid, wanted)?;
+    let _picture = job.resources.budget.reserve_temporary(picture.bytes().len())?;
     picture.truncate(wanted.size());
     let transform = Transform::from_scale(1.0 / across, 1.0 / down)
         .pre_translate(wanted.left as f32, wanted.top as f32);

@@ -11,10 +11,10 @@ use crate::coverage::Coverage;
 type Rgb = [f32; 3];
 
 /// Mixes `source` into `band`, as far as `coverage` reaches.
-pub fn layer(band: &mut Band<'_>, coverage: &Coverage, window: Area, source: &Band<'_>, mix: Mix) {
+pub fn layer(band: &mut Band<'_>, coverage: &Coverage, region: Area, source: &Band<'_>, mix: Mix) {
     // In flat areas the inputs repeat, so the last result is kept.
     let mut last = None;
-    for span in coverage.spans(window) {
+    for span in coverage.spans(region) {
         for y in span.area.rows() {
             let pairs = band.span_mut(span.area, y).iter_mut().zip(source.span(span.area, y));
             for (x, (pixel, &top)) in span.area.columns().zip(pairs) {
@@ -29,11 +29,11 @@ pub fn layer(band: &mut Band<'_>, coverage: &Coverage, window: Area, source: &Ba
     }
 }
 
-/// Multiplies `window` of a layer by `coverage`, and clears what it does not cover.
-pub fn apply_coverage(layer: &mut Band<'_>, coverage: &Coverage, window: Area) {
-    let mut spans = coverage.spans(window).peekable();
-    for top in window.rows().step_by(4) {
-        let mut gap = Area { top, bottom: top + 4, ..window };
+/// Multiplies `region` of a layer by `coverage`, and clears what it does not cover.
+pub fn apply_coverage(layer: &mut Band<'_>, coverage: &Coverage, region: Area) {
+    let mut spans = coverage.spans(region).peekable();
+    for top in region.rows().step_by(4) {
+        let mut gap = Area { top, bottom: top + 4, ..region };
         while let Some(span) = spans.next_if(|span| span.area.top == top) {
             layer.clear(Area { right: span.area.left, ..gap });
             gap.left = span.area.right;

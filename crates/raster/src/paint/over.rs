@@ -16,10 +16,10 @@ pub fn solid(
     level: Level,
     band: &mut Band<'_>,
     coverage: &Coverage,
-    window: Area,
+    region: Area,
     color: Pixel,
 ) -> usize {
-    dispatch!(level, simd => solid_spans(simd, band, coverage, window, color))
+    dispatch!(level, simd => solid_spans(simd, band, coverage, region, color))
 }
 
 #[inline(always)]
@@ -27,12 +27,12 @@ fn solid_spans<S: Simd>(
     simd: S,
     band: &mut Band<'_>,
     coverage: &Coverage,
-    window: Area,
+    region: Area,
     color: Pixel,
 ) -> usize {
     let paint: u8x64<S> = u32x16::splat(simd, u32::from_ne_bytes(color)).bitcast();
     let mut touched = 0;
-    for Span { area, blocks } in coverage.spans(window) {
+    for Span { area, blocks } in coverage.spans(region) {
         touched += (area.right - area.left) as usize * 4;
         let mut rows = band.block_row_mut(area);
         match blocks {
@@ -59,12 +59,12 @@ pub fn layer(
     level: Level,
     band: &mut Band<'_>,
     coverage: &Coverage,
-    window: Area,
+    region: Area,
     source: &Band<'_>,
     opacity: f32,
 ) -> usize {
     let opacity = (opacity * 255.0 + 0.5) as u8;
-    dispatch!(level, simd => layer_spans(simd, band, coverage, window, source, opacity))
+    dispatch!(level, simd => layer_spans(simd, band, coverage, region, source, opacity))
 }
 
 #[inline(always)]
@@ -72,13 +72,13 @@ fn layer_spans<S: Simd>(
     simd: S,
     band: &mut Band<'_>,
     coverage: &Coverage,
-    window: Area,
+    region: Area,
     source: &Band<'_>,
     opacity: u8,
 ) -> usize {
     let fade = u8x64::splat(simd, opacity);
     let mut touched = 0;
-    for Span { area, blocks } in coverage.spans(window) {
+    for Span { area, blocks } in coverage.spans(region) {
         touched += (area.right - area.left) as usize * 4;
         let mut rows = band.block_row_mut(area);
         let [a, b, c, d] = source.block_row(area);

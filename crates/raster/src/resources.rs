@@ -13,7 +13,7 @@ use crate::rasterizer::Rasterizer;
 
 /// The resources of the frame that is being drawn.
 #[derive(Clone, Copy)]
-pub struct Context<'a> {
+pub struct FrameResources<'a> {
     pub rasterizer: Rasterizer,
     pub budget: &'a Budget,
     pub caches: &'a Caches,
