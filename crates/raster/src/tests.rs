@@ -180,7 +180,9 @@ fn no_number_panics_it() {
     for seed in 0..300 {
         let mut random = RandomScenes::new(seed, SIZE);
         random.wild = true;
-        if let Ok(picture) = render(&random.scene(), SIZE) {
+        let scene = random.scene();
+        let draw = |rasterizer| render_with(rasterizer, &scene, SIZE).ok();
+        for picture in [Rasterizer::Fast, Rasterizer::TinySkia].into_iter().filter_map(draw) {
             let is_premultiplied = |&[r, g, b, a]: &Pixel| r.max(g).max(b) <= a;
             assert!(picture.pixels().iter().all(is_premultiplied), "seed {seed}");
         }

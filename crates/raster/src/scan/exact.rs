@@ -56,6 +56,8 @@ impl ExactScanner {
         budget: &Budget,
     ) -> Result<Coverage, Refusal> {
         self.chains.split(polygon);
+        // All chains may pass through one row.
+        let _pieces = budget.reserve_temporary(self.chains.starts.len() * size_of::<Piece>())?;
         self.cells.reserve(size.width);
         if polygon.edge_count() <= MAX_RESOLVED_EDGES {
             self.resolver.steps_left = MAX_STEPS;
