@@ -31,6 +31,22 @@ pub enum Action {
     Release,
 }
 
+/// Which way a wheel turned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Towards the start of a page.
+    Up,
+    /// Towards its end.
+    Down,
+    /// To the left.
+    Left,
+    /// To the right.
+    Right,
+}
+
+/// The most bytes of an [`Event::Text`] that fit in a line.
+pub const MAX_TEXT_BYTES: usize = MAX_MESSAGE_BYTES;
+
 /// It displays as its bytes, the line feed included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -59,7 +75,8 @@ pub enum Event<'a> {
     },
     /// A key press: the character, or a name such as `space`, `return` or `control-c`.
     Key(&'a str),
-    /// `message TEXT`: a diagnostic or a refusal. A long one is cut short when it is written.
+    /// `message TEXT`, or in 2026 `msg TEXT`: a diagnostic or a refusal.
+    /// A long one is cut short when it is written.
     Message(&'a str),
     /// `event NAME ["ARG",…]`, from a GGUIML interface.
     Interface {
@@ -70,7 +87,47 @@ pub enum Event<'a> {
     },
     /// All that was sent before the question is in the framebuffer. This one is not a line.
     Acknowledgement,
+    /// A space and then typed or pasted text, for a client of 2026. Split what is longer than
+    /// [`MAX_TEXT_BYTES`] over several events.
+    Text(&'a str),
+    /// `kd` or `ku`: a key went down or up, for a client of 2026.
+    KeyState {
+        /// Whether it went down.
+        is_down: bool,
+        /// A browser's `keyCode`: 65 is A, 16 shift, 17 control and 18 alt.
+        code: u16,
+        /// 1 for shift, plus 2 for control, plus 4 for alt.
+        modifiers: u8,
+    },
+    /// `sc`: one step of the wheel, for a client of 2026.
+    Scroll {
+        /// Canvas pixels from the left.
+        x: i32,
+        /// Canvas pixels from the top.
+        y: i32,
+        /// Which way.
+        direction: Direction,
+    },
+    /// `resize-event`: the canvas's size. A client of 2026 then sends its next frame uncompressed.
+    Resize {
+        /// In pixels.
+        width: u32,
+        /// In pixels.
+        height: u32,
+        /// The height in cells.
+        rows: u32,
+        /// The width in cells.
+        columns: u32,
+    },
 }
+
+/// An [`Event::Message`] as a client of 2026 reads it: `msg TEXT` and a line feed.
+pub fn message_2026(text: &str) -> impl fmt::Display {
+    fmt::from_fn(move |f| writeln!(f, "msg {}", shortened(text)))
+}
+
+const DIRECTIONS: [Direction; 4] =
+    [Direction::Up, Direction::Down, Direction::Left, Direction::Right];
 
 const POINTER: [(&str, Action); 3] =
     [("pp", Action::Press), ("pm", Action::Move), ("pr", Action::Release)];
@@ -97,7 +154,22 @@ impl<'a> Event<'a> {
         };
         let mut fields = rest.split(' ');
         match first {
-            "message" => return Some(Self::Message(rest)),
+            "" => return (!rest.is_empty()).then_some(Self::Text(rest)),
+            "message" | "msg" => return Some(Self::Message(rest)),
+            "kd" | "ku" => {
+                let code = fields.next()?.parse().ok()?;
+                let modifiers = fields.next()?.parse().ok()?;
+                return Some(Self::KeyState { is_down: first == "kd", code, modifiers });
+            }
+            "resize-event" => {
+                let mut next = || fields.next()?.parse().ok();
+                return Some(Self::Resize {
+                    width: next()?,
+                    height: next()?,
+                    rows: next()?,
+                    columns: next()?,
+                });
+            }
             "event" => {
                 return rest
                     .split_once(' ')
@@ -106,6 +178,10 @@ impl<'a> Event<'a> {
             _ => {}
         }
         let (x, y) = (fields.next()?.parse().ok()?, fields.next()?.parse().ok()?);
+        if first == "sc" {
+            let direction = *DIRECTIONS.get(fields.next()?.parse::<usize>().ok()?)?;
+            return Some(Self::Scroll { x, y, direction });
+        }
         match meaning(&POINTER, first) {
             Some(action) => {
                 Some(Self::Pointer { action, x, y, button: fields.next()?.parse().ok()? })
@@ -130,20 +206,26 @@ impl fmt::Display for Event<'_> {
                 write!(f, "{} {x} {y}", word(&MOUSE, (action, dragging && action == Action::Move)))
             }
             Self::Key(name) => write!(f, "{}", one_line(name)),
-            Self::Message(text) => {
-                write!(
-                    f,
-                    "message {}",
-                    one_line(&text[..text.floor_char_boundary(MAX_MESSAGE_BYTES)])
-                )
-            }
+            Self::Message(text) => write!(f, "message {}", shortened(text)),
             Self::Interface { name, arguments } => {
                 write!(f, "event {} {}", one_line(name), one_line(arguments))
+            }
+            Self::Text(text) => write!(f, " {}", shortened(text)),
+            Self::KeyState { is_down, code, modifiers } => {
+                write!(f, "{} {code} {modifiers}", if is_down { "kd" } else { "ku" })
+            }
+            Self::Scroll { x, y, direction } => write!(f, "sc {x} {y} {}", direction as u8),
+            Self::Resize { width, height, rows, columns } => {
+                write!(f, "resize-event {width} {height} {rows} {columns}")
             }
             Self::Acknowledgement => return f.write_str(ACKNOWLEDGEMENT),
         }?;
         f.write_char('\n')
     }
+}
+
+fn shortened(text: &str) -> impl fmt::Display {
+    one_line(&text[..text.floor_char_boundary(MAX_MESSAGE_BYTES)])
 }
 
 /// Text that cannot end its line or begin a sequence, and so cannot forge another event.

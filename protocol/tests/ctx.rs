@@ -137,6 +137,36 @@ fn strings_and_blobs() {
 }
 
 #[test]
+fn escapes_and_blobs_as_other_programs_write_them() {
+    for (written, meant) in [
+        (r#""caf\u00e9 \u20AC""#, "café €"),
+        (r#""\ud83d\ude00\U0001F600\u{1f600}\u{41}""#, "😀😀😀A"),
+        (r#""\xc3\xa9\303\251""#, "éé"),
+        (
+            r#""\ud83d!\ude00\ud83d\n\UFFFFFFFF\ud83d""#,
+            "\u{fffd}!\u{fffd}\u{fffd}\n\u{fffd}\u{fffd}",
+        ),
+        // What is no such escape loses only its backslash, as upstream.
+        (
+            r#""\users\x\u12\u{}\u{1234567}\29\101\0123\u00""#,
+            "usersxu12u{}u{1234567}29101\x00123u00",
+        ),
+        (r#""\\u00e9\ud83d\U0010FFF""#, "\\u00e9\u{fffd}U0010FFF"),
+        ("~z@:E_Wy~", "\0\0\0\0abcd    "),
+        ("<~@:E_W~>", "abcd"),
+    ] {
+        let log = parse(format!("x {written}F"));
+        assert_eq!(log.problems, [""; 0], "{written}");
+        assert_eq!(
+            (&log.commands[0].3[..], log.commands[1].0),
+            (meant.as_bytes(), Op::Fill),
+            "{written}"
+        );
+    }
+    assert_eq!(parse("x ~@:z~").problems.len(), 1);
+}
+
+#[test]
 fn shared_words_go_by_what_follows() {
     check(&[
         ("U U1 2 3 4 u u 'a'", "Reset; ConicGradient 1 2 3 4; Stroke; StrokeText a"),
@@ -247,6 +277,11 @@ fn soup() -> impl Strategy<Value = Vec<u8>> {
         "é",
         "rgbS",
         "round",
+        r"\ud83d",
+        r"\u{",
+        r"\x",
+        "<~",
+        "~>",
         "I'a'1 1 1 =",
     ];
     let piece = prop_oneof![

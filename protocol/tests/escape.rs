@@ -106,3 +106,22 @@ fn a_message_is_one_short_line_whatever_it_holds() {
     assert!(line.len() < 200);
     assert_eq!(read(&line).len(), 1);
 }
+
+#[test]
+fn the_events_of_2026_read_back() {
+    use ctxd_protocol::event::{Direction, Event, message_2026};
+    for (event, line) in [
+        (Event::Text(" é"), "  é"),
+        (Event::KeyState { is_down: true, code: 65, modifiers: 1 }, "kd 65 1"),
+        (Event::KeyState { is_down: false, code: 16, modifiers: 0 }, "ku 16 0"),
+        (Event::Scroll { x: 3, y: -4, direction: Direction::Left }, "sc 3 -4 2"),
+        (
+            Event::Resize { width: 480, height: 320, rows: 16, columns: 48 },
+            "resize-event 480 320 16 48",
+        ),
+    ] {
+        assert_eq!((event.to_string(), Event::parse(line)), (format!("{line}\n"), Some(event)));
+    }
+    assert_eq!(message_2026("a\nb").to_string(), "msg a b\n");
+    assert_eq!(Event::parse("msg a b"), Some(Event::Message("a b")));
+}

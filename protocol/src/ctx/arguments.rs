@@ -3,8 +3,8 @@
 use super::table::{Signature, Slot};
 use super::words::{self, Ambiguous, Word};
 use super::{
-    Buffer, ColorModel, Command, Dialect, FrameEnd, MAX_VALUES, Op, Position, Problem, ProblemKind,
-    Sink, Value,
+    Buffer, ColorModel, Command, Dialect, FrameEnd, MAX_VALUES, Note, Op, Position, Problem,
+    ProblemKind, Sink, Syntax, Value,
 };
 
 /// What the last word waits for.
@@ -79,6 +79,34 @@ impl<B: Buffer> Arguments<B> {
         }
     }
 
+    pub fn syntax(&self, sink: &impl Sink) -> Syntax {
+        sink.syntax().unwrap_or(self.dialect.into())
+    }
+
+    /// Tells the sink about the spelling of the current command.
+    pub fn note(&self, note: Note, sink: &mut impl Sink) {
+        sink.note(note, self.position);
+    }
+
+    /// To be called before anything that is no number is handled.
+    pub fn note_missing_color(&self, sink: &mut impl Sink) {
+        let is_due = match (self.expecting, self.op.signature()) {
+            (Expecting::Numbers, Signature::Color(before)) => !self.ran && self.count == before,
+            (Expecting::Decision(Ambiguous::Stop), _) => self.count == 1,
+            _ => false,
+        };
+        if is_due {
+            self.note(Note::ColorExpected, sink);
+        }
+    }
+
+    pub fn expects_string(&self) -> bool {
+        matches!(
+            self.expecting,
+            Expecting::Text | Expecting::Decision(Ambiguous::StrokeOrStrokeText)
+        ) || matches!(self.next_slot(), Some(Slot::String | Slot::Blob))
+    }
+
     /// Drops the waiting command and whatever else comes before the next word.
     pub fn abandon(&mut self) {
         self.forget_arguments();
@@ -130,6 +158,7 @@ impl<B: Buffer> Arguments<B> {
         };
         // If the word cut a command short, one message is enough for both.
         if !is_float {
+            self.note_missing_color(sink);
             self.run_held(sink);
         }
         self.abandon();
@@ -246,7 +275,10 @@ impl<B: Buffer> Arguments<B> {
     fn decide(&mut self, ambiguous: Ambiguous, sink: &mut impl Sink) {
         let held = core::mem::take(&mut self.count);
         let op = match ambiguous {
-            Ambiguous::ResetOrConicGradient if held == 0 => Op::Reset,
+            Ambiguous::ResetOrConicGradient if held == 0 => {
+                self.note(Note::ResetAsCode, sink);
+                Op::Reset
+            }
             Ambiguous::ResetOrConicGradient => Op::ConicGradient,
             Ambiguous::StrokeOrStrokeText => Op::Stroke,
             // Upstream's clients write RGBA stops whatever the model.
@@ -257,13 +289,10 @@ impl<B: Buffer> Arguments<B> {
             Ambiguous::Stop => Op::AddStop,
             Ambiguous::Counted { old, .. } if held == arity(old) => old,
             Ambiguous::Counted { old, new }
-                if held > arity(new) && self.dialect == Dialect::V2020 =>
+                if held > arity(old).max(arity(new))
+                    && self.syntax(sink) < first_syntax_with(new) =>
             {
-                if held > arity(old) {
-                    old
-                } else {
-                    new
-                }
+                old
             }
             Ambiguous::Counted { new, .. } => new,
         };
@@ -325,7 +354,7 @@ impl<B: Buffer> Arguments<B> {
                 }
             }
             (Expecting::Choice, _) | (_, Some(Slot::Choice(_))) => {
-                match self.numbered_choice(value) {
+                match self.numbered_choice(value, self.syntax(sink)) {
                     Some(index) => self.take_choice(index, sink),
                     None => self.fail(ProblemKind::UnknownChoice(self.op, &[]), position, sink),
                 }
@@ -349,11 +378,13 @@ impl<B: Buffer> Arguments<B> {
         }
     }
 
-    fn numbered_choice(&self, value: Value) -> Option<usize> {
+    fn numbered_choice(&self, value: Value, syntax: Syntax) -> Option<usize> {
         let number = usize::from(value.number as u8);
-        let index = match (self.dialect, self.op, number) {
-            (Dialect::V2020, Op::FillRule, ..=1) => 1 - number,
-            (Dialect::V2020, Op::TextAlign, 2..) => number + 1,
+        let index = match (syntax, self.op, number) {
+            (Syntax::V2020, Op::FillRule, ..=1) => 1 - number,
+            (Syntax::V2020, Op::TextAlign, 2..) | (Syntax::V2021, Op::TextAlign, 2..=4) => {
+                number + 1
+            }
             _ => number,
         };
         (number as f32 == value.number && index < self.op.choices().len()).then_some(index)
@@ -376,6 +407,7 @@ impl<B: Buffer> Arguments<B> {
         let is_wanted = self.expecting == Expecting::Text
             || matches!(self.next_slot(), Some(Slot::String | Slot::Blob));
         if !is_wanted {
+            self.note_missing_color(sink);
             self.run_held(sink);
             self.fail(ProblemKind::StrayString, position, sink);
         }
@@ -442,4 +474,9 @@ impl<B: Buffer> Arguments<B> {
 
 fn arity(op: Op) -> usize {
     if let Signature::Numbers(count) = op.signature() { count } else { 0 }
+}
+
+/// The first syntax in which `op` has the word that it shares with an older command.
+fn first_syntax_with(op: Op) -> Syntax {
+    if op == Op::Translate { Syntax::V2024 } else { Syntax::V2022 }
 }

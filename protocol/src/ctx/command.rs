@@ -1,6 +1,6 @@
 //! What a parser gives and a writer takes.
 
-use super::{ColorModel, Op, Position, Problem};
+use super::{ColorModel, Op, Position, Problem, Syntax};
 
 /// The most numbers that one command has. Only `lineDash` can have more than nine.
 pub const MAX_VALUES: usize = 64;
@@ -48,6 +48,29 @@ pub trait Sink {
 
     /// The next piece of the comment whose `#` is at `position`.
     fn comment(&mut self, _piece: &[u8], _position: Position) {}
+
+    /// The syntax in force, for a sink that knows better than the parser's dialect: one that also
+    /// sees the escape sequences, for example. It is asked wherever the answer matters.
+    fn syntax(&self) -> Option<Syntax> {
+        None
+    }
+
+    /// A detail of how the command whose word is at `position` was written.
+    fn note(&mut self, _note: Note, _position: Position) {}
+}
+
+/// A spelling that makes no difference to a [`Command`], but tells something about its writer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Note {
+    /// The next [`Op::Reset`] is spelt `U`.
+    ResetAsCode,
+    /// The last [`Op::EndFrame`] was spelt `flush`.
+    EndFrameAsFlush,
+    /// Only a comma stands between a whole number and the next digit, as in `0,5`.
+    CommaBetweenDigits,
+    /// The next comment, string or unknown word stands where the numbers of a colour are due.
+    ColorExpected,
 }
 
 /// A number as it was written.

@@ -147,4 +147,10 @@ pixel_formats! {
     Yuv420 = 17, 12;
     /// Two pixels in a byte, the first in the lowest bits.
     Gray4 = 32, 4;
+    /// Blue, green and red.
+    Bgr8 = 18, 24;
+    /// The same as [`Self::Rgba8`].
+    Rgba8SeparateAlpha = 19, 32;
+    /// A PNG or JPEG file, sent as one row with a pixel for each of its bytes.
+    File = 33, 8;
 }

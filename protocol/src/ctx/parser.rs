@@ -9,7 +9,9 @@ use super::number::{self, Number};
 use super::quoted::Quoted;
 use super::resync::{OpenerDetector, ends_with_start_frame};
 use super::words::{self, Ambiguous, Word};
-use super::{Buffer, Dialect, FrameEnd, Op, Position, Problem, ProblemKind, Sink, Unit, Value};
+use super::{
+    Buffer, Dialect, FrameEnd, Note, Op, Position, Problem, ProblemKind, Sink, Syntax, Unit, Value,
+};
 
 /// Reads ctx text that has had its escape sequences removed.
 ///
@@ -43,6 +45,10 @@ pub struct Parser<B> {
     /// Where the unfinished token starts.
     start: Position,
     lossy: bool,
+    /// The last slice ended in a whole number and a comma.
+    ended_in_comma: bool,
+    /// Where the last Ascii85 blob ended.
+    ascii85_end: Option<Position>,
     opener_detector: OpenerDetector,
 }
 
@@ -65,6 +71,8 @@ impl<B: Buffer> Parser<B> {
             token: Token::None,
             start: Position::START,
             lossy: false,
+            ended_in_comma: false,
+            ascii85_end: None,
             opener_detector: OpenerDetector::new(false),
         }
     }
@@ -117,6 +125,12 @@ impl<B: Buffer> Parser<B> {
     pub fn feed(&mut self, bytes: &[u8], sink: &mut impl Sink) -> (usize, Option<FrameEnd>) {
         let mut index = 0;
         let mut end = None;
+        if let Some(first) = bytes.first()
+            && mem::take(&mut self.ended_in_comma)
+            && first.is_ascii_digit()
+        {
+            self.arguments.note(Note::CommaBetweenDigits, sink);
+        }
         while index < bytes.len() && end.is_none() {
             (index, end) = match self.token {
                 Token::None => self.read_whole_tokens(bytes, index, sink),
@@ -211,6 +225,9 @@ impl<B: Buffer> Parser<B> {
                     let unit = Unit::from_suffix(bytes[end]);
                     index = end + usize::from(unit != Unit::Plain || bytes[end] == b' ');
                     self.arguments.number(Value { number, unit }, self.cursor.at(start), sink);
+                    if bytes[end] == b',' {
+                        self.look_past_comma(number, bytes.get(end + 1), sink);
+                    }
                 }
                 Class::Letter => {
                     index += bytes[start..]
@@ -234,7 +251,10 @@ impl<B: Buffer> Parser<B> {
                 Class::NonAscii if !self.lossy => {
                     return self.open(Token::Word(PartialWord::new(&[])), start, start);
                 }
-                Class::Comment => return self.open(Token::Comment, start, start + 1),
+                Class::Comment => {
+                    self.arguments.note_missing_color(sink);
+                    return self.open(Token::Comment, start, start + 1);
+                }
                 kind @ (Class::Quote | Class::Equals)
                     if kind == Class::Quote || self.arguments.expects_blob() =>
                 {
@@ -296,7 +316,13 @@ impl<B: Buffer> Parser<B> {
             return None;
         }
         match words::find(word) {
-            Some(meaning) => self.arguments.word(meaning, position, sink),
+            Some(meaning) => {
+                let end = self.arguments.word(meaning, position, sink);
+                if end == Some(FrameEnd::Flush) && matches!(word, [.., b'h' | b'H']) {
+                    self.arguments.note(Note::EndFrameAsFlush, sink);
+                }
+                end
+            }
             None => self.run_unlisted_word(word, position, sink),
         }
     }
@@ -318,8 +344,13 @@ impl<B: Buffer> Parser<B> {
             (self.token, self.start) = (Token::Word(PartialWord::new(rest)), next);
             return Some(end);
         }
+        // Adobe's form of Ascii85 is `<~…~>`.
+        if word == b"<" && self.arguments.expects_string() {
+            return None;
+        }
+        let closer = word.strip_prefix(b">").filter(|_| self.ascii85_end == Some(position));
         // Files that are sent one after another each bring their byte-order mark.
-        if let Some(rest) = word.strip_prefix("\u{FEFF}".as_bytes()) {
+        if let Some(rest) = closer.or(word.strip_prefix("\u{FEFF}".as_bytes())) {
             return if rest.is_empty() { None } else { self.run_word(rest, position, sink) };
         }
         self.arguments.unknown_word(word, position, sink);
@@ -336,7 +367,7 @@ impl<B: Buffer> Parser<B> {
         start: usize,
         sink: &mut impl Sink,
     ) -> usize {
-        let small_e = self.dialect() == Dialect::V2024;
+        let small_e = self.arguments.syntax(sink) == Syntax::V2024;
         let index =
             start + bytes[start..].iter().take_while(|&&byte| number.push(byte, small_e)).count();
         self.token = Token::Number(number);
@@ -344,7 +375,20 @@ impl<B: Buffer> Parser<B> {
         let unit =
             if number.unused_marker().is_none() { Unit::from_suffix(next) } else { Unit::Plain };
         self.end_number(number, unit, index, sink);
+        if let (b',', None, Some(value)) = (next, number.unused_marker(), number.value()) {
+            self.look_past_comma(value, bytes.get(index + 1), sink);
+        }
         index + usize::from(unit != Unit::Plain)
+    }
+
+    /// `next` is the byte after the comma that follows `number`.
+    fn look_past_comma(&mut self, number: f32, next: Option<&u8>, sink: &mut impl Sink) {
+        let is_whole = number as i32 as f32 == number;
+        match next {
+            Some(b'0'..=b'9') if is_whole => self.arguments.note(Note::CommaBetweenDigits, sink),
+            Some(_) => {}
+            None => self.ended_in_comma = is_whole,
+        }
     }
 
     /// `index` is that of the first byte that the number did not take.
@@ -386,7 +430,11 @@ impl<B: Buffer> Parser<B> {
         let mut length = 0;
         let mut is_closed = false;
         let mut opener = None;
-        while index < bytes.len() && length + 4 <= decoded.len() && !is_closed && opener.is_none() {
+        while index < bytes.len()
+            && length + Quoted::MAX_OUTPUT <= decoded.len()
+            && !is_closed
+            && opener.is_none()
+        {
             let byte = bytes[index];
             self.cursor.pass(byte, index);
             is_closed = quoted.push(byte, |byte| {
@@ -398,6 +446,9 @@ impl<B: Buffer> Parser<B> {
         }
         self.arguments.append(&decoded[..length], self.start, sink);
         self.token = if is_closed { Token::None } else { Token::Quoted(quoted) };
+        if is_closed && matches!(quoted, Quoted::Ascii85 { .. }) {
+            self.ascii85_end = Some(self.cursor.at(index));
+        }
         if let Some(opener) = opener {
             self.abandon_quoted(sink);
             self.resume_at(opener, sink);

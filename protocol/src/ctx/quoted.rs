@@ -1,26 +1,30 @@
 //! The three ways to write a string of bytes: quotes, Ascii85 and yEnc.
 
-/// The letter after a backslash, and the byte that the two stand for.
-const ESCAPES: [(u8, u8); 7] =
-    [(b'n', b'\n'), (b'r', b'\r'), (b't', b'\t'), (b'b', 8), (b'f', 12), (b'v', 11), (b'0', 0)];
+use super::backslash::{ESCAPES, Unescaper};
+
 pub(super) const ESC: u8 = 0x1B;
+/// In the 2026 dialect it starts a reference to the previous frame.
+pub(super) const SUB: u8 = 0x1A;
 const YENC_SHIFT: u8 = 42;
 const YENC_ESCAPE_SHIFT: u8 = 64;
 
 /// Decodes what follows an opening `"`, `'`, `~` or `=`.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Quoted {
-    String { quote: u8, escaped: bool },
+    String { quote: u8, unescaper: Unescaper },
     Ascii85 { group: u64, length: usize, is_bad: bool },
     YEnc { escaped: bool },
 }
 
 impl Quoted {
+    /// The most bytes that one call of [`Self::push`] gives.
+    pub const MAX_OUTPUT: usize = 16;
+
     pub fn opened_by(byte: u8) -> Self {
         match byte {
             b'~' => Self::Ascii85 { group: 0, length: 0, is_bad: false },
             b'=' => Self::YEnc { escaped: false },
-            quote => Self::String { quote, escaped: false },
+            quote => Self::String { quote, unescaper: Unescaper::default() },
         }
     }
 
@@ -28,19 +32,18 @@ impl Quoted {
         matches!(self, Self::Ascii85 { is_bad: true, .. })
     }
 
-    /// Gives `out` at most four bytes, and says whether `byte` was the last.
+    /// Gives `out` the decoded bytes, and returns whether `byte` was the last.
     #[inline]
     pub fn push(&mut self, byte: u8, mut out: impl FnMut(u8)) -> bool {
         match self {
-            Self::String { quote, escaped } => match (core::mem::take(escaped), byte) {
-                (true, _) => out(ESCAPES
-                    .iter()
-                    .find(|escape| escape.0 == byte)
-                    .map_or(byte, |escape| escape.1)),
-                (false, b'\\') => *escaped = true,
-                (false, _) if byte == *quote => return true,
-                (false, _) => out(byte),
-            },
+            Self::String { quote, unescaper } => {
+                if !unescaper.push(byte, &mut out) {
+                    if byte == *quote {
+                        return true;
+                    }
+                    out(byte);
+                }
+            }
             Self::YEnc { escaped } => match (core::mem::take(escaped), byte) {
                 (true, b'y') => return true,
                 (true, _) => out(byte.wrapping_sub(YENC_SHIFT + YENC_ESCAPE_SHIFT)),
@@ -53,6 +56,8 @@ impl Quoted {
                     b'!'..=b'u' => {
                         (*group, *length) = (*group * 85 + u64::from(byte - b'!'), *length + 1)
                     }
+                    b'z' if *length == 0 => [0; 4].into_iter().for_each(&mut out),
+                    b'y' if *length == 0 => [b' '; 4].into_iter().for_each(&mut out),
                     b'~' | ..=b' ' => {}
                     _ => *is_bad = true,
                 }
@@ -105,7 +110,8 @@ pub(super) fn write_yenc(data: &[u8], out: &mut impl FnMut(&[u8])) {
     for byte in data {
         match byte.wrapping_add(YENC_SHIFT) {
             // Besides white space: DLE, XON and XOFF.
-            shifted @ (0 | b'\t' | b'\n' | b'\r' | 0x10 | 0x11 | 0x13 | ESC | b' ' | b'=') => {
+            shifted
+            @ (0 | b'\t' | b'\n' | b'\r' | 0x10 | 0x11 | 0x13 | SUB | ESC | b' ' | b'=') => {
                 out(&[b'=', shifted + YENC_ESCAPE_SHIFT]);
             }
             shifted => out(&[shifted]),

@@ -1,4 +1,4 @@
-//! The one table of commands, for both dialects.
+//! The one table of commands, for every dialect.
 
 use super::enums::{COLOR_SPACE_SLOTS, Choices};
 use super::{
@@ -216,11 +216,11 @@ commands! {
     Kern ["x"] ["text"] Numbers(1);
     /// "text"
     StrokeText ["u"] ["strokeText" "textStroke"] Text;
-    /// A code point.
+    /// A code point; in 2026, a glyph id.
     Glyph ["w"] ["glyph"] Numbers(1);
     /// "name"
     Font ["n"] ["font"] Slots(&[Slot::String]);
-    /// The font's ascent plus descent.
+    /// The font's ascent plus descent; in 2026, its em.
     FontSize ["kf"] ["fontSize"] Numbers(1);
     /// A [`TextAlign`].
     TextAlign ["kt"] ["textAlign"] Choice(TextAlign::WORDS);

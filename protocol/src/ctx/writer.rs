@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use super::quoted::{self, ESC};
+use super::quoted::{self, ESC, SUB};
 use super::table::{Signature, Slot};
 use super::{ColorModel, Command, Op, Value};
 
@@ -17,7 +17,7 @@ pub enum Form {
     Compact,
 }
 
-/// Writes ctx that means the same in both dialects, in small pieces, to a closure.
+/// Writes ctx that means the same in every dialect, in small pieces, to a closure.
 ///
 /// Each command has a method, which takes plain numbers or [`Value`]s and can be chained.
 #[derive(Debug)]
@@ -187,7 +187,7 @@ impl<W: FnMut(&[u8])> Writer<W> {
 
     fn string(&mut self, text: &[u8]) {
         (self.out)(b" ");
-        if text.contains(&ESC) {
+        if text.contains(&ESC) || text.contains(&SUB) {
             quoted::write_ascii85(text, &mut self.out);
         } else {
             (self.out)(b"\"");

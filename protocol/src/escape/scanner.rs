@@ -57,6 +57,9 @@ enum State {
     PayloadEscape,
     /// A title, a picture or some other string meant for a terminal.
     String,
+    /// `ESC _ _`, in which clients of 2026 may send files and sound.
+    Packet,
+    PacketEscape,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -145,6 +148,11 @@ impl Scanner {
                     .find(|kind| kind.name().as_bytes() == &self.kind[..length]);
                 (State::Payload, true, Some(Token::Open(kind.copied())))
             }
+            (State::Kind { length: 0 }, b'_') => take(State::Packet),
+            (State::Packet, ESC) => take(State::PacketEscape),
+            (State::Packet, _) => take(State::Packet),
+            (State::PacketEscape, b'\\') => end(Token::Other),
+            (State::PacketEscape, _) => (State::Escape, false, Some(Token::Other)),
             (State::Kind { .. }, _) if self.terminal => (State::String, false, None),
             (State::Payload, _) => take(State::PayloadEscape),
             (State::PayloadEscape, b'\\') => end(Token::Close),
