@@ -5,6 +5,7 @@ mod support;
 mod access;
 mod browser;
 mod commands;
+mod dialects;
 mod examples;
 mod firmware_client;
 mod gsk;

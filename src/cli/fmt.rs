@@ -7,16 +7,16 @@ use anyhow::{Result, ensure};
 use ctxd_lang::Diagnostic;
 
 use super::source::{self, Kind, Source};
-use super::{exit_code, print};
-use crate::language::{Formatted, Language};
+use super::{eprint, exit_code, print};
+use crate::language::{Formatted, Language, dropped_comment};
 
-/// Print a document in its canonical form
+/// Print a document in its canonical form; exit with 1 if a part could not be read
 #[derive(clap::Args)]
 pub struct Arguments {
     /// A ctx stream, GSK document, GGUIML interface or style sheet; - is standard input
     file: PathBuf,
 
-    /// Write ctx or a style sheet in as few bytes as it takes
+    /// Write ctx or a style sheet in as few bytes as it takes, without comments
     #[arg(long)]
     compact: bool,
 
@@ -48,7 +48,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         source.kind = Kind::Sheet;
     }
     let fonts = source::fonts(&arguments.font_dir)?;
-    let Formatted { text, diagnostics } = match source.kind {
+    let Formatted { text, diagnostics, is_incomplete } = match source.kind {
         Kind::Picture(language) => language.frontend().format(&source, &fonts, arguments.compact),
         Kind::Sheet => {
             format_sheet(&source, &arguments).unwrap_or_else(|error| Formatted::failed(vec![error]))
@@ -57,8 +57,11 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     source.report(&diagnostics);
     if let Some(text) = &text {
         print(text)?;
+        if is_incomplete {
+            eprint(format!("ctxd: the output lacks what could not be read of {}", source.name()));
+        }
     }
-    Ok(exit_code(text.is_some()))
+    Ok(exit_code(!is_incomplete))
 }
 
 fn format_sheet(source: &Source, arguments: &Arguments) -> Result<Formatted, Diagnostic> {
@@ -67,5 +70,9 @@ fn format_sheet(source: &Source, arguments: &Arguments) -> Result<Formatted, Dia
         SheetLanguage::Istf => ctxd_style::Format::Istf,
     });
     let converted = ctxd_style::convert(ctxd_lang::utf8(&source.bytes)?, to, arguments.compact)?;
-    Ok(Formatted::new(converted.text, converted.warnings))
+    let mut warnings = converted.warnings;
+    if !arguments.compact {
+        warnings.extend(dropped_comment(&source.bytes));
+    }
+    Ok(Formatted::new(converted.text, warnings))
 }

@@ -1,6 +1,6 @@
 //! `ctxd render`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
@@ -13,6 +13,12 @@ use super::{eprint, exit_code};
 use crate::client::Theme;
 use crate::daemon::config::Background;
 use crate::language::Language;
+
+/// Extensions that promise a format other than PNG.
+const OTHER_FORMATS: [&str; 26] = [
+    "avif", "bmp", "eps", "exr", "gif", "heic", "heif", "ico", "jfif", "jpe", "jpeg", "jpg", "jxl",
+    "pam", "pbm", "pdf", "pgm", "pnm", "ppm", "qoi", "raw", "svg", "tga", "tif", "tiff", "webp",
+];
 
 /// Draw a file's last frame to a PNG, without a daemon
 #[derive(clap::Args)]
@@ -58,6 +64,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    check_extension(&arguments.output)?;
     let source = Source::read(&arguments.file, arguments.format)?;
     let Kind::Picture(language) = source.kind else {
         bail!("{} is a style sheet; pass it with --style, beside a GGUIML document", source.name());
@@ -80,4 +87,16 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         source::write(&arguments.output, &picture.encode_png()?)?;
     }
     Ok(exit_code(!drawn.was_refused))
+}
+
+fn check_extension(output: &Path) -> Result<()> {
+    let extension = output.extension().unwrap_or_default();
+    if OTHER_FORMATS.iter().any(|other| extension.eq_ignore_ascii_case(other)) {
+        bail!(
+            "render writes only PNG, and {} names another format; pass -o {}",
+            output.display(),
+            output.with_extension("png").display()
+        );
+    }
+    Ok(())
 }

@@ -1,149 +1,111 @@
 //! Input as a ctx client receives it.
 
-use ctxd_input::{Action, Input};
-use ctxd_protocol::ctx::Dialect;
-use ctxd_protocol::event::{self, Event};
+use ctxd_input::{Action, Input, key_for};
+use ctxd_protocol::event::{self, Direction, Event, MAX_TEXT_BYTES};
 
-/// What an xterm sends for each named key.
-const KEYS: [(&str, &str); 27] = [
-    ("space", " "),
-    ("return", "\r"),
-    ("tab", "\t"),
-    ("backspace", "\x7f"),
-    ("escape", "\x1b"),
-    ("up", "\x1b[A"),
-    ("down", "\x1b[B"),
-    ("right", "\x1b[C"),
-    ("left", "\x1b[D"),
-    ("home", "\x1b[H"),
-    ("end", "\x1b[F"),
-    ("insert", "\x1b[2~"),
-    ("delete", "\x1b[3~"),
-    ("page-up", "\x1b[5~"),
-    ("page-down", "\x1b[6~"),
-    ("F1", "\x1bOP"),
-    ("F2", "\x1bOQ"),
-    ("F3", "\x1bOR"),
-    ("F4", "\x1bOS"),
-    ("F5", "\x1b[15~"),
-    ("F6", "\x1b[17~"),
-    ("F7", "\x1b[18~"),
-    ("F8", "\x1b[19~"),
-    ("F9", "\x1b[20~"),
-    ("F10", "\x1b[21~"),
-    ("F11", "\x1b[23~"),
-    ("F12", "\x1b[24~"),
-];
+use super::keys;
+
+/// Browsers report 50 to 120 pixels for one notch of a wheel. A touchpad's smaller amounts add up.
+const MIN_WHEEL_STEP: f32 = 50.0;
+const USUAL_WHEEL_STEP: f32 = 100.0;
+
+/// The lines that a client can read. It would take any other for the name of a key.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum EventForm {
+    /// No lines: keys are a terminal's bytes.
+    Off,
+    /// Keys, and the pointer as `mouse-press`.
+    Mouse,
+    /// Keys, and the pointer as `pp`.
+    Pointer,
+    /// As `Pointer`, and also typed text, keys going down and up, and the wheel.
+    Full,
+}
 
 #[derive(Default)]
 pub(super) struct EventEncoder {
-    /// The dialect in which the client has asked for event lines; `None` while they are off.
-    pub dialect: Option<Dialect>,
     pressed: bool,
+    /// Pixels scrolled to the right and down that have not made a step yet.
+    wheel_remainder: [f32; 2],
 }
 
 impl EventEncoder {
-    pub fn encode(&mut self, input: &Input) -> Option<String> {
-        match (input, self.dialect) {
-            (Input::Key(name), None) => terminal_bytes(name),
-            (Input::Key(name), Some(_)) => Some(Event::Key(name).to_string()),
-            (&Input::Pointer { action, x, y, button, .. }, Some(dialect)) => {
-                let (action, pressed) = match action {
-                    Action::Press => (event::Action::Press, true),
-                    Action::Move => (event::Action::Move, self.pressed),
-                    Action::Release => (event::Action::Release, false),
-                };
-                self.pressed = pressed;
-                let event = match dialect {
-                    Dialect::V2020 => Event::Mouse { action, x, y, dragging: pressed },
+    /// The bytes for `input`, which are none if `form` has no way to tell of it.
+    pub fn encode(&mut self, input: &Input, form: EventForm) -> String {
+        use EventForm::{Full, Mouse, Off, Pointer};
+        match (input, form) {
+            (Input::Key(name), Off) => keys::terminal_bytes(name).unwrap_or_default(),
+            (Input::Key(name), Mouse | Pointer | Full) => keys::event_lines(name, form == Full),
+            (Input::Text(text), Full) => text_lines(text),
+            (Input::Text(text), Off | Mouse | Pointer) => text
+                .chars()
+                .filter_map(key_for)
+                .map(|name| self.encode(&Input::Key(name), form))
+                .collect(),
+            (&Input::Pointer { action, x, y, button, .. }, Mouse | Pointer | Full) => {
+                let action = self.track_button(action);
+                let event = match form {
+                    Mouse => Event::Mouse { action, x, y, dragging: self.pressed },
                     _ => Event::Pointer { action, x, y, button: button.max(1) },
                 };
-                Some(event.to_string())
+                event.to_string()
             }
-            _ => None,
+            (&Input::KeyState { is_down, code, modifiers }, Full) => {
+                Event::KeyState { is_down, code: code.into(), modifiers }.to_string()
+            }
+            (&Input::Wheel { x, y, dx, dy }, Full) => {
+                let axes = [
+                    (0, dx, [Direction::Left, Direction::Right]),
+                    (1, dy, [Direction::Up, Direction::Down]),
+                ];
+                axes.map(|(axis, pixels, directions)| {
+                    let direction = directions[usize::from(pixels > 0.0)];
+                    Event::Scroll { x, y, direction }
+                        .to_string()
+                        .repeat(self.wheel_steps(axis, pixels))
+                })
+                .concat()
+            }
+            (
+                Input::Pointer { .. } | Input::KeyState { .. } | Input::Wheel { .. } | Input::Leave,
+                _,
+            ) => String::new(),
         }
+    }
+
+    fn track_button(&mut self, action: Action) -> event::Action {
+        self.pressed = action == Action::Press || (action == Action::Move && self.pressed);
+        match action {
+            Action::Press => event::Action::Press,
+            Action::Move => event::Action::Move,
+            Action::Release => event::Action::Release,
+        }
+    }
+
+    fn wheel_steps(&mut self, axis: usize, pixels: f32) -> usize {
+        let remainder = &mut self.wheel_remainder[axis];
+        let has_reversed = *remainder * pixels < 0.0;
+        let total = if has_reversed { pixels } else { *remainder + pixels };
+        let is_step = total.abs() >= MIN_WHEEL_STEP;
+        *remainder = if is_step { 0.0 } else { total };
+        if is_step { (total.abs() / USUAL_WHEEL_STEP).round() as usize } else { 0 }
     }
 }
 
-fn terminal_bytes(mut name: &str) -> Option<String> {
-    let [shift, alt, control] = ["shift-", "alt-", "control-"]
-        .map(|prefix| name.strip_prefix(prefix).map(|rest| name = rest).is_some());
-    let named = KEYS.iter().find(|(own, _)| *own == name).map(|(_, bytes)| *bytes);
-    let plain = named.or((name.chars().count() == 1).then_some(name))?;
-    let modifiers = 1 + u8::from(shift) + 2 * u8::from(alt) + 4 * u8::from(control);
-    let key = match plain.as_bytes() {
-        [0x1b, _, .., last] if modifiers > 1 => {
-            let number = Some(&plain[2..plain.len() - 1]).filter(|number| !number.is_empty());
-            return Some(format!(
-                "\x1b[{};{modifiers}{}",
-                number.unwrap_or("1"),
-                char::from(*last)
-            ));
-        }
-        b"\t" if shift => "\x1b[Z".into(),
-        [letter @ (b' ' | b'@'..=b'_' | b'a'..=b'z')] if control => {
-            char::from(letter & 0x1f).to_string()
-        }
-        _ => plain.into(),
-    };
-    Some(if alt { format!("\x1b{key}") } else { key })
-}
-
-/// The event lines for what was typed on a terminal. Sequences that name no key are dropped.
-pub fn typed_as_events(bytes: &[u8]) -> String {
-    let text = String::from_utf8_lossy(bytes);
-    let mut rest = &*text;
+/// Pasted text. A line cannot hold a line feed or a tab, so those are keys.
+fn text_lines(text: &str) -> String {
     let mut lines = String::new();
-    while let Some(first) = rest.chars().next() {
-        let length = match rest.as_bytes() {
-            [0x1b, b'[' | b'O', tail @ ..] => tail
-                .iter()
-                .position(|byte| (0x40..0x7f).contains(byte))
-                .map_or(rest.len(), |end| end + 3),
-            _ => first.len_utf8(),
-        };
-        let key;
-        (key, rest) = rest.split_at(length);
-        let name = match KEYS.iter().find(|(_, own)| *own == key) {
-            Some((name, _)) => (*name).to_owned(),
-            None if ('\x01'..='\x1a').contains(&first) => {
-                format!("control-{}", char::from(first as u8 + 0x60))
-            }
-            None if first.is_control() => continue,
-            None => key.to_owned(),
-        };
-        lines += &Event::Key(&name).to_string();
+    for piece in text.split_inclusive(char::is_control) {
+        let control = piece.chars().next_back().filter(|last| last.is_control());
+        let mut rest = piece.trim_end_matches(char::is_control);
+        while !rest.is_empty() {
+            let line;
+            (line, rest) = rest.split_at(rest.floor_char_boundary(MAX_TEXT_BYTES));
+            lines += &Event::Text(line).to_string();
+        }
+        if let Some(name) = control.and_then(key_for) {
+            lines += &Event::Key(&name).to_string();
+        }
     }
     lines
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn typing_becomes_event_lines() {
-        let typed = "é \r\x1b[A\x1b[99;9~\x03\x1bOP\x1b";
-        assert_eq!(
-            typed_as_events(typed.as_bytes()),
-            "é\nspace\nreturn\nup\ncontrol-c\nF1\nescape\n"
-        );
-    }
-
-    #[test]
-    fn keys_are_an_xterms_while_events_are_off() {
-        for (name, bytes) in [
-            ("é", "é"),
-            ("-", "-"),
-            ("return", "\r"),
-            ("control-c", "\x03"),
-            ("alt-x", "\x1bx"),
-            ("shift-tab", "\x1b[Z"),
-            ("shift-control-up", "\x1b[1;6A"),
-            ("alt-page-up", "\x1b[5;3~"),
-        ] {
-            assert_eq!(terminal_bytes(name).as_deref(), Some(bytes), "{name}");
-        }
-        assert_eq!(terminal_bytes("volume-up"), None);
-    }
 }

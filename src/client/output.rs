@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
+use ctxd_ctx::Era;
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::rate::RateCounter;
-use ctxd_protocol::event::Event;
+use ctxd_protocol::event::{Event, message_2026};
 use ctxd_scene::{Node, Update};
 
 use super::Medium;
@@ -38,6 +39,8 @@ pub(super) struct Output<H> {
     pub host: H,
     pub now: Instant,
     pub sends_diagnostics: bool,
+    /// It decides how a message line begins.
+    pub era: Era,
     medium: Medium,
     shown: Shown,
     /// Clients clear and then draw. The clearing waits for the drawing, so that nothing flickers.
@@ -64,6 +67,7 @@ impl<H: Host> Output<H> {
             host,
             now,
             sends_diagnostics: false,
+            era: Era::V2024,
             medium,
             shown: Shown::Nothing,
             clear: None,
@@ -167,7 +171,12 @@ impl<H: Host> Output<H> {
     }
 
     fn message(&mut self, text: &str) {
-        self.host.reply(Event::Message(text).to_string().as_bytes());
+        let line = if self.era == Era::V2026 {
+            message_2026(text).to_string()
+        } else {
+            Event::Message(text).to_string()
+        };
+        self.host.reply(line.as_bytes());
     }
 
     fn is_within_rate(&mut self, position: Position) -> bool {

@@ -52,8 +52,8 @@ impl<H: Host> Client<H> {
                 self.has_entered = true;
             }
             Control::Reset => self.interpreter.reset_parser(),
-            Control::EventsOn(dialect) => self.events.dialect = Some(dialect),
-            Control::EventsOff => self.events.dialect = None,
+            Control::EventsOn(dialect) => self.events_dialect = Some(dialect),
+            Control::EventsOff => self.events_dialect = None,
             Control::Clear | Control::EnterAlternateScreen | Control::LeaveAlternateScreen => {
                 let leaves = control == Control::LeaveAlternateScreen;
                 if leaves || !self.interpreter.in_frame() {

@@ -1,7 +1,7 @@
 //! How one client is served.
 
+use ctxd_ctx::Era;
 use ctxd_pixels::Size;
-use ctxd_protocol::ctx::Dialect;
 use ctxd_style::Sheet;
 use ctxd_text::Fonts;
 
@@ -55,7 +55,7 @@ pub struct Settings {
     pub mode: Mode,
     pub medium: Medium,
     /// `None` detects it from the stream.
-    pub dialect: Option<Dialect>,
+    pub dialect: Option<Era>,
     pub token: Option<Vec<u8>>,
     pub fonts: Fonts,
     /// The host's style sheet for GGUIML.

@@ -151,7 +151,9 @@ fn run(
         }
         let draws = client.has_entered();
         let wants_events = client.wants_events();
+        let wants_text = client.wants_text();
         let session = client.host();
+        session.keyboard.wants_text.store(wants_text, Relaxed);
         session.keyboard.draws.store(draws, Relaxed);
         session.keyboard.wants_events.store(wants_events, Relaxed);
         session.publish_status();

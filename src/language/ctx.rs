@@ -43,8 +43,9 @@ impl Frontend for Ctx {
     }
 
     fn format(&self, file: &dyn File, _: &Fonts, compact: bool) -> Formatted {
-        let (text, diagnostics) = ctxd_ctx::format(file.bytes(), compact);
-        Formatted::new(text, diagnostics)
+        let ctxd_ctx::Formatted { text, diagnostics, is_incomplete } =
+            ctxd_ctx::format(file.bytes(), compact);
+        Formatted { text: Some(text), diagnostics, is_incomplete }
     }
 }
 

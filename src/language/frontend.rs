@@ -127,15 +127,19 @@ pub struct Formatted {
     /// `None` if the file could not be read.
     pub text: Option<Vec<u8>>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Whether a part of the file could not be read, and so is missing from `text`.
+    pub is_incomplete: bool,
 }
 
 impl Formatted {
+    /// Each error among `diagnostics` stands for something that `text` lacks.
     pub fn new(text: impl Into<Vec<u8>>, diagnostics: Vec<Diagnostic>) -> Self {
-        Self { text: Some(text.into()), diagnostics }
+        let is_incomplete = diagnostics.iter().any(Diagnostic::is_error);
+        Self { text: Some(text.into()), diagnostics, is_incomplete }
     }
 
     pub fn failed(diagnostics: Vec<Diagnostic>) -> Self {
-        Self { text: None, diagnostics }
+        Self { text: None, diagnostics, is_incomplete: true }
     }
 }
 
@@ -144,4 +148,31 @@ impl Formatted {
 pub fn envelope(kind: Envelope, payload: &[u8]) -> Vec<u8> {
     let payload = payload.iter().map(|&byte| if byte == 0x1b { b' ' } else { byte });
     kind.to_string().bytes().chain(payload).chain(ENVELOPE_END.bytes()).collect()
+}
+
+/// A warning for `fmt` at the first `/* */` comment of a text in CSS syntax, whose output has none.
+pub fn dropped_comment(text: &[u8]) -> Option<Diagnostic> {
+    let mut index = 0;
+    let mut closer = None;
+    loop {
+        index += match (closer, text.get(index..)?) {
+            (_, [b'\\', ..]) => 2,
+            (Some(closing), [byte, ..]) => {
+                closer = (*byte != closing).then_some(closing);
+                1
+            }
+            (None, [b'/', b'*', ..]) => break,
+            (None, [quote @ (b'"' | b'\''), ..]) => {
+                closer = Some(*quote);
+                1
+            }
+            (None, [b'u', b'r', b'l', b'(', next, ..]) if !matches!(next, b'"' | b'\'') => {
+                closer = Some(b')');
+                4
+            }
+            _ => 1,
+        };
+    }
+    let message = "the canonical form has no comments, so this one and any others are left out";
+    Some(Diagnostic::warning(ctxd_lang::position_after(&text[..index]), message))
 }

@@ -9,7 +9,7 @@ use ctxd_text::Fonts;
 
 use super::{
     Content, DocumentReader, Drawing, Environment, File, Formatted, Framing, Frontend, Loaded,
-    Packed, Still, envelope,
+    Packed, Still, dropped_comment, envelope,
 };
 
 pub struct Gsk;
@@ -45,7 +45,10 @@ impl Frontend for Gsk {
 
     fn format(&self, file: &dyn File, fonts: &Fonts, _compact: bool) -> Formatted {
         match ctxd_gsk::format(file.bytes(), fonts, Some(&|path: &Path| file.read_beside(path))) {
-            Ok((text, diagnostics)) => Formatted::new(text, diagnostics),
+            Ok((text, mut diagnostics)) => {
+                diagnostics.extend(dropped_comment(file.bytes()));
+                Formatted::new(text, diagnostics)
+            }
             Err(refusal) => Formatted::failed(vec![refusal]),
         }
     }

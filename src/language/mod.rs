@@ -12,7 +12,7 @@ use clap::ValueEnum;
 use ctxd_protocol::escape::Envelope;
 pub use frontend::{
     Content, DocumentReader, Drawing, Environment, File, Formatted, Framing, Frontend, Loaded,
-    Packed, Still, envelope,
+    Packed, Still, dropped_comment, envelope,
 };
 
 /// Every language. The variants are also the values of `--format`.

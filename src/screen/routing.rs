@@ -1,5 +1,7 @@
 //! Decides which surface gets a touch, a scroll or a key.
 
+use std::collections::BTreeMap;
+
 use ctxd_input::{Action, Input};
 
 use super::stack::{Stack, SurfaceId};
@@ -9,17 +11,36 @@ pub struct Router {
     /// The surface that was pressed keeps the pointer until the release, wherever that happens.
     pressed: Option<SurfaceId>,
     hovered: Option<SurfaceId>,
+    /// The surface that saw a key go down also sees it go up, so that no modifier sticks.
+    keys_down: BTreeMap<u8, SurfaceId>,
 }
 
 impl Router {
     pub fn route(&mut self, input: Input, stack: &Stack) {
-        if let Input::Key(_) = input {
-            let top = stack.top_down().find(|entry| entry.picture.is_some());
-            if let Some(entry) = top.or_else(|| stack.top_down().next()) {
-                entry.send_input(input);
+        match input {
+            Input::Key(_) | Input::KeyState { .. } | Input::Text(_) => self.route_key(input, stack),
+            Input::Pointer { .. } | Input::Wheel { .. } | Input::Leave => {
+                self.route_pointer(input, stack)
             }
-            return;
         }
+    }
+
+    fn route_key(&mut self, input: Input, stack: &Stack) {
+        let top = stack.top_down().find(|entry| entry.picture.is_some());
+        let top = top.or_else(|| stack.top_down().next()).map(|entry| entry.id);
+        let target = match input {
+            Input::KeyState { is_down: true, code, .. } => {
+                top.map(|top| *self.keys_down.entry(code).or_insert(top))
+            }
+            Input::KeyState { is_down: false, code, .. } => self.keys_down.remove(&code),
+            _ => top,
+        };
+        if let Some(entry) = target.and_then(|id| stack.entry(id)) {
+            entry.send_input(input);
+        }
+    }
+
+    fn route_pointer(&mut self, input: Input, stack: &Stack) {
         let action = match input {
             Input::Pointer { action, .. } => Some(action),
             _ => None,

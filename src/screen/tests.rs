@@ -99,3 +99,18 @@ fn the_pointer_goes_to_the_topmost_under_it_and_stays_through_a_drag_and_keys_go
     assert_eq!(upper.try_iter().collect::<Vec<_>>(), expected);
     assert_eq!(lower.try_iter().collect::<Vec<_>>(), [pointer(Action::Press, 5, 5)]);
 }
+
+#[test]
+fn a_key_goes_up_on_the_surface_where_it_went_down() {
+    let screen = Screen::new(Size::new(9, 9), BACKGROUND, Workers::new(1));
+    let (sender, inputs) = channel();
+    let _first = screen.surface(screen.size().area(), move |input| sender.send(input).unwrap());
+    let shift = |is_down| Input::KeyState { is_down, code: 16, modifiers: 0 };
+    let feed = screen.hub().feed(Default::default());
+    feed.send(shift(true));
+    let mut second = screen.surface(screen.size().area(), drop);
+    second.show(Update::Replace(Node::empty())).unwrap();
+    feed.send(Input::Text("for the second".into()));
+    feed.send(shift(false));
+    assert_eq!(inputs.try_iter().collect::<Vec<_>>(), [shift(true), shift(false)]);
+}

@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
+use ctxd_ctx::Era;
 use ctxd_pixels::Area;
-use ctxd_protocol::ctx::Dialect;
 
 use super::{Options, SpecError};
 use crate::access::Access;
@@ -20,7 +20,7 @@ pub struct InputOptions {
     /// `None` is the transport's default.
     pub mode: Option<Mode>,
     /// `None` follows the stream.
-    pub dialect: Option<Dialect>,
+    pub dialect: Option<Era>,
     pub access: Access,
     /// The group that may use a Unix socket or a pty.
     pub group: Option<String>,
@@ -29,8 +29,13 @@ pub struct InputOptions {
 impl Options<'_> {
     pub fn input(&self) -> Result<InputOptions, SpecError> {
         let modes = [("auto", Mode::Auto), ("raw", Mode::Raw), ("terminal", Mode::Terminal)];
-        let dialects =
-            [("auto", None), ("2020", Some(Dialect::V2020)), ("2024", Some(Dialect::V2024))];
+        let dialects = [
+            ("auto", None),
+            ("2020", Some(Era::V2020)),
+            ("2022", Some(Era::V2022)),
+            ("2024", Some(Era::V2024)),
+            ("2026", Some(Era::V2026)),
+        ];
         Ok(InputOptions {
             region: self.get("region", str::parse)?,
             mode: self.choice("mode", &modes)?,

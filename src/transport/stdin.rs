@@ -22,6 +22,8 @@ pub struct KeyboardState {
     pub draws: AtomicBool,
     /// It takes keys as event lines, not as terminal bytes.
     pub wants_events: AtomicBool,
+    /// It types only what comes in text lines, as a client of 2026 does.
+    pub wants_text: AtomicBool,
 }
 
 /// The pty that standard input goes to.
@@ -88,7 +90,8 @@ impl KeyTarget {
         if keys == CONTROL_C && is_repeat {
             kill_process(getpid(), Signal::INT)?;
         }
-        write_all(&self.master, typed_as_events(keys).as_bytes())
+        let wants_text = self.keyboard.wants_text.load(Relaxed);
+        write_all(&self.master, typed_as_events(keys, wants_text).as_bytes())
     }
 }
 

@@ -1,7 +1,6 @@
 //! What can go wrong with a command, and the queue where it is reported.
 
 use ctxd_lang::Diagnostic;
-use ctxd_protocol::ctx::Problem;
 
 use super::limits::MAX_DIAGNOSTICS;
 
@@ -31,11 +30,6 @@ pub fn check_limit(count: usize, limit: usize, what: &str) -> CommandResult {
     } else {
         Err(CommandError::Limit(format!("more than {limit} {what}")))
     }
-}
-
-pub fn to_diagnostic(problem: Problem<'_>) -> Diagnostic {
-    let make = if problem.is_error() { Diagnostic::error } else { Diagnostic::warning };
-    make(problem.position, problem.to_string())
 }
 
 #[derive(Default)]

@@ -3,16 +3,17 @@
 use std::mem;
 
 use ctxd_lang::{Diagnostic, Position};
-use ctxd_protocol::ctx::{Command, Dialect, Op, Problem, ProblemKind, Sink};
+use ctxd_protocol::ctx::{Command, Op, Problem, ProblemKind, Value};
 use ctxd_scene::{Node, Update};
 use ctxd_text::Fonts;
 
-use super::Options;
 use super::context::Context;
-use super::error::{self, CommandError, DiagnosticQueue, check_limit};
+use super::error::{CommandError, DiagnosticQueue, check_limit};
 use super::limits::{MAX_BLOB_BYTES, MAX_FRAME_BYTES};
+use super::reader::Consumer;
+use super::{Era, Options};
 
-/// The parser's sink. It runs commands in a [`Context`], and gives out one update for each frame.
+/// Runs commands in a [`Context`], and gives out one update for each frame.
 pub struct FrameBuilder {
     pub diagnostics: DiagnosticQueue,
     /// Why the frame is refused, until the reason is taken.
@@ -22,8 +23,10 @@ pub struct FrameBuilder {
     /// The position of the last command.
     pub position: Position,
     context: Context,
-    fixed_dialect: Option<Dialect>,
-    dialect: Dialect,
+    era: Era,
+    /// Whether no command has followed the opener yet.
+    is_at_start: bool,
+    has_warned_of_glyph_ids: bool,
     /// Whether the next update replaces the picture, instead of drawing over it.
     replaces: bool,
     is_refused: bool,
@@ -33,15 +36,16 @@ pub struct FrameBuilder {
 
 impl FrameBuilder {
     pub fn new(options: &Options, fonts: Fonts) -> Self {
-        let dialect = options.dialect.unwrap_or(Dialect::V2024);
+        let era = options.dialect.unwrap_or(Era::V2024);
         Self {
             diagnostics: DiagnosticQueue::default(),
             refusal: None,
             is_open: false,
             position: Position::START,
-            context: Context::new(options, dialect.into(), fonts),
-            fixed_dialect: options.dialect,
-            dialect,
+            context: Context::new(options, era, fonts),
+            era,
+            is_at_start: false,
+            has_warned_of_glyph_ids: false,
             replaces: false,
             is_refused: false,
             bytes: 0,
@@ -49,9 +53,8 @@ impl FrameBuilder {
     }
 
     /// Starts from the default state, with nothing drawn.
-    pub fn restart(&mut self, dialect: Dialect) {
-        self.dialect = self.fixed_dialect.unwrap_or(dialect);
-        self.context.reset(self.dialect.into());
+    pub fn restart(&mut self) {
+        self.context.reset(self.era);
         self.is_open = false;
         self.replaces = false;
         self.is_refused = false;
@@ -61,7 +64,7 @@ impl FrameBuilder {
     /// Drops what was drawn and not yet taken.
     pub fn discard(&mut self) {
         if self.is_open || self.is_refused {
-            self.restart(self.dialect);
+            self.restart();
         } else {
             self.context.end_groups();
             self.context.scene.take();
@@ -84,7 +87,7 @@ impl FrameBuilder {
         self.bytes = 0;
         if self.is_refused {
             if !self.is_open {
-                self.restart(self.dialect);
+                self.restart();
                 self.context.textures.next_frame();
             }
             return self.refusal.take().map_or(Ok(None), Err);
@@ -99,6 +102,28 @@ impl FrameBuilder {
         Ok(Some(if replaces { Update::Replace(scene) } else { Update::Over(scene) }))
     }
 
+    #[inline]
+    fn run(&mut self, command: Command<'_>) {
+        if let Err(error) = self.context.run(command) {
+            self.report(error, self.position);
+        }
+    }
+
+    /// The id is a position in a font that only the client has.
+    fn skip_glyph_id(&mut self) {
+        if !mem::replace(&mut self.has_warned_of_glyph_ids, true) {
+            let message = "in the 2026 dialect `glyph` takes an id in the client's own font, so it draws nothing; use `text`";
+            self.warn(Diagnostic::warning(self.position, message));
+        }
+    }
+
+    fn refuse(&mut self, reason: &str, position: Position) {
+        self.refusal =
+            Some(Diagnostic::error(position, format!("this frame is not shown: {reason}")));
+        self.is_refused = true;
+        self.context.reset(self.era);
+    }
+
     #[cold]
     fn report(&mut self, error: CommandError, position: Position) {
         match error {
@@ -109,24 +134,24 @@ impl FrameBuilder {
             CommandError::Warning(message) => {
                 self.diagnostics.push(|| Diagnostic::warning(position, message))
             }
-            CommandError::Limit(excess) => {
-                self.refusal = Some(Diagnostic::error(
-                    position,
-                    format!("this frame is not shown: it has {excess}"),
-                ));
-                self.is_refused = true;
-                self.context.reset(self.dialect.into());
-            }
+            CommandError::Limit(excess) => self.refuse(&format!("it has {excess}"), position),
         }
     }
 }
 
-impl Sink for FrameBuilder {
+impl Consumer for FrameBuilder {
+    fn set_era(&mut self, era: Era) {
+        self.era = era;
+    }
+
+    #[inline]
     fn command(&mut self, command: Command<'_>, position: Position) {
         self.position = position;
+        let is_first = mem::take(&mut self.is_at_start);
         match command.op {
             Op::StartFrame | Op::Reset => {
-                self.restart(if command.op == Op::Reset { Dialect::V2020 } else { Dialect::V2024 });
+                self.restart();
+                self.is_at_start = true;
                 self.is_open = true;
                 self.replaces = true;
             }
@@ -137,15 +162,18 @@ impl Sink for FrameBuilder {
             }
             // A refused frame still stores its textures, because the next one will not send them again.
             op if self.is_refused && !matches!(op, Op::DefineTexture | Op::Texture) => {}
-            _ => {
-                if let Err(error) = self.context.run(command) {
-                    self.report(error, self.position);
-                }
+            Op::Glyph if self.era == Era::V2026 => self.skip_glyph_id(),
+            // After a `resize-event`, a client of 2026 sends 0 where it means the cell's height.
+            Op::FontSize
+                if is_first && self.era == Era::V2026 && command.values[0].number == 0.0 =>
+            {
+                self.run(Command::new(Op::FontSize, &[Value::cells(1.0)]));
             }
+            _ => self.run(command),
         }
     }
 
-    fn problem(&mut self, problem: Problem<'_>) {
+    fn problem(&mut self, problem: Problem<'_>, diagnostic: impl FnOnce() -> Diagnostic) {
         if problem.kind == ProblemKind::TooLong {
             let excess = format!(
                 "a string or blob of over {} MiB, or too long for the memory left",
@@ -153,7 +181,19 @@ impl Sink for FrameBuilder {
             );
             self.report(CommandError::Limit(excess), problem.position);
         } else if !self.is_refused {
-            self.diagnostics.push(|| error::to_diagnostic(problem));
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        if !self.is_refused {
+            self.diagnostics.push(|| warning);
+        }
+    }
+
+    fn drop_frame(&mut self, reason: &str, position: Position) {
+        if !self.is_refused {
+            self.refuse(reason, position);
         }
     }
 }

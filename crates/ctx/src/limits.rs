@@ -17,6 +17,11 @@ pub const MAX_NESTING: usize = 256;
 /// The estimated memory of one frame's scene.
 pub const MAX_FRAME_MEMORY: usize = 96 << 20;
 
+/// How much of a frame is kept for the next to refer to. No reference can reach further.
+pub const MAX_KEPT_FRAME_BYTES: usize = 4 << 20;
+/// How much a compressed frame may copy from the one before.
+pub const MAX_COPIED_BYTES: usize = 16 << 20;
+
 pub const MAX_TEXTURE_SIDE: u32 = 65_535;
 /// The memory of one client's textures.
 pub const MAX_TEXTURE_MEMORY: usize = 96 << 20;

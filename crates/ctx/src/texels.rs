@@ -33,7 +33,10 @@ pub fn decode(format: PixelFormat, size: Size, data: &[u8]) -> Vec<Pixel> {
     match format {
         PixelFormat::GrayA8 => each(data, |[gray, alpha]| premultiplied([gray; 3], alpha)),
         PixelFormat::Rgb8 => each(data, |[r, g, b]| [r, g, b, 255]),
-        PixelFormat::Rgba8 => each(data, |[r, g, b, a]| premultiplied([r, g, b], a)),
+        PixelFormat::Bgr8 => each(data, |[b, g, r]| [r, g, b, 255]),
+        PixelFormat::Rgba8 | PixelFormat::Rgba8SeparateAlpha => {
+            each(data, |[r, g, b, a]| premultiplied([r, g, b], a))
+        }
         PixelFormat::Bgra8 => each(data, |[b, g, r, a]| premultiplied([r, g, b], a)),
         PixelFormat::Rgb565 => each(data, |two| packed(u16::from_le_bytes(two), [5, 6, 5])),
         PixelFormat::Rgb565Swapped => each(data, |two| packed(u16::from_be_bytes(two), [5, 6, 5])),

@@ -1,6 +1,6 @@
 //! The textures that a client has defined.
 
-use ctxd_pixels::{Bitmap, Size};
+use ctxd_pixels::{Bitmap, Pixel, Size, decode};
 use ctxd_protocol::ctx::PixelFormat;
 use ctxd_scene::Image;
 use foldhash::HashMap;
@@ -14,6 +14,8 @@ use super::texels;
 
 /// The estimated memory of a texture besides its pixels and id.
 const OVERHEAD_BYTES: usize = 256;
+
+const BASE64_HINT: &str = "; ctx does not read Base64, so send Ascii85 between two `~`";
 
 pub struct Textures {
     stored: HashMap<Box<[u8]>, Stored>,
@@ -46,17 +48,13 @@ impl Textures {
         data: &[u8],
     ) -> CommandResult<(Image, usize)> {
         check_limit(id.len(), MAX_NAME_BYTES, "bytes in a texture's id")?;
-        let size = Size::new(side(width)?, side(height)?);
         let format = pixel_format(format)?;
-        let lengths = texels::lengths(format, size);
-        if !lengths.contains(&(data.len() as u64)) {
-            let message = format!(
-                "a {size} texture in {format:?} takes {} bytes, but has {}",
-                lengths[0],
-                data.len()
-            );
-            return Err(CommandError::Error(message));
-        }
+        // A file has its own size. Upstream's clients send its length for the width, and 1.
+        let file = (format == PixelFormat::File).then(|| decode_file(data)).transpose()?;
+        let size = match &file {
+            Some(bitmap) => bitmap.size(),
+            None => checked_size(width, height, format, data)?,
+        };
         let replaced = self.stored.remove(id);
         if let Some(old) = &replaced {
             self.meter.refund(old.bytes);
@@ -70,8 +68,10 @@ impl Textures {
             }
             self.meter.charge(bytes)?;
         }
-        let bitmap = Bitmap::from_pixels(size, texels::decode(format, size, data))
-            .expect("the length was checked");
+        let bitmap = file.unwrap_or_else(|| {
+            Bitmap::from_pixels(size, texels::decode(format, size, data))
+                .expect("the length was checked")
+        });
         let image = Image::new(bitmap);
         self.stored
             .insert(id.into(), Stored { image: image.clone(), bytes, last_frame: self.frame });
@@ -118,6 +118,38 @@ impl Textures {
     }
 }
 
+fn decode_file(file: &[u8]) -> CommandResult<Bitmap> {
+    let max_pixels = (MAX_TEXTURE_MEMORY / size_of::<Pixel>()) as u64;
+    decode::decode(file, max_pixels).map_err(|error| {
+        let hint = if is_base64(file) { BASE64_HINT } else { "" };
+        CommandError::Error(format!("{error}{hint}"))
+    })
+}
+
+/// The size of a texture of raw pixels, if `data` has the length for it.
+fn checked_size(width: f32, height: f32, format: PixelFormat, data: &[u8]) -> CommandResult<Size> {
+    let size = Size::new(side(width)?, side(height)?);
+    let lengths = texels::lengths(format, size);
+    if lengths.contains(&(data.len() as u64)) {
+        return Ok(size);
+    }
+    let hint = match decode::Format::of(data) {
+        Some(_) => "; this is an image file, whose format is 33",
+        None if data.len() as u64 == lengths[0].div_ceil(3) * 4 && is_base64(data) => BASE64_HINT,
+        None => "",
+    };
+    Err(CommandError::Error(format!(
+        "a {size} texture in {format:?} takes {} bytes, but has {}{hint}",
+        lengths[0],
+        data.len()
+    )))
+}
+
+fn is_base64(data: &[u8]) -> bool {
+    let is_digit = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=\n".contains(byte);
+    data.starts_with(b"data:") || (!data.is_empty() && data.iter().all(is_digit))
+}
+
 fn side(number: f32) -> CommandResult<u32> {
     let whole = Some(number as u32)
         .filter(|&side| side as f32 == number && (1..=MAX_TEXTURE_SIDE).contains(&side));
@@ -131,6 +163,8 @@ fn side(number: f32) -> CommandResult<u32> {
 fn pixel_format(number: f32) -> CommandResult<PixelFormat> {
     let known = PixelFormat::ALL.iter().copied().find(|&format| f32::from(format as u8) == number);
     known.ok_or_else(|| {
-        CommandError::Error(format!("{number} is no texture format; 3 is RGB and 4 is RGBA"))
+        CommandError::Error(format!(
+            "{number} is no texture format; 3 is RGB, 4 is RGBA and 33 a PNG or JPEG file"
+        ))
     })
 }

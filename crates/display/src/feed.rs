@@ -270,8 +270,9 @@ impl Feed {
     pub fn send(&self, input: Input) {
         let mut state = self.hub.state.lock();
         let is_dark = state.idle_percent(&self.options) == 0;
-        // A viewer that closes its page leaves, but has touched nothing.
-        if input != Input::Leave {
+        // A viewer that closes its page leaves, but has touched nothing. A key's state comes just
+        // before the key itself, which must still find the display dark.
+        if !matches!(input, Input::Leave | Input::KeyState { .. }) {
             state.restart_idle_time();
         }
         let subscriber = state.subscribers.iter_mut().find(|subscriber| subscriber.id == self.id);

@@ -64,7 +64,8 @@ impl WakeFilter {
             Input::Pointer { action: Action::Release, button, .. } => {
                 self.held.take_if(|held| *held == button).is_none()
             }
-            Input::Wheel { .. } | Input::Key(_) => !is_dark,
+            Input::Wheel { .. } | Input::Key(_) | Input::Text(_) => !is_dark,
+            Input::KeyState { is_down, .. } => !(is_down && is_dark),
             Input::Leave => true,
         }
     }

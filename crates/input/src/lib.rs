@@ -35,6 +35,27 @@ pub enum Input {
     },
     /// A key press, by its ctx name: `a`, `space`, `return`, `shift-tab`, `control-c`.
     Key(String),
+    /// A key of a real keyboard went down or up. A [`Self::Key`] follows the first, if it has a name.
+    KeyState {
+        /// Whether it went down.
+        is_down: bool,
+        /// A browser's `keyCode`.
+        code: u8,
+        /// 1 for shift, plus 2 for control, plus 4 for alt.
+        modifiers: u8,
+    },
+    /// Pasted text, for which no keys were pressed.
+    Text(String),
+}
+
+/// The name of the key that types `character`, if one does.
+pub fn key_for(character: char) -> Option<String> {
+    match character {
+        ' ' => Some("space".into()),
+        '\n' => Some("return".into()),
+        '\t' => Some("tab".into()),
+        _ => (!character.is_control()).then(|| character.into()),
+    }
 }
 
 /// What a pointer did.
@@ -53,7 +74,7 @@ impl Input {
     pub fn position(&self) -> Option<(i32, i32)> {
         match *self {
             Self::Pointer { x, y, .. } | Self::Wheel { x, y, .. } => Some((x, y)),
-            Self::Leave | Self::Key(_) => None,
+            Self::Leave | Self::Key(_) | Self::KeyState { .. } | Self::Text(_) => None,
         }
     }
 

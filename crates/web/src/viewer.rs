@@ -1,5 +1,6 @@
 //! One browser's WebSocket.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -36,11 +37,13 @@ pub async fn serve(socket: WebSocket, feed: Feed) {
         held: [false; 3],
         pointer: None,
         touch: false,
+        keys_down: BTreeSet::new(),
     };
     if let Err(error) = viewer.run(&changed).await {
         tracing::debug!(%error, "a viewer left: {{error}}");
     }
     viewer.leave();
+    viewer.release_keys();
 }
 
 struct Viewer {
@@ -55,6 +58,8 @@ struct Viewer {
     pointer: Option<(u16, u16)>,
     /// Whether the last press was a finger's.
     touch: bool,
+    /// The codes of the keys that are down.
+    keys_down: BTreeSet<u8>,
 }
 
 impl Viewer {
@@ -143,6 +148,25 @@ impl Viewer {
                 self.feed.lock().send(Input::Key(name))
             }
             Event::Key { .. } => {}
+            Event::KeyDown { code, modifiers } => self.set_key(code, true, modifiers),
+            Event::KeyUp { code, modifiers } => self.set_key(code, false, modifiers),
+            Event::Text { text } => self.feed.lock().send(Input::Text(text)),
+        }
+    }
+
+    /// Drops a release of a key that is up. A key that is held repeats its press.
+    fn set_key(&mut self, code: u8, is_down: bool, modifiers: u8) {
+        if is_down {
+            self.keys_down.insert(code);
+        } else if !self.keys_down.remove(&code) {
+            return;
+        }
+        self.feed.lock().send(Input::KeyState { is_down, code, modifiers });
+    }
+
+    fn release_keys(&mut self) {
+        while let Some(&code) = self.keys_down.first() {
+            self.set_key(code, false, 0);
         }
     }
 

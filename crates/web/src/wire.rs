@@ -57,6 +57,9 @@ pub enum Event {
     Wheel { x: u16, y: u16, dx: f32, dy: f32 },
     Leave,
     Key { name: String },
+    KeyDown { code: u8, modifiers: u8 },
+    KeyUp { code: u8, modifiers: u8 },
+    Text { text: String },
 }
 
 /// A name becomes a line of a client's input, where it must not pass for an escape or another event.

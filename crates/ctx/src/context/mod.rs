@@ -172,7 +172,8 @@ impl Context {
         for (index, (number, &value)) in numbers.iter_mut().zip(command.values).enumerate() {
             *number = value.number;
             if value.unit != Unit::Plain {
-                let pixels = self.units.resolve(command.op, index, value);
+                let pixels = color::percentage(command, index)
+                    .unwrap_or_else(|| self.units.resolve(command.op, index, value));
                 *number = Some(pixels)
                     .filter(|pixels| pixels.is_finite())
                     .ok_or_else(CommandError::overflow)?;

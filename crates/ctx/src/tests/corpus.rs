@@ -72,13 +72,13 @@ fn check(folder: &str) {
                 .map(|error| format!("{name}:{error}")),
         );
         for compact in [false, true] {
-            let formatted = format(&stream, compact).0;
+            let formatted = format(&stream, compact).text;
             assert_eq!(
                 lower(&formatted, reference.size()).0.hash(),
                 scene.hash(),
                 "{name}, formatted"
             );
-            assert!(format(&formatted, compact).0 == formatted, "{name}, formatted twice");
+            assert!(format(&formatted, compact).text == formatted, "{name}, formatted twice");
         }
         let picture = render(&scene, reference.size()).unwrap();
         if let Some(pictures) = std::env::var_os("CTXD_PICTURES") {

@@ -1,5 +1,6 @@
 mod corpus;
 mod drawing;
+mod habits;
 mod mixing;
 mod reference;
 mod streams;

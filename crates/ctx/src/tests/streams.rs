@@ -98,7 +98,7 @@ fn wild_numbers_never_panic() {
 #[test]
 fn formatting_keeps_units_comments_and_terminal_text() {
     let formatted =
-        |text: &str, compact| String::from_utf8(format(text.as_bytes(), compact).0).unwrap();
+        |text: &str, compact| String::from_utf8(format(text.as_bytes(), compact).text).unwrap();
     let source = "g r0,0 50% 2@ # box\nkc1 F G";
     assert_eq!(
         formatted(source, false),

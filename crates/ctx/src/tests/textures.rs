@@ -13,6 +13,45 @@ fn define(id: &str, size: [u16; 2], format: PixelFormat, data: &[u8], form: Form
     text
 }
 
+fn png([width, height]: [u32; 2], rgba: &[u8]) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, width, height);
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.write_header().unwrap().write_image_data(rgba).unwrap();
+    file
+}
+
+#[test]
+fn a_file_brings_its_own_size_and_a_bad_one_leaves_the_source() {
+    let as_texture = |file: &[u8]| {
+        let blob: String = file.iter().map(|byte| format!("\\x{byte:02x}")).collect();
+        format!("rgb 0 1 0 I'a' {} 1 33 '{blob}' D", file.len())
+    };
+    // Noise makes the file longer than the longest side of a texture.
+    let mut pixels = vec![0; 200 * 90 * 4];
+    fastrand::Rng::with_seed(33).fill(&mut pixels);
+    pixels.last_chunk_mut::<4>().unwrap().copy_from_slice(&[9, 8, 7, 255]);
+    let file = png([200, 90], &pixels);
+    assert!(file.len() > 65_535);
+    let picture = draw(as_texture(&file));
+    assert_eq!([picture.pixel(199, 89), picture.pixel(199, 91)], [[9, 8, 7, 255], [0; 4]]);
+
+    let mut huge = Vec::new();
+    let mut header = png::Encoder::new(&mut huge, 8000, 4000).write_header().unwrap();
+    header.write_chunk(png::chunk::IDAT, &[0; 8]).unwrap();
+    drop(header);
+    for (file, reason) in
+        [(&file[..500], "cannot be decoded"), (b"GIF89a\0", "not a PNG"), (&huge, "8000x4000")]
+    {
+        let (scene, diagnostics) = lower(as_texture(file).as_bytes(), CANVAS);
+        assert!(
+            matches!(&diagnostics[..], [only] if only.message.contains(reason)),
+            "{diagnostics:?}"
+        );
+        assert_eq!(scene.hash(), super::scene("rgb 0 1 0 D").hash());
+    }
+}
+
 #[test]
 fn every_format_in_both_encodings() {
     use PixelFormat::*;
@@ -37,6 +76,9 @@ fn every_format_in_both_encodings() {
         (Gray2, vec![0xFE], [2.0 / 3.0, 2.0 / 3.0, 2.0 / 3.0, 1.0]),
         (Yuv420, vec![81, 90, 240], [1.0, 0.0, 0.0, 1.0]),
         (Gray4, vec![0xF6], gray),
+        (Bgr8, vec![0, 102, 255], orange),
+        (Rgba8SeparateAlpha, vec![255, 102, 0, 153], faint),
+        (File, png([1, 1], &[255, 102, 0, 153]), faint),
     ];
     for (format, data, expected) in cases {
         for form in [Form::Long, Form::Compact] {
@@ -81,7 +123,7 @@ fn only_idle_textures_are_evicted() {
     let diagnostics: Vec<_> = lower(&frames.concat(), CANVAS)
         .1
         .into_iter()
-        .map(|diagnostics| diagnostics.message)
+        .map(|diagnostic| diagnostic.message)
         .collect();
     assert_eq!(diagnostics, ["no texture is called \"old\"; send it with `defineTexture`"]);
 }

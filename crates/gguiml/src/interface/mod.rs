@@ -154,6 +154,8 @@ impl Interface {
                 None
             }
             Input::Key(ref name) => self.physical_key(name),
+            // The caller turns pasted text into keys.
+            Input::KeyState { .. } | Input::Text(_) => None,
         };
         fire(&self.model.document, button?)
     }

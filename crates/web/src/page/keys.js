@@ -9,6 +9,10 @@ const NAMES = new Map(Object.entries({
 }));
 /** With Control, these reload, reach the address bar and zoom; `V` is a terminal's paste. */
 const BROWSER_SHORTCUTS = new Set(["r", "R", "l", "+", "=", "-", "0", "V"]);
+const MODIFIER_KEYS = new Set(["Shift", "Control", "Alt"]);
+const CONTROL_CODE = 17;
+/** So many characters fit in one message, however JSON escapes them. */
+const PASTE_PIECE = 150;
 
 /**
  * @param {KeyboardEvent} event
@@ -37,26 +41,67 @@ function type(characters, press) {
 }
 
 /**
+ * @param {KeyboardEvent} event
+ * @returns {number} The sum that ctx uses: 1 for Shift, 2 for Control and 4 for Alt.
+ */
+function modifiers(event) {
+  const altGraph = event.getModifierState("AltGraph");
+  return (event.shiftKey ? 1 : 0) + (event.ctrlKey && !altGraph ? 2 : 0) + (event.altKey && !altGraph ? 4 : 0);
+}
+
+/**
  * Sends what is typed or pasted while the canvas, or nothing, has the focus.
  * @param {HTMLCanvasElement} canvas
- * @param {(name: string) => void} press
+ * @param {(message: object) => void} send
  */
-export function forwardKeys(canvas, press) {
+export function forwardKeys(canvas, send) {
   const focused = () => document.activeElement === canvas || document.activeElement === document.body;
   let previous = "";
+  /** @type {Set<number>} The codes of the keys that are down. */
+  const down = new Set();
+
+  /** @param {KeyboardEvent} event */
+  function sendDown(event) {
+    // ctx numbers keys by `keyCode`, for which newer properties have no equivalent.
+    const code = event.keyCode;
+    if (code < 1 || code > 255) return;
+    down.add(code);
+    send({ type: "keydown", code, modifiers: modifiers(event) });
+  }
+
+  /**
+   * @param {number} code
+   * @param {number} held The modifiers that are still down.
+   */
+  function sendUp(code, held) {
+    if (down.delete(code)) send({ type: "keyup", code, modifiers: held });
+  }
 
   document.addEventListener("keydown", (event) => {
-    const name = focused() && keyName(event);
+    if (!focused()) return;
+    // Windows starts AltGr with a Control, which the client would add to the character.
+    if (event.key === "AltGraph") sendUp(CONTROL_CODE, 0);
+    if (MODIFIER_KEYS.has(event.key)) sendDown(event);
+    const name = keyName(event);
     if (!name) return;
     const leaving = name.endsWith("tab") && previous === "escape";
     const copying = name === "control-c" && !getSelection()?.isCollapsed;
     previous = name;
     if (leaving || copying) return;
     event.preventDefault();
-    press(name);
+    sendDown(event);
+    send({ type: "key", name });
   });
+  document.addEventListener("keyup", (event) => sendUp(event.keyCode, modifiers(event)));
+  // A key that goes up in another window raises no event here.
+  window.addEventListener("blur", () => down.forEach((code) => sendUp(code, 0)));
   document.addEventListener("paste", (event) => {
-    if (focused()) type(event.clipboardData?.getData("text/plain") ?? "", press);
+    if (!focused()) return;
+    // Half of a surrogate pair is not valid in a message.
+    const characters = [...(event.clipboardData?.getData("text/plain") ?? "").replace(/\p{Surrogate}/gu, "")];
+    for (let start = 0; start < characters.length; start += PASTE_PIECE) {
+      send({ type: "text", text: characters.slice(start, start + PASTE_PIECE).join("") });
+    }
   });
 }
 

@@ -125,7 +125,7 @@ function onToggle(id, toggled) {
 
 /** @param {string} name */
 const press = (name) => link.send({ type: "key", name });
-forwardKeys(canvas, press);
+forwardKeys(canvas, (message) => link.send(message));
 forwardTyping(typingField, element("keys").querySelectorAll("button"), press);
 forwardPointer(canvas, (event) => picture.pixelAt(event), (message) => link.send(message));
 

@@ -1,5 +1,9 @@
 //! A client on a simulated clock.
 
+mod compression;
+mod eras;
+mod transcript;
+
 use ctxd_input::Action;
 use ctxd_lang::Diagnostic;
 use ctxd_pixels::Size;

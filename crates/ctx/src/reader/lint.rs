@@ -1,0 +1,169 @@
+//! Warnings for commands that parse, but follow the habits of another language or locale.
+
+use std::mem;
+
+use ctxd_lang::Diagnostic;
+use ctxd_protocol::ctx::{ColorModel, Command, Note, Op, Position, Problem, Unit, Value};
+
+use super::hint::{self, Cause, DECIMAL_COMMA};
+
+/// A component of a colour may overshoot 1 a little in a correct stream, as animations ease.
+const FIRST_SUSPECT_COMPONENT: f32 = 2.0;
+/// The fewest digits of a hex colour.
+const SHORTEST_HEX_COLOR: usize = 3;
+
+#[derive(Default)]
+pub struct Linter {
+    word: Word,
+    /// Set from a [`Note::ColorExpected`] until the thing that it announced.
+    is_color_expected: bool,
+    /// A comment that stands where a colour is due: its position, and its start so far.
+    color_comment: Option<(Position, Vec<u8>)>,
+}
+
+/// The command word whose arguments are being read. Further arguments run it again.
+#[derive(Clone, Copy, Default)]
+struct Word {
+    position: Option<Position>,
+    last_op: Option<Op>,
+    /// How many commas had a digit on both sides.
+    commas: usize,
+    has_warning: bool,
+}
+
+impl Linter {
+    fn word_at(&mut self, position: Position) -> &mut Word {
+        if self.word.position != Some(position) {
+            self.word = Word { position: Some(position), ..Word::default() };
+        }
+        &mut self.word
+    }
+
+    pub fn note(&mut self, note: Note, position: Position) {
+        match note {
+            Note::CommaBetweenDigits => self.word_at(position).commas += 1,
+            Note::ColorExpected => self.is_color_expected = true,
+            _ => {}
+        }
+    }
+
+    /// Gives at most one warning for each command word.
+    #[inline]
+    pub fn command(&mut self, command: Command<'_>, position: Position) -> Option<Diagnostic> {
+        use Op::*;
+        match command.op {
+            Color | ShadowColor | AddStop | GlobalAlpha | Rotate | Arc | Text | Kern | Font
+            | Scale | Translate | LineWidth | FontSize | LineHeight | MiterLimit | ShadowBlur
+            | ShadowOffsetX | ShadowOffsetY | LineDashOffset => self.check(command, position),
+            _ => None,
+        }
+    }
+
+    fn check(&mut self, command: Command<'_>, position: Position) -> Option<Diagnostic> {
+        let word = self.word_at(position);
+        let is_repeat = word.last_op.replace(command.op) == Some(command.op);
+        if word.has_warning {
+            return None;
+        }
+        let message = advice(command, is_repeat, word.commas)?;
+        word.has_warning = true;
+        Some(Diagnostic::warning(position, message))
+    }
+
+    pub fn problem(&mut self, problem: Problem<'_>) -> Cause {
+        let is_this_word = self.word.position == Some(problem.position);
+        Cause {
+            is_color_expected: mem::take(&mut self.is_color_expected),
+            has_comma: is_this_word && self.word.commas > 0 && !self.word.has_warning,
+        }
+    }
+
+    /// Warns of `#ff8800` and its like after a colour word.
+    pub fn comment(&mut self, piece: &[u8], position: Position) -> Option<Diagnostic> {
+        if mem::take(&mut self.is_color_expected) {
+            self.color_comment = Some((position, Vec::new()));
+        }
+        let (_, start) = self.color_comment.as_mut().filter(|(own, _)| *own == position)?;
+        start.extend(piece.iter().take(SHORTEST_HEX_COLOR - start.len()));
+        if !start.get(..SHORTEST_HEX_COLOR)?.iter().all(u8::is_ascii_hexdigit) {
+            return None;
+        }
+        self.color_comment = None;
+        let message = "`#` starts a comment, so this hex colour and the rest of its line are skipped; \
+                       write numbers from 0 to 1, as `rgb 1 0.533 0` for #ff8800";
+        Some(Diagnostic::warning(position, message))
+    }
+}
+
+/// `is_repeat` is whether the same word has just run the same command.
+fn advice(command: Command<'_>, is_repeat: bool, commas: usize) -> Option<String> {
+    let Command { op, values, .. } = command;
+    match op {
+        Op::Text => None,
+        Op::Kern => is_repeat.then(|| {
+            "`text` takes no position, and each number moves it left; write `moveTo X Y` before it".into()
+        }),
+        Op::Font => has_css_size(command.text)
+            .then(|| "a font's name holds no size, as it does in CSS; use `fontSize`".into()),
+        Op::Arc => arc_in_degrees(values),
+        // To set the same thing twice in a row makes no sense, but a gradient has several stops.
+        _ if is_repeat && commas > 0 && op != Op::AddStop => Some(DECIMAL_COMMA.into()),
+        Op::Rotate => is_common_in_degrees(values[0]).then(|| radians_advice(values[0].number)),
+        Op::Color | Op::ShadowColor | Op::AddStop | Op::GlobalAlpha => out_of_range(command, commas),
+        _ => None,
+    }
+}
+
+fn out_of_range(Command { op, values, model, .. }: Command<'_>, commas: usize) -> Option<String> {
+    let is_suspect =
+        |value: &Value| value.unit == Unit::Plain && value.number >= FIRST_SUSPECT_COMPONENT;
+    let (first, color) = values.split_at(usize::from(matches!(op, Op::AddStop | Op::GlobalAlpha)));
+    let is_lab =
+        matches!(model, ColorModel::Lab | ColorModel::LabA | ColorModel::Lch | ColorModel::LchA);
+    let fractions = if is_lab { &color[3..] } else { color };
+    let number = first.iter().chain(fractions).find(|value| is_suspect(value))?.number;
+    // In `rgb 0,128,255` commas separate all the numbers; in `rgb 0,5 0,2` at most every other.
+    if commas > 0 && 2 * commas <= values.len() && !is_suspect(&values[0]) {
+        return Some(DECIMAL_COMMA.into());
+    }
+    Some(match op {
+        Op::GlobalAlpha => {
+            format!("alpha runs from 0 to 1, not to 100 or 255, so {number} counts as 1")
+        }
+        _ if first.iter().any(is_suspect) => {
+            format!("a stop's position runs from 0 to 1, not to 100, so {number} counts as 1")
+        }
+        _ => format!(
+            "a colour's numbers run from 0 to 1, not to 255, so {number} counts as 1; divide by 255, which gives {}",
+            hint::rounded(number / 255.0)
+        ),
+    })
+}
+
+/// Whether a number is a usual angle in degrees. As radians, it would be several turns and a
+/// fraction that nobody would choose.
+fn is_common_in_degrees(Value { number, unit }: Value) -> bool {
+    const COMMON: [f32; 11] =
+        [30.0, 45.0, 60.0, 90.0, 120.0, 135.0, 180.0, 225.0, 270.0, 315.0, 360.0];
+    unit == Unit::Plain && number.abs() >= COMMON[0] && COMMON.contains(&number.abs())
+}
+
+fn arc_in_degrees(values: &[Value]) -> Option<String> {
+    let &[_, _, _, from, to, _] = values else { return None };
+    let angle = if to.number == 0.0 { from } else { to };
+    // `0 360` gives the full circle that was meant.
+    let is_misread = is_common_in_degrees(angle)
+        && (from.number == 0.0 || is_common_in_degrees(from))
+        && (to.number - from.number).abs() != 360.0;
+    is_misread.then(|| radians_advice(angle.number))
+}
+
+fn radians_advice(degrees: f32) -> String {
+    format!("angles are in radians; for {degrees} degrees, write {:.4}", degrees.to_radians())
+}
+
+/// Whether a word of `name` is like `16px` or `12pt`.
+fn has_css_size(name: &[u8]) -> bool {
+    name.split(u8::is_ascii_whitespace)
+        .any(|word| matches!(word, [b'0'..=b'9', .., b'p', b'x' | b't']))
+}

@@ -1,0 +1,104 @@
+//! What a client does with the results of its ctx interpreter.
+
+use ctxd_ctx::{Era, Exit, FrameEnd, Interpreter, Probe};
+use ctxd_protocol::ctx::Dialect;
+use ctxd_protocol::event::Event;
+
+use super::events::EventForm;
+use super::{Client, Host, Medium, Mode, Settings, TextMode};
+
+impl<H: Host> Client<H> {
+    /// Reports what the interpreter found, and shows the frame if `end` has ended one.
+    pub(super) fn after_ctx(&mut self, end: Option<FrameEnd>) {
+        self.follow_era();
+        self.interpreter.take_diagnostics().for_each(|diagnostic| self.output.report(&diagnostic));
+        if let Some(refusal) = self.interpreter.take_refusal() {
+            self.output.refuse(&refusal);
+        }
+        if self.interpreter.take_needs_whole_frame() {
+            self.ask_for_whole_frame();
+        }
+        let Some(end) = end else { return };
+        self.has_ended_a_frame = true;
+        self.show_drawing();
+        if self.mode == Mode::Terminal {
+            match self.interpreter.exit_after(end) {
+                Exit::Stay => {}
+                Exit::Leave => self.text = TextMode::Terminal,
+                Exit::LeaveUnlessCtxFollows => {
+                    self.text = TextMode::AfterEndFrame(Probe::default())
+                }
+            }
+        }
+    }
+
+    pub(super) fn follow_era(&mut self) {
+        // A client of 2026 turns events on only once, and on a pty that is often lost.
+        if self.interpreter.take_announcement() {
+            self.events_dialect = Some(Dialect::V2024);
+        }
+        self.output.era = self.interpreter.era();
+    }
+
+    /// A client of 2026 does not compress the first frame after a change of size.
+    fn ask_for_whole_frame(&mut self) {
+        let canvas = self.settings.canvas;
+        let grid = canvas.in_cells(self.settings.cell);
+        let event = Event::Resize {
+            width: canvas.width,
+            height: canvas.height,
+            rows: grid.height,
+            columns: grid.width,
+        };
+        self.output.host.reply(event.to_string().as_bytes());
+    }
+
+    pub(super) fn event_form(&self) -> EventForm {
+        match self.events_dialect {
+            None => EventForm::Off,
+            Some(Dialect::V2020) => EventForm::Mouse,
+            Some(Dialect::V2024) if self.interpreter.reads_mouse_events() => EventForm::Mouse,
+            Some(Dialect::V2024) if self.interpreter.era() == Era::V2026 => EventForm::Full,
+            Some(Dialect::V2024) => EventForm::Pointer,
+        }
+    }
+
+    /// Goes on with the text that was held after an `endFrame`, now that its kind is known.
+    pub(super) fn release_probe(&mut self, is_ctx: bool) {
+        let mode = if is_ctx { TextMode::Ctx } else { TextMode::Terminal };
+        if let TextMode::AfterEndFrame(probe) = std::mem::replace(&mut self.text, mode) {
+            self.take_text(&probe.into_bytes());
+        }
+    }
+
+    pub(super) fn show_drawing(&mut self) {
+        match self.interpreter.take_update() {
+            Ok(Some(update)) => {
+                let replaces = self.output.would_replace(&update);
+                if self.output.show_from(self.interpreter.position(), update) && replaces {
+                    self.documents.drop_interface();
+                }
+            }
+            Ok(None) => {}
+            Err(refusal) => self.output.refuse(&refusal),
+        }
+    }
+
+    pub(super) fn show_unframed(&mut self) {
+        if !self.interpreter.in_frame() {
+            self.show_drawing();
+            self.output.flush_clear();
+        }
+    }
+}
+
+pub(super) fn new_interpreter(settings: &Settings) -> Interpreter {
+    let options = ctxd_ctx::Options {
+        canvas: settings.canvas,
+        cell: settings.cell,
+        dialect: settings.dialect,
+    };
+    let mut interpreter = Interpreter::new(options, settings.fonts.clone());
+    interpreter.set_lossy(settings.medium == Medium::Uart);
+    interpreter
+}
