@@ -11,7 +11,7 @@ use firmware_sim::{client, display};
 enum Command {
     /// Be a microcontroller on a pty that draws a sensor dashboard in ctx
     Client(client::Args),
-    /// Be a serial display on a pty, and keep a PNG of what it shows
+    /// Be a serial display on a pty, or a USB screen in a gadget, and keep a PNG of what it shows
     Display(display::Args),
 }
 

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use ctxd_protocol::link::{Input, PixelFormat};
 
-use super::{Config, Picture};
+use super::endpoint::InEndpoint;
+use super::{Config, Model, Picture};
 use crate::line::Arrival;
 
 pub trait Firmware: Send {
@@ -18,6 +19,12 @@ pub trait Firmware: Send {
     }
 
     fn input(&mut self, _input: Input, _board: &mut Board) {}
+
+    /// The host asks the IN endpoint of a raw USB model for data.
+    fn host_reads(&mut self, _board: &mut Board) {}
+
+    /// Forgets the message that is arriving.
+    fn reset_usb(&mut self) {}
 }
 
 /// What has happened to a display, over all its power cycles.
@@ -55,8 +62,12 @@ pub struct Board {
     pub lit: bool,
     pub rebooting: bool,
     pub output: Vec<u8>,
+    pub endpoint: InEndpoint,
+    /// How many the host has sent to a raw USB model.
+    pub zero_length_packets: u64,
     pub report: Report,
     pub memory: Picture,
+    /// Whether a wide window shows the memory turned a quarter.
     turns: bool,
 }
 
@@ -73,9 +84,11 @@ impl Board {
             lit: true,
             rebooting: false,
             output: Vec::new(),
+            endpoint: InEndpoint::new(if config.model == Model::Ax206 { 64 } else { 512 }),
+            zero_length_packets: 0,
             report: Report::default(),
-            memory: Picture { width, height, format: config.pixel_format(), pixels },
-            turns: config.model.turns(),
+            memory: Picture { width, height, format: config.pixel_format((width, height)), pixels },
+            turns: config.is_seen_turned((width, height)),
         }
     }
 
@@ -91,6 +104,20 @@ impl Board {
 
     pub fn send(&mut self, bytes: &[u8]) {
         self.output.extend_from_slice(bytes);
+    }
+
+    /// Queues bytes on the IN endpoint of a raw USB model.
+    pub fn send_transfer(&mut self, bytes: &[u8]) {
+        self.report.bytes_sent += bytes.len() as u64;
+        self.endpoint.send(bytes);
+    }
+
+    /// Gives every pixel of the memory the colour for its column and row.
+    pub fn paint(&mut self, color: impl Fn(usize, usize) -> u32) {
+        for (y, row) in self.memory.pixels.chunks_mut(self.memory.width.into()).enumerate() {
+            row.iter_mut().enumerate().for_each(|(x, pixel)| *pixel = color(x, y));
+        }
+        self.report.pixels_drawn += self.memory.pixels.len() as u64;
     }
 
     /// How long the firmware takes over something; no time, on an unpaced line.

@@ -9,7 +9,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use signal_hook::consts::SIGUSR1;
 
-use super::{Config, Input, Model, Overflow, PixelFormat, PtyDisplay};
+use super::live::LiveDisplay;
+use super::{Config, Input, Model, Overflow, PixelFormat, PtyDisplay, functionfs};
 use crate::line::Faults;
 use crate::signals::{QUIT, flag};
 
@@ -33,8 +34,11 @@ pub struct Args {
     #[arg(long)]
     model: Model,
     /// Make PATH a symbolic link to the display's port
-    #[arg(long, value_name = "PATH")]
-    pty_link: PathBuf,
+    #[arg(long, value_name = "PATH", required_unless_present = "functionfs")]
+    pty_link: Option<PathBuf>,
+    /// turzx, thermalright, ax206: be the USB gadget function whose FunctionFS is mounted here
+    #[arg(long, value_name = "FOLDER", conflicts_with = "pty_link")]
+    functionfs: Option<PathBuf>,
     /// Keep what the screen shows in this file
     #[arg(long, value_name = "OUT")]
     png: PathBuf,
@@ -53,7 +57,8 @@ pub struct Args {
     /// The same seed gives the same faults
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// The version it reports: like V1.0.0.0 (weact), 1.87 (turing-c) or 01 (xuanfang)
+    /// The version it reports: like V1.0.0.0 (weact), 1.87 (turing-c), 01 (xuanfang) or
+    /// MODEL.VARIANT in decimal (thermalright)
     #[arg(long, value_name = "VERSION")]
     firmware: Option<String>,
     /// link: the pixel format
@@ -68,6 +73,12 @@ pub struct Args {
     /// nextion: what an overflow loses
     #[arg(long, value_enum, default_value_t)]
     overflow: Overflow,
+    /// nextion: refuse rates above this
+    #[arg(long, value_name = "N")]
+    max_baud: Option<u32>,
+    /// thermalright: 0416:5408 (the default), 0416:5302 or 87ad:70db
+    #[arg(long, value_name = "ID", value_parser = parse_usb_id)]
+    usb_id: Option<(u16, u16)>,
 }
 
 impl Args {
@@ -82,6 +93,8 @@ impl Args {
             read_back: !self.write_only,
             buffer: self.buffer,
             overflow: self.overflow,
+            max_baud: self.max_baud,
+            usb_id: self.usb_id,
             ..usual
         }
     }
@@ -94,14 +107,18 @@ impl Args {
 pub fn run(args: &Args) -> io::Result<()> {
     let quit = flag(QUIT)?;
     let power_cycle = flag(&[SIGUSR1])?;
-    let mut device = PtyDisplay::start(args.config(), &args.pty_link)?;
+    let mut device = match (&args.pty_link, &args.functionfs) {
+        (Some(link), _) => PtyDisplay::start(args.config(), link)?.live,
+        (None, Some(folder)) => functionfs::start(args.config(), folder)?,
+        (None, None) => return Err(io::Error::other("give --pty-link or --functionfs")),
+    };
     let (sender, lines) = mpsc::channel();
     let for_reader = sender.clone();
     std::thread::spawn(move || read_lines(&for_reader));
 
     let mut saved = None;
-    let mut save = |device: &PtyDisplay| {
-        let display = device.display();
+    let mut save = |device: &LiveDisplay| {
+        let display = device.shared.display();
         let state = Some((display.report().pixels_drawn, display.boots, display.board.orientation));
         if std::mem::replace(&mut saved, state) == state {
             return Ok(());
@@ -114,7 +131,7 @@ pub fn run(args: &Args) -> io::Result<()> {
     while !quit.load(Ordering::Relaxed) && !device.has_stopped() {
         save(&device)?;
         if power_cycle.swap(false, Ordering::Relaxed) {
-            device.power_cycle();
+            device.shared.power_cycle();
         }
         match lines.recv_timeout(REFRESH) {
             Ok(line) if line.trim() == "quit" => break,
@@ -147,26 +164,26 @@ fn read_lines(sender: &mpsc::Sender<String>) {
     }
 }
 
-fn run_command(line: &str, device: &PtyDisplay) -> Option<()> {
+fn run_command(line: &str, device: &LiveDisplay) -> Option<()> {
     let mut words = line.split_whitespace();
     let Some(verb) = words.next() else { return Some(()) };
     let numbers: Vec<u16> = words.map(|word| word.parse().ok()).collect::<Option<_>>()?;
-    let give = |inputs: &[Input]| inputs.iter().for_each(|&input| device.input(input));
+    let give = |inputs: &[Input]| inputs.iter().for_each(|&input| device.shared.input(input));
     match (verb, numbers.as_slice()) {
         ("touch", &[x, y]) => give(&[Input::Press(x, y), Input::Release(x, y)]),
         ("press", &[x, y]) => give(&[Input::Press(x, y)]),
         ("move", &[x, y]) => give(&[Input::Move(x, y)]),
         ("release", &[x, y]) => give(&[Input::Release(x, y)]),
         ("button", &[number]) => give(&[Input::ButtonDown(number), Input::ButtonUp(number)]),
-        ("power-cycle", []) => device.power_cycle(),
+        ("power-cycle", []) => device.shared.power_cycle(),
         ("report", []) => print_report(device),
         _ => return None,
     }
     Some(())
 }
 
-fn print_report(device: &PtyDisplay) {
-    let display = device.display();
+fn print_report(device: &LiveDisplay) {
+    let display = device.shared.display();
     // Nobody may be reading.
     let _ = writeln!(io::stdout(), "brightness: {}\n{}", display.brightness(), display.report());
 }
@@ -176,6 +193,12 @@ fn parse_size(text: &str) -> Result<(u16, u16), &'static str> {
         .split_once('x')
         .and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
     size.ok_or("expected a size such as 480x320")
+}
+
+fn parse_usb_id(text: &str) -> Result<(u16, u16), &'static str> {
+    let hex = |digits| u16::from_str_radix(digits, 16).ok();
+    let id = text.split_once(':').and_then(|(vendor, product)| hex(vendor).zip(hex(product)));
+    id.ok_or("expected an ID such as 0416:5408")
 }
 
 fn parse_chance(text: &str) -> Result<f64, &'static str> {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use ctxd_protocol::link::{MIN_BUFFER, PixelFormat};
 
+use super::{thermalright, turzx};
 use crate::line::Faults;
 
 /// The longest side of a simulated link device.
@@ -17,7 +18,7 @@ pub enum Model {
     Link,
     /// Turing Smart Screen 3.5" (rev A) and UsbPCMonitor
     TuringA,
-    /// Turing 2.1", 2.8", 5" and 8.8" (rev C)
+    /// Turing rev C, from 2.1" to 11.3"
     TuringC,
     /// XuanFang 3.5" (rev B)
     Xuanfang,
@@ -25,6 +26,16 @@ pub enum Model {
     Weact,
     /// Nextion and TJC
     Nextion,
+    /// The screen of the AOOSTAR WTR MAX and GEM12
+    Aoostar,
+    /// Kipye Qiye 3.5" (rev D)
+    Kipye,
+    /// TURZX V1.x, on raw USB
+    Turzx,
+    /// Thermalright Trofeo Vision and cooler screens, on raw USB
+    Thermalright,
+    /// AX206 3.5", on raw USB
+    Ax206,
 }
 
 impl Model {
@@ -33,23 +44,14 @@ impl Model {
         !matches!(self, Self::Link | Self::Nextion)
     }
 
-    /// The sizes it is sold in, the usual one first.
-    fn sizes(self) -> &'static [(u16, u16)] {
-        match self {
-            Self::Link => &[(480, 320)],
-            Self::TuringA => &[(320, 480), (480, 800), (600, 1024)],
-            Self::TuringC => &[(800, 480), (480, 480), (480, 1920)],
-            Self::Xuanfang => &[(320, 480)],
-            Self::Weact => &[(320, 480), (80, 160)],
-            Self::Nextion => {
-                &[(480, 320), (320, 240), (400, 240), (480, 272), (800, 480), (1024, 600)]
-            }
-        }
+    /// Whether it has USB endpoints and no serial port. See [`Display::read_transfer`](super::Display::read_transfer).
+    pub fn is_raw_usb(self) -> bool {
+        matches!(self, Self::Turzx | Self::Thermalright | Self::Ax206)
     }
 
-    /// Whether the panel itself can turn the picture.
-    pub(super) fn turns(self) -> bool {
-        matches!(self, Self::TuringA | Self::Xuanfang | Self::Weact)
+    /// Whether a unit is mounted to suit a wide picture, which it or the host turns.
+    fn turns(self) -> bool {
+        matches!(self, Self::TuringA | Self::Xuanfang | Self::Weact | Self::Kipye | Self::Turzx)
     }
 }
 
@@ -78,7 +80,8 @@ pub struct Config {
     pub faults: Faults,
     /// Whether each write is one USB transfer, so that the rules about transfers can be enforced.
     pub distinct_writes: bool,
-    /// The version it reports: like `V1.0.0.0` (WeAct), `1.87` (Turing rev C) or `11` (XuanFang).
+    /// The version it reports: like `V1.0.0.0` (WeAct), `1.87` (Turing rev C), `11` (XuanFang) or
+    /// `128.2` (a Thermalright's model and variant). A WeAct with an empty one ignores the query.
     pub firmware: Option<String>,
     /// A link device's pixel format.
     pub format: PixelFormat,
@@ -88,6 +91,10 @@ pub struct Config {
     pub buffer: u16,
     /// What a Nextion loses in an overflow.
     pub overflow: Overflow,
+    /// A Nextion refuses rates above this.
+    pub max_baud: Option<u32>,
+    /// A Thermalright's vendor and product ID, which decide its protocol. `None` is `0416:5408`.
+    pub usb_id: Option<(u16, u16)>,
 }
 
 impl Config {
@@ -97,9 +104,15 @@ impl Config {
             Model::Link => 115_200,
             Model::Nextion => 9600,
             // 163 kB/s was measured on rev A, and is assumed for its peers.
-            Model::TuringA | Model::Xuanfang | Model::Weact => 1_630_000,
+            Model::TuringA | Model::Xuanfang | Model::Weact | Model::Kipye => 1_630_000,
             // 220 ms for the 3.7 MB of an 8.8" frame.
             Model::TuringC => 168_000_000,
+            // 1.3 s for the 906,240 bytes of a frame.
+            Model::Aoostar => 6_970_000,
+            // 0.53 s for the 307,200 bytes of a frame.
+            Model::Ax206 => 5_800_000,
+            // Assumed: 20 MB/s, on high-speed USB.
+            Model::Turzx | Model::Thermalright => 200_000_000,
         };
         Self {
             model,
@@ -112,15 +125,60 @@ impl Config {
             read_back: true,
             buffer: 1024,
             overflow: Overflow::default(),
+            max_baud: None,
+            usb_id: None,
         }
     }
 
-    pub(super) fn pixel_format(&self) -> PixelFormat {
+    pub(super) fn pixel_format(&self, memory_size: (u16, u16)) -> PixelFormat {
         match self.model {
             Model::Link => self.format,
-            Model::TuringC => PixelFormat::Rgb888,
-            Model::TuringA | Model::Xuanfang | Model::Weact | Model::Nextion => PixelFormat::Rgb565,
+            Model::Thermalright if memory_size == (320, 320) => PixelFormat::Rgb565,
+            Model::TuringC | Model::Turzx | Model::Thermalright => PixelFormat::Rgb888,
+            Model::TuringA
+            | Model::Xuanfang
+            | Model::Weact
+            | Model::Nextion
+            | Model::Aoostar
+            | Model::Kipye
+            | Model::Ax206 => PixelFormat::Rgb565,
         }
+    }
+
+    /// The sizes that the model is sold in, the usual one first.
+    fn sizes(&self) -> Vec<(u16, u16)> {
+        match (self.model, self.usb_id) {
+            (Model::Link | Model::Ax206, _) => vec![(480, 320)],
+            (Model::TuringA, _) => vec![(320, 480), (480, 800), (600, 1024)],
+            (Model::TuringC, _) => vec![
+                (800, 480),
+                (480, 480),
+                (480, 1920),
+                (440, 1920),
+                (240, 320),
+                (320, 320),
+                (720, 720),
+                (720, 1568),
+                (1080, 2320),
+                (800, 1280),
+            ],
+            (Model::Xuanfang | Model::Kipye, _) => vec![(320, 480)],
+            (Model::Weact, _) => vec![(320, 480), (80, 160)],
+            (Model::Nextion, _) => {
+                vec![(480, 320), (320, 240), (400, 240), (480, 272), (800, 480), (1024, 600)]
+            }
+            (Model::Aoostar, _) => vec![(960, 376)],
+            (Model::Turzx, _) => turzx::UNITS.map(|(_, size)| size).into(),
+            (Model::Thermalright, Some(thermalright::HID)) => thermalright::HID_SIZES.into(),
+            (Model::Thermalright, Some(thermalright::COOLER)) => thermalright::COOLER_SIZES.into(),
+            (Model::Thermalright, _) => thermalright::BAR_SIZES.into(),
+        }
+    }
+
+    /// Whether a wide picture is seen turned a quarter from a memory of this size.
+    pub(super) fn is_seen_turned(&self, (width, height): (u16, u16)) -> bool {
+        let is_whole_rev_c = self.model == Model::TuringC && self.size == Some((height, width));
+        width < height && (self.model.turns() || is_whole_rev_c)
     }
 
     /// The size of the device's memory, unturned.
@@ -128,13 +186,24 @@ impl Config {
         if self.buffer < MIN_BUFFER {
             return Err(ConfigError::BufferTooSmall);
         }
-        let sold = self.model.sizes();
+        let known_ids = [thermalright::HID, thermalright::BAR, thermalright::COOLER];
+        if self
+            .usb_id
+            .is_some_and(|id| self.model != Model::Thermalright || !known_ids.contains(&id))
+        {
+            return Err(ConfigError::NoSuchUsbId);
+        }
+        let sold = self.sizes();
         let Some((width, height)) = self.size else { return Ok(sold[0]) };
         if ![width, height].iter().all(|side| (1..=MAX_SIDE).contains(side)) {
             return Err(ConfigError::SideOutOfRange);
         }
-        let wanted =
-            if self.model.turns() && width > height { (height, width) } else { (width, height) };
+        let is_turned_rev_c = self.model == Model::TuringC && sold.contains(&(height, width));
+        let wanted = if (self.model.turns() || is_turned_rev_c) && width > height {
+            (height, width)
+        } else {
+            (width, height)
+        };
         if self.model == Model::Link || sold.contains(&wanted) {
             return Ok(wanted);
         }
@@ -147,7 +216,8 @@ impl Config {
 pub(super) enum ConfigError {
     BufferTooSmall,
     SideOutOfRange,
-    NoSuchSize { width: u16, height: u16, sold: &'static [(u16, u16)] },
+    NoSuchUsbId,
+    NoSuchSize { width: u16, height: u16, sold: Vec<(u16, u16)> },
 }
 
 impl fmt::Display for ConfigError {
@@ -155,6 +225,9 @@ impl fmt::Display for ConfigError {
         match self {
             Self::BufferTooSmall => write!(f, "the buffer must hold at least {MIN_BUFFER} bytes"),
             Self::SideOutOfRange => write!(f, "each side must be from 1 to {MAX_SIDE}"),
+            Self::NoSuchUsbId => {
+                write!(f, "only a Thermalright takes a USB ID: 0416:5408, 0416:5302 or 87ad:70db")
+            }
             Self::NoSuchSize { width, height, sold } => {
                 let sizes: Vec<_> =
                     sold.iter().map(|(width, height)| format!("{width}x{height}")).collect();

@@ -31,6 +31,7 @@ type Outcome = Result<Option<u8>, u8>;
 
 pub struct Nextion {
     overflow: Overflow,
+    max_baud: u32,
     waiting: VecDeque<u8>,
     overflowed: bool,
     busy_until: Duration,
@@ -87,6 +88,7 @@ impl Nextion {
         reply(board, &[0x88]);
         Self {
             overflow: config.overflow,
+            max_baud: config.max_baud.unwrap_or(u32::MAX),
             waiting: VecDeque::new(),
             overflowed: false,
             busy_until: Duration::ZERO,
@@ -107,8 +109,12 @@ impl Nextion {
             (None, Some((name, arguments))) => self.call(name, arguments, board),
             (None, None) => plain(&text, board),
         };
-        // Both are sent on purpose, to get a unit's attention.
-        if outcome.is_err() && !text.is_empty() && !text.ends_with("DRAKJHSUYDGBNCJHGJKSHBDN") {
+        // Both texts are sent on purpose, to get a unit's attention. A host cannot know which rates
+        // a unit takes without trying them.
+        if outcome.is_err_and(|code| code != BAD_RATE)
+            && !text.is_empty()
+            && !text.ends_with("DRAKJHSUYDGBNCJHGJKSHBDN")
+        {
             board.violation("an instruction failed");
         }
         self.owed = match outcome {
@@ -125,7 +131,9 @@ impl Nextion {
                 self.dim = level;
                 board.brightness = ((level * 255 + 50) / 100) as u8;
             }
-            ("baud" | "bauds", rate) if !RATES.contains(&rate) => return Err(BAD_RATE),
+            ("baud" | "bauds", rate) if !RATES.contains(&rate) || rate as u32 > self.max_baud => {
+                return Err(BAD_RATE);
+            }
             ("baud" | "bauds", rate) => board.baud = if board.baud == 0 { 0 } else { rate as u32 },
             ("bkcmd", level @ 0..=3) => self.bkcmd = level,
             ("sendxy", on @ 0..=1) => self.sendxy = on == 1,

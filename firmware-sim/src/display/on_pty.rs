@@ -2,13 +2,11 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
+use super::live::{LiveDisplay, Shared};
 use super::{Config, Display, Input};
 use crate::pty::Pty;
 
@@ -22,57 +20,42 @@ const UNSET_BAUD: u32 = 38400;
 
 /// A display that runs on its own thread, behind a pty. Dropping it is an unplug.
 pub struct PtyDisplay {
-    shared: Arc<Shared>,
-    thread: Option<JoinHandle<io::Result<()>>>,
-}
-
-struct Shared {
-    display: Mutex<Display>,
-    started: Instant,
-    stop: AtomicBool,
-}
-
-impl Shared {
-    fn display(&self) -> MutexGuard<'_, Display> {
-        self.display.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+    pub(super) live: LiveDisplay,
 }
 
 impl PtyDisplay {
     /// Plugs a device in, and makes `link` a symbolic link to its port.
     ///
     /// # Errors
-    /// If the configuration is wrong, or the pty or the link cannot be made.
-    pub fn start(mut config: Config, link: &Path) -> io::Result<Self> {
-        config.distinct_writes = false;
-        let display = Mutex::new(Display::new(config).map_err(io::Error::other)?);
-        let shared =
-            Arc::new(Shared { display, started: Instant::now(), stop: AtomicBool::new(false) });
+    /// If the configuration is wrong, the model has no serial port, or the pty or the link cannot be made.
+    pub fn start(config: Config, link: &Path) -> io::Result<Self> {
+        if config.model.is_raw_usb() {
+            return Err(io::Error::other("this model has no serial port; use --functionfs"));
+        }
+        let shared = Shared::new(config)?;
         let pty = Pty::open(Some(link))?;
-        let for_thread = Arc::clone(&shared);
         let link = link.to_owned();
-        let thread = std::thread::spawn(move || serve(&for_thread, pty, link));
-        Ok(Self { shared, thread: Some(thread) })
+        Ok(Self { live: LiveDisplay::spawn(shared, move |shared| serve(shared, pty, link)) })
     }
 
     /// The display, which stands still while this is held.
     pub fn display(&self) -> impl std::ops::Deref<Target = Display> {
-        self.shared.display()
+        self.live.shared.display()
     }
 
     /// The user touches the screen or a button.
     pub fn input(&self, input: Input) {
-        self.shared.display().input(input, self.shared.started.elapsed());
+        self.live.shared.input(input);
     }
 
     /// Cuts the power and restores it. A USB model comes back on a new pty, under the same link.
     pub fn power_cycle(&self) {
-        self.shared.display().power_cycle(self.shared.started.elapsed());
+        self.live.shared.power_cycle();
     }
 
     /// Whether its thread has failed, which [`stop`](Self::stop) then explains.
     pub fn has_stopped(&self) -> bool {
-        self.thread.as_ref().is_none_or(JoinHandle::is_finished)
+        self.live.has_stopped()
     }
 
     /// Unplugs it. What it shows can still be read.
@@ -80,24 +63,16 @@ impl PtyDisplay {
     /// # Errors
     /// Whatever stopped its thread earlier.
     pub fn stop(&mut self) -> io::Result<()> {
-        self.shared.stop.store(true, Ordering::Relaxed);
-        let result = self.thread.take().map_or(Ok(Ok(())), JoinHandle::join);
-        result.unwrap_or_else(|_| Err(io::Error::other("the display's thread panicked")))
-    }
-}
-
-impl Drop for PtyDisplay {
-    fn drop(&mut self) {
-        let _ = self.stop();
+        self.live.stop()
     }
 }
 
 fn serve(shared: &Shared, mut pty: Pty, link: PathBuf) -> io::Result<()> {
     let mut buffer = vec![0; 1 << 16];
     let mut boots = 1;
-    while !shared.stop.load(Ordering::Relaxed) {
+    while !shared.should_stop() {
         let mut display = shared.display();
-        let now = shared.started.elapsed();
+        let now = shared.now();
         if std::mem::replace(&mut boots, display.boots) != display.boots
             && display.config.model.is_usb()
         {

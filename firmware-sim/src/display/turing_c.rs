@@ -1,8 +1,10 @@
-//! Turing 2.1", 2.8", 5" and 8.8" (rev C), awake.
+//! Turing rev C, from 2.1" to 11.3", awake.
 //!
 //! Assumed: a data phase takes whatever comes until it is full; bytes that start no command block
 //! are skipped; and a partial update that is malformed, or has no full frame under it, makes the
-//! status ask for one.
+//! status ask for one. Also assumed: the wording of the 11.3"'s status; that the 6.8" gives none;
+//! that a 5" takes 4-byte pixels from ROM 1.89 only if its version ends in `+`; and that the alpha
+//! bits of 3-byte pixels show as colour.
 
 use super::Config;
 use super::board::{Board, Firmware};
@@ -26,11 +28,17 @@ pub struct TuringC {
 
 impl TuringC {
     pub fn boot(config: &Config, board: &Board) -> Self {
-        let large = board.memory.height == 1920;
+        let size = (board.memory.width, board.memory.height);
+        let large = size.1 >= 720;
         let rom = config.firmware.as_deref().unwrap_or(if large { "1.90" } else { "1.87" });
+        let inches = match size {
+            (480, 1920) => 88,
+            (440, 1920) => 113,
+            _ => 5,
+        };
         Self {
-            hello: format!("chs_{}inch.dev1_rom{rom}", if large { 88 } else { 5 }),
-            partial_pixel_bytes: if large && rom >= "1.89" { 4 } else { 3 },
+            hello: format!("chs_{inches}inch.dev1_rom{}", rom.trim_end_matches('+')),
+            partial_pixel_bytes: if (large || rom.ends_with('+')) && rom >= "1.89" { 4 } else { 3 },
             block: Vec::new(),
             expected: None,
             data: Vec::new(),
@@ -54,6 +62,10 @@ impl TuringC {
             }
             0xcc if (2..=pixels * 9 + 2).contains(&length) => self.expected = Some((0xcc, length)),
             0xc8 | 0xcc => board.violation("the length does not suit the screen"),
+            0xcf if board.memory.height == 2320 => {}
+            0xcf if board.memory.width == 440 => {
+                board.send(format!("renderCnt:{}", self.updates).as_bytes());
+            }
             0xcf => {
                 let status =
                     format!("needReSend:{}|renderCnt:{}", u8::from(self.needs_frame), self.updates);

@@ -72,7 +72,8 @@ impl Weact {
 
     fn parse(&mut self, board: &mut Board) {
         while let Some(&opcode) = self.pending.first() {
-            let lacks_fastlz = self.version == WITHOUT_FASTLZ && board.memory.width == 320;
+            let lacks_fastlz =
+                [WITHOUT_FASTLZ, ""].contains(&self.version.as_str()) && board.memory.width == 320;
             let arguments = match opcode {
                 0x81 | 0x82 | 0x83 | 0xc2 | 0xc3 | 0x07 | 0x40 => Some(0),
                 0x02 | 0x10 | 0x11 => Some(1),
@@ -107,8 +108,9 @@ impl Weact {
             0x81 => reply(board, b"WeAct Studio Display FS"),
             0x82 => reply(board, &[board.orientation]),
             0x83 => reply(board, &[board.brightness]),
+            0xc2 if self.version.is_empty() => {}
             0xc2 => reply(board, format!("{:8.8}_00000000", self.version).as_bytes()),
-            0xc3 => reply(board, if large { b"AB0000000001" } else { b"AD0000000001" }),
+            0xc3 => reply(board, if large { b"ab0000000001" } else { b"ad0000000001" }),
             0x02 if arguments[0] < 4 => board.orientation = arguments[0],
             0x02 => board.violation("unknown orientation"),
             0x03 if number(1) <= 5000 => board.brightness = arguments[0],
