@@ -7,9 +7,11 @@ use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use clap::ValueEnum;
+use firmware_sim::display::Model;
+
 use crate::support::{Daemon, Outcome, Picture, Scratch, corpus, files, run, wait_for};
 
-const MODELS: [&str; 6] = ["link", "turing-a", "turing-c", "xuanfang", "weact", "nextion"];
 const CARD: &str =
     "startFrame rgb .1 .2 .4 rect 0 0 100% 100% fill rgb 1 .8 0 arc 40 30 12 0 7 0 fill done\n";
 
@@ -90,8 +92,12 @@ impl Panel {
     /// Waits until it shows exactly `screen`, in its own pixel format.
     #[track_caller]
     fn wait_for_picture(&self, screen: &Picture) {
-        let kept: [u8; 4] =
-            if self.model == "turing-c" { [0xff; 4] } else { [0xf8, 0xfc, 0xf8, 0xff] };
+        // In a rev C's partial updates, the low two bits of green and blue are the opacity.
+        let kept: [u8; 4] = if self.model == "turing-c" {
+            [0xff, 0xfc, 0xfc, 0xff]
+        } else {
+            [0xf8, 0xfc, 0xf8, 0xff]
+        };
         let same = |(a, b): (&[u8; 4], &[u8; 4])| {
             (u32::from_ne_bytes(*a) ^ u32::from_ne_bytes(*b)) & u32::from_ne_bytes(kept) == 0
         };
@@ -115,6 +121,13 @@ impl Drop for Panel {
     }
 }
 
+/// An unpaced panel of each serial model that is `wanted`.
+fn serial_panels(wanted: impl Fn(Model) -> bool) -> Vec<Panel> {
+    let models = Model::value_variants().iter().filter(|&&it| !it.is_raw_usb() && wanted(it));
+    let names = models.map(|model| model.to_possible_value().unwrap().get_name().to_owned());
+    names.map(|name| Panel::unpaced(name.leak())).collect()
+}
+
 fn daemon_for(panels: &[Panel], options: &str) -> Daemon {
     let specs: Vec<String> = panels.iter().map(|panel| panel.spec(options)).collect();
     Daemon::start(&specs.iter().map(String::as_str).chain(["--size=480x320"]).collect::<Vec<_>>())
@@ -129,7 +142,7 @@ fn wait_for_all(panels: &[Panel], daemon: &Daemon) {
 #[test]
 fn every_model_ends_each_animation_on_the_framebuffer_and_an_identical_frame_sends_no_pixels() {
     let Some(folder) = corpus("ctx/motion") else { return };
-    let panels = MODELS.map(Panel::unpaced);
+    let panels = serial_panels(|_| true);
     let daemon = daemon_for(&panels, "");
     let mut client = daemon.connect();
     for file in files(&folder, "ctx") {
@@ -138,18 +151,18 @@ fn every_model_ends_each_animation_on_the_framebuffer_and_an_identical_frame_sen
         frames.iter().for_each(|frame| _ = client.show(frame));
         wait_for_all(&panels, &daemon);
 
-        let drawn = || panels.each_ref().map(|panel| panel.figure("pixels drawn"));
+        let drawn = || panels.iter().map(|panel| panel.figure("pixels drawn")).collect::<Vec<_>>();
         let before = drawn();
         client.show(frames[frames.len() - 1]);
         std::thread::sleep(Duration::from_millis(200));
         assert_eq!(drawn(), before);
     }
-    assert_eq!(panels.each_ref().map(|panel| panel.figure("violations")), [0; 6]);
+    panels.iter().for_each(|panel| assert_eq!(panel.figure("violations"), 0, "{}", panel.model));
 }
 
 #[test]
 fn every_model_recovers_from_a_power_cycle_dims_and_goes_dark_at_the_end() {
-    let panels = MODELS.map(Panel::unpaced);
+    let panels = serial_panels(Model::can_dim);
     let mut daemon = daemon_for(&panels, ",brightness=80,on-exit=off");
     daemon.connect().show(CARD);
     wait_for_all(&panels, &daemon);
@@ -260,4 +273,46 @@ fn a_busy_port_and_a_wrong_one_are_explained() {
     assert!(refused.code == 1 && refused.stderr.contains("not a serial port"), "{refused:?}");
     let listing = run(&["ports"], "").ok().text();
     assert!(listing.contains("/dev/") || listing.contains("There is no serial port"), "{listing}");
+}
+
+#[test]
+fn a_nextion_that_refuses_the_rate_is_not_left_slow_in_silence() {
+    let panels = [Panel::start("nextion", &["--max-baud", "256000"])];
+    let daemon = daemon_for(&panels, ",baud=921600");
+    daemon.wait_for_log("it refuses 921600 baud, and runs at 256000");
+    daemon.connect().show(CARD);
+    wait_for_all(&panels, &daemon);
+}
+
+#[test]
+fn a_rev_a_starts_at_half_brightness_and_says_why() {
+    let panels = [Panel::unpaced("turing-a")];
+    let daemon = daemon_for(&panels, "");
+    daemon.wait_for_log("brightness is 50, because this screen gets hot");
+    panels[0].wait_for_figure("brightness", |level| level == 127);
+    daemon.ctl(&["brightness", "100"]).ok();
+    panels[0].wait_for_figure("brightness", |level| level == 255);
+}
+
+#[test]
+fn a_raw_usb_screen_or_a_tcp_panel_that_is_absent_is_waited_for_and_a_bad_address_is_refused() {
+    let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let link = format!("--display=link:tcp://{}", listener.local_addr().unwrap());
+    let mut daemon = Daemon::start(&["--display=ax206:250-1.2,rotate=90", &link]);
+    drop(listener);
+    daemon.wait_for_log("ax206:250-1.2: cannot open it: no such screen is plugged in");
+    daemon.wait_for_log("Connection refused");
+    let screen = daemon.screenshot();
+    assert_eq!((screen.width, screen.height), (320, 480));
+    assert!(daemon.stop().success());
+
+    for (display, reason) in [
+        ("turzx:/dev/ttyACM0", "is no USB path"),
+        ("link:tcp://panel", "lacks a host or a port"),
+        ("turzx,format=gif", "one of: auto, jpeg"),
+        ("weact:/dev/null,pixel-bytes=4", "unknown option"),
+    ] {
+        let refused = run(&["--display", display], "");
+        assert!(refused.code != 0 && refused.stderr.contains(reason), "{refused:?}");
+    }
 }

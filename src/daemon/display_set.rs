@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Error, Result};
-use ctxd_display::panel::PanelError;
+use ctxd_display::panel::{Address, PanelError, is_plugged_in};
 use ctxd_display::{Hub, log_span};
 use ctxd_pixels::Size;
 use parking_lot::Mutex;
@@ -68,8 +68,13 @@ impl DisplaySet {
     }
 
     /// The size of the first open display that has one.
-    pub fn size(&mut self) -> Option<Size> {
-        self.found.iter_mut().find_map(|found| found.display.size())
+    pub async fn size(&mut self) -> Option<Size> {
+        for found in &mut self.found {
+            if let Some(size) = found.display.size().await {
+                return Some(size);
+            }
+        }
+        None
     }
 
     /// Whether a display that has a size of its own is being waited for.
@@ -128,14 +133,12 @@ impl Awaited {
     }
 }
 
-/// [`Display::open`], which also fails for two absences that it would not notice.
+/// [`Display::open`], which also fails for the absences that it would not notice.
 async fn open(spec: &spec::Display) -> Result<Display> {
     // A PNG is first written when it starts. A panel's thread waits for its port unless told otherwise.
     let needed = match &spec.kind {
         DisplayKind::Png(path) if waits(spec) => path.parent().filter(|it| *it != Path::new("")),
-        DisplayKind::Panel(_, port) if spec.wait.is_some() && !port.contains("://") => {
-            Some(Path::new(port))
-        }
+        DisplayKind::Panel(_, Address::Port(port)) if spec.wait.is_some() => Some(port.as_path()),
         DisplayKind::Png(_)
         | DisplayKind::Panel(..)
         | DisplayKind::Web(_)
@@ -144,6 +147,12 @@ async fn open(spec: &spec::Display) -> Result<Display> {
     };
     if let Some(path) = needed {
         path.metadata().with_context(|| format!("cannot find {}", path.display()))?;
+    }
+    if let (DisplayKind::Panel(kind, Address::Usb(path)), Some(_)) = (&spec.kind, spec.wait)
+        && !is_plugged_in(kind, path.as_deref())
+    {
+        let reason = "no such screen is plugged in; `ctxd ports` lists those that are";
+        return Err(io::Error::new(ErrorKind::NotFound, reason)).context(spec.name.clone());
     }
     Display::open(spec).await
 }

@@ -3,6 +3,8 @@
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::task::Poll;
+use std::time::Duration;
 
 use anyhow::Result;
 use ctxd_display::panel::Panel;
@@ -50,20 +52,24 @@ impl Display {
                 format!("fbdev:{}", path.display()),
                 Device::Fbdev(fbdev::Framebuffer::open(path)?),
             ),
-            DisplayKind::Panel(kind, port) => {
-                named(Panel::open(kind, port.as_ref(), spec.panel.clone())?)
+            DisplayKind::Panel(kind, address) => {
+                named(Panel::open(kind, address.clone(), spec.panel.clone())?)
             }
             DisplayKind::Auto => named(Panel::auto(spec.panel.clone())?),
         };
-        Ok(Self { name, options: spec.options, device })
+        let mut options = spec.options;
+        if let Device::Panel(panel) = &device {
+            options.brightness = options.brightness.or_else(|| panel.default_brightness());
+        }
+        Ok(Self { name, options, device })
     }
 
     /// The screen size that would fill it, if it has a size of its own.
-    pub fn size(&mut self) -> Option<Size> {
+    pub async fn size(&mut self) -> Option<Size> {
         let size = match &mut self.device {
             Device::Web(_) | Device::Png(_) => return None,
             Device::Fbdev(device) => device.size(),
-            Device::Panel(panel) => panel.size()?,
+            Device::Panel(panel) => panel_size(panel).await?,
         };
         Some(self.options.rotation.size(size))
     }
@@ -87,6 +93,17 @@ impl Display {
             Device::Fbdev(device) => Running::Thread(device.start(feed)?),
             Device::Panel(panel) => Running::Thread(panel.start(feed)),
         })
+    }
+}
+
+/// Waits without blocking, since a sleeping screen may take many seconds to give its size.
+async fn panel_size(panel: &mut Panel) -> Option<Size> {
+    const CHECK_INTERVAL: Duration = Duration::from_millis(5);
+    loop {
+        match panel.size() {
+            Poll::Ready(size) => return size,
+            Poll::Pending => tokio::time::sleep(CHECK_INTERVAL).await,
+        }
     }
 }
 

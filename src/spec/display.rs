@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use ctxd_display::panel::{DriverOption, KINDS, Kind, PanelOptions};
+use ctxd_display::panel::{Address, DriverOption, KINDS, Kind, PanelOptions};
 use ctxd_display::{OnExit, Rotation};
 
 use super::{Options, SpecError, address, idle_timeout, unknown};
@@ -30,7 +30,7 @@ pub enum DisplayKind {
     Web(String),
     Png(PathBuf),
     Fbdev(PathBuf),
-    Panel(&'static Kind, String),
+    Panel(&'static Kind, Address),
     Auto,
 }
 
@@ -60,7 +60,8 @@ impl Options<'_> {
             let values: Vec<_> = option.values.iter().map(|&value| (value, value)).collect();
             driver_options.extend(self.choice(option.name, &values)?.map(|it| (option.name, it)));
         }
-        Ok(PanelOptions { baud: self.baud()?, driver_options })
+        let force = self.choice("force", &[("on", true), ("off", false)])?.unwrap_or_default();
+        Ok(PanelOptions { baud: self.baud()?, force, driver_options })
     }
 }
 
@@ -81,8 +82,17 @@ impl FromStr for Display {
         // `auto` takes the options of every driver, since any may turn out to be the one.
         let drivers = if name == "auto" { KINDS } else { panel_kind.as_slice() };
         let (kind, options) = match (name, panel_kind) {
-            (_, Some(kind)) => split("/dev/ttyACM0", &option_names(drivers))
-                .map(|(port, options)| (DisplayKind::Panel(kind, port.to_owned()), options))?,
+            (_, Some(kind)) if kind.is_raw_usb() => {
+                let (path, options) = rest.split_once(',').unwrap_or((rest, ""));
+                let address = Address::parse(kind, path.trim_start_matches(':'))?;
+                let known: [&[&str]; 2] = [&DISPLAY_OPTIONS, &option_names(drivers)];
+                (DisplayKind::Panel(kind, address), Options::parse(options, &known)?)
+            }
+            (_, Some(kind)) => {
+                let (port, options) =
+                    split("/dev/ttyACM0", &[&["force"], &option_names(drivers)[..]].concat())?;
+                (DisplayKind::Panel(kind, Address::parse(kind, port)?), options)
+            }
             ("auto", _) => {
                 let options = Options::parse(rest, &[&DISPLAY_OPTIONS, &option_names(drivers)])?;
                 (DisplayKind::Auto, options)
@@ -115,11 +125,10 @@ impl FromStr for Display {
 
 /// The part of `ctxd --help` that lists the displays and their options.
 pub fn display_help() -> String {
-    let panels = KINDS.chunk_by(|a, b| a.help == b.help).map(|kinds| {
-        let forms: Vec<_> = kinds.iter().map(|kind| format!("{}:PORT", kind.name)).collect();
-        help_row(&forms.join(", "), kinds[0].help)
-    });
-    let panels: String = panels.collect();
+    let form = |kind: &Kind| {
+        format!("{}{}", kind.name, if kind.is_raw_usb() { "[:USB-PATH]" } else { ":PORT" })
+    };
+    let panels: String = KINDS.iter().map(|kind| help_row(&form(kind), kind.help)).collect();
     let with_options = KINDS.iter().filter(|kind| !kind.options.is_empty());
     let driver_options: String = with_options.map(|kind| option_help(kind)).collect();
     format!(
@@ -128,11 +137,13 @@ Displays:
   web:HOST:PORT   a live page, with pointer and keys
   png:PATH        a file, replaced as frames arrive
   fbdev:PATH      a Linux framebuffer
-{panels}  auto            the first bought screen that USB identifies beyond doubt
+{panels}  auto            the first screen that USB identifies beyond doubt; `ctxd ports` lists them
+  A PORT is a serial port, or tcp://HOST:PORT. A USB-PATH picks one of several screens.
 
 Display options, after commas:
   baud=N  rotate=0|90|180|270  brightness=0-100  dither=on|off  on-exit=keep|off
   dim-after=DURATION  off-after=DURATION  wait=on|off
+  and for a serial port: force=on|off
   and for web: token-file=PATH  insecure
 {driver_options}"
     )

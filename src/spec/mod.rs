@@ -17,6 +17,8 @@ use crate::access::Access;
 /// Why the text of an input or display cannot be read.
 #[derive(Debug, thiserror::Error)]
 pub enum SpecError {
+    #[error(transparent)]
+    Address(#[from] ctxd_display::panel::AddressError),
     #[error("it does not say where; write it as in {example}")]
     NoTarget { example: String },
     #[error("`{0}` has no port from 0 to 65535; write HOST:PORT, as in 127.0.0.1:7020")]

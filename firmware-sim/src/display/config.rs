@@ -38,20 +38,65 @@ pub enum Model {
     Ax206,
 }
 
+/// How a model is connected.
+#[derive(PartialEq)]
+enum Bus {
+    Uart,
+    UsbSerial,
+    RawUsb,
+}
+
+struct Facts {
+    bus: Bus,
+    /// The pace of its line.
+    baud: u32,
+    /// Whether a portrait unit is mounted to suit a wide picture, which it or the host turns.
+    turns: bool,
+    can_dim: bool,
+    has_touch: bool,
+}
+
 impl Model {
-    /// Whether it is a USB device, whose port vanishes when it loses power.
+    fn facts(self) -> Facts {
+        let usual = |bus, baud| Facts { bus, baud, turns: false, can_dim: true, has_touch: false };
+        match self {
+            Self::Link => Facts { has_touch: true, ..usual(Bus::Uart, 115_200) },
+            Self::Nextion => Facts { has_touch: true, ..usual(Bus::Uart, 9600) },
+            // 163 kB/s was measured on rev A, and is assumed for its peers.
+            Self::TuringA | Self::Xuanfang | Self::Weact | Self::Kipye => {
+                Facts { turns: true, ..usual(Bus::UsbSerial, 1_630_000) }
+            }
+            // 220 ms for the 3.7 MB of an 8.8" frame.
+            Self::TuringC => usual(Bus::UsbSerial, 168_000_000),
+            // 1.3 s for the 906,240 bytes of a frame.
+            Self::Aoostar => Facts { can_dim: false, ..usual(Bus::UsbSerial, 6_970_000) },
+            // 0.53 s for the 307,200 bytes of a frame.
+            Self::Ax206 => usual(Bus::RawUsb, 5_800_000),
+            // 20 MB/s is assumed for these two, on high-speed USB.
+            Self::Turzx => Facts { turns: true, ..usual(Bus::RawUsb, 200_000_000) },
+            Self::Thermalright => Facts { can_dim: false, ..usual(Bus::RawUsb, 200_000_000) },
+        }
+    }
+
+    /// Whether it is a USB device, which vanishes when it loses power.
     pub fn is_usb(self) -> bool {
-        !matches!(self, Self::Link | Self::Nextion)
+        self.facts().bus != Bus::Uart
     }
 
-    /// Whether it has USB endpoints and no serial port. See [`Display::read_transfer`](super::Display::read_transfer).
+    /// Whether it has USB endpoints and no serial port. The host then reads with
+    /// [`Display::read_transfer`](super::Display::read_transfer).
     pub fn is_raw_usb(self) -> bool {
-        matches!(self, Self::Turzx | Self::Thermalright | Self::Ax206)
+        self.facts().bus == Bus::RawUsb
     }
 
-    /// Whether a unit is mounted to suit a wide picture, which it or the host turns.
-    fn turns(self) -> bool {
-        matches!(self, Self::TuringA | Self::Xuanfang | Self::Weact | Self::Kipye | Self::Turzx)
+    /// Whether the host can set the level of the usual unit's backlight.
+    pub fn can_dim(self) -> bool {
+        self.facts().can_dim
+    }
+
+    /// Whether it reports touches.
+    pub fn has_touch(self) -> bool {
+        self.facts().has_touch
     }
 }
 
@@ -100,24 +145,10 @@ pub struct Config {
 impl Config {
     /// The usual unit of this model, at its real pace, on a clean line.
     pub fn new(model: Model) -> Self {
-        let baud = match model {
-            Model::Link => 115_200,
-            Model::Nextion => 9600,
-            // 163 kB/s was measured on rev A, and is assumed for its peers.
-            Model::TuringA | Model::Xuanfang | Model::Weact | Model::Kipye => 1_630_000,
-            // 220 ms for the 3.7 MB of an 8.8" frame.
-            Model::TuringC => 168_000_000,
-            // 1.3 s for the 906,240 bytes of a frame.
-            Model::Aoostar => 6_970_000,
-            // 0.53 s for the 307,200 bytes of a frame.
-            Model::Ax206 => 5_800_000,
-            // Assumed: 20 MB/s, on high-speed USB.
-            Model::Turzx | Model::Thermalright => 200_000_000,
-        };
         Self {
             model,
             size: None,
-            baud,
+            baud: model.facts().baud,
             faults: Faults::default(),
             distinct_writes: true,
             firmware: None,
@@ -178,7 +209,7 @@ impl Config {
     /// Whether a wide picture is seen turned a quarter from a memory of this size.
     pub(super) fn is_seen_turned(&self, (width, height): (u16, u16)) -> bool {
         let is_whole_rev_c = self.model == Model::TuringC && self.size == Some((height, width));
-        width < height && (self.model.turns() || is_whole_rev_c)
+        width < height && (self.model.facts().turns || is_whole_rev_c)
     }
 
     /// The size of the device's memory, unturned.
@@ -199,7 +230,7 @@ impl Config {
             return Err(ConfigError::SideOutOfRange);
         }
         let is_turned_rev_c = self.model == Model::TuringC && sold.contains(&(height, width));
-        let wanted = if (self.model.turns() || is_turned_rev_c) && width > height {
+        let wanted = if (self.model.facts().turns || is_turned_rev_c) && width > height {
             (height, width)
         } else {
             (width, height)

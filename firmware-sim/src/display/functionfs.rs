@@ -41,12 +41,13 @@ pub fn start(config: Config, folder: &Path) -> io::Result<LiveDisplay> {
     let mut control = open("ep0")?;
     control.write_all(&descriptors(class))?;
     control.write_all([STRINGS_MAGIC, 16, 0, 0].map(u32::to_le_bytes).as_flattened())?;
-    let endpoints: [(File, fn(File, &Shared)); 3] =
-        [(control, serve_control), (open("ep1")?, serve_out), (open("ep2")?, serve_in)];
-    for (file, serve) in endpoints {
+    let spawn = |serve: fn(File, &Shared), file| {
         let shared = Arc::clone(&shared);
         thread::spawn(move || serve(file, &shared));
-    }
+    };
+    spawn(serve_out, open("ep1")?);
+    spawn(serve_in, open("ep2")?);
+    spawn(serve_control, control);
     Ok(LiveDisplay::spawn(shared, |shared| {
         while !shared.should_stop() {
             shared.display().advance(shared.now());

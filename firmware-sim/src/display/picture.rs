@@ -30,7 +30,9 @@ impl Picture {
             }
             PixelFormat::Gray8 => [pixel as u8; 3],
             PixelFormat::Mono => [if pixel == 0 { 0 } else { 255 }; 3],
-            _ => [(pixel >> 16) as u8, (pixel >> 8) as u8, pixel as u8],
+            PixelFormat::Rgb888 => [(pixel >> 16) as u8, (pixel >> 8) as u8, pixel as u8],
+            // A format that this simulator lacks shows as magenta.
+            _ => [255, 0, 255],
         };
         self.pixels.iter().flat_map(rgb).collect()
     }

@@ -210,9 +210,7 @@ fn no_bytes_upset_a_model() {
         b"\xc5",
         b"\xcc",
     ];
-    for model in
-        [Model::Link, Model::TuringA, Model::TuringC, Model::Xuanfang, Model::Weact, Model::Nextion]
-    {
+    for &model in <Model as clap::ValueEnum>::value_variants() {
         let mut bench = Bench::new(model);
         for _ in 0..20_000 {
             let junk = [random.u8(..), random.u8(..4)];
@@ -221,4 +219,43 @@ fn no_bytes_upset_a_model() {
         bench.display.power_cycle(bench.now);
         assert!(bench.display.picture().pixels.iter().all(|&pixel| pixel == 0), "{model:?}");
     }
+}
+
+#[test]
+fn kipye_draws_the_captured_tile_and_misses_a_lone_brightness() {
+    let mut bench = Bench::new(Model::Kipye);
+    bench.send_hex(&[
+        "43 41 00 0a 00 0b 00 14 00 15",
+        "44 00 00 00",
+        "50 f8 00 07 e0 00 1f ff ff",
+        "41 00 00 00",
+        "43 43 00 fa",
+    ]);
+    assert_eq!((bench.tile(), bench.display.brightness()), (TILE_565, 255));
+    bench.send_hex(&["43 43 00 fa"]);
+    assert_eq!((bench.display.brightness(), bench.violations()), (127, vec![]));
+}
+
+#[test]
+fn aoostar_shows_chunks_only_when_the_frame_ends() {
+    let mut bench = Bench::new(Model::Aoostar);
+    assert_eq!(bench.send(&hex("aa 55 aa 55 0b 00 00 00")), b"A");
+    bench.send_hex(&["aa 55 aa 55 05 00 00 00 04 00 0f 2f 00 04 0b 00"]);
+    bench.send(&[hex("aa 55 aa 55 08 00 00 00 2f 00 00 00"), vec![0xf8; 47]].concat());
+    assert_eq!(bench.display.picture().pixels[23..25], [0, 0]);
+    bench.send_hex(&["aa 55 aa 55 06 00 00 00"]);
+    assert_eq!(bench.display.picture().pixels[23..25], [0xf800, 0xf8f8]);
+    assert_eq!(bench.violations(), ["the first frame was not whole"]);
+}
+
+#[test]
+fn ax206_gives_its_size_and_then_a_status_and_minds_an_idle_read() {
+    let mut bench = Bench::new(Model::Ax206);
+    let mut wrapper = hex("55 53 42 43 de ad be ef 05 00 00 00 00 00 10 cd 00 00 00 00 02");
+    wrapper.resize(31, 0);
+    bench.send(&wrapper);
+    let replies = [(); 3].map(|()| bench.display.read_transfer(64, bench.now));
+    let status = hex("55 53 42 53 de ad be ef 00 00 00 00 00");
+    assert_eq!(replies, [Some(hex("e0 01 40 01 ff")), Some(status), None]);
+    assert_eq!(bench.violations(), ["IN was read outside a transaction"]);
 }

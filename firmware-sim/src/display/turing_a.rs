@@ -28,7 +28,8 @@ impl Firmware for TuringA {
         }
         if let Some(bitmap) = &mut self.bitmap {
             if bitmap.push(arrival.byte, board) {
-                (self.bitmap, self.after_bitmap) = (None, true);
+                self.bitmap = None;
+                self.after_bitmap = true;
             }
             return;
         }
@@ -38,8 +39,10 @@ impl Firmware for TuringA {
             [a, b, c, d, e, opcode, ..] if self.command == HELLO || OPCODES.contains(&opcode) => {
                 self.execute(u64::from_be_bytes([0, 0, 0, a, b, c, d, e]), opcode, board);
                 self.command.clear();
-                (self.transfer_used_by, self.may_be_padded) = (Some(opcode), opcode == 0x79);
-                (self.after_bitmap, self.too_early) = (false, false);
+                self.transfer_used_by = Some(opcode);
+                self.may_be_padded = opcode == 0x79;
+                self.after_bitmap = false;
+                self.too_early = false;
             }
             [_, _, _, _, _, _] => {
                 if std::mem::take(&mut self.may_be_padded)

@@ -81,7 +81,8 @@ impl TuringC {
     fn draw(&mut self, opcode: u8, data: &[u8], board: &mut Board) {
         if opcode == 0xc8 {
             put(0, data, 4, board);
-            (self.needs_frame, self.updates) = (false, 0);
+            self.needs_frame = false;
+            self.updates = 0;
             return board.send(b"full_png_sucess");
         }
         self.updates = self.updates.wrapping_add(1);

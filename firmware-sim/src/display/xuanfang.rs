@@ -56,7 +56,8 @@ impl Firmware for Xuanfang {
     fn receive(&mut self, arrival: Arrival, board: &mut Board) {
         if let Some(bitmap) = &mut self.bitmap {
             if bitmap.push(arrival.byte, board) {
-                (self.bitmap, self.ready_at) = (None, board.now + PAUSE);
+                self.bitmap = None;
+                self.ready_at = board.now + PAUSE;
             }
             return;
         }

@@ -10,14 +10,26 @@ use ctxd_pixels::{Area, Size};
 use ctxd_protocol::link::{Input, PixelFormat};
 
 use super::mirror::Mirror;
+use crate::Rotation;
 
 /// Something for the port to do, once the step before it is complete.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Step {
-    /// One `write` call, which on USB begins a new transfer.
+    /// One `write` call, which on USB begins a new transfer. On raw USB it may be empty.
     Write(Vec<u8>),
     /// Wait until the kernel has sent everything.
     Drain,
+    /// For a raw USB device, which sends only when asked: drain, and then read up to so many
+    /// transfers of up to `length` bytes each. The first that takes longer than `timeout` is the last.
+    Read {
+        length: usize,
+        transfers: usize,
+        timeout: Duration,
+    },
+    /// Reset a raw USB device and connect again, unless that has been tried already.
+    ResetDevice,
+    /// Close a raw USB device, and leave it alone until it is unplugged.
+    Abandon,
     Pause(Duration),
     Baud(u32),
     /// Wait for bytes from the device, for a change of the screen, or until this time.
@@ -70,6 +82,10 @@ impl DriverOutput {
         self.steps.push_back(Step::Drain);
     }
 
+    pub fn read(&mut self, length: usize, transfers: usize, timeout: Duration) {
+        self.steps.push_back(Step::Read { length, transfers, timeout });
+    }
+
     pub fn pause(&mut self, time: Duration) {
         self.steps.push_back(Step::Pause(time));
     }
@@ -91,12 +107,26 @@ pub trait Driver: Send {
     /// Sets the device up for a picture of this size, and returns the size that it then has.
     fn configure(&mut self, picture: Size, out: &mut DriverOutput) -> Size;
 
+    /// How the session must turn that picture to get the device's buffer. The mirror is turned so.
+    fn rotation(&self) -> Rotation {
+        Rotation::None
+    }
+
+    /// How long a device may be silent after its port opens before the user is warned.
+    fn handshake_time(&self) -> Duration {
+        Duration::from_secs(4)
+    }
+
     /// Whether `set_brightness` or `draw` may be called now.
     fn is_ready(&self) -> bool {
         true
     }
 
+    /// Called only if the device [can dim](PanelInfo::can_dim).
     fn set_brightness(&mut self, percent: u8, out: &mut DriverOutput);
+
+    /// Called only if it cannot: switches the backlight, if that much is possible.
+    fn set_power(&mut self, _on: bool, _out: &mut DriverOutput) {}
 
     /// Decides how to send every difference in the mirror. A plan is carried out to its end before
     /// the next is made, so a part of the screen that changes all the time cannot starve the rest.
@@ -112,6 +142,14 @@ pub trait Driver: Send {
     fn is_idle(&self) -> bool {
         true
     }
+}
+
+/// For a device whose buffer is `own` and cannot turn: the size at which it shows a picture, and
+/// the rotation that the host must apply. A tall screen shows a wide picture turned clockwise.
+pub fn fit_by_turning(own: Size, picture: Size) -> (Size, Rotation) {
+    let turns = own.width < own.height && picture.width > picture.height;
+    let rotation = if turns { Rotation::Quarter } else { Rotation::None };
+    (rotation.size(own), rotation)
 }
 
 /// The time allowed for a reply. It starts at the first call of [`Self::deadline`], which comes
@@ -144,6 +182,10 @@ impl RxBuffer {
     pub fn extend(&mut self, bytes: impl IntoIterator<Item = u8>) {
         self.0.drain(..self.0.len().saturating_sub(Self::KEPT));
         self.0.extend(bytes);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     /// The bytes after the first occurrence of `mark`.

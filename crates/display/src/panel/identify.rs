@@ -2,7 +2,16 @@
 
 use super::drivers::KINDS;
 use super::kind::Kind;
-use super::usb::{Role, UsbIdentity, UsbModel};
+use super::usb::{UsbIdentity, UsbModel};
+
+/// Screens for which there is no driver, so that `ctxd ports` can say so.
+const UNSUPPORTED: [((u16, u16), &str); 5] = [
+    ((0x33c3, 0x7788), "Hongtai screen"),
+    ((0x33c3, 0xf101), "JONSBO DS916"),
+    ((0x4e58, 0x1001), "BeadaPanel"),
+    ((0x303a, 0x2986), "reflashed Waveshare USB Monitor"),
+    ((0x32ac, 0x0020), "Framework LED matrix"),
+];
 
 /// A row of a driver's table that matches a device.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,18 +20,15 @@ pub struct Match {
     pub model: &'static UsbModel,
 }
 
-/// The first row that matches. An ambiguous row counts only if no driver is certain.
+/// The first kind that matches. One that is in doubt counts only if no other is certain.
 pub fn identify(usb: &UsbIdentity) -> Option<Match> {
-    let rows = KINDS
-        .iter()
-        .flat_map(|&kind| kind.usb_models.iter().map(move |model| Match { kind, model }));
-    rows.filter(|row| row.model.pattern.matches(usb))
-        .min_by_key(|row| row.model.role == Role::Ambiguous)
+    let rows = KINDS.iter().filter_map(|&kind| Some(Match { kind, model: kind.usb_model(usb)? }));
+    rows.min_by_key(|row| !row.model.role.is_certain())
 }
 
-/// As [`identify`], but never an ambiguous row.
+/// As [`identify`], but only if the identity alone leaves no doubt.
 pub fn identify_for_certain(usb: &UsbIdentity) -> Option<Match> {
-    identify(usb).filter(|row| row.model.role != Role::Ambiguous)
+    identify(usb).filter(|row| row.model.role.is_certain())
 }
 
 /// Whether other products may have all the same identifiers. Cheap serial adapters have no serial
@@ -31,14 +37,7 @@ pub fn is_anonymous(usb: &UsbIdentity) -> bool {
     identify_for_certain(usb).is_none() && usb.serial.trim_start_matches('0').len() < 4
 }
 
-/// What to say of a screen for which there is no driver.
+/// The name of a screen for which there is no driver.
 pub fn unsupported_screen(usb: &UsbIdentity) -> Option<&'static str> {
-    match (usb.vendor, usb.product) {
-        (0x454d, 0x4e41) => Some("is a Kipye 3.5\" (rev D), for which ctxd has no driver"),
-        (0x0416, 0x90a1) => Some("is an AOOSTAR screen, for which ctxd has no driver"),
-        (0x1cbe, _) => Some(
-            "seems to be a newer TURZX screen, which is not serial: it takes pictures over raw USB, and ctxd cannot drive it",
-        ),
-        _ => None,
-    }
+    UNSUPPORTED.iter().find(|(id, _)| *id == usb.id()).map(|&(_, name)| name)
 }

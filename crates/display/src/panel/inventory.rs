@@ -1,9 +1,11 @@
-//! The machine's ports and screens at one moment, and the text of `ctxd ports`.
+//! The machine's ports and screens at one moment: what `auto` takes, and the text of `ctxd ports`.
 
-use std::fmt;
+use std::fmt::Write;
 use std::path::Path;
 
-use super::identify::{Match, identify, identify_for_certain, unsupported_screen};
+use super::address::Address;
+use super::identify::{Match, identify, unsupported_screen};
+use super::kind::Kind;
 use super::open_error::OpenError;
 use super::system::{PortInfo, System, UsbDevice, is_same_file};
 use super::usb::{Role, UsbIdentity};
@@ -13,25 +15,14 @@ impl PortInfo {
         self.usb.as_ref().map(|usb| &usb.identity)
     }
 
-    /// The screen that this port certainly belongs to.
-    pub fn screen(&self) -> Option<Match> {
-        identify_for_certain(self.identity()?)
-    }
-}
-
-impl Match {
-    /// Whether `port` belongs to a screen of the same model, and has this role.
-    pub fn is_same_model(self, port: &PortInfo, role: Role) -> bool {
-        port.screen().is_some_and(|Match { model, .. }| {
-            model.description == self.model.description && model.role == role
-        })
+    /// The row of a serial driver that matches it.
+    fn row(&self) -> Option<Match> {
+        identify(self.identity()?).filter(|row| !row.kind.is_raw_usb())
     }
 }
 
 pub struct Inventory {
     pub ports: Vec<PortInfo>,
-    /// The USB devices that have no serial port.
-    portless: Vec<UsbDevice>,
 }
 
 impl Inventory {
@@ -42,9 +33,7 @@ impl Inventory {
             let name = port.path.to_string_lossy();
             (name.trim_end_matches(char::is_numeric).to_owned(), name.len(), port.path.clone())
         });
-        let mut portless = system.usb_devices();
-        portless.retain(|device| ports.iter().all(|port| port.usb.as_ref() != Some(device)));
-        Self { ports, portless }
+        Self { ports }
     }
 
     /// The port that `path` names, which may be a link.
@@ -52,57 +41,128 @@ impl Inventory {
         self.ports.iter().find(|port| is_same_file(&port.path, path))
     }
 
-    /// The screens that are certain. The wake port of one that is already awake is left out.
-    pub fn screens(&self) -> impl Iterator<Item = (&PortInfo, Match)> {
-        let all = self.ports.iter().filter_map(|port| Some((port, port.screen()?)));
-        all.filter(|(_, screen)| {
-            screen.model.role != Role::WakePort
-                || !self.ports.iter().any(|port| screen.is_same_model(port, Role::Screen))
+    /// The wake ports of this kind whose screens are asleep.
+    pub fn sleeping_screens(&self, kind: &Kind) -> impl Iterator<Item = &PortInfo> {
+        self.ports.iter().filter(move |port| {
+            self.screen(port)
+                .is_some_and(|row| row.kind == kind && row.model.role == Role::WakePort)
         })
     }
-}
 
-impl fmt::Display for Inventory {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// The screen that is certainly on this port. The wake port of an awake screen has none.
+    fn screen(&self, port: &PortInfo) -> Option<Match> {
+        let row = port.row()?;
+        let has_beside = |roles: &[Role]| {
+            let hub = |port: &PortInfo| port.usb.as_ref().map(|usb| usb.hub().to_owned());
+            let rows =
+                self.ports.iter().filter(|other| hub(other) == hub(port)).filter_map(PortInfo::row);
+            rows.filter(|other| other.kind == row.kind)
+                .any(|other| roles.contains(&other.model.role))
+        };
+        let is_certain = match row.model.role {
+            Role::Screen => true,
+            Role::ScreenBesideWakePort => has_beside(&[Role::WakePort]),
+            Role::WakePort => !has_beside(&[Role::Screen, Role::ScreenBesideWakePort]),
+            Role::RawScreen(_) | Role::Ambiguous => false,
+        };
+        is_certain.then_some(row)
+    }
+
+    /// The USB devices that have no serial port.
+    fn portless(&self, system: &dyn System) -> Vec<UsbDevice> {
+        let mut devices = system.usb_devices();
+        let locations = || self.ports.iter().filter_map(|port| Some(&port.usb.as_ref()?.location));
+        devices.retain(|device| locations().all(|location| *location != device.location));
+        devices
+    }
+
+    /// The first screen that is certain, preferring one that is free, and then one that is awake.
+    pub fn choose(&self, system: &dyn System) -> Option<(&'static Kind, Address)> {
+        let serial = self.ports.iter().filter_map(|port| {
+            let row = self.screen(port)?;
+            let rank = (OpenError::probe(&port.path).is_some(), row.model.role == Role::WakePort);
+            Some((rank, row.kind, Address::Port(port.path.clone())))
+        });
+        let raw = self.portless(system).into_iter().filter_map(|device| {
+            let row = identify(&device.identity)
+                .filter(|row| matches!(row.model.role, Role::RawScreen(_)))?;
+            Some(((system.probe_usb(&device).is_some(), false), row.kind, Address::Usb(None)))
+        });
+        serial.chain(raw).min_by_key(|(rank, ..)| *rank).map(|(_, kind, address)| (kind, address))
+    }
+
+    /// For each port and raw USB screen: its identity, its `--display`, and what is in the way.
+    pub fn describe(&self, system: &dyn System) -> String {
+        let mut text = String::new();
+        let mut add = |heading: String, advice: String, obstacle: Option<OpenError>| {
+            let obstacle = obstacle.map(|error| format!("  {error}\n")).unwrap_or_default();
+            let _ = write!(text, "{heading}\n  {advice}\n{obstacle}");
+        };
         for port in &self.ports {
-            match port.identity() {
-                Some(usb) => writeln!(f, "{}  {usb}", port.path.display())?,
-                None => writeln!(f, "{}", port.path.display())?,
-            }
-            writeln!(f, "  {}", advice(port))?;
-            if let Some(error) = OpenError::probe(&port.path) {
-                writeln!(f, "  {error}")?;
+            let identity = port.identity().map(|usb| format!("  {usb}")).unwrap_or_default();
+            add(
+                format!("{}{identity}", port.path.display()),
+                self.advice(port),
+                OpenError::probe(&port.path),
+            );
+        }
+        let mut has_raw_screen = false;
+        for device in self.portless(system) {
+            let UsbDevice { identity, location } = &device;
+            let heading = format!("USB {location}  {identity}");
+            match (identify(identity), unsupported_screen(identity)) {
+                (Some(Match { kind, model }), _) if matches!(model.role, Role::RawScreen(_)) => {
+                    has_raw_screen = true;
+                    let advice =
+                        format!("{}: --display {}:{location}", model.description, kind.name);
+                    add(heading, advice, system.probe_usb(&device));
+                }
+                (Some(row), _) if row.kind.is_raw_usb() => {
+                    add(heading, row.model.description.into(), None)
+                }
+                (Some(row), _) if row.model.role.is_certain() => {
+                    let advice = "has no serial port; try `sudo modprobe cdc_acm`, and see `dmesg`";
+                    add(heading, format!("{} {advice}", row.model.description), None);
+                }
+                (_, Some(name)) => add(heading, no_driver(name), None),
+                _ => {}
             }
         }
-        for UsbDevice { identity, .. } in &self.portless {
-            if let Some(remark) = unsupported_screen(identity) {
-                writeln!(f, "(no port)  {identity}\n  {remark}")?;
+        if self.ports.is_empty() && !has_raw_screen {
+            text += "There is no serial port, and no USB screen. If one is plugged in, try a cable that carries data, and see `dmesg`.\n";
+        }
+        text
+    }
+
+    /// What is on a port, and the `--display` for it.
+    fn advice(&self, port: &PortInfo) -> String {
+        let path = port.stable_path.display();
+        let Some(Match { kind, model }) = port.row() else {
+            return match port.identity().and_then(unsupported_screen) {
+                Some(name) => no_driver(name),
+                None => format!(
+                    "no known screen; a Nextion or a microcontroller takes nextion:{path} or link:{path}"
+                ),
+            };
+        };
+        let name = model.description;
+        let display = format!("--display {}:{path}", kind.name);
+        match (model.role, self.screen(port).is_some()) {
+            (Role::WakePort, true) => format!("{name}, asleep: {display}"),
+            (Role::WakePort, false) => {
+                format!("the wake port of a {name}, which is awake: {display}")
             }
+            (Role::ScreenBesideWakePort, false) => {
+                format!(
+                    "may be a {name}, but any Linux gadget can have this ID; if it is one: {display}"
+                )
+            }
+            (Role::Ambiguous, _) => name.to_owned(),
+            _ => format!("{name}: {display}"),
         }
-        if self.ports.is_empty() {
-            writeln!(
-                f,
-                "There is no serial port. If a screen is plugged in, try a cable that carries data, and see `dmesg`."
-            )?;
-        }
-        Ok(())
     }
 }
 
-/// What is on a port, and the `--display` for it.
-fn advice(port: &PortInfo) -> String {
-    let path = port.stable_path.display();
-    if let Some(remark) = port.identity().and_then(unsupported_screen) {
-        return remark.to_owned();
-    }
-    let Some(Match { kind, model }) = port.identity().and_then(identify) else {
-        return format!(
-            "no known screen; a Nextion or a microcontroller takes nextion:{path} or link:{path}"
-        );
-    };
-    match model.role {
-        Role::Screen => format!("{}: --display {}:{path}", model.description, kind.name),
-        Role::WakePort => format!("{}, asleep: --display {}:{path}", model.description, kind.name),
-        Role::Ambiguous => model.description.to_owned(),
-    }
+fn no_driver(name: &str) -> String {
+    format!("is a {name}, for which ctxd has no driver")
 }

@@ -3,9 +3,9 @@
 use ctxd_pixels::Size;
 
 use super::driver::Driver;
-use super::usb::UsbModel;
+use super::usb::{Role, UsbIdentity, UsbModel};
 
-/// The rate at which a port is opened, unless the user gives one.
+/// The rate at which a port is opened, unless the kind or the user gives another.
 pub const DEFAULT_BAUD: u32 = 115_200;
 
 /// A kind of panel: one protocol, and the devices that speak it.
@@ -19,6 +19,9 @@ pub struct Kind {
     pub options: &'static [DriverOption],
     /// The size to assume while the device has not answered, if most units have one size.
     pub(super) default_size: Option<Size>,
+    pub(super) default_baud: u32,
+    /// The brightness in percent unless the user gives one, and why it is not 100.
+    pub(super) default_brightness: Option<(u8, &'static str)>,
     /// The USB identities of its devices. The first match counts.
     pub(super) usb_models: &'static [UsbModel],
     /// Refuses a rate that no such device has.
@@ -39,10 +42,21 @@ impl Kind {
             help,
             options: &[],
             default_size: None,
+            default_baud: DEFAULT_BAUD,
+            default_brightness: None,
             usb_models: &[],
             check_baud: |_| Ok(()),
             new_driver,
         }
+    }
+
+    /// Whether its devices have USB endpoints and no serial port.
+    pub fn is_raw_usb(&self) -> bool {
+        self.usb_models.iter().any(|model| matches!(model.role, Role::RawScreen(_)))
+    }
+
+    pub(super) fn usb_model(&self, usb: &UsbIdentity) -> Option<&'static UsbModel> {
+        self.usb_models.iter().find(|model| model.pattern.matches(usb))
     }
 }
 
@@ -66,23 +80,28 @@ pub struct DriverOption {
 pub struct PanelOptions {
     /// `None` leaves the rate to the driver.
     pub baud: Option<u32>,
+    /// Drive a serial port although USB says that it is not of this kind.
+    pub force: bool,
     /// The name and value of each [`DriverOption`] that was given.
     pub driver_options: Vec<(&'static str, &'static str)>,
 }
 
 /// All that a new driver is told.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct DriverConfig {
     pub options: PanelOptions,
+    /// The device's vendor and product ID, if its row of [`Kind::usb_models`] has them.
+    pub usb_id: Option<(u16, u16)>,
     /// The device's size according to its USB identity.
     pub usb_size: Option<Size>,
+    /// Whether it is reached over TCP, where the rate of its serial line cannot be changed.
+    pub is_network: bool,
     /// A random number that differs for each driver.
     pub seed: u32,
 }
 
 impl DriverConfig {
     /// The value that the user gave one of the kind's [`Kind::options`].
-    #[allow(dead_code, reason = "for the drivers that have options")]
     pub fn option(&self, name: &str) -> Option<&'static str> {
         let found = self.options.driver_options.iter().find(|(given, _)| *given == name);
         found.map(|&(_, value)| value)

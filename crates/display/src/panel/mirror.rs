@@ -5,7 +5,7 @@ use std::ops::Range;
 use ctxd_pixels::{Area, Bitmap, Damage, Pixel, Size, scale_pixel};
 use ctxd_protocol::link::PixelFormat;
 
-use crate::{luma, quantize, rgb565};
+use crate::{Rotation, luma, quantize, rgb565};
 
 /// Marks a pixel whose colour on the device is not known. No format has this value.
 const UNKNOWN: u32 = u32::MAX;
@@ -31,14 +31,18 @@ impl Conversion {
             PixelFormat::Rgb565 => rgb565(pixel, dither).into(),
             PixelFormat::Gray8 => luma(pixel).into(),
             PixelFormat::Mono => quantize(luma(pixel), 1, dither).into(),
-            _ => u32::from_be_bytes(pixel) >> 8,
+            PixelFormat::Rgb888 => u32::from_be_bytes(pixel) >> 8,
+            // The enum is open, but the link refuses a device whose format is not one of these.
+            _ => 0,
         }
     }
 }
 
-/// Both pictures have the device's size and pixel format, and run row by row.
+/// Both pictures have the size and pixel format of the device's buffer, and run row by row.
 pub struct Mirror {
     size: Size,
+    /// From the screen to the buffer.
+    rotation: Rotation,
     pub wanted: Vec<u32>,
     pub shown: Vec<u32>,
     /// Where they may differ, and the driver has not planned yet.
@@ -47,10 +51,12 @@ pub struct Mirror {
 }
 
 impl Mirror {
-    pub fn new(size: Size) -> Self {
+    /// For a device that shows a picture of `size`, once that is turned by `rotation`.
+    pub fn new(size: Size, rotation: Rotation) -> Self {
+        let size = rotation.size(size);
         let wanted = vec![0; size.pixel_count()];
         let shown = vec![UNKNOWN; size.pixel_count()];
-        Self { size, wanted, shown, dirty: Damage::all(size), conversion: None }
+        Self { size, rotation, wanted, shown, dirty: Damage::all(size), conversion: None }
     }
 
     pub fn size(&self) -> Size {
@@ -61,16 +67,27 @@ impl Mirror {
     pub fn load(&mut self, picture: &Bitmap, changed: &Damage, conversion: Conversion) {
         let all = (self.conversion.replace(conversion) != Some(conversion))
             .then(|| Damage::all(picture.size()));
+        let unturned = self.rotation.size(self.size);
         for area in all.as_ref().unwrap_or(changed).areas() {
-            let area = area.intersect(self.size.area());
+            let area = area.intersect(unturned.area());
+            if area.is_empty() {
+                continue;
+            }
             for y in area.rows() {
-                let span = self.span(area, y);
                 let pixels = area.columns().zip(picture.span(area, y));
-                for (color, (x, &pixel)) in self.wanted[span].iter_mut().zip(pixels) {
-                    *color = conversion.color(pixel, x, y);
+                let colors = pixels.map(|(x, &pixel)| conversion.color(pixel, x, y));
+                if self.rotation == Rotation::None {
+                    let span = self.span(area, y);
+                    self.wanted[span].iter_mut().zip(colors).for_each(|(old, new)| *old = new);
+                    continue;
+                }
+                for (x, color) in area.columns().zip(colors) {
+                    let (x, y) = self.rotation.point(unturned, x, y);
+                    let at = self.index(x, y);
+                    self.wanted[at] = color;
                 }
             }
-            self.dirty.add(area);
+            self.dirty.add(self.rotation.area(unturned, area));
         }
     }
 

@@ -1,43 +1,47 @@
-//! Panels: displays on a serial port.
+//! Panels: displays that speak a wire protocol, on a serial port, over TCP or on raw USB.
 //!
 //! A `Driver` knows one protocol, and a `Session` decides what it should send; neither does I/O.
-//! A `PortThread` for each panel carries their bytes, and its `Finder` opens the port again when
-//! it is lost. To add a kind of panel, write its file in `drivers` and name it in [`KINDS`].
+//! A `PortThread` for each panel carries their bytes over a `Transport`, which its `Connector` opens
+//! again when it is lost. To add a kind of panel, write its file in `drivers` and name it in [`KINDS`].
 
+mod address;
+mod connection;
+mod connector;
 mod cover;
 mod driver;
 mod drivers;
-mod finder;
 mod identify;
 mod inventory;
 mod kind;
 mod mirror;
 mod open_error;
-mod port;
 mod port_thread;
 mod session;
 mod system;
 #[cfg(test)]
 mod tests;
+mod transport;
 mod usb;
 
 use std::io;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
+use std::task::Poll;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+pub use address::{Address, AddressError};
+use connection::ScreenLink;
+use connector::connector;
 use ctxd_pixels::Size;
 pub use drivers::KINDS;
-use finder::Finder;
 use inventory::Inventory;
-use kind::DEFAULT_BAUD;
 pub use kind::{DriverOption, Kind, PanelOptions, UnsupportedBaud};
 use open_error::OpenError;
-use port_thread::{PortThread, Waker};
-use system::{Linux, PortInfo, System};
-use tracing::warn;
+use port_thread::PortThread;
+use system::{Linux, System};
+use tracing::info;
+use transport::Waker;
 
 use crate::{Feed, log_span};
 
@@ -45,6 +49,8 @@ use crate::{Feed, log_span};
 const SIZE_WAIT: Duration = Duration::from_secs(3);
 /// The same, if the port would not open at the first try.
 const SIZE_WAIT_WITHOUT_PORT: Duration = Duration::from_secs(1);
+/// The same for a screen that is asleep, and does not even show its model until it has woken.
+const SIZE_WAIT_WHEN_WAKING: Duration = Duration::from_secs(25);
 
 /// A reason not to start that waiting would not remove.
 #[derive(Debug, thiserror::Error)]
@@ -66,6 +72,7 @@ pub enum PanelError {
 /// A panel whose thread is looking for the device, and has nothing to show yet.
 pub struct Panel {
     name: String,
+    kind: &'static Kind,
     reported_size: Receiver<Size>,
     size_deadline: Instant,
     likely_size: Option<Size>,
@@ -74,20 +81,28 @@ pub struct Panel {
     thread: JoinHandle<()>,
 }
 
-/// Every serial port, with the display that it seems to be and what stands in the way of using it.
+/// Every serial port and USB screen, with the display that it seems to be and what stands in the way of using it.
 pub fn describe_ports() -> String {
-    Inventory::scan(&Linux).to_string()
+    Inventory::scan(&Linux).describe(&Linux)
+}
+
+/// Whether a raw USB screen of this kind is plugged in, at `location` if that is given.
+pub fn is_plugged_in(kind: &Kind, location: Option<&str>) -> bool {
+    Linux.usb_devices().iter().any(|device| {
+        location.is_none_or(|location| location == device.location)
+            && kind.usb_model(&device.identity).is_some()
+    })
 }
 
 impl Panel {
-    /// Starts the panel's thread. A port that is missing, busy or forbidden is no error: that is
-    /// explained in the log, and the port is tried again.
+    /// Starts the panel's thread. A device that is missing, busy or forbidden is no error: that is
+    /// explained in the log, and it is tried again.
     pub fn open(
         kind: &'static Kind,
-        path: &Path,
+        address: Address,
         options: PanelOptions,
     ) -> Result<Self, PanelError> {
-        Self::open_on(Arc::new(Linux), kind, path.into(), options)
+        Self::open_on(Arc::new(Linux), kind, address, options)
     }
 
     /// Opens the first screen that USB identifies for certain, preferring one that is not in use.
@@ -97,70 +112,87 @@ impl Panel {
 
     fn auto_on(system: Arc<dyn System>, options: PanelOptions) -> Result<Self, PanelError> {
         let inventory = Inventory::scan(&*system);
-        match inventory.screens().min_by_key(|(port, _)| OpenError::probe(&port.path).is_some()) {
-            Some((port, screen)) => Self::open_on(system, screen.kind, port.path.clone(), options),
-            None => Err(PanelError::NoScreen(inventory.to_string().trim_end().to_owned())),
+        match inventory.choose(&*system) {
+            Some((kind, address)) => Self::open_on(system, kind, address, options),
+            None => Err(PanelError::NoScreen(inventory.describe(&*system).trim_end().to_owned())),
         }
     }
 
     fn open_on(
         system: Arc<dyn System>,
         kind: &'static Kind,
-        path: PathBuf,
+        address: Address,
         options: PanelOptions,
     ) -> Result<Self, PanelError> {
-        let name = format!("{}:{}", kind.name, path.display());
+        let name = format!("{}{address}", kind.name);
         let span = log_span(&name);
         if let Some(Err(error)) = options.baud.map(kind.check_baud) {
             return Err(PanelError::Baud(name, error));
         }
-        let screen = Inventory::scan(&*system).at(&path).and_then(PortInfo::screen);
-        if let Some(screen) = screen.filter(|screen| screen.kind != kind) {
-            let _entered = span.enter();
-            let model = screen.model.description;
-            warn!(
-                model,
-                kind = screen.kind.name,
-                "USB says that it is a {{model}}, which takes {{kind}}:"
-            );
-        }
-        let mut finder = Finder::new(system, kind, path);
-        let opened = finder.open(options.baud.unwrap_or(DEFAULT_BAUD));
+        let is_network = matches!(address, Address::Tcp(_));
+        let mut connector = connector(system, kind, address, &options);
+        let opened = span.in_scope(|| connector.open());
         let size_wait = match opened {
-            Ok(_) => SIZE_WAIT,
+            Ok(_) | Err(OpenError::Connecting) => SIZE_WAIT,
             Err(OpenError::NotSerial) => return Err(PanelError::NotSerial(name)),
+            Err(OpenError::Waking) => SIZE_WAIT_WHEN_WAKING,
             Err(_) => SIZE_WAIT_WITHOUT_PORT,
         };
-        let likely_size =
-            finder.screen().and_then(|screen| screen.model.size).or(kind.default_size);
+        let likely_size = connector.model().and_then(|model| model.size).or(kind.default_size);
         let (size_sender, reported_size) = mpsc::sync_channel(1);
         let (feed_sender, feed_receiver) = mpsc::sync_channel(1);
         let waker = Waker::new()?;
         let port_thread = PortThread {
             kind,
             options,
-            finder,
-            waker: Arc::clone(&waker),
+            is_network,
+            connector,
+            screen: ScreenLink::new(Arc::clone(&waker), feed_receiver),
             size_sender: Some(size_sender),
-            feed_receiver,
-            feed: None,
+            may_reset: true,
         };
         let run = move || span.in_scope(|| port_thread.run(opened));
         let thread = thread::Builder::new().name(kind.name.into()).spawn(run)?;
         let size_deadline = Instant::now() + size_wait;
-        Ok(Self { name, reported_size, size_deadline, likely_size, feed_sender, waker, thread })
+        Ok(Self {
+            name,
+            kind,
+            reported_size,
+            size_deadline,
+            likely_size,
+            feed_sender,
+            waker,
+            thread,
+        })
     }
 
-    /// The kind and the port, as in `turing-a:/dev/ttyACM0`.
+    /// The kind and the address, as in `turing-a:/dev/ttyACM0`.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The device's own size, before any rotation. If it does not answer soon, its model's usual one.
-    pub fn size(&mut self) -> Option<Size> {
-        let wait = self.size_deadline.saturating_duration_since(Instant::now());
-        self.likely_size = self.reported_size.recv_timeout(wait).ok().or(self.likely_size);
-        self.likely_size
+    /// The brightness to use if the user gives none, where that is not 100. It logs the reason.
+    pub fn default_brightness(&self) -> Option<u8> {
+        let (percent, reason) = self.kind.default_brightness?;
+        let _entered = log_span(&self.name).entered();
+        info!(
+            percent,
+            reason, "brightness is {{percent}}, because {{reason}}; brightness= overrides that"
+        );
+        Some(percent)
+    }
+
+    /// The device's own size, before any rotation. It is pending while the device may still answer,
+    /// and after that its model's usual size, if there is one.
+    pub fn size(&mut self) -> Poll<Option<Size>> {
+        match self.reported_size.try_recv() {
+            Ok(size) => self.likely_size = Some(size),
+            Err(TryRecvError::Empty) if Instant::now() < self.size_deadline => {
+                return Poll::Pending;
+            }
+            Err(_) => {}
+        }
+        Poll::Ready(self.likely_size)
     }
 
     /// Follows the feed on a thread that ends after the feed stops.

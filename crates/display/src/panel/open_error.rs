@@ -1,12 +1,12 @@
-//! Why a port will not open, with what the user can do about it.
+//! Why a device will not open, with what the user can do about it.
 
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rustix::fs::Access;
 use rustix::io::Errno;
 
-/// Why a port cannot be used, and what to do about it.
+/// Why a device cannot be used, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum OpenError {
     #[error("it is not there; `ctxd ports` lists the ports that are")]
@@ -27,6 +27,32 @@ pub enum OpenError {
     NotSerial,
     #[error("it is asleep, and takes up to 20 s to wake")]
     Waking,
+    #[error("another device took its name while it was being opened")]
+    ChangedWhileOpening,
+    #[error("USB says that it is a {model}, which takes {kind}: (force=on overrides this)")]
+    WrongKind { model: &'static str, kind: &'static str },
+    #[error(
+        "USB says that it is {0}, which is no known screen of this kind; see `ctxd ports`, or add force=on"
+    )]
+    UnknownDevice(String),
+    #[error("{0}; check the address, and that the device is on")]
+    Unreachable(String),
+    #[error("the connection is being made")]
+    Connecting,
+    #[error("no such screen is plugged in; `ctxd ports` lists those that are")]
+    NoUsbDevice,
+    #[error("{0} is not a model that ctxd knows; please report its ID and size")]
+    UnknownModel(String),
+    #[error("it cannot be driven")]
+    Abandoned,
+    #[error("it lacks the USB interface of such a screen, and may have other firmware")]
+    NoInterface,
+    #[error(
+        "permission denied; install ctxd's udev rules, plug it in again, and join the group dialout"
+    )]
+    UsbDenied,
+    #[error("it is busy: another program has claimed it")]
+    UsbBusy,
     #[error("{0}")]
     Other(String),
 }
@@ -63,7 +89,18 @@ fn group(path: &Path) -> Option<String> {
 
 /// The name and ID of the process that holds a port, if this user may see it.
 fn holder(path: &Path) -> Option<String> {
-    let id = locker(path).or_else(|| other_opener(path))?;
+    describe_process(locker(path).or_else(|| other_openers(path).next())?)
+}
+
+/// Another process that has the port open, if this user may see it.
+pub fn other_user(path: &Path) -> Option<String> {
+    // The program at a pty's far end plays the device, and often holds the near end too.
+    let is_pty = path.canonicalize().ok()?.starts_with("/dev/pts");
+    let plays_device = |id| is_pty && open_files(id).any(|file| file.ends_with("ptmx"));
+    describe_process(other_openers(path).find(|&id| !plays_device(id))?)
+}
+
+fn describe_process(id: u32) -> Option<String> {
     let name = std::fs::read_to_string(format!("/proc/{id}/comm")).ok()?;
     Some(format!("{} (process {id})", name.trim().escape_debug()))
 }
@@ -77,12 +114,17 @@ fn locker(path: &Path) -> Option<u32> {
     locks.lines().find_map(|line| line.split_once(&key)?.0.split_whitespace().last()?.parse().ok())
 }
 
-/// Another process that has the port open. Not every serial program takes a lock.
-fn other_opener(path: &Path) -> Option<u32> {
-    let path = path.canonicalize().ok()?;
-    let entries = |folder: String| std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let ids = entries("/proc".into()).filter_map(|entry| entry.file_name().to_str()?.parse().ok());
-    ids.filter(|&id| id != std::process::id()).find(|id| {
-        entries(format!("/proc/{id}/fd")).any(|fd| fd.path().read_link().is_ok_and(|to| to == path))
-    })
+/// The other processes that have the port open. Not every serial program takes a lock.
+fn other_openers(path: &Path) -> impl Iterator<Item = u32> {
+    let path = path.canonicalize().ok();
+    let ids = entries("/proc".into()).filter_map(|entry| entry.file_name()?.to_str()?.parse().ok());
+    ids.filter(move |&id| id != std::process::id() && open_files(id).any(|file| Some(file) == path))
+}
+
+fn open_files(process: u32) -> impl Iterator<Item = PathBuf> {
+    entries(format!("/proc/{process}/fd")).filter_map(|link| link.read_link().ok())
+}
+
+fn entries(folder: String) -> impl Iterator<Item = PathBuf> {
+    std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }

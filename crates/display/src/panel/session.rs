@@ -13,16 +13,14 @@ use crate::{Feed, OnExit, percent_to_byte};
 
 /// How long a frame that is being sent holds off newer ones, so that a quick one is not torn.
 const FRAME_HOLD: Duration = Duration::from_millis(100);
-/// How long a device may be silent after its port opens before the user is warned.
-const SILENCE_WARNING: Duration = Duration::from_secs(4);
 /// A device that disconnects twice within this time is left alone for [`FLAPPING_PAUSE`].
-const FLAPPING: Duration = Duration::from_secs(4);
+const FLAPPING_WINDOW: Duration = Duration::from_secs(4);
 const FLAPPING_PAUSE: Duration = Duration::from_secs(1);
 /// When ctxd stops: the time for a device that has not answered yet to do so.
-const LAST_HANDSHAKE: Duration = Duration::from_secs(2);
+const STOP_HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(2);
 /// When ctxd stops: the time for the last picture, and then for the device to acknowledge it.
-const LAST_PICTURE: Duration = Duration::from_secs(3);
-const LAST_ANSWER: Duration = Duration::from_secs(1);
+const STOP_PICTURE_TIMEOUT: Duration = Duration::from_secs(3);
+const STOP_ANSWER_TIMEOUT: Duration = Duration::from_secs(1);
 /// The keys that a device's first buttons stand for.
 const BUTTON_KEYS: [&str; 8] = ["return", "up", "down", "left", "right", "tab", "escape", "space"];
 
@@ -51,6 +49,7 @@ impl Session {
     /// Its clock starts at zero.
     pub fn new(driver: Box<dyn Driver>) -> Self {
         Self {
+            warn_at: Some(driver.handshake_time()),
             driver,
             out: DriverOutput::default(),
             info: None,
@@ -59,7 +58,6 @@ impl Session {
             loaded_at: Duration::ZERO,
             disconnected_at: None,
             stopping_since: None,
-            warn_at: Some(SILENCE_WARNING),
             unusable: None,
             touch: None,
         }
@@ -85,6 +83,9 @@ impl Session {
             if let Some(step) = self.out.steps.pop_front() {
                 return step;
             }
+            if self.stop_deadline().is_some_and(|deadline| now >= deadline) {
+                return Step::Done;
+            }
             let due = self.driver.poll(now, &mut self.out);
             self.handle_events(now, feed.as_deref());
             let busy = !self.out.steps.is_empty()
@@ -104,7 +105,7 @@ impl Session {
 
     /// Gives the driver its next job, if there is one and it is ready. Returns whether it did.
     fn advance(&mut self, now: Duration, feed: &mut Feed) -> bool {
-        let too_late = self.stopping_since.is_some_and(|since| now >= since + LAST_PICTURE);
+        let too_late = self.stopping_since.is_some_and(|since| now >= since + STOP_PICTURE_TIMEOUT);
         let Some(info) = self.info.filter(|_| !too_late && self.driver.is_ready()) else {
             return false;
         };
@@ -116,9 +117,12 @@ impl Session {
         // Always set, because the last run may have left the device dark.
         let percent = if off { 0 } else { feed.brightness() };
         if !self.driver.has_plan() || now >= self.loaded_at + FRAME_HOLD {
-            let keeps_pixels = info.can_dim || info.format == PixelFormat::Mono && percent > 0;
+            // Darkening a 1-bit picture would only erase it.
+            let skips_software_dimming =
+                info.can_dim || info.format == PixelFormat::Mono && percent > 0;
             // Some backlights do not go out, so a display that is off is also black.
-            let gain = if keeps_pixels && !off { u8::MAX } else { percent_to_byte(percent) };
+            let gain =
+                if skips_software_dimming && !off { u8::MAX } else { percent_to_byte(percent) };
             let conversion =
                 Conversion { format: info.format, dither: feed.options().dither, gain };
             let changed = feed.refresh();
@@ -129,8 +133,11 @@ impl Session {
             self.driver.plan(mirror);
             mirror.mark_planned();
         }
-        if info.can_dim && self.brightness.replace(percent) != Some(percent) {
+        let before = self.brightness.replace(percent);
+        if info.can_dim && before != Some(percent) {
             self.driver.set_brightness(percent, &mut self.out);
+        } else if !info.can_dim && before.map(|before| before > 0) != Some(percent > 0) {
+            self.driver.set_power(percent > 0, &mut self.out);
         } else if self.driver.has_plan() {
             self.driver.draw(mirror, &mut self.out);
         } else {
@@ -146,7 +153,7 @@ impl Session {
         } else {
             warn!(%size, %picture, "it is connected, at {{size}}, but the picture is {{picture}}: their top left corners meet; see --size and rotate=");
         }
-        self.mirror = Some(Mirror::new(size));
+        self.mirror = Some(Mirror::new(size, self.driver.rotation()));
     }
 
     /// The step when there is nothing to send. `due` is the driver's next timer.
@@ -154,14 +161,24 @@ impl Session {
         if self.warn_at.take_if(|at| now >= *at).is_some() {
             warn!("it does not answer; check the kind of display, its power, the wiring and baud=");
         }
-        let Some(since) = self.stopping_since else { return Step::Idle(due) };
-        let sent = now >= since + LAST_PICTURE || self.driver.is_ready();
-        let end =
-            since + if self.info.is_some() { LAST_PICTURE + LAST_ANSWER } else { LAST_HANDSHAKE };
-        if now >= end || self.info.is_some() && sent && self.driver.is_idle() {
+        let Some((since, end)) = self.stopping_since.zip(self.stop_deadline()) else {
+            return Step::Idle(due);
+        };
+        let is_done_sending = now >= since + STOP_PICTURE_TIMEOUT || self.driver.is_ready();
+        if self.info.is_some() && is_done_sending && self.driver.is_idle() {
             return Step::Done;
         }
         Step::Idle(Some(due.map_or(end, |due| due.min(end))))
+    }
+
+    /// While ctxd is stopping: when to give up on the device.
+    fn stop_deadline(&self) -> Option<Duration> {
+        let time = if self.info.is_some() {
+            STOP_PICTURE_TIMEOUT + STOP_ANSWER_TIMEOUT
+        } else {
+            STOP_HANDSHAKE_TIMEOUT
+        };
+        Some(self.stopping_since? + time)
     }
 
     fn handle_events(&mut self, now: Duration, feed: Option<&Feed>) {
@@ -172,7 +189,11 @@ impl Session {
                     warn!("it has restarted or stopped answering; calling it again");
                     self.reset(None, feed);
                     // A device that fails at once, again and again, must not flood the log.
-                    if self.disconnected_at.replace(now).is_some_and(|last| now < last + FLAPPING) {
+                    if self
+                        .disconnected_at
+                        .replace(now)
+                        .is_some_and(|last| now < last + FLAPPING_WINDOW)
+                    {
                         self.out.pause(FLAPPING_PAUSE);
                     }
                 }

@@ -1,11 +1,16 @@
-//! Lists the machine's devices, without opening any.
+//! The machine's serial ports and USB devices. Listing them opens none.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use nusb::{DeviceInfo, MaybeFuture};
+use rustix::fs::Access;
 use serialport::{SerialPortInfo, SerialPortType};
 
-use super::usb::UsbIdentity;
+use super::open_error::OpenError;
+use super::transport::Transport;
+use super::transport::usb::{Usb, node};
+use super::usb::{UsbIdentity, UsbInterface};
 
 const TTY_CLASS: &str = "/sys/class/tty";
 
@@ -15,6 +20,17 @@ pub struct UsbDevice {
     pub identity: UsbIdentity,
     /// The bus and the chain of hub ports, as sysfs writes them: `1-4.2`.
     pub location: String,
+}
+
+impl UsbDevice {
+    /// The location of the hub that it is plugged into, or the number of its bus.
+    pub fn hub(&self) -> &str {
+        self.location.rsplit_once(['.', '-']).map_or("", |(hub, _)| hub)
+    }
+
+    pub fn is_on_root_hub(&self) -> bool {
+        !self.location.contains('.')
+    }
 }
 
 /// A serial port.
@@ -32,6 +48,15 @@ pub trait System: Send + Sync {
 
     /// Every USB device, with a serial port or without.
     fn usb_devices(&self) -> Vec<UsbDevice>;
+
+    /// Why [`Self::open_usb`] would fail, found without opening the device.
+    fn probe_usb(&self, device: &UsbDevice) -> Option<OpenError>;
+
+    fn open_usb(
+        &self,
+        device: &UsbDevice,
+        interface: UsbInterface,
+    ) -> Result<Box<dyn Transport>, OpenError>;
 }
 
 /// The machine that ctxd runs on.
@@ -51,8 +76,31 @@ impl System for Linux {
     }
 
     fn usb_devices(&self) -> Vec<UsbDevice> {
-        let folders = entries(Path::new("/sys/bus/usb/devices"));
-        folders.iter().filter_map(|folder| read_usb_device(folder)).collect()
+        let mut devices: Vec<_> = list_usb().map(|info| usb_device(&info)).collect();
+        devices.sort_by(|a, b| a.location.cmp(&b.location));
+        devices
+    }
+
+    fn probe_usb(&self, device: &UsbDevice) -> Option<OpenError> {
+        let info = list_usb().find(|info| usb_device(info) == *device)?;
+        if rustix::fs::access(node(&info), Access::READ_OK | Access::WRITE_OK)
+            == Err(rustix::io::Errno::ACCESS)
+        {
+            return Some(OpenError::UsbDenied);
+        }
+        let drivers =
+            entries(info.sysfs_path()).into_iter().map(|it| it.join("driver").read_link());
+        drivers.flatten().any(|driver| driver.ends_with("usbfs")).then_some(OpenError::UsbBusy)
+    }
+
+    fn open_usb(
+        &self,
+        device: &UsbDevice,
+        interface: UsbInterface,
+    ) -> Result<Box<dyn Transport>, OpenError> {
+        let info =
+            list_usb().find(|info| usb_device(info) == *device).ok_or(OpenError::NoUsbDevice)?;
+        Ok(Box::new(Usb::open(&info, interface)?))
     }
 }
 
@@ -110,13 +158,16 @@ fn attribute(folder: &Path, name: &str) -> String {
     String::from_utf8_lossy(&fs::read(folder.join(name)).unwrap_or_default()).trim().to_owned()
 }
 
-fn read_usb_device(folder: &Path) -> Option<UsbDevice> {
-    let id = |name| u16::from_str_radix(&attribute(folder, name), 16).ok();
+fn list_usb() -> impl Iterator<Item = DeviceInfo> {
+    nusb::list_devices().wait().into_iter().flatten()
+}
+
+fn usb_device(info: &DeviceInfo) -> UsbDevice {
     let identity = UsbIdentity {
-        vendor: id("idVendor")?,
-        product: id("idProduct")?,
-        serial: attribute(folder, "serial"),
-        name: attribute(folder, "product"),
+        vendor: info.vendor_id(),
+        product: info.product_id(),
+        serial: info.serial_number().unwrap_or_default().to_owned(),
+        name: info.product_string().unwrap_or_default().to_owned(),
     };
-    Some(UsbDevice { identity, location: folder.file_name()?.to_str()?.to_owned() })
+    UsbDevice { identity, location: location_name(&info.busnum().to_string(), info.port_chain()) }
 }

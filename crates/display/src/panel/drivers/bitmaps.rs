@@ -1,4 +1,4 @@
-//! Screens that take rectangles of RGB565, confirm nothing, and can turn the picture themselves.
+//! Screens that take rectangles of RGB565 and confirm nothing.
 //!
 //! A bitmap ends only when the screen has counted all its bytes. If ctxd is killed within one, the
 //! next run must complete it with filler. Bitmaps are kept small so that little filler is needed.
@@ -8,36 +8,52 @@ use std::time::Duration;
 
 use ctxd_pixels::{Area, Size};
 
+use crate::Rotation;
 use crate::panel::cover::{bands, cover};
-use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo, RxBuffer, Timeout};
+use crate::panel::driver::{
+    Driver, DriverOutput, Event, PanelInfo, RxBuffer, Timeout, fit_by_turning,
+};
 use crate::panel::mirror::Mirror;
 
 /// The commonest size of all these screens.
 pub const PORTRAIT: Size = Size::new(320, 480);
 
-/// How long to wait for the reply to each of the first two hellos, and to later ones.
-const FIRST_HELLO_TIMEOUT: Duration = Duration::from_millis(300);
-const LATER_HELLO_TIMEOUT: Duration = Duration::from_secs(2);
+const HELLO_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// What differs between the models.
+/// What differs between the models. A screen that answers nothing needs only [`Self::assume`],
+/// [`Self::end_cut_bitmap`] and [`Self::bitmap`].
 pub trait BitmapProtocol: Send {
     /// What starting a bitmap costs, as the number of pixels that could be sent in that time.
     const OVERHEAD_PIXELS: usize;
     /// The most pixels in one bitmap.
     const MAX_PIXELS: usize;
-    /// What to assume of a device that does not answer hello. `None` if all units answer.
-    const SILENT: Option<PanelInfo> = None;
+    /// Whether a portrait device has a landscape mode. If not, the host turns a wide picture.
+    const TURNS_ITSELF: bool = false;
+    /// Whether an unanswered hello shows that a bitmap is open. If not, one is ended at every start.
+    const ANSWERS_HELLO: bool = false;
 
-    /// Asks what the device is. `attempts` hellos have gone unanswered.
-    fn send_hello(&self, attempts: u32, out: &mut DriverOutput);
+    /// Ends a bitmap that may have been left open, with bytes that do no harm if none was.
+    fn end_cut_bitmap(&self, out: &mut DriverOutput);
 
-    /// What the device is, in portrait, if its answer is complete.
-    fn parse_hello(&mut self, received: &RxBuffer) -> Option<PanelInfo>;
+    /// Asks what the device is.
+    fn send_hello(&self, _out: &mut DriverOutput) {}
 
-    /// Sets the device up to have this size, which is its own, in portrait or landscape.
-    fn set_up(&mut self, size: Size, out: &mut DriverOutput);
+    /// What the device is, before any turning, if its answer is complete.
+    fn parse_hello(&mut self, _received: &RxBuffer) -> Option<PanelInfo> {
+        None
+    }
 
-    fn set_brightness(&self, percent: u8, out: &mut DriverOutput);
+    /// What to take the device for, after so many hellos without a complete answer. This is first
+    /// asked before any is sent.
+    fn assume(&mut self, _hellos: u32, _received: &RxBuffer) -> Option<PanelInfo> {
+        None
+    }
+
+    /// Sets the device up to show a picture of this size: its own, or that turned.
+    fn set_up(&mut self, _size: Size, _out: &mut DriverOutput) {}
+
+    /// Called only if the device [can dim](PanelInfo::can_dim).
+    fn set_brightness(&self, _percent: u8, _out: &mut DriverOutput) {}
 
     fn bitmap(&self, area: Area, pixels: impl Iterator<Item = u16>, out: &mut DriverOutput);
 }
@@ -55,8 +71,9 @@ pub struct BitmapDriver<P> {
     protocol: P,
     info: Option<PanelInfo>,
     /// `None` once the device has answered.
-    received: Option<RxBuffer>,
-    attempts: u32,
+    hello_reply: Option<RxBuffer>,
+    rotation: Rotation,
+    hellos: u32,
     timeout: Timeout,
     plan: VecDeque<Area>,
 }
@@ -66,8 +83,9 @@ impl<P: BitmapProtocol> BitmapDriver<P> {
         Self {
             protocol,
             info: None,
-            received: Some(RxBuffer::default()),
-            attempts: 0,
+            hello_reply: Some(RxBuffer::default()),
+            rotation: Rotation::None,
+            hellos: 0,
             timeout: Timeout::default(),
             plan: VecDeque::new(),
         }
@@ -83,10 +101,10 @@ impl<P: BitmapProtocol> BitmapDriver<P> {
 
 impl<P: BitmapProtocol> Driver for BitmapDriver<P> {
     fn receive(&mut self, bytes: &[u8], _: Duration, out: &mut DriverOutput) {
-        let Some(received) = &mut self.received else { return };
+        let Some(received) = &mut self.hello_reply else { return };
         received.extend(bytes.iter().copied());
         if let Some(info) = self.protocol.parse_hello(received) {
-            self.received = None;
+            self.hello_reply = None;
             self.connect(info, out);
         }
     }
@@ -95,29 +113,38 @@ impl<P: BitmapProtocol> Driver for BitmapDriver<P> {
         if self.info.is_some() {
             return None;
         }
-        let end = self.timeout.deadline(now);
-        match P::SILENT {
-            _ if end.is_some() => {}
-            Some(info) if self.attempts > 0 => self.connect(info, out),
-            _ => {
-                self.protocol.send_hello(self.attempts, out);
-                out.drain();
-                self.timeout = Timeout::new(if self.attempts < 2 {
-                    FIRST_HELLO_TIMEOUT
-                } else {
-                    LATER_HELLO_TIMEOUT
-                });
-                self.attempts = self.attempts.saturating_add(1);
-            }
+        if let Some(deadline) = self.timeout.deadline(now) {
+            return Some(deadline);
         }
-        end
+        let assumed =
+            self.hello_reply.as_ref().and_then(|it| self.protocol.assume(self.hellos, it));
+        let may_be_cut =
+            if P::ANSWERS_HELLO { self.hellos == 1 && assumed.is_none() } else { self.hellos == 0 };
+        if may_be_cut {
+            self.protocol.end_cut_bitmap(out);
+            out.drain();
+        }
+        if let Some(info) = assumed {
+            self.connect(info, out);
+        } else {
+            self.protocol.send_hello(out);
+            out.drain();
+            self.timeout = Timeout::new(HELLO_TIMEOUT);
+            self.hellos = self.hellos.saturating_add(1);
+        }
+        None
     }
 
     fn configure(&mut self, picture: Size, out: &mut DriverOutput) -> Size {
-        let own = self.info.map_or(PORTRAIT, |info| info.size);
-        let size = if is_landscape(picture) { Size::new(own.height, own.width) } else { own };
+        let (size, rotation) =
+            fit_by_turning(self.info.map_or(PORTRAIT, |info| info.size), picture);
+        self.rotation = if P::TURNS_ITSELF { Rotation::None } else { rotation };
         self.protocol.set_up(size, out);
         size
+    }
+
+    fn rotation(&self) -> Rotation {
+        self.rotation
     }
 
     fn set_brightness(&mut self, percent: u8, out: &mut DriverOutput) {

@@ -11,18 +11,17 @@ use crate::percent_to_byte;
 
 pub static KIND: Kind = Kind {
     default_size: Some(PORTRAIT),
+    default_brightness: Some((50, "this screen gets hot at full brightness")),
     usb_models: &[
+        UsbModel::screen(IdAndSerial(0x1a86, 0x5722, "USB35INCHIPS"), NAME, PORTRAIT),
         UsbModel::screen(IdAndSerial(0x1a86, 0x5722, "USB35INCHIPSV2"), NAME, PORTRAIT),
-        UsbModel::ambiguous(
-            Id(0x1a86, 0x5722),
-            "may be turing-a or xuanfang, which share this ID; name one with --display",
-        ),
+        UsbModel::ambiguous(Id(0x1a86, 0x5722), SHARED_ID),
     ],
-    ..Kind::new("turing-a", "bought screens; `ctxd ports` finds them", |_| {
-        Box::new(BitmapDriver::new(TuringA))
-    })
+    ..Kind::new("turing-a", NAME, |_| Box::new(BitmapDriver::new(TuringA)))
 };
 
+pub const SHARED_ID: &str =
+    "may be turing-a or xuanfang, which share this ID; name one with --display";
 const NAME: &str = "Turing 3.5\" (rev A) or UsbPCMonitor";
 
 const HELLO: u8 = 0x45;
@@ -35,16 +34,17 @@ const BITMAP: u8 = 0xc5;
 pub struct TuringA;
 
 impl BitmapProtocol for TuringA {
-    /// The device takes the time of 32 pixels, and waiting for the kernel's queue as long again.
+    /// A command costs the time of 32 pixels, and the drain after it another 32.
     const OVERHEAD_PIXELS: usize = 64;
     const MAX_PIXELS: usize = 3840;
-    const SILENT: Option<PanelInfo> = Some(PanelInfo::rgb565(PORTRAIT, true));
+    const TURNS_ITSELF: bool = true;
 
-    fn send_hello(&self, _: u32, out: &mut DriverOutput) {
-        // Silence does not show whether a bitmap is open, so filler always goes first. Hello's
-        // bytes are all alike: wherever the bitmap ends, what is left over is a harmless command.
+    /// Hello's bytes are all alike: wherever the bitmap ends, what is left is a harmless command.
+    fn end_cut_bitmap(&self, out: &mut DriverOutput) {
         out.write(vec![HELLO; (2 * Self::MAX_PIXELS).next_multiple_of(6)]);
-        out.drain();
+    }
+
+    fn send_hello(&self, out: &mut DriverOutput) {
         out.write([HELLO; 6]);
     }
 
@@ -53,6 +53,11 @@ impl BitmapProtocol for TuringA {
         models.into_iter().find_map(|(code, size)| {
             received.after(&[code; 6]).map(|_| PanelInfo::rgb565(size, true))
         })
+    }
+
+    /// The Turing itself never answers.
+    fn assume(&mut self, hellos: u32, _: &RxBuffer) -> Option<PanelInfo> {
+        (hellos > 0).then_some(PanelInfo::rgb565(PORTRAIT, true))
     }
 
     fn set_up(&mut self, size: Size, out: &mut DriverOutput) {

@@ -122,7 +122,8 @@ fn turing_c() {
     assert_eq!(writes[..7], wanted);
     assert_eq!((&writes[8][..], rig.bytes()), (status, 8 * 250 + 1_542_250));
     rig.cost(&tile(size));
-    let runs = "00 3e 8a 00 02 00 00 ff 00 ff 00 00 41 aa 00 02 ff 00 00 ff ff ff ef 69";
+    // The capture has 00 where this has 03: the vendor's bits for an opaque pixel.
+    let runs = "00 3e 8a 00 02 03 03 ff 03 ff 00 00 41 aa 00 02 ff 03 00 ff ff ff ef 69";
     assert_eq!(written(&mut rig), ["cc ef 69 00 00 00 18", runs, status]);
     assert_eq!(writes_for(&mut rig, &black(size))[0], "cc ef 69 00 00 00 18 00 00 00 00 00 00 01");
 }
@@ -135,4 +136,65 @@ fn nextion() {
     fill(&mut picture, Area::new(10, 20, 12, 21), || RED);
     let wanted = "66 69 6c 6c 20 31 30 2c 32 30 2c 32 2c 31 2c 36 33 34 38 38 ff ff ff";
     assert_in_order(&writes_for(&mut rig, &picture), &[wanted]);
+}
+
+#[test]
+fn kipye() {
+    let (mut rig, writes) = start(Model::Kipye, PORTRAIT);
+    assert_in_order(&writes, &["43 48 00 00", "43 43 00 fa", "43 43 00 fa"]);
+    assert_eq!(
+        writes_for(&mut rig, &tile(PORTRAIT)),
+        [
+            "43 41 00 0a 00 0b 00 14 00 15",
+            "44 00 00 00",
+            "50 f8 00 07 e0 00 1f ff ff",
+            "41 00 00 00"
+        ]
+    );
+}
+
+#[test]
+fn aoostar() {
+    let size = Size::new(960, 376);
+    let (mut rig, writes) = start(Model::Aoostar, size);
+    let begin = "aa 55 aa 55 05 00 00 00 04 00 0f 2f 00 04 0b 00";
+    assert_eq!(writes[1..3], ["aa 55 aa 55 0b 00 00 00", begin]);
+    assert_eq!(rig.bytes(), 8 + 8 + 16 + 906_240 + 8);
+    rig.set_brightness(100);
+    // This pixel's bytes are the last of the first chunk and the first of the second.
+    let mut picture = black(size);
+    fill(&mut picture, Area::new(23, 0, 24, 1), || [255, 0, 255, 255]);
+    let zeros = " 00".repeat(46);
+    let first = format!("aa 55 aa 55 08 00 00 00 00 00 00 00{zeros} 1f");
+    let second = format!("aa 55 aa 55 08 00 00 00 2f 00 00 00 f8{zeros}");
+    assert_eq!(writes_for(&mut rig, &picture), [begin, &first, &second, "aa 55 aa 55 06 00 00 00"]);
+    rig.set_brightness(0);
+    rig.run(SECOND);
+    assert_eq!(written(&mut rig)[0], "aa 55 aa 55 0a 00 00 00");
+}
+
+#[test]
+fn ax206() {
+    let (_, writes) = start(Model::Ax206, LANDSCAPE);
+    let wrapper = |rest: &str| format!("55 53 42 43 de ad be ef {rest}");
+    let wanted = [
+        "05 00 00 00 00 00 10 cd 00 00 00 00 02 00 00 00 00 00 00 00 00 00 00",
+        "00 00 00 00 00 00 10 cd 00 00 00 00 06 01 01 00 04 00 df 01 3f 01 00",
+        "00 b0 04 00 00 00 10 cd 00 00 00 00 06 12 00 00 00 00 df 01 3f 01 00",
+    ];
+    assert_eq!(writes[..3], wanted.map(wrapper));
+}
+
+/// The figures are OpenSSL's, from `openssl enc -des-cbc` with `slv3tuzx` as key and vector.
+#[test]
+fn turzx() {
+    let mut rig = Rig::new(Model::Turzx, &black(PORTRAIT));
+    rig.writes = Some(Vec::new());
+    rig.run(SECOND / 5);
+    let hello = &rig.writes.unwrap()[0];
+    assert_eq!(hello[..8], [0x3e, 0x7d, 0x4d, 0xc5, 0x07, 0xd9, 0xa2, 0x15]);
+    assert_eq!(
+        hello[496..],
+        [0x88, 0xff, 0xa5, 0xf2, 0x17, 0x85, 0x6a, 0x51, 0, 0, 0, 0, 0, 0, 0xa1, 0x1a]
+    );
 }

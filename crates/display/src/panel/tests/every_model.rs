@@ -1,20 +1,27 @@
-//! What holds for every kind of panel.
+//! What holds for every serial model of the simulator. `usb_screens.rs` has the others.
 
 use std::time::Duration;
 
 use ctxd_input::{Action, Input};
-use ctxd_pixels::{Area, Bitmap, Size};
+use ctxd_pixels::{Area, Bitmap, Size, scale_pixel};
 use fastrand::Rng;
-use firmware_sim::display::{Input as Touch, Model};
+use firmware_sim::display::{Config, Input as Touch, Model};
+use firmware_sim::line::transfer_time;
 
 use super::pictures::{LANDSCAPE, SMALL, busy, change, fill, noise, plain};
-use super::rig::{MODELS, Rig, SECOND, config, session};
+use super::rig::{Rig, SECOND, config, serial_models, session};
 use crate::panel::{KINDS, PanelOptions};
 use crate::{Hub, OnExit, Options, Rotation};
 
+fn darkened(picture: &Bitmap, gain: u8) -> Bitmap {
+    let mut picture = picture.clone();
+    picture.pixels_mut().iter_mut().for_each(|pixel| *pixel = scale_pixel(*pixel, gain));
+    picture
+}
+
 #[test]
 fn changes_at_any_moment_end_on_the_exact_picture_and_break_no_rule() {
-    for model in MODELS {
+    for model in serial_models() {
         let (mut picture, mut random) = (busy(SMALL, 1), Rng::with_seed(2));
         let mut rig = Rig::new(model, &picture);
         for _ in 0..12 {
@@ -31,7 +38,7 @@ fn changes_at_any_moment_end_on_the_exact_picture_and_break_no_rule() {
 
 #[test]
 fn an_identical_frame_sends_no_pixels_and_idling_takes_one_timer_a_second() {
-    for model in MODELS {
+    for model in serial_models() {
         let mut picture = busy(SMALL, 1);
         let mut rig = Rig::new(model, &picture);
         rig.converge(&picture);
@@ -48,17 +55,16 @@ fn an_identical_frame_sends_no_pixels_and_idling_takes_one_timer_a_second() {
 
 #[test]
 fn a_part_that_never_rests_starves_no_other() {
-    for model in MODELS {
+    for model in serial_models() {
         let mut picture = plain(SMALL);
         let mut rig = Rig::new(model, &picture);
         rig.converge(&picture);
-        fill(&mut picture, Area::new(0, 71, 120, 72), || [0, 0, 255, 255]);
+        fill(&mut picture, Area::new(0, 63, 120, 64), || [0, 0, 255, 255]);
         let shown = (0..900).any(|frame| {
             picture.copy_from(&noise(SMALL, frame), Area::new(0, 0, 120, 24));
             rig.show(&picture);
             rig.run(SECOND / 60);
-            frame % 10 == 9
-                && rig.device.picture().pixels.last().is_some_and(|&blue| blue == 31 || blue == 255)
+            frame % 10 == 9 && rig.device.picture().to_rgb().last() == Some(&255)
         });
         assert!(shown, "{model:?}");
     }
@@ -66,23 +72,29 @@ fn a_part_that_never_rests_starves_no_other() {
 
 #[test]
 fn a_power_cycle_brings_back_the_picture_and_the_settings() {
-    for model in MODELS {
+    for model in serial_models() {
         let (picture, options) =
             (busy(SMALL, 3), Options { brightness: Some(40), ..Options::default() });
         let mut rig = Rig::with(config(model, SMALL), options, &picture);
+        let (shown, backlight) =
+            if model.can_dim() { (picture.clone(), 102) } else { (darkened(&picture, 102), 255) };
         for _ in 0..2 {
-            rig.converge(&picture);
-            assert_eq!(rig.device.brightness(), 102, "{model:?}");
+            rig.converge(&shown);
+            assert_eq!(rig.device.brightness(), backlight, "{model:?}");
             rig.device.power_cycle(rig.now);
             if model.is_usb() {
                 rig.reopen();
             }
         }
-        rig.converge(&picture);
+        rig.converge(&shown);
         for (percent, level) in [(0, 0), (100, 255)] {
             rig.set_brightness(percent);
             rig.run(SECOND);
-            assert_eq!(rig.device.brightness(), level, "{model:?}");
+            if model.can_dim() {
+                assert_eq!(rig.device.brightness(), level, "{model:?}");
+            } else {
+                rig.converge(&darkened(&picture, level));
+            }
         }
         rig.assert_no_violation();
     }
@@ -90,24 +102,39 @@ fn a_power_cycle_brings_back_the_picture_and_the_settings() {
 
 #[test]
 fn a_kill_in_the_middle_of_a_bitmap_is_mended_by_the_next_start() {
-    for model in MODELS {
-        let cuts: &[usize] = match model {
-            Model::Link => &[30, 77, 150],
-            Model::Nextion => &[100, 101, 118],
-            Model::TuringC => &[251, 700_001],
-            _ => &[17, 100, 201],
-        };
-        for (&cut, distinct_writes) in cuts.iter().flat_map(|cut| [(cut, true), (cut, false)]) {
+    for model in serial_models() {
+        let mut cuts: &[usize] = &[17, 100, 201];
+        for (special, its_cuts) in [
+            (Model::Link, &[30, 77, 150][..]),
+            (Model::Nextion, &[100, 101, 118]),
+            (Model::TuringC, &[251, 700_001]),
+            // Their writes are single packets, which leave whole or not at all.
+            (Model::Aoostar, &[58]),
+            (Model::Kipye, &[63]),
+        ] {
+            if model == special {
+                cuts = its_cuts;
+            }
+        }
+        let is_packets = [Model::Aoostar, Model::Kipye].contains(&model);
+        for (&cut, distinct_writes) in cuts.iter().flat_map(|cut| [(cut, true), (cut, is_packets)])
+        {
             let mut config = config(model, SMALL);
             config.distinct_writes = distinct_writes;
             let mut rig = Rig::with(config, Options::default(), &noise(SMALL, 1));
             if model == Model::TuringA {
-                rig.run(SECOND / 4);
+                rig.run(SECOND);
+            }
+            // Only a rev C that USB identifies is sent filler, and only after 30 s.
+            let mut limit = 15 * SECOND;
+            if model == Model::TuringC {
+                rig.identify_as("1d6b 0106 20080411");
+                limit = 35 * SECOND;
             }
             rig.kill_within_write(cut);
             let picture = busy(SMALL, 5);
             rig.show(&picture);
-            assert!(rig.converge(&picture) < 15 * SECOND, "{model:?} cut at {cut}");
+            assert!(rig.converge(&picture) < limit, "{model:?} cut at {cut}");
         }
     }
 }
@@ -115,7 +142,7 @@ fn a_kill_in_the_middle_of_a_bitmap_is_mended_by_the_next_start() {
 #[test]
 fn ending_shows_the_last_frame_or_goes_dark() {
     for (model, on_exit) in
-        MODELS.into_iter().flat_map(|model| [(model, OnExit::Keep), (model, OnExit::Off)])
+        serial_models().flat_map(|model| [(model, OnExit::Keep), (model, OnExit::Off)])
     {
         let mut picture = plain(SMALL);
         let mut rig =
@@ -123,11 +150,15 @@ fn ending_shows_the_last_frame_or_goes_dark() {
         rig.converge(&picture);
         fill(&mut picture, Area::new(0, 0, 9, 9), || [255; 4]);
         rig.show(&picture);
-        assert!(rig.stop() < SECOND, "{model:?}");
+        let black_frame = transfer_time(2 * SMALL.pixel_count(), Config::new(model).baud);
+        assert!(
+            rig.stop() < SECOND + if model.can_dim() { Duration::ZERO } else { black_frame },
+            "{model:?}"
+        );
         let (lit, corner) = (rig.device.brightness() > 0, rig.device.picture().to_rgb()[0]);
         assert_eq!(
             (lit, corner),
-            if on_exit == OnExit::Keep { (true, 255) } else { (false, 0) },
+            if on_exit == OnExit::Keep { (true, 255) } else { (lit && !model.can_dim(), 0) },
             "{model:?}"
         );
 
@@ -137,8 +168,9 @@ fn ending_shows_the_last_frame_or_goes_dark() {
 
 #[test]
 fn ending_on_a_slow_line_finishes_only_the_bitmap_in_flight() {
-    for model in [Model::Link, Model::TuringA, Model::Xuanfang, Model::Weact, Model::Nextion] {
-        let mut config = config(model, LANDSCAPE);
+    // These two show nothing until a whole frame has arrived.
+    for model in serial_models().filter(|model| ![Model::TuringC, Model::Aoostar].contains(model)) {
+        let mut config = Config::new(model);
         config.baud = 115_200;
         let mut rig = Rig::with(config, Options::default(), &noise(LANDSCAPE, 1));
         rig.run(2 * SECOND);
@@ -154,14 +186,14 @@ fn ending_on_a_slow_line_finishes_only_the_bitmap_in_flight() {
 
 #[test]
 fn a_turned_screen_is_turned_with_its_touches() {
-    for model in MODELS {
+    for model in serial_models() {
         let options = Options { rotation: Rotation::Quarter, ..Options::default() };
-        let (mut picture, mut turned) = (plain(Size::new(72, 120)), plain(SMALL));
+        let (mut picture, mut turned) = (plain(Size::new(64, 120)), plain(SMALL));
         fill(&mut picture, Area::new(10, 20, 11, 21), || [255; 4]);
         fill(&mut turned, Area::new(99, 10, 100, 11), || [255; 4]);
         let mut rig = Rig::with(config(model, SMALL), options, &picture);
         rig.converge(&turned);
-        if !model.is_usb() {
+        if model.has_touch() {
             rig.device.input(Touch::Press(99, 10), rig.now);
             rig.run(SECOND);
             // The release is lost with the power, and must not leave a client dragging.
@@ -193,7 +225,8 @@ fn dithering_mixes_two_levels_and_leaves_what_did_not_change() {
 
 #[test]
 fn no_bytes_from_a_device_upset_a_driver() {
-    let replies: [&[u8]; 14] = [
+    let replies: [&[u8]; 15] = [
+        b"A",
         b"\x02\x02\x02\x02\x02\x02",
         b"\xcaHELLO\x0a\x11\x00\xca",
         b"\xc2V1.0.0.2_00000000\n",
@@ -217,7 +250,7 @@ fn no_bytes_from_a_device_upset_a_driver() {
         for _ in 0..600 {
             let junk: Vec<u8> = (0..random.usize(..400)).map(|_| random.u8(..)).collect();
             session.receive(
-                replies.get(random.usize(..16)).unwrap_or(&&junk[..]),
+                replies.get(random.usize(..17)).unwrap_or(&&junk[..]),
                 now,
                 Some(&feed),
             );
@@ -225,6 +258,8 @@ fn no_bytes_from_a_device_upset_a_driver() {
             now += Duration::from_millis(random.u64(..30));
             found |= session.size().is_some();
         }
-        assert_eq!(found, kind.name != "link", "{}", kind.name);
+        // These have a checksum, or a reply that is not among those above.
+        let is_picky = ["link", "turzx", "thermalright", "ax206"].contains(&kind.name);
+        assert_eq!(found, !is_picky, "{}", kind.name);
     }
 }

@@ -1,12 +1,15 @@
 //! Each driver against its simulated device, on a simulated clock.
 
-mod bought;
 mod bytes;
+mod commercial;
+mod connections;
 mod documented;
 mod every_model;
+mod identities;
 mod link;
 mod machine;
 mod pictures;
 mod ports;
 mod rig;
+mod usb_screens;
 mod wire;

@@ -3,11 +3,23 @@
 use ctxd_pixels::{Area, Bitmap, Pixel, Size};
 use fastrand::Rng;
 
-pub const SMALL: Size = Size::new(120, 72);
+pub const SMALL: Size = Size::new(120, 64);
 pub const LANDSCAPE: Size = Size::new(480, 320);
 
 pub fn plain(size: Size) -> Bitmap {
     Bitmap::filled(size, [16, 24, 40, 255])
+}
+
+/// Differs in every corner and along both axes, and has no detail that JPEG would lose.
+pub fn smooth(size: Size) -> Bitmap {
+    let mut picture = plain(size);
+    for (at, pixel) in (0..).zip(picture.pixels_mut()) {
+        let [red, green] =
+            [at % size.width * 255 / size.width, at / size.width * 255 / size.height];
+        *pixel = [red as u8, green as u8, 90, 255];
+    }
+    fill(&mut picture, Area::new(32, 16, 96, 48), || [255; 4]);
+    picture
 }
 
 pub fn fill(picture: &mut Bitmap, area: Area, mut color: impl FnMut() -> Pixel) {

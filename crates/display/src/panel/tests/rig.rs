@@ -7,6 +7,7 @@ use ctxd_input::Input;
 use ctxd_pixels::{Bitmap, Damage, Size};
 use firmware_sim::display::{Config, Display, Model, PixelFormat};
 
+use super::machine::identity;
 use crate::panel::driver::Step;
 use crate::panel::kind::DriverConfig;
 use crate::panel::session::Session;
@@ -14,8 +15,6 @@ use crate::panel::{KINDS, Kind, PanelOptions};
 use crate::{Feed, Hub, Options};
 use clap::ValueEnum;
 
-pub const MODELS: [Model; 6] =
-    [Model::Link, Model::TuringA, Model::TuringC, Model::Xuanfang, Model::Weact, Model::Nextion];
 pub const SECOND: Duration = Duration::from_secs(1);
 /// How late the host may notice a byte.
 const TICK: Duration = Duration::from_millis(1);
@@ -30,7 +29,8 @@ pub struct Rig {
     /// How often the session has woken by its own timer.
     pub timers: u32,
     kind: &'static Kind,
-    panel_options: PanelOptions,
+    driver_config: DriverConfig,
+    model: Model,
     feed: Feed,
     session: Session,
     opened: Duration,
@@ -39,19 +39,29 @@ pub struct Rig {
     woken: bool,
 }
 
-/// The usual unit of a model, of which this much is seen.
+/// The usual unit of a model, cropped to `size`.
 pub fn config(model: Model, size: Size) -> Config {
     let mut config = Config::new(model);
     config.size = Some((size.width as u16, size.height as u16));
     config
 }
 
+/// Every model of the simulator that has a serial port.
+pub fn serial_models() -> impl Iterator<Item = Model> {
+    Model::value_variants().iter().copied().filter(|model| !model.is_raw_usb())
+}
+
+pub fn raw_usb_models() -> impl Iterator<Item = Model> {
+    Model::value_variants().iter().copied().filter(|model| model.is_raw_usb())
+}
+
 pub fn kind(name: &str) -> &'static Kind {
-    KINDS.iter().find(|kind| kind.name == name).unwrap()
+    let kind = KINDS.iter().find(|kind| kind.name == name);
+    kind.unwrap_or_else(|| panic!("no driver has the name of the simulator's model {name}"))
 }
 
 pub fn session(kind: &Kind, options: PanelOptions, seed: u32) -> Session {
-    Session::new((kind.new_driver)(&DriverConfig { options, usb_size: None, seed }))
+    Session::new((kind.new_driver)(&DriverConfig { options, seed, ..DriverConfig::default() }))
 }
 
 impl Rig {
@@ -78,8 +88,13 @@ impl Rig {
         let kind = kind(config.model.to_possible_value().unwrap().get_name());
         let (sender, inputs) = mpsc::channel();
         let hub = Hub::new(picture.clone(), move |input| sender.send(input).unwrap());
-        Self {
-            device: Display::new(config).unwrap(),
+        let model = config.model;
+        let device = Display::new(config).unwrap();
+        let usb_id = device.usb_id();
+        let driver_config = DriverConfig { options: panel_options, ..DriverConfig::default() };
+        let mut rig = Self {
+            device,
+            model,
             feed: hub.feed(options),
             hub,
             inputs,
@@ -87,18 +102,39 @@ impl Rig {
             writes: None,
             timers: 0,
             kind,
-            session: session(kind, panel_options.clone(), 0),
-            panel_options,
+            session: Session::new((kind.new_driver)(&driver_config)),
+            driver_config,
             opened: Duration::ZERO,
             step: (Step::Drain, Duration::ZERO),
             woken: true,
+        };
+        if let Some((vendor, product)) = usb_id {
+            rig.identify_as(&format!("{vendor:x} {product:x}"));
         }
+        rig
+    }
+
+    /// Tells the driver what USB would. Call it before the rig runs.
+    pub fn identify_as(&mut self, usb: &str) {
+        let model = self.kind.usb_model(&identity(usb)).unwrap();
+        self.driver_config.usb_id = model.pattern.id();
+        self.driver_config.usb_size = model.size;
+        self.reopen();
+    }
+
+    /// The size that the handshake gave.
+    pub fn reported_size(&self) -> Option<Size> {
+        self.session.size()
+    }
+
+    pub fn is_abandoned(&self) -> bool {
+        self.step.0 == Step::Abandon
     }
 
     /// As when ctxd is killed and started again, or the port is opened anew.
     pub fn reopen(&mut self) {
-        let seed = self.now.as_micros() as u32;
-        self.session = session(self.kind, self.panel_options.clone(), seed);
+        self.driver_config.seed = self.now.as_micros() as u32;
+        self.session = Session::new((self.kind.new_driver)(&self.driver_config));
         (self.opened, self.step, self.woken) = (self.now, (Step::Drain, self.now), true);
     }
 
@@ -143,7 +179,7 @@ impl Rig {
             if matches!(self.step.0, Step::Idle(_))
                 && self.device.next_event().is_none()
                 && drawn.replace(self.pixels_drawn()) != Some(self.pixels_drawn())
-                && self.device.picture().pixels == wanted
+                && self.shows(&wanted)
             {
                 return self.now - start;
             }
@@ -155,6 +191,14 @@ impl Rig {
             );
             self.turn(self.now + SECOND);
         }
+    }
+
+    fn shows(&self, wanted: &[u32]) -> bool {
+        // A rev C's 3-byte pixels have these bits set, to mark them as opaque.
+        let marks = if self.model == Model::TuringC { 0x0303 } else { 0 };
+        let shown = self.device.picture().pixels;
+        shown.len() == wanted.len()
+            && shown.iter().zip(wanted).all(|(&a, &b)| a == b || a == b | marks)
     }
 
     /// Shows a picture, and says how many bytes the host sent for it.
@@ -172,7 +216,7 @@ impl Rig {
         let start = self.now;
         self.hub.stop();
         self.woken = true;
-        while self.step.0 != Step::Done || self.device.next_event().is_some() {
+        while self.step.0 != Step::Done || self.device.queued() > 0 {
             assert!(self.now < start + 60 * SECOND, "{:?} never ended", self.kind.name);
             self.turn(self.now + SECOND);
         }
@@ -204,6 +248,22 @@ impl Rig {
             self.session.receive(&bytes, self.now - self.opened, Some(&self.feed));
             self.woken = true;
         }
+        if let (Step::Read { length, transfers, timeout }, 0) =
+            (self.step.0.clone(), self.device.queued())
+        {
+            let complete = (0..transfers).all(|_| {
+                let transfer = self.device.read_transfer(length, self.now);
+                for bytes in transfer.iter().filter(|bytes| !bytes.is_empty()) {
+                    self.session.receive(bytes, self.now - self.opened, Some(&self.feed));
+                }
+                transfer.is_some()
+            });
+            self.step = (Step::Pause(if complete { Duration::ZERO } else { timeout }), self.now);
+        }
+        if self.step.0 == Step::ResetDevice {
+            self.device.reset_usb(self.now);
+            self.reopen();
+        }
         let until = match &self.step {
             (Step::Write(bytes), _) => {
                 self.device.write(bytes, self.now);
@@ -221,7 +281,8 @@ impl Rig {
                 self.timers += u32::from(self.opened + *until <= self.now);
                 self.opened + *until
             }
-            (Step::Drain | Step::Idle(None) | Step::Done, _) => Duration::MAX,
+            (Step::Drain | Step::Read { .. } | Step::Idle(None), _) => Duration::MAX,
+            (Step::ResetDevice | Step::Abandon | Step::Done, _) => Duration::MAX,
         };
         if until <= self.now {
             self.woken = false;
@@ -243,7 +304,8 @@ pub fn reduced(picture: &Bitmap, format: PixelFormat) -> Vec<u32> {
             PixelFormat::Rgb565 => (r / 8) << 11 | (g / 4) << 5 | (b / 8),
             PixelFormat::Gray8 => (77 * r + 150 * g + 29 * b + 128) / 256,
             PixelFormat::Mono => (77 * r + 150 * g + 29 * b + 128) / 256 / 128,
-            _ => r << 16 | g << 8 | b,
+            PixelFormat::Rgb888 => r << 16 | g << 8 | b,
+            other => panic!("the tests do not know {other:?}"),
         }
     };
     picture.pixels().iter().map(reduce).collect()

@@ -9,7 +9,7 @@ use ctxd_text::Fonts;
 use firmware_sim::display::{Model, PixelFormat};
 
 use super::pictures::{LANDSCAPE, noise};
-use super::rig::{MODELS, Rig, config, reduced};
+use super::rig::{Rig, config, reduced, serial_models};
 use crate::Options;
 use crate::panel::mirror::tiles;
 
@@ -198,7 +198,7 @@ fn a_turing_a_takes_under_half_a_percent_of_a_frame_for_a_tick() {
 fn every_model_on_the_animations() {
     for name in ["ticker", "gauges", "log", "chart"] {
         let Some(frames) = animation(name) else { return };
-        for (model, read_back) in MODELS.map(|model| (model, model != Model::Link)) {
+        for (model, read_back) in serial_models().map(|model| (model, model != Model::Link)) {
             let (first, later) = cost(model, read_back, &frames);
             println!(
                 "{name:<10} {model:?}{}: {first} then {later}",

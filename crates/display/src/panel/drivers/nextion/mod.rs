@@ -9,6 +9,7 @@ use std::time::Duration;
 use ctxd_pixels::{Area, Size};
 use fills::Fills;
 use replies::{END, Replies, Reply};
+use tracing::warn;
 
 use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo, Step, Timeout};
 use crate::panel::kind::{Kind, UnsupportedBaud};
@@ -19,8 +20,8 @@ pub static KIND: Kind = Kind {
         true => Ok(()),
         false => Err(UnsupportedBaud { device: "Nextion", baud, supported: &RATES }),
     },
-    ..Kind::new("nextion", "bought screens; `ctxd ports` finds them", |config| {
-        Box::new(Nextion::new(config.options.baud))
+    ..Kind::new("nextion", "Nextion and TJC", |config| {
+        Box::new(Nextion::new(config.options.baud, config.is_network))
     })
 };
 
@@ -50,15 +51,27 @@ enum Phase {
     /// Looking for the device's rate. The number counts the rates tried.
     Searching(usize),
     Answered,
+    /// It was told a new rate. A late answer at the old one must not count.
+    ChangingRate,
     Syncing,
     Drawing,
+}
+
+#[derive(Clone, Copy)]
+struct RateChange {
+    /// The rate that was asked for first.
+    wanted: u32,
+    from: u32,
+    to: u32,
 }
 
 pub struct Nextion {
     asked_rate: Option<u32>,
     rate: u32,
-    /// A device that does not take the new rate is used at its own.
-    rate_changes_left: u8,
+    /// Whether the line's rate is out of ctxd's hands, as behind a TCP bridge.
+    is_rate_fixed: bool,
+    /// The last change of rate that the device was asked for.
+    rate_change: Option<RateChange>,
     phase: Phase,
     timeout: Timeout,
     replies: Replies,
@@ -70,11 +83,12 @@ pub struct Nextion {
 }
 
 impl Nextion {
-    pub fn new(asked_rate: Option<u32>) -> Self {
+    pub fn new(asked_rate: Option<u32>, is_rate_fixed: bool) -> Self {
         Self {
             asked_rate,
             rate: FACTORY_RATE,
-            rate_changes_left: 2,
+            is_rate_fixed,
+            rate_change: None,
             phase: Phase::Searching(0),
             timeout: Timeout::default(),
             replies: Replies::default(),
@@ -96,31 +110,57 @@ impl Nextion {
     }
 
     fn search(&mut self, tried: usize, out: &mut DriverOutput) {
-        let rates = self.asked_rate.into_iter().chain(RATES).cycle();
-        self.rate = rates.take(tried + 1).last().unwrap_or(FACTORY_RATE);
+        let likely = match self.rate_change {
+            Some(change) => vec![change.to, change.from],
+            None => self.asked_rate.into_iter().collect(),
+        };
+        let round = likely.len() + RATES.len();
+        let index = if self.is_rate_fixed { 0 } else { tried % round };
+        self.rate = likely.into_iter().chain(RATES).nth(index).unwrap_or(FACTORY_RATE);
         out.steps.push_back(Step::Baud(self.rate));
         GREETING.iter().for_each(|text| out.write([text, &END[..]].concat()));
         out.drain();
-        // After the first round of rates, search slowly.
-        let least = if tried > RATES.len() { REPLY_TIMEOUT } else { Duration::ZERO };
-        let round = RATES.len() + usize::from(self.asked_rate.is_some());
-        let next = if tried + 1 == 3 * round { 2 * round } else { tried + 1 };
+        // After the first round of rates, or with only one to try, search slowly.
+        let least =
+            if tried >= round || self.is_rate_fixed { REPLY_TIMEOUT } else { Duration::ZERO };
+        let next = if tried + 1 == 2 * round { round } else { tried + 1 };
         self.enter(Phase::Searching(next), self.time_for(GREETING_BYTES).max(least));
+    }
+
+    /// The rate to ask for now. Not every model takes every rate, so after a refusal it is the next
+    /// lower one that is still a gain.
+    fn next_rate(&self) -> Option<u32> {
+        let rate = match self.rate_change {
+            _ if self.is_rate_fixed => return None,
+            None => self.asked_rate.unwrap_or(self.rate.max(RATES[0])),
+            Some(change) => {
+                RATES.into_iter().filter(|&it| self.rate < it && it < change.to).max()?
+            }
+        };
+        Some(rate).filter(|&rate| rate != self.rate)
     }
 
     /// Moves to the right rate, or else makes the settings.
     fn set_up(&mut self, out: &mut DriverOutput) {
-        let rate = self.asked_rate.unwrap_or(self.rate.max(RATES[0]));
-        if rate != self.rate && self.rate_changes_left > 0 {
-            self.rate_changes_left -= 1;
-            out.write(instruction(&format!("baud={rate}")));
+        if let Some(to) = self.next_rate() {
+            let wanted = self.rate_change.map_or(to, |change| change.wanted);
+            self.rate_change = Some(RateChange { wanted, from: self.rate, to });
+            out.write(instruction(&format!("baud={to}")));
             out.drain();
             out.pause(self.time_for(GREETING_BYTES));
-            self.enter(Phase::Searching(0), Duration::ZERO);
-        } else {
-            out.write(SETTINGS.map(instruction).concat());
-            self.send_sync(out);
+            return self.enter(Phase::ChangingRate, Duration::ZERO);
         }
+        if let Some(RateChange { wanted, .. }) =
+            self.rate_change.filter(|it| it.wanted != self.rate)
+        {
+            warn!(
+                wanted,
+                rate = self.rate,
+                "it refuses {{wanted}} baud, and runs at {{rate}}; give baud={{rate}} to start sooner"
+            );
+        }
+        out.write(SETTINGS.map(instruction).concat());
+        self.send_sync(out);
     }
 
     fn send_sync(&mut self, out: &mut DriverOutput) {
@@ -132,7 +172,7 @@ impl Nextion {
         if self.connected {
             out.emit(Event::Disconnected);
         }
-        *self = Self::new(self.asked_rate);
+        *self = Self::new(self.asked_rate, self.is_rate_fixed);
     }
 
     fn handle_reply(&mut self, reply: Reply, out: &mut DriverOutput) {
@@ -144,7 +184,7 @@ impl Nextion {
                 self.size = size;
                 self.enter(Phase::Answered, Duration::ZERO);
             }
-            (_, Phase::Searching(_) | Phase::Answered) => {}
+            (_, Phase::Searching(_) | Phase::Answered | Phase::ChangingRate) => {}
             (Reply::Touch(input), _) => out.emit(Event::Input(input)),
             (reply @ (Reply::Done | Reply::Failed), phase) => {
                 let Some((_, area)) = self.unanswered.pop_front() else { return };
@@ -190,6 +230,7 @@ impl Driver for Nextion {
         match self.phase {
             _ if end.is_some() => {}
             Phase::Searching(tried) => self.search(tried, out),
+            Phase::ChangingRate => self.search(0, out),
             Phase::Answered => self.set_up(out),
             Phase::Drawing => self.send_sync(out),
             Phase::Syncing => {

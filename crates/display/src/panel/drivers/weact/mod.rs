@@ -25,7 +25,7 @@ pub static KIND: Kind = Kind {
             "has a WeAct screen's ID, but other devices share it; if it is one, use weact",
         ),
     ],
-    ..Kind::new("weact", "bought screens; `ctxd ports` finds them", |config| {
+    ..Kind::new("weact", "WeAct Studio Display FS, 3.5\" and 0.96\"", |config| {
         Box::new(BitmapDriver::new(Weact::new(config.usb_size)))
     })
 };
@@ -52,26 +52,41 @@ impl Weact {
     pub fn new(size: Option<Size>) -> Self {
         Self { size, has_fastlz: false, piece_bytes: 4 * PORTRAIT.width as usize }
     }
+
+    /// The size that USB gave, or else the one that the serial number stands for.
+    fn settle_size(&mut self, received: &RxBuffer) -> Size {
+        let prefix = received.after(&[ASK_SERIAL]).and_then(|serial| serial.get(..2));
+        let is_small = prefix.is_some_and(|prefix| prefix.eq_ignore_ascii_case(b"ad"));
+        *self.size.get_or_insert(if is_small { SMALL } else { PORTRAIT })
+    }
 }
 
 impl BitmapProtocol for Weact {
     const OVERHEAD_PIXELS: usize = 128;
     const MAX_PIXELS: usize = 15_360;
+    const TURNS_ITSELF: bool = true;
+    const ANSWERS_HELLO: bool = true;
 
-    fn send_hello(&self, attempts: u32, out: &mut DriverOutput) {
-        if attempts > 0 {
-            out.write(vec![0; 2 * Self::MAX_PIXELS]);
-        }
+    fn end_cut_bitmap(&self, out: &mut DriverOutput) {
+        out.write(vec![0; 2 * Self::MAX_PIXELS]);
+    }
+
+    fn send_hello(&self, out: &mut DriverOutput) {
         out.write(command(ASK_SERIAL, &[]));
         out.write(command(ASK_VERSION, &[]));
     }
 
     fn parse_hello(&mut self, received: &RxBuffer) -> Option<PanelInfo> {
         let version: &[u8; 17] = received.after(&[ASK_VERSION, b'V'])?.first_chunk()?;
-        let says_small = received.after(&[ASK_SERIAL, b'A', b'D']).is_some();
-        let size = *self.size.get_or_insert(if says_small { SMALL } else { PORTRAIT });
+        let size = self.settle_size(received);
         self.has_fastlz = size == SMALL || !version.starts_with(b"1.0.0.0");
         Some(PanelInfo::rgb565(size, true))
+    }
+
+    /// Not every unit answers the version query. Such a one is sent no FastLZ.
+    fn assume(&mut self, hellos: u32, received: &RxBuffer) -> Option<PanelInfo> {
+        let needed = if received.after(&[ASK_SERIAL]).is_some() { 1 } else { 2 };
+        (hellos >= needed).then(|| PanelInfo::rgb565(self.settle_size(received), true))
     }
 
     fn set_up(&mut self, size: Size, out: &mut DriverOutput) {

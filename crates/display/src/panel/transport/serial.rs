@@ -3,13 +3,17 @@
 use std::io::{self, ErrorKind};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
 
 use rustix::fs::{FlockOperation, Mode, OFlags};
 use rustix::io::Errno;
 use rustix::termios::{self, ControlModes, OptionalActions};
 use serialport::{ClearBuffer, SerialPort, TTYPort};
 
-use super::open_error::OpenError;
+use super::{Transport, Waker, wait_for_descriptor, zero_if_blocked};
+use crate::panel::kind::DEFAULT_BAUD;
+use crate::panel::open_error::OpenError;
 
 /// Raw, 8N1, without flow control, and never blocking.
 pub struct Port(TTYPort);
@@ -33,33 +37,49 @@ impl Port {
         // It makes the port blocking, but the thread must wait for the port and the screen at once.
         rustix::io::ioctl_fionbio(self, true)?;
         // It leaves HUPCL on. Lowering DTR on close would reboot an Arduino whenever ctxd restarts.
+        self.set_hang_up_on_close(false)
+    }
+
+    fn set_hang_up_on_close(&self, on: bool) -> Result<(), Errno> {
         let mut settings = termios::tcgetattr(self)?;
-        settings.control_modes -= ControlModes::HUPCL;
+        settings.control_modes.set(ControlModes::HUPCL, on);
         termios::tcsetattr(self, OptionalActions::Now, &settings)
     }
 
-    pub fn set_baud(&mut self, baud: u32) -> io::Result<()> {
-        Ok(self.0.set_baud_rate(baud)?)
+    /// Raises DTR and RTS and lowers them again, by opening and closing the port. Sends nothing.
+    pub fn pulse(path: &Path) -> Result<(), OpenError> {
+        let port = Self::open(path, DEFAULT_BAUD)?;
+        port.set_hang_up_on_close(true).map_err(|errno| OpenError::from_errno(errno, path))
     }
 
-    /// Reads what has arrived, which may be nothing. A hangup is an error.
-    ///
-    /// serialport's `read` and `write` each poll first, which the caller has done already.
-    pub fn read<'a>(&self, buffer: &'a mut [u8]) -> io::Result<&'a [u8]> {
-        match rustix::io::read(self, &mut *buffer) {
-            Ok(0) => Err(io::Error::other("it was unplugged")),
-            result => Ok(&buffer[..zero_if_blocked(result)?]),
-        }
+    /// Whether `path` names this very device.
+    pub fn is_at(&self, path: &Path) -> bool {
+        let own = rustix::fs::fstat(self);
+        rustix::fs::stat(path).is_ok_and(|named| own.is_ok_and(|own| own.st_rdev == named.st_rdev))
+    }
+}
+
+/// serialport's `read` and `write` poll the port alone, and so could not be woken by the screen.
+impl Transport for Port {
+    fn wait(
+        &mut self,
+        waker: &Arc<Waker>,
+        until_writable: bool,
+        timeout: Duration,
+    ) -> io::Result<Vec<u8>> {
+        wait_for_descriptor(self.as_fd(), waker, until_writable, timeout, "it was unplugged")
     }
 
-    /// Writes as much as fits.
-    pub fn write(&self, bytes: &[u8]) -> io::Result<usize> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         zero_if_blocked(rustix::io::write(self, bytes))
     }
 
-    /// About how many bytes the kernel has yet to send. Zero is exact.
-    pub fn unsent(&self) -> io::Result<usize> {
+    fn unsent(&self) -> io::Result<usize> {
         Ok(self.0.bytes_to_write()? as usize)
+    }
+
+    fn set_baud(&mut self, baud: u32) -> io::Result<()> {
+        Ok(self.0.set_baud_rate(baud)?)
     }
 }
 
@@ -76,13 +96,6 @@ fn explain(error: &serialport::Error, path: &Path) -> OpenError {
         }
     };
     errno.map_or_else(|| OpenError::Other(error.to_string()), |it| OpenError::from_errno(it, path))
-}
-
-fn zero_if_blocked(result: Result<usize, Errno>) -> io::Result<usize> {
-    match result {
-        Err(Errno::AGAIN | Errno::INTR) => Ok(0),
-        result => Ok(result?),
-    }
 }
 
 impl AsFd for Port {
