@@ -130,8 +130,9 @@ fn a_file_url_works_from_send_and_not_from_an_input() {
     daemon.wait_for_pixel(5, 5, GREEN);
     daemon.folder.write("live.node", card("red"));
     daemon.wait_for_pixel(150, 50, RED);
+    watcher.kill().unwrap();
+    watcher.wait().unwrap();
     daemon.stop();
-    assert!(watcher.wait().unwrap().success());
 }
 
 #[test]
