@@ -82,7 +82,7 @@ impl Display {
     }
 
     pub fn start(self, hub: &Arc<Hub>) -> Result<Running> {
-        let feed = hub.feed(self.options);
+        let feed = hub.subscribe(self.options);
         tokio::spawn(run_idle_timer(Arc::clone(hub), self.options));
         Ok(match self.device {
             Device::Web(server) => {

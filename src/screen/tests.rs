@@ -81,15 +81,15 @@ fn the_pointer_goes_to_the_topmost_under_it_and_stays_through_a_drag_and_keys_go
     let ((_lower, lower), (_upper, upper)) =
         (appear(Area::new(0, 0, 100, 100)), appear(Area::new(50, 50, 90, 90)));
     let pointer = |action, x, y| Input::Pointer { action, x, y, button: 1, touch: false };
-    let feed = screen.hub().feed(Default::default());
+    let feed = screen.hub().subscribe(Default::default());
     for input in [
         pointer(Action::Press, 60, 55),
         pointer(Action::Release, 5, 5),
         pointer(Action::Press, 5, 5),
     ] {
-        feed.send(input);
+        feed.send_input(input);
     }
-    feed.send(Input::Key("a".into()));
+    feed.send_input(Input::Key("a".into()));
     let expected = [
         pointer(Action::Press, 10, 5),
         pointer(Action::Release, -45, -45),
@@ -106,11 +106,11 @@ fn a_key_goes_up_on_the_surface_where_it_went_down() {
     let (sender, inputs) = channel();
     let _first = screen.surface(screen.size().area(), move |input| sender.send(input).unwrap());
     let shift = |is_down| Input::KeyState { is_down, code: 16, modifiers: 0 };
-    let feed = screen.hub().feed(Default::default());
-    feed.send(shift(true));
+    let feed = screen.hub().subscribe(Default::default());
+    feed.send_input(shift(true));
     let mut second = screen.surface(screen.size().area(), drop);
     second.show(Update::Replace(Node::empty())).unwrap();
-    feed.send(Input::Text("for the second".into()));
-    feed.send(shift(false));
+    feed.send_input(Input::Text("for the second".into()));
+    feed.send_input(shift(false));
     assert_eq!(inputs.try_iter().collect::<Vec<_>>(), [shift(true), shift(false)]);
 }

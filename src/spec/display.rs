@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use ctxd_display::panel::{Address, DriverOption, KINDS, Kind, PanelOptions};
+use ctxd_display::panel::{Address, DriverOption, KINDS, PanelKind, PanelOptions};
 use ctxd_display::{OnExit, Rotation};
 
 use super::{Options, SpecError, address, idle_timeout, unknown};
@@ -30,7 +30,7 @@ pub enum DisplayKind {
     Web(String),
     Png(PathBuf),
     Fbdev(PathBuf),
-    Panel(&'static Kind, Address),
+    Panel(&'static PanelKind, Address),
     Auto,
 }
 
@@ -54,7 +54,7 @@ impl Options<'_> {
         })
     }
 
-    fn panel(&self, kinds: &[&Kind]) -> Result<PanelOptions, SpecError> {
+    fn panel(&self, kinds: &[&PanelKind]) -> Result<PanelOptions, SpecError> {
         let mut driver_options = Vec::new();
         for option in kinds.iter().flat_map(|kind| kind.options) {
             let values: Vec<_> = option.values.iter().map(|&value| (value, value)).collect();
@@ -65,7 +65,7 @@ impl Options<'_> {
     }
 }
 
-fn option_names(kinds: &[&Kind]) -> Vec<&'static str> {
+fn option_names(kinds: &[&PanelKind]) -> Vec<&'static str> {
     kinds.iter().flat_map(|kind| kind.options).map(|option| option.name).collect()
 }
 
@@ -125,7 +125,7 @@ impl FromStr for Display {
 
 /// The part of `ctxd --help` that lists the displays and their options.
 pub fn display_help() -> String {
-    let form = |kind: &Kind| {
+    let form = |kind: &PanelKind| {
         format!("{}{}", kind.name, if kind.is_raw_usb() { "[:USB-PATH]" } else { ":PORT" })
     };
     let panels: String = KINDS.iter().map(|kind| help_row(&form(kind), kind.help)).collect();
@@ -158,7 +158,7 @@ fn help_row(form: &str, help: &str) -> String {
     }
 }
 
-fn option_help(kind: &Kind) -> String {
+fn option_help(kind: &PanelKind) -> String {
     let form = |option: &DriverOption| format!("{}={}", option.name, option.values.join("|"));
     let forms: Vec<_> = kind.options.iter().map(form).collect();
     format!("  and for {}: {}\n", kind.name, forms.join("  "))

@@ -98,7 +98,7 @@ impl Hub {
     }
 
     /// A view for one more display. Its first refresh gives the whole picture.
-    pub fn feed(self: &Arc<Self>, options: Options) -> Feed {
+    pub fn subscribe(self: &Arc<Self>, options: Options) -> Feed {
         let mut state = self.state.lock();
         let id = state.next_subscriber;
         state.next_subscriber += 1;
@@ -191,7 +191,7 @@ pub struct Feed {
 impl Feed {
     /// Another view with the same options, which has seen nothing yet.
     pub fn fork(&self) -> Self {
-        self.hub.feed(self.options)
+        self.hub.subscribe(self.options)
     }
 
     /// The options that this view was made with.
@@ -267,7 +267,7 @@ impl Feed {
 
     /// Passes on input, given in the coordinates of [`Self::picture`]. It wakes every idle display.
     /// If this one was dark, that is all it does.
-    pub fn send(&self, input: Input) {
+    pub fn send_input(&self, input: Input) {
         let mut state = self.hub.state.lock();
         let is_dark = state.idle_percent(&self.options) == 0;
         // A viewer that closes its page leaves, but has touched nothing. A key's state comes just
@@ -327,7 +327,7 @@ mod tests {
         ] {
             let (sender, inputs) = std::sync::mpsc::channel();
             let hub = Hub::new(Bitmap::new(size), move |input| sender.send(input).unwrap());
-            let mut feed = hub.feed(Options { rotation, ..Options::default() });
+            let mut feed = hub.subscribe(Options { rotation, ..Options::default() });
             assert!(feed.refresh().is_all());
 
             hub.update(&Damage::all(size), |picture| picture.pixels_mut()[43] = [9; 4]);
@@ -336,7 +336,7 @@ mod tests {
             assert_eq!(feed.picture().pixel(lands.0, lands.1), [9; 4]);
             assert!(feed.refresh().is_empty());
 
-            feed.send(Input::Wheel { x: lands.0, y: lands.1, dx: 0.0, dy: 1.0 });
+            feed.send_input(Input::Wheel { x: lands.0, y: lands.1, dx: 0.0, dy: 1.0 });
             assert_eq!(inputs.recv().unwrap().position(), Some((3, 1)));
         }
     }

@@ -137,7 +137,7 @@ mod tests {
     fn the_file_is_always_whole_and_ends_on_the_last_frame() {
         let (folder, hub) = (tempfile::tempdir().unwrap(), hub());
         let path = folder.path().join("out.png");
-        let writer = start(&path, hub.feed(Options::default())).unwrap();
+        let writer = start(&path, hub.subscribe(Options::default())).unwrap();
         for red in 1..=3 {
             paint_corner(&hub, red);
             let deadline = Instant::now() + Duration::from_secs(60);
@@ -159,7 +159,7 @@ mod tests {
         paint_corner(&hub, 9);
         let options =
             Options { rotation: Rotation::Quarter, on_exit: OnExit::Off, ..Options::default() };
-        let writer = start(&path, hub.feed(options)).unwrap();
+        let writer = start(&path, hub.subscribe(options)).unwrap();
         let (width, reds) = read(&path);
         assert_eq!((width, reds[19]), (20, 9));
         hub.stop();
@@ -174,7 +174,7 @@ mod tests {
         fs::write(&file, "old").unwrap();
         std::os::unix::fs::symlink(&file, &link).unwrap();
         hub.stop();
-        start(&link, hub.feed(Options::default())).unwrap().join().unwrap();
+        start(&link, hub.subscribe(Options::default())).unwrap().join().unwrap();
         assert!(link.is_symlink());
         assert_eq!(read(&file).0, 40);
     }
@@ -187,7 +187,7 @@ mod tests {
         {
             let path = folder.path().join(path);
             let message =
-                format!("{:#}", start(&path, hub().feed(Options::default())).unwrap_err());
+                format!("{:#}", start(&path, hub().subscribe(Options::default())).unwrap_err());
             assert!(
                 message.contains(path.to_str().unwrap()) && message.contains(reason),
                 "{message}"

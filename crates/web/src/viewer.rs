@@ -141,16 +141,16 @@ impl Viewer {
             }
             Event::Wheel { x, y, dx, dy } => {
                 let [dx, dy] = [dx, dy].map(|pixels| pixels.clamp(-MAX_WHEEL, MAX_WHEEL));
-                self.feed.lock().send(Input::Wheel { x: x.into(), y: y.into(), dx, dy });
+                self.feed.lock().send_input(Input::Wheel { x: x.into(), y: y.into(), dx, dy });
             }
             Event::Leave => self.leave(),
             Event::Key { name } if wire::is_key_name(&name) => {
-                self.feed.lock().send(Input::Key(name))
+                self.feed.lock().send_input(Input::Key(name))
             }
             Event::Key { .. } => {}
             Event::KeyDown { code, modifiers } => self.set_key(code, true, modifiers),
             Event::KeyUp { code, modifiers } => self.set_key(code, false, modifiers),
-            Event::Text { text } => self.feed.lock().send(Input::Text(text)),
+            Event::Text { text } => self.feed.lock().send_input(Input::Text(text)),
         }
     }
 
@@ -161,7 +161,7 @@ impl Viewer {
         } else if !self.keys_down.remove(&code) {
             return;
         }
-        self.feed.lock().send(Input::KeyState { is_down, code, modifiers });
+        self.feed.lock().send_input(Input::KeyState { is_down, code, modifiers });
     }
 
     fn release_keys(&mut self) {
@@ -175,7 +175,7 @@ impl Viewer {
         let Some(at) = self.pointer else { return };
         (1..=3).for_each(|button| self.set_button(button, false, at));
         self.pointer = None;
-        self.feed.lock().send(Input::Leave);
+        self.feed.lock().send_input(Input::Leave);
     }
 
     /// Drops a press of a button that is down, and a release of one that is up.
@@ -189,6 +189,12 @@ impl Viewer {
     fn send_pointer(&mut self, action: Action, button: u8, (x, y): (u16, u16)) {
         self.pointer = Some((x, y));
         let touch = self.touch && (action == Action::Release || self.held.contains(&true));
-        self.feed.lock().send(Input::Pointer { action, x: x.into(), y: y.into(), button, touch });
+        self.feed.lock().send_input(Input::Pointer {
+            action,
+            x: x.into(),
+            y: y.into(),
+            button,
+            touch,
+        });
     }
 }

@@ -57,7 +57,7 @@ impl Rig {
         let probe = move |_: &File| probed.lock().unwrap().ok_or(io::Error::other("gone"));
         let device = Framebuffer::with_probe(file.path(), Box::new(probe)).unwrap();
         let hub = Hub::new(picture, drop);
-        Self { file, geometry, feed: hub.feed(options), hub, device }
+        Self { file, geometry, feed: hub.subscribe(options), hub, device }
     }
 
     fn update(&mut self) -> Vec<u8> {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use super::kind::Kind;
+use super::kind::PanelKind;
 
 /// Where to look for a panel.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub enum AddressError {
 
 impl Address {
     /// Reads what follows `KIND:`, which only a raw USB kind may leave empty.
-    pub fn parse(kind: &Kind, text: &str) -> Result<Self, AddressError> {
+    pub fn parse(kind: &PanelKind, text: &str) -> Result<Self, AddressError> {
         if kind.is_raw_usb() {
             let is_number = |digits: &str| digits.parse::<u8>().is_ok();
             return match text.split_once('-') {

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, TryRecvError};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::driver::Step;
-use super::session::Session;
+use super::session::PanelSession;
 use super::transport::{Transport, Waker};
 use crate::Feed;
 
@@ -52,7 +52,7 @@ impl ScreenLink {
 
 /// An open transport and its session. Its errors of the kind `TimedOut` mean a hung device.
 pub struct Connection<'a> {
-    pub session: Session,
+    pub session: PanelSession,
     transport: &'a mut dyn Transport,
     screen: &'a mut ScreenLink,
     opened: Instant,
@@ -60,7 +60,7 @@ pub struct Connection<'a> {
 
 impl<'a> Connection<'a> {
     pub fn new(
-        session: Session,
+        session: PanelSession,
         transport: &'a mut dyn Transport,
         screen: &'a mut ScreenLink,
     ) -> Self {

@@ -19,18 +19,22 @@ pub enum Step {
     Write(Vec<u8>),
     /// Wait until the kernel has sent everything.
     Drain,
-    /// For a raw USB device, which sends only when asked: drain, and then read up to so many
-    /// transfers of up to `length` bytes each. The first that takes longer than `timeout` is the last.
+    /// Drain, and then read from a raw USB device, which sends only when it is asked.
     Read {
+        /// The most bytes in one transfer.
         length: usize,
+        /// The most transfers.
         transfers: usize,
+        /// For each transfer. The first that takes longer is the last.
         timeout: Duration,
     },
     /// Reset a raw USB device and connect again, unless that has been tried already.
     ResetDevice,
     /// Close a raw USB device, and leave it alone until it is unplugged.
     Abandon,
+    /// Send nothing for so long.
     Pause(Duration),
+    /// Change the rate of a serial port.
     Baud(u32),
     /// Wait for bytes from the device, for a change of the screen, or until this time.
     Idle(Option<Duration>),

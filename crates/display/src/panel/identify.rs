@@ -1,7 +1,7 @@
 //! Looks a USB identity up in the drivers' tables.
 
 use super::drivers::KINDS;
-use super::kind::Kind;
+use super::kind::PanelKind;
 use super::usb::{UsbIdentity, UsbModel};
 
 /// Screens for which there is no driver, so that `ctxd ports` can say so.
@@ -16,7 +16,7 @@ const UNSUPPORTED: [((u16, u16), &str); 5] = [
 /// A row of a driver's table that matches a device.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Match {
-    pub kind: &'static Kind,
+    pub kind: &'static PanelKind,
     pub model: &'static UsbModel,
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::address::Address;
 use super::identify::{Match, identify, unsupported_screen};
-use super::kind::Kind;
+use super::kind::PanelKind;
 use super::open_error::OpenError;
 use super::system::{PortInfo, System, UsbDevice, is_same_file};
 use super::usb::{Role, UsbIdentity};
@@ -42,7 +42,7 @@ impl Inventory {
     }
 
     /// The wake ports of this kind whose screens are asleep.
-    pub fn sleeping_screens(&self, kind: &Kind) -> impl Iterator<Item = &PortInfo> {
+    pub fn sleeping_screens(&self, kind: &PanelKind) -> impl Iterator<Item = &PortInfo> {
         self.ports.iter().filter(move |port| {
             self.screen(port)
                 .is_some_and(|row| row.kind == kind && row.model.role == Role::WakePort)
@@ -77,7 +77,7 @@ impl Inventory {
     }
 
     /// The first screen that is certain, preferring one that is free, and then one that is awake.
-    pub fn choose(&self, system: &dyn System) -> Option<(&'static Kind, Address)> {
+    pub fn choose(&self, system: &dyn System) -> Option<(&'static PanelKind, Address)> {
         let serial = self.ports.iter().filter_map(|port| {
             let row = self.screen(port)?;
             let rank = (OpenError::probe(&port.path).is_some(), row.model.role == Role::WakePort);

@@ -10,7 +10,7 @@ pub const DEFAULT_BAUD: u32 = 115_200;
 
 /// A kind of panel: one protocol, and the devices that speak it.
 #[derive(Debug)]
-pub struct Kind {
+pub struct PanelKind {
     /// As written after `--display`.
     pub name: &'static str,
     /// Its description in `ctxd --help`.
@@ -30,8 +30,8 @@ pub struct Kind {
     pub(super) new_driver: fn(&DriverConfig) -> Box<dyn Driver>,
 }
 
-impl Kind {
-    /// A kind with no options, size or USB identity. Set those with `Kind { .., ..Kind::new() }`.
+impl PanelKind {
+    /// A kind with no options, size or USB identity. Set those with `PanelKind { .., ..PanelKind::new() }`.
     pub(super) const fn new(
         name: &'static str,
         help: &'static str,
@@ -60,7 +60,7 @@ impl Kind {
     }
 }
 
-impl PartialEq for Kind {
+impl PartialEq for PanelKind {
     fn eq(&self, other: &Self) -> bool {
         self.name == other.name
     }
@@ -89,8 +89,9 @@ pub struct PanelOptions {
 /// All that a new driver is told.
 #[derive(Clone, Default)]
 pub struct DriverConfig {
+    /// What the user gave.
     pub options: PanelOptions,
-    /// The device's vendor and product ID, if its row of [`Kind::usb_models`] has them.
+    /// The device's vendor and product ID, if its row of [`PanelKind::usb_models`] has them.
     pub usb_id: Option<(u16, u16)>,
     /// The device's size according to its USB identity.
     pub usb_size: Option<Size>,
@@ -101,7 +102,7 @@ pub struct DriverConfig {
 }
 
 impl DriverConfig {
-    /// The value that the user gave one of the kind's [`Kind::options`].
+    /// The value that the user gave one of the kind's [`PanelKind::options`].
     pub fn option(&self, name: &str) -> Option<&'static str> {
         let found = self.options.driver_options.iter().find(|(given, _)| *given == name);
         found.map(|&(_, value)| value)

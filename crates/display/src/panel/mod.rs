@@ -1,13 +1,12 @@
 //! Panels: displays that speak a wire protocol, on a serial port, over TCP or on raw USB.
 //!
-//! A `Driver` knows one protocol, and a `Session` decides what it should send; neither does I/O.
+//! A `Driver` knows one protocol, and a `PanelSession` decides what it should send; neither does I/O.
 //! A `PortThread` for each panel carries their bytes over a `Transport`, which its `Connector` opens
 //! again when it is lost. To add a kind of panel, write its file in `drivers` and name it in [`KINDS`].
 
 mod address;
 mod connection;
 mod connector;
-mod cover;
 mod driver;
 mod drivers;
 mod identify;
@@ -16,6 +15,7 @@ mod kind;
 mod mirror;
 mod open_error;
 mod port_thread;
+mod rectangles;
 mod session;
 mod system;
 #[cfg(test)]
@@ -34,11 +34,13 @@ pub use address::{Address, AddressError};
 use connection::ScreenLink;
 use connector::connector;
 use ctxd_pixels::Size;
+pub use driver::Step;
 pub use drivers::KINDS;
 use inventory::Inventory;
-pub use kind::{DriverOption, Kind, PanelOptions, UnsupportedBaud};
+pub use kind::{DriverConfig, DriverOption, PanelKind, PanelOptions, UnsupportedBaud};
 use open_error::OpenError;
 use port_thread::PortThread;
+pub use session::PanelSession;
 use system::{Linux, System};
 use tracing::info;
 use transport::Waker;
@@ -72,7 +74,7 @@ pub enum PanelError {
 /// A panel whose thread is looking for the device, and has nothing to show yet.
 pub struct Panel {
     name: String,
-    kind: &'static Kind,
+    kind: &'static PanelKind,
     reported_size: Receiver<Size>,
     size_deadline: Instant,
     likely_size: Option<Size>,
@@ -87,7 +89,7 @@ pub fn describe_ports() -> String {
 }
 
 /// Whether a raw USB screen of this kind is plugged in, at `location` if that is given.
-pub fn is_plugged_in(kind: &Kind, location: Option<&str>) -> bool {
+pub fn is_plugged_in(kind: &PanelKind, location: Option<&str>) -> bool {
     Linux.usb_devices().iter().any(|device| {
         location.is_none_or(|location| location == device.location)
             && kind.usb_model(&device.identity).is_some()
@@ -98,7 +100,7 @@ impl Panel {
     /// Starts the panel's thread. A device that is missing, busy or forbidden is no error: that is
     /// explained in the log, and it is tried again.
     pub fn open(
-        kind: &'static Kind,
+        kind: &'static PanelKind,
         address: Address,
         options: PanelOptions,
     ) -> Result<Self, PanelError> {
@@ -120,7 +122,7 @@ impl Panel {
 
     fn open_on(
         system: Arc<dyn System>,
-        kind: &'static Kind,
+        kind: &'static PanelKind,
         address: Address,
         options: PanelOptions,
     ) -> Result<Self, PanelError> {

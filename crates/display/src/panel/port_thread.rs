@@ -13,9 +13,9 @@ use tracing::{info, warn};
 use super::connection::{Connection, ScreenLink};
 use super::connector::Connector;
 use super::driver::Step;
-use super::kind::{DriverConfig, Kind, PanelOptions};
+use super::kind::{DriverConfig, PanelKind, PanelOptions};
 use super::open_error::OpenError;
-use super::session::Session;
+use super::session::PanelSession;
 use super::transport::Transport;
 
 /// The delay before a device is tried again. It doubles after each failure, up to the second value.
@@ -25,7 +25,7 @@ const LONGEST_RETRY: Duration = Duration::from_secs(1);
 const CLOSE_TIMEOUT: Duration = Duration::from_millis(200);
 
 pub struct PortThread {
-    pub kind: &'static Kind,
+    pub kind: &'static PanelKind,
     pub options: PanelOptions,
     pub is_network: bool,
     pub connector: Box<dyn Connector>,
@@ -110,7 +110,7 @@ impl PortThread {
             is_network: self.is_network,
             seed: RandomState::new().hash_one(()) as u32,
         };
-        let session = Session::new((self.kind.new_driver)(&config));
+        let session = PanelSession::new(self.kind, &config);
         let mut connection = Connection::new(session, transport, &mut self.screen);
         loop {
             let step = connection.next_step();

@@ -1,4 +1,4 @@
-//! Keeps one device up to date for as long as its port is open. It does no I/O, and is told the time.
+//! Keeps one device up to date for as long as its port is open.
 
 use std::time::Duration;
 
@@ -8,6 +8,7 @@ use ctxd_protocol::link::{Input as DeviceInput, PixelFormat};
 use tracing::{info, warn};
 
 use super::driver::{Driver, DriverOutput, Event, PanelInfo, Step};
+use super::kind::{DriverConfig, PanelKind};
 use super::mirror::{Conversion, Mirror};
 use crate::{Feed, OnExit, percent_to_byte};
 
@@ -24,7 +25,8 @@ const STOP_ANSWER_TIMEOUT: Duration = Duration::from_secs(1);
 /// The keys that a device's first buttons stand for.
 const BUTTON_KEYS: [&str; 8] = ["return", "up", "down", "left", "right", "tab", "escape", "space"];
 
-pub struct Session {
+/// One driver, and what it has been given to show. It does no I/O, and is told the time.
+pub struct PanelSession {
     driver: Box<dyn Driver>,
     out: DriverOutput,
     /// Present while the device is connected.
@@ -45,9 +47,10 @@ pub struct Session {
     touch: Option<(u16, u16)>,
 }
 
-impl Session {
+impl PanelSession {
     /// Its clock starts at zero.
-    pub fn new(driver: Box<dyn Driver>) -> Self {
+    pub fn new(kind: &PanelKind, config: &DriverConfig) -> Self {
+        let driver = (kind.new_driver)(config);
         Self {
             warn_at: Some(driver.handshake_time()),
             driver,
@@ -68,6 +71,7 @@ impl Session {
         self.info.map(|info| info.size)
     }
 
+    /// Takes bytes from the device, and passes the input in them to the feed.
     pub fn receive(&mut self, bytes: &[u8], now: Duration, feed: Option<&Feed>) {
         self.driver.receive(bytes, now, &mut self.out);
         self.handle_events(now, feed);
@@ -229,11 +233,18 @@ impl Session {
             DeviceInput::Release(x, y) if self.touch.is_some() => (Action::Release, x, y),
             DeviceInput::ButtonDown(number) => {
                 let key = BUTTON_KEYS.get(usize::from(number)).map(|&key| key.to_owned());
-                return feed.send(Input::Key(key.unwrap_or_else(|| format!("button{number}"))));
+                return feed
+                    .send_input(Input::Key(key.unwrap_or_else(|| format!("button{number}"))));
             }
             _ => return,
         };
         self.touch = (action != Action::Release).then_some((x, y));
-        feed.send(Input::Pointer { action, x: x.into(), y: y.into(), button: 1, touch: true });
+        feed.send_input(Input::Pointer {
+            action,
+            x: x.into(),
+            y: y.into(),
+            button: 1,
+            touch: true,
+        });
     }
 }

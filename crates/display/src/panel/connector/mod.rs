@@ -7,7 +7,7 @@ mod usb;
 use std::sync::Arc;
 
 use super::address::Address;
-use super::kind::{Kind, PanelOptions};
+use super::kind::{PanelKind, PanelOptions};
 use super::open_error::OpenError;
 use super::system::System;
 use super::transport::Transport;
@@ -26,7 +26,7 @@ pub trait Connector: Send {
 
 pub fn connector(
     system: Arc<dyn System>,
-    kind: &'static Kind,
+    kind: &'static PanelKind,
     address: Address,
     options: &PanelOptions,
 ) -> Box<dyn Connector> {

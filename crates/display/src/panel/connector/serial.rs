@@ -9,7 +9,7 @@ use tracing::warn;
 use super::Connector;
 use crate::panel::identify::{identify_for_certain, is_anonymous};
 use crate::panel::inventory::Inventory;
-use crate::panel::kind::{Kind, PanelOptions};
+use crate::panel::kind::{PanelKind, PanelOptions};
 use crate::panel::open_error::{OpenError, other_user};
 use crate::panel::system::{PortInfo, System, UsbDevice};
 use crate::panel::transport::Transport;
@@ -21,7 +21,7 @@ const WAKE_INTERVAL: Duration = Duration::from_secs(1);
 
 pub struct SerialConnector {
     system: Arc<dyn System>,
-    kind: &'static Kind,
+    kind: &'static PanelKind,
     /// The path that the user gave.
     path: PathBuf,
     baud: u32,
@@ -80,7 +80,7 @@ impl Connector for SerialConnector {
 impl SerialConnector {
     pub fn new(
         system: Arc<dyn System>,
-        kind: &'static Kind,
+        kind: &'static PanelKind,
         path: PathBuf,
         options: &PanelOptions,
     ) -> Self {

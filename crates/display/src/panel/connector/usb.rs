@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Connector;
-use crate::panel::kind::Kind;
+use crate::panel::kind::PanelKind;
 use crate::panel::open_error::OpenError;
 use crate::panel::system::{System, UsbDevice};
 use crate::panel::transport::Transport;
@@ -11,7 +11,7 @@ use crate::panel::usb::{Role, UsbModel};
 
 pub struct UsbConnector {
     system: Arc<dyn System>,
-    kind: &'static Kind,
+    kind: &'static PanelKind,
     /// The only USB port to look in, if the user named one.
     location: Option<String>,
     model: Option<&'static UsbModel>,
@@ -23,7 +23,11 @@ pub struct UsbConnector {
 }
 
 impl UsbConnector {
-    pub fn new(system: Arc<dyn System>, kind: &'static Kind, location: Option<String>) -> Self {
+    pub fn new(
+        system: Arc<dyn System>,
+        kind: &'static PanelKind,
+        location: Option<String>,
+    ) -> Self {
         Self {
             system,
             kind,

@@ -5,16 +5,16 @@ use std::time::Duration;
 use ctxd_pixels::Size;
 
 use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo, Timeout};
-use crate::panel::kind::Kind;
+use crate::panel::kind::PanelKind;
 use crate::panel::mirror::Mirror;
 use crate::panel::usb::UsbModel;
 use crate::panel::usb::UsbPattern::Id;
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     default_size: Some(SIZE),
     default_baud: 1_500_000,
     usb_models: &[UsbModel::screen(Id(0x0416, 0x90a1), NAME, SIZE)],
-    ..Kind::new("aoostar", NAME, |_| Box::new(Aoostar::default()))
+    ..PanelKind::new("aoostar", NAME, |_| Box::new(Aoostar::default()))
 };
 
 const NAME: &str = "AOOSTAR WTR MAX or GEM12";

@@ -7,12 +7,12 @@ use ctxd_pixels::Size;
 use super::bitmaps::corners;
 use super::frames::{FrameDriver, FrameProtocol, HelloError, message};
 use crate::panel::driver::{DriverOutput, PanelInfo};
-use crate::panel::kind::Kind;
+use crate::panel::kind::PanelKind;
 use crate::panel::mirror::Mirror;
 use crate::panel::usb::UsbPattern::Id;
 use crate::panel::usb::{UsbInterface, UsbModel};
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     default_size: Some(USUAL_SIZE),
     usb_models: &[UsbModel::raw(
         Id(0x1908, 0x0102),
@@ -20,7 +20,7 @@ pub static KIND: Kind = Kind {
         NAME,
         Some(USUAL_SIZE),
     )],
-    ..Kind::new("ax206", NAME, |_| Box::new(FrameDriver::new(Ax206)))
+    ..PanelKind::new("ax206", NAME, |_| Box::new(FrameDriver::new(Ax206)))
 };
 
 const NAME: &str = "AX206 3.5\"";

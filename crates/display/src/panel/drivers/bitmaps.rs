@@ -9,11 +9,11 @@ use std::time::Duration;
 use ctxd_pixels::{Area, Size};
 
 use crate::Rotation;
-use crate::panel::cover::{bands, cover};
 use crate::panel::driver::{
     Driver, DriverOutput, Event, PanelInfo, RxBuffer, Timeout, fit_by_turning,
 };
 use crate::panel::mirror::Mirror;
+use crate::panel::rectangles::{merge_into_rectangles, split_rows};
 
 /// The commonest size of all these screens.
 pub const PORTRAIT: Size = Size::new(320, 480);
@@ -152,8 +152,8 @@ impl<P: BitmapProtocol> Driver for BitmapDriver<P> {
     }
 
     fn plan(&mut self, mirror: &mut Mirror) {
-        let areas = cover(mirror.changes(), P::OVERHEAD_PIXELS).into_iter();
-        self.plan = areas.flat_map(|area| bands(area, P::MAX_PIXELS / area.width())).collect();
+        let areas = merge_into_rectangles(mirror.changes(), P::OVERHEAD_PIXELS).into_iter();
+        self.plan = areas.flat_map(|area| split_rows(area, P::MAX_PIXELS / area.width())).collect();
     }
 
     fn has_plan(&self) -> bool {

@@ -4,14 +4,14 @@ use ctxd_pixels::{Area, Size};
 
 use super::bitmaps::{BitmapDriver, BitmapProtocol, PORTRAIT, corners};
 use crate::panel::driver::{DriverOutput, PanelInfo, RxBuffer};
-use crate::panel::kind::Kind;
+use crate::panel::kind::PanelKind;
 use crate::panel::usb::UsbModel;
 use crate::panel::usb::UsbPattern::Id;
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     default_size: Some(PORTRAIT),
     usb_models: &[UsbModel::screen(Id(0x454d, 0x4e41), NAME, PORTRAIT)],
-    ..Kind::new("kipye", NAME, |_| Box::new(BitmapDriver::new(Kipye)))
+    ..PanelKind::new("kipye", NAME, |_| Box::new(BitmapDriver::new(Kipye)))
 };
 
 const NAME: &str = "Kipye Qiye 3.5\" (rev D)";

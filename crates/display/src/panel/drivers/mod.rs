@@ -1,4 +1,4 @@
-//! One driver for each protocol. Each declares a [`Kind`], which [`KINDS`] lists.
+//! One driver for each protocol. Each declares a [`PanelKind`], which [`KINDS`] lists.
 //!
 //! `bitmaps`, `frames` and `images` are what several drivers share.
 
@@ -17,10 +17,10 @@ mod turzx;
 mod weact;
 mod xuanfang;
 
-use super::kind::Kind;
+use super::kind::PanelKind;
 
 /// Every kind of panel, in the order of the help.
-pub static KINDS: &[&Kind] = &[
+pub static KINDS: &[&PanelKind] = &[
     &link::KIND,
     &turing_a::KIND,
     &turing_c::KIND,

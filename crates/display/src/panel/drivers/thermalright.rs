@@ -12,12 +12,12 @@ use super::frames::{FrameDriver, FrameProtocol, HelloError, message};
 use super::images::Image;
 use crate::Rotation;
 use crate::panel::driver::{Driver, DriverOutput, PanelInfo};
-use crate::panel::kind::{DriverConfig, DriverOption, Kind};
+use crate::panel::kind::{DriverConfig, DriverOption, PanelKind};
 use crate::panel::mirror::Mirror;
 use crate::panel::usb::UsbPattern::Id;
 use crate::panel::usb::{UsbInterface, UsbModel};
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     options: &[DriverOption { name: "byte-order", values: &["little", "big"] }],
     usb_models: &[
         UsbModel::raw(
@@ -39,7 +39,7 @@ pub static KIND: Kind = Kind {
             None,
         ),
     ],
-    ..Kind::new("thermalright", "Thermalright Trofeo Vision, and cooler screens", new_driver)
+    ..PanelKind::new("thermalright", "Thermalright Trofeo Vision, and cooler screens", new_driver)
 };
 
 const HID_ID: (u16, u16) = (0x0416, 0x5302);

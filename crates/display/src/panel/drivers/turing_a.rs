@@ -4,12 +4,12 @@ use ctxd_pixels::{Area, Size};
 
 use super::bitmaps::{BitmapDriver, BitmapProtocol, PORTRAIT, corners, is_landscape};
 use crate::panel::driver::{DriverOutput, PanelInfo, RxBuffer};
-use crate::panel::kind::Kind;
+use crate::panel::kind::PanelKind;
 use crate::panel::usb::UsbModel;
 use crate::panel::usb::UsbPattern::{Id, IdAndSerial};
 use crate::percent_to_byte;
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     default_size: Some(PORTRAIT),
     default_brightness: Some((50, "this screen gets hot at full brightness")),
     usb_models: &[
@@ -17,7 +17,7 @@ pub static KIND: Kind = Kind {
         UsbModel::screen(IdAndSerial(0x1a86, 0x5722, "USB35INCHIPSV2"), NAME, PORTRAIT),
         UsbModel::ambiguous(Id(0x1a86, 0x5722), SHARED_ID),
     ],
-    ..Kind::new("turing-a", NAME, |_| Box::new(BitmapDriver::new(TuringA)))
+    ..PanelKind::new("turing-a", NAME, |_| Box::new(BitmapDriver::new(TuringA)))
 };
 
 pub const SHARED_ID: &str =

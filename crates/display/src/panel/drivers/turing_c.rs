@@ -5,17 +5,17 @@ use std::time::Duration;
 use ctxd_pixels::{Area, Size};
 use ctxd_protocol::link::PixelFormat;
 
-use crate::panel::cover::bounds;
 use crate::panel::driver::{
     Driver, DriverOutput, Event, PanelInfo, RxBuffer, Timeout, fit_by_turning,
 };
-use crate::panel::kind::{DriverConfig, DriverOption, Kind};
+use crate::panel::kind::{DriverConfig, DriverOption, PanelKind};
 use crate::panel::mirror::Mirror;
+use crate::panel::rectangles::bounds;
 use crate::panel::usb::UsbModel;
 use crate::panel::usb::UsbPattern::{Id, IdAndSerial, Serial};
 use crate::{Rotation, percent_to_byte};
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     options: &[DriverOption { name: "pixel-bytes", values: &["auto", "3", "4"] }],
     default_size: Some(INCH_5),
     usb_models: &[
@@ -43,7 +43,7 @@ pub static KIND: Kind = Kind {
         UsbModel::wake_port(Id(0x1a86, 0xca50), NAME),
         UsbModel::wake_port(Id(0x1a86, 0xca88), NAME),
     ],
-    ..Kind::new("turing-c", "Turing rev C, from 2.1\" to 11.3\"", |config| {
+    ..PanelKind::new("turing-c", "Turing rev C, from 2.1\" to 11.3\"", |config| {
         Box::new(TuringC::new(config))
     })
 };

@@ -14,12 +14,12 @@ use super::frames::{FrameDriver, FrameProtocol, HelloError, message};
 use super::images::Image;
 use crate::Rotation;
 use crate::panel::driver::{DriverOutput, PanelInfo, fit_by_turning};
-use crate::panel::kind::{DriverConfig, DriverOption, Kind};
+use crate::panel::kind::{DriverConfig, DriverOption, PanelKind};
 use crate::panel::mirror::Mirror;
 use crate::panel::usb::UsbPattern::{Id, Vendor};
 use crate::panel::usb::{UsbInterface, UsbModel};
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     options: &[DriverOption { name: "format", values: &["auto", "jpeg"] }],
     default_size: Some(COMMONEST),
     usb_models: &[
@@ -35,7 +35,7 @@ pub static KIND: Kind = Kind {
             "has the vendor ID of TURZX screens, but is no known model; if it is a screen, please report its ID and size",
         ),
     ],
-    ..Kind::new("turzx", "TURZX V1.x, from 2.8\" to 12.3\"", |config| {
+    ..PanelKind::new("turzx", "TURZX V1.x, from 2.8\" to 12.3\"", |config| {
         Box::new(FrameDriver::new(Turzx::new(config)))
     })
 };

@@ -7,18 +7,18 @@ use ctxd_pixels::{Area, Size};
 use super::bitmaps::{BitmapDriver, BitmapProtocol, PORTRAIT, corners, is_landscape};
 use super::turing_a::SHARED_ID;
 use crate::panel::driver::{DriverOutput, PanelInfo, RxBuffer};
-use crate::panel::kind::Kind;
+use crate::panel::kind::PanelKind;
 use crate::panel::usb::UsbModel;
 use crate::panel::usb::UsbPattern::{Id, Serial};
 use crate::percent_to_byte;
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     default_size: Some(PORTRAIT),
     usb_models: &[
         UsbModel::screen(Serial("2017-2-25"), NAME, PORTRAIT),
         UsbModel::ambiguous(Id(0x1a86, 0x5722), SHARED_ID),
     ],
-    ..Kind::new("xuanfang", NAME, |_| Box::new(BitmapDriver::new(Xuanfang::default())))
+    ..PanelKind::new("xuanfang", NAME, |_| Box::new(BitmapDriver::new(Xuanfang::default())))
 };
 
 const NAME: &str = "XuanFang 3.5\" (rev B)";

@@ -25,7 +25,7 @@ struct Screen {
 impl Screen {
     fn start(panel: Panel, picture: &Bitmap) -> Self {
         let hub = Hub::new(picture.clone(), drop);
-        Self { thread: Some(panel.start(hub.feed(Options::default()))), hub }
+        Self { thread: Some(panel.start(hub.subscribe(Options::default()))), hub }
     }
 
     /// `display` is as after `--display`.

@@ -244,7 +244,7 @@ fn no_bytes_from_a_device_upset_a_driver() {
     ];
     let hub = Hub::new(busy(SMALL, 1), drop);
     for kind in KINDS {
-        let (mut random, mut feed) = (Rng::with_seed(7), hub.feed(Options::default()));
+        let (mut random, mut feed) = (Rng::with_seed(7), hub.subscribe(Options::default()));
         let (mut session, mut now) = (session(kind, PanelOptions::default(), 0), Duration::ZERO);
         let mut found = false;
         for _ in 0..600 {

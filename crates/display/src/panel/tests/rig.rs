@@ -10,8 +10,8 @@ use firmware_sim::display::{Config, Display, Model, PixelFormat};
 use super::machine::identity;
 use crate::panel::driver::Step;
 use crate::panel::kind::DriverConfig;
-use crate::panel::session::Session;
-use crate::panel::{KINDS, Kind, PanelOptions};
+use crate::panel::session::PanelSession;
+use crate::panel::{KINDS, PanelKind, PanelOptions};
 use crate::{Feed, Hub, Options};
 use clap::ValueEnum;
 
@@ -28,11 +28,11 @@ pub struct Rig {
     pub writes: Option<Vec<Vec<u8>>>,
     /// How often the session has woken by its own timer.
     pub timers: u32,
-    kind: &'static Kind,
+    kind: &'static PanelKind,
     driver_config: DriverConfig,
     model: Model,
     feed: Feed,
-    session: Session,
+    session: PanelSession,
     opened: Duration,
     /// The step that the port is at, and when it began.
     step: (Step, Duration),
@@ -55,13 +55,13 @@ pub fn raw_usb_models() -> impl Iterator<Item = Model> {
     Model::value_variants().iter().copied().filter(|model| model.is_raw_usb())
 }
 
-pub fn kind(name: &str) -> &'static Kind {
+pub fn kind(name: &str) -> &'static PanelKind {
     let kind = KINDS.iter().find(|kind| kind.name == name);
     kind.unwrap_or_else(|| panic!("no driver has the name of the simulator's model {name}"))
 }
 
-pub fn session(kind: &Kind, options: PanelOptions, seed: u32) -> Session {
-    Session::new((kind.new_driver)(&DriverConfig { options, seed, ..DriverConfig::default() }))
+pub fn session(kind: &PanelKind, options: PanelOptions, seed: u32) -> PanelSession {
+    PanelSession::new(kind, &DriverConfig { options, seed, ..DriverConfig::default() })
 }
 
 impl Rig {
@@ -95,14 +95,14 @@ impl Rig {
         let mut rig = Self {
             device,
             model,
-            feed: hub.feed(options),
+            feed: hub.subscribe(options),
             hub,
             inputs,
             now: Duration::ZERO,
             writes: None,
             timers: 0,
             kind,
-            session: Session::new((kind.new_driver)(&driver_config)),
+            session: PanelSession::new(kind, &driver_config),
             driver_config,
             opened: Duration::ZERO,
             step: (Step::Drain, Duration::ZERO),
@@ -134,7 +134,7 @@ impl Rig {
     /// As when ctxd is killed and started again, or the port is opened anew.
     pub fn reopen(&mut self) {
         self.driver_config.seed = self.now.as_micros() as u32;
-        self.session = Session::new((self.kind.new_driver)(&self.driver_config));
+        self.session = PanelSession::new(self.kind, &self.driver_config);
         (self.opened, self.step, self.woken) = (self.now, (Step::Drain, self.now), true);
     }
 

@@ -11,14 +11,14 @@ use ctxd_protocol::link::{
 };
 use scroll::Scroll;
 
-use crate::panel::cover::{bands, cover};
 use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo};
-use crate::panel::kind::{DEFAULT_BAUD, Kind};
+use crate::panel::kind::{DEFAULT_BAUD, PanelKind};
 use crate::panel::mirror::Mirror;
+use crate::panel::rectangles::{merge_into_rectangles, split_rows};
 use crate::percent_to_byte;
 
-pub static KIND: Kind =
-    Kind::new("link", "a microcontroller that speaks ctxd's panel link", |config| {
+pub static KIND: PanelKind =
+    PanelKind::new("link", "a microcontroller that speaks ctxd's panel link", |config| {
         Box::new(Link::new(config.seed, config.options.baud.unwrap_or(DEFAULT_BAUD)))
     });
 
@@ -136,11 +136,11 @@ impl Driver for Link {
             plan.push_back(Task::Copy(scroll));
             changes = mirror.changes();
         }
-        let areas = cover(
+        let areas = merge_into_rectangles(
             changes,
             if read_back || fresh { RECT_COST_READ_BACK } else { RECT_COST_WRITE_ONLY },
         );
-        let bands = areas.into_iter().flat_map(|area| bands(area, MAX_BAND_HEIGHT));
+        let bands = areas.into_iter().flat_map(|area| split_rows(area, MAX_BAND_HEIGHT));
         plan.extend(bands.flat_map(columns).map(Task::Update));
     }
 
@@ -212,7 +212,7 @@ fn has_unchanged_detail(mirror: &Mirror, area: Area) -> bool {
 /// `area` in as few equal columns as the codec allows.
 fn columns(area: Area) -> impl Iterator<Item = Area> {
     let flip = |area: Area| Area::new(area.top, area.left, area.bottom, area.right);
-    bands(flip(area), MAX_PIXELS_WIDTH.into()).map(flip)
+    split_rows(flip(area), MAX_PIXELS_WIDTH.into()).map(flip)
 }
 
 fn size(info: &Info) -> Size {

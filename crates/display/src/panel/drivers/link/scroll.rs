@@ -6,8 +6,8 @@ use std::ops::Range;
 use ctxd_pixels::Area;
 use foldhash::HashMap;
 
-use crate::panel::cover::bounds;
 use crate::panel::mirror::Mirror;
+use crate::panel::rectangles::bounds;
 
 /// A feature is a corner in the picture. The pixels at these offsets from it make its hash; they
 /// span more than one letter.

@@ -7,8 +7,8 @@ use std::cmp::Reverse;
 
 use ctxd_pixels::Area;
 
-use crate::panel::cover::bounds;
 use crate::panel::mirror::{Mirror, tiles};
+use crate::panel::rectangles::bounds;
 
 /// A colour is common if it has one in so many of the stale pixels.
 const COMMON: usize = 32;

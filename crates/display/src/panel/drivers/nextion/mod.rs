@@ -12,15 +12,15 @@ use replies::{END, Replies, Reply};
 use tracing::warn;
 
 use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo, Step, Timeout};
-use crate::panel::kind::{Kind, UnsupportedBaud};
+use crate::panel::kind::{PanelKind, UnsupportedBaud};
 use crate::panel::mirror::Mirror;
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     check_baud: |baud| match RATES.contains(&baud) {
         true => Ok(()),
         false => Err(UnsupportedBaud { device: "Nextion", baud, supported: &RATES }),
     },
-    ..Kind::new("nextion", "Nextion and TJC", |config| {
+    ..PanelKind::new("nextion", "Nextion and TJC", |config| {
         Box::new(Nextion::new(config.options.baud, config.is_network))
     })
 };

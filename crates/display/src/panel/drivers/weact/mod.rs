@@ -6,12 +6,12 @@ use ctxd_pixels::{Area, Size};
 
 use super::bitmaps::{BitmapDriver, BitmapProtocol, PORTRAIT, corners, is_landscape};
 use crate::panel::driver::{DriverOutput, PanelInfo, RxBuffer};
-use crate::panel::kind::Kind;
+use crate::panel::kind::PanelKind;
 use crate::panel::usb::UsbModel;
 use crate::panel::usb::UsbPattern::{Id, IdAndSerialPrefix};
 use crate::percent_to_byte;
 
-pub static KIND: Kind = Kind {
+pub static KIND: PanelKind = PanelKind {
     default_size: Some(PORTRAIT),
     usb_models: &[
         UsbModel::screen(
@@ -25,7 +25,7 @@ pub static KIND: Kind = Kind {
             "has a WeAct screen's ID, but other devices share it; if it is one, use weact",
         ),
     ],
-    ..Kind::new("weact", "WeAct Studio Display FS, 3.5\" and 0.96\"", |config| {
+    ..PanelKind::new("weact", "WeAct Studio Display FS, 3.5\" and 0.96\"", |config| {
         Box::new(BitmapDriver::new(Weact::new(config.usb_size)))
     })
 };

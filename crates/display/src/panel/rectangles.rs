@@ -6,7 +6,7 @@ use super::mirror::TILE;
 
 /// Disjoint rectangles around `changes`, which lie in one tile each, from the top down. Beginning
 /// a rectangle costs as much as sending `overhead` pixels.
-pub fn cover(mut changes: Vec<Area>, overhead: usize) -> Vec<Area> {
+pub fn merge_into_rectangles(mut changes: Vec<Area>, overhead: usize) -> Vec<Area> {
     let mut rectangles = Vec::new();
     if !changes.is_empty() {
         divide(&mut changes, overhead, &mut rectangles);
@@ -16,7 +16,7 @@ pub fn cover(mut changes: Vec<Area>, overhead: usize) -> Vec<Area> {
 }
 
 /// `area` in as few bands of at most `rows` rows as hold it.
-pub fn bands(area: Area, rows: usize) -> impl Iterator<Item = Area> {
+pub fn split_rows(area: Area, rows: usize) -> impl Iterator<Item = Area> {
     let rows = area.height().div_ceil(area.height().div_ceil(rows.max(1)).max(1)).max(1);
     let band = move |top: i32| Area { top, bottom: area.bottom.min(top + rows as i32), ..area };
     area.rows().step_by(rows).map(band)
@@ -88,15 +88,15 @@ mod tests {
     #[test]
     fn the_cost_of_a_rectangle_decides_what_is_merged() {
         let dots = vec![Area::new(0, 0, 2, 2), Area::new(98, 0, 100, 2)];
-        assert_eq!(cover(dots.clone(), 32), dots);
-        assert_eq!(cover(dots, 2000), [Area::new(0, 0, 100, 2)]);
+        assert_eq!(merge_into_rectangles(dots.clone(), 32), dots);
+        assert_eq!(merge_into_rectangles(dots, 2000), [Area::new(0, 0, 100, 2)]);
     }
 
     #[test]
     fn a_frame_around_the_screen_is_sent_without_its_inside() {
         let tiles = super::super::mirror::tiles(Area::new(0, 0, 480, 320), TILE);
         let edge = |tile: &Area| !Area::new(8, 8, 472, 312).contains(*tile);
-        let rectangles = cover(tiles.filter(edge).collect(), 64);
+        let rectangles = merge_into_rectangles(tiles.filter(edge).collect(), 64);
         assert_eq!(rectangles.iter().copied().map(pixels).sum::<usize>(), 480 * 320 - 464 * 304);
         assert!(rectangles.len() <= 8, "{rectangles:?}");
     }
