@@ -155,8 +155,9 @@ impl Consumer for FrameBuilder {
                 self.is_open = true;
                 self.replaces = true;
             }
-            Op::EndFrame => self.is_open = false,
-            Op::Done => {
+            // In 2026, `endFrame` is the long name of `X`.
+            Op::EndFrame if self.era != Era::V2026 => self.is_open = false,
+            Op::EndFrame | Op::Done => {
                 self.is_open = false;
                 self.context.end_groups();
             }

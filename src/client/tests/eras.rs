@@ -192,3 +192,16 @@ fn end_frame_leaves_ctx_unless_an_older_client_draws_on() {
         assert_eq!(play(stream).diagnostics.len(), 1, "{stream:?}");
     }
 }
+
+#[test]
+fn many_end_frames_in_one_read_take_no_stack() {
+    let stream = format!("\x1b[?200h{}", "startFrame endFrame\n".repeat(20_000));
+    let transcript = play_pieces(connect(Medium::Pty, None), [stream.as_bytes()]);
+    assert_eq!(transcript.frames.len(), 20_000);
+}
+
+#[test]
+fn end_frame_ends_open_groups_in_2026() {
+    let frames = |end| play(format!("{OPEN_2026}kf9{{D {end}\n")).frames;
+    assert_eq!(frames("endFrame"), frames("X"));
+}

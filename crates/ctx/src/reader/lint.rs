@@ -127,16 +127,23 @@ fn out_of_range(Command { op, values, model, .. }: Command<'_>, commas: usize) -
         return Some(DECIMAL_COMMA.into());
     }
     Some(match op {
-        Op::GlobalAlpha => {
-            format!("alpha runs from 0 to 1, not to 100 or 255, so {number} counts as 1")
-        }
-        _ if first.iter().any(is_suspect) => {
+        Op::AddStop if first.iter().any(is_suspect) => {
             format!("a stop's position runs from 0 to 1, not to 100, so {number} counts as 1")
         }
-        _ => format!(
-            "a colour's numbers run from 0 to 1, not to 255, so {number} counts as 1; divide by 255, which gives {}",
-            hint::rounded(number / 255.0)
-        ),
+        _ if is_lab || op == Op::GlobalAlpha => {
+            format!("alpha runs from 0 to 1, not to 100 or 255, so {number} counts as 1")
+        }
+        _ => {
+            // CSS has bytes for the colour, and a fraction for its alpha.
+            let divide = |value: &Value| {
+                if value.number > 1.0 { hint::rounded(value.number / 255.0) } else { value.number }
+            };
+            let divided: Vec<_> = color.iter().map(|value| divide(value).to_string()).collect();
+            format!(
+                "a colour's numbers run from 0 to 1, not to 255, so {number} counts as 1; try `{}`",
+                divided.join(" ")
+            )
+        }
     })
 }
 

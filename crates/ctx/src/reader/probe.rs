@@ -34,12 +34,15 @@ impl Default for Probe {
 }
 
 impl Probe {
-    /// Takes more text.
+    /// Looks at more text, and holds it only if the question stays open.
     pub fn extend(&mut self, more: &[u8]) -> Option<bool> {
         let room = MAX_UNDECIDED_BYTES.saturating_sub(self.bytes.len());
         self.parser.feed(&more[..more.len().min(room)], &mut self.first);
-        self.bytes.extend_from_slice(more);
-        self.first.0.or((more.len() >= room).then_some(true))
+        let is_ctx = self.first.0.or((more.len() >= room).then_some(true));
+        if is_ctx.is_none() {
+            self.bytes.extend_from_slice(more);
+        }
+        is_ctx
     }
 
     /// The stream has paused.
@@ -54,7 +57,7 @@ impl Probe {
         self.first.0
     }
 
-    /// All the text that it took.
+    /// The text that it holds.
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }

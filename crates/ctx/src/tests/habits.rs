@@ -36,14 +36,12 @@ fn these_are_read_as_meant() {
 fn these_get_one_message_that_names_the_cause() {
     for (stream, expected) in [
         ("rgb 255 128 0 paint", "1:1: warning: a colour's numbers run from 0 to 1, not to 255"),
-        (
-            "rgb(0,128,255) paint",
-            "not to 255, so 128 counts as 1; divide by 255, which gives 0.502",
-        ),
+        ("rgb(0,128,255) paint", "not to 255, so 128 counts as 1; try `0 0.502 1`"),
         ("rgbaS 1 0 0 128", "not to 255"),
         ("gray 200", "not to 255"),
         ("rgb shadowColor 0 0 64", "not to 255"),
         ("f0 0 9 9 addStop 50 1 0 0 1", "position runs from 0 to 1"),
+        ("laba 50 0 0 128", "alpha runs from 0 to 1"),
         ("globalAlpha 50", "alpha runs from 0 to 1"),
         ("rgb 0,5 0,2 0,8 paint", "1:1: warning: a comma separates two numbers"),
         ("rgb 1,0 0,0 0,0 paint", "decimal point"),
