@@ -9,7 +9,7 @@ use ctxd_raster::Workers;
 use ctxd_scene::Update;
 use ctxd_text::Fonts;
 
-use crate::client::{Client, DEFAULT_CELL, Host, Medium, Settings};
+use crate::client::{Client, ClientSink, DEFAULT_CELL, Medium, Settings};
 use crate::screen::{DrawError, Screen, Surface};
 
 const MAX_DIAGNOSTICS_KEPT: usize = 1000;
@@ -27,26 +27,29 @@ const MAX_DIAGNOSTICS_KEPT: usize = 1000;
 /// The deepest documents allowed need 8 MiB of stack on the thread that feeds them.
 pub struct Canvas {
     screen: Arc<Screen>,
-    client: Client<HeadlessHost>,
+    client: Client<HeadlessSink>,
 }
 
 /// A canvas would be empty, or too large.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct SizeError(String);
+pub struct SizeError(ctxd_pixels::SizeError);
 
 impl Canvas {
     /// `threads` share the drawing of a frame, the caller's own included. The picture does not depend on them.
     pub fn new(width: u32, height: u32, threads: usize) -> Result<Self, SizeError> {
-        let size = Size::new(width, height).to_string().parse::<Size>();
-        let size = size.map_err(|error| SizeError(error.to_string()))?;
+        let size = Size::new(width, height);
+        if [width, height].iter().any(|side| !(1..=Size::MAX_SIDE).contains(side)) {
+            return Err(SizeError(ctxd_pixels::SizeError::Syntax(size.to_string())));
+        }
+        size.within_limit().map_err(SizeError)?;
         let screen = Screen::new(size, [0, 0, 0, 255], Workers::new(threads));
         let settings = Settings {
             medium: Medium::Pty,
             ..Settings::new(size, DEFAULT_CELL, Fonts::new(Vec::new()))
         };
         Ok(Self {
-            client: Client::new(settings, HeadlessHost::new(&screen), Instant::now()),
+            client: Client::new(settings, HeadlessSink::new(&screen), Instant::now()),
             screen,
         })
     }
@@ -68,23 +71,23 @@ impl Canvas {
 
     /// The errors and warnings since the last call, each as `LINE:COL: error|warning: message`.
     pub fn take_diagnostics(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.client.host().diagnostics)
+        std::mem::take(&mut self.client.sink().diagnostics)
     }
 }
 
-/// A host that draws on a screen and collects diagnostics, and discards replies.
-pub(crate) struct HeadlessHost {
+/// A sink that draws on a screen and collects diagnostics, and discards replies.
+pub(crate) struct HeadlessSink {
     surface: Surface,
     diagnostics: Vec<String>,
 }
 
-impl HeadlessHost {
+impl HeadlessSink {
     pub fn new(screen: &Arc<Screen>) -> Self {
         Self { surface: screen.surface(screen.size().area(), drop), diagnostics: Vec::new() }
     }
 }
 
-impl Host for HeadlessHost {
+impl ClientSink for HeadlessSink {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         self.surface.show(update)
     }

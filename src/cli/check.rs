@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use ctxd_lang::Diagnostic;
 
-use super::source::{self, Kind, Source};
+use super::source::{self, FileKind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code, print};
 use crate::daemon::config::DEFAULT_SIZE;
@@ -51,11 +51,11 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             let _ = print(source.locate(diagnostic) + "\n");
         };
         match source.kind {
-            Kind::Sheet => {
+            FileKind::Sheet => {
                 ctxd_gguiml::default_cascade().check(&source.bytes).iter().for_each(report)
             }
             // Only drawing shows whether a picture is too much work to draw.
-            Kind::Picture(language) => {
+            FileKind::Picture(language) => {
                 let options = Options {
                     size: Some(DEFAULT_SIZE),
                     cell: None,

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use ctxd_lang::Diagnostic;
 
-use super::source::{self, Kind, Source};
+use super::source::{self, FileKind, Source};
 use super::{eprint, exit_code, print};
 use crate::language::{Formatted, Language, dropped_comment};
 
@@ -43,14 +43,16 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let mut source = Source::read(&arguments.file, arguments.format)?;
     if arguments.to.is_some() {
         let is_picture =
-            source.kind != Kind::Sheet && source::kind_by_extension(&arguments.file).is_some();
+            source.kind != FileKind::Sheet && source::kind_by_extension(&arguments.file).is_some();
         ensure!(!is_picture, "--to converts style sheets, and {} is not one", source.name());
-        source.kind = Kind::Sheet;
+        source.kind = FileKind::Sheet;
     }
     let fonts = source::fonts(&arguments.font_dir)?;
     let Formatted { text, diagnostics, is_incomplete } = match source.kind {
-        Kind::Picture(language) => language.frontend().format(&source, &fonts, arguments.compact),
-        Kind::Sheet => {
+        FileKind::Picture(language) => {
+            language.frontend().format(&source, &fonts, arguments.compact)
+        }
+        FileKind::Sheet => {
             format_sheet(&source, &arguments).unwrap_or_else(|error| Formatted::failed(vec![error]))
         }
     };

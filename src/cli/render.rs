@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use ctxd_pixels::Size;
 use ctxd_raster::Rasterizer;
 
-use super::source::{self, Kind, Source};
+use super::source::{self, FileKind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code};
 use crate::client::Theme;
@@ -66,7 +66,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     check_extension(&arguments.output)?;
     let source = Source::read(&arguments.file, arguments.format)?;
-    let Kind::Picture(language) = source.kind else {
+    let FileKind::Picture(language) = source.kind else {
         bail!("{} is a style sheet; pass it with --style, beside a GGUIML document", source.name());
     };
     let options = Options {

@@ -19,7 +19,7 @@ const MAX_FILE_BYTES: usize = 4 * MAX_DOCUMENT_BYTES;
 
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum FileKind {
     Picture(Language),
     /// ISTF or CSS.
     Sheet,
@@ -28,7 +28,7 @@ pub enum Kind {
 /// A file, read whole.
 pub struct Source {
     path: PathBuf,
-    pub kind: Kind,
+    pub kind: FileKind,
     /// Decoded to UTF-8 if it was UTF-16.
     pub bytes: Vec<u8>,
     /// Every file that the document has asked for.
@@ -45,7 +45,7 @@ impl Source {
             bytes = decoded.into_owned();
         }
         let kind = language
-            .map(Kind::Picture)
+            .map(FileKind::Picture)
             .or_else(|| kind_by_extension(path))
             .unwrap_or_else(|| kind_by_content(&bytes));
         Ok(Self { path: path.to_owned(), kind, bytes, used: RefCell::default() })
@@ -114,18 +114,22 @@ fn read_up_to_limit(reader: impl Read) -> io::Result<Vec<u8>> {
 
 /// The extension is tried before the content, so that a faulty document gets its own language's
 /// diagnostics.
-pub fn kind_by_extension(path: &Path) -> Option<Kind> {
+pub fn kind_by_extension(path: &Path) -> Option<FileKind> {
     match &*path.extension()?.to_string_lossy().to_ascii_lowercase() {
-        "css" | "istf" | "json" => Some(Kind::Sheet),
-        extension => Language::with_extension(extension).map(Kind::Picture),
+        "css" | "istf" | "json" => Some(FileKind::Sheet),
+        extension => Language::with_extension(extension).map(FileKind::Picture),
     }
 }
 
-fn kind_by_content(bytes: &[u8]) -> Kind {
+fn kind_by_content(bytes: &[u8]) -> FileKind {
     // ctx is the fallback, so an ISTF sheet, which is a JSON array, is sniffed as ctx.
     let language = Language::sniff(bytes).unwrap_or(Language::Ctx);
     let is_json_array = matches!(bytes.trim_ascii(), [b'[', .., b']']);
-    if language == Language::Ctx && is_json_array { Kind::Sheet } else { Kind::Picture(language) }
+    if language == Language::Ctx && is_json_array {
+        FileKind::Sheet
+    } else {
+        FileKind::Picture(language)
+    }
 }
 
 /// `-` is standard output.

@@ -11,9 +11,9 @@ use ctxd_style::Sheet;
 use ctxd_text::Fonts;
 
 use super::source::Source;
-use crate::client::{Client, DEFAULT_CELL, Host, Settings, Theme};
+use crate::client::{Client, ClientSink, DEFAULT_CELL, Settings, Theme};
 use crate::daemon::config::{DEFAULT_BACKGROUND, DEFAULT_SIZE, default_threads};
-use crate::language::{Drawing, Language, Still};
+use crate::language::{Drawing, Language, RenderInput};
 use crate::screen::{DrawError, Screen, Surface};
 
 pub struct Options {
@@ -41,11 +41,11 @@ pub struct Drawn {
 type Report<'a> = &'a mut dyn FnMut(&Diagnostic);
 
 pub fn draw(source: &Source, language: Language, options: Options, report: Report<'_>) -> Drawn {
-    let still = language.frontend().still(source, &options.fonts);
-    let drawn = still.and_then(|still| match still {
-        Still::Verbatim => replay(&source.bytes, options, report),
-        Still::Stream(stream) => replay(&stream, options, report),
-        Still::Drawing(drawing, diagnostics) => {
+    let input = language.frontend().render_input(source, &options.fonts);
+    let drawn = input.and_then(|input| match input {
+        RenderInput::Verbatim => replay(&source.bytes, options, report),
+        RenderInput::Stream(stream) => replay(&stream, options, report),
+        RenderInput::Drawing(drawing, diagnostics) => {
             diagnostics.iter().for_each(&mut *report);
             Ok(Drawn { picture: Some(rasterize(drawing, &options)?), was_refused: false })
         }
@@ -105,12 +105,12 @@ fn replay(stream: &[u8], options: Options, report: Report<'_>) -> Result<Drawn, 
     };
     let surface = screen.surface(size.area(), drop);
     let now = Instant::now();
-    let host =
-        LastFrameHost { surface, report, clears: Vec::new(), has_shown: false, was_refused: false };
-    let mut client = Client::new(settings, host, now);
+    let sink =
+        LastFrameSink { surface, report, clears: Vec::new(), has_shown: false, was_refused: false };
+    let mut client = Client::new(settings, sink, now);
     client.feed(stream, now);
     client.finish(now);
-    let LastFrameHost { has_shown, was_refused, .. } = *client.host();
+    let LastFrameSink { has_shown, was_refused, .. } = *client.sink();
     let picture = (has_shown || !was_refused)
         .then(|| check_memory(1, size).map(|()| screen.hub().screenshot()));
     // Otherwise dropping the surface would copy its picture into a backdrop, which takes memory.
@@ -118,8 +118,8 @@ fn replay(stream: &[u8], options: Options, report: Report<'_>) -> Result<Drawn, 
     Ok(Drawn { picture: picture.transpose()?, was_refused })
 }
 
-/// A host that keeps the last picture that was not empty.
-struct LastFrameHost<'a> {
+/// A sink that keeps the last picture that was not empty.
+struct LastFrameSink<'a> {
     surface: Surface,
     report: Report<'a>,
     /// Updates that empty the picture. They wait for more drawing, because many programs clear the
@@ -129,7 +129,7 @@ struct LastFrameHost<'a> {
     was_refused: bool,
 }
 
-impl Host for LastFrameHost<'_> {
+impl ClientSink for LastFrameSink<'_> {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         if matches!(&update, Update::Hide)
             || matches!(&update, Update::ReplaceKeepingOpacity(scene) if scene.bounds().is_empty())

@@ -8,7 +8,7 @@ use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Command, Error};
 use ctxd_lang::wording::closest;
 
-use super::source::{Kind, kind_by_extension};
+use super::source::{FileKind, kind_by_extension};
 
 /// Adds tips to an error about an unexpected word among `arguments`, which lack the program's name.
 pub fn add_tips(mut error: Error, ctxd: &Command, arguments: &[String]) -> Error {
@@ -46,8 +46,8 @@ fn tips(ctxd: &Command, word: &str, line: &Line) -> Vec<String> {
         ]
     };
     match kind_by_extension(path) {
-        Some(Kind::Picture(_)) => show(),
-        Some(Kind::Sheet) => {
+        Some(FileKind::Picture(_)) => show(),
+        Some(FileKind::Sheet) => {
             vec![format!("to use it as a style sheet: ctxd{before} --style {file}{after}")]
         }
         None if word.ends_with(".toml") => {

@@ -4,13 +4,13 @@ use std::time::{Duration, Instant};
 
 use subtle::ConstantTimeEq;
 
-use super::{Client, Host, Medium};
+use super::{Client, ClientSink, Medium};
 
 const TOKEN_TIMEOUT: Duration = Duration::from_secs(10);
 pub(super) const MAX_TOKEN_ENVELOPE_BYTES: usize = 4096;
 const NEEDS_TOKEN: &str = "this input needs its token first; `ctxd send --token-file` sends it";
 
-impl<H: Host> Client<H> {
+impl<S: ClientSink> Client<S> {
     /// Whether it has sent the token, or needs none.
     pub fn is_authenticated(&self) -> bool {
         self.is_authenticated

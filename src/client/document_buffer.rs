@@ -2,7 +2,7 @@
 
 use ctxd_limits::memory::{Pool, Share};
 
-use super::output::{Host, Output};
+use super::output::{ClientSink, Output};
 
 pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
 static POOL: Pool = Pool::new(2 * MAX_DOCUMENT_BYTES);
@@ -24,7 +24,7 @@ impl DocumentBuffer {
         Self { contents: Some((Vec::new(), POOL.share())), limit }
     }
 
-    pub fn extend(&mut self, more: &[u8], output: &mut Output<impl Host>) {
+    pub fn extend(&mut self, more: &[u8], output: &mut Output<impl ClientSink>) {
         let Some((bytes, share)) = &mut self.contents else { return };
         let length = bytes.len() + more.len();
         let capacity = length.next_power_of_two().min(self.limit);

@@ -11,7 +11,7 @@ use ctxd_scene::{Node, Update};
 use ctxd_style::{Cascade, Origin, Sheet};
 use ctxd_text::Fonts;
 
-use super::output::{Host, Output};
+use super::output::{ClientSink, Output};
 use super::{Settings, Theme};
 use crate::language::{self, Content, DocumentReader, Environment, Loaded};
 
@@ -72,7 +72,7 @@ impl Documents {
         &mut self,
         kind: Envelope,
         payload: &[u8],
-        output: &mut Output<impl Host>,
+        output: &mut Output<impl ClientSink>,
     ) {
         if let Some(reader) = language::reader_for(kind) {
             self.show(reader, payload, output);
@@ -80,10 +80,13 @@ impl Documents {
             if let Err(refusal) = self.restyle(payload, output) {
                 output.refuse(&refusal);
             }
-        } else if kind == Envelope::Set
-            && let Err(error) = self.assign(payload, output)
-        {
-            output.refuse_stream(error.to_string());
+        } else if kind == Envelope::Set {
+            if let Err(error) = self.assign(payload, output) {
+                output.refuse_stream(error.to_string());
+            }
+        } else {
+            // `Envelope` is open to additions, so the compiler cannot find a kind that is left out.
+            output.refuse_stream(format!("nothing in ctxd reads the `{}` envelope", kind.name()));
         }
     }
 
@@ -92,7 +95,7 @@ impl Documents {
         &mut self,
         reader: DocumentReader,
         document: &[u8],
-        output: &mut Output<impl Host>,
+        output: &mut Output<impl ClientSink>,
     ) {
         let cascade = &mut || self.styles.cascade().clone();
         let environment = Environment { canvas: self.canvas, fonts: &self.fonts, cascade };
@@ -110,7 +113,11 @@ impl Documents {
         }
     }
 
-    fn assign(&mut self, payload: &[u8], output: &mut Output<impl Host>) -> Result<(), SetError> {
+    fn assign(
+        &mut self,
+        payload: &[u8],
+        output: &mut Output<impl ClientSink>,
+    ) -> Result<(), SetError> {
         let payload = ctxd_lang::decode(payload);
         let assignment = String::from_utf8_lossy(&payload);
         let (name, value) = assignment.split_once('=').ok_or(SetError::NoAssignment)?;
@@ -122,7 +129,7 @@ impl Documents {
         &mut self,
         name: &str,
         value: &str,
-        output: &mut Output<impl Host>,
+        output: &mut Output<impl ClientSink>,
     ) -> Result<(), SetError> {
         if name.contains('.') {
             let interface = self.interface.as_mut().ok_or(SetError::NoInterface)?;
@@ -138,18 +145,18 @@ impl Documents {
     }
 
     /// Returns whether an interface took the input.
-    pub fn input(&mut self, input: &Input, output: &mut Output<impl Host>) -> bool {
+    pub fn input(&mut self, input: &Input, output: &mut Output<impl ClientSink>) -> bool {
         let Some(interface) = &mut self.interface else { return false };
         let event = interface.input(input, output.now - self.started);
         self.show_changes(output);
         if let Some(line) = event {
-            output.host.reply((line + "\n").as_bytes());
+            output.sink.reply((line + "\n").as_bytes());
         }
         true
     }
 
     /// Brings the interface's picture up to date. Several values that arrive together cost one frame.
-    pub fn show_changes(&mut self, output: &mut Output<impl Host>) {
+    pub fn show_changes(&mut self, output: &mut Output<impl ClientSink>) {
         let Some(interface) = &mut self.interface else { return };
         let scene = interface.scene(output.now - self.started);
         if let Some(refusal) = interface.take_refusal() {
@@ -160,13 +167,13 @@ impl Documents {
         }
     }
 
-    fn show_picture(&mut self, scene: Node, output: &mut Output<impl Host>) {
+    fn show_picture(&mut self, scene: Node, output: &mut Output<impl ClientSink>) {
         if output.show(Update::Replace(scene)) {
             self.drop_interface();
         }
     }
 
-    fn show_interface(&mut self, mut interface: Interface, output: &mut Output<impl Host>) {
+    fn show_interface(&mut self, mut interface: Interface, output: &mut Output<impl ClientSink>) {
         let scene = interface.scene(output.now - self.started);
         let hash = scene.hash();
         if let Some(refusal) = interface.take_refusal() {
@@ -177,7 +184,11 @@ impl Documents {
         }
     }
 
-    fn restyle(&mut self, text: &[u8], output: &mut Output<impl Host>) -> Result<(), Diagnostic> {
+    fn restyle(
+        &mut self,
+        text: &[u8],
+        output: &mut Output<impl ClientSink>,
+    ) -> Result<(), Diagnostic> {
         let sheet = Sheet::read(text)?;
         for diagnostic in self.styles.cascade().set_sheet(Origin::Client, sheet.clone()) {
             if diagnostic.is_error() {

@@ -5,11 +5,11 @@ use ctxd_protocol::ctx::Dialect;
 use ctxd_protocol::event::Event;
 
 use super::events::EventForm;
-use super::{Client, Host, Medium, Mode, Settings, TextMode};
+use super::{Client, ClientSink, Medium, Mode, Settings, StreamState};
 
-impl<H: Host> Client<H> {
+impl<S: ClientSink> Client<S> {
     /// Reports what the interpreter found, and shows the frame if `end` has ended one.
-    pub(super) fn after_ctx(&mut self, end: Option<FrameEnd>) {
+    pub(super) fn report_and_show(&mut self, end: Option<FrameEnd>) {
         self.follow_era();
         self.interpreter.take_diagnostics().for_each(|diagnostic| self.output.report(&diagnostic));
         if let Some(refusal) = self.interpreter.take_refusal() {
@@ -24,9 +24,9 @@ impl<H: Host> Client<H> {
         if self.mode == Mode::Terminal {
             match self.interpreter.exit_after(end) {
                 Exit::Stay => {}
-                Exit::Leave => self.text = TextMode::Terminal,
+                Exit::Leave => self.state = StreamState::Terminal,
                 Exit::LeaveUnlessCtxFollows => {
-                    self.text = TextMode::AfterEndFrame(Probe::default())
+                    self.state = StreamState::AfterEndFrame(Probe::default())
                 }
             }
         }
@@ -50,7 +50,7 @@ impl<H: Host> Client<H> {
             rows: grid.height,
             columns: grid.width,
         };
-        self.output.host.reply(event.to_string().as_bytes());
+        self.output.sink.reply(event.to_string().as_bytes());
     }
 
     pub(super) fn event_form(&self) -> EventForm {
@@ -65,8 +65,8 @@ impl<H: Host> Client<H> {
 
     /// Goes on with the text that was held after an `endFrame`, now that its kind is known.
     pub(super) fn release_probe(&mut self, is_ctx: bool) {
-        let mode = if is_ctx { TextMode::Ctx } else { TextMode::Terminal };
-        if let TextMode::AfterEndFrame(probe) = std::mem::replace(&mut self.text, mode) {
+        let mode = if is_ctx { StreamState::Ctx } else { StreamState::Terminal };
+        if let StreamState::AfterEndFrame(probe) = std::mem::replace(&mut self.state, mode) {
             self.take_text(&probe.into_bytes());
         }
     }

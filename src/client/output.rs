@@ -16,7 +16,7 @@ pub const REFUSED: &str = "refused: ";
 const MAX_DIAGNOSTICS_PER_SECOND: u32 = 20;
 
 /// Where a client's pictures, diagnostics and replies go.
-pub trait Host {
+pub trait ClientSink {
     /// Returns once the update is in the framebuffer. After an error the last picture stays.
     fn show(&mut self, update: Update) -> Result<(), DrawError>;
 
@@ -35,8 +35,8 @@ pub trait Host {
     fn print(&mut self, _text: &str) {}
 }
 
-pub(super) struct Output<H> {
-    pub host: H,
+pub(super) struct Output<S> {
+    pub sink: S,
     pub now: Instant,
     pub sends_diagnostics: bool,
     /// It decides how a message line begins.
@@ -44,7 +44,7 @@ pub(super) struct Output<H> {
     medium: Medium,
     shown: Shown,
     /// Clients clear and then draw. The clearing waits for the drawing, so that nothing flickers.
-    clear: Option<Clear>,
+    pending_clear: Option<Clear>,
     diagnostics: RateCounter,
 }
 
@@ -55,44 +55,46 @@ enum Shown {
     Frame,
 }
 
+/// What a clear removes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Clear {
+pub(super) enum Clear {
+    /// The picture becomes empty.
     Picture,
+    /// The surface goes away.
     Surface,
 }
 
-impl<H: Host> Output<H> {
-    pub fn new(host: H, medium: Medium, now: Instant) -> Self {
+impl<S: ClientSink> Output<S> {
+    pub fn new(sink: S, medium: Medium, now: Instant) -> Self {
         Self {
-            host,
+            sink,
             now,
             sends_diagnostics: false,
             era: Era::V2024,
             medium,
             shown: Shown::Nothing,
-            clear: None,
+            pending_clear: None,
             diagnostics: RateCounter::new(now),
         }
     }
 
-    /// Empties the picture, or takes the whole surface away.
-    pub fn clear(&mut self, surface: bool) {
+    /// The clear takes effect with the next drawing, or at [`Self::flush_clear`].
+    pub fn clear(&mut self, clear: Clear) {
         if self.shown != Shown::Nothing {
-            self.clear =
-                self.clear.max(Some(if surface { Clear::Surface } else { Clear::Picture }));
+            self.pending_clear = self.pending_clear.max(Some(clear));
         }
     }
 
     /// Removes drawing outside any frame, because it has turned out to be terminal text.
     pub fn drop_unframed(&mut self) {
         if self.shown == Shown::Unframed {
-            self.clear(true);
+            self.clear(Clear::Surface);
         }
     }
 
     /// Carries out a pending clear that no drawing has followed.
     pub fn flush_clear(&mut self) {
-        match self.clear.take() {
+        match self.pending_clear.take() {
             Some(Clear::Picture) => drop(self.show(Update::ReplaceKeepingOpacity(Node::empty()))),
             Some(Clear::Surface) => drop(self.show(Update::Hide)),
             None => {}
@@ -101,7 +103,7 @@ impl<H: Host> Output<H> {
 
     /// Whether showing `update` would remove the present picture.
     pub fn would_replace(&self, update: &Update) -> bool {
-        self.clear.is_some() || !matches!(update, Update::Over(_))
+        self.pending_clear.is_some() || !matches!(update, Update::Over(_))
     }
 
     /// Returns whether the update was shown.
@@ -111,7 +113,7 @@ impl<H: Host> Output<H> {
 
     /// [`Self::show`], for an update that has a place in the stream.
     pub fn show_from(&mut self, position: Position, update: Update) -> bool {
-        let update = match (self.clear, update) {
+        let update = match (self.pending_clear, update) {
             (Some(Clear::Surface), update @ Update::Over(_)) => {
                 self.flush_clear();
                 update
@@ -126,11 +128,11 @@ impl<H: Host> Output<H> {
             }
             _ => Shown::Frame,
         };
-        let result = self.host.show(update);
+        let result = self.sink.show(update);
         match &result {
             Ok(()) => {
                 self.shown = shown;
-                self.clear = None;
+                self.pending_clear = None;
             }
             Err(reason) => self.refuse(&Diagnostic::error(position, reason.to_string())),
         }
@@ -154,7 +156,7 @@ impl<H: Host> Output<H> {
             self.message(&format!("{REFUSED}{}", diagnostic.with_file()));
         }
         if self.is_within_rate(diagnostic.position) {
-            self.host.refuse(diagnostic);
+            self.sink.refuse(diagnostic);
         }
     }
 
@@ -164,7 +166,7 @@ impl<H: Host> Output<H> {
     }
 
     fn emit(&mut self, diagnostic: &Diagnostic) {
-        self.host.report(diagnostic);
+        self.sink.report(diagnostic);
         if self.sends_diagnostics {
             self.message(&diagnostic.with_file());
         }
@@ -176,7 +178,7 @@ impl<H: Host> Output<H> {
         } else {
             Event::Message(text).to_string()
         };
-        self.host.reply(line.as_bytes());
+        self.sink.reply(line.as_bytes());
     }
 
     fn is_within_rate(&mut self, position: Position) -> bool {

@@ -4,9 +4,10 @@ use ctxd_protocol::escape::{Control, Envelope, Token};
 
 use super::auth::MAX_TOKEN_ENVELOPE_BYTES;
 use super::document_buffer::DocumentBuffer;
-use super::{Client, Host, Mode, TextMode, queries};
+use super::output::Clear;
+use super::{Client, ClientSink, Mode, StreamState, queries};
 
-impl<H: Host> Client<H> {
+impl<S: ClientSink> Client<S> {
     pub(super) fn take_sequence(&mut self, token: Token<'_>) {
         match token {
             Token::Control(control) => self.control(control),
@@ -29,7 +30,7 @@ impl<H: Host> Client<H> {
                         .refuse_stream(format!("an ESC cut the `{}` envelope short", kind.name()));
                 }
             }
-            _ => self.separate(),
+            _ => self.end_token(),
         }
     }
 
@@ -48,8 +49,8 @@ impl<H: Host> Client<H> {
                     self.output.drop_unframed();
                 }
                 self.interpreter.enter(dialect);
-                self.text = TextMode::Ctx;
-                self.has_entered = true;
+                self.state = StreamState::Ctx;
+                self.has_sent_enter_sequence = true;
             }
             Control::Reset => self.interpreter.reset_parser(),
             Control::EventsOn(dialect) => self.events_dialect = Some(dialect),
@@ -60,14 +61,14 @@ impl<H: Host> Client<H> {
                     self.interpreter.discard();
                 }
                 self.documents.drop_interface();
-                self.output.clear(leaves);
+                self.output.clear(if leaves { Clear::Surface } else { Clear::Picture });
             }
             question => {
                 if question == Control::AskStatus {
                     self.show_unframed();
                     self.documents.show_changes(&mut self.output);
                 }
-                self.output.host.reply(queries::answer(question, &self.settings).as_bytes());
+                self.output.sink.reply(queries::answer(question, &self.settings).as_bytes());
             }
         }
     }

@@ -58,7 +58,7 @@ pub struct Settings {
     pub dialect: Option<Era>,
     pub token: Option<Vec<u8>>,
     pub fonts: Fonts,
-    /// The host's style sheet for GGUIML.
+    /// The daemon's style sheet for GGUIML.
     pub style: Option<Sheet>,
     pub theme: Option<Theme>,
 }

@@ -16,7 +16,7 @@ use ctxd_scene::Update;
 use tracing::{Span, debug, error_span, warn};
 
 use super::sessions::{Message, Registration, Sessions};
-use crate::client::{Client, Host, Medium, Settings};
+use crate::client::{Client, ClientSink, Medium, Settings};
 use crate::screen::{DrawError, Surface};
 use crate::transport::{
     ClientKind, Connect, ConnectError, Ending, Inbound, KeyboardState, Outbox, SessionHandle,
@@ -125,11 +125,11 @@ fn run(
         let was_authenticated = client.is_authenticated();
         let step = || match message {
             Some(Message::Inbound(Inbound::Bytes(chunk))) => {
-                client.host().status.bytes += chunk.bytes().len() as u64;
+                client.sink().status.bytes += chunk.bytes().len() as u64;
                 client.feed(chunk.bytes(), now);
             }
             Some(Message::Inbound(Inbound::End(Ending::Finished))) => client.finish(now),
-            Some(Message::Inbound(Inbound::End(Ending::Broken))) => client.cut_off(now),
+            Some(Message::Inbound(Inbound::End(Ending::Broken))) => client.on_broken(now),
             Some(Message::Input(input)) => {
                 queued_inputs.fetch_sub(1, Relaxed);
                 client.input(&input, now);
@@ -141,25 +141,25 @@ fn run(
                 eviction_done = Some(sender);
                 client.close_unauthenticated();
             }
-            None => client.wake(now),
+            None => client.on_deadline(now),
         };
         if catch_unwind(AssertUnwindSafe(step)).is_err() {
             client.recover();
         }
         if !was_authenticated && client.is_authenticated() {
-            client.host().registration.mark_authenticated();
+            client.sink().registration.mark_authenticated();
         }
-        let draws = client.has_entered();
+        let draws = client.has_sent_enter_sequence();
         let wants_events = client.wants_events();
         let wants_text = client.wants_text();
-        let session = client.host();
+        let session = client.sink();
         session.keyboard.wants_text.store(wants_text, Relaxed);
         session.keyboard.draws.store(draws, Relaxed);
         session.keyboard.wants_events.store(wants_events, Relaxed);
         session.publish_status();
     }
-    let was_large = client.host().status.bytes > LARGE_CLIENT_BYTES;
-    let sessions = Arc::clone(client.host().registration.sessions());
+    let was_large = client.sink().status.bytes > LARGE_CLIENT_BYTES;
+    let sessions = Arc::clone(client.sink().registration.sessions());
     drop(client);
     if was_large || sessions.is_empty() {
         memory::allocator::release();
@@ -216,7 +216,7 @@ impl ClientSession {
     }
 }
 
-impl Host for ClientSession {
+impl ClientSink for ClientSession {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         let is_frame = !matches!(update, Update::Hide);
         // Programs built on the ctx library take their picture away as they exit.

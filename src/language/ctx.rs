@@ -7,7 +7,7 @@ use ctxd_protocol::ctx::{
 use ctxd_protocol::escape::Control;
 use ctxd_text::Fonts;
 
-use super::{File, Formatted, Framing, Frontend, Packed, Still};
+use super::{Encoded, File, Formatted, Framing, Frontend, RenderInput};
 
 pub struct Ctx;
 
@@ -25,21 +25,26 @@ impl Frontend for Ctx {
         Framing::CtxStream
     }
 
-    fn pack(&self, file: &dyn File) -> Packed {
-        // `startFrame` marks the stream as ctx, and undoes the state that an earlier version of the
-        // file set. The next reset drops that frame, and the last restarts the line numbers.
-        let (clear, reset) = (Control::Clear, Control::Reset);
-        let mut prelude = format!("{reset}startFrame\n{reset}{clear}");
-        if can_be_entered(file.bytes()) {
+    fn encode_for_send(&self, file: &dyn File) -> Encoded {
+        let reset = Control::Reset;
+        // Get out of any string that an earlier version of the file left open.
+        let mut prelude = reset.to_string();
+        // Mark the stream as ctx, and return to the default drawing state.
+        prelude += "startFrame\n";
+        // Drop the frame that this opened, and empty the picture.
+        prelude += &format!("{reset}{}", Control::Clear);
+        if has_nothing_after_done(file.bytes()) {
+            // An input in terminal mode reads ctx only from here to the first `done`.
             prelude += &Control::Enter(Dialect::V2024).to_string();
         }
+        // Count lines from the file's first, and let the file alone decide its dialect.
         prelude += &reset.to_string();
         let bytes = [prelude.as_bytes(), file.bytes(), b"\nendFrame\n"].concat();
-        Packed { bytes, diagnostics: Vec::new(), is_interactive: false }
+        Encoded { bytes, diagnostics: Vec::new(), is_interactive: false }
     }
 
-    fn still(&self, _: &dyn File, _: &Fonts) -> Result<Still, Diagnostic> {
-        Ok(Still::Verbatim)
+    fn render_input(&self, _: &dyn File, _: &Fonts) -> Result<RenderInput, Diagnostic> {
+        Ok(RenderInput::Verbatim)
     }
 
     fn format(&self, file: &dyn File, _: &Fonts, compact: bool) -> Formatted {
@@ -49,9 +54,8 @@ impl Frontend for Ctx {
     }
 }
 
-/// Whether all of `stream` is still read as ctx after an enter sequence, which an input in terminal
-/// mode needs. It is not if more follows a `done`.
-fn can_be_entered(mut stream: &[u8]) -> bool {
+/// Whether `stream` has no escape sequence, and only white space after its first `done`.
+fn has_nothing_after_done(mut stream: &[u8]) -> bool {
     struct NullSink;
 
     impl Sink for NullSink {

@@ -23,10 +23,10 @@ pub trait Frontend {
     fn framing(&self) -> Framing;
 
     /// For `send`: the bytes that show `file` on a daemon, which opens no files.
-    fn pack(&self, file: &dyn File) -> Packed;
+    fn encode_for_send(&self, file: &dyn File) -> Encoded;
 
     /// For `render` and `check`: what to draw, or why the file is refused.
-    fn still(&self, file: &dyn File, fonts: &Fonts) -> Result<Still, Diagnostic>;
+    fn render_input(&self, file: &dyn File, fonts: &Fonts) -> Result<RenderInput, Diagnostic>;
 
     /// For `fmt`: the file in its canonical form.
     fn format(&self, file: &dyn File, fonts: &Fonts, compact: bool) -> Formatted;
@@ -84,7 +84,7 @@ pub enum Content {
 }
 
 /// A file as `send` writes it to a daemon.
-pub struct Packed {
+pub struct Encoded {
     pub bytes: Vec<u8>,
     pub diagnostics: Vec<Diagnostic>,
     /// Whether the sender must stay connected to receive events.
@@ -92,7 +92,7 @@ pub struct Packed {
 }
 
 /// How `render` and `check` draw a file.
-pub enum Still {
+pub enum RenderInput {
     /// By feeding these bytes to a client, and taking its last frame.
     Stream(Vec<u8>),
     /// By feeding the file itself to a client.

@@ -8,8 +8,8 @@ use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
 use ctxd_text::Fonts;
 
 use super::{
-    Content, DocumentReader, Environment, File, Formatted, Framing, Frontend, Loaded, Packed,
-    Still, envelope,
+    Content, DocumentReader, Encoded, Environment, File, Formatted, Framing, Frontend, Loaded,
+    RenderInput, envelope,
 };
 
 pub struct Gguiml;
@@ -32,14 +32,14 @@ impl Frontend for Gguiml {
         })
     }
 
-    fn pack(&self, file: &dyn File) -> Packed {
+    fn encode_for_send(&self, file: &dyn File) -> Encoded {
         let bytes = envelope(Envelope::Guil, &bundle(file));
-        Packed { bytes, diagnostics: Vec::new(), is_interactive: true }
+        Encoded { bytes, diagnostics: Vec::new(), is_interactive: true }
     }
 
-    fn still(&self, file: &dyn File, _: &Fonts) -> Result<Still, Diagnostic> {
+    fn render_input(&self, file: &dyn File, _: &Fonts) -> Result<RenderInput, Diagnostic> {
         let start = Envelope::Guil.to_string();
-        Ok(Still::Stream([start.as_bytes(), &bundle(file), ENVELOPE_END.as_bytes()].concat()))
+        Ok(RenderInput::Stream([start.as_bytes(), &bundle(file), ENVELOPE_END.as_bytes()].concat()))
     }
 
     fn format(&self, file: &dyn File, _: &Fonts, _compact: bool) -> Formatted {

@@ -8,8 +8,8 @@ use ctxd_protocol::escape::Envelope;
 use ctxd_text::Fonts;
 
 use super::{
-    Content, DocumentReader, Drawing, Environment, File, Formatted, Framing, Frontend, Loaded,
-    Packed, Still, dropped_comment, envelope,
+    Content, DocumentReader, Drawing, Encoded, Environment, File, Formatted, Framing, Frontend,
+    Loaded, RenderInput, dropped_comment, envelope,
 };
 
 pub struct Gsk;
@@ -31,16 +31,16 @@ impl Frontend for Gsk {
         })
     }
 
-    fn pack(&self, file: &dyn File) -> Packed {
+    fn encode_for_send(&self, file: &dyn File) -> Encoded {
         let (document, diagnostics) =
             ctxd_gsk::inline_files(file.bytes(), &|path: &Path| file.read_beside(path));
-        Packed { bytes: envelope(Envelope::Gsk, &document), diagnostics, is_interactive: false }
+        Encoded { bytes: envelope(Envelope::Gsk, &document), diagnostics, is_interactive: false }
     }
 
-    fn still(&self, file: &dyn File, fonts: &Fonts) -> Result<Still, Diagnostic> {
+    fn render_input(&self, file: &dyn File, fonts: &Fonts) -> Result<RenderInput, Diagnostic> {
         let Compiled { scene, bounds, size, diagnostics } =
             ctxd_gsk::compile(file.bytes(), fonts, Some(&|path: &Path| file.read_beside(path)))?;
-        Ok(Still::Drawing(Drawing { scene, bounds, size }, diagnostics))
+        Ok(RenderInput::Drawing(Drawing { scene, bounds, size }, diagnostics))
     }
 
     fn format(&self, file: &dyn File, fonts: &Fonts, _compact: bool) -> Formatted {

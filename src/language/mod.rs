@@ -11,8 +11,8 @@ mod gsk;
 use clap::ValueEnum;
 use ctxd_protocol::escape::Envelope;
 pub use frontend::{
-    Content, DocumentReader, Drawing, Environment, File, Formatted, Framing, Frontend, Loaded,
-    Packed, Still, dropped_comment, envelope,
+    Content, DocumentReader, Drawing, Encoded, Environment, File, Formatted, Framing, Frontend,
+    Loaded, RenderInput, dropped_comment, envelope,
 };
 
 /// Every language. The variants are also the values of `--format`.

@@ -3,7 +3,7 @@
 use ctxd_protocol::ctx::Dialect;
 
 /// When a client was built. The manual calls this its dialect; [`Dialect`] has only the two that
-/// have escape sequences of their own.
+/// have escape sequences of their own, and is public, so it cannot grow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Era {
     /// The base specification, and clients built until mid-2021.

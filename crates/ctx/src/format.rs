@@ -116,7 +116,7 @@ impl<W: FnMut(&[u8])> Formatter<'_, W> {
 
     fn take_sequence(&mut self, token: Option<Token<'_>>, bytes: &[u8]) {
         if self.exit == Exit::Stay {
-            let end = self.reader.separate();
+            let end = self.reader.end_token();
             self.end_line(end);
         }
         match token {

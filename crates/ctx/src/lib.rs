@@ -103,8 +103,8 @@ impl Interpreter {
     }
 
     /// Ends a word or number, as an escape sequence does.
-    pub fn separate(&mut self) -> Option<FrameEnd> {
-        self.reader.separate()
+    pub fn end_token(&mut self) -> Option<FrameEnd> {
+        self.reader.end_token()
     }
 
     /// The stream has paused: runs a last word that draws or ends a frame.

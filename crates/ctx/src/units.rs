@@ -32,7 +32,7 @@ impl Units {
             Unit::Percent => percent(percent_axis),
             Unit::PercentOfWidth => percent(Axis::X),
             Unit::PercentOfHeight => percent(Axis::Y),
-            // Rows count from 1, as text on them does.
+            // A rectangle's y in cells counts from 1, to match text baselines.
             Unit::Cells
                 if index == 1 && matches!(op, Op::Rectangle | Op::FillRect | Op::StrokeRect) =>
             {

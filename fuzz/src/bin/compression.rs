@@ -58,7 +58,7 @@ fn scan(
                 }
             }
             Some(token) => {
-                if interpreter.separate().is_some() {
+                if interpreter.end_token().is_some() {
                     show(interpreter);
                 }
                 match token {

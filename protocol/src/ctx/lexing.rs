@@ -8,17 +8,17 @@ pub(super) struct PartialWord {
     bytes: [u8; MAX_WORD],
     pub length: usize,
     /// How many of them were run as a command during a pause.
-    pub ran: usize,
+    pub executed_length: usize,
 }
 
 impl PartialWord {
     /// The same word, with all its bytes so far marked as run.
     pub fn marked_as_run(self) -> Self {
-        Self { ran: self.length, ..self }
+        Self { executed_length: self.length, ..self }
     }
 
     pub fn new(bytes: &[u8]) -> Self {
-        let mut partial = Self { bytes: [0; MAX_WORD], length: 0, ran: 0 };
+        let mut partial = Self { bytes: [0; MAX_WORD], length: 0, executed_length: 0 };
         partial.extend(bytes);
         partial
     }
@@ -29,10 +29,10 @@ impl PartialWord {
         self.bytes.copy_within(dropped..self.length, 0);
         self.length += more.len() - dropped;
         self.bytes[self.length - more.len()..self.length].copy_from_slice(more);
-        self.ran = self.ran.saturating_sub(dropped);
+        self.executed_length = self.executed_length.saturating_sub(dropped);
     }
 
-    pub fn get(&self) -> &[u8] {
+    pub fn bytes(&self) -> &[u8] {
         &self.bytes[..self.length]
     }
 }

@@ -69,9 +69,17 @@ enum Part {
     Exponent,
 }
 
+/// An `e` or `E` after a number that no digit has followed. It is a command, and its sign belongs to
+/// the next number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct DanglingExponent {
+    pub letter: u8,
+    pub sign: Option<u8>,
+}
+
 impl Number {
-    /// Returns whether `byte` was taken. `small_e` is whether `e` can mark an exponent.
-    pub fn push(&mut self, byte: u8, small_e: bool) -> bool {
+    /// Returns whether `byte` was taken. `allows_lowercase_exponent` is whether `e` can mark an exponent.
+    pub fn push(&mut self, byte: u8, allows_lowercase_exponent: bool) -> bool {
         match (self.part, byte) {
             (Part::Sign, b'-' | b'+') => (self.part, self.negative) = (Part::Whole, byte == b'-'),
             (Part::Sign | Part::Whole, b'.') => self.part = Part::Fraction,
@@ -79,7 +87,7 @@ impl Number {
                 self.push_digit(byte - b'0')
             }
             (Part::Whole | Part::Fraction, b'E' | b'e')
-                if self.after_digit && (byte == b'E' || small_e) =>
+                if self.after_digit && (byte == b'E' || allows_lowercase_exponent) =>
             {
                 (self.part, self.marker) = (Part::Marker, Some(byte));
             }
@@ -107,9 +115,10 @@ impl Number {
         self.has_digits = true;
     }
 
-    /// The letter, and any sign, that were taken for an exponent that has not come.
-    pub fn unused_marker(&self) -> Option<(u8, Option<u8>)> {
-        Some((self.marker.filter(|_| self.part == Part::Marker)?, self.marker_sign))
+    /// What was taken for the start of an exponent, if its digits have not come.
+    pub fn dangling_exponent(&self) -> Option<DanglingExponent> {
+        let letter = self.marker.filter(|_| self.part == Part::Marker)?;
+        Some(DanglingExponent { letter, sign: self.marker_sign })
     }
 
     /// `None` without digits.

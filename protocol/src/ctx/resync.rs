@@ -12,8 +12,14 @@ pub(super) struct OpenerDetector {
 }
 
 impl OpenerDetector {
-    pub const fn new(accepts_any_start_frame: bool) -> Self {
-        Self { recent: [b'?'; 24], accepts_any_start_frame }
+    /// Finds an opener only at the start of a line or after the end of a frame.
+    pub const fn strict() -> Self {
+        Self { recent: [b'?'; 24], accepts_any_start_frame: false }
+    }
+
+    /// Also finds `startFrame` anywhere else.
+    pub const fn eager() -> Self {
+        Self { accepts_any_start_frame: true, ..Self::strict() }
     }
 
     /// The opener that `byte` completes, if it stands where real text is unlikely to have it.

@@ -98,7 +98,8 @@ impl<W: FnMut(&[u8])> Writer<W> {
 
     /// Assumes nothing about the reader any more: for after an escape sequence that resets it.
     pub fn restart(&mut self) -> &mut Self {
-        (self.model, self.depth) = (None, 0);
+        self.model = None;
+        self.depth = 0;
         self
     }
 

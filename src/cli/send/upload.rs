@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use ctxd_protocol::escape::{Control, Envelope, Scanner, Token};
 
 use super::Arguments;
-use crate::cli::source::{Kind, Source};
+use crate::cli::source::{FileKind, Source};
 use crate::language::envelope;
 
 pub struct Upload {
@@ -32,16 +32,16 @@ impl Upload {
         let sheet = arguments.style.as_deref().map(|path| Source::read(path, None)).transpose()?;
         let mut bytes =
             sheet.map(|sheet| envelope(Envelope::Istf, &sheet.bytes)).unwrap_or_default();
-        let Kind::Picture(language) = source.kind else {
+        let FileKind::Picture(language) = source.kind else {
             bail!(
                 "{} is a style sheet; pass it with --style, beside a GGUIML document",
                 source.name()
             );
         };
-        let packed = language.frontend().pack(&source);
-        source.report(&packed.diagnostics);
-        bytes.extend(packed.bytes);
-        let is_interactive = packed.is_interactive;
+        let encoded = language.frontend().encode_for_send(&source);
+        source.report(&encoded.diagnostics);
+        bytes.extend(encoded.bytes);
+        let is_interactive = encoded.is_interactive;
         bytes.extend(Control::AskStatus.to_string().bytes());
         files.extend(source.used.take().into_iter().map(|path| (path.clone(), version_of(&path))));
         Ok(Self {

@@ -15,9 +15,9 @@ use crate::screen::DrawError;
 
 /// Everything that a client did, in order. A picture is noted by its width.
 #[derive(Default)]
-struct RecordingHost(Vec<String>);
+struct RecordingSink(Vec<String>);
 
-impl Host for RecordingHost {
+impl ClientSink for RecordingSink {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         self.0.push(match update {
             Update::Replace(scene) => format!("replace {}", scene.bounds().width()),
@@ -46,7 +46,7 @@ impl Host for RecordingHost {
 }
 
 struct Harness {
-    client: Client<RecordingHost>,
+    client: Client<RecordingSink>,
     now: Instant,
 }
 
@@ -57,7 +57,7 @@ impl Harness {
         settings.medium = Medium::Socket;
         change(&mut settings);
         let now = Instant::now();
-        Self { client: Client::new(settings, RecordingHost::default(), now), now }
+        Self { client: Client::new(settings, RecordingSink::default(), now), now }
     }
 
     fn plain() -> Self {
@@ -72,7 +72,7 @@ impl Harness {
     /// Lets time pass to the next deadline.
     fn wait(&mut self) -> Vec<String> {
         self.now = self.client.deadline().expect("a deadline");
-        self.client.wake(self.now);
+        self.client.on_deadline(self.now);
         self.seen()
     }
 
@@ -87,7 +87,7 @@ impl Harness {
     }
 
     fn seen(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.client.host().0)
+        std::mem::take(&mut self.client.sink().0)
     }
 }
 
@@ -297,4 +297,12 @@ fn an_envelope_past_the_limit_is_refused_at_once_and_the_stream_goes_on() {
         (0..=MAX_DOCUMENT_BYTES >> 20).flat_map(|_| harness.feed(vec![b' '; 1 << 20])).collect();
     assert!(seen[0].contains("refused") && seen[0].contains("at most"), "{seen:?}");
     assert_eq!(harness.feed(format!("{GSK}\x1b\\\x1b_gsk;{GSK}\x1b\\")), ["replace 30"]);
+}
+
+#[test]
+fn every_kind_of_envelope_has_a_reader() {
+    for kind in Envelope::ALL {
+        let seen = Harness::plain().feed(kind.around("").to_string());
+        assert!(!seen.concat().contains("nothing in ctxd reads"), "{seen:?}");
+    }
 }

@@ -9,7 +9,7 @@ use ctxd_pixels::Size;
 use ctxd_scene::Update;
 use ctxd_text::Fonts;
 
-use crate::client::{Client, DEFAULT_CELL, Host, Medium, Settings};
+use crate::client::{Client, ClientSink, DEFAULT_CELL, Medium, Settings};
 use crate::screen::DrawError;
 
 /// What comes before the commands of each frame of a 2026 client.
@@ -24,7 +24,7 @@ pub struct Transcript {
     pub printed: String,
 }
 
-impl Host for Transcript {
+impl ClientSink for Transcript {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         if let Update::Replace(scene) | Update::ReplaceKeepingOpacity(scene) | Update::Over(scene) =
             update
@@ -60,7 +60,7 @@ pub fn play_pieces<'a>(
 ) -> Transcript {
     pieces.into_iter().for_each(|piece| client.feed(piece, Instant::now()));
     client.finish(Instant::now());
-    std::mem::take(client.host())
+    std::mem::take(client.sink())
 }
 
 /// Plays `stream` whole and byte by byte, which must give the same.
@@ -80,9 +80,9 @@ pub fn play(stream: impl AsRef<[u8]>) -> Transcript {
 pub fn events_after(stream: &str, inputs: impl IntoIterator<Item = Input>) -> String {
     let mut client = connect(Medium::Pty, None);
     client.feed(stream.as_bytes(), Instant::now());
-    client.host().replies.clear();
+    client.sink().replies.clear();
     inputs.into_iter().for_each(|input| client.input(&input, Instant::now()));
-    std::mem::take(&mut client.host().replies)
+    std::mem::take(&mut client.sink().replies)
 }
 
 /// `fmt` must keep the frames of `stream` in both forms, and leave its own output alone.

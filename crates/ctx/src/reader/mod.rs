@@ -265,7 +265,7 @@ impl<C: Consumer> Reader<C> {
     }
 
     /// Ends a word or number, as an escape sequence does.
-    pub fn separate(&mut self) -> Option<FrameEnd> {
+    pub fn end_token(&mut self) -> Option<FrameEnd> {
         self.interrupt(Parser::separate)
     }
 

@@ -1,16 +1,18 @@
 //! Cuts a stream into words, numbers and strings, stopping and resuming at any byte.
 
+mod delimited;
+
 use core::mem;
 
 use super::arguments::Arguments;
 use super::cursor::Cursor;
 use super::lexing::{Class, PartialWord, class, tail};
-use super::number::{self, Number};
+use super::number::{self, DanglingExponent, Number};
 use super::quoted::Quoted;
 use super::resync::{OpenerDetector, ends_with_start_frame};
 use super::words::{self, Ambiguous, Word};
 use super::{
-    Buffer, Dialect, FrameEnd, Note, Op, Position, Problem, ProblemKind, Sink, Syntax, Unit, Value,
+    Buffer, Dialect, FrameEnd, Note, Op, Position, ProblemKind, Sink, Syntax, Unit, Value,
 };
 
 /// Reads ctx text that has had its escape sequences removed.
@@ -41,10 +43,11 @@ use super::{
 pub struct Parser<B> {
     arguments: Arguments<B>,
     cursor: Cursor,
-    token: Token,
+    token: PartialToken,
     /// Where the unfinished token starts.
     start: Position,
-    lossy: bool,
+    /// Whether the line may have noise or lose bytes; see [`Self::set_lossy`].
+    resyncs: bool,
     /// The last slice ended in a whole number and a comma.
     ended_in_comma: bool,
     /// Where the last Ascii85 blob ended.
@@ -54,7 +57,7 @@ pub struct Parser<B> {
 
 /// The token that the last slice ended inside.
 #[derive(Clone, Copy, Debug)]
-enum Token {
+enum PartialToken {
     None,
     Word(PartialWord),
     Number(Number),
@@ -68,12 +71,12 @@ impl<B: Buffer> Parser<B> {
         Self {
             arguments: Arguments::new(buffer),
             cursor: Cursor::START,
-            token: Token::None,
+            token: PartialToken::None,
             start: Position::START,
-            lossy: false,
+            resyncs: false,
             ended_in_comma: false,
             ascii85_end: None,
-            opener_detector: OpenerDetector::new(false),
+            opener_detector: OpenerDetector::strict(),
         }
     }
 
@@ -93,10 +96,10 @@ impl<B: Buffer> Parser<B> {
         self.arguments.dialect_is_fixed = true;
     }
 
-    /// For a line with noise or lost bytes: a quote that no command waits for opens no string, and
-    /// what is plainly the start of a frame ends a string, blob or comment.
+    /// For a line with noise or lost bytes: ignore a quote unless a command expects a string, and let
+    /// a frame opener end any open string, blob or comment.
     pub fn set_lossy(&mut self, lossy: bool) {
-        self.lossy = lossy;
+        self.resyncs = lossy;
     }
 
     /// Where the next byte will be.
@@ -111,7 +114,7 @@ impl<B: Buffer> Parser<B> {
 
     /// Forgets the colour model and all that is unfinished, but not the dialect or the position.
     pub fn reset(&mut self) {
-        self.token = Token::None;
+        self.token = PartialToken::None;
         self.arguments.reset();
     }
 
@@ -133,14 +136,18 @@ impl<B: Buffer> Parser<B> {
         }
         while index < bytes.len() && end.is_none() {
             (index, end) = match self.token {
-                Token::None => self.read_whole_tokens(bytes, index, sink),
-                Token::Word(partial) => self.continue_word(partial, bytes, index, sink),
-                Token::Number(number) => (self.continue_number(number, bytes, index, sink), None),
-                Token::Quoted(quoted) => (self.continue_quoted(quoted, bytes, index, sink), None),
-                Token::Comment => (self.continue_comment(bytes, index, sink), None),
+                PartialToken::None => self.read_whole_tokens(bytes, index, sink),
+                PartialToken::Word(partial) => self.continue_word(partial, bytes, index, sink),
+                PartialToken::Number(number) => {
+                    (self.continue_number(number, bytes, index, sink), None)
+                }
+                PartialToken::Quoted(quoted) => {
+                    (self.continue_quoted(quoted, bytes, index, sink), None)
+                }
+                PartialToken::Comment => (self.continue_comment(bytes, index, sink), None),
             };
         }
-        if let (Some(_), Token::None, Some(&byte)) = (end, &self.token, bytes.get(index))
+        if let (Some(_), PartialToken::None, Some(&byte)) = (end, &self.token, bytes.get(index))
             && matches!(class(byte), Class::Separator | Class::LineFeed | Class::Equals)
         {
             self.cursor.pass(byte, index);
@@ -155,12 +162,12 @@ impl<B: Buffer> Parser<B> {
         let mut end = None;
         loop {
             match self.token {
-                Token::Number(number) => self.end_number(number, Unit::Plain, 0, sink),
-                Token::Word(partial) => end = self.end_word(partial, sink).or(end),
+                PartialToken::Number(number) => self.end_number(number, Unit::Plain, 0, sink),
+                PartialToken::Word(partial) => end = self.end_word(partial, sink).or(end),
                 _ => break,
             }
         }
-        self.arguments.run_undecided(sink);
+        self.arguments.run_ambiguous_command(sink);
         end
     }
 
@@ -168,17 +175,19 @@ impl<B: Buffer> Parser<B> {
     /// draws. If the word goes on after all (`fill`, `Rule`), it is still read whole.
     pub fn pause(&mut self, sink: &mut impl Sink) -> Option<FrameEnd> {
         let may_draw = !self.arguments.in_frame;
-        if let Token::Number(number) = self.token
+        // `10E` ends in the old code for `stroke`, which draws. `e` is `translate`, which does not.
+        if let PartialToken::Number(number) = self.token
             && may_draw
-            && number.unused_marker() == Some((b'E', None))
+            && number.dangling_exponent() == Some(DanglingExponent { letter: b'E', sign: None })
         {
             self.end_number(number, Unit::Plain, 0, sink);
         }
         match self.token {
-            Token::Word(partial)
-                if partial.ran < partial.length && !self.arguments.expects_choice() =>
+            PartialToken::Word(partial)
+                if partial.executed_length < partial.length
+                    && !self.arguments.expects_enum_word() =>
             {
-                let word = &partial.get()[partial.ran..];
+                let word = &partial.bytes()[partial.executed_length..];
                 match words::last_of(word) {
                     Some(Word::Op(Op::Done | Op::EndFrame)) => return self.separate(sink),
                     Some(
@@ -186,13 +195,13 @@ impl<B: Buffer> Parser<B> {
                         | Word::Ambiguous(Ambiguous::StrokeOrStrokeText),
                     ) if may_draw => {
                         let end = self.separate(sink);
-                        self.token = Token::Word(partial.marked_as_run());
+                        self.token = PartialToken::Word(partial.marked_as_run());
                         return end;
                     }
                     _ => {}
                 }
             }
-            Token::None if may_draw => self.arguments.run_undecided_stroke(sink),
+            PartialToken::None if may_draw => self.arguments.run_ambiguous_stroke(sink),
             _ => {}
         }
         None
@@ -201,7 +210,7 @@ impl<B: Buffer> Parser<B> {
     /// The stream has ended: runs what is complete and reports what is not.
     pub fn finish(&mut self, sink: &mut impl Sink) -> Option<FrameEnd> {
         let end = self.separate(sink);
-        if let Token::Quoted(_) = mem::replace(&mut self.token, Token::None) {
+        if let PartialToken::Quoted(_) = mem::replace(&mut self.token, PartialToken::None) {
             self.abandon_quoted(sink);
         }
         self.arguments.end(sink);
@@ -220,7 +229,7 @@ impl<B: Buffer> Parser<B> {
             match class(byte) {
                 Class::Number => {
                     let Some((number, end)) = number::read_plain(bytes, start) else {
-                        return self.open(Token::Number(Number::default()), start, start);
+                        return self.open(PartialToken::Number(Number::default()), start, start);
                     };
                     let unit = Unit::from_suffix(bytes[end]);
                     index = end + usize::from(unit != Unit::Plain || bytes[end] == b' ');
@@ -235,7 +244,7 @@ impl<B: Buffer> Parser<B> {
                         .take_while(|&&byte| class(byte) == Class::Letter)
                         .count();
                     if bytes.get(index).is_none_or(|&next| class(next) == Class::NonAscii) {
-                        return self.open(Token::Word(PartialWord::new(&[])), start, start);
+                        return self.open(PartialToken::Word(PartialWord::new(&[])), start, start);
                     }
                     if let Some(end) =
                         self.run_word(tail(&bytes[start..index]), self.cursor.at(start), sink)
@@ -248,19 +257,23 @@ impl<B: Buffer> Parser<B> {
                     self.run_word(&[byte], self.cursor.at(start), sink);
                     index += 1;
                 }
-                Class::NonAscii if !self.lossy => {
-                    return self.open(Token::Word(PartialWord::new(&[])), start, start);
+                Class::NonAscii if !self.resyncs => {
+                    return self.open(PartialToken::Word(PartialWord::new(&[])), start, start);
                 }
                 Class::Comment => {
                     self.arguments.note_missing_color(sink);
-                    return self.open(Token::Comment, start, start + 1);
+                    return self.open(PartialToken::Comment, start, start + 1);
                 }
                 kind @ (Class::Quote | Class::Equals)
                     if kind == Class::Quote || self.arguments.expects_blob() =>
                 {
                     index += 1;
-                    if self.arguments.open_string(self.cursor.at(start), sink) || !self.lossy {
-                        return self.open(Token::Quoted(Quoted::opened_by(byte)), start, index);
+                    if self.arguments.open_string(self.cursor.at(start), sink) || !self.resyncs {
+                        return self.open(
+                            PartialToken::Quoted(Quoted::opened_by(byte)),
+                            start,
+                            index,
+                        );
                     }
                 }
                 Class::LineFeed | Class::NonAscii | Class::Quote | Class::Equals => {
@@ -272,10 +285,18 @@ impl<B: Buffer> Parser<B> {
         (index, None)
     }
 
-    fn open(&mut self, token: Token, start: usize, resume: usize) -> (usize, Option<FrameEnd>) {
+    fn open(
+        &mut self,
+        token: PartialToken,
+        start: usize,
+        resume: usize,
+    ) -> (usize, Option<FrameEnd>) {
         (self.token, self.start) = (token, self.cursor.at(start));
+        // A real comment may well mention `startFrame`.
+        let is_real_comment =
+            matches!(token, PartialToken::Comment) && !self.arguments.is_skipping();
         self.opener_detector =
-            OpenerDetector::new(!matches!(token, Token::Comment) || self.arguments.is_skipping());
+            if is_real_comment { OpenerDetector::strict() } else { OpenerDetector::eager() };
         (resume, None)
     }
 
@@ -288,19 +309,19 @@ impl<B: Buffer> Parser<B> {
     ) -> (usize, Option<FrameEnd>) {
         let mut index = start;
         while let Some(&byte) = bytes.get(index)
-            && (class(byte) == Class::Letter || (class(byte) == Class::NonAscii && !self.lossy))
+            && (class(byte) == Class::Letter || (class(byte) == Class::NonAscii && !self.resyncs))
         {
             self.cursor.pass(byte, index);
             index += 1;
         }
         partial.extend(&bytes[start..index]);
-        self.token = Token::Word(partial);
+        self.token = PartialToken::Word(partial);
         (index, if index < bytes.len() { self.end_word(partial, sink) } else { None })
     }
 
     fn end_word(&mut self, partial: PartialWord, sink: &mut impl Sink) -> Option<FrameEnd> {
-        self.token = Token::None;
-        let (whole, fresh) = (partial.get(), &partial.get()[partial.ran..]);
+        self.token = PartialToken::None;
+        let (whole, fresh) = (partial.bytes(), &partial.bytes()[partial.executed_length..]);
         let word = if words::find(whole).is_some() { whole } else { fresh };
         if fresh.is_empty() { None } else { self.run_word(word, self.start, sink) }
     }
@@ -312,7 +333,7 @@ impl<B: Buffer> Parser<B> {
         position: Position,
         sink: &mut impl Sink,
     ) -> Option<FrameEnd> {
-        if self.arguments.expects_choice() && self.arguments.choose(word, sink) {
+        if self.arguments.expects_enum_word() && self.arguments.take_enum_word(word, sink) {
             return None;
         }
         match words::find(word) {
@@ -341,7 +362,7 @@ impl<B: Buffer> Parser<B> {
                 return self.run_word(rest, next, sink);
             };
             // The rest belongs to the next frame.
-            (self.token, self.start) = (Token::Word(PartialWord::new(rest)), next);
+            (self.token, self.start) = (PartialToken::Word(PartialWord::new(rest)), next);
             return Some(end);
         }
         // Adobe's form of Ascii85 is `<~…~>`.
@@ -354,7 +375,7 @@ impl<B: Buffer> Parser<B> {
             return if rest.is_empty() { None } else { self.run_word(rest, position, sink) };
         }
         self.arguments.unknown_word(word, position, sink);
-        if self.lossy && ends_with_start_frame(word) {
+        if self.resyncs && ends_with_start_frame(word) {
             self.arguments.word(Word::Op(Op::StartFrame), position, sink);
         }
         None
@@ -367,15 +388,21 @@ impl<B: Buffer> Parser<B> {
         start: usize,
         sink: &mut impl Sink,
     ) -> usize {
-        let small_e = self.arguments.syntax(sink) == Syntax::V2024;
-        let index =
-            start + bytes[start..].iter().take_while(|&&byte| number.push(byte, small_e)).count();
-        self.token = Token::Number(number);
+        let allows_lowercase_exponent = self.arguments.syntax(sink) == Syntax::V2024;
+        let index = start
+            + bytes[start..]
+                .iter()
+                .take_while(|&&byte| number.push(byte, allows_lowercase_exponent))
+                .count();
+        self.token = PartialToken::Number(number);
         let Some(&next) = bytes.get(index) else { return index };
-        let unit =
-            if number.unused_marker().is_none() { Unit::from_suffix(next) } else { Unit::Plain };
+        let unit = if number.dangling_exponent().is_none() {
+            Unit::from_suffix(next)
+        } else {
+            Unit::Plain
+        };
         self.end_number(number, unit, index, sink);
-        if let (b',', None, Some(value)) = (next, number.unused_marker(), number.value()) {
+        if let (b',', None, Some(value)) = (next, number.dangling_exponent(), number.value()) {
             self.look_past_comma(value, bytes.get(index + 1), sink);
         }
         index + usize::from(unit != Unit::Plain)
@@ -393,7 +420,7 @@ impl<B: Buffer> Parser<B> {
 
     /// `index` is that of the first byte that the number did not take.
     fn end_number(&mut self, number: Number, unit: Unit, index: usize, sink: &mut impl Sink) {
-        self.token = Token::None;
+        self.token = PartialToken::None;
         match number.value() {
             Some(number) if number.is_finite() => {
                 self.arguments.number(Value { number, unit }, self.start, sink)
@@ -404,86 +431,18 @@ impl<B: Buffer> Parser<B> {
         let after = self.cursor.at(index);
         let back =
             |columns| Position { column: after.column.saturating_sub(columns).max(1), ..after };
-        match number.unused_marker() {
-            Some((letter, None)) => {
-                (self.token, self.start) = (Token::Word(PartialWord::new(&[letter])), back(1))
+        match number.dangling_exponent() {
+            Some(DanglingExponent { letter, sign: None }) => {
+                (self.token, self.start) =
+                    (PartialToken::Word(PartialWord::new(&[letter])), back(1))
             }
-            Some((letter, Some(sign))) => {
+            Some(DanglingExponent { letter, sign: Some(sign) }) => {
                 self.run_word(&[letter], back(2), sink);
                 let mut next = Number::default();
                 next.push(sign, false);
-                (self.token, self.start) = (Token::Number(next), back(1));
+                (self.token, self.start) = (PartialToken::Number(next), back(1));
             }
             None => {}
         }
-    }
-
-    /// Decodes up to 256 bytes of a string or blob.
-    fn continue_quoted(
-        &mut self,
-        mut quoted: Quoted,
-        bytes: &[u8],
-        mut index: usize,
-        sink: &mut impl Sink,
-    ) -> usize {
-        let mut decoded = [0; 256];
-        let mut length = 0;
-        let mut is_closed = false;
-        let mut opener = None;
-        while index < bytes.len()
-            && length + Quoted::MAX_OUTPUT <= decoded.len()
-            && !is_closed
-            && opener.is_none()
-        {
-            let byte = bytes[index];
-            self.cursor.pass(byte, index);
-            is_closed = quoted.push(byte, |byte| {
-                decoded[length] = byte;
-                length += 1;
-            });
-            opener = if self.lossy { self.opener_detector.push(byte) } else { None };
-            index += 1;
-        }
-        self.arguments.append(&decoded[..length], self.start, sink);
-        self.token = if is_closed { Token::None } else { Token::Quoted(quoted) };
-        if is_closed && matches!(quoted, Quoted::Ascii85 { .. }) {
-            self.ascii85_end = Some(self.cursor.at(index));
-        }
-        if let Some(opener) = opener {
-            self.abandon_quoted(sink);
-            self.resume_at(opener, sink);
-        } else if is_closed && quoted.is_bad() {
-            self.arguments.fail(ProblemKind::BadAscii85, self.start, sink);
-        } else if is_closed {
-            self.arguments.close_string(sink);
-        }
-        index
-    }
-
-    fn abandon_quoted(&mut self, sink: &mut impl Sink) {
-        self.arguments.abandon();
-        sink.problem(Problem { position: self.start, kind: ProblemKind::Unterminated });
-    }
-
-    fn continue_comment(&mut self, bytes: &[u8], start: usize, sink: &mut impl Sink) -> usize {
-        for (index, &byte) in bytes.iter().enumerate().skip(start) {
-            let opener = if self.lossy { self.opener_detector.push(byte) } else { None };
-            if opener.is_some() || matches!(byte, b'\n' | b'\r') {
-                sink.comment(&bytes[start..index], self.start);
-                self.token = Token::None;
-                if let Some(opener) = opener {
-                    self.resume_at(opener, sink);
-                }
-                return index;
-            }
-            self.cursor.pass(byte, index);
-        }
-        sink.comment(&bytes[start..], self.start);
-        bytes.len()
-    }
-
-    fn resume_at(&mut self, opener: Op, sink: &mut impl Sink) {
-        self.token = Token::None;
-        self.arguments.word(Word::Op(opener), self.start, sink);
     }
 }

@@ -1,5 +1,10 @@
 //! Gathers words, numbers and strings into commands.
 
+mod ambiguous;
+mod strings;
+
+use ambiguous::arity;
+
 use super::table::{Signature, Slot};
 use super::words::{self, Ambiguous, Word};
 use super::{
@@ -131,7 +136,7 @@ impl<B: Buffer> Arguments<B> {
 
     /// Whether a word would first be tried as the value of an enum.
     #[inline]
-    pub fn expects_choice(&self) -> bool {
+    pub fn expects_enum_word(&self) -> bool {
         match self.expecting {
             Expecting::Choice => !self.ran,
             Expecting::Slots([Slot::Choice(_), ..]) => self.slot == 0 && !self.ran,
@@ -140,7 +145,7 @@ impl<B: Buffer> Arguments<B> {
     }
 
     /// Returns whether `word` is a value of the enum that is waited for.
-    pub fn choose(&mut self, word: &[u8], sink: &mut impl Sink) -> bool {
+    pub fn take_enum_word(&mut self, word: &[u8], sink: &mut impl Sink) -> bool {
         words::find_choice(word, self.op.choices())
             .map(|index| self.take_choice(index, sink))
             .is_some()
@@ -153,7 +158,7 @@ impl<B: Buffer> Arguments<B> {
             .any(|name| word.eq_ignore_ascii_case(name.as_bytes()));
         let kind = match word {
             _ if is_float => ProblemKind::NotFinite,
-            _ if self.expects_choice() => ProblemKind::UnknownChoice(self.op, word),
+            _ if self.expects_enum_word() => ProblemKind::UnknownChoice(self.op, word),
             _ => ProblemKind::UnknownWord(word),
         };
         // If the word cut a command short, one message is enough for both.
@@ -239,67 +244,6 @@ impl<B: Buffer> Arguments<B> {
             self.fail(kind, self.position, sink);
         }
         self.expecting = Expecting::Nothing;
-    }
-
-    /// Runs a `u` or `U` that waits only to see what follows it.
-    pub fn run_undecided(&mut self, sink: &mut impl Sink) {
-        match self.expecting {
-            Expecting::Decision(Ambiguous::ResetOrConicGradient) => self.run_held(sink),
-            _ => self.run_undecided_stroke(sink),
-        }
-    }
-
-    /// Runs a waiting `u` as `stroke`. A string that follows is still read as stroked text.
-    pub fn run_undecided_stroke(&mut self, sink: &mut impl Sink) {
-        if self.expecting == Expecting::Decision(Ambiguous::StrokeOrStrokeText) {
-            self.run_held(sink);
-            self.begin(Op::StrokeText, sink);
-            self.ran = true;
-        }
-    }
-
-    /// Runs what could not run before the end of its arguments was known.
-    fn run_held(&mut self, sink: &mut impl Sink) {
-        match self.expecting {
-            Expecting::Decision(ambiguous) => self.decide(ambiguous, sink),
-            Expecting::List => {
-                self.emit(Command::new(self.op, &self.values[..self.count]), sink);
-                self.expecting = Expecting::Nothing;
-                self.count = 0;
-            }
-            _ => {}
-        }
-    }
-
-    /// Resolves an ambiguous word by the numbers held so far, and runs it on them.
-    fn decide(&mut self, ambiguous: Ambiguous, sink: &mut impl Sink) {
-        let held = core::mem::take(&mut self.count);
-        let op = match ambiguous {
-            Ambiguous::ResetOrConicGradient if held == 0 => {
-                self.note(Note::ResetAsCode, sink);
-                Op::Reset
-            }
-            Ambiguous::ResetOrConicGradient => Op::ConicGradient,
-            Ambiguous::StrokeOrStrokeText => Op::Stroke,
-            // Upstream's clients write RGBA stops whatever the model.
-            Ambiguous::Stop if held == 5 && self.model.components() != 4 => {
-                self.expecting = Expecting::Nothing;
-                return self.emit(Command::new(Op::AddStop, &self.values[..held]), sink);
-            }
-            Ambiguous::Stop => Op::AddStop,
-            Ambiguous::Counted { old, .. } if held == arity(old) => old,
-            Ambiguous::Counted { old, new }
-                if held > arity(old).max(arity(new))
-                    && self.syntax(sink) < first_syntax_with(new) =>
-            {
-                old
-            }
-            Ambiguous::Counted { new, .. } => new,
-        };
-        self.begin(op, sink);
-        for index in 0..held {
-            self.number(self.values[index], self.position, sink);
-        }
     }
 
     #[inline(always)]
@@ -399,43 +343,6 @@ impl<B: Buffer> Arguments<B> {
         }
     }
 
-    /// A string starts. Returns whether a command takes it, in which case it belongs in the buffer.
-    pub fn open_string(&mut self, position: Position, sink: &mut impl Sink) -> bool {
-        if self.expecting == Expecting::Decision(Ambiguous::StrokeOrStrokeText) {
-            self.begin(Op::StrokeText, sink);
-        }
-        let is_wanted = self.expecting == Expecting::Text
-            || matches!(self.next_slot(), Some(Slot::String | Slot::Blob));
-        if !is_wanted {
-            self.note_missing_color(sink);
-            self.run_held(sink);
-            self.fail(ProblemKind::StrayString, position, sink);
-        }
-        is_wanted
-    }
-
-    /// Adds to the open string, unless it is being skipped.
-    pub fn append(&mut self, bytes: &[u8], position: Position, sink: &mut impl Sink) {
-        if self.expecting != Expecting::NextWord && !self.buffer.append(bytes) {
-            self.fail(ProblemKind::TooLong, position, sink);
-        }
-    }
-
-    pub fn close_string(&mut self, sink: &mut impl Sink) {
-        match self.next_slot() {
-            Some(slot) => {
-                self.first_string.get_or_insert(if slot == Slot::Blob {
-                    0
-                } else {
-                    self.buffer.bytes().len()
-                });
-                self.fill_slot(sink);
-            }
-            None if self.expecting == Expecting::Text => self.run_with_strings(sink),
-            None => {}
-        }
-    }
-
     fn next_slot(&self) -> Option<Slot> {
         if let Expecting::Slots(slots) = self.expecting {
             slots.get(self.slot).copied()
@@ -470,13 +377,4 @@ impl<B: Buffer> Arguments<B> {
     fn emit(&self, command: Command<'_>, sink: &mut impl Sink) {
         sink.command(command, self.position);
     }
-}
-
-fn arity(op: Op) -> usize {
-    if let Signature::Numbers(count) = op.signature() { count } else { 0 }
-}
-
-/// The first syntax in which `op` has the word that it shares with an older command.
-fn first_syntax_with(op: Op) -> Syntax {
-    if op == Op::Translate { Syntax::V2024 } else { Syntax::V2022 }
 }
