@@ -51,7 +51,7 @@ impl Lowerer<'_> {
         if let Some(node) = self.cache.get(&Rc::as_ptr(source)) {
             return Ok(node.clone());
         }
-        // No unit of weight takes much more memory than one scene node.
+        // Claim one more scene node's memory for each unit of `own_weight`.
         self.claim.add((SCENE_NODES_PER_NODE + source.own_weight() as usize) * Node::BYTES)?;
         let node = self.node_uncached(source)?;
         self.cache.insert(Rc::as_ptr(source), node.clone());
