@@ -159,6 +159,9 @@ impl Documents {
     pub fn show_changes(&mut self, output: &mut Output<impl ClientSink>) {
         let Some(interface) = &mut self.interface else { return };
         let scene = interface.scene(output.now - self.started);
+        if let Some(warning) = interface.take_warning() {
+            output.report(&warning);
+        }
         if let Some(refusal) = interface.take_refusal() {
             output.refuse(&refusal);
         }
@@ -176,6 +179,9 @@ impl Documents {
     fn show_interface(&mut self, mut interface: Interface, output: &mut Output<impl ClientSink>) {
         let scene = interface.scene(output.now - self.started);
         let hash = scene.hash();
+        if let Some(warning) = interface.take_warning() {
+            output.report(&warning);
+        }
         if let Some(refusal) = interface.take_refusal() {
             output.refuse(&refusal);
         } else if output.show(Update::Replace(scene)) {

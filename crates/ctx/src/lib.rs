@@ -13,6 +13,7 @@ mod color;
 mod context;
 mod era;
 mod error;
+mod font_name;
 mod format;
 mod frame;
 mod limits;

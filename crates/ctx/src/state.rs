@@ -4,10 +4,10 @@ use ctxd_protocol::ctx::{self as wire, Op, TextAlign, TextBaseline};
 use ctxd_scene::{
     Blend, Color, Composite, Dash, FillRule, Filter, LineCap, LineJoin, Mix, Paint, Spread, Stroke,
 };
-use ctxd_text::Font;
 
 use super::Era;
 use super::error::{CommandError, CommandResult};
+use super::font_name::FontChoice;
 use super::matrix::Matrix;
 use super::source::{self, Source};
 
@@ -39,8 +39,7 @@ pub struct Shadow {
 
 #[derive(Clone)]
 pub struct TextStyle {
-    /// `None` is the default sans.
-    pub font: Option<Font>,
+    pub font: FontChoice,
     pub size: f32,
     pub align: TextAlign,
     pub baseline: TextBaseline,
@@ -70,7 +69,7 @@ impl State {
             fill_rule,
             shadow: Shadow::default(),
             text: TextStyle {
-                font: None,
+                font: FontChoice::default(),
                 size,
                 align: TextAlign::Start,
                 baseline: TextBaseline::Alphabetic,

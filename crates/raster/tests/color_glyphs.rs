@@ -3,6 +3,7 @@
 use ctxd_pixels::{Bitmap, Pixel, Size};
 use ctxd_raster::render;
 use ctxd_scene::{Color, ColorGlyphs, Node};
+use ctxd_testkit::fonts::with_tables;
 use ctxd_text::{Font, FontStyle, Fonts, Glyph, GlyphRun, Hinting};
 
 const RED: i16 = 0;
@@ -45,21 +46,7 @@ fn font_with(root: &[u8]) -> Font {
             .concat();
     let cpal = [&words(&[0, 2, 1, 2, 0, 14, 0])[..], &[0, 0, 255, 255, 255, 0, 0, 255]].concat();
     let plain = Fonts::isolated(Vec::new()).mono(FontStyle::default());
-    let face = plain.face().unwrap();
-    let mut tables = vec![(*b"COLR", &colr[..]), (*b"CPAL", &cpal[..])];
-    let tags = face.table_directory().table_records().iter().map(|record| record.tag());
-    tables.extend(tags.map(|tag| (tag.to_be_bytes(), face.table_data(tag).unwrap().as_bytes())));
-
-    let (mut file, mut offset) =
-        (words(&[1, 0, tables.len() as i16, 0, 0, 0]), 12 + 16 * tables.len() as u32);
-    for (tag, data) in &tables {
-        file.extend(
-            [*tag, [0; 4], offset.to_be_bytes(), (data.len() as u32).to_be_bytes()].as_flattened(),
-        );
-        offset += data.len() as u32;
-    }
-    tables.iter().for_each(|(_, data)| file.extend(*data));
-    Font::from_bytes(file).unwrap()
+    Font::from_bytes(with_tables(&plain, &[(*b"COLR", &colr), (*b"CPAL", &cpal)])).unwrap()
 }
 
 /// In green text on white, with the glyph's origin in the middle of pixel (0, 48).

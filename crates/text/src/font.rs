@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use harfrust::font::Blob;
 use parking_lot::Mutex;
 use skrifa::instance::{Location, LocationRef, Size};
+use skrifa::raw::TableProvider;
 use skrifa::string::StringId;
 use skrifa::{FontRef, GlyphId, MetadataProvider, Tag};
 
@@ -18,6 +19,8 @@ const SYNTHETIC_SLANT: f32 = 0.2;
 
 /// Reading a glyph that has no outline is counted as this many points.
 const EMPTY_GLYPH_POINTS: usize = 100;
+/// The distance between tab stops, as in a terminal. A column is as wide as a digit.
+const COLUMNS_PER_TAB: f32 = 8.0;
 /// Real fonts have about ten strikes at most.
 const MAX_STRIKES: usize = 64;
 
@@ -89,8 +92,7 @@ impl Font {
             Metrics { ascent: 0.8, descent: 0.2, line_gap: 0.0 }
         };
         let id = SEED.hash_one((file_id, index, location.coords(), slant.to_bits()));
-        let has_color =
-            [b"COLR", b"CBDT", b"sbix"].iter().any(|tag| face.table_data(Tag::new(tag)).is_some());
+        let has_color = has_color_tables(&face);
         let inner = Inner {
             data,
             index,
@@ -189,6 +191,11 @@ impl Font {
         Some(glyph.to_u32()).filter(|&id| id != 0)
     }
 
+    /// Glyph ids run from 0 to one less than this.
+    pub fn glyph_count(&self) -> u32 {
+        self.face().and_then(|face| face.maxp().ok()).map_or(0, |maxp| maxp.num_glyphs().into())
+    }
+
     /// A glyph's advance width in ems, without kerning.
     pub fn advance(&self, glyph: u32) -> Option<f32> {
         let face = self.face()?;
@@ -197,6 +204,15 @@ impl Font {
             units.advance_width(GlyphId::new(glyph))?
                 / f32::from(self.shaper_font()?.units_per_em()),
         )
+    }
+
+    /// Where a tab at `offset` from the start of a line ends, in ems. It is at least half a column
+    /// wide.
+    pub fn next_tab_stop(&self, offset: f32) -> f32 {
+        let digit = self.glyph_for('0').and_then(|glyph| self.advance(glyph));
+        let column = digit.filter(|&width| width > 0.0).unwrap_or(0.5);
+        // Counting in whole columns keeps rounding errors from choosing the stop.
+        (((offset / column).round() / COLUMNS_PER_TAB).floor() + 1.0) * COLUMNS_PER_TAB * column
     }
 
     /// A box around a glyph's outline, in ems, with y down. `None` if it has none.
@@ -243,6 +259,11 @@ impl Font {
         };
         self.0.shaper_font.get_or_init(build).as_ref()
     }
+}
+
+/// Whether the face has colour glyphs of a kind that ctxd draws.
+pub(super) fn has_color_tables(face: &FontRef<'_>) -> bool {
+    [b"COLR", b"CBDT", b"sbix"].iter().any(|tag| face.table_data(Tag::new(tag)).is_some())
 }
 
 impl PartialEq for Font {

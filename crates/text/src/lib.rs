@@ -2,7 +2,7 @@
 //!
 //! [`Fonts`] finds a [`Font`] by family and style. A [`Shaper`] turns a string into a
 //! [`ShapedLine`], which is placed as [`GlyphRun`]s for the scene. [`glyph`] gives the rasterizer
-//! each glyph's outline.
+//! each glyph's outline. [`words()`] finds where a line may wrap.
 //!
 //! This crate is internal to ctxd: any release may change its interface.
 
@@ -10,12 +10,17 @@
 
 pub mod glyph;
 
+mod embedded;
 mod font;
+mod itemize;
 mod library;
 mod run;
 mod shaper;
+mod words;
 
+pub use embedded::EmbeddedFamily;
 pub use font::{Font, Metrics};
 pub use library::{FontStyle, Fonts};
 pub use run::{Glyph, GlyphRun, Hinting};
-pub use shaper::{ShapedLine, Shaper};
+pub use shaper::{MissingCharacter, ShapeOptions, ShapedLine, Shaper, Spacing};
+pub use words::{Breaks, Word, words};

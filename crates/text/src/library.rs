@@ -1,14 +1,15 @@
 //! Finds fonts: first among the embedded ones, then in the user's folders, then in the system's.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 use fontdb::{Database, FaceInfo, ID, Source};
 use parking_lot::Mutex;
 use skrifa::MetadataProvider;
 
-use super::Font;
+use super::font::has_color_tables;
+use super::{EmbeddedFamily, Font};
 
 /// The cache of opened fonts is emptied at this size, so that clients cannot grow it without limit.
 const MAX_CACHED_FONTS: usize = 4096;
@@ -60,18 +61,19 @@ impl Fonts {
         Self(Arc::new([FontSource::new(Some(folders))]))
     }
 
-    /// The embedded sans, which is always there.
+    /// DejaVu Sans, which is always there.
     pub fn sans(&self, style: FontStyle) -> Font {
-        embedded(false, style)
+        EmbeddedFamily::DejaVuSans.font(style)
     }
 
-    /// The embedded monospace, which is always there.
+    /// DejaVu Sans Mono, which is always there.
     pub fn mono(&self, style: FontStyle) -> Font {
-        embedded(true, style)
+        EmbeddedFamily::DejaVuSansMono.font(style)
     }
 
     /// The face of `family` nearest to `style`. Case does not matter, and the generic names `sans`,
-    /// `sans-serif`, `mono` and `monospace` are the embedded fonts.
+    /// `sans-serif`, `mono` and `monospace` are DejaVu. The embedded Arimo and Roboto are ctx's
+    /// alone, and are not found here.
     pub fn find(&self, family: &str, style: FontStyle) -> Option<Font> {
         let installed =
             |family: &str| self.0.iter().find_map(|source| source.index().find(family, style));
@@ -89,34 +91,40 @@ impl Fonts {
         }
     }
 
-    /// Some font that has `character`, for text whose own font lacks it.
-    pub fn fallback(&self, character: char, style: FontStyle) -> Option<Font> {
+    /// Some font that has all of `characters`, for text whose own font lacks them.
+    pub(super) fn fallback(
+        &self,
+        characters: &[char],
+        style: FontStyle,
+        kind: GlyphKind,
+    ) -> Option<Font> {
+        let installed = |source: &FontSource| source.index().covering(characters, style, kind);
         [self.sans(style), self.sans(FontStyle::default())]
             .into_iter()
-            .find(|font| font.glyph_for(character).is_some())
-            .or_else(|| self.0.iter().find_map(|source| source.index().covering(character, style)))
+            .find(|font| kind.is_in(font, characters))
+            .or_else(|| self.0.iter().find_map(installed))
     }
 }
 
-fn embedded(mono: bool, style: FontStyle) -> Font {
-    use dejavu::{sans, sans_mono};
-    static FACES: LazyLock<[Font; 8]> = LazyLock::new(|| {
-        let files = [
-            sans::regular(),
-            sans::bold(),
-            sans::oblique(),
-            sans::bold_oblique(),
-            sans_mono::regular(),
-            sans_mono::bold(),
-            sans_mono::oblique(),
-            sans_mono::bold_oblique(),
-        ];
-        std::array::from_fn(|index| {
-            Font::from_file(files[index].into(), 0, index).expect("the embedded fonts are valid")
-        })
-    });
-    FACES[usize::from(mono) * 4 + usize::from(style.italic) * 2 + usize::from(style.weight >= 600)]
-        .clone()
+/// The fonts that a search may give.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum GlyphKind {
+    Any,
+    /// Only fonts with colour glyphs.
+    Color,
+    /// Only fonts without colour glyphs.
+    Outline,
+}
+
+impl GlyphKind {
+    /// Whether `font` is of this kind and has all of `characters`.
+    pub fn is_in(self, font: &Font, characters: &[char]) -> bool {
+        self.allows(font.has_color()) && characters.iter().all(|&c| font.glyph_for(c).is_some())
+    }
+
+    fn allows(self, has_color: bool) -> bool {
+        self == Self::Any || has_color == (self == Self::Color)
+    }
 }
 
 /// Folders of font files, which are indexed on first use.
@@ -130,8 +138,24 @@ struct FontSource {
 struct FontIndex {
     database: Database,
     opened: Mutex<HashMap<(ID, FontStyle), Option<Font>>>,
-    /// The characters of each face, as sorted ranges.
-    coverage: OnceLock<Vec<(ID, Vec<[u32; 2]>)>>,
+    /// The faces without and with colour glyphs. They are read separately, so that an emoji does
+    /// not wait for the characters of every font to be listed.
+    coverage: [OnceLock<Vec<Coverage>>; 2],
+}
+
+/// The characters of one face.
+struct Coverage {
+    face: ID,
+    /// The first and last code point of each range, sorted.
+    ranges: Vec<[u32; 2]>,
+}
+
+impl Coverage {
+    fn contains(&self, character: char) -> bool {
+        let code = u32::from(character);
+        let range = self.ranges.get(self.ranges.partition_point(|&[_, last]| last < code));
+        range.is_some_and(|&[first, _]| first <= code)
+    }
 }
 
 impl FontSource {
@@ -149,7 +173,7 @@ impl FontSource {
                 }
                 None => database.load_system_fonts(),
             }
-            FontIndex { database, opened: Mutex::default(), coverage: OnceLock::new() }
+            FontIndex { database, opened: Mutex::default(), coverage: Default::default() }
         })
     }
 }
@@ -162,18 +186,27 @@ impl FontIndex {
         self.nearest(self.database.faces().filter(named), style)
     }
 
-    fn covering(&self, character: char, style: FontStyle) -> Option<Font> {
-        let coverage = self.coverage.get_or_init(|| {
-            let read =
-                |id| self.database.with_face_data(id, covered_ranges).flatten().unwrap_or_default();
-            self.database.faces().map(|face| (face.id, read(face.id))).collect()
-        });
-        let code = u32::from(character);
-        let faces = coverage.iter().filter_map(|(id, ranges)| {
-            let [first, _] = ranges.get(ranges.partition_point(|&[_, last]| last < code))?;
-            self.database.face(*id).filter(|_| *first <= code)
-        });
+    fn covering(&self, characters: &[char], style: FontStyle, kind: GlyphKind) -> Option<Font> {
+        let faces = [false, true]
+            .into_iter()
+            .filter(|&has_color| kind.allows(has_color))
+            .flat_map(|has_color| self.coverage(has_color))
+            .filter(|coverage| characters.iter().all(|&character| coverage.contains(character)))
+            .filter_map(|coverage| self.database.face(coverage.face));
         self.nearest(faces, style)
+    }
+
+    fn coverage(&self, has_color: bool) -> &[Coverage] {
+        let read = |file: &[u8], index: u32| {
+            let face = skrifa::FontRef::from_index(file, index).ok()?;
+            (has_color_tables(&face) == has_color).then(|| covered_ranges(&face))
+        };
+        let of_face = |face: &FaceInfo| {
+            let ranges = self.database.with_face_data(face.id, read)??;
+            Some(Coverage { face: face.id, ranges })
+        };
+        self.coverage[usize::from(has_color)]
+            .get_or_init(|| self.database.faces().filter_map(of_face).collect())
     }
 
     fn nearest<'a>(
@@ -238,14 +271,14 @@ fn open(face: &FaceInfo) -> Option<Font> {
     Some(Font::from_file(bytes.into(), face.index, path)?.styled(declared_style(face)))
 }
 
-fn covered_ranges(file: &[u8], index: u32) -> Option<Vec<[u32; 2]>> {
+fn covered_ranges(face: &skrifa::FontRef<'_>) -> Vec<[u32; 2]> {
     let mut ranges: Vec<[u32; 2]> = Vec::new();
-    for (code, _) in skrifa::FontRef::from_index(file, index).ok()?.charmap().mappings() {
+    for (code, _) in face.charmap().mappings() {
         match ranges.last_mut() {
             Some([_, last]) if *last + 1 == code => *last = code,
             _ => ranges.push([code, code]),
         }
     }
     ranges.sort_unstable();
-    Some(ranges)
+    ranges
 }

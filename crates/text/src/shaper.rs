@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use harfrust::{Buffer, Direction, ShapeOptions, ShapePlan, ShaperFont};
+use harfrust::{Buffer, Direction, Feature, ShapePlan, ShaperFont, Tag};
 use unicode_bidi::ParagraphBidiInfo;
-use unicode_script::{Script, UnicodeScript};
 
+use super::itemize::{Item, itemize};
 use super::{Font, Fonts, Glyph, GlyphRun, Hinting};
 
 /// The cache of shaped lines is emptied when it passes this size.
@@ -16,6 +16,58 @@ const MAX_CACHED_BYTES: usize = 1 << 20;
 const LINE_OVERHEAD_BYTES: usize = 200;
 /// The cache of shaping plans is emptied at this size.
 const MAX_PLANS: usize = 64;
+
+/// Choices for [`Shaper::shape_with`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ShapeOptions {
+    /// It applies to the font that is asked for. Fallback fonts have the default spacing.
+    pub spacing: Spacing,
+    /// Avoids colour fonts, whose glyphs may have no outline to stroke.
+    pub outlines_only: bool,
+}
+
+/// How far each glyph moves the pen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Spacing {
+    /// Whether the font's kerning is applied.
+    pub is_kerned: bool,
+    /// If set, each glyph's advance is rounded down to a multiple of an em divided by this.
+    pub steps_per_em: Option<u16>,
+    /// Each advance is then scaled by this many thousandths.
+    pub per_mille: u16,
+}
+
+impl Default for Spacing {
+    /// As the font's designer meant.
+    fn default() -> Self {
+        Self { is_kerned: true, steps_per_em: None, per_mille: 1000 }
+    }
+}
+
+impl Spacing {
+    /// What is added to a glyph's advance, in ems.
+    fn adjustment(self, font: &Font, glyph: u32) -> f32 {
+        if self.steps_per_em.is_none() && self.per_mille == 1000 {
+            return 0.0;
+        }
+        let advance = font.advance(glyph).unwrap_or_default();
+        let rounded = self
+            .steps_per_em
+            .map(f32::from)
+            .map_or(advance, |steps| (advance * steps).floor() / steps);
+        rounded * f32::from(self.per_mille) / 1000.0 - advance
+    }
+}
+
+/// The warning about a character that no font has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "no font has `{}` (U+{:04X}), so it and any others that are missing are drawn as boxes; \
+     install a font that has it, or name that font's folder with --font-dir",
+    .0,
+    u32::from(*.0)
+)]
+pub struct MissingCharacter(pub char);
 
 /// One line of shaped text at an em of 1, starting at the origin.
 #[derive(Debug, Default)]
@@ -50,18 +102,12 @@ impl ShapedLine {
 /// Shapes lines of text. It caches recent ones, since clients send the same text in every frame.
 pub struct Shaper {
     fonts: Fonts,
-    lines: HashMap<Font, HashMap<String, Arc<ShapedLine>>>,
+    lines: HashMap<(Font, ShapeOptions), HashMap<String, Arc<ShapedLine>>>,
     cached_bytes: usize,
-    plans: HashMap<(Font, Direction, Option<harfrust::Script>), ShapePlan>,
+    plans: HashMap<(Font, Spacing, Direction, Option<harfrust::Script>), ShapePlan>,
     buffer: Buffer,
-    shows_missing: bool,
-}
-
-/// A range of text that has one font and one script.
-struct Item {
-    range: Range<usize>,
-    font: Font,
-    script: Option<Script>,
+    first_missing: Option<MissingCharacter>,
+    has_reported_missing: bool,
 }
 
 impl Shaper {
@@ -73,13 +119,9 @@ impl Shaper {
             cached_bytes: 0,
             plans: HashMap::default(),
             buffer: Buffer::new(),
-            shows_missing: false,
+            first_missing: None,
+            has_reported_missing: false,
         }
-    }
-
-    /// Draws a character that no font has as a box, instead of leaving it out.
-    pub fn showing_missing(self) -> Self {
-        Self { shows_missing: true, ..self }
     }
 
     /// The library that fallback fonts come from.
@@ -87,65 +129,73 @@ impl Shaper {
         &self.fonts
     }
 
-    /// Shapes one line. Characters that `font` lacks come from another font; those that no font has
-    /// draw nothing and take no room.
+    /// The first character that was drawn as a box. It is given only once in the shaper's life.
+    pub fn take_missing(&mut self) -> Option<MissingCharacter> {
+        let missing = self.first_missing.filter(|_| !self.has_reported_missing);
+        self.has_reported_missing |= missing.is_some();
+        missing
+    }
+
+    /// Shapes one line.
+    ///
+    /// Characters that `font` lacks come from another font, and those that no font has are boxes.
+    /// An emoji comes from a colour font if there is one. A tab moves to the next tab stop, and
+    /// other control characters are left out.
     pub fn shape(&mut self, font: &Font, text: &str) -> Arc<ShapedLine> {
-        if let Some(line) = self.lines.get(font).and_then(|lines| lines.get(text)) {
+        self.shape_with(font, text, ShapeOptions::default())
+    }
+
+    /// As [`Self::shape`], with other options than the default ones.
+    pub fn shape_with(
+        &mut self,
+        font: &Font,
+        text: &str,
+        options: ShapeOptions,
+    ) -> Arc<ShapedLine> {
+        let key = (font.clone(), options);
+        if let Some(line) = self.lines.get(&key).and_then(|lines| lines.get(text)) {
             return Arc::clone(line);
         }
-        let mut line = ShapedLine::default();
-        for (range, direction) in visual_order(text) {
-            let text = &text[range];
-            let mut items = self.itemize(font, text);
-            if direction == Direction::RightToLeft {
-                items.reverse();
-            }
-            for item in items {
-                self.append(&mut line, &text[item.range], item.font, direction);
-            }
-        }
+        let line = Arc::new(self.shape_uncached(font, text, options));
         self.cached_bytes += LINE_OVERHEAD_BYTES + text.len() * (1 + size_of::<Glyph>());
         if self.cached_bytes > MAX_CACHED_BYTES {
             self.lines.clear();
             self.cached_bytes = 0;
         }
-        let line = Arc::new(line);
-        self.lines.entry(font.clone()).or_default().insert(text.to_owned(), Arc::clone(&line));
+        self.lines.entry(key).or_default().insert(text.to_owned(), Arc::clone(&line));
         line
     }
 
-    /// Splits `text` wherever its script changes or another font is needed.
-    fn itemize(&self, wanted: &Font, text: &str) -> Vec<Item> {
-        let mut items: Vec<Item> = Vec::new();
-        for (start, character) in text.char_indices() {
-            let end = start + character.len_utf8();
-            let own_script = character.script();
-            let script = Some(own_script)
-                .filter(|s| !matches!(s, Script::Common | Script::Inherited | Script::Unknown));
-            let font = match items.last() {
-                // Marks, joiners and variation selectors belong with the letter before them.
-                Some(last) if own_script == Script::Inherited => last.font.clone(),
-                _ if character.is_control() || wanted.glyph_for(character).is_some() => {
-                    wanted.clone()
+    fn shape_uncached(&mut self, wanted: &Font, text: &str, options: ShapeOptions) -> ShapedLine {
+        let mut line = ShapedLine::default();
+        for (range, direction) in visual_order(text) {
+            let text = &text[range];
+            let mut items = itemize(&self.fonts, wanted, text, options.outlines_only);
+            if direction == Direction::RightToLeft {
+                items.reverse();
+            }
+            for item in items {
+                match item {
+                    Item::Tab => line.advance = wanted.next_tab_stop(line.advance),
+                    Item::Text { range, font, .. } => {
+                        let spacing =
+                            if font == *wanted { options.spacing } else { Spacing::default() };
+                        self.append(&mut line, &text[range], font, spacing, direction);
+                    }
                 }
-                _ => {
-                    self.fonts.fallback(character, wanted.style()).unwrap_or_else(|| wanted.clone())
-                }
-            };
-            match items.last_mut() {
-                Some(last)
-                    if last.font == font && script.zip(last.script).is_none_or(|(a, b)| a == b) =>
-                {
-                    last.range.end = end;
-                    last.script = last.script.or(script);
-                }
-                _ => items.push(Item { range: start..end, font, script }),
             }
         }
-        items
+        line
     }
 
-    fn append(&mut self, line: &mut ShapedLine, text: &str, font: Font, direction: Direction) {
+    fn append(
+        &mut self,
+        line: &mut ShapedLine,
+        text: &str,
+        font: Font,
+        spacing: Spacing,
+        direction: Direction,
+    ) {
         let Some(face) = font.shaper_font() else { return };
         let buffer = &mut self.buffer;
         buffer.reset();
@@ -155,27 +205,31 @@ impl Shaper {
         if self.plans.len() >= MAX_PLANS {
             self.plans.clear();
         }
+        let no_kerning = (!spacing.is_kerned).then(|| Feature::new(Tag::new(b"kern"), 0, ..));
+        let features = no_kerning.as_slice();
         let plan = self
             .plans
-            .entry((font.clone(), direction, buffer.script()))
-            .or_insert_with(|| ShapePlan::new(face, direction, buffer.script(), None, &[]));
-        if harfrust::shape(&ShaperFont::new(face), buffer, ShapeOptions::new().plan(Some(plan)))
-            .is_err()
-        {
+            .entry((font.clone(), spacing, direction, buffer.script()))
+            .or_insert_with(|| ShapePlan::new(face, direction, buffer.script(), None, features));
+        let options = harfrust::ShapeOptions::new().plan(Some(plan)).features(features);
+        if harfrust::shape(&ShaperFont::new(face), buffer, options).is_err() {
             return;
         }
         let em = f32::from(face.units_per_em());
         let mut glyphs = Vec::with_capacity(buffer.len());
         for (info, place) in buffer.glyph_infos().iter().zip(buffer.glyph_positions()) {
-            let is_control = || {
-                text.get(info.cluster as usize..)
-                    .is_some_and(|rest| rest.starts_with(char::is_control))
-            };
-            if info.glyph_id != 0 || (self.shows_missing && !is_control()) {
-                let x = line.advance + place.x_offset as f32 / em;
-                let y = -place.y_offset as f32 / em;
-                glyphs.push(Glyph { id: info.glyph_id, x, y });
-                line.advance += place.x_advance as f32 / em;
+            if info.glyph_id == 0 && self.first_missing.is_none() {
+                let rest = text.get(info.cluster as usize..).unwrap_or_default();
+                let missing = rest.chars().find(|&character| font.glyph_for(character).is_none());
+                self.first_missing = missing.map(MissingCharacter);
+            }
+            let x = line.advance + place.x_offset as f32 / em;
+            let y = -place.y_offset as f32 / em;
+            glyphs.push(Glyph { id: info.glyph_id, x, y });
+            line.advance += place.x_advance as f32 / em;
+            // Marks and invisible characters have no advance to adjust.
+            if place.x_advance != 0 {
+                line.advance += spacing.adjustment(&font, info.glyph_id);
             }
         }
         line.runs.push((font, glyphs));
@@ -198,7 +252,7 @@ fn visual_order(text: &str) -> Vec<(Range<usize>, Direction)> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::FontStyle;
+    use crate::{EmbeddedFamily, FontStyle};
 
     fn shape(mono: bool, text: &str) -> Arc<ShapedLine> {
         let fonts = Fonts::isolated(Vec::new());
@@ -228,10 +282,48 @@ mod tests {
     }
 
     #[test]
-    fn a_character_comes_from_another_font_or_takes_no_room() {
+    fn a_character_that_the_font_lacks_comes_from_another() {
         let fonts: Vec<_> =
             shape(true, "aאb").runs(1.0, 0.0, 0.0).map(|run| run.font.family().unwrap()).collect();
         assert_eq!(fonts, ["DejaVu Sans Mono", "DejaVu Sans", "DejaVu Sans Mono"]);
-        assert_eq!(shape(false, "a\u{10FFFD}").width(10.0), shape(false, "a").width(10.0));
+    }
+
+    #[test]
+    fn a_letter_and_its_accent_come_from_one_font() {
+        let roboto = EmbeddedFamily::Roboto.font(FontStyle::default());
+        assert_eq!(roboto.glyph_for('\u{20D7}'), None);
+        let line = Shaper::new(Fonts::isolated(Vec::new())).shape(&roboto, "ax\u{20D7}");
+        let runs: Vec<_> = line
+            .runs(1.0, 0.0, 0.0)
+            .map(|run| (run.font.family().unwrap(), run.glyphs.len()))
+            .collect();
+        assert_eq!(runs, [("Roboto".to_owned(), 1), ("DejaVu Sans".to_owned(), 2)]);
+    }
+
+    #[test]
+    fn a_character_that_no_font_has_is_a_box_and_is_reported_once() {
+        assert_eq!(ids("客"), [0]);
+        let font = EmbeddedFamily::Roboto.font(FontStyle::default());
+        let mut shaper = Shaper::new(Fonts::isolated(Vec::new()));
+        let mut missing = |text| {
+            shaper.shape(&font, text);
+            shaper.take_missing()
+        };
+        // Invisible characters, spaces of any width, and control characters.
+        assert_eq!(
+            missing("\u{FEFF}a\u{AD}\u{200B}❤\u{FE0F}\u{2066}\u{E0067}\u{3000}\u{202F}\x07"),
+            None
+        );
+        assert_eq!(missing("a客厅"), Some(MissingCharacter('客')));
+        assert_eq!(missing("温"), None);
+    }
+
+    #[test]
+    fn a_tab_moves_to_the_next_multiple_of_eight_columns() {
+        let columns = |text| (shape(true, text).width(1.0) / shape(true, " ").width(1.0)).round();
+        assert_eq!(
+            ["\t", "a\tb", "1234567\t", "12345678\t", "\t\t"].map(columns),
+            [8.0, 9.0, 8.0, 16.0, 16.0]
+        );
     }
 }

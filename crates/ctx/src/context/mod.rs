@@ -7,7 +7,7 @@ use ctxd_scene::{GradientKind, Point, Stop, Transform};
 use ctxd_text::Fonts;
 
 use super::error::{CommandError, CommandResult, check_limit};
-use super::limits::{MAX_NAME_BYTES, MAX_SAVE_DEPTH};
+use super::limits::MAX_SAVE_DEPTH;
 use super::matrix::Matrix;
 use super::path::{self, CurrentPath};
 use super::scene_builder::SceneBuilder;
@@ -51,7 +51,7 @@ impl Context {
         Self {
             scene: SceneBuilder::default(),
             textures: Textures::default(),
-            typesetter: Typesetter::new(fonts),
+            typesetter: Typesetter::new(fonts, era),
             canvas_units: units,
             units,
             state: State::new(era),
@@ -69,7 +69,7 @@ impl Context {
         self.saved = Vec::new();
         self.state = State::new(era);
         self.units = self.canvas_units;
-        self.typesetter.margin = 0.0;
+        self.typesetter.reset(era);
         self.preserves_path = false;
         self.next_source_is_stroke = false;
         self.last_source_is_stroke = false;
@@ -156,10 +156,7 @@ impl Context {
             Text | StrokeText => self.text(text, op == StrokeText)?,
             Kern => self.kern(a),
             Glyph => self.glyph(a)?,
-            Font => {
-                check_limit(text.len(), MAX_NAME_BYTES, "bytes in a font's name")?;
-                self.state.text.font = Some(self.typesetter.font(text));
-            }
+            Font => self.set_font(text)?,
             _ => self.state.set(op, a)?,
         }
         Ok(())

@@ -99,12 +99,10 @@ impl Linter {
 fn advice(command: Command<'_>, is_repeat: bool, commas: usize) -> Option<String> {
     let Command { op, values, .. } = command;
     match op {
-        Op::Text => None,
+        Op::Text | Op::Font => None,
         Op::Kern => is_repeat.then(|| {
             "`text` takes no position, and each number moves it left; write `moveTo X Y` before it".into()
         }),
-        Op::Font => has_css_size(command.text)
-            .then(|| "a font's name holds no size, as it does in CSS; use `fontSize`".into()),
         Op::Arc => arc_in_degrees(values),
         // To set the same thing twice in a row makes no sense, but a gradient has several stops.
         _ if is_repeat && commas > 0 && op != Op::AddStop => Some(DECIMAL_COMMA.into()),
@@ -167,10 +165,4 @@ fn arc_in_degrees(values: &[Value]) -> Option<String> {
 
 fn radians_advice(degrees: f32) -> String {
     format!("angles are in radians; for {degrees} degrees, write {:.4}", degrees.to_radians())
-}
-
-/// Whether a word of `name` is like `16px` or `12pt`.
-fn has_css_size(name: &[u8]) -> bool {
-    name.split(u8::is_ascii_whitespace)
-        .any(|word| matches!(word, [b'0'..=b'9', .., b'p', b'x' | b't']))
 }

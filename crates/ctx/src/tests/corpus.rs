@@ -5,15 +5,20 @@ use std::path::Path;
 
 use ctxd_pixels::{Area, Bitmap, Pixel, Size};
 use ctxd_raster::render;
-use ctxd_scene::{Node, NodeKind, Shape};
 
 use super::lower;
 use crate::format;
 
-/// Those without text that the README lists as wrong.
-const WRONG_UPSTREAM: [&str; 5] = ["caps", "gradient", "join", "line-dash", "stroke-rect"];
-/// Upstream cuts half a texel off three sides of `clients/image` and adds half at the bottom. This lies within.
-const INSIDE_IMAGE: Area = Area::new(46, 32, 435, 292);
+/// The pictures that the README lists as wrong, unless a part of them is compared.
+const WRONG_UPSTREAM: [&str; 7] =
+    ["caps", "comps", "gradient", "join", "line-dash", "shadow", "stroke-rect"];
+/// The pictures that are right only in this part.
+const PARTS: [(&str, Area); 2] = [
+    // Upstream cuts half a texel off three sides of the image and adds half at the bottom.
+    ("image", Area::new(46, 32, 435, 292)),
+    // The text on the sky. The radial gradients beside it ignore their second centre.
+    ("landscape", Area::new(0, 0, 110, 120)),
+];
 const TOLERANCE: u8 = 20;
 
 fn read_png(path: &Path) -> Bitmap {
@@ -50,9 +55,32 @@ fn misplaced(ours: &Bitmap, reference: &Bitmap) -> f32 {
     wrong.count() as f32 / (reference.pixels().len() - counts.values().max().unwrap()) as f32
 }
 
-fn has_text(node: &Node) -> bool {
-    let is_text = matches!(node.kind(), NodeKind::Draw { shape: Shape::Glyphs(_), .. });
-    (is_text && !node.bounds().is_empty()) || node.kind().children().any(has_text)
+/// The lines of text in a picture where only their position and size can be compared.
+fn lines_to_measure(name: &str) -> Option<Vec<Area>> {
+    match name {
+        // Upstream's monospace is another typeface, Cousine.
+        "text-mono" => {
+            Some((0..9).map(|line| Area::new(0, 32 * line + 7, 480, 32 * line + 39)).collect())
+        }
+        // At 10 pixels most of the ink is antialiasing. The shapes below have the wrong join.
+        "aa" => Some(vec![Area::new(0, 0, 60, 13), Area::new(60, 0, 160, 13)]),
+        _ => None,
+    }
+}
+
+/// The left, top, right and bottom of the dark pixels in `area`.
+fn ink(picture: &Bitmap, area: Area) -> [i32; 4] {
+    let pixels = area.rows().flat_map(|y| area.columns().map(move |x| (x, y)));
+    let dark = pixels.filter(|&(x, y)| picture.pixel(x, y).iter().any(|&level| level < 160));
+    dark.map(|(x, y)| [x, y, x, y])
+        .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])])
+        .unwrap()
+}
+
+/// Whether a line's length is within 3% of upstream's, with two pixels for the shapes of its glyphs.
+fn is_alike(ours: [i32; 4], theirs: [i32; 4]) -> bool {
+    let allowed = [2, 2, 2 + (theirs[2] - theirs[0]) * 3 / 100, 2];
+    (0..4).all(|side| (ours[side] - theirs[side]).abs() <= allowed[side])
 }
 
 /// With `CTXD_PICTURES` set to a folder, every picture is saved there to be looked at.
@@ -65,12 +93,7 @@ fn check(folder: &str) {
         let (stream, reference) =
             (std::fs::read(&path).unwrap(), read_png(&path.with_extension("png")));
         let (scene, diagnostics) = lower(&stream, reference.size());
-        failures.extend(
-            diagnostics
-                .iter()
-                .filter(|diagnostics| diagnostics.is_error())
-                .map(|error| format!("{name}:{error}")),
-        );
+        failures.extend(diagnostics.iter().map(|diagnostic| format!("{name}:{diagnostic}")));
         for compact in [false, true] {
             let formatted = format(&stream, compact).text;
             assert_eq!(
@@ -88,8 +111,16 @@ fn check(folder: &str) {
             )
             .unwrap();
         }
-        if !has_text(&scene) && !WRONG_UPSTREAM.contains(&name) {
-            let area = if name == "image" { INSIDE_IMAGE } else { reference.size().area() };
+        if let Some(lines) = lines_to_measure(name) {
+            for line in lines {
+                let [ours, theirs] = [&picture, &reference].map(|picture| ink(picture, line));
+                let figures = format!("{folder}/{name}: a line's ink is {ours:?} for {theirs:?}");
+                println!("{figures}");
+                failures.extend((!is_alike(ours, theirs)).then_some(figures));
+            }
+        } else if !WRONG_UPSTREAM.contains(&name) {
+            let part = PARTS.iter().find(|(scene, _)| *scene == name);
+            let area = part.map_or(reference.size().area(), |&(_, area)| area);
             let share = misplaced(&picture.crop(area), &reference.crop(area));
             println!("{folder}/{name}: {:.2}% misplaced", share * 100.0);
             failures.extend((share > 0.02).then(|| format!("{name} does not match")));

@@ -1,5 +1,6 @@
 mod corpus;
 mod drawing;
+mod fonts;
 mod habits;
 mod mixing;
 mod reference;

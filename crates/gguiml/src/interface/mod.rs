@@ -19,7 +19,7 @@ use super::document::{ChangeError, ElementId, fire};
 use super::files::Attachments;
 use super::hints;
 use super::model::Model;
-use super::report::Report;
+use super::report::{Report, Span};
 use super::schema::Arg;
 use super::syntax::decode;
 use super::view::{Hit, Layout, Styles, Typesetter, UiState, Vec2, lay_out, paint};
@@ -136,6 +136,19 @@ impl Interface {
     /// Takes the error if a new frame passed a limit, so that [`Self::scene`] returned the old one.
     pub fn take_refusal(&mut self) -> Option<Diagnostic> {
         self.error.take()
+    }
+
+    /// Takes the warning if a frame had a character that no font has. An interface gives only one.
+    pub fn take_warning(&mut self) -> Option<Diagnostic> {
+        let missing = self.typesetter.take_missing()?;
+        let mut elements = self.model.document.elements.iter().zip(&self.model.args);
+        let span = elements.find_map(|(element, args)| {
+            let arg = Arg::ALL.iter().find(|&&arg| args.text(arg).contains(missing.0))?;
+            Some(element.span_of(*arg))
+        });
+        let mut report = Report::default();
+        report.warn(span.unwrap_or(Span::START), missing);
+        report.into_diagnostics(&self.model.document.paths).pop()
     }
 
     /// Handles one event. If that fires a button, gives its line for the client, without the LF.

@@ -246,3 +246,19 @@ fn escaped_bytes_are_utf8_if_they_can_be_and_a_missing_character_shows() {
     assert_eq!(label(r"\xc2\xb0 \303\251 \xe9\x41").value("l.text"), "° é éA");
     assert!(label("[設]").picture() != label("[]").picture());
 }
+
+#[test]
+fn a_character_that_no_font_has_gets_one_warning_at_its_element() {
+    let body = "100x20 label 'a'\n\tTYPEARG text='ok'\n100x20 label 'b'\n\tTYPEARG text='ok'";
+    let mut interface = Harness::new(body).interface;
+    let mut warning_after = |text| {
+        interface.set("b.text", text).unwrap();
+        interface.scene(Duration::ZERO);
+        interface.take_warning()
+    };
+    assert_eq!(warning_after("21°C"), None);
+    let warning = warning_after("客厅").unwrap();
+    assert!(!warning.is_error() && warning.message.contains("--font-dir"), "{warning}");
+    assert!((4..=5).contains(&warning.position.line), "{warning}");
+    assert_eq!(warning_after("温度"), None);
+}

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use ctxd_scene::{Effect, Node, Rect, Transform};
 use ctxd_style::{LineHeight, Style, TextAlign};
-use ctxd_text::{Font, Fonts, GlyphRun, Hinting, ShapedLine, Shaper};
+use ctxd_text::{
+    Breaks, Font, Fonts, GlyphRun, Hinting, MissingCharacter, ShapedLine, Shaper, Word, words,
+};
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
 
@@ -123,7 +125,7 @@ pub struct Typesetter {
 
 impl Typesetter {
     pub fn new(fonts: &Fonts) -> Self {
-        let shaper = Shaper::new(fonts.clone()).showing_missing();
+        let shaper = Shaper::new(fonts.clone());
         Self {
             budget: FrameBudget::default(),
             shaper,
@@ -146,6 +148,11 @@ impl Typesetter {
     /// Whether the current frame has passed a limit, and will be discarded.
     pub fn is_exceeded(&self) -> bool {
         self.budget.error().is_some()
+    }
+
+    /// The first character that no font has. It is given only once.
+    pub fn take_missing(&mut self) -> Option<MissingCharacter> {
+        self.shaper.take_missing()
     }
 
     /// Fails if the frame passed a limit.
@@ -312,8 +319,7 @@ impl Typesetter {
         let font = self.font(style);
         let size = style.font.size;
         let space = self.shape(&font, " ").width(size);
-        for (word_end, _) in unicode_linebreak::linebreaks(line) {
-            let word = trimmed(word_start..word_end);
+        for Word { range: word, end: word_end } in words(line, Breaks::Unicode) {
             let word_width = self.shape(&font, &line[word.clone()]).width(size);
             widest = word_width.max(widest);
             if used + word_width > width && word_start > row_start {

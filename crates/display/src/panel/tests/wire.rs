@@ -135,10 +135,10 @@ fn measure_link(name: &str, frames: &[Bitmap], expected: [u64; 2]) {
 #[test]
 fn the_link_meets_its_targets_on_the_animations() {
     for (name, expected) in [
-        ("ticker", [8602, 75]),
-        ("gauges", [8553, 2337]),
-        ("log", [13_100, 603]),
-        ("chart", [4577, 66]),
+        ("ticker", [8180, 68]),
+        ("gauges", [8101, 2290]),
+        ("log", [13_104, 603]),
+        ("chart", [4562, 66]),
     ] {
         let Some(frames) = animation(name) else { return };
         measure_link(name, &frames, expected);
@@ -162,19 +162,19 @@ fn the_link_beats_the_baseline_on_other_motion() {
     let slope = "linearGradient 0 0 480 320 addStop 0 .1 .1 .4 1 addStop 1 .6 .2 .1 1 rect 0 0 480 320 fill gray 1";
     type Scene<'a> = &'a dyn Fn(i32) -> String;
     let scenes: [(&str, [u64; 2], Scene); 6] = [
-        ("list", [8180, 244], &|n| format!("{} {side}", rows(-7 * n))),
-        ("marquee", [2095, 40], &|n| {
+        ("list", [7846, 235], &|n| format!("{} {side}", rows(-7 * n))),
+        ("marquee", [2277, 25], &|n| {
             format!(
                 "gray 1 fontSize 40 moveTo {} 99 text \"The quick brown fox jumps over the lazy dog\"",
                 -3 * n
             )
         }),
-        ("pan", [7909, 154], &|n| format!("translate {} {} {}", -5 * n, -3 * n, rows(0))),
+        ("pan", [7585, 146], &|n| format!("translate {} {} {}", -5 * n, -3 * n, rows(0))),
         ("needle", [1040, 446], &|n| {
             format!("{slope} translate 240 160 rotate {} rect -3 0 6 150 fill", f64::from(n) / 9.0)
         }),
-        ("on slope", [12_180, 6741], &|n| format!("{slope} {}", rows(-24 * n))),
-        ("fade", [3729, 6059], &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
+        ("on slope", [11_101, 6034], &|n| format!("{slope} {}", rows(-24 * n))),
+        ("fade", [3321, 5697], &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
     ];
     for (name, expected, scene) in scenes {
         let stream: String =
