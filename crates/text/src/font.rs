@@ -8,7 +8,6 @@ use foldhash::HashMap;
 use harfrust::font::Blob;
 use parking_lot::Mutex;
 use skrifa::instance::{Location, LocationRef, Size};
-use skrifa::raw::TableProvider;
 use skrifa::string::StringId;
 use skrifa::{FontRef, GlyphId, MetadataProvider, Tag};
 
@@ -189,11 +188,6 @@ impl Font {
     pub fn glyph_for(&self, character: char) -> Option<u32> {
         let glyph = self.shaper_font()?.charmap().map_unicode(character)?;
         Some(glyph.to_u32()).filter(|&id| id != 0)
-    }
-
-    /// Glyph ids run from 0 to one less than this.
-    pub fn glyph_count(&self) -> u32 {
-        self.face().and_then(|face| face.maxp().ok()).map_or(0, |maxp| maxp.num_glyphs().into())
     }
 
     /// A glyph's advance width in ems, without kerning.

@@ -79,7 +79,6 @@ impl Parser<'_> {
             }
             Kind::Text => {
                 self.warn_of_missing_font(&node, head.clone());
-                self.warn_of_missing_glyph(&node, head.clone());
                 let resolved = resolve_glyphs(&mut node);
                 if let Some(error) = node.measurer().font.store.borrow().error {
                     return self.tokens.refuse(head, error.into());
@@ -115,23 +114,6 @@ impl Parser<'_> {
                  install it, name its folder with --font-dir, or embed it",
                 quoted(family),
                 font.font.family().unwrap_or_default(),
-            );
-            self.tokens.report(Class::Notice, head, message);
-        }
-    }
-
-    /// A glyph id beyond the font's last shows that the author had another file of that family.
-    fn warn_of_missing_glyph(&mut self, text: &Node, head: Span) {
-        let font = text.measurer().font;
-        let ids = text.get::<Vec<GlyphItem>>("glyphs").iter().filter_map(GlyphItem::font_glyph_id);
-        if let (Some(id), None) = (ids.max(), &font.missing_family)
-            && id >= font.font.glyph_count()
-            && self.missing_families.insert(font.description.families.clone())
-        {
-            let message = format!(
-                "the font {} has no glyph {id}, so the document was made with another version of it; \
-                 name that version's folder with --font-dir, or embed it",
-                quoted(&font.description.families),
             );
             self.tokens.report(Class::Notice, head, message);
         }

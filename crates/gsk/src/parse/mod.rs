@@ -60,7 +60,7 @@ struct Parser<'a> {
     nodes: HashMap<String, Rc<Node>>,
     textures: HashMap<String, Rc<Texture>>,
     states: NamedStates,
-    /// The font families that have been reported as missing, or as lacking a glyph.
+    /// The font families that have been reported as missing.
     missing_families: HashSet<String>,
     images: DecodeBudget,
     counts: NodeCounts,

@@ -142,10 +142,6 @@ fn what_cannot_be_drawn_as_meant_is_named() {
             "text { font: \"Nowhere Sans 12\"; glyphs: 40 9; }",
             "1:1: warning: the font `Nowhere Sans` is missing",
         ),
-        (
-            "text { font: \"sans 12\"; glyphs: 40 9, 60000 9; }",
-            "1:1: warning: the font `DejaVu Sans` has no glyph 60000",
-        ),
         ("glshader { }", "1:1: warning: shaders are not run"),
         ("color { }\n copy { }", "2:2: error: `copy` nodes come from GTK 4.22"),
         (

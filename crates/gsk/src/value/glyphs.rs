@@ -44,14 +44,6 @@ pub enum GlyphItem {
     Placed(Glyph),
 }
 
-impl GlyphItem {
-    /// The id that it gives by number, unless that is one of Pango's own.
-    pub fn font_glyph_id(&self) -> Option<u32> {
-        let (&Self::BareId(id) | &Self::Placed(Glyph { id, .. })) = self else { return None };
-        (id < EMPTY_GLYPH).then_some(id)
-    }
-}
-
 pub fn parse(tokens: &mut Tokens) -> Option<Vec<GlyphItem>> {
     tokens.list(|tokens| {
         let Some(Token::QuotedString(text)) = tokens.peek() else { return parse_numbered(tokens) };
