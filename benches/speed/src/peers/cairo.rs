@@ -29,7 +29,7 @@ impl Cairo {
         let scratch = Context::new(&surface)?;
         let figure = |shape: &Shape| {
             let Shape::Glyphs(run) = shape else { return outline(&scratch, shape) };
-            // The system's DejaVu numbers its glyphs as the embedded one does, or the pictures will disagree.
+            // `benches/fonts.conf` makes this the same font, with the same glyph numbers.
             let family = run.font.family().context("a font without a name")?;
             let face = FontFace::toy_create(&family, FontSlant::Normal, FontWeight::Normal)?;
             let glyphs = run
