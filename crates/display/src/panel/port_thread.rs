@@ -68,6 +68,12 @@ impl PortThread {
                 Err(OpenError::Connecting | OpenError::Abandoned) => None,
                 Err(error) => Some(Failure::Open(error)),
             };
+            if self.screen.stopping_for().is_some() {
+                if let Some(Failure::Lost(error)) = failure {
+                    warn!(%error, "stopping without its last picture: {{error}}");
+                }
+                return;
+            }
             // Keep backing off, and log nothing new, if the device fails right after opening.
             if began.elapsed() > LONGEST_RETRY {
                 last_logged = None;

@@ -82,7 +82,8 @@ fn a_power_cycle_brings_back_the_picture_and_the_settings() {
             rig.converge(&shown);
             assert_eq!(rig.device.brightness(), backlight, "{model:?}");
             rig.device.power_cycle(rig.now);
-            if model.is_usb() {
+            // Of a device on a UART that never sends anything, only a restart of ctxd can tell.
+            if model.is_usb() || rig.device.report().bytes_sent == 0 {
                 rig.reopen();
             }
         }
