@@ -142,7 +142,7 @@ async fn open(spec: &spec::Display) -> Result<Display> {
         DisplayKind::Png(_)
         | DisplayKind::Panel(..)
         | DisplayKind::Web(_)
-        | DisplayKind::Fbdev(_)
+        | DisplayKind::Local(..)
         | DisplayKind::Auto => None,
     };
     if let Some(path) = needed {

@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ctxd_display::panel::Panel;
-use ctxd_display::{Hub, Options, fbdev, log_span, png};
+use ctxd_display::{Hub, Options, log_span, png};
+use ctxd_local::LocalDisplay;
 use ctxd_pixels::Size;
 use tokio::task::JoinHandle;
 use tracing::{Instrument, info};
@@ -25,7 +26,7 @@ pub struct Display {
 enum Device {
     Web(ctxd_web::Server),
     Png(PathBuf),
-    Fbdev(fbdev::Framebuffer),
+    Local(LocalDisplay),
     Panel(Panel),
 }
 
@@ -48,10 +49,9 @@ impl Display {
             DisplayKind::Png(path) => {
                 (format!("png:{}", path.display()), Device::Png(path.clone()))
             }
-            DisplayKind::Fbdev(path) => (
-                format!("fbdev:{}", path.display()),
-                Device::Fbdev(fbdev::Framebuffer::open(path)?),
-            ),
+            DisplayKind::Local(target, touch) => {
+                (target.to_string(), Device::Local(LocalDisplay::open(target, touch)?))
+            }
             DisplayKind::Panel(kind, address) => {
                 named(Panel::open(kind, address.clone(), spec.panel.clone())?)
             }
@@ -68,7 +68,7 @@ impl Display {
     pub async fn size(&mut self) -> Option<Size> {
         let size = match &mut self.device {
             Device::Web(_) | Device::Png(_) => return None,
-            Device::Fbdev(device) => device.size(),
+            Device::Local(device) => device.size(),
             Device::Panel(panel) => panel_size(panel).await?,
         };
         Some(self.options.rotation.size(size))
@@ -77,7 +77,7 @@ impl Display {
     pub fn web_address(&self) -> Option<SocketAddr> {
         match &self.device {
             Device::Web(server) => Some(server.address()),
-            Device::Png(_) | Device::Fbdev(_) | Device::Panel(_) => None,
+            Device::Png(_) | Device::Local(_) | Device::Panel(_) => None,
         }
     }
 
@@ -90,7 +90,7 @@ impl Display {
                 Running::Task(tokio::spawn(server.run(feed).instrument(log_span(&self.name))))
             }
             Device::Png(path) => Running::Thread(png::start(&path, feed)?),
-            Device::Fbdev(device) => Running::Thread(device.start(feed)?),
+            Device::Local(device) => Running::Thread(device.start(feed)?),
             Device::Panel(panel) => Running::Thread(panel.start(feed)),
         })
     }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use ctxd_display::panel::{Address, DriverOption, KINDS, PanelKind, PanelOptions};
 use ctxd_display::{OnExit, Rotation};
+use ctxd_local::{Target, Touch};
 
 use super::{Options, SpecError, address, idle_timeout, unknown};
 use crate::access::Access;
@@ -29,7 +30,7 @@ pub struct Display {
 pub enum DisplayKind {
     Web(String),
     Png(PathBuf),
-    Fbdev(PathBuf),
+    Local(Target, Touch),
     Panel(&'static PanelKind, Address),
     Auto,
 }
@@ -52,6 +53,16 @@ impl Options<'_> {
             dim_after: self.get("dim-after", idle_timeout)?,
             off_after: self.get("off-after", idle_timeout)?,
         })
+    }
+
+    fn touch(&self) -> Result<Touch, SpecError> {
+        let touch = self.get("touch", |value| match value {
+            "auto" => Ok(Touch::Auto),
+            "off" => Ok(Touch::Off),
+            path if path.contains('/') => Ok(Touch::Path(path.into())),
+            _ => Err(format!("`{value}` is not auto, off or a path such as /dev/input/event0")),
+        });
+        Ok(touch?.unwrap_or_default())
     }
 
     fn panel(&self, kinds: &[&PanelKind]) -> Result<PanelOptions, SpecError> {
@@ -103,12 +114,20 @@ impl FromStr for Display {
             }
             ("png", _) => split("screen.png", &[])
                 .map(|(path, options)| (DisplayKind::Png(path.into()), options))?,
-            ("fbdev", _) => split("/dev/fb0", &[])
-                .map(|(path, options)| (DisplayKind::Fbdev(path.into()), options))?,
+            ("fbdev", _) => {
+                let (path, options) = split("/dev/fb0", &["touch"])?;
+                (DisplayKind::Local(Target::Fbdev(path.into()), options.touch()?), options)
+            }
+            ("drm", _) => {
+                let (path, options) = split("/dev/dri/card0", &["touch", "connector"])?;
+                let connector = options.get("connector", String::from_str)?;
+                let target = Target::Drm { path: path.into(), connector };
+                (DisplayKind::Local(target, options.touch()?), options)
+            }
             (unknown_name, None) => {
                 let panels = KINDS.iter().map(|kind| kind.name);
                 let names: Vec<_> =
-                    ["web", "png", "fbdev", "auto"].into_iter().chain(panels).collect();
+                    ["web", "png", "fbdev", "drm", "auto"].into_iter().chain(panels).collect();
                 return Err(unknown("display", unknown_name, &names));
             }
         };
@@ -136,7 +155,8 @@ pub fn display_help() -> String {
 Displays:
   web:HOST:PORT   a live page, with pointer and keys
   png:PATH        a file, replaced as frames arrive
-  fbdev:PATH      a Linux framebuffer
+  fbdev:PATH      a Linux framebuffer, with touch, mouse and keys
+  drm:PATH        a DRM card, with touch, mouse and keys
 {panels}  auto            the first screen that USB identifies beyond doubt; `ctxd ports` lists them
   A PORT is a serial port, or tcp://HOST:PORT. A USB-PATH picks one of several screens.
 
@@ -145,6 +165,8 @@ Display options, after commas:
   dim-after=DURATION  off-after=DURATION  wait=on|off
   and for a serial port: force=on|off
   and for web: token-file=PATH  insecure
+  and for fbdev, drm: touch=auto|off|PATH
+  and for drm: connector=NAME
 {driver_options}"
     )
 }

@@ -255,6 +255,11 @@ impl Feed {
         self.hub.state.lock().idle_percent(&self.options)
     }
 
+    /// As [`Hub::restart_idle_time`].
+    pub fn restart_idle_time(&self) {
+        self.hub.restart_idle_time();
+    }
+
     /// As [`Hub::clients`].
     pub fn clients(&self) -> Vec<ClientStatus> {
         self.hub.clients()

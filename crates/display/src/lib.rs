@@ -1,4 +1,4 @@
-//! Displays: serial panels, Linux framebuffers and PNG files.
+//! Displays: serial panels and PNG files.
 //!
 //! The screen draws into a [`Hub`]. Each display follows it through a [`Feed`] of its own, at its own
 //! pace, and sends touches and keys back the same way. A display knows nothing of scenes or clients'
@@ -8,11 +8,9 @@
 
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
-pub mod fbdev;
 pub mod panel;
 pub mod png;
 
-mod backlight;
 mod feed;
 mod idle;
 mod options;
@@ -22,7 +20,9 @@ mod rotation;
 
 pub use feed::{ClientStatus, Feed, Hub};
 pub use options::{OnExit, Options};
-use quantize::{luma, percent_to_byte, quantize, rgb565};
+use quantize::{luma, rgb565};
+pub use quantize::{percent_to_byte, quantize};
+pub use retry::Retry;
 pub use rotation::Rotation;
 
 /// The span for everything that the display of this name logs. It is on at every log level.

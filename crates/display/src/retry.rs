@@ -7,7 +7,10 @@ use super::Feed;
 
 pub const RETRY_INTERVAL: Duration = Duration::from_secs(1);
 
+/// Tracks whether a display is failing.
+#[derive(Default)]
 pub struct Retry {
+    /// Whether the last outcome was a failure.
     pub is_failing: bool,
 }
 

@@ -1,9 +1,8 @@
-//! Where a framebuffer keeps each pixel, and in what form.
+//! Where a device keeps each pixel, and in what form.
 
 use anyhow::{Result, ensure};
-use ctxd_pixels::Size;
-
-use crate::quantize;
+use ctxd_display::quantize;
+use ctxd_pixels::{Pixel, Size};
 
 /// One colour's bits within a pixel, counted from the lowest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,6 +12,10 @@ pub struct Channel {
 }
 
 impl Channel {
+    pub const fn new(offset: u32, length: u32) -> Self {
+        Self { offset, length }
+    }
+
     /// `level` cut down to the channel's length, or repeated to fill it, in its place.
     fn place(self, level: u8, dither: Option<(i32, i32)>) -> u32 {
         match self.length {
@@ -76,9 +79,20 @@ impl Geometry {
     }
 
     /// The value of an opaque pixel of this colour.
-    pub fn pack(&self, rgb: [u8; 3], dither: Option<(i32, i32)>) -> u32 {
-        let [red, green, blue] = [0, 1, 2].map(|i| self.colours[i].place(rgb[i], dither));
+    pub fn pack(&self, pixel: Pixel, dither: Option<(i32, i32)>) -> u32 {
+        let [red, green, blue] = [0, 1, 2].map(|i| self.colours[i].place(pixel[i], dither));
         red | green | blue | self.alpha.place(u8::MAX, None)
+    }
+
+    /// A faster [`Self::pack`], if a pixel has 32 bits and each colour 8.
+    pub fn byte_packer(&self) -> Option<impl Fn(Pixel) -> u32 + use<>> {
+        let offsets = self.colours.map(|colour| colour.offset);
+        let opaque = self.alpha.place(u8::MAX, None);
+        let pack = move |pixel: Pixel| {
+            let [red, green, blue] = [0, 1, 2].map(|i| u32::from(pixel[i]) << offsets[i]);
+            red | green | blue | opaque
+        };
+        (self.bits_per_pixel == 32 && self.colours.iter().all(|it| it.length == 8)).then_some(pack)
     }
 
     /// Puts `pixel` at the start of `memory`, in the machine's byte order as the kernel has it.

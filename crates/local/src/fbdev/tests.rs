@@ -4,12 +4,16 @@ use std::fs;
 use std::os::unix::fs::FileExt;
 use std::sync::{Arc, Mutex};
 
+use ctxd_display::{Feed, Hub, OnExit, Options, Rotation};
 use ctxd_pixels::Bitmap;
 use tempfile::NamedTempFile;
 
-use super::geometry::Channel;
 use super::*;
-use crate::{Hub, Options, Rotation};
+use crate::cursor::Cursor;
+use crate::event_loop::EventLoop;
+use crate::geometry::Channel;
+use crate::screen::Screen;
+use crate::{LocalDisplay, Target, Touch};
 
 const SIZE: Size = Size::new(20, 6);
 const STRIDE: usize = 100;
@@ -45,7 +49,8 @@ struct Rig {
     geometry: Arc<Mutex<Option<Geometry>>>,
     hub: Arc<Hub>,
     feed: Feed,
-    device: Framebuffer,
+    screen: Screen,
+    cursor: Option<Cursor>,
 }
 
 impl Rig {
@@ -55,13 +60,16 @@ impl Rig {
         let geometry = Arc::new(Mutex::new(Some(geometry)));
         let probed = Arc::clone(&geometry);
         let probe = move |_: &File| probed.lock().unwrap().ok_or(io::Error::other("gone"));
-        let device = Framebuffer::with_probe(file.path(), Box::new(probe)).unwrap();
+        let device = Framebuffer { path: file.path().into(), read_geometry: Arc::new(probe) };
+        assert_eq!(device.probe().unwrap(), SIZE);
+        let screen = Screen::new(file.path(), Box::new(device));
         let hub = Hub::new(picture, drop);
-        Self { file, geometry, feed: hub.subscribe(options), hub, device }
+        Self { file, geometry, feed: hub.subscribe(options), hub, screen, cursor: None }
     }
 
     fn update(&mut self) -> Vec<u8> {
-        self.device.update(&mut self.feed).unwrap();
+        self.screen.open().unwrap();
+        self.screen.draw(&mut self.feed, self.cursor).unwrap();
         fs::read(&self.file).unwrap()
     }
 }
@@ -159,18 +167,58 @@ fn the_whole_picture_returns_with_the_device_in_a_new_mode() {
     let mut rig = Rig::new(rgb565(), orange(), Options::default());
     rig.update();
     *rig.geometry.lock().unwrap() = None;
-    assert!(rig.device.update(&mut rig.feed).is_err());
+    assert!(rig.screen.open().is_err());
     fs::write(&rig.file, [UNTOUCHED; STRIDE * 12]).unwrap();
     *rig.geometry.lock().unwrap() = Some(xrgb());
     assert_eq!(rig.update(), memory(|_, _| [0x10, 0x80, 0xff, 0]));
 }
 
 #[test]
+fn the_whole_picture_returns_after_the_console_has_drawn() {
+    let mut rig = Rig::new(xrgb(), orange(), Options::default());
+    let picture = rig.update();
+    rig.file.as_file().write_all_at(&[UNTOUCHED; STRIDE * 12], 0).unwrap();
+    rig.screen.invalidate();
+    assert_eq!(rig.update(), picture);
+}
+
+#[test]
+fn the_cursor_leaves_no_trace_even_beyond_the_picture_and_the_device() {
+    let small = Bitmap::filled(Size::new(10, 4), [0xff, 0x80, 0x10, 0xff]);
+    let mut rig = Rig::new(xrgb(), small, Options::default());
+    let picture = rig.update();
+    for (tip, rotation) in
+        [((0, 0), Rotation::None), ((15, 1), Rotation::None), ((19, 5), Rotation::Half)]
+    {
+        rig.cursor = Some(Cursor { tip, rotation });
+        let moved = rig.update();
+        assert_ne!(moved, picture);
+        rig.screen.invalidate();
+        assert_eq!(rig.update(), moved);
+    }
+    rig.cursor = None;
+    assert_eq!(rig.update(), picture);
+}
+
+#[test]
+fn another_console_gets_the_backlight_as_it_was_found() {
+    let sysfs = crate::backlight::tests::Sysfs::new();
+    sysfs.add_framebuffer("spi", "fb0");
+    let file = sysfs.add_backlight("spi", 477, 960);
+    let mut rig = Rig::new(xrgb(), orange(), Options { brightness: Some(0), ..Options::default() });
+    rig.screen.backlight = sysfs.find("fb0");
+    rig.update();
+    assert_eq!(fs::read_to_string(&file).unwrap(), "0");
+    rig.screen.yield_to_console();
+    assert_eq!(fs::read_to_string(&file).unwrap(), "477");
+}
+
+#[test]
 fn on_exit_keeps_the_last_frame_or_blanks_it() {
     for (on_exit, left) in [(OnExit::Keep, 0xff), (OnExit::Off, 0)] {
         let rig = Rig::new(rgb565(), orange(), Options { on_exit, ..Options::default() });
-        assert_eq!(rig.device.size(), SIZE);
-        let thread = rig.device.start(rig.feed).unwrap();
+        let event_loop = EventLoop::new(rig.feed, rig.screen, Touch::Off).unwrap();
+        let thread = std::thread::spawn(|| event_loop.run());
         rig.hub.update(&Damage::all(SIZE), |picture| picture.pixels_mut().fill([0xff; 4]));
         rig.hub.stop();
         thread.join().unwrap();
@@ -190,7 +238,8 @@ fn what_cannot_be_drawn_on_is_refused_with_the_reason() {
         assert!(geometry.check().unwrap_err().to_string().contains(reason), "{geometry:?}");
     }
     let file = NamedTempFile::new().unwrap();
-    let refusal = |path: &Path| format!("{:#}", Framebuffer::open(path).err().unwrap());
+    let open = |path: &Path| LocalDisplay::open(&Target::Fbdev(path.into()), &Touch::Off);
+    let refusal = |path: &Path| format!("{:#}", open(path).err().unwrap());
     assert!(refusal(file.path()).contains("not a framebuffer device"));
     assert!(refusal(&file.path().with_extension("missing")).contains("no such device"));
 }
@@ -209,7 +258,7 @@ fn an_idle_framebuffer_dims_by_its_backlight_or_else_by_its_pixels() {
         sysfs.add_framebuffer("spi", "fb0");
         let file = sysfs.add_backlight("spi", 477, 960);
         let mut rig = Rig::new(xrgb(), orange(), options);
-        rig.device.backlight = sysfs.find("fb0");
+        rig.screen.backlight = sysfs.find("fb0");
         assert_eq!(&rig.update(), pixels);
         assert_eq!(fs::read_to_string(&file).unwrap(), level);
 

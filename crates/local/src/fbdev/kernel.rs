@@ -1,19 +1,21 @@
 //! The system calls of a Linux framebuffer device.
-#![expect(unsafe_code, reason = "ioctl and mmap")]
+#![expect(unsafe_code, reason = "ioctl")]
 
 use std::ffi::c_ulong;
 use std::fs::File;
 use std::io;
 
 use ctxd_pixels::Size;
-use memmap2::{MmapMut, MmapOptions};
-use rustix::ioctl::{Getter, IntegerSetter, Opcode, ioctl};
+use rustix::ioctl::{Getter, IntegerSetter, Opcode, Updater, ioctl};
 
-use super::geometry::{Channel, Geometry};
+use crate::geometry::{Channel, Geometry};
 
 const FBIOGET_VSCREENINFO: Opcode = 0x4600;
+const FBIOPUT_VSCREENINFO: Opcode = 0x4601;
 const FBIOGET_FSCREENINFO: Opcode = 0x4602;
+const FBIOGET_CON2FBMAP: Opcode = 0x460f;
 const FBIOBLANK: Opcode = 0x4611;
+const FB_ACTIVATE_FORCE: u32 = 128;
 const FB_BLANK_UNBLANK: usize = 0;
 const FB_BLANK_POWERDOWN: usize = 4;
 
@@ -37,7 +39,9 @@ struct VariableInfo {
     _grayscale: u32,
     colours: [Bitfield; 3],
     alpha: Bitfield,
-    _timing_and_reserved: [u32; 20],
+    _nonstandard: u32,
+    activate: u32,
+    _timing_and_reserved: [u32; 18],
 }
 
 /// `struct fb_fix_screeninfo`.
@@ -55,11 +59,23 @@ struct FixedInfo {
     _capabilities_and_reserved: [u16; 3],
 }
 
+/// `struct fb_con2fbmap`.
+#[repr(C)]
+struct ConsoleMap {
+    console: u32,
+    /// -1 for none.
+    framebuffer: i32,
+}
+
+fn variable_info(device: &File) -> io::Result<VariableInfo> {
+    // SAFETY: the kernel fills exactly this structure, and any bits are valid for its integers.
+    Ok(unsafe { ioctl(device, Getter::<FBIOGET_VSCREENINFO, VariableInfo>::new()) }?)
+}
+
 /// Asks the driver. This fails once the device is gone.
 pub fn geometry(device: &File) -> io::Result<Geometry> {
+    let variable = variable_info(device)?;
     // SAFETY: the kernel fills exactly this structure, and any bits are valid for its integers.
-    let variable = unsafe { ioctl(device, Getter::<FBIOGET_VSCREENINFO, VariableInfo>::new()) }?;
-    // SAFETY: as above.
     let fixed = unsafe { ioctl(device, Getter::<FBIOGET_FSCREENINFO, FixedInfo>::new()) }?;
     let channel = |Bitfield { offset, length, .. }| Channel { offset, length };
     Ok(Geometry {
@@ -81,10 +97,22 @@ pub fn set_power(device: &File, on: bool) -> io::Result<()> {
     Ok(unsafe { ioctl(device, IntegerSetter::<FBIOBLANK>::new_usize(level)) }?)
 }
 
-/// Maps the pixels. The drivers of SPI screens then send only the pages that were written to.
-pub fn map(device: &File, length: usize) -> io::Result<MmapMut> {
-    // SAFETY: the console or another program may write to this memory too, but ctxd never reads it.
-    unsafe { MmapOptions::new().len(length).map_mut(device) }
+/// Sets the present mode again. A DRM driver then shows this memory in place of a desktop's.
+pub fn reapply_mode(device: &File) -> io::Result<()> {
+    let mut info = VariableInfo { activate: FB_ACTIVATE_FORCE, ..variable_info(device)? };
+    // SAFETY: the kernel reads and fills exactly this structure.
+    Ok(unsafe { ioctl(device, Updater::<FBIOPUT_VSCREENINFO, VariableInfo>::new(&mut info)) }?)
+}
+
+/// The number of the framebuffer that shows the first console, if any does.
+pub fn console_framebuffer(device: &File) -> io::Result<Option<u32>> {
+    let mut map = ConsoleMap { console: 1, framebuffer: 0 };
+    // SAFETY: the kernel reads and fills exactly this structure.
+    match unsafe { ioctl(device, Updater::<FBIOGET_CON2FBMAP, ConsoleMap>::new(&mut map)) } {
+        Ok(()) => Ok(map.framebuffer.try_into().ok()),
+        // The kernel was built without consoles on framebuffers.
+        Err(_) => variable_info(device).map(|_| None),
+    }
 }
 
 #[cfg(test)]
@@ -97,6 +125,7 @@ mod tests {
     #[test]
     fn structures_are_laid_out_as_the_kernels() {
         assert_eq!((size_of::<VariableInfo>(), offset_of!(VariableInfo, colours)), (160, 32));
+        assert_eq!(offset_of!(VariableInfo, activate), 84);
         let fixed = (
             size_of::<FixedInfo>(),
             offset_of!(FixedInfo, smem_len),
