@@ -16,7 +16,7 @@ pub enum Victim {
 
 /// `data` is messages, each behind its length. They get a valid CRC, which no fuzzer would find.
 pub fn forge_on_link(victim: Victim, mut data: &[u8]) {
-    let (mut host, mut device) = (Host::new(0, 115_200), Device::new(1024));
+    let (mut host, mut device) = (Host::newest(0, 115_200), Device::new(1024));
     let (mut screen, mut now) = (ReadBack(Panel([[Rgb565::BLACK; 40]; 24])), Duration::ZERO);
     let mut forged = Vec::new();
     loop {

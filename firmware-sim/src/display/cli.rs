@@ -70,6 +70,8 @@ pub struct Args {
     /// link: the size of the receive buffer
     #[arg(long, value_name = "BYTES", default_value_t = 1024)]
     buffer: u16,
+    #[command(flatten)]
+    link: super::LinkOptions,
     /// nextion: what an overflow loses
     #[arg(long, value_enum, default_value_t)]
     overflow: Overflow,
@@ -92,6 +94,7 @@ impl Args {
             format: self.format,
             read_back: !self.write_only,
             buffer: self.buffer,
+            link: self.link,
             overflow: self.overflow,
             max_baud: self.max_baud,
             usb_id: self.usb_id,

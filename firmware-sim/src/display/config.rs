@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use ctxd_protocol::link::{MIN_BUFFER, PixelFormat};
+use ctxd_protocol::link::PixelFormat;
 
+use super::LinkOptions;
 use super::{thermalright, turzx};
 use crate::line::Faults;
 
@@ -134,6 +135,8 @@ pub struct Config {
     pub read_back: bool,
     /// The size of a link device's receive buffer.
     pub buffer: u16,
+    /// What a link device can decode, and how fast.
+    pub link: LinkOptions,
     /// What a Nextion loses in an overflow.
     pub overflow: Overflow,
     /// A Nextion refuses rates above this.
@@ -155,6 +158,7 @@ impl Config {
             format: PixelFormat::Rgb565,
             read_back: true,
             buffer: 1024,
+            link: LinkOptions::default(),
             overflow: Overflow::default(),
             max_baud: None,
             usb_id: None,
@@ -214,8 +218,8 @@ impl Config {
 
     /// The size of the device's memory, unturned.
     pub(super) fn memory_size(&self) -> Result<(u16, u16), ConfigError> {
-        if self.buffer < MIN_BUFFER {
-            return Err(ConfigError::BufferTooSmall);
+        if self.buffer < self.link.min_buffer() {
+            return Err(ConfigError::BufferTooSmall(self.link.min_buffer()));
         }
         let known_ids = [thermalright::HID, thermalright::BAR, thermalright::COOLER];
         if self
@@ -245,7 +249,7 @@ impl Config {
 
 /// Why a [`Config`] describes no device.
 pub(super) enum ConfigError {
-    BufferTooSmall,
+    BufferTooSmall(u16),
     SideOutOfRange,
     NoSuchUsbId,
     NoSuchSize { width: u16, height: u16, sold: Vec<(u16, u16)> },
@@ -254,7 +258,7 @@ pub(super) enum ConfigError {
 impl fmt::Display for ConfigError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::BufferTooSmall => write!(f, "the buffer must hold at least {MIN_BUFFER} bytes"),
+            Self::BufferTooSmall(min) => write!(f, "the buffer must hold at least {min} bytes"),
             Self::SideOutOfRange => write!(f, "each side must be from 1 to {MAX_SIDE}"),
             Self::NoSuchUsbId => {
                 write!(f, "only a Thermalright takes a USB ID: 0416:5408, 0416:5302 or 87ad:70db")

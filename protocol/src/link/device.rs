@@ -2,13 +2,16 @@
 
 use super::codec::{Canvas, Decoder, Packet};
 use super::frame::Deframer;
-use super::message::{INPUT_BYTES, Info, Input, NUMBER_MASK, Reply, Request, SLOTS, Status};
+use super::message::{
+    DATA_HEADER, INPUT_BYTES, Info, Input, NUMBER_MASK, Reply, Request, SLOTS, Status,
+};
+use super::profile::{Codec, Profile};
 use super::screen::{Adapter, ErrorOf, Screen};
 
 /// How many inputs can await the host's acknowledgement.
 const MAX_INPUTS: usize = 16;
 
-// The promise is 16 KiB; the difference is left for the stack and the UART's buffer.
+// A device needs at most 16 KiB of RAM; 2 KiB of that is for the stack and the UART's buffer.
 const _: () = assert!(size_of::<Device>() <= 14 * 1024);
 
 /// The device's end of the link: feed it the bytes from the host, and it draws and answers.
@@ -21,12 +24,15 @@ pub struct Device {
 
 struct State {
     buffer: u16,
+    profile: Profile,
     session: Option<(u32, Info)>,
     stamp: u8,
     next_packet: u8,
     /// Bit n is set if packet `next_packet + n` is in `slots`.
     held: u8,
-    slots: [Packet; SLOTS],
+    /// A ring of the packets that came early. The one after the next is at `first_slot`.
+    slots: [Packet; SLOTS - 1],
+    first_slot: u8,
     inputs: Inputs,
     decoder: Decoder,
 }
@@ -35,13 +41,25 @@ impl Device {
     /// `buffer` is how many received bytes can wait while [`receive`](Self::receive) draws: at
     /// least [`MIN_BUFFER`](super::MIN_BUFFER), and 512 or more to keep the line busy.
     pub const fn new(buffer: u16) -> Self {
+        Self::with_profile(buffer, Profile::FULL)
+    }
+
+    /// A device that tells hosts its speed, such as `Profile::FULL.at_mhz(133)`, so that they can
+    /// choose the codec; or one that keeps to a lesser profile.
+    ///
+    /// # Panics
+    /// If a field of the profile is out of its range.
+    pub const fn with_profile(buffer: u16, profile: Profile) -> Self {
+        assert!(profile.is_valid(), "the profile is out of range");
         let state = State {
             buffer,
+            profile,
             session: None,
             stamp: 0,
             next_packet: 0,
             held: 0,
-            slots: [Packet::EMPTY; SLOTS],
+            slots: [Packet::EMPTY; SLOTS - 1],
+            first_slot: 0,
             inputs: Inputs::EMPTY,
             decoder: Decoder::new(),
         };
@@ -59,6 +77,11 @@ impl Device {
         self.state.session.is_some()
     }
 
+    /// The codec of the last packet that it drew.
+    pub fn codec(&self) -> Codec {
+        self.state.decoder.codec
+    }
+
     /// Takes bytes from the host, cut anywhere. Draws on `screen`, and answers through `send`.
     ///
     /// # Errors
@@ -70,8 +93,10 @@ impl Device {
         mut send: impl FnMut(&[u8]),
     ) -> Result<(), ErrorOf<S>> {
         let mut canvas = Adapter { screen, error: None };
+        let max_message = DATA_HEADER + usize::from(self.state.profile.max_packet);
         for &byte in bytes {
-            if let Some(request) = self.deframer.push(byte).and_then(Request::parse) {
+            let message = self.deframer.push(byte).filter(|message| message.len() <= max_message);
+            if let Some(request) = message.and_then(Request::parse) {
                 self.state.handle(&request, &mut canvas, &mut send);
             }
         }
@@ -94,9 +119,15 @@ impl Device {
 impl State {
     fn handle(&mut self, request: &Request, canvas: &mut dyn Canvas, send: &mut dyn FnMut(&[u8])) {
         match (request, self.session) {
-            (&Request::Hello { session }, current) => {
-                let info = canvas.info(self.buffer);
-                if current != Some((session, info)) {
+            (&Request::Hello { version, session }, current) => {
+                let older = version.min(self.profile.version) < 2;
+                // Without the dense codec it answers in version 2, which the host reports.
+                let profile =
+                    if older && self.profile.dense { Profile::VERSION_1 } else { self.profile };
+                let info = canvas.info(self.buffer, profile);
+                if older && !profile.dense {
+                    self.session = None;
+                } else if current != Some((session, info)) {
                     self.begin(session, info);
                 }
                 Reply::Welcome { session, info: Some(info) }.write(send);
@@ -109,8 +140,7 @@ impl State {
             }
             (&Request::Data { number, stamp, packet }, Some((_, info))) => {
                 self.stamp = stamp;
-                self.store(number, packet);
-                match self.draw(&info, canvas) {
+                match self.accept(number, packet, &info, canvas) {
                     Some(()) => self.status(send),
                     None => self.restart(send),
                 }
@@ -132,23 +162,33 @@ impl State {
         Reply::Restarted.write(send);
     }
 
-    fn store(&mut self, number: u8, packet: &[u8]) {
+    /// Stores an early packet. Draws the next one, and then the stored ones that follow it.
+    fn accept(
+        &mut self,
+        number: u8,
+        packet: &[u8],
+        info: &Info,
+        canvas: &mut dyn Canvas,
+    ) -> Option<()> {
         let ahead = number.wrapping_sub(self.next_packet) & NUMBER_MASK;
-        if usize::from(ahead) < SLOTS {
-            self.slots[usize::from(number) % SLOTS].set(packet);
-            self.held |= 1 << ahead;
+        if ahead > 0 {
+            if ahead < info.profile.slots {
+                self.slots[usize::from(self.first_slot + ahead - 1) % (SLOTS - 1)].set(packet);
+                self.held |= 1 << ahead;
+            }
+            return Some(());
         }
-    }
-
-    /// Draws the stored packets that are next in order.
-    fn draw(&mut self, info: &Info, canvas: &mut dyn Canvas) -> Option<()> {
-        while self.held & 1 != 0 {
-            let packet = &self.slots[usize::from(self.next_packet) % SLOTS];
-            self.decoder.draw(packet.as_bytes(), info, canvas)?;
+        self.decoder.draw(packet, info, canvas)?;
+        loop {
+            let slot = usize::from(self.first_slot);
+            self.first_slot = ((slot + 1) % (SLOTS - 1)) as u8;
             self.held >>= 1;
             self.next_packet = (self.next_packet + 1) & NUMBER_MASK;
+            if self.held & 1 == 0 {
+                return Some(());
+            }
+            self.decoder.draw(self.slots[slot].as_bytes(), info, canvas)?;
         }
-        Some(())
     }
 
     fn status(&self, send: &mut dyn FnMut(&[u8])) {

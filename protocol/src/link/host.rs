@@ -4,7 +4,7 @@ use core::time::Duration;
 
 use super::codec::Packet;
 use super::frame::Deframer;
-use super::message::{Info, Input, Reply, Request, Status};
+use super::message::{Info, Input, NEWEST_VERSION, Reply, Request, SLOTS, Status, VERSION};
 use super::window::Window;
 
 /// The first timeout for an answer, on top of the transmission time. It doubles up to `HEARTBEAT`.
@@ -13,6 +13,10 @@ const FIRST_TIMEOUT: Duration = Duration::from_millis(50);
 const HEARTBEAT: Duration = Duration::from_secs(1);
 /// After this many unanswered polls, six to nine seconds, the device is taken to be gone.
 const MAX_POLLS: u32 = 9;
+/// After this many, over 1.5 s, a small buffer is taken to be empty, and the polls to be lost.
+const POLLS_UNTIL_DRAINED: u32 = 5;
+/// The most packets that [`Host::newest`] can have in flight: 19 kB, or 1 MB/s at 19 ms a round trip.
+pub const LARGE_WINDOW: usize = 96;
 
 /// What the host learns from the device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,12 +34,16 @@ pub enum Notice {
 ///
 /// Times are measured from any fixed moment. Call [`transmit`](Self::transmit) after any other
 /// call, and at the [`deadline`](Self::deadline).
-pub struct Host {
+///
+/// It keeps up to `WINDOW` packets, of 250 bytes each.
+pub struct Host<const WINDOW: usize = SLOTS> {
     deframer: Deframer,
+    /// The newest version that it offers.
+    version: u8,
     baud: u32,
     session: u32,
     /// Present during a session.
-    window: Option<Window>,
+    window: Option<Window<WINDOW>>,
     next_input: u8,
     needs_poll: bool,
     /// Hellos or polls since the last answer.
@@ -45,10 +53,26 @@ pub struct Host {
 }
 
 impl Host {
-    /// `seed` should be random: it tells this host's sessions from those of an earlier one.
+    /// A host of version 1. `seed` should be random: it tells this host's sessions from those of
+    /// an earlier one.
     pub fn new(seed: u32, baud: u32) -> Self {
+        Self::offering(VERSION, seed, baud)
+    }
+}
+
+impl Host<LARGE_WINDOW> {
+    /// A host that speaks the newest version that the device has. Its user must keep to the
+    /// [`Profile`](super::Profile) of each session.
+    pub fn newest(seed: u32, baud: u32) -> Self {
+        Self::offering(NEWEST_VERSION, seed, baud)
+    }
+}
+
+impl<const WINDOW: usize> Host<WINDOW> {
+    fn offering(version: u8, seed: u32, baud: u32) -> Self {
         Self {
             deframer: Deframer::new(),
+            version,
             baud: baud.max(1),
             session: seed,
             window: None,
@@ -108,14 +132,15 @@ impl Host {
         if let Some(window) = &mut self.window {
             let was_idle = window.in_flight() == 0;
             if due || self.needs_poll {
-                self.needs_poll &= !window.send_poll(self.next_input, &mut send);
+                let drained = self.attempts >= POLLS_UNTIL_DRAINED;
+                self.needs_poll &= !window.send_poll(self.next_input, drained, &mut send);
             }
             window.send_packets(&mut send);
             if was_idle && window.in_flight() > 0 {
                 self.timer_start = now;
             }
         } else if due {
-            Request::Hello { session: self.session }.write(&mut send);
+            Request::Hello { version: self.version, session: self.session }.write(&mut send);
         }
         if due {
             self.attempts = self.attempts.saturating_add(1);
@@ -130,10 +155,7 @@ impl Host {
             None if self.attempts == 0 => Duration::ZERO,
             None => self.timer_start + timeout(self.attempts),
             Some(window) if window.is_empty() => self.timer_start + HEARTBEAT,
-            Some(window) => {
-                let line = Duration::from_secs(10) * window.in_flight() as u32 / self.baud;
-                self.timer_start + line + timeout(self.attempts)
-            }
+            Some(window) => self.timer_start + window.line_time() + timeout(self.attempts),
         }
     }
 
@@ -145,10 +167,10 @@ impl Host {
     }
 
     fn welcome(&mut self, info: Option<Info>, now: Duration, notice: &mut dyn FnMut(Notice)) {
-        match info {
+        match info.filter(|info| info.profile.version <= self.version) {
             _ if self.is_connected() => {}
             Some(info) => {
-                self.window = Some(Window::new(info.buffer, self.baud));
+                self.window = Some(Window::new(&info, self.baud));
                 self.next_input = 0;
                 self.needs_poll = false;
                 self.attempts = 0;

@@ -2,13 +2,20 @@
 
 use super::frame;
 use super::picture::PixelFormat;
+use super::profile::{PROFILE_BYTES, Profile};
 
-/// The version of the panel link that this crate speaks.
+/// The version of the panel link that every host speaks, and that [`Host::new`](super::Host::new)
+/// offers.
 pub const VERSION: u8 = 1;
+/// The newest version of the panel link that this crate speaks.
+pub const NEWEST_VERSION: u8 = 2;
 /// The greatest width or height of a screen.
 pub const MAX_SIDE: u16 = 0x7fff;
-/// The smallest receive buffer that a device may have.
+/// The smallest receive buffer that a device of version 1 may have.
 pub const MIN_BUFFER: u16 = 128;
+/// The smallest receive buffer in version 2. With less than [`MIN_BUFFER`], a device must read its
+/// receiver promptly whenever it is not drawing.
+pub const MIN_SMALL_BUFFER: u16 = 32;
 
 /// The most bytes in a packet.
 pub const MAX_PACKET: usize = frame::MAX_MESSAGE - DATA_HEADER;
@@ -16,14 +23,18 @@ pub const MAX_PACKET: usize = frame::MAX_MESSAGE - DATA_HEADER;
 pub const DATA_OVERHEAD: usize = DATA_HEADER + frame::OVERHEAD;
 /// The size of a poll on the wire.
 pub const POLL_BYTES: usize = 3 + frame::OVERHEAD + 1;
-/// How many packets may be unacknowledged.
+/// How many packets a status can report on. In version 1, no more may be unacknowledged.
 pub const SLOTS: usize = 8;
 /// Packet numbers have seven bits.
 pub const NUMBER_MASK: u8 = 0x7f;
 /// The size of one input in a status.
 pub const INPUT_BYTES: usize = 5;
 
-const DATA_HEADER: usize = 2;
+/// The packet number and the stamp.
+pub const DATA_HEADER: usize = 2;
+
+/// What a Welcome of any version says after the session.
+const INFO_BYTES: usize = 8;
 const HELLO: u8 = 0x80;
 const POLL: u8 = 0x81;
 const WELCOME: u8 = 0xc0;
@@ -45,6 +56,8 @@ impl Abilities {
     pub const TOUCH: Self = Self(4);
     /// It reports buttons.
     pub const BUTTONS: Self = Self(8);
+    /// It can copy a rectangle, even without [`READ_BACK`](Self::READ_BACK).
+    pub const COPY: Self = Self(16);
 
     /// Whether all of `other` is among these.
     pub const fn contains(self, other: Self) -> bool {
@@ -72,8 +85,18 @@ pub struct Info {
     pub format: PixelFormat,
     /// What it can do besides drawing.
     pub abilities: Abilities,
-    /// How many bytes can wait in its receiver while it draws; at least [`MIN_BUFFER`].
+    /// How many bytes can wait in its receiver while it draws; at least [`MIN_BUFFER`], or in
+    /// version 2 [`MIN_SMALL_BUFFER`].
     pub buffer: u16,
+    /// The session's version, and what the device can decode in it.
+    pub profile: Profile,
+}
+
+impl Info {
+    /// Whether scrolling can be sent as a copy.
+    pub const fn can_copy(&self) -> bool {
+        self.abilities.contains(Abilities::READ_BACK) || self.abilities.contains(Abilities::COPY)
+    }
 }
 
 /// Something the user did to the device. Positions are in its pixels.
@@ -120,7 +143,7 @@ impl Input {
 
 /// A message from the host.
 pub enum Request<'a> {
-    Hello { session: u32 },
+    Hello { version: u8, session: u32 },
     Data { number: u8, stamp: u8, packet: &'a [u8] },
     Poll { stamp: u8, next_input: u8 },
 }
@@ -131,9 +154,8 @@ impl<'a> Request<'a> {
             [number @ 0..=NUMBER_MASK, stamp, ref packet @ ..] => {
                 Some(Self::Data { number, stamp, packet })
             }
-            // Every host speaks version 1, whatever newer one it offers.
-            [HELLO, _version, a, b, c, d, ..] => {
-                Some(Self::Hello { session: u32::from_le_bytes([a, b, c, d]) })
+            [HELLO, version, a, b, c, d, ..] => {
+                Some(Self::Hello { version, session: u32::from_le_bytes([a, b, c, d]) })
             }
             [POLL, stamp, next_input, ..] => Some(Self::Poll { stamp, next_input }),
             _ => None,
@@ -142,8 +164,8 @@ impl<'a> Request<'a> {
 
     pub fn write(&self, send: &mut dyn FnMut(&[u8])) {
         match *self {
-            Self::Hello { session } => {
-                frame::write(&[HELLO, VERSION], &session.to_le_bytes(), true, send);
+            Self::Hello { version, session } => {
+                frame::write(&[HELLO, version], &session.to_le_bytes(), true, send);
             }
             Self::Data { number, stamp, packet } => {
                 frame::write(&[number, stamp], packet, false, send);
@@ -184,7 +206,7 @@ impl<'a> Reply<'a> {
         match *message {
             [WELCOME, version, a, b, c, d, ref rest @ ..] => Some(Self::Welcome {
                 session: u32::from_le_bytes([a, b, c, d]),
-                info: parse_info(rest).filter(|_| version == VERSION),
+                info: parse_info(version, rest),
             }),
             [STATUS, stamp, next_packet, held, first_input, ref rest @ ..] => {
                 let inputs = rest.as_chunks().0;
@@ -199,13 +221,11 @@ impl<'a> Reply<'a> {
         match self {
             Self::Welcome { session, info } => {
                 let [a, b, c, d] = session.to_le_bytes();
-                let info = info.map(info_bytes);
-                frame::write(
-                    &[WELCOME, VERSION, a, b, c, d],
-                    info.as_slice().as_flattened(),
-                    true,
-                    send,
-                );
+                let Some(info) = info else { return };
+                let version = info.profile.version;
+                let body = info_bytes(info);
+                let length = if version == 1 { INFO_BYTES } else { body.len() };
+                frame::write(&[WELCOME, version, a, b, c, d], &body[..length], true, send);
             }
             Self::Status(status) => {
                 let head =
@@ -217,22 +237,26 @@ impl<'a> Reply<'a> {
     }
 }
 
-fn info_bytes(info: Info) -> [u8; 8] {
+fn info_bytes(info: &Info) -> [u8; INFO_BYTES + PROFILE_BYTES] {
     let [[w0, w1], [h0, h1], [b0, b1]] =
         [info.width, info.height, info.buffer].map(u16::to_le_bytes);
-    [w0, w1, h0, h1, b0, b1, info.format.code(), info.abilities.0]
+    let mut bytes = [0; INFO_BYTES + PROFILE_BYTES];
+    let (common, profile) = bytes.split_at_mut(INFO_BYTES);
+    common.copy_from_slice(&[w0, w1, h0, h1, b0, b1, info.format.code(), info.abilities.0]);
+    profile.copy_from_slice(&info.profile.to_bytes());
+    bytes
 }
 
-fn parse_info(bytes: &[u8]) -> Option<Info> {
-    let &[w0, w1, h0, h1, b0, b1, format, abilities] = bytes.first_chunk()?;
+fn parse_info(version: u8, bytes: &[u8]) -> Option<Info> {
+    let (&[w0, w1, h0, h1, b0, b1, format, abilities], rest) = bytes.split_first_chunk()?;
     let [width, height, buffer] = [[w0, w1], [h0, h1], [b0, b1]].map(u16::from_le_bytes);
     let format = PixelFormat::from_code(format)?;
+    let (profile, min_buffer) = match version {
+        1 => (Profile::VERSION_1, MIN_BUFFER),
+        2 => (Profile::parse(rest)?, MIN_SMALL_BUFFER),
+        _ => return None,
+    };
     let sides = 1..=MAX_SIDE;
-    (sides.contains(&width) && sides.contains(&height) && buffer >= MIN_BUFFER).then_some(Info {
-        width,
-        height,
-        format,
-        abilities: Abilities(abilities),
-        buffer,
-    })
+    let info = Info { width, height, format, abilities: Abilities(abilities), buffer, profile };
+    (sides.contains(&width) && sides.contains(&height) && buffer >= min_buffer).then_some(info)
 }

@@ -29,6 +29,35 @@ impl PixelFormat {
         (1 << self.bits()) - 1
     }
 
+    /// The shift and the mask of red, green and blue. Grey and one bit count as green.
+    pub(super) const fn channels(self) -> [(u32, u32); 3] {
+        match self {
+            Self::Rgb565 => [(11, 31), (5, 63), (0, 31)],
+            Self::Rgb888 => [(16, 255), (8, 255), (0, 255)],
+            Self::Gray8 | Self::Mono => [(0, 0), (0, self.mask()), (0, 0)],
+        }
+    }
+
+    /// The mean of some colours in each channel, to the nearest level.
+    pub fn mean(self, colors: impl IntoIterator<Item = u32>) -> u32 {
+        let (mut sums, mut count) = ([0_u64; 3], 0);
+        for color in colors {
+            for (sum, (shift, mask)) in sums.iter_mut().zip(self.channels()) {
+                *sum += u64::from(color >> shift & mask);
+            }
+            count += 1;
+        }
+        let means = sums.map(|sum| ((sum + count / 2) / count.max(1)) as u32);
+        means.into_iter().zip(self.channels()).map(|(mean, (shift, _))| mean << shift).sum()
+    }
+
+    /// The sum of the differences of two colours in each channel, in levels.
+    pub fn distance(self, first: u32, second: u32) -> u32 {
+        let apart =
+            |(shift, mask): (u32, u32)| (first >> shift & mask).abs_diff(second >> shift & mask);
+        self.channels().into_iter().map(apart).sum()
+    }
+
     pub(super) const fn code(self) -> u8 {
         self as u8
     }

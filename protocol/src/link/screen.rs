@@ -10,6 +10,7 @@ use embedded_graphics_core::primitives::Rectangle;
 use super::codec::Canvas;
 use super::message::{Abilities, Info};
 use super::picture::{PixelFormat, Rect};
+use super::profile::Profile;
 
 /// A colour type that the link can carry.
 pub trait Color: PixelColor {
@@ -68,6 +69,7 @@ pub trait Screen {
     fn set_brightness(&mut self, _level: u8) {}
 
     /// Gives `area` the pixels of the area of that size at `source`. The two may overlap.
+    /// For [`Abilities::COPY`] without read-back, replace it with the display's own.
     ///
     /// # Errors
     /// Those of the target.
@@ -133,11 +135,11 @@ impl<S: Screen> Adapter<'_, S> {
 }
 
 impl<S: Screen> Canvas for Adapter<'_, S> {
-    fn info(&mut self, buffer: u16) -> Info {
+    fn info(&mut self, buffer: u16, profile: Profile) -> Info {
         let size = self.screen.target().bounding_box().size;
         let [width, height] = [size.width, size.height].map(|side| side.try_into().unwrap_or(0));
         let abilities = self.screen.abilities();
-        Info { width, height, format: ColorOf::<S>::FORMAT, abilities, buffer }
+        Info { width, height, format: ColorOf::<S>::FORMAT, abilities, buffer, profile }
     }
 
     fn fill(&mut self, rect: Rect, color: u32) -> Option<()> {

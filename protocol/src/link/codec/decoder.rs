@@ -1,38 +1,61 @@
 //! Turns packets into drawing.
 
-use super::command::{Command, CommandModel};
-use super::pixels::{MAX_PIXELS_WIDTH, PixelModel};
-use super::range::RangeDecoder;
+use super::canvas::Canvas;
+use super::command::Command;
+use super::dense::{CommandModel, PixelModel, RangeDecoder};
+use super::fast::{FastDecoder, Reader};
 use crate::link::message::{Abilities, Info};
-use crate::link::picture::{PixelFormat, Rect};
-
-/// A screen, with colours as numbers. `None` is a failure.
-pub trait Canvas {
-    fn info(&mut self, buffer: u16) -> Info;
-    fn fill(&mut self, rect: Rect, color: u32) -> Option<()>;
-    fn row(&mut self, x: u16, y: u16, colors: &[u32]) -> Option<()>;
-    fn copy(&mut self, rect: Rect, x: u16, y: u16) -> Option<()>;
-    fn read(&mut self, x: u16, y: u16) -> Option<u32>;
-    fn set_brightness(&mut self, level: u8);
-}
+use crate::link::picture::PixelFormat;
+use crate::link::profile::{Codec, MAX_PIXELS_WIDTH};
 
 pub struct Decoder {
     commands: CommandModel,
     pixels: PixelModel,
+    fast: FastDecoder,
+    /// The codec of the last packet.
+    pub codec: Codec,
 }
 
 impl Decoder {
     pub const fn new() -> Self {
-        Self { commands: CommandModel::NEW, pixels: PixelModel::new(PixelFormat::Rgb565) }
+        Self {
+            commands: CommandModel::NEW,
+            pixels: PixelModel::new(PixelFormat::Rgb565),
+            fast: FastDecoder::NEW,
+            codec: Codec::Dense,
+        }
     }
 
     pub fn reset(&mut self, format: PixelFormat) {
         self.commands = CommandModel::NEW;
         self.pixels.reset(format);
+        self.fast = FastDecoder::NEW;
     }
 
     /// Draws a packet. `None` means that it was invalid or the screen failed.
-    pub fn draw(&mut self, packet: &[u8], info: &Info, canvas: &mut dyn Canvas) -> Option<()> {
+    pub fn draw(&mut self, mut packet: &[u8], info: &Info, canvas: &mut dyn Canvas) -> Option<()> {
+        let code = match info.profile.version {
+            1 => Codec::Dense.code(),
+            _ => *packet.split_off_first()?,
+        };
+        self.codec = [Codec::Dense, Codec::Fast]
+            .into_iter()
+            .find(|&codec| codec.code() == code && info.profile.has(codec))?;
+        // A rectangle ends in the codec that it began in, since the two share a row.
+        match self.codec {
+            Codec::Dense if !self.fast.owes_pixels() => self.draw_dense(packet, info, canvas),
+            Codec::Fast if self.pixels.position().is_none() => {
+                let mut reader = Reader(packet);
+                while !reader.0.is_empty() {
+                    self.fast.step(&mut reader, self.pixels.spare_row(), info, canvas)?;
+                }
+                Some(())
+            }
+            Codec::Dense | Codec::Fast => None,
+        }
+    }
+
+    fn draw_dense(&mut self, packet: &[u8], info: &Info, canvas: &mut dyn Canvas) -> Option<()> {
         let (steps, coded) = packet.split_first_chunk()?;
         let mut coder = RangeDecoder::new(coded);
         for _ in 0..u16::from_le_bytes(*steps) {
@@ -52,28 +75,16 @@ impl Decoder {
     }
 
     fn execute(&mut self, command: Command, info: &Info, canvas: &mut dyn Canvas) -> Option<()> {
-        let on_screen = |rect: Rect| rect.is_on(info.width, info.height);
-        let readable = info.abilities.contains(Abilities::READ_BACK);
         match command {
             Command::Pixels { rect, over } => {
-                let valid =
-                    on_screen(rect) && rect.width <= MAX_PIXELS_WIDTH && (readable || !over);
-                valid.then(|| self.pixels.begin(rect, over))
+                let valid = rect.is_on(info.width, info.height)
+                    && rect.width <= MAX_PIXELS_WIDTH
+                    && (!over || info.abilities.contains(Abilities::READ_BACK));
+                return valid.then(|| self.pixels.begin(rect, over));
             }
-            Command::Fill { rect, color } if on_screen(rect) => {
-                self.pixels.set_background(color);
-                canvas.fill(rect, color)
-            }
-            Command::Copy { rect, x, y }
-                if readable && on_screen(rect) && on_screen(Rect { x, y, ..rect }) =>
-            {
-                canvas.copy(rect, x, y)
-            }
-            Command::Brightness(level) => {
-                canvas.set_brightness(level);
-                Some(())
-            }
-            Command::Fill { .. } | Command::Copy { .. } => None,
+            Command::Fill { color, .. } => self.pixels.set_background(color),
+            Command::Copy { .. } | Command::Brightness(_) => {}
         }
+        canvas.execute(command, info)
     }
 }

@@ -1,18 +1,15 @@
-//! The picture codec: drawing commands and pixels, through an adaptive range coder.
-//!
-//! Encoder and decoder run the same model code, over the two implementations of `Coder`.
+//! The picture codecs, which turn drawing commands and pixels into packets and back.
 
+mod canvas;
 mod command;
 mod decoder;
+mod dense;
 mod encoder;
-mod neighbors;
-mod pixels;
-mod range;
-mod residual;
+mod fast;
 
-pub use decoder::{Canvas, Decoder};
+pub use canvas::Canvas;
+pub use decoder::Decoder;
 pub use encoder::{Encoder, PacketWriter};
-pub use pixels::MAX_PIXELS_WIDTH;
 
 use super::message::MAX_PACKET;
 
@@ -33,7 +30,12 @@ impl Packet {
 
     /// `bytes` comes from a frame, so it fits.
     pub(super) fn set(&mut self, bytes: &[u8]) {
-        self.bytes[..bytes.len()].copy_from_slice(bytes);
-        self.length = bytes.len() as u8;
+        self.length = 0;
+        self.extend(bytes);
+    }
+
+    fn extend(&mut self, bytes: &[u8]) {
+        self.bytes[self.length.into()..][..bytes.len()].copy_from_slice(bytes);
+        self.length += bytes.len() as u8;
     }
 }

@@ -7,6 +7,7 @@ use ctxd_pixels::Size;
 use fastrand::Rng;
 use firmware_sim::display::{Model, PixelFormat};
 
+use super::link::panel_options;
 use super::pictures::{busy, change};
 use super::rig::{Rig, SECOND, config};
 use crate::Options;
@@ -14,7 +15,8 @@ use crate::Options;
 /// What the page takes for granted.
 const PRELUDE: &str =
     "#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>
-    int format;
+    int format, column;
+    void put(uint32_t), skip(void);
     uint8_t *unread, *end;
     int next_byte(void) { return unread < end ? *unread++ : 0; }
     uint32_t novel(uint32_t, uint32_t, uint32_t, uint32_t);\n";
@@ -35,7 +37,9 @@ fn a_device_written_from_the_specification_shows_the_same_picture() {
         Size::new(150, 100),
         [PixelFormat::Rgb565, PixelFormat::Rgb888, PixelFormat::Gray8, PixelFormat::Mono],
     );
-    for (number, format) in (0..).zip(formats) {
+    let devices = [(1, "dense"), (2, "dense"), (2, "fast")];
+    let cases = (0..).zip(formats).flat_map(|format| devices.map(|device| (format, device)));
+    for ((number, format), (version, codec)) in cases {
         let (mut config, mut picture, mut random) =
             (config(Model::Link, size), busy(size, number), Rng::with_seed(number));
         // Dithered slopes have the periods and the recurring neighbours that noise lacks.
@@ -43,7 +47,9 @@ fn a_device_written_from_the_specification_shows_the_same_picture() {
             *pixel = [(at % 150) as u8, (at / 40) as u8, (at % 4 * 60) as u8, 255];
         }
         (config.format, config.baud) = (format, 0);
-        let mut rig = Rig::with(config, Options { dither: true, ..Options::default() }, &picture);
+        config.link.version_1 = version == 1;
+        let options = Options { dither: true, ..Options::default() };
+        let mut rig = Rig::with_all(config, options, panel_options(0, codec), &picture);
         rig.writes = Some(Vec::new());
         for _ in 0..20 {
             change(&mut picture, &mut random);
@@ -53,12 +59,12 @@ fn a_device_written_from_the_specification_shows_the_same_picture() {
         fs::write(&wire, rig.writes.take().unwrap().concat()).unwrap();
         let mut device = Command::new(&program);
         let screen = device
-            .args(["150", "100", &number.to_string()])
+            .args(["150", "100", &number.to_string(), &version.to_string()])
             .stdin(File::open(&wire).unwrap())
             .output()
             .unwrap();
         let screen: Vec<u32> =
             screen.stdout.as_chunks().0.iter().copied().map(u32::from_ne_bytes).collect();
-        assert!(rig.bytes() > 1000 && screen == rig.device.picture().pixels, "{format:?}");
+        assert!(rig.bytes() > 1000 && screen == rig.device.picture().pixels, "{format:?}, {codec}");
     }
 }

@@ -3,19 +3,32 @@
 use std::time::Duration;
 
 use ctxd_input::{Action, Input};
-use ctxd_pixels::{Area, Size};
+use ctxd_pixels::{Area, Bitmap, Size};
 use fastrand::Rng;
-use firmware_sim::display::{Input as Touch, Model, PixelFormat};
+use firmware_sim::display::{Config, Input as Touch, Model, PixelFormat};
 use firmware_sim::line::Faults;
 
 use super::pictures::{LANDSCAPE, SMALL, busy, change, noise, plain, scroll};
 use super::rig::{Rig, SECOND, config};
 use crate::Options;
+use crate::panel::kind::PanelOptions;
+
+/// `baud=` and `codec=`. A rate of 0 leaves the default.
+pub fn panel_options(baud: u32, codec: &'static str) -> PanelOptions {
+    let baud = Some(baud).filter(|&baud| baud > 0);
+    PanelOptions { baud, driver_options: vec![("codec", codec)] }
+}
+
+/// ctxd at the device's own baud rate.
+pub fn rig(config: Config, codec: &'static str, picture: &Bitmap) -> Rig {
+    let options = panel_options(config.baud, codec);
+    Rig::with_all(config, Options::default(), options, picture)
+}
 
 #[test]
 fn every_format_size_and_buffer_ends_on_the_exact_picture() {
     let formats = [PixelFormat::Rgb565, PixelFormat::Rgb888, PixelFormat::Gray8, PixelFormat::Mono];
-    for seed in 0..48 {
+    for seed in 0..120 {
         let mut random = Rng::with_seed(seed);
         let size =
             [Size::new(1, 1), Size::new(600, 3), Size::new(2, 300), Size::new(259, 101), SMALL]
@@ -24,8 +37,16 @@ fn every_format_size_and_buffer_ends_on_the_exact_picture() {
         (config.format, config.read_back) = (formats[seed as usize % 4], seed % 3 > 0);
         config.buffer = [128, 200, 1024, 65_535][random.usize(..4)];
         config.baud = [9600, 115_200, 3_000_000][random.usize(..3)];
-        let baud = Some(config.baud);
-        let mut rig = Rig::at_baud(config, baud, &picture);
+        config.link.mhz = [None, Some(16), Some(240)][random.usize(..3)];
+        match random.u8(..4) {
+            0 => config.link.version_1 = true,
+            1 => {
+                config.link.small = true;
+                config.buffer = [32, 63, 4096][random.usize(..3)];
+            }
+            _ => {}
+        }
+        let mut rig = rig(config, ["auto", "dense", "fast"][random.usize(..3)], &picture);
         for _ in 0..10 {
             change(&mut picture, &mut random);
             rig.show(&picture);
@@ -36,13 +57,14 @@ fn every_format_size_and_buffer_ends_on_the_exact_picture() {
     }
 }
 
-/// Says how long the last picture took.
-fn run_with_faults(faults: Faults, buffer: u16) -> Duration {
+/// Says how long the last picture took. A buffer under 128 is that of a small device.
+fn run_with_faults(faults: Faults, buffer: u16, codec: &'static str) -> Duration {
     let (mut config, mut random) = (config(Model::Link, SMALL), Rng::with_seed(faults.seed));
     (config.faults, config.buffer, config.read_back) =
         (faults, buffer, !faults.seed.is_multiple_of(4));
     let mut picture = noise(SMALL, faults.seed);
-    let mut rig = Rig::with(config, Options::default(), &picture);
+    config.link.small = buffer < 128;
+    let mut rig = rig(config, codec, &picture);
     rig.converge(&picture);
     for number in 0..8 {
         change(&mut picture, &mut random);
@@ -62,8 +84,18 @@ fn run_with_faults(faults: Faults, buffer: u16) -> Duration {
 fn one_byte_in_a_thousand_dropped_or_flipped_loses_no_pixel_and_no_input() {
     for seed in 0..100 {
         for (drop, flip, buffer) in [(0.001, 0.0, 1024), (0.0, 0.001, 128), (0.001, 0.001, 1024)] {
-            let time = run_with_faults(Faults { drop, flip, seed }, buffer);
+            let time = run_with_faults(Faults { drop, flip, seed }, buffer, "dense");
             assert!(time < 3 * SECOND, "seed {seed} took {time:?}");
+        }
+    }
+}
+
+#[test]
+fn the_fast_codec_loses_nothing_to_that_noise_with_any_buffer() {
+    for seed in 0..30 {
+        for buffer in [63, 1024, 65_535] {
+            let time = run_with_faults(Faults { drop: 0.001, flip: 0.001, seed }, buffer, "fast");
+            assert!(time < 4 * SECOND, "seed {seed} took {time:?} with {buffer}");
         }
     }
 }
@@ -71,7 +103,8 @@ fn one_byte_in_a_thousand_dropped_or_flipped_loses_no_pixel_and_no_input() {
 #[test]
 fn ten_times_that_noise_is_survived() {
     for seed in 0..10 {
-        run_with_faults(Faults { drop: 0.005, flip: 0.005, seed }, 1024);
+        run_with_faults(Faults { drop: 0.005, flip: 0.005, seed }, 1024, "dense");
+        run_with_faults(Faults { drop: 0.005, flip: 0.005, seed }, 1024, "fast");
     }
 }
 

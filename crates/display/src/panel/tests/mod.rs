@@ -7,6 +7,7 @@ mod documented;
 mod every_model;
 mod identities;
 mod link;
+mod link_speed;
 mod machine;
 mod pictures;
 mod ports;

@@ -8,10 +8,13 @@ use ctxd_testkit::corpus;
 use ctxd_text::Fonts;
 use firmware_sim::display::{Model, PixelFormat};
 
+use super::link::rig;
 use super::pictures::{LANDSCAPE, noise};
 use super::rig::{Rig, config, reduced, serial_models};
 use crate::Options;
 use crate::panel::mirror::tiles;
+
+const CODECS: [&str; 2] = ["dense", "fast"];
 
 /// The changed 16x16 RGB565 tiles, each behind a two-byte index, through deflate level 9.
 fn baseline(before: Option<&Bitmap>, frame: &Bitmap) -> u64 {
@@ -36,7 +39,14 @@ fn baseline(before: Option<&Bitmap>, frame: &Bitmap) -> u64 {
 fn cost(model: Model, read_back: bool, frames: &[Bitmap]) -> (u64, u64) {
     let mut config = config(model, frames[0].size());
     config.read_back = read_back;
-    let mut rig = Rig::with(config, Options::default(), &frames[0]);
+    cost_on(Rig::with(config, Options::default(), &frames[0]), frames)
+}
+
+fn link_cost(codec: &'static str, frames: &[Bitmap]) -> (u64, u64) {
+    cost_on(rig(config(Model::Link, frames[0].size()), codec, &frames[0]), frames)
+}
+
+fn cost_on(mut rig: Rig, frames: &[Bitmap]) -> (u64, u64) {
     rig.converge(&frames[0]);
     let first = rig.bytes();
     let later = mean(frames[1..].iter().map(|frame| rig.cost(frame)));
@@ -53,26 +63,26 @@ fn beside(bytes: u64, baseline: u64) -> String {
     format!("{bytes:>7} ({:.2}x)", bytes as f64 / baseline as f64)
 }
 
-/// The pictures are files, so their counts are exact.
+/// The pictures are files, so their counts are exact. They are for the dense and the fast codec.
 #[test]
 fn first_frames_of_other_pictures() {
     let (Some(ctx), Some(gsk)) = (corpus("ctx"), corpus("gsk")) else { return };
     let files = [
-        (&ctx, "clients/tiger", 23_019),
-        (&ctx, "clients/image", 6071),
-        (&ctx, "clients/spirals", 24_930),
-        (&ctx, "clients/terminal", 1918),
-        (&ctx, "bench/circles1000", 125_714),
-        (&ctx, "bench/gradients-clips", 46_508),
-        (&ctx, "bench/plot2000", 10_883),
-        (&ctx, "bench/dashboard", 17_464),
-        (&ctx, "upstream/gradient", 3469),
-        (&ctx, "upstream/landscape", 26_110),
-        (&gsk, "apps/css-effects", 16_179),
-        (&gsk, "apps/file-list", 14_044),
-        (&gsk, "apps/settings", 9330),
-        (&gsk, "apps/text-scripts", 32_869),
-        (&gsk, "apps/dashboard", 12_852),
+        (&ctx, "clients/tiger", [23_129, 36_503]),
+        (&ctx, "clients/image", [6103, 13_289]),
+        (&ctx, "clients/spirals", [25_065, 44_181]),
+        (&ctx, "clients/terminal", [1927, 2977]),
+        (&ctx, "bench/circles1000", [126_376, 190_505]),
+        (&ctx, "bench/gradients-clips", [46_756, 122_388]),
+        (&ctx, "bench/plot2000", [10_951, 31_095]),
+        (&ctx, "bench/dashboard", [17_561, 32_129]),
+        (&ctx, "upstream/gradient", [3489, 10_463]),
+        (&ctx, "upstream/landscape", [26_247, 46_053]),
+        (&gsk, "apps/css-effects", [16_276, 37_503]),
+        (&gsk, "apps/file-list", [14_082, 22_565]),
+        (&gsk, "apps/settings", [9373, 15_459]),
+        (&gsk, "apps/text-scripts", [33_074, 50_874]),
+        (&gsk, "apps/dashboard", [12_904, 21_712]),
     ];
     let pictures = files.into_iter().map(|(folder, name, expected)| {
         let file = std::fs::read(folder.join(name).with_extension("png")).unwrap();
@@ -81,12 +91,17 @@ fn first_frames_of_other_pictures() {
         (name, picture, expected)
     });
     // Nothing compresses noise, so it shows what framing and wrong guesses cost.
-    for (name, picture, expected) in pictures.chain([("noise", noise(LANDSCAPE, 1), 327_707)]) {
+    let mut wrong = Vec::new();
+    for (name, picture, expected) in
+        pictures.chain([("noise", noise(LANDSCAPE, 1), [329_354, 499_945])])
+    {
         let baseline = baseline(None, &picture);
-        let (bytes, _) = cost(Model::Link, true, &[picture]);
-        println!("{name:<22} baseline {baseline:>7}  link {}", beside(bytes, baseline));
-        assert_eq!(bytes, expected, "{name}");
+        let bytes = CODECS.map(|codec| link_cost(codec, std::slice::from_ref(&picture)).0);
+        let [dense, fast] = bytes.map(|bytes| beside(bytes, baseline));
+        println!("{name:<22} baseline {baseline:>7}  dense {dense}  fast {fast}");
+        wrong.extend((bytes != expected).then_some((name, bytes)));
     }
+    assert_eq!(wrong, []);
 }
 
 /// ctxd's own frames of an animation.
@@ -109,40 +124,36 @@ fn animation(name: &str) -> Option<Vec<Bitmap>> {
     ))
 }
 
-/// Prints and checks the bytes of the first frame and the mean of the others. They may be off by
-/// 2%, because a change to anti-aliasing changes the frames.
-fn measure_link(name: &str, frames: &[Bitmap], expected: [u64; 2]) {
-    let base = (
+/// Prints the bytes of the first frame and the mean of the others, in the dense and the fast codec.
+/// Returns them if they are off by over 2%; a change to anti-aliasing may move them a little.
+fn measure_link(name: &str, frames: &[Bitmap], expected: [[u64; 2]; 2]) -> Option<String> {
+    let base = [
         baseline(None, &frames[0]),
         mean(frames.windows(2).map(|pair| baseline(Some(&pair[0]), &pair[1]))),
-    );
-    let (first, later) = cost(Model::Link, true, frames);
-    println!(
-        "{name:<10} baseline {:>7} then {:>6}  link {} then {}",
-        base.0,
-        base.1,
-        beside(first, base.0),
-        beside(later, base.1)
-    );
-    for (bytes, expected) in [first, later].into_iter().zip(expected) {
-        assert!(
-            bytes.abs_diff(expected) <= expected.div_ceil(50),
-            "{name}: {bytes}, not {expected}"
-        );
-    }
+    ];
+    let counts: [[u64; 2]; 2] = CODECS.map(|codec| link_cost(codec, frames).into());
+    let [dense, fast] = counts.map(|[first, later]| {
+        format!("{} then {}", beside(first, base[0]), beside(later, base[1]))
+    });
+    println!("{name:<10} baseline {:>7} then {:>6}  dense {dense}  fast {fast}", base[0], base[1]);
+    let mut pairs = counts.as_flattened().iter().zip(expected.as_flattened());
+    let is_off = pairs.any(|(&bytes, &expected)| bytes.abs_diff(expected) > expected.div_ceil(50));
+    is_off.then(|| format!("{name}: {counts:?}"))
 }
 
 #[test]
 fn the_link_meets_its_targets_on_the_animations() {
+    let mut wrong = Vec::new();
     for (name, expected) in [
-        ("ticker", [8180, 68]),
-        ("gauges", [8101, 2290]),
-        ("log", [13_104, 603]),
-        ("chart", [4562, 66]),
+        ("ticker", [[8644, 76], [16_698, 124]]),
+        ("gauges", [[8596, 2349], [16_925, 4245]]),
+        ("log", [[13_161, 607], [26_446, 1275]]),
+        ("chart", [[4595, 67], [8764, 117]]),
     ] {
         let Some(frames) = animation(name) else { return };
-        measure_link(name, &frames, expected);
+        wrong.extend(measure_link(name, &frames, expected));
     }
+    assert!(wrong.is_empty(), "{wrong:?}");
 }
 
 #[test]
@@ -161,26 +172,30 @@ fn the_link_beats_the_baseline_on_other_motion() {
     let side = "gray .2 rect 0 0 160 320 fill gray 1 moveTo 9 30 text \"Menu\"";
     let slope = "linearGradient 0 0 480 320 addStop 0 .1 .1 .4 1 addStop 1 .6 .2 .1 1 rect 0 0 480 320 fill gray 1";
     type Scene<'a> = &'a dyn Fn(i32) -> String;
-    let scenes: [(&str, [u64; 2], Scene); 6] = [
-        ("list", [7846, 235], &|n| format!("{} {side}", rows(-7 * n))),
-        ("marquee", [2277, 25], &|n| {
+    let scenes: [(&str, [[u64; 2]; 2], Scene); 6] = [
+        ("list", [[8212, 247], [12_083, 343]], &|n| format!("{} {side}", rows(-7 * n))),
+        ("marquee", [[2108, 41], [3466, 53]], &|n| {
             format!(
                 "gray 1 fontSize 40 moveTo {} 99 text \"The quick brown fox jumps over the lazy dog\"",
                 -3 * n
             )
         }),
-        ("pan", [7585, 146], &|n| format!("translate {} {} {}", -5 * n, -3 * n, rows(0))),
-        ("needle", [1040, 446], &|n| {
+        ("pan", [[7948, 155], [11_729, 205]], &|n| {
+            format!("translate {} {} {}", -5 * n, -3 * n, rows(0))
+        }),
+        ("needle", [[1050, 449], [12_806, 1196]], &|n| {
             format!("{slope} translate 240 160 rotate {} rect -3 0 6 150 fill", f64::from(n) / 9.0)
         }),
-        ("on slope", [11_101, 6034], &|n| format!("{slope} {}", rows(-24 * n))),
-        ("fade", [3321, 5697], &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
+        ("on slope", [[12_245, 6781], [27_297, 16_126]], &|n| format!("{slope} {}", rows(-24 * n))),
+        ("fade", [[3747, 6089], [8013, 9988]], &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
     ];
+    let mut wrong = Vec::new();
     for (name, expected, scene) in scenes {
         let stream: String =
             (0..6).map(|n| format!("startFrame fontSize 18 {} done\n", scene(n))).collect();
-        measure_link(name, &frames(&stream), expected);
+        wrong.extend(measure_link(name, &frames(&stream), expected));
     }
+    assert!(wrong.is_empty(), "{wrong:?}");
 }
 
 #[test]

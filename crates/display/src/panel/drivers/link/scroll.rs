@@ -166,10 +166,13 @@ impl Gains {
 
 /// The consecutive gains with the largest sum.
 fn best_run(gains: impl Iterator<Item = i32>) -> (i64, Range<usize>) {
-    let (mut best, mut sum, mut start) = ((0, 0..0), 0, 0);
+    let mut best = (0, 0..0);
+    let mut sum = 0;
+    let mut start = 0;
     for (at, gain) in gains.enumerate() {
         if sum <= 0 {
-            (sum, start) = (0, at);
+            sum = 0;
+            start = at;
         }
         sum += i64::from(gain);
         if sum > best.0 {

@@ -46,6 +46,7 @@ impl Channel {
     }
 }
 
+#[derive(Clone)]
 pub struct ResidualModel {
     green: [NumberModel; 7],
     red: [NumberModel; 4],

@@ -6,9 +6,7 @@ use super::neighbors::Neighbors;
 use super::range::{BitModel, Coder};
 use super::residual::ResidualModel;
 use crate::link::picture::{PixelFormat, Rect};
-
-/// The widest rectangle of pixels: the device keeps one row of it.
-pub const MAX_PIXELS_WIDTH: u16 = 256;
+use crate::link::profile::MAX_PIXELS_WIDTH;
 
 const WIDTH: usize = MAX_PIXELS_WIDTH as usize;
 const CACHE_BITS: u32 = 11;
@@ -101,6 +99,7 @@ impl<C: Coder> Guesser<'_, C> {
 
 type Outcome = core::ops::ControlFlow<u32>;
 
+#[derive(Clone)]
 pub struct PixelModel {
     format: PixelFormat,
     cache: [CacheEntry; 1 << CACHE_BITS],
@@ -164,6 +163,11 @@ impl PixelModel {
         self.streak = 0;
         self.row.fill(self.background);
         self.flags.fill(0);
+    }
+
+    /// The row's memory, which holds nothing of value between rectangles.
+    pub fn spare_row(&mut self) -> &mut [u32] {
+        &mut self.row
     }
 
     /// The position of the next pixel, unless the rectangle is complete.

@@ -2,6 +2,10 @@
 
 extern crate std;
 
+mod c_library;
+mod session;
+mod version_2;
+
 use core::convert::Infallible;
 use core::time::Duration;
 use std::vec::Vec;
@@ -21,19 +25,24 @@ const WIDTH: u16 = 40;
 const HEIGHT: u16 = 24;
 const PIXELS: usize = WIDTH as usize * HEIGHT as usize;
 
-struct Memory<C>(Vec<C>);
+/// Pixels, row by row. It panics on one outside its size.
+pub struct Memory<C>(Vec<C>, Size);
 
-fn index(point: Point) -> usize {
-    assert!(
-        (0..WIDTH.into()).contains(&point.x) && (0..HEIGHT.into()).contains(&point.y),
-        "{point:?}"
-    );
-    (point.y * i32::from(WIDTH) + point.x) as usize
+impl<C: Color> Memory<C> {
+    fn new(width: u16, height: u16) -> Self {
+        let pixels = vec![C::from_link(0); usize::from(width) * usize::from(height)];
+        Self(pixels, Size::new(width.into(), height.into()))
+    }
+
+    fn index(&self, point: Point) -> usize {
+        assert!(self.bounding_box().contains(point), "{point:?}");
+        point.y as usize * self.1.width as usize + point.x as usize
+    }
 }
 
 impl<C> OriginDimensions for Memory<C> {
     fn size(&self) -> Size {
-        Size::new(WIDTH.into(), HEIGHT.into())
+        self.1
     }
 }
 
@@ -42,7 +51,10 @@ impl<C: Color> DrawTarget for Memory<C> {
     type Error = Infallible;
 
     fn draw_iter<I: IntoIterator<Item = Pixel<C>>>(&mut self, pixels: I) -> Result<(), Infallible> {
-        pixels.into_iter().for_each(|Pixel(point, color)| self.0[index(point)] = color);
+        for Pixel(point, color) in pixels {
+            let at = self.index(point);
+            self.0[at] = color;
+        }
         Ok(())
     }
 }
@@ -51,7 +63,7 @@ impl<C: Color> GetPixel for Memory<C> {
     type Color = C;
 
     fn pixel(&self, point: Point) -> Option<C> {
-        Some(self.0[index(point)])
+        Some(self.0[self.index(point)])
     }
 }
 
@@ -68,12 +80,10 @@ struct Pair<C> {
 
 impl<C: Color> Pair<C> {
     fn new() -> Self {
-        let (host, screen) =
-            (Host::new(0x1234_5678, 115_200), ReadBack(Memory(vec![C::from_link(0); PIXELS])));
         let mut pair = Self {
-            host,
+            host: Host::new(0x1234_5678, 115_200),
             device: Device::new(1024),
-            screen,
+            screen: ReadBack(Memory::new(WIDTH, HEIGHT)),
             encoder: None,
             now: Duration::ZERO,
             sent: Default::default(),
@@ -252,15 +262,23 @@ proptest! {
     }
 }
 
-/// Firmware in the field depends on these bytes. They are the example in `docs/panel-link.md`.
-#[test]
-fn the_documented_session_is_sent_byte_for_byte() {
-    let (mut pair, mut shown) = (Pair::<Rgb565>::new(), vec![0x001f; PIXELS]);
+fn documented_picture() -> Vec<u32> {
     let color = |at: u32| match (at % 40, at / 40) {
         (x, ..4) => [0xffff, 0xf800][x as usize % 2],
         (x, y) => (x / 3 * 0x0841 + y % 3 * 0x1000) & 0xffff,
     };
-    let wanted: Vec<u32> = (0..PIXELS as u32).map(color).collect();
+    (0..PIXELS as u32).map(color).collect()
+}
+
+fn hex(bytes: &[u8]) -> std::string::String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
+}
+
+/// Firmware in the field depends on these bytes. They are the example in `docs/panel-link.md`.
+#[test]
+fn the_documented_session_is_sent_byte_for_byte() {
+    let (mut pair, mut shown) = (Pair::<Rgb565>::new(), vec![0x001f; PIXELS]);
+    let wanted = documented_picture();
     pair.send(200, |packet| {
         packet.brightness(128);
         packet.fill(Rect::new(0, 0, WIDTH, HEIGHT), 0x001f);
@@ -273,14 +291,11 @@ fn the_documented_session_is_sent_byte_for_byte() {
         packet.copy(Rect::new(30, 16, 8, 8), 2, 2);
     });
     assert_eq!(pair.picture()[..16 * 40], shown[..16 * 40]);
-    let hex = pair
-        .sent
-        .map(|bytes| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" "));
     let requests = "00 0b 80 01 78 56 34 12 c4 f2 47 89 00 01 03 01 02 0c 90 03 f3 f5 fb b0 b1 11 cd dd c1 00 \
         04 01 02 df 4a 07 b8 ba 84 dc 05 37 25 2e 6e e4 1b 80 84 f0 18 e3 86 8f b1 6f cd 46 31 63 ac c2 9c 9b \
         0d 62 92 db 06 24 87 42 29 6b 2d e8 da ee c9 06 c3 51 45 10 01 23 c9 35 58 5d 8d c8 1e 8a 70 da 24 c2 \
         52 c2 e6 33 dc 78 99 49 26 41 00";
     let replies = "00 08 c0 01 78 56 34 12 28 02 18 01 02 04 06 01 4d af b9 a8 00 \
         00 04 c1 01 01 01 05 ad 9e 94 5c 00 00 04 c1 02 02 01 05 e7 d7 98 d4 00";
-    assert_eq!(hex, [requests, replies]);
+    assert_eq!(pair.sent.map(|bytes| hex(&bytes)), [requests, replies]);
 }
