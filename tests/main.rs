@@ -7,6 +7,7 @@ mod browser;
 mod commands;
 mod dialects;
 mod examples;
+mod firmware;
 mod firmware_client;
 mod gsk;
 mod idle;
