@@ -5,6 +5,7 @@ mod support;
 mod access;
 mod browser;
 mod commands;
+mod console;
 mod dialects;
 mod examples;
 mod firmware;

@@ -316,3 +316,33 @@ fn a_raw_usb_screen_or_a_tcp_panel_that_is_absent_is_waited_for_and_a_bad_addres
         assert!(refused.code != 0 && refused.stderr.contains(reason), "{refused:?}");
     }
 }
+
+#[test]
+fn a_scrolled_line_of_a_log_costs_a_twentieth_of_a_first_frame_on_the_link() {
+    let panel = Panel::unpaced("link");
+    let daemon =
+        Daemon::start(&[&panel.spec(""), "--size=480x320", "--listen=127.0.0.1:0,mode=console"]);
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut line = || {
+        let mut pick =
+            |words: &'static str| random.choice(words.split(',').collect::<Vec<_>>()).unwrap();
+        let unit = pick("kernel,sshd,systemd,cron,nginx");
+        let what = pick("Accepted key for,Started session of,Lost the link to,Renewed lease of");
+        let (seconds, id, address) = (random.u32(..60), random.u16(..), random.u8(..));
+        format!("Mar 14 09:26:{seconds:02} pi {unit}[{id}]: {what} 10.0.0.{address}\n")
+    };
+    let mut client = daemon.connect();
+    let mut cost = |text: String| {
+        panel.wait_for_picture(&daemon.screenshot());
+        let before = panel.figure("bytes received");
+        client.show(text);
+        panel.wait_for_picture(&daemon.screenshot());
+        panel.figure("bytes received") - before
+    };
+    cost("\x1b[2J".into());
+    let first =
+        cost(format!("\x1b[?2026h{}\x1b[?2026l", (0..40).map(|_| line()).collect::<String>()));
+    let scrolled: u64 = (0..20).map(|_| cost(line())).sum::<u64>() / 20;
+    println!("a first frame takes {first} bytes, and a scrolled line {scrolled}");
+    assert!(20 * scrolled <= first);
+}

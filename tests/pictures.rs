@@ -26,6 +26,11 @@ fn gguiml_scenes_match_their_references() {
     check_folder("gguiml", "ggui", &["--size", "240x160"]);
 }
 
+#[test]
+fn console_scenes_match_their_references() {
+    check_folder("console", "ans", &["--size", "320x160", "--cell", "8x16", "--format", "text"]);
+}
+
 fn check_folder(name: &str, extension: &str, arguments: &[&str]) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/scenes").join(name);
     let scenes = files(&folder, extension);

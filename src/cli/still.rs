@@ -101,6 +101,7 @@ fn replay(stream: &[u8], options: Options, report: Report<'_>) -> Result<Drawn, 
     let settings = Settings {
         style: options.style,
         theme: options.theme,
+        is_cell_fixed: options.cell.is_some(),
         ..Settings::new(size, options.cell.unwrap_or(DEFAULT_CELL), options.fonts)
     };
     let surface = screen.surface(size.area(), drop);

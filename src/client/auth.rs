@@ -30,6 +30,7 @@ impl<S: ClientSink> Client<S> {
     pub(super) fn try_token(&mut self, offered: &[u8]) {
         if self.settings.token.as_ref().is_none_or(|token| token.ct_eq(offered).into()) {
             self.is_authenticated = true;
+            self.open_console();
         } else {
             self.close("the token is wrong");
         }

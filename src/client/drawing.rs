@@ -1,11 +1,12 @@
 //! What a client does with the results of its ctx interpreter.
 
 use ctxd_ctx::{Era, Exit, FrameEnd, Interpreter, Probe};
+use ctxd_lang::Diagnostic;
 use ctxd_protocol::ctx::Dialect;
 use ctxd_protocol::event::Event;
 
 use super::events::EventForm;
-use super::{Client, ClientSink, Medium, Mode, Settings, StreamState};
+use super::{Client, ClientSink, Medium, Settings, StreamState};
 
 impl<S: ClientSink> Client<S> {
     /// Reports what the interpreter found, and shows the frame if `end` has ended one.
@@ -13,15 +14,21 @@ impl<S: ClientSink> Client<S> {
         self.follow_era();
         self.interpreter.take_diagnostics().for_each(|diagnostic| self.output.report(&diagnostic));
         if let Some(refusal) = self.interpreter.take_refusal() {
-            self.output.refuse(&refusal);
+            self.refuse_frame(&refusal);
         }
-        if self.interpreter.take_needs_whole_frame() {
+        // On a console the request would be typed into a program that has not asked for events.
+        if self.interpreter.take_needs_whole_frame()
+            && (self.console.is_none() || self.wants_events())
+        {
             self.ask_for_whole_frame();
         }
         let Some(end) = end else { return };
         self.has_ended_a_frame = true;
         self.show_drawing();
-        if self.mode == Mode::Terminal {
+        if let Some(console) = &mut self.console {
+            console.end_picture(self.output.now);
+        }
+        if self.mode.is_terminal() {
             match self.interpreter.exit_after(end) {
                 Exit::Stay => {}
                 Exit::Leave => self.state = StreamState::Terminal,
@@ -74,13 +81,23 @@ impl<S: ClientSink> Client<S> {
     pub(super) fn show_drawing(&mut self) {
         match self.interpreter.take_update() {
             Ok(Some(update)) => {
+                if let Some(console) = &mut self.console {
+                    return console.draw(update, self.output.now);
+                }
                 let replaces = self.output.would_replace(&update);
                 if self.output.show_from(self.interpreter.position(), update) && replaces {
                     self.documents.drop_interface();
                 }
             }
             Ok(None) => {}
-            Err(refusal) => self.output.refuse(&refusal),
+            Err(refusal) => self.refuse_frame(&refusal),
+        }
+    }
+
+    fn refuse_frame(&mut self, reason: &Diagnostic) {
+        self.output.refuse(reason);
+        if let Some(console) = &mut self.console {
+            console.keep_picture();
         }
     }
 

@@ -33,12 +33,17 @@ pub trait ClientSink {
 
     /// Passes on terminal text, from which escape sequences and controls have been removed.
     fn print(&mut self, _text: &str) {}
+
+    /// Says, at most once, that the client has printed for a while and sent no enter sequence.
+    fn prints_without_ctx(&mut self) {}
 }
 
 pub(super) struct Output<S> {
     pub sink: S,
     pub now: Instant,
     pub sends_diagnostics: bool,
+    /// Whether no message is sent at all. On a console, one would type the client's own text.
+    pub is_silent: bool,
     /// It decides how a message line begins.
     pub era: Era,
     medium: Medium,
@@ -70,6 +75,7 @@ impl<S: ClientSink> Output<S> {
             sink,
             now,
             sends_diagnostics: false,
+            is_silent: false,
             era: Era::V2024,
             medium,
             shown: Shown::Nothing,
@@ -173,6 +179,9 @@ impl<S: ClientSink> Output<S> {
     }
 
     fn message(&mut self, text: &str) {
+        if self.is_silent {
+            return;
+        }
         let line = if self.era == Era::V2026 {
             message_2026(text).to_string()
         } else {

@@ -100,6 +100,7 @@ impl<S: ClientSink> Client<S> {
             (Envelope::Errors, _) => {
                 self.output.warn("the `errors` envelope takes `on` or `off`".into())
             }
+            (Envelope::Surface, b"mode=console") => self.start_console(),
             _ => {
                 self.show_unframed();
                 self.documents.take_envelope(kind, payload, &mut self.output);

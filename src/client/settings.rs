@@ -16,6 +16,15 @@ pub enum Mode {
     Raw,
     /// Only what lies between an enter sequence and `done` is ctx.
     Terminal,
+    /// As `Terminal`, and the rest is shown in a terminal emulator.
+    Console,
+}
+
+impl Mode {
+    /// Whether the bytes outside ctx frames are terminal text.
+    pub fn is_terminal(self) -> bool {
+        matches!(self, Self::Terminal | Self::Console)
+    }
 }
 
 /// The form of the default style that a GGUIML interface starts in.
@@ -52,6 +61,10 @@ pub enum Medium {
 pub struct Settings {
     pub canvas: Size,
     pub cell: Size,
+    /// Whether the user chose `cell`. If not, a console has one that suits its canvas.
+    pub is_cell_fixed: bool,
+    /// Whether a pty processes the output and echoes the input, as an ordinary terminal's does.
+    pub has_cooked_pty: bool,
     pub mode: Mode,
     pub medium: Medium,
     /// `None` detects it from the stream.
@@ -68,6 +81,8 @@ impl Settings {
         Self {
             canvas,
             cell,
+            is_cell_fixed: false,
+            has_cooked_pty: false,
             mode: Mode::Auto,
             medium: Medium::File,
             dialect: None,
@@ -75,6 +90,13 @@ impl Settings {
             fonts,
             style: None,
             theme: None,
+        }
+    }
+
+    /// Changes to a console's default cell, unless the user chose one.
+    pub fn use_console_cell(&mut self) {
+        if !self.is_cell_fixed {
+            self.cell = ctxd_console::default_cell(self.canvas);
         }
     }
 }

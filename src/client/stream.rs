@@ -5,7 +5,7 @@ use ctxd_protocol::escape::{Control, Token};
 
 use super::detect::{self, Detector, StreamKind};
 use super::document_buffer::DocumentBuffer;
-use super::{Client, ClientSink, Medium, Mode, StreamState};
+use super::{Client, ClientSink, Medium, StreamState};
 use crate::language::Framing;
 
 impl<S: ClientSink> Client<S> {
@@ -23,8 +23,7 @@ impl<S: ClientSink> Client<S> {
 
     fn scan(&mut self, mut bytes: &[u8]) {
         while !self.is_closed() {
-            let is_terminal =
-                self.mode == Mode::Terminal && !matches!(self.state, StreamState::Ctx);
+            let is_terminal = self.mode.is_terminal() && !matches!(self.state, StreamState::Ctx);
             self.scanner.set_terminal(is_terminal);
             let (taken, token) = self.scanner.next(bytes);
             let (piece, rest) = bytes.split_at(taken);
@@ -32,7 +31,10 @@ impl<S: ClientSink> Client<S> {
             match token {
                 Some(Token::Text(text)) => self.take_text(text),
                 Some(token) => {
-                    self.take_sequence(token);
+                    match self.console {
+                        Some(_) => self.take_console_sequence(token, piece),
+                        None => self.take_sequence(token),
+                    }
                     self.interpreter.skip(piece);
                     self.follow_era();
                     if token == Token::Control(Control::Reset)
@@ -41,7 +43,10 @@ impl<S: ClientSink> Client<S> {
                         self.interpreter.restart_position();
                     }
                 }
-                None => return self.interpreter.skip(piece),
+                None => {
+                    self.console.iter_mut().for_each(|console| console.hold(piece));
+                    return self.interpreter.skip(piece);
+                }
             }
         }
     }
@@ -58,6 +63,7 @@ impl<S: ClientSink> Client<S> {
                 StreamState::Closed => return,
                 _ if !self.is_authenticated => return,
                 StreamState::Ctx => {
+                    self.console.iter_mut().for_each(|console| console.note_ctx());
                     let (taken, end) = self.interpreter.feed(bytes);
                     bytes = &bytes[taken..];
                     self.report_and_show(end);
@@ -68,7 +74,12 @@ impl<S: ClientSink> Client<S> {
                 }
                 StreamState::Terminal => {
                     self.interpreter.skip(bytes);
-                    return self.output.sink.print(&self.terminal_filter.filter(bytes));
+                    if self.console.is_some() {
+                        return self.print_on_console(bytes);
+                    }
+                    let text = self.terminal_filter.filter(bytes);
+                    self.text_hint.note_text(&text, self.output.now);
+                    return self.output.sink.print(&text);
                 }
                 StreamState::Document { buffer, has_new_bytes, .. } => {
                     *has_new_bytes = true;
@@ -108,7 +119,7 @@ impl<S: ClientSink> Client<S> {
     }
 
     pub(super) fn state_outside_frames(&self) -> StreamState {
-        if self.mode == Mode::Terminal { StreamState::Terminal } else { StreamState::Ctx }
+        if self.mode.is_terminal() { StreamState::Terminal } else { StreamState::Ctx }
     }
 
     /// Completes the text so far, because a sequence that ctxd acts on, or the end, has come.

@@ -6,14 +6,14 @@ use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use ctxd_lang::{Diagnostic, position_after, utf8_or_legacy};
 use ctxd_pixels::{Pixel, Size};
 use ctxd_raster::Rasterizer;
 use ctxd_scene::Color;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
-use crate::client::Theme;
+use crate::client::{Mode, Theme};
 use crate::spec;
 use crate::transport::Transport;
 use crate::transport::pty::PtyInput;
@@ -26,6 +26,7 @@ pub const DEFAULT_LISTEN: &str = "127.0.0.1:7020";
 pub const DEFAULT_DISPLAY: &str = "web:127.0.0.1:7080";
 pub const DEFAULT_SIZE: Size = Size::new(800, 480);
 pub const DEFAULT_BACKGROUND: Pixel = [0, 0, 0, 255];
+const DEFAULT_SHELL: &str = "/bin/sh";
 const MAX_THREADS: u16 = 256;
 const MAX_DEFAULT_THREADS: usize = 8;
 
@@ -53,6 +54,10 @@ pub struct Config {
     #[serde(deserialize_with = "switch_or_options")]
     pub pty: Option<spec::InputOptions>,
 
+    /// Show a terminal that runs COMMAND, or else $SHELL; short for --pty=mode=console
+    #[arg(long, help_heading = "Inputs")]
+    pub terminal: bool,
+
     /// Keep a symbolic link to the pty here
     #[arg(long, value_name = "PATH", help_heading = "Inputs")]
     pub pty_link: Option<PathBuf>,
@@ -71,7 +76,7 @@ pub struct Config {
     #[serde(deserialize_with = "parsed")]
     pub size: Option<Size>,
 
-    /// The character cell, which ctx's `@` unit counts [default: 10x20]
+    /// The character cell, which ctx's `@` unit counts [default: 10x20; a console's suits its size]
     #[arg(long, value_name = "WxH", help_heading = "Screen")]
     #[serde(deserialize_with = "parsed")]
     pub cell: Option<Size>,
@@ -153,6 +158,20 @@ impl Config {
         })
     }
 
+    /// Replaces `--terminal` by the settings that it is short for. Other options of `--pty` stay.
+    pub fn expand_terminal(&mut self) -> Result<()> {
+        if !self.terminal {
+            return Ok(());
+        }
+        let mode = self.pty.get_or_insert_default().mode.get_or_insert(Mode::Console);
+        ensure!(*mode == Mode::Console, "--terminal means mode=console; take mode= out of --pty");
+        if self.command.is_empty() {
+            let shell = std::env::var_os("SHELL").filter(|shell| !shell.is_empty());
+            self.command.push(shell.unwrap_or(DEFAULT_SHELL.into()));
+        }
+        Ok(())
+    }
+
     /// Every input that is configured. A new kind of input is listed here, and has its flag above.
     pub fn transports(&self) -> Vec<Box<dyn Transport>> {
         fn boxed(input: impl Transport + 'static) -> Box<dyn Transport> {
@@ -183,6 +202,7 @@ impl Config {
             socket: either(self.socket, file.socket),
             serial: either(self.serial, file.serial),
             pty: self.pty.or(file.pty),
+            terminal: self.terminal || file.terminal,
             pty_link: self.pty_link.or(file.pty_link),
             keep: self.keep || file.keep,
             display: either(self.display, file.display),

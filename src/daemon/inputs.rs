@@ -8,7 +8,7 @@ use tracing::warn;
 use super::config::{Config, DEFAULT_LISTEN};
 use super::session::{SessionConfig, connector};
 use super::sessions::Sessions;
-use crate::client::{Medium, Settings};
+use crate::client::{Medium, Mode, Settings};
 use crate::transport::activated::ActivatedSockets;
 use crate::transport::child::Child;
 use crate::transport::tcp::TcpInput;
@@ -91,14 +91,18 @@ impl Inputs {
                 "the region {{region}} reaches past the {{screen}} screen, so part of it is not seen"
             );
         }
-        let settings = Settings {
+        let mut settings = Settings {
             canvas: region.size(),
             mode: options.mode.unwrap_or(kind.default_mode),
             medium: kind.medium,
+            has_cooked_pty: kind.has_cooked_pty,
             dialect: options.dialect,
             token: options.access.token()?,
             ..self.defaults.clone()
         };
+        if settings.mode == Mode::Console {
+            settings.use_console_cell();
+        }
         Ok(SessionConfig { settings, region, kind })
     }
 }

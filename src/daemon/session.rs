@@ -13,7 +13,7 @@ use ctxd_limits::memory;
 use ctxd_pixels::Area;
 use ctxd_raster::STACK_BYTES;
 use ctxd_scene::Update;
-use tracing::{Span, debug, error_span, warn};
+use tracing::{Span, debug, error_span, info, warn};
 
 use super::sessions::{Message, Registration, Sessions};
 use crate::client::{Client, ClientSink, Medium, Settings};
@@ -152,7 +152,9 @@ fn run(
         let draws = client.has_sent_enter_sequence();
         let wants_events = client.wants_events();
         let wants_text = client.wants_text();
+        let has_application_cursor = client.has_application_cursor();
         let session = client.sink();
+        session.keyboard.has_application_cursor.store(has_application_cursor, Relaxed);
         session.keyboard.wants_text.store(wants_text, Relaxed);
         session.keyboard.draws.store(draws, Relaxed);
         session.keyboard.wants_events.store(wants_events, Relaxed);
@@ -242,6 +244,12 @@ impl ClientSink for ClientSession {
         if self.kind.prints_text {
             let mut stdout = std::io::stdout().lock();
             let _ = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+        }
+    }
+
+    fn prints_without_ctx(&mut self) {
+        if self.kind.prints_text && self.status.frames == 0 {
+            info!("this command prints text and has drawn nothing; --terminal shows its text");
         }
     }
 

@@ -7,6 +7,7 @@ mod ctx;
 mod frontend;
 mod gguiml;
 mod gsk;
+mod text;
 
 use clap::ValueEnum;
 use ctxd_protocol::escape::Envelope;
@@ -14,6 +15,7 @@ pub use frontend::{
     Content, DocumentReader, Drawing, Encoded, Environment, File, Formatted, Framing, Frontend,
     Loaded, RenderInput, dropped_comment, envelope,
 };
+pub use text::text_prelude;
 
 /// Every language. The variants are also the values of `--format`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -22,6 +24,7 @@ pub enum Language {
     Gsk,
     #[value(name = "guil", alias = "gguiml")]
     Gguiml,
+    Text,
 }
 
 impl Language {
@@ -30,6 +33,7 @@ impl Language {
             Self::Ctx => &ctx::Ctx,
             Self::Gsk => &gsk::Gsk,
             Self::Gguiml => &gguiml::Gguiml,
+            Self::Text => &text::Text,
         }
     }
 

@@ -28,7 +28,12 @@ pub struct InputOptions {
 
 impl Options<'_> {
     pub fn input(&self) -> Result<InputOptions, SpecError> {
-        let modes = [("auto", Mode::Auto), ("raw", Mode::Raw), ("terminal", Mode::Terminal)];
+        let modes = [
+            ("auto", Mode::Auto),
+            ("raw", Mode::Raw),
+            ("terminal", Mode::Terminal),
+            ("console", Mode::Console),
+        ];
         let dialects = [
             ("auto", None),
             ("2020", Some(Era::V2020)),

@@ -71,16 +71,24 @@ impl Child {
         program: &OsString,
         arguments: &[OsString],
         session: SessionHandle,
+        is_console: bool,
     ) -> io::Result<Self> {
         let keys_master = master.try_clone()?;
         let mut master = PtyMaster::new(master)?;
-        master.before_write = Box::new(set_line_discipline(&slave)?);
+        if is_console {
+            let mut settings = termios::tcgetattr(&slave)?;
+            settings.input_modes.insert(InputModes::IUTF8);
+            termios::tcsetattr(&slave, OptionalActions::Now, &settings)?;
+        } else {
+            master.before_write = Box::new(set_line_discipline(&slave)?);
+        }
         close_inherited_descriptors_on_exec();
 
         let mut command = Command::new(program);
         command
             .args(arguments)
             .envs(ENVIRONMENT)
+            .envs(is_console.then_some(("COLORTERM", "truecolor")))
             .stdin(slave.try_clone()?)
             .stdout(slave.try_clone()?)
             .stderr(slave);

@@ -48,12 +48,17 @@ impl Transport for PtyInput {
                 default_mode: Mode::Terminal,
                 prints_text: true,
                 keeps_picture: self.keep,
+                has_cooked_pty: self.options.mode == Some(Mode::Console),
             },
         }
     }
 
     fn open(self: Box<Self>, context: OpenContext<'_>) -> Result<Opened> {
-        let pty = Pty::open(context.canvas_size, context.cell_size).context("cannot open a pty")?;
+        let grid = match self.options.mode {
+            Some(Mode::Console) => ctxd_console::grid_size(context.canvas_size, context.cell_size),
+            _ => context.canvas_size.in_cells(context.cell_size),
+        };
+        let pty = Pty::open(context.canvas_size, grid).context("cannot open a pty")?;
         if self.command.is_empty() {
             pty.make_raw()?;
         }
@@ -68,7 +73,9 @@ impl Transport for PtyInput {
         if let Some((program, arguments)) = self.command.split_first() {
             let name = program.to_string_lossy();
             let session = (context.connect)(format!("pty {name}"))?;
-            let child = Child::spawn(&pty.master, pty.open_slave()?, program, arguments, session);
+            let is_console = self.client_kind().has_cooked_pty;
+            let slave = pty.open_slave()?;
+            let child = Child::spawn(&pty.master, slave, program, arguments, session, is_console);
             let mut child = child.with_context(|| format!("cannot run `{name}`"))?;
             child.link = opened.path.take();
             opened.child = Some(child);
@@ -95,13 +102,12 @@ struct Pty {
 }
 
 impl Pty {
-    /// A new pty that tells its clients the size of their canvas and its cells.
-    fn open(canvas_size: Size, cell_size: Size) -> io::Result<Self> {
+    /// A new pty that tells its clients the size of their canvas, in pixels and in cells.
+    fn open(canvas_size: Size, grid: Size) -> io::Result<Self> {
         let master = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC)?;
         grantpt(&master)?;
         unlockpt(&master)?;
         rustix::io::ioctl_fionbio(&master, true)?;
-        let grid = canvas_size.in_cells(cell_size);
         let window = Winsize {
             ws_row: grid.height as u16,
             ws_col: grid.width as u16,

@@ -22,6 +22,8 @@ pub struct KeyboardState {
     pub draws: AtomicBool,
     /// It takes keys as event lines, not as terminal bytes.
     pub wants_events: AtomicBool,
+    /// Its console is in application cursor mode, which the user's own terminal is not.
+    pub has_application_cursor: AtomicBool,
     /// It types only what comes in text lines, as a client of 2026 does.
     pub wants_text: AtomicBool,
 }
@@ -69,6 +71,19 @@ impl Drop for StdinForwarder {
 }
 
 impl KeyTarget {
+    /// `keys`, with the cursor keys in the form that the client has asked for.
+    fn in_cursor_mode(&self, keys: &[u8]) -> Vec<u8> {
+        let mut changed = keys.to_vec();
+        if self.keyboard.has_application_cursor.load(Relaxed) {
+            for (start, bytes) in keys.windows(3).enumerate() {
+                if let Some(key) = ctxd_console::application_cursor_key(bytes) {
+                    changed[start..start + key.len()].copy_from_slice(&key);
+                }
+            }
+        }
+        changed
+    }
+
     /// Passes on what the user has typed. `is_repeat` says that its first key equals the key before.
     fn send_keys(&self, keys: &[u8], is_repeat: bool) -> io::Result<()> {
         let mut settings = termios::tcgetattr(&self.master)?;
@@ -84,7 +99,7 @@ impl KeyTarget {
         }
         let interrupts = keys == CONTROL_C && settings.local_modes.contains(LocalModes::ISIG);
         if !self.keyboard.wants_events.load(Relaxed) || interrupts {
-            return write_all(&self.master, keys);
+            return write_all(&self.master, &self.in_cursor_mode(keys));
         }
         // The client got the first Ctrl-C as an event and ignored it, so the second stops ctxd.
         if keys == CONTROL_C && is_repeat {

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{BufReader, Read, Write};
 use std::os::fd::OwnedFd;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -13,6 +13,8 @@ use rustix::termios::{self, OptionalActions, Termios};
 use super::target::Target;
 
 const MAX_LINE_BYTES: usize = 256 << 10;
+/// Queuing more waits for the daemon, so that a fast pipe does not fill the memory.
+const MAX_QUEUED_WRITES: usize = 16;
 
 /// What comes back from the daemon.
 pub enum Reply {
@@ -28,7 +30,7 @@ pub enum Reply {
 /// Writes and reads on threads of their own, since a daemon may answer while a file is still going out.
 pub struct Connection {
     stream: OwnedFd,
-    outgoing: Sender<Vec<u8>>,
+    outgoing: SyncSender<Vec<u8>>,
     incoming: Receiver<Reply>,
     /// A terminal's settings, to be put back.
     terminal: Option<Termios>,
@@ -44,7 +46,7 @@ impl Connection {
         }
         let mut writer = File::from(stream.try_clone()?);
         let reader = File::from(stream.try_clone()?);
-        let (outgoing, to_write) = mpsc::channel::<Vec<u8>>();
+        let (outgoing, to_write) = mpsc::sync_channel::<Vec<u8>>(MAX_QUEUED_WRITES);
         let (replies, incoming) = mpsc::channel();
         std::thread::spawn(move || to_write.iter().try_for_each(|bytes| writer.write_all(&bytes)));
         std::thread::spawn(move || read_replies(reader, &replies));
@@ -54,6 +56,11 @@ impl Connection {
     /// Queues bytes to be written. A failure shows as [`Reply::End`].
     pub fn send(&self, bytes: Vec<u8>) {
         let _ = self.outgoing.send(bytes);
+    }
+
+    /// For another thread to do as [`Self::send`] does.
+    pub fn queue(&self) -> SyncSender<Vec<u8>> {
+        self.outgoing.clone()
     }
 
     pub fn receive(&self, timeout: Option<Duration>) -> Reply {

@@ -1,0 +1,79 @@
+//! `ctxd send --format text`, which passes text on as it is read, so that a pipe need never end.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+use std::sync::mpsc::{self, SyncSender};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use ctxd_protocol::escape::{Control, Scanner, Token};
+
+use super::connection::{Connection, Reply};
+use super::target::Target;
+use crate::cli::source::is_standard;
+use crate::client::REFUSED;
+use crate::language::text_prelude;
+
+const CHUNK_BYTES: usize = 64 << 10;
+/// How often to look whether the file has ended, while the daemon says nothing.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Sends `settings` and then the file, and returns once all of it shows.
+pub fn stream(path: &Path, target: &Target, settings: Vec<u8>) -> Result<()> {
+    let cannot_read = || format!("cannot read {}", path.display());
+    let file: Box<dyn Read + Send> = match is_standard(path) {
+        true => Box::new(io::stdin()),
+        false => Box::new(File::open(path).with_context(cannot_read)?),
+    };
+    let connection = Connection::open(target)?;
+    connection.send([settings, text_prelude()].concat());
+    let queue = connection.queue();
+    let (report, copied) = mpsc::channel();
+    std::thread::spawn(move || report.send(copy(file, &queue)));
+
+    let mut acknowledgements = 0;
+    let mut requests = None;
+    while requests.is_none_or(|requests| acknowledgements < requests) {
+        match connection.receive(Some(POLL_INTERVAL)) {
+            Reply::Acknowledgement => acknowledgements += 1,
+            Reply::Message(message) if message.starts_with(REFUSED) => {
+                bail!("{}", &message[REFUSED.len()..]);
+            }
+            Reply::End => bail!("{target} hung up before all the text showed"),
+            Reply::Message(_) | Reply::Event(_) | Reply::TimedOut => {}
+        }
+        if let Ok(outcome) = copied.try_recv() {
+            requests = Some(outcome.with_context(cannot_read)?);
+        }
+    }
+    // The picture has joined the backdrop once the daemon hangs up.
+    if connection.finish() {
+        while !matches!(connection.receive(None), Reply::End) {}
+    }
+    Ok(())
+}
+
+/// Queues all of `file` and a status request. Returns the number of requests, the file's included.
+fn copy(mut file: impl Read, queue: &SyncSender<Vec<u8>>) -> io::Result<usize> {
+    let mut buffer = vec![0; CHUNK_BYTES];
+    let mut scanner = Scanner::default();
+    let mut requests = 1;
+    loop {
+        let mut bytes = match file.read(&mut buffer) {
+            Ok(0) => break,
+            Ok(count) => &buffer[..count],
+            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            Err(error) => return Err(error),
+        };
+        if queue.send(bytes.to_vec()).is_err() {
+            break;
+        }
+        while let (taken, Some(token)) = scanner.next(bytes) {
+            bytes = &bytes[taken..];
+            requests += usize::from(token == Token::Control(Control::AskStatus));
+        }
+    }
+    let _ = queue.send(Control::AskStatus.to_string().into());
+    Ok(requests)
+}

@@ -1,0 +1,242 @@
+//! What a client does in `mode=console`, where its terminal text is on the screen.
+
+use std::time::{Duration, Instant};
+
+use ctxd_console::{Console, Options};
+use ctxd_input::Input;
+use ctxd_protocol::escape::{Control, Token};
+use ctxd_scene::Update;
+
+use super::drawing::new_interpreter;
+use super::{Client, ClientSink, Medium, Mode, Settings, StreamState, keys, queries};
+
+const ESC: u8 = 0x1b;
+/// A longer escape sequence is skipped.
+const MAX_SEQUENCE_BYTES: usize = 4096;
+/// A change waits this long for the rest of the program's writes.
+const SETTLE_TIME: Duration = Duration::from_millis(5);
+/// The least time between two pictures, unless the client asks for an acknowledgement.
+const FRAME_INTERVAL: Duration = Duration::from_millis(25);
+/// How long a synchronized update may hold the picture back.
+const MAX_UPDATE_TIME: Duration = Duration::from_millis(200);
+
+/// A console, and when to show it.
+pub(super) struct ConsoleState {
+    terminal: Console,
+    /// The escape sequence that is arriving. It is passed on whole, after the text before it.
+    sequence: Vec<u8>,
+    /// Whether nothing has followed the enter sequence yet.
+    has_just_entered: bool,
+    /// The time of the first change that is not shown yet.
+    changed: Option<Instant>,
+    next_frame: Instant,
+}
+
+impl ConsoleState {
+    pub fn new(settings: &Settings, now: Instant) -> Box<Self> {
+        let options = Options {
+            canvas: settings.canvas,
+            cell: settings.cell,
+            implicit_carriage_return: !settings.has_cooked_pty,
+        };
+        Box::new(Self {
+            terminal: Console::new(options, settings.fonts.clone()),
+            sequence: Vec::new(),
+            has_just_entered: false,
+            // A program or a board may wait for keys before it prints, and only a picture gets keys.
+            changed: (settings.medium != Medium::Socket).then_some(now),
+            next_frame: now,
+        })
+    }
+
+    /// When the picture is next due.
+    pub fn deadline(&self) -> Option<Instant> {
+        let wait = if self.terminal.is_updating() { MAX_UPDATE_TIME } else { SETTLE_TIME };
+        Some(self.next_frame.max(self.changed? + wait))
+    }
+
+    /// Keeps bytes of an escape sequence.
+    pub fn hold(&mut self, piece: &[u8]) {
+        let room = MAX_SEQUENCE_BYTES - self.sequence.len();
+        self.sequence.extend(piece.iter().take(room));
+    }
+
+    pub fn note_ctx(&mut self) {
+        self.has_just_entered = false;
+    }
+
+    pub fn keep_picture(&mut self) {
+        self.terminal.keep_picture();
+    }
+
+    pub fn draw(&mut self, update: Update, now: Instant) {
+        self.change(now).draw(update);
+    }
+
+    pub fn end_picture(&mut self, now: Instant) {
+        self.change(now).end_picture();
+    }
+
+    /// The terminal, for a change that must be shown.
+    fn change(&mut self, now: Instant) -> &mut Console {
+        self.changed.get_or_insert(now);
+        &mut self.terminal
+    }
+}
+
+impl<S: ClientSink> Client<S> {
+    /// Reads the rest of the stream as a console, at the client's request.
+    pub(super) fn start_console(&mut self) {
+        // A pty has told its programs the size of a cell already.
+        if self.settings.medium != Medium::Pty {
+            self.settings.use_console_cell();
+        }
+        self.settings.mode = Mode::Console;
+        self.interpreter = new_interpreter(&self.settings);
+        self.documents.drop_interface();
+        self.state = StreamState::Terminal;
+        self.open_console();
+    }
+
+    /// Makes an empty console, if the settings ask for one and the client may draw.
+    pub(super) fn open_console(&mut self) {
+        if self.settings.mode == Mode::Console && self.is_authenticated {
+            self.mode = Mode::Console;
+            self.console = Some(ConsoleState::new(&self.settings, self.output.now));
+            self.output.is_silent = true;
+        }
+    }
+
+    /// Whether its console is in application cursor mode.
+    pub fn has_application_cursor(&self) -> bool {
+        self.console.as_ref().is_some_and(|console| console.terminal.has_application_cursor())
+    }
+
+    /// Passes text or a whole sequence to the console.
+    pub(super) fn print_on_console(&mut self, bytes: &[u8]) {
+        if let Some(console) = &mut self.console {
+            console.change(self.output.now).feed(bytes);
+            self.send_console_replies();
+        }
+    }
+
+    /// Takes the place of `take_sequence`. Envelopes are skipped, since the text may be anyone's.
+    pub(super) fn take_console_sequence(&mut self, token: Token<'_>, piece: &[u8]) {
+        let Some(console) = &mut self.console else { return };
+        console.hold(piece);
+        let mut sequence = std::mem::take(&mut console.sequence);
+        if token == Token::Abandon {
+            console.hold(&[ESC]);
+        }
+        let has_just_entered = std::mem::take(&mut console.has_just_entered);
+        self.end_token();
+        let is_for_terminal = match token {
+            _ if self.is_closed() => false,
+            Token::Control(control) => self.console_control(control, has_just_entered),
+            Token::Other => true,
+            _ => false,
+        };
+        let is_ctx = matches!(self.state, StreamState::Ctx);
+        if is_for_terminal
+            && sequence.len() < MAX_SEQUENCE_BYTES
+            && (!is_ctx || sequence.starts_with(&[ESC]))
+        {
+            self.print_on_console(&sequence);
+        }
+        let Some(console) = &mut self.console else { return };
+        // Within ctx, an ESC may be noise that begins no sequence.
+        if is_ctx {
+            console.terminal.cancel_sequence();
+        }
+        if console.sequence.is_empty() {
+            sequence.clear();
+            console.sequence = sequence;
+        }
+    }
+
+    /// Does what `control` means beyond the text. Returns whether the terminal is to get it too.
+    fn console_control(&mut self, control: Control, has_just_entered: bool) -> bool {
+        if matches!(self.state, StreamState::Ctx) {
+            self.show_unframed();
+        }
+        match control {
+            Control::Enter(dialect) => {
+                self.interpreter.enter(dialect);
+                self.state = StreamState::Ctx;
+                if let Some(console) = &mut self.console {
+                    console.terminal.begin_picture();
+                    console.has_just_entered = true;
+                }
+            }
+            // `ctxd send` resets the parser right after it enters, and goes on in ctx.
+            Control::Reset if has_just_entered => self.interpreter.reset_parser(),
+            Control::Reset => {
+                self.interpreter.reset_parser();
+                self.events_dialect = None;
+                self.state = StreamState::Terminal;
+            }
+            Control::EventsOn(dialect) => self.events_dialect = Some(dialect),
+            Control::EventsOff | Control::LeaveAlternateScreen => self.events_dialect = None,
+            Control::AskStatus => self.show_console(),
+            Control::AskCellSize => return self.answer(control),
+            Control::AskMode(mode)
+                if matches!(
+                    Control::for_mode(mode, true),
+                    Some(Control::Enter(_) | Control::EventsOn(_))
+                ) =>
+            {
+                return self.answer(control);
+            }
+            _ => {}
+        }
+        true
+    }
+
+    /// Answers a question that the terminal does not know. Returns false, for `console_control`.
+    fn answer(&mut self, question: Control) -> bool {
+        self.output.sink.reply(queries::answer(question, &self.settings).as_bytes());
+        false
+    }
+
+    pub(super) fn console_input(&mut self, input: &Input) {
+        let Some(console) = &mut self.console else { return };
+        let terminal = console.change(self.output.now);
+        match input {
+            Input::Key(name) => keys::terminal_bytes(name).iter().for_each(|key| terminal.key(key)),
+            _ => terminal.input(input),
+        }
+        self.send_console_replies();
+        self.show_console_if_due();
+    }
+
+    fn send_console_replies(&mut self) {
+        let replies = self.console.as_mut().map(|console| console.terminal.take_replies());
+        if let Some(replies) = replies.filter(|replies| !replies.is_empty()) {
+            self.output.sink.reply(&replies);
+        }
+    }
+
+    pub(super) fn console_deadline(&self) -> Option<Instant> {
+        self.console.as_ref()?.deadline()
+    }
+
+    pub(super) fn show_console_if_due(&mut self) {
+        if self.console_deadline().is_some_and(|deadline| deadline <= self.output.now) {
+            self.show_console();
+        }
+    }
+
+    /// Shows the console now, if it has changed.
+    pub(super) fn show_console(&mut self) {
+        let Some(console) = &mut self.console else { return };
+        if console.changed.take().is_none() {
+            return;
+        }
+        console.next_frame = self.output.now + FRAME_INTERVAL;
+        let terminal = &mut console.terminal;
+        // Pictures that are too much to draw must not freeze the text.
+        if !self.output.show(Update::Replace(terminal.scene())) && terminal.remove_pictures() {
+            self.output.show(Update::Replace(terminal.scene()));
+        }
+    }
+}
