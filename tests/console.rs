@@ -127,7 +127,7 @@ fn wait_for_same_grid(daemon: &Daemon, tmux: &Tmux, text: &str) {
 
 fn folder_with_a_file() -> Scratch {
     let folder = Scratch::new();
-    let line = |n| format!("line {n}\t│ 漢字 e\u{301} {}\n", "word ".repeat(n % 23));
+    let line = |n: usize| format!("line {n}\t│ 漢字 e\u{301} {}\n", "word ".repeat(n % 23));
     folder.write("file", (1..200).map(line).collect::<String>());
     folder
 }

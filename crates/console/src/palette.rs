@@ -32,7 +32,7 @@ pub fn indexed(changed: &Colors, index: usize) -> Rgb {
             let level = |step: usize| [0, 95, 135, 175, 215, 255][(index - 16) / step % 6];
             Rgb { r: level(36), g: level(6), b: level(1) }
         }
-        232..256 => from_hex((8 + 10 * (index as u32 - 232)) * 0x010101),
+        232..=255 => from_hex((8 + 10 * (index as u32 - 232)) * 0x010101),
         BACKGROUND => from_hex(0),
         CURSOR => indexed(changed, FOREGROUND),
         _ => from_hex(DEFAULT_FOREGROUND),

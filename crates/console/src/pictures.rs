@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use ctxd_limits::memory::Share;
-use ctxd_scene::{Kind, Node, Paint, Point, Shape, Transform, Update};
+use ctxd_scene::{Node, NodeKind, Paint, Point, Shape, Transform, Update};
 
 use crate::limits::{MAX_PICTURE_MEMORY, MAX_PICTURES, PICTURE_POOL};
 
@@ -182,15 +182,15 @@ fn estimate_bytes(node: &Node) -> usize {
     let mut pending = vec![node];
     while let Some(node) = pending.pop() {
         bytes += Node::BYTES;
-        if let Kind::Draw { shape, .. } | Kind::Clip { shape, .. } = node.kind() {
+        if let NodeKind::Draw { shape, .. } | NodeKind::Clip { shape, .. } = node.kind() {
             bytes += shape_bytes(shape);
         }
         match node.kind() {
-            Kind::Draw { paint: Paint::Pattern(pattern), .. } => {
+            NodeKind::Draw { paint: Paint::Pattern(pattern), .. } => {
                 let bitmap = pattern.image.bitmap();
                 images.insert(std::ptr::from_ref(bitmap), bitmap.size().bytes());
             }
-            Kind::Draw { paint: Paint::Gradient(gradient), .. } => {
+            NodeKind::Draw { paint: Paint::Gradient(gradient), .. } => {
                 bytes += size_of_val(&gradient.stops[..]);
             }
             _ => {}

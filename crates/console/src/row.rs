@@ -155,7 +155,7 @@ impl RowPainter {
             width,
             height,
             fonts,
-            shaper: Shaper::new(library).showing_missing(),
+            shaper: Shaper::new(library),
             font_size,
             left: ((width - advance * font_size) / 2.0).max(0.0).floor(),
             baseline: (height / 2.0 + (metrics.ascent - line_height / 2.0) * font_size).round(),

@@ -302,7 +302,7 @@ fn random_streams_draw_the_same_however_they_are_cut() {
             let word = if random.bool() {
                 WORDS[random.usize(..WORDS.len())].to_owned()
             } else {
-                let last = random.choice("@ABCDEFGHIJKLMPSTXZbdmnr".chars()).unwrap();
+                let last = char::from(*random.choice(b"@ABCDEFGHIJKLMPSTXZbdmnr").unwrap());
                 format!("\x1b[{};{}{last}", random.u8(..8), random.u8(..14))
             };
             whole.feed(word.as_bytes());

@@ -115,7 +115,7 @@ impl EventLoop {
     }
 
     fn leave(&mut self) {
-        self.inputs.close().into_iter().for_each(|input| self.feed.send(input));
+        self.inputs.close().into_iter().for_each(|input| self.feed.send_input(input));
         self.screen.yield_to_console();
     }
 
@@ -127,7 +127,7 @@ impl EventLoop {
         };
         // While the screen is gone, the keyboard must still be able to switch consoles.
         let releases = self.inputs.scan(scope, self.screen.size(), now);
-        releases.into_iter().for_each(|input| self.feed.send(input));
+        releases.into_iter().for_each(|input| self.feed.send_input(input));
     }
 
     fn wait(&mut self) {
@@ -151,7 +151,7 @@ impl EventLoop {
     fn read_input(&mut self) {
         for command in self.inputs.read(self.console.layout(), Instant::now()) {
             match command {
-                Command::Send(input) => self.feed.send(input),
+                Command::Send(input) => self.feed.send_input(input),
                 Command::SwitchConsole(number) => self.console.switch_to(number),
                 Command::Quit => interrupt_if_interactive(),
             }

@@ -16,7 +16,7 @@ use crate::panel::kind::PanelOptions;
 /// `baud=` and `codec=`. A rate of 0 leaves the default.
 pub fn panel_options(baud: u32, codec: &'static str) -> PanelOptions {
     let baud = Some(baud).filter(|&baud| baud > 0);
-    PanelOptions { baud, driver_options: vec![("codec", codec)] }
+    PanelOptions { baud, driver_options: vec![("codec", codec)], ..PanelOptions::default() }
 }
 
 /// ctxd at the device's own baud rate.

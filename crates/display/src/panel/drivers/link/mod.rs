@@ -20,7 +20,6 @@ use update::rect;
 use crate::panel::driver::{Driver, DriverOutput, Event, PanelInfo};
 use crate::panel::kind::{DEFAULT_BAUD, DriverConfig, DriverOption, PanelKind};
 use crate::panel::mirror::Mirror;
-use crate::panel::rectangles::{merge_into_rectangles, split_rows};
 use crate::percent_to_byte;
 
 pub static KIND: PanelKind = PanelKind {
