@@ -84,7 +84,12 @@ fn mark_stack() -> *const u8 {
 }
 
 #[inline(never)]
-fn firmware(device: &mut Device, screen: &mut ReadBack<Framebuffer>, request: &[u8], reply: &mut Line) {
+fn firmware(
+    device: &mut Device,
+    screen: &mut ReadBack<Framebuffer>,
+    request: &[u8],
+    reply: &mut Line,
+) {
     let Ok(()) = device.receive(request, screen, |bytes| reply.write(bytes));
     device.input(Input::Press(1, 2), |bytes| reply.write(bytes));
 }
