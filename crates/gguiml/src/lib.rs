@@ -11,6 +11,7 @@
 
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
+mod bound;
 mod document;
 mod files;
 mod hints;
@@ -30,6 +31,7 @@ mod widgets;
 use std::io;
 use std::sync::LazyLock;
 
+pub use bound::{BoundElement, BoundText, Shows, bound_elements};
 use ctxd_style::{Cascade, Origin, Sheet};
 use files::Attachments;
 pub use interface::{Interface, SetError};

@@ -37,6 +37,9 @@ arguments! {
     Type = "type",
     Name = "name",
     Appearance = "appearance",
+    Bind = "bind",
+    BindStyle = "bind-style",
+    Needs = "needs",
     Tooltip = "tooltip",
     Header = "header",
     Minimizable = "minimizable",
@@ -114,10 +117,13 @@ pub enum NameError {
 
 impl Arg {
     /// The arguments of the element line.
-    pub const LINE: &[Self] = Self::ALL.split_at(Self::Tooltip as usize).0;
+    pub const LINE: &[Self] = Self::ALL.split_at(Self::Bind as usize).0;
     /// Those that take `INHERIT`, in the order that an unnamed one fills them.
     pub const INHERITABLE: [Self; 5] =
         [Self::Alignment, Self::InnerAlignment, Self::InnerPadding, Self::Style, Self::Appearance];
+
+    /// Extensions of the element line that only the document's client reads. They take text.
+    pub const FOR_CLIENT: [Self; 3] = [Self::Bind, Self::BindStyle, Self::Needs];
 
     pub fn parse(word: &str) -> Option<Self> {
         let word = if word == "resizable" { "resizeable" } else { word };

@@ -152,11 +152,12 @@ fn line_key(word: &Argument) -> Result<Option<Arg>, Problem> {
         let ExprKind::Reference(reference) = &word.value.kind else { return Ok(None) };
         return Ok(reference.fixed_path().and_then(on_line));
     };
-    on_line(key).map(Some).ok_or_else(|| {
+    let for_client = Arg::parse(key).filter(|arg| Arg::FOR_CLIENT.contains(arg));
+    on_line(key).or(for_client).map(Some).ok_or_else(|| {
         let hint = match Arg::parse(key) {
             Some(Arg::Tooltip) => "; write `## text` above the element".into(),
             Some(_) => "; it belongs after TYPEARG, on the next line".into(),
-            None => hints::for_key(key, Arg::LINE.iter().copied()),
+            None => hints::for_key(key, Arg::LINE.iter().copied().chain(Arg::FOR_CLIENT)),
         };
         word.span.problem(format!("an element line has no argument {}{hint}", quoted(key)))
     })

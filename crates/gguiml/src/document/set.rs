@@ -65,14 +65,20 @@ impl Document {
         target: &'t str,
     ) -> Result<(ElementId, Arg, Option<&'t str>), ChangeError> {
         let (name, path) = target.split_once('.').ok_or(ChangeError::BadTarget)?;
-        let &id = self.names.get(name).ok_or_else(|| {
+        let numbered =
+            || name.strip_prefix('@')?.parse().ok().filter(|id| *id < self.elements.len());
+        let id = self.names.get(name).copied().or_else(numbered).ok_or_else(|| {
             let hint = suggestion(name, self.names.keys().map(|name| &**name));
             ChangeError::UnknownElement { name: name.into(), hint }
         })?;
         let path = path.strip_prefix("TYPEARG.").unwrap_or(path);
         let key = path.strip_prefix("data.");
         let kind = self.elements[id].kind;
-        let settable = |arg: &Arg| kind.has(*arg) && !matches!(arg, Arg::Name | Arg::Type);
+        let settable = |arg: &Arg| {
+            kind.has(*arg)
+                && !matches!(arg, Arg::Name | Arg::Type)
+                && !Arg::FOR_CLIENT.contains(arg)
+        };
         let arg = if key.is_some() { Some(Arg::Data) } else { Arg::parse(path) };
         let arg = arg.filter(settable).ok_or_else(|| {
             let known: Vec<_> = Arg::ALL.iter().copied().filter(settable).map(Arg::name).collect();

@@ -1,5 +1,6 @@
 //! Documents go in as text; what comes out is read from the layout, the pixels and the events.
 
+mod bound;
 mod files;
 mod layout;
 mod limits;
