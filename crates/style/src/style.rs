@@ -43,6 +43,8 @@ pub struct Style {
     pub row_gap: Length,
     /// Space between the columns of a table.
     pub column_gap: Length,
+    /// The most rows of its own text that are shown; at least 1.
+    pub line_clamp: Option<usize>,
     /// From 0 to 1, for the element and its children as one layer.
     pub opacity: f32,
 }
@@ -71,6 +73,7 @@ impl Default for Style {
             padding: Sides::all(Length::ZERO),
             row_gap: Length::ZERO,
             column_gap: Length::ZERO,
+            line_clamp: None,
             opacity: 1.0,
         }
     }

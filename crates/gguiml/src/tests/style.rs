@@ -13,6 +13,20 @@ fn count(picture: &Bitmap, color: [u8; 3]) -> usize {
 }
 
 #[test]
+fn line_clamp_ends_the_last_row_with_an_ellipsis() {
+    let picture = |text: &str, clamp: &str| {
+        let body = format!("top-left 70xDYNAMIC label\n\tTYPEARG text=\"{text}\"");
+        Harness::styled(&body, &format!("label {{ text-align: left; line-clamp: {clamp} }}"))
+            .picture()
+    };
+    let three_rows = "wwww wwww wwww";
+    assert!(picture("a\\nb\\nc", "2") == picture("a\\nb…", "none"));
+    assert!(picture("wwwwww wwwwww", "1") == picture("wwww…", "none"));
+    assert!(picture(three_rows, "3") == picture(three_rows, "none"));
+    assert!(picture(three_rows, "2") != picture(three_rows, "none"));
+}
+
+#[test]
 fn the_theme_has_no_warning() {
     assert_eq!(default_cascade().set_sheet(Origin::Theme, Sheet::parse(THEME).unwrap()), []);
 }

@@ -245,6 +245,26 @@ impl Typesetter {
         self.unwrapped(&line, style)
     }
 
+    /// The first `rows` of `whole`, which is `text` wrapped at `width`, ending in an ellipsis.
+    pub fn clamped(
+        &mut self,
+        text: &str,
+        whole: &Paragraph,
+        rows: usize,
+        style: &Style,
+        width: f32,
+    ) -> Arc<Paragraph> {
+        let mut style = style.clone();
+        style.font.size = whole.size;
+        let mut lines: Vec<&str> =
+            whole.rows.iter().take(rows).map(|row| &text[row.range.clone()]).collect();
+        let room = width.max(whole.width) - self.width("…", &style);
+        if let Some(last) = lines.last_mut() {
+            *last = last[..self.fitting_prefix(last, &style, room)].trim_end();
+        }
+        self.unwrapped(&(lines.join("\n") + "…"), &style)
+    }
+
     /// The length of the longest start of `text` that is no wider than `width`.
     pub fn fitting_prefix(&mut self, text: &str, style: &Style, width: f32) -> usize {
         // Doubling first keeps the cost in step with the answer rather than with the text.

@@ -159,7 +159,14 @@ fn paragraph(
         UsePadding::ToKeepAWordWhole => content_width,
         UsePadding::BeforeWrapping => max_width,
     };
-    layout.typesetter.fitted(args.text(Arg::Text), style, width, max_width)
+    let text = args.text(Arg::Text);
+    let whole = layout.typesetter.fitted(text, style, width, max_width);
+    match style.line_clamp {
+        Some(rows) if whole.rows.len() > rows => {
+            layout.typesetter.clamped(text, &whole, rows, style, width)
+        }
+        _ => whole,
+    }
 }
 
 fn paint(painter: &PaintContext, id: ElementId, visible: Rect) -> Layers {

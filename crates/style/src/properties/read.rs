@@ -75,6 +75,13 @@ pub(super) fn line_height(tokens: &[Token<'_>], context: &Context) -> Option<Val
     })
 }
 
+pub(super) fn line_clamp(tokens: &[Token<'_>], context: &Context) -> Option<Value> {
+    if keyword(tokens) == "none" {
+        return Some(Value::Auto);
+    }
+    context.number(tokens).map(Value::Number)
+}
+
 pub(super) fn line_width(tokens: &[Token<'_>], context: &Context) -> Option<Value> {
     Some(Value::Number(match keyword(tokens).as_str() {
         "thin" => 1.0,

@@ -99,6 +99,7 @@ const NOT_INHERITED: &[Row] = &[
     ("padding-SIDE", "<length-percentage [0,∞]>", "0", read::spacing),
     ("row-gap", "normal | <length-percentage [0,∞]>", "normal", read::spacing),
     ("column-gap", "normal | <length-percentage [0,∞]>", "normal", read::spacing),
+    ("line-clamp", "none | <integer [1,∞]>", "none", read::line_clamp),
     ("opacity", "<number> | <percentage>", "1", read::opacity),
     ("animation-name", "[ none | <keyframes-name> ]#{1,16}", "none", read::names),
     ("animation-duration", "<time [0,∞]>#{1,16}", "0s", read::numbers),

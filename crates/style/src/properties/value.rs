@@ -13,7 +13,7 @@ pub(super) const MAX_FONT_SIZE: f32 = 4096.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
-    /// `auto` or `normal`, where that is no number.
+    /// `auto`, `none` or `normal`, where that is no number.
     Auto,
     Color(Color),
     Number(f32),
@@ -127,6 +127,10 @@ impl Values {
             padding: sides(|side| length(&self.four("padding-top")[side])),
             row_gap: length(self.get("row-gap")),
             column_gap: length(self.get("column-gap")),
+            line_clamp: match self.get("line-clamp") {
+                rows @ Value::Number(_) => Some(number(rows).round().max(1.0) as usize),
+                _ => None,
+            },
             opacity: number(self.get("opacity")).min(1.0),
         }
     }
