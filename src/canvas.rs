@@ -56,7 +56,9 @@ impl Canvas {
 
     /// Takes the next bytes of the stream, cut anywhere, and draws each frame that they end.
     pub fn feed(&mut self, bytes: &[u8]) {
-        self.client.feed(bytes, Instant::now());
+        let now = Instant::now();
+        self.screen.expire(now);
+        self.client.feed(bytes, now);
     }
 
     /// Ends the stream, and draws what no frame's end has shown.
@@ -66,6 +68,7 @@ impl Canvas {
 
     /// The screen as opaque RGBA, in rows from the top with no padding.
     pub fn pixels(&self) -> Vec<u8> {
+        self.screen.expire(Instant::now());
         self.screen.hub().screenshot().bytes().to_vec()
     }
 
@@ -90,6 +93,10 @@ impl HeadlessSink {
 impl ClientSink for HeadlessSink {
     fn show(&mut self, update: Update) -> Result<(), DrawError> {
         self.surface.show(update)
+    }
+
+    fn surface(&mut self) -> Option<&mut Surface> {
+        Some(&mut self.surface)
     }
 
     fn report(&mut self, diagnostic: &Diagnostic) {

@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 use super::{print, source};
 use crate::daemon::control;
 use crate::daemon::control::{Reply, Request, Status};
+use crate::screen::SurfaceStatus;
 
 /// Ask or tell a running daemon something
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub struct Arguments {
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// List the inputs, displays and clients
+    /// List the inputs, displays, clients and overlays
     Status {
         /// As one JSON object
         #[arg(long)]
@@ -126,5 +127,15 @@ fn describe(status: &Status) -> String {
             client.diagnostics.iter().map(|diagnostic| format!("             {diagnostic}")),
         );
     }
+    lines.extend(status.temporary_surfaces.iter().map(|surface| describe_surface(surface, status)));
     lines.join("\n") + "\n"
+}
+
+fn describe_surface(surface: &SurfaceStatus, status: &Status) -> String {
+    let kind = if surface.overlay { "overlay" } else { "surface" };
+    let client = status.clients.iter().find(|client| client.id == surface.id);
+    let owner = client.map_or("a client that has left", |client| &client.name);
+    let state = if surface.waiting { "queued" } else { "shown" };
+    let time = surface.seconds_left.map(|seconds| format!(", {seconds:.1} s left"));
+    format!("{kind}    of {owner} in {}: {state}{}", surface.region, time.unwrap_or_default())
 }

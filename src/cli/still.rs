@@ -144,6 +144,10 @@ impl ClientSink for LastFrameSink<'_> {
         shown
     }
 
+    fn surface(&mut self) -> Option<&mut Surface> {
+        Some(&mut self.surface)
+    }
+
     fn report(&mut self, diagnostic: &Diagnostic) {
         (self.report)(diagnostic);
     }

@@ -179,6 +179,7 @@ impl<S: ClientSink> Client<S> {
             Control::EventsOff | Control::LeaveAlternateScreen => self.events_dialect = None,
             Control::AskStatus => self.show_console(),
             Control::AskCellSize => return self.answer(control),
+            Control::AskMode(mode) if self.answer_surface_question(mode) => return false,
             Control::AskMode(mode)
                 if matches!(
                     Control::for_mode(mode, true),

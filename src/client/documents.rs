@@ -46,6 +46,7 @@ impl Documents {
             styles: Styles {
                 host_sheet: settings.style.clone(),
                 theme: settings.theme,
+                is_page_transparent: false,
                 cascade: None,
             },
             interface: None,
@@ -61,6 +62,24 @@ impl Documents {
     pub fn drop_interface(&mut self) {
         self.interface = None;
         self.shown = None;
+    }
+
+    /// Lays the interface out again, and later documents too.
+    pub fn resize(&mut self, canvas: Size) {
+        self.canvas = canvas;
+        self.shown = None;
+        if let Some(interface) = &mut self.interface {
+            interface.resize(canvas);
+        }
+    }
+
+    /// Whether an interface has no background unless the client's own sheet gives it one.
+    pub fn set_page_transparent(&mut self, is_transparent: bool) {
+        self.styles.is_page_transparent = is_transparent;
+        let cascades = self.styles.cascade.iter_mut();
+        for cascade in cascades.chain(self.interface.iter_mut().map(Interface::cascade_mut)) {
+            ctxd_gguiml::set_page_transparent(cascade, is_transparent);
+        }
     }
 
     pub fn deadline(&self) -> Option<Instant> {
@@ -213,6 +232,7 @@ impl Documents {
 struct Styles {
     host_sheet: Option<Sheet>,
     theme: Option<Theme>,
+    is_page_transparent: bool,
     /// Built on first use, since most clients need none.
     cascade: Option<Cascade>,
 }
@@ -226,6 +246,9 @@ impl Styles {
             }
             if let Some((name, value)) = self.theme.map(Theme::binding) {
                 let _ = cascade.bind(name, value);
+            }
+            if self.is_page_transparent {
+                ctxd_gguiml::set_page_transparent(&mut cascade, true);
             }
             cascade
         })

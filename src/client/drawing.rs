@@ -48,7 +48,7 @@ impl<S: ClientSink> Client<S> {
     }
 
     /// A client of 2026 does not compress the first frame after a change of size.
-    fn ask_for_whole_frame(&mut self) {
+    pub(super) fn ask_for_whole_frame(&mut self) {
         let canvas = self.settings.canvas;
         let grid = canvas.in_cells(self.settings.cell);
         let event = Event::Resize {

@@ -9,7 +9,7 @@ use ctxd_protocol::event::{Event, message_2026};
 use ctxd_scene::{Node, Update};
 
 use super::Medium;
-use crate::screen::DrawError;
+use crate::screen::{DrawError, Surface};
 
 /// How a `message` line begins if what the client sent was not shown.
 pub const REFUSED: &str = "refused: ";
@@ -19,6 +19,11 @@ const MAX_DIAGNOSTICS_PER_SECOND: u32 = 20;
 pub trait ClientSink {
     /// Returns once the update is in the framebuffer. After an error the last picture stays.
     fn show(&mut self, update: Update) -> Result<(), DrawError>;
+
+    /// The surface that it shows on. Without one, the `surface` envelope can only start a console.
+    fn surface(&mut self) -> Option<&mut Surface> {
+        None
+    }
 
     /// Reports an error or warning that did not stop the picture.
     fn report(&mut self, diagnostic: &Diagnostic);

@@ -5,6 +5,7 @@ use ctxd_protocol::escape::{Control, Envelope, Token};
 use super::auth::MAX_TOKEN_ENVELOPE_BYTES;
 use super::document_buffer::DocumentBuffer;
 use super::output::Clear;
+use super::surface::MAX_SURFACE_ENVELOPE_BYTES;
 use super::{Client, ClientSink, Mode, StreamState, queries};
 
 impl<S: ClientSink> Client<S> {
@@ -63,6 +64,7 @@ impl<S: ClientSink> Client<S> {
                 self.documents.drop_interface();
                 self.output.clear(if leaves { Clear::Surface } else { Clear::Picture });
             }
+            Control::AskMode(mode) if self.answer_surface_question(mode) => {}
             question => {
                 if question == Control::AskStatus {
                     self.show_unframed();
@@ -81,6 +83,9 @@ impl<S: ClientSink> Client<S> {
                     Some((Envelope::Auth, DocumentBuffer::up_to(MAX_TOKEN_ENVELOPE_BYTES)))
             }
             _ if !self.is_authenticated => self.reject_unauthenticated(),
+            Some(kind @ Envelope::Surface) => {
+                self.envelope = Some((kind, DocumentBuffer::up_to(MAX_SURFACE_ENVELOPE_BYTES)))
+            }
             Some(kind) => self.envelope = Some((kind, DocumentBuffer::document())),
             None => {
                 let kinds: Vec<_> = Envelope::ALL.iter().map(|kind| kind.name()).collect();
@@ -100,7 +105,7 @@ impl<S: ClientSink> Client<S> {
             (Envelope::Errors, _) => {
                 self.output.warn("the `errors` envelope takes `on` or `off`".into())
             }
-            (Envelope::Surface, b"mode=console") => self.start_console(),
+            (Envelope::Surface, options) => self.configure_surface(options),
             _ => {
                 self.show_unframed();
                 self.documents.take_envelope(kind, payload, &mut self.output);

@@ -16,6 +16,7 @@ use tracing::{info, warn};
 
 use super::display_set::DisplayNames;
 use super::sessions::Sessions;
+use crate::screen::SurfaceStatus;
 use crate::transport::socket::back_off_after;
 use crate::transport::{OwnedPath, unix};
 
@@ -54,6 +55,8 @@ pub struct Status {
     pub inputs: Vec<String>,
     pub displays: Vec<String>,
     pub clients: Vec<ClientStatus>,
+    #[serde(default)]
+    pub temporary_surfaces: Vec<SurfaceStatus>,
 }
 
 /// Where a daemon that this user starts has its socket.
@@ -166,6 +169,7 @@ impl Control {
                     brightness: screen.hub().brightness(),
                     displays: self.displays.lock().clone(),
                     clients: screen.hub().clients(),
+                    temporary_surfaces: screen.temporary_surfaces(),
                     ..self.fixed_status.clone()
                 };
                 return Ok(serde_json::to_vec(&status)?);

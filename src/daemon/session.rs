@@ -176,6 +176,8 @@ struct ClientSession {
     /// Whether [`ClientKind::keeps_picture`] has put off an [`Update::Hide`].
     is_hide_pending: bool,
     keyboard: Arc<KeyboardState>,
+    /// The region that `status` names.
+    region: Area,
     status: ClientStatus,
     published: ClientStatus,
     /// Dropped after `surface`, so that the connection ends only once the picture is in the backdrop.
@@ -204,6 +206,7 @@ impl ClientSession {
             kind: config.kind,
             is_hide_pending: false,
             keyboard: Arc::default(),
+            region: config.region,
             published: status.clone(),
             status,
             registration,
@@ -211,6 +214,9 @@ impl ClientSession {
     }
 
     fn publish_status(&mut self) {
+        if std::mem::replace(&mut self.region, self.surface.region()) != self.region {
+            self.status.region = self.region.to_string();
+        }
         if self.published != self.status {
             self.published.clone_from(&self.status);
             self.registration.publish(&self.status);
@@ -232,6 +238,10 @@ impl ClientSink for ClientSession {
         self.surface.show(update)?;
         self.status.frames += u64::from(is_frame);
         Ok(())
+    }
+
+    fn surface(&mut self) -> Option<&mut Surface> {
+        Some(&mut self.surface)
     }
 
     fn reply(&mut self, bytes: &[u8]) {

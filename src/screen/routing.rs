@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use ctxd_input::{Action, Input};
 
-use super::stack::{Stack, SurfaceId};
+use super::entry::SurfaceId;
+use super::stack::Stack;
 
 #[derive(Default)]
 pub struct Router {
@@ -16,9 +17,13 @@ pub struct Router {
 }
 
 impl Router {
-    pub fn route(&mut self, input: Input, stack: &Stack) {
+    /// Returns the surface that was tapped, if this input ends a tap.
+    pub fn route(&mut self, input: Input, stack: &Stack) -> Option<SurfaceId> {
         match input {
-            Input::Key(_) | Input::KeyState { .. } | Input::Text(_) => self.route_key(input, stack),
+            Input::Key(_) | Input::KeyState { .. } | Input::Text(_) => {
+                self.route_key(input, stack);
+                None
+            }
             Input::Pointer { .. } | Input::Wheel { .. } | Input::Leave => {
                 self.route_pointer(input, stack)
             }
@@ -26,8 +31,9 @@ impl Router {
     }
 
     fn route_key(&mut self, input: Input, stack: &Stack) {
-        let top = stack.top_down().find(|entry| entry.picture.is_some());
-        let top = top.or_else(|| stack.top_down().next()).map(|entry| entry.id);
+        let takers = || stack.top_down().filter(|entry| entry.takes_keys());
+        let top = takers().find(|entry| entry.is_visible());
+        let top = top.or_else(|| takers().next()).map(|entry| entry.id);
         let target = match input {
             Input::KeyState { is_down: true, code, .. } => {
                 top.map(|top| *self.keys_down.entry(code).or_insert(top))
@@ -40,15 +46,16 @@ impl Router {
         }
     }
 
-    fn route_pointer(&mut self, input: Input, stack: &Stack) {
+    fn route_pointer(&mut self, input: Input, stack: &Stack) -> Option<SurfaceId> {
         let action = match input {
             Input::Pointer { action, .. } => Some(action),
             _ => None,
         };
-        let under = input.position().and_then(|(x, y)| {
-            stack.top_down().find(|entry| entry.picture.is_some() && entry.region.has_point(x, y))
-        });
+        let under = input
+            .position()
+            .and_then(|(x, y)| stack.top_down().find(|entry| entry.takes_pointer_at(x, y)));
         let under = under.map(|entry| entry.id);
+        let tapped = under.filter(|_| action == Some(Action::Release) && self.pressed == under);
         let target = match action {
             Some(Action::Press) => {
                 self.pressed = under;
@@ -66,5 +73,6 @@ impl Router {
         if let Some(entry) = target.and_then(|id| stack.entry(id)) {
             entry.send_input(input);
         }
+        tapped
     }
 }

@@ -1,10 +1,12 @@
 //! What is on the screen, from bottom to top.
+//!
+//! A method that changes the picture adds the cells that it changes to `damage`.
 
-use ctxd_input::Input;
-use ctxd_pixels::{Area, Bitmap, Damage, Pixel, Size, over};
+use std::time::Instant;
 
-/// Unique within one screen.
-pub type SurfaceId = u64;
+use ctxd_pixels::{Area, Bitmap, Damage, Pixel, Size};
+
+use super::entry::{InputHandler, Phase, StackEntry, SurfaceId};
 
 pub struct Stack {
     size: Size,
@@ -12,22 +14,9 @@ pub struct Stack {
     /// The last pictures of the clients that have left. `None` is the plain background.
     backdrop: Option<Bitmap>,
     pub backdrop_is_placeholder: bool,
-    /// The last is on top.
+    /// In the order of their layers. The last is on top.
     entries: Vec<StackEntry>,
     next_id: SurfaceId,
-}
-
-/// A surface's picture and position in the stack.
-pub struct StackEntry {
-    pub id: SurfaceId,
-    pub region: Area,
-    /// `None` while it shows nothing.
-    pub picture: Option<Bitmap>,
-    /// If set, it is composited over the background colour, not over what is beneath.
-    hides_lower_surfaces: bool,
-    /// A surface is raised to the top when it first shows a picture.
-    has_appeared: bool,
-    on_input: Box<dyn Fn(Input) + Send + Sync>,
 }
 
 impl Stack {
@@ -43,18 +32,10 @@ impl Stack {
     }
 
     /// Adds a surface without a picture, at the bottom.
-    pub fn add(&mut self, region: Area, on_input: Box<dyn Fn(Input) + Send + Sync>) -> SurfaceId {
+    pub fn add(&mut self, region: Area, on_input: InputHandler) -> SurfaceId {
         let id = self.next_id;
         self.next_id += 1;
-        let entry = StackEntry {
-            id,
-            region,
-            picture: None,
-            hides_lower_surfaces: false,
-            has_appeared: false,
-            on_input,
-        };
-        self.entries.insert(0, entry);
+        self.entries.insert(0, StackEntry::new(id, region, on_input));
         id
     }
 
@@ -66,6 +47,24 @@ impl Stack {
         self.entries.iter().rev()
     }
 
+    /// Lets `change` do anything to a surface. If that changes its layer, it goes to the top there.
+    pub fn edit(
+        &mut self,
+        id: SurfaceId,
+        damage: &mut Damage,
+        change: impl FnOnce(&mut StackEntry),
+    ) {
+        let Some(index) = self.index(id) else { return };
+        let entry = &mut self.entries[index];
+        let layer = entry.layer;
+        entry.add_to(damage);
+        change(entry);
+        entry.add_to(damage);
+        if entry.layer != layer {
+            self.raise(index);
+        }
+    }
+
     /// Swaps a surface's picture with `picture`, which differs from it in `changed`.
     pub fn present(
         &mut self,
@@ -73,65 +72,103 @@ impl Stack {
         picture: &mut Option<Bitmap>,
         changed: &Damage,
         hides_lower_surfaces: bool,
-    ) -> Damage {
-        let mut damage = Damage::none(self.size);
-        let Some(index) = self.index(id) else { return damage };
+        damage: &mut Damage,
+    ) {
+        let is_alive = |index: &usize| self.entries[*index].phase != Phase::Gone;
+        let Some(index) = self.index(id).filter(is_alive) else { return };
         let entry = &mut self.entries[index];
-        if entry.picture.is_none() || entry.hides_lower_surfaces != hides_lower_surfaces {
-            damage.add(entry.region);
-        }
-        changed
-            .areas()
-            .for_each(|area| damage.add(area.translate(entry.region.left, entry.region.top)));
+        let changes_everywhere =
+            entry.picture.is_none() || entry.hides_lower_surfaces != hides_lower_surfaces;
         std::mem::swap(&mut entry.picture, picture);
         entry.hides_lower_surfaces = hides_lower_surfaces;
-        if !std::mem::replace(&mut entry.has_appeared, true) {
-            self.entries[index..].rotate_left(1);
+        let Area { left, top, .. } = entry.region;
+        match entry.phase {
+            Phase::New => {
+                entry.phase = Phase::Waiting;
+                self.raise(index);
+            }
+            Phase::Shown if changes_everywhere => entry.add_to(damage),
+            Phase::Shown => changed.areas().for_each(|area| damage.add(area.translate(left, top))),
+            Phase::Waiting | Phase::Gone => {}
         }
-        if std::mem::take(&mut self.backdrop_is_placeholder) {
-            self.backdrop = None;
-            damage.add(self.size.area());
-        }
-        damage
     }
 
     /// Drops a surface's picture. Its next one raises it to the top again.
-    pub fn hide(&mut self, id: SurfaceId) -> Damage {
-        let mut damage = Damage::none(self.size);
-        if let Some(entry) = self.entries.iter_mut().find(|entry| entry.id == id)
-            && entry.picture.take().is_some()
-        {
-            entry.has_appeared = false;
-            damage.add(entry.region);
-        }
-        damage
+    pub fn hide(&mut self, id: SurfaceId, damage: &mut Damage) {
+        self.edit(id, damage, |entry| {
+            if entry.picture.take().is_some() {
+                entry.phase = Phase::New;
+            }
+        });
     }
 
-    /// Flattens a surface into the backdrop.
-    pub fn remove(&mut self, id: SurfaceId) -> Damage {
-        let mut damage = Damage::none(self.size);
-        let entry = self.index(id).map(|index| self.entries.remove(index));
-        if let Some(entry) = entry.filter(|entry| entry.picture.is_some()) {
+    /// A surface's client has left. The picture joins the backdrop, stays for its duration, or goes.
+    pub fn disconnect(&mut self, id: SurfaceId, damage: &mut Damage) {
+        let Some(index) = self.index(id) else { return };
+        let entry = &mut self.entries[index];
+        if entry.duration.is_some() && entry.picture.is_some() {
+            entry.on_input = None;
+            return entry.trim();
+        }
+        let entry = self.entries.remove(index);
+        entry.add_to(damage);
+        if entry.is_permanent() && entry.is_visible() {
             let backdrop =
                 self.backdrop.get_or_insert_with(|| Bitmap::filled(self.size, self.background));
             let lines = backdrop.pixels_mut().chunks_mut(self.size.width as usize);
             (0..).zip(lines).for_each(|(y, line)| entry.paint(0, y, self.background, line));
-            damage.add(entry.region);
         }
-        damage
     }
 
-    pub fn clear(&mut self) -> Damage {
+    /// Takes away, without a trace, each surface for which `goes` is true.
+    pub fn dismiss(&mut self, damage: &mut Damage, goes: impl Fn(&StackEntry) -> bool) {
+        for entry in self.entries.iter_mut().filter(|entry| goes(entry)) {
+            entry.add_to(damage);
+            entry.phase = Phase::Gone;
+            entry.picture = None;
+            entry.duration = None;
+            entry.deadline = None;
+        }
+        self.entries.retain(|entry| entry.is_connected() || entry.phase != Phase::Gone);
+    }
+
+    pub fn clear(&mut self, damage: &mut Damage) {
         self.backdrop = None;
-        self.entries.iter_mut().for_each(|entry| entry.picture = None);
-        Damage::all(self.size)
+        self.entries.retain(StackEntry::is_connected);
+        for entry in &mut self.entries {
+            // A surface that queues has given up its turn, and must wait for another.
+            if entry.picture.take().is_some() && (entry.queues || entry.phase == Phase::Waiting) {
+                entry.phase = Phase::New;
+            }
+        }
+        damage.add(self.size.area());
+    }
+
+    /// Does what follows from any change: shows the surfaces whose turn has come, starts their
+    /// durations, and wipes a placeholder.
+    pub fn settle(&mut self, now: Instant, damage: &mut Damage) {
+        while let Some(index) = (0..self.entries.len()).find(|&index| self.is_due(index)) {
+            self.entries[index].phase = Phase::Shown;
+            self.entries[index].add_to(damage);
+            self.raise(index);
+        }
+        for entry in self.entries.iter_mut().filter(|entry| entry.is_visible()) {
+            entry.deadline = entry.deadline.or_else(|| now.checked_add(entry.duration?));
+            if entry.is_permanent() && std::mem::take(&mut self.backdrop_is_placeholder) {
+                self.backdrop = None;
+                damage.add(self.size.area());
+            }
+        }
+    }
+
+    /// When the next surface's time is up.
+    pub fn deadline(&self) -> Option<Instant> {
+        self.entries.iter().filter_map(|entry| entry.deadline).min()
     }
 
     /// Paints `area` into `lines`, which are its rows.
     pub fn compose<'a>(&self, area: Area, lines: impl Iterator<Item = &'a mut [Pixel]>) {
-        let hides_all = |entry: &StackEntry| {
-            entry.hides_lower_surfaces && entry.picture.is_some() && entry.region.contains(area)
-        };
+        let hides_all = |entry: &StackEntry| entry.is_opaque() && entry.region.contains(area);
         let lowest = self.entries.iter().rposition(hides_all);
         for (y, line) in area.rows().zip(lines) {
             match (lowest, &self.backdrop) {
@@ -145,31 +182,26 @@ impl Stack {
         }
     }
 
+    /// Whether a surface is waiting, and no other is ahead of it. Those that wait are in the order
+    /// of their first pictures.
+    fn is_due(&self, index: usize) -> bool {
+        let entry = &self.entries[index];
+        let is_ahead = |(place, other): (usize, &StackEntry)| {
+            let is_earlier = other.phase == Phase::Waiting && place < index;
+            other.queues && other.overlaps(entry) && (other.is_visible() || is_earlier)
+        };
+        entry.phase == Phase::Waiting
+            && !(entry.queues && self.entries.iter().enumerate().any(is_ahead))
+    }
+
+    /// Moves a surface to the top of its layer.
+    fn raise(&mut self, index: usize) {
+        let entry = self.entries.remove(index);
+        let above = self.entries.partition_point(|other| other.layer <= entry.layer);
+        self.entries.insert(above, entry);
+    }
+
     fn index(&self, id: SurfaceId) -> Option<usize> {
         self.entries.iter().position(|entry| entry.id == id)
-    }
-}
-
-impl StackEntry {
-    /// Passes on input that is in the screen's coordinates.
-    pub fn send_input(&self, input: Input) {
-        let Area { left, top, .. } = self.region;
-        (self.on_input)(input.map_position(|x, y| (x.saturating_sub(left), y.saturating_sub(top))));
-    }
-
-    /// Paints onto `line`, which starts at (`left`, `y`) on the screen.
-    fn paint(&self, left: i32, y: i32, background: Pixel, line: &mut [Pixel]) {
-        const BLACK: Pixel = [0, 0, 0, 255];
-        let area = Area::new(left, y, left + line.len() as i32, y + 1).intersect(self.region);
-        let Some(picture) = self.picture.as_ref().filter(|_| !area.is_empty()) else { return };
-        let own = area.translate(-self.region.left, -self.region.top);
-        let pairs = line[(area.left - left) as usize..].iter_mut().zip(picture.span(own, own.top));
-        match (self.hides_lower_surfaces, background) {
-            (true, BLACK) => pairs.for_each(|(pixel, &top)| {
-                *pixel = (u32::from_ne_bytes(top) | u32::from_ne_bytes(BLACK)).to_ne_bytes();
-            }),
-            (true, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, background)),
-            (false, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, *pixel)),
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod display;
 mod input;
+mod surface;
 mod units;
 
 use std::path::PathBuf;
@@ -10,7 +11,8 @@ use std::str::FromStr;
 use ctxd_lang::wording::suggestion;
 pub use display::{Display, DisplayKind, display_help};
 pub use input::{INPUT_OPTIONS, InputOptions};
-pub use units::{MemoryTotal, idle_timeout};
+pub use surface::SurfaceOption;
+pub use units::{MemoryTotal, idle_timeout, lifetime};
 
 use crate::access::Access;
 
@@ -31,6 +33,8 @@ pub enum SpecError {
     NoDuration(String),
     #[error("it must be at least 100ms; leave the option out for never")]
     ShortTimeout,
+    #[error("it must be from 1ms to {}h", units::MAX_LIFETIME_HOURS)]
+    BadLifetime,
     #[error("`{0}` is not an amount of memory from 32M up, such as 256M or 1.5G")]
     NoMemoryTotal(String),
     #[error("`{0}` takes no value")]

@@ -9,6 +9,8 @@ use super::SpecError;
 const MIN_MEMORY: usize = 32 << 20;
 /// With less, input could not be seen to wake the display.
 const MIN_IDLE_TIMEOUT: Duration = Duration::from_millis(100);
+/// A year, which no clock overflows at.
+pub(super) const MAX_LIFETIME_HOURS: u64 = 365 * 24;
 
 /// A number and its unit, as in `500ms`, `1.5s`, `2m` or `1h`.
 fn duration(text: &str) -> Result<Duration, SpecError> {
@@ -23,6 +25,12 @@ pub fn idle_timeout(text: &str) -> Result<Duration, SpecError> {
     Some(duration(text)?)
         .filter(|&timeout| timeout >= MIN_IDLE_TIMEOUT)
         .ok_or(SpecError::ShortTimeout)
+}
+
+/// A [`duration`] for which a surface stays.
+pub fn lifetime(text: &str) -> Result<Duration, SpecError> {
+    let allowed = Duration::from_millis(1)..=Duration::from_hours(MAX_LIFETIME_HOURS);
+    Some(duration(text)?).filter(|time| allowed.contains(time)).ok_or(SpecError::BadLifetime)
 }
 
 /// The value of `--memory`, in bytes. Its units are powers of 1024, however they are spelled.

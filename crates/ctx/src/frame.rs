@@ -3,6 +3,7 @@
 use std::mem;
 
 use ctxd_lang::{Diagnostic, Position};
+use ctxd_pixels::Size;
 use ctxd_protocol::ctx::{Command, Op, Problem, ProblemKind, Value};
 use ctxd_scene::{Node, Update};
 use ctxd_text::Fonts;
@@ -70,6 +71,10 @@ impl FrameBuilder {
             self.context.scene.take();
             self.replaces = false;
         }
+    }
+
+    pub fn resize(&mut self, canvas: Size) {
+        self.context.resize(canvas);
     }
 
     pub fn end_groups(&mut self) {

@@ -164,6 +164,11 @@ impl Interpreter {
         self.frame().discard();
     }
 
+    /// Changes the size that the `%` unit refers to. All other state stays.
+    pub fn resize(&mut self, canvas: Size) {
+        self.frame().resize(canvas);
+    }
+
     /// Set for a UART, so that noise, or joining in the middle of a frame, loses at most that frame.
     pub fn set_lossy(&mut self, lossy: bool) {
         self.reader.set_lossy(lossy);

@@ -52,6 +52,12 @@ pub fn default_cascade() -> Cascade {
     THEMED.clone()
 }
 
+/// Takes away the page's background, unless the client's own sheet gives one; or brings it back.
+pub fn set_page_transparent(cascade: &mut Cascade, is_transparent: bool) {
+    let css = if is_transparent { "screen { background: none; }" } else { "screen {}" };
+    cascade.set_sheet(Origin::Surface, Sheet::parse(css).expect("it is valid CSS"));
+}
+
 /// The document with every file it imports or shows, as one text that is safe in an envelope.
 ///
 /// `reader` is given relative paths without `..`, to be taken from the document's folder. What it

@@ -34,6 +34,8 @@ pub enum Origin {
     Theme,
     /// The `--style` option.
     Host,
+    /// What the kind of surface calls for.
+    Surface,
     /// The sheet that the client sent.
     Client,
 }

@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use ctxd_pixels::Size;
 use ctxd_protocol::ctx::{Command, Op, Unit};
 use ctxd_scene::{GradientKind, Point, Stop, Transform};
 use ctxd_text::Fonts;
@@ -74,6 +75,15 @@ impl Context {
         self.next_source_is_stroke = false;
         self.last_source_is_stroke = false;
         self.path.clear();
+    }
+
+    /// A `viewBox` that is in force keeps its units.
+    pub fn resize(&mut self, canvas: Size) {
+        let canvas = [canvas.width as f32, canvas.height as f32];
+        if self.units.canvas == self.canvas_units.canvas {
+            self.units.canvas = canvas;
+        }
+        self.canvas_units.canvas = canvas;
     }
 
     /// Ends the groups that a client left open.

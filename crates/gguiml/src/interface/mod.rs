@@ -188,6 +188,13 @@ impl Interface {
         Ok(())
     }
 
+    /// Lays it out for a new size. What the user has typed and scrolled stays.
+    pub fn resize(&mut self, size: Size) {
+        self.screen = Rect::new(0.0, 0.0, size.width as f32, size.height as f32);
+        self.cascade.set_size(self.screen.right, self.screen.bottom);
+        self.invalidate(Dirty::Style);
+    }
+
     /// The cascade, for setting a sheet or a binding. Animations that do not change keep running.
     pub fn cascade_mut(&mut self) -> &mut Cascade {
         self.dirty = Dirty::Style;

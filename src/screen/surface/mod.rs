@@ -1,16 +1,19 @@
 //! One client's place on the screen.
 
+mod configure;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+pub use configure::ConfigureError;
 use ctxd_limits::memory;
 use ctxd_limits::memory::PictureMemory;
-use ctxd_pixels::{Bitmap, Damage, Size};
+use ctxd_pixels::{Area, Bitmap, Damage};
 use ctxd_raster::{LoadOp, Refusal, Renderer};
 use ctxd_scene::{Node, Transform, Update, add_difference};
 
 use super::Screen;
-use super::stack::SurfaceId;
+use super::entry::SurfaceId;
 
 /// Why a frame was not drawn. The last picture stays.
 #[derive(Debug, thiserror::Error)]
@@ -22,10 +25,13 @@ pub enum DrawError {
 }
 
 /// Draws into a back buffer, with no lock held, and then swaps that with the picture on show.
-/// When it is dropped, its last picture joins the backdrop.
+/// When it is dropped, its last picture joins the backdrop, unless it is an overlay or has a duration.
 pub struct Surface {
     screen: Arc<Screen>,
     id: SurfaceId,
+    /// Its input's region, which `region` cannot leave.
+    bounds: Area,
+    region: Area,
     renderer: Renderer,
     back_buffer: Option<Bitmap>,
     picture_memory: Option<PictureMemory>,
@@ -39,11 +45,14 @@ pub struct Surface {
 }
 
 impl Surface {
-    pub(super) fn new(screen: Arc<Screen>, id: SurfaceId, size: Size, renderer: Renderer) -> Self {
+    pub(super) fn new(screen: Arc<Screen>, id: SurfaceId, region: Area) -> Self {
+        let size = region.size();
         Self {
+            renderer: Renderer::new(screen.options.clone()),
             screen,
             id,
-            renderer,
+            bounds: region,
+            region,
             back_buffer: None,
             picture_memory: None,
             back_buffer_damage: Damage::none(size),
@@ -61,11 +70,12 @@ impl Surface {
     pub fn show(&mut self, update: Update) -> Result<(), DrawError> {
         self.reset_if_hidden();
         match update {
+            _ if self.is_gone() => Ok(()),
             Update::Replace(scene) => self.replace(scene, true),
             Update::ReplaceKeepingOpacity(scene) => self.replace(scene, self.hides_lower_surfaces),
             Update::Over(scene) => self.draw_over(&scene),
             Update::Hide => {
-                self.screen.change(|stack| stack.hide(self.id));
+                self.screen.change(|stack, damage| stack.hide(self.id, damage));
                 Ok(())
             }
         }
@@ -134,12 +144,13 @@ impl Surface {
         drawn?;
 
         self.hides_lower_surfaces = hides_lower_surfaces;
-        self.screen.change(|stack| {
+        self.screen.change(|stack, damage| {
             stack.present(
                 self.id,
                 &mut self.back_buffer,
                 &self.back_buffer_damage,
                 hides_lower_surfaces,
+                damage,
             )
         });
         Ok(())
@@ -148,12 +159,13 @@ impl Surface {
 
 impl Drop for Surface {
     fn drop(&mut self) {
-        self.screen.change(|stack| stack.remove(self.id));
+        self.screen.change(|stack, damage| stack.disconnect(self.id, damage));
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use ctxd_pixels::Size;
     use ctxd_raster::Workers;
     use ctxd_scene::{Color, Rect};
 

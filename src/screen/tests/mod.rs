@@ -1,3 +1,5 @@
+mod overlays;
+
 use std::sync::mpsc::{Receiver, channel};
 
 use ctxd_input::Action;

@@ -1,0 +1,137 @@
+//! What a client can change about its own surface: its layer, place and lifetime.
+
+use std::time::Duration;
+
+use ctxd_limits::memory::{self, Claim, OutOfMemory, PictureMemory};
+use ctxd_pixels::{Area, Bitmap, Damage, Size};
+use ctxd_raster::Renderer;
+
+use super::Surface;
+use crate::screen::entry::{Layer, Phase, StackEntry};
+use crate::screen::occlusion::{self, Hidden, Moment};
+use crate::screen::stack::Stack;
+
+/// The most surfaces that have a duration, and so may outlive their clients.
+const MAX_TIMED_SURFACES: usize = 64;
+/// No surface is given a duration while those that have outlived their clients hold this much.
+const MAX_DEPARTED_BYTES: usize = 32 << 20;
+
+/// Why a surface was left as it was.
+#[derive(Debug, thiserror::Error)]
+pub enum ConfigureError {
+    #[error("the region {region} lies outside this input's {bounds}")]
+    Outside { region: Area, bounds: Size },
+    #[error(
+        "{MAX_TIMED_SURFACES} surfaces are showing or queued for a time already; wait, or run `ctxd ctl clear`"
+    )]
+    TooMany,
+    #[error(
+        "the pictures that are showing or queued for a time take too much memory; wait, or run `ctxd ctl clear`"
+    )]
+    TooLarge,
+    #[error(transparent)]
+    OutOfMemory(#[from] OutOfMemory),
+}
+
+impl Surface {
+    /// Its part of the screen.
+    pub fn region(&self) -> Area {
+        self.region
+    }
+
+    /// Whether its time is up, or it was dismissed. A new layer or duration brings it back, empty.
+    pub fn is_gone(&self) -> bool {
+        self.screen.stack.lock().entry(self.id).is_none_or(|entry| entry.phase == Phase::Gone)
+    }
+
+    pub fn hidden(&self, moment: Moment) -> Hidden {
+        occlusion::hidden(&self.screen.stack.lock(), self.screen.size.area(), self.id, moment)
+    }
+
+    pub fn set_layer(&mut self, layer: Layer) {
+        self.edit(|entry| {
+            entry.layer = layer;
+            revive(entry);
+        });
+    }
+
+    /// The time counts from now if it is visible, and otherwise from when it is next shown.
+    pub fn set_duration(&mut self, duration: Duration) -> Result<(), ConfigureError> {
+        self.screen.change(|stack, damage| {
+            self.check_room_to_outlive(stack)?;
+            stack.edit(self.id, damage, |entry| {
+                entry.duration = Some(duration);
+                entry.deadline = None;
+                revive(entry);
+            });
+            Ok(())
+        })
+    }
+
+    pub fn set_queued(&mut self, queues: bool) {
+        self.edit(|entry| entry.queues = queues);
+    }
+
+    pub fn set_dismissed_by_tap(&mut self, is_dismissed: bool) {
+        self.edit(|entry| entry.is_dismissed_by_tap = is_dismissed);
+    }
+
+    /// Moves it to `region`, which is relative to its input's region and is clipped to that. The
+    /// picture moves along, and keeps its top left if the size changes.
+    pub fn set_region(&mut self, region: Area) -> Result<(), ConfigureError> {
+        let clipped = region.translate(self.bounds.left, self.bounds.top).intersect(self.bounds);
+        if clipped.is_empty() {
+            return Err(ConfigureError::Outside { region, bounds: self.bounds.size() });
+        }
+        let size = clipped.size();
+        let kept = size.area().intersect(self.region.size().area());
+        let is_resized = size != self.region.size();
+        if is_resized {
+            if self.picture_memory.is_some() {
+                memory::check_client(size.bytes(), 0)?;
+                self.picture_memory = Some(PictureMemory::new(2 * size.bytes()));
+            }
+            self.renderer = Renderer::new(self.screen.options.clone());
+            self.back_buffer = None;
+            self.back_buffer_damage = Damage::none(size);
+            self.overdrawn = Damage::all(size);
+        }
+        self.region = clipped;
+        self.edit(|entry| {
+            entry.region = clipped;
+            entry.extent = clipped;
+            if is_resized && let Some(picture) = &mut entry.picture {
+                let old = std::mem::replace(picture, Renderer::new_target(size));
+                picture.copy_from(&old, kept);
+            }
+        });
+        Ok(())
+    }
+
+    fn check_room_to_outlive(&self, stack: &Stack) -> Result<(), ConfigureError> {
+        let others =
+            || stack.top_down().filter(|entry| entry.duration.is_some() && entry.id != self.id);
+        if others().count() >= MAX_TIMED_SURFACES {
+            return Err(ConfigureError::TooMany);
+        }
+        let departed = others().filter(|entry| !entry.is_connected());
+        let pictures = departed.filter_map(|entry| entry.picture.as_ref());
+        let bytes: usize = pictures.map(Bitmap::size).map(Size::bytes).sum();
+        // They count against the daemon's total, and must leave room for new clients.
+        let is_short = || bytes > 0 && Claim::of(self.region.size().bytes()).is_err();
+        if bytes >= MAX_DEPARTED_BYTES || is_short() {
+            return Err(ConfigureError::TooLarge);
+        }
+        Ok(())
+    }
+
+    fn edit(&self, change: impl FnOnce(&mut StackEntry)) {
+        self.screen.change(|stack, damage| stack.edit(self.id, damage, change));
+    }
+}
+
+fn revive(entry: &mut StackEntry) {
+    if entry.phase == Phase::Gone {
+        entry.phase = Phase::New;
+    }
+}
