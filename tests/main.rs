@@ -16,6 +16,7 @@ mod inputs;
 mod interfaces;
 mod limits;
 mod manual;
+mod overlays;
 mod packaging;
 mod panels;
 mod pictures;

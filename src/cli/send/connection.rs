@@ -15,11 +15,17 @@ use super::target::Target;
 const MAX_LINE_BYTES: usize = 256 << 10;
 /// Queuing more waits for the daemon, so that a fast pipe does not fill the memory.
 const MAX_QUEUED_WRITES: usize = 16;
+const MAX_MODE_REPORT_BYTES: usize = 16;
 
 /// What comes back from the daemon.
 pub enum Reply {
     Acknowledgement,
     Message(String),
+    /// The answer to `CSI ? MODE $p`.
+    Mode {
+        mode: u16,
+        answer: u8,
+    },
     /// Any other line, with its line feed.
     Event(String),
     /// The connection has closed or failed.
@@ -86,10 +92,27 @@ impl Drop for Connection {
     }
 }
 
+/// Reads `CSI ? MODE ; ANSWER $y`.
+fn mode_report(sequence: &[u8]) -> Option<Reply> {
+    let numbers = sequence.strip_prefix(b"\x1b[?")?.strip_suffix(b"$y")?;
+    let (mode, answer) = str::from_utf8(numbers).ok()?.split_once(';')?;
+    Some(Reply::Mode { mode: mode.parse().ok()?, answer: answer.parse().ok()? })
+}
+
 fn read_replies(stream: File, replies: &Sender<Reply>) -> Option<()> {
     let mut reader = Box::new(Reader::<MAX_LINE_BYTES>::new());
+    // The bytes from the last ESC on, since `reader` drops the answers to other questions.
+    let mut sequence = Vec::new();
     for byte in BufReader::new(stream).bytes() {
-        let reply = match reader.push(byte.ok()?) {
+        let byte = byte.ok()?;
+        if byte == 0x1b || sequence.len() == MAX_MODE_REPORT_BYTES {
+            sequence.clear();
+        }
+        sequence.push(byte);
+        if let Some(reply) = mode_report(&sequence) {
+            replies.send(reply).ok()?;
+        }
+        let reply = match reader.push(byte) {
             Some(Event::Acknowledgement) => Reply::Acknowledgement,
             Some(Event::Message(text)) => Reply::Message(text.replace(char::is_control, " ")),
             Some(event) => Reply::Event(event.to_string()),

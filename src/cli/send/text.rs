@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 use std::sync::mpsc::{self, SyncSender};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use ctxd_protocol::escape::{Control, Scanner, Token};
 
 use super::connection::{Connection, Reply};
+use super::surface::{self, Placement};
 use super::target::Target;
 use crate::cli::source::is_standard;
 use crate::client::REFUSED;
@@ -19,15 +20,23 @@ const CHUNK_BYTES: usize = 64 << 10;
 /// How often to look whether the file has ended, while the daemon says nothing.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
-/// Sends `settings` and then the file, and returns once all of it shows.
-pub fn stream(path: &Path, target: &Target, settings: Vec<u8>) -> Result<()> {
+/// Sends `settings` and then the file, and returns once all of it shows or its time is up.
+pub fn stream(
+    path: &Path,
+    target: &Target,
+    settings: Vec<u8>,
+    placement: &Placement,
+) -> Result<()> {
     let cannot_read = || format!("cannot read {}", path.display());
     let file: Box<dyn Read + Send> = match is_standard(path) {
         true => Box::new(io::stdin()),
         false => Box::new(File::open(path).with_context(cannot_read)?),
     };
     let connection = Connection::open(target)?;
-    connection.send([settings, text_prelude()].concat());
+    connection.send(settings);
+    placement.request(&connection, target)?;
+    connection.send(text_prelude());
+    let started = Instant::now();
     let queue = connection.queue();
     let (report, copied) = mpsc::channel();
     std::thread::spawn(move || report.send(copy(file, &queue)));
@@ -40,15 +49,19 @@ pub fn stream(path: &Path, target: &Target, settings: Vec<u8>) -> Result<()> {
             Reply::Message(message) if message.starts_with(REFUSED) => {
                 bail!("{}", &message[REFUSED.len()..]);
             }
+            Reply::Mode { mode, answer } => surface::report_hidden(mode, answer),
             Reply::End => bail!("{target} hung up before all the text showed"),
             Reply::Message(_) | Reply::Event(_) | Reply::TimedOut => {}
+        }
+        if placement.duration.is_some_and(|duration| started.elapsed() >= duration) {
+            return Ok(());
         }
         if let Ok(outcome) = copied.try_recv() {
             requests = Some(outcome.with_context(cannot_read)?);
         }
     }
     // The picture has joined the backdrop once the daemon hangs up.
-    if connection.finish() {
+    if placement.needs_connection() || connection.finish() {
         while !matches!(connection.receive(None), Reply::End) {}
     }
     Ok(())
@@ -74,6 +87,7 @@ fn copy(mut file: impl Read, queue: &SyncSender<Vec<u8>>) -> io::Result<usize> {
             requests += usize::from(token == Token::Control(Control::AskStatus));
         }
     }
+    let _ = queue.send(surface::ask_if_hidden(false));
     let _ = queue.send(Control::AskStatus.to_string().into());
     Ok(requests)
 }

@@ -6,7 +6,7 @@ use std::time::SystemTime;
 use anyhow::{Result, bail};
 use ctxd_protocol::escape::{Control, Envelope, Scanner, Token};
 
-use super::Arguments;
+use super::{Arguments, surface};
 use crate::cli::source::{FileKind, Source};
 use crate::language::envelope;
 
@@ -42,6 +42,7 @@ impl Upload {
         source.report(&encoded.diagnostics);
         bytes.extend(encoded.bytes);
         let is_interactive = encoded.is_interactive;
+        bytes.extend(surface::ask_if_hidden(is_interactive || arguments.watch));
         bytes.extend(Control::AskStatus.to_string().bytes());
         files.extend(source.used.take().into_iter().map(|path| (path.clone(), version_of(&path))));
         Ok(Self {

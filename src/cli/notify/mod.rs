@@ -1,0 +1,82 @@
+//! `ctxd notify`.
+
+mod notice;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
+use ctxd_protocol::escape::{Control, Envelope};
+
+use super::eprint;
+use super::send::connection::{Connection, Reply};
+use super::send::surface;
+use super::send::target::Target;
+use crate::access::read_token;
+use crate::client::REFUSED;
+use crate::daemon::config::DEFAULT_LISTEN;
+use crate::language::envelope;
+use crate::spec::lifetime;
+
+/// Show a notice over whatever is on a running daemon's screen
+///
+/// It ends at once. The notice waits for any that came before it, and goes at a tap or when its time is up.
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Plain text, which is wrapped
+    #[arg(allow_hyphen_values = true)]
+    text: OsString,
+
+    /// A line in bold above the text
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    title: Option<OsString>,
+
+    /// How long it shows, such as 500ms, 5s or 2m
+    #[arg(long = "for", value_name = "DURATION", value_parser = lifetime, default_value = "5s")]
+    duration: Duration,
+
+    /// The daemon's input: HOST:PORT, a host or a port alone, a Unix socket or a pty
+    #[arg(long, value_name = "ADDR|PATH", default_value = DEFAULT_LISTEN)]
+    to: String,
+
+    /// The file that holds the input's token
+    #[arg(long, value_name = "PATH")]
+    token_file: Option<PathBuf>,
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode> {
+    let title = arguments.title.unwrap_or_default();
+    let notice = notice::envelopes(&title.to_string_lossy(), &arguments.text.to_string_lossy())
+        .context("the notice is empty; give it a text or a --title")?;
+    let token = arguments.token_file.as_deref().map(read_token).transpose()?;
+    let target = Target::new(&arguments.to);
+    let connection = Connection::open(&target)?;
+    if let Some(token) = token {
+        connection.send(envelope(Envelope::Auth, &token));
+    }
+    let duration = surface::duration_option(arguments.duration);
+    surface::configure(&connection, &target, &format!("{},{duration}", notice::SURFACE))?;
+    connection.send([notice, Control::AskStatus.to_string().into()].concat());
+    loop {
+        match connection.receive(None) {
+            Reply::Acknowledgement => break,
+            Reply::Message(message) => match message.strip_prefix(REFUSED) {
+                Some(reason) => bail!("{}", without_position(reason)),
+                None => eprint(format_args!("ctxd: {}", without_position(&message))),
+            },
+            Reply::End => bail!("{target} hung up before the notice showed"),
+            _ => {}
+        }
+    }
+    if connection.finish() {
+        while !matches!(connection.receive(None), Reply::End) {}
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// A position would be in a document that the user has never seen.
+fn without_position(message: &str) -> &str {
+    message.trim_start_matches(|c: char| c.is_ascii_digit() || c == ':' || c == ' ')
+}

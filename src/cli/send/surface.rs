@@ -1,0 +1,102 @@
+//! Asks the daemon for an overlay or a duration, and whether a picture is hidden.
+
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use ctxd_protocol::escape::{Control, Envelope};
+
+use super::connection::{Connection, Reply};
+use super::target::Target;
+use crate::cli::eprint;
+use crate::client::{REFUSED, SurfaceQuestion};
+use crate::language::envelope;
+use crate::spec::lifetime;
+
+/// Where a picture goes, and for how long.
+#[derive(clap::Args)]
+pub struct Placement {
+    /// Show it above all clients and leave no trace; without --for it stays until send is stopped
+    #[arg(long)]
+    pub overlay: bool,
+
+    /// Take it away after this long, such as 500ms, 5s or 2m
+    #[arg(long = "for", value_name = "DURATION", value_parser = lifetime)]
+    pub duration: Option<Duration>,
+}
+
+impl Placement {
+    /// The payload of its `surface` envelope, if it needs one.
+    pub fn options(&self) -> Option<String> {
+        let layer = self.overlay.then(|| "layer=overlay".to_owned());
+        let duration = self.duration.map(duration_option);
+        layer.into_iter().chain(duration).reduce(|first, second| format!("{first},{second}"))
+    }
+
+    /// Whether the picture goes when its client does.
+    pub fn needs_connection(&self) -> bool {
+        self.overlay && self.duration.is_none()
+    }
+
+    /// As [`configure`], if there is anything to ask for.
+    pub fn request(&self, connection: &Connection, target: &Target) -> Result<()> {
+        self.options().map_or(Ok(()), |options| configure(connection, target, &options))
+    }
+}
+
+pub fn duration_option(duration: Duration) -> String {
+    format!("for={}ms", duration.as_millis())
+}
+
+/// Sends a `surface` envelope, and returns once the daemon has accepted it. Drawing sooner could
+/// leave a picture on the screen for good.
+pub fn configure(connection: &Connection, target: &Target, options: &str) -> Result<()> {
+    connection.send(ask(SurfaceQuestion::IsConfigurable));
+    loop {
+        match connection.receive(None) {
+            Reply::Mode { answer: SurfaceQuestion::YES, .. } => connection.send(
+                [
+                    envelope(Envelope::Errors, b"on"),
+                    envelope(Envelope::Surface, options.as_bytes()),
+                    Control::AskStatus.to_string().into(),
+                ]
+                .concat(),
+            ),
+            Reply::Mode { answer: SurfaceQuestion::NO, .. } => bail!(
+                "{target} has mode=console, where there are no overlays or durations; pass another input with --to"
+            ),
+            Reply::Mode { .. } => {
+                bail!("the daemon at {target} is too old for overlays and durations; upgrade it")
+            }
+            Reply::Acknowledgement => return Ok(()),
+            Reply::Message(message) => {
+                if let Some(reason) = message.strip_prefix(REFUSED) {
+                    bail!("{reason}");
+                }
+            }
+            Reply::End => bail!("{target} hung up without an answer; is it an input of ctxd?"),
+            Reply::Event(_) | Reply::TimedOut => {}
+        }
+    }
+}
+
+/// Asks whether what was sent is hidden: now if the sender `stays`, and otherwise once it has left.
+pub fn ask_if_hidden(stays: bool) -> Vec<u8> {
+    ask(if stays { SurfaceQuestion::IsHidden } else { SurfaceQuestion::WillBeHidden })
+}
+
+/// Tells the user, if this is the answer to [`ask_if_hidden`] and is not no.
+pub fn report_hidden(mode: u16, answer: u8) {
+    use SurfaceQuestion::{IsHidden, WillBeHidden};
+    let what = match (SurfaceQuestion::for_mode(mode), answer) {
+        (Some(IsHidden | WillBeHidden), SurfaceQuestion::YES) => "the picture",
+        (Some(IsHidden | WillBeHidden), SurfaceQuestion::PARTLY) => "part of the picture",
+        _ => return,
+    };
+    eprint(format_args!(
+        "ctxd: {what} is hidden beneath a connected client; pass --overlay to show it on top"
+    ));
+}
+
+fn ask(question: SurfaceQuestion) -> Vec<u8> {
+    Control::AskMode(question as u16).to_string().into()
+}
