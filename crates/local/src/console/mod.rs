@@ -184,7 +184,8 @@ pub fn restrict_tty_capability(is_needed: bool) {
     let before = sets;
     // A capability that is not inheritable also leaves the ambient set.
     sets.inheritable.remove(capability);
-    if !is_needed {
+    // Root would get it back at `exec`, and that gain clears a command's parent-death signal.
+    if !is_needed && !rustix::process::geteuid().is_root() {
         sets.effective.remove(capability);
         sets.permitted.remove(capability);
     }
