@@ -204,6 +204,7 @@ fn check_accepts_what_gtk_writes() {
 #[test]
 fn a_word_that_is_no_tool_gets_the_command_that_was_meant() {
     let folder = Scratch::new();
+    folder.write("photo.png", "");
     let script = folder.write("clock", "#!/bin/sh\n");
     std::fs::set_permissions(script, PermissionsExt::from_mode(0o755)).unwrap();
     folder.write("my drawing", CARD);
@@ -214,6 +215,7 @@ fn a_word_that_is_no_tool_gets_the_command_that_was_meant() {
         (&["--size", "9x9", "render", "a.ctx"], "`ctxd render a.ctx --size 9x9`"),
         (&["hero.ctx"], "ctxd send hero.ctx\n"),
         (&["examples/hero.ctx"], "ctxd render examples/hero.ctx -o hero.png\n"),
+        (&["photo.png"], "ctxd render photo.png -o photo.out.png\n"),
         (&["my drawing"], "ctxd send 'my drawing'\n"),
         (&["ctxd.toml"], "ctxd --config ctxd.toml\n"),
         (&["clock", "-u"], "ctxd --pty -- ./clock -u\n"),

@@ -59,6 +59,8 @@ fn fmt_fails_if_it_leaves_out_what_it_cannot_read_and_warns_of_dropped_comments(
     for (name, text, code, message) in [
         ("a.ctx", "paint bogus 1 2 fill", 1, "the output lacks"),
         ("b.ctx", "rgb 1 0 0 1 paint", 1, "leaves 1 over"),
+        ("c.css", "// note\nlabel { color: red }", 1, "the output lacks"),
+        ("d.css", "label { color red; padding: 1px }", 1, "the output lacks"),
         ("a.node", "color { colr: red; }", 1, "the output lacks"),
         (
             "b.node",
@@ -76,6 +78,15 @@ fn fmt_fails_if_it_leaves_out_what_it_cannot_read_and_warns_of_dropped_comments(
         let outcome = run(&["fmt", &folder.write(name, text)], "");
         assert!(outcome.code == code && outcome.stderr.contains(message), "{outcome:?}");
     }
+}
+
+#[test]
+fn render_does_not_write_over_its_input() {
+    let folder = Scratch::new();
+    let input = folder.write("drawing", "paint");
+    let outcome = run(&["render", &input, "-o", &folder.path("./drawing")], "");
+    assert!(outcome.code == 1 && outcome.stderr.contains("is the input"), "{outcome:?}");
+    assert_eq!(std::fs::read(input).unwrap(), b"paint");
 }
 
 #[test]

@@ -73,8 +73,9 @@ fn format_sheet(source: &Source, arguments: &Arguments) -> Result<Formatted, Dia
     });
     let converted = ctxd_style::convert(ctxd_lang::utf8(&source.bytes)?, to, arguments.compact)?;
     let mut warnings = converted.warnings;
+    let is_incomplete = !warnings.is_empty();
     if !arguments.compact {
         warnings.extend(dropped_comment(&source.bytes));
     }
-    Ok(Formatted::new(converted.text, warnings))
+    Ok(Formatted { is_incomplete, ..Formatted::new(converted.text, warnings) })
 }

@@ -1,5 +1,6 @@
 //! `ctxd render`.
 
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -65,6 +66,9 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     check_extension(&arguments.output)?;
+    if is_same_file(&arguments.file, &arguments.output) {
+        bail!("{} is the input, and would be lost; pass another -o", arguments.output.display());
+    }
     let source = Source::read(&arguments.file, arguments.format)?;
     let FileKind::Picture(language) = source.kind else {
         bail!("{} is a style sheet; pass it with --style, beside a GGUIML document", source.name());
@@ -87,6 +91,14 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         source::write(&arguments.output, &picture.encode_png()?)?;
     }
     Ok(exit_code(!drawn.was_refused))
+}
+
+fn is_same_file(input: &Path, output: &Path) -> bool {
+    let identity = |path: &Path| {
+        let metadata = path.metadata().ok().filter(|it| it.is_file() && path != "-")?;
+        Some((metadata.dev(), metadata.ino()))
+    };
+    identity(input).is_some_and(|input| Some(input) == identity(output))
 }
 
 fn check_extension(output: &Path) -> Result<()> {

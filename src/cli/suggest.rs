@@ -38,7 +38,8 @@ fn tips(ctxd: &Command, word: &str, line: &Line) -> Vec<String> {
     let is_program =
         path.metadata().is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0);
     let show = || {
-        let png = path.with_extension("png");
+        let is_png = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("png"));
+        let png = path.with_extension(if is_png { "out.png" } else { "png" });
         let png = quote(&png.file_name().unwrap_or_default().to_string_lossy());
         vec![
             format!("to show it on a running daemon: ctxd send {file}"),
