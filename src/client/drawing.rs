@@ -1,8 +1,8 @@
 //! What a client does with the results of its ctx interpreter.
 
-use ctxd_ctx::{Era, Exit, FrameEnd, Interpreter, Probe};
+use ctxd_ctx::{Era, Exit, FrameEnd, FrameWord, FrameWordFinder, Interpreter, Probe};
 use ctxd_lang::Diagnostic;
-use ctxd_protocol::ctx::Dialect;
+use ctxd_protocol::ctx::{Dialect, Position};
 use ctxd_protocol::event::Event;
 
 use super::events::EventForm;
@@ -72,9 +72,31 @@ impl<S: ClientSink> Client<S> {
 
     /// Goes on with the text that was held after an `endFrame`, now that its kind is known.
     pub(super) fn release_probe(&mut self, is_ctx: bool) {
-        let mode = if is_ctx { StreamState::Ctx } else { StreamState::Terminal };
-        if let StreamState::AfterEndFrame(probe) = std::mem::replace(&mut self.state, mode) {
+        let state = match (is_ctx, &self.console) {
+            (true, _) => StreamState::Ctx,
+            // A console shows any text, such as a script that holds `startFrame`.
+            (false, Some(_)) => StreamState::Terminal,
+            (false, None) => StreamState::ProbablyTerminal {
+                start: self.interpreter.position(),
+                finder: FrameWordFinder::default(),
+            },
+        };
+        if let StreamState::AfterEndFrame(probe) = std::mem::replace(&mut self.state, state) {
             self.take_text(&probe.into_bytes());
+        }
+    }
+
+    /// Returns to ctx after `word`, which shows that the text since `start` was meant as ctx.
+    pub(super) fn resume_ctx(&mut self, word: FrameWord, start: Position) {
+        let message = "what follows `endFrame` here does not begin with a whole command, so it was \
+                       taken for terminal text and not drawn";
+        self.output.report(&Diagnostic::warning(start, message));
+        match word {
+            FrameWord::Start => {
+                self.state = StreamState::Ctx;
+                self.take_text(b": ");
+            }
+            FrameWord::End => self.state = StreamState::AfterEndFrame(Probe::default()),
         }
     }
 

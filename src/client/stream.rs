@@ -72,21 +72,30 @@ impl<S: ClientSink> Client<S> {
                     let Some(is_ctx) = probe.extend(bytes) else { return };
                     self.release_probe(is_ctx);
                 }
-                StreamState::Terminal => {
-                    self.interpreter.skip(bytes);
-                    if self.console.is_some() {
-                        return self.print_on_console(bytes);
-                    }
-                    let text = self.terminal_filter.filter(bytes);
-                    self.text_hint.note_text(&text, self.output.now);
-                    return self.output.sink.print(&text);
+                StreamState::ProbablyTerminal { start, finder } => {
+                    let (start, found) = (*start, finder.find(bytes));
+                    let Some((word, end)) = found else { return self.take_terminal_text(bytes) };
+                    self.take_terminal_text(&bytes[..end]);
+                    self.resume_ctx(word, start);
+                    bytes = &bytes[end..];
                 }
+                StreamState::Terminal => return self.take_terminal_text(bytes),
                 StreamState::Document { buffer, has_new_bytes, .. } => {
                     *has_new_bytes = true;
                     return buffer.extend(bytes, &mut self.output);
                 }
             }
         }
+    }
+
+    fn take_terminal_text(&mut self, bytes: &[u8]) {
+        self.interpreter.skip(bytes);
+        if self.console.is_some() {
+            return self.print_on_console(bytes);
+        }
+        let text = self.terminal_filter.filter(bytes);
+        self.text_hint.note_text(&text, self.output.now);
+        self.output.sink.print(&text);
     }
 
     /// Acts on what the stream has turned out to be.

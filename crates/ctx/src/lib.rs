@@ -42,7 +42,7 @@ pub use era::Era;
 pub use format::{Formatted, format};
 use frame::FrameBuilder;
 use reader::Reader;
-pub use reader::{Exit, Piece, Probe};
+pub use reader::{Exit, FrameWord, FrameWordFinder, Piece, Probe};
 
 /// A frame's length is checked after at most this many bytes.
 const SLICE_BYTES: usize = 64 << 10;

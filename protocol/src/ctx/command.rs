@@ -71,6 +71,8 @@ pub enum Note {
     CommaBetweenDigits,
     /// The next comment, string or unknown word stands where the numbers of a colour are due.
     ColorExpected,
+    /// The next string stands where the value of an enum is due.
+    ChoiceExpected,
 }
 
 /// A number as it was written.

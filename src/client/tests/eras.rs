@@ -194,6 +194,22 @@ fn end_frame_leaves_ctx_unless_an_older_client_draws_on() {
 }
 
 #[test]
+fn a_mistake_after_end_frame_costs_no_later_frame_and_gets_a_warning() {
+    let frame = |color| format!("startFrame rgb {color} paint endFrame\n");
+    let [red, green, blue] = ["1 0 0", "0 1 0", "0 0 1"].map(frame);
+    let expected = play(format!("\x1b[?200h{red}{green}{blue}")).frames;
+    for mistake in ["lineWdth 2 ", "rgba 0 0 1 paint\n", "pant endFrame\n"] {
+        let transcript = play(format!("\x1b[?200h{red}{mistake}{green}{blue}"));
+        assert_eq!(transcript.frames, expected, "{mistake}");
+        assert!(
+            matches!(&transcript.diagnostics[..], [only] if only.contains("terminal text")),
+            "{:?}",
+            transcript.diagnostics
+        );
+    }
+}
+
+#[test]
 fn many_end_frames_in_one_read_take_no_stack() {
     let stream = format!("\x1b[?200h{}", "startFrame endFrame\n".repeat(20_000));
     let transcript = play_pieces(connect(Medium::Pty, None), [stream.as_bytes()]);

@@ -80,6 +80,13 @@ impl<C: Consumer> Dispatcher<C> {
         self.consumer.command(Command::new(Op::Done, &[]), position);
     }
 
+    /// The stream has ended.
+    pub fn finish(&mut self) {
+        if let Some(warning) = self.linter.end_word(None) {
+            self.consumer.warn(warning);
+        }
+    }
+
     #[cold]
     fn open_frame(&mut self, op: Op) {
         self.eras.open_frame(match (op, mem::take(&mut self.next_reset_is_code)) {
@@ -100,6 +107,9 @@ impl<C: Consumer> Sink for Dispatcher<C> {
             Op::StartFrame | Op::Reset => self.open_frame(command.op),
             Op::EndFrame => self.was_flush = false,
             _ => {}
+        }
+        if let Some(warning) = self.linter.end_word(Some(position)) {
+            self.consumer.warn(warning);
         }
         if let Some(warning) = self.linter.command(command, position) {
             self.consumer.warn(warning);

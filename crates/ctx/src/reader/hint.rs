@@ -2,10 +2,13 @@
 
 use color::Srgb;
 use ctxd_lang::Diagnostic;
-use ctxd_protocol::ctx::{Problem, ProblemKind};
+use ctxd_protocol::ctx::{Op, Problem, ProblemKind};
 
 pub const DECIMAL_COMMA: &str =
     "a comma separates two numbers, so `0,5` is 0 and 5; write a decimal point, as in `0.5`";
+
+pub const PACKED_FLAGS: &str =
+    "the two flags of an SVG arc need a space after each, as in `a5 5 0 0 1 10 0`";
 
 /// Names from HTML canvas and cairo, and what ctx has in their place.
 const FOREIGN_NAMES: [(&str, &str); 12] = [
@@ -28,6 +31,8 @@ const FOREIGN_NAMES: [(&str, &str); 12] = [
 pub struct Cause {
     /// The problem stands where the numbers of a colour are due.
     pub is_color_expected: bool,
+    /// The problem stands where the value of an enum is due.
+    pub is_choice_expected: bool,
     /// The command has a comma between two digits, and no warning has named it.
     pub has_comma: bool,
 }
@@ -53,6 +58,15 @@ fn hint(kind: ProblemKind<'_>, cause: Cause) -> Option<String> {
             word_hint(word).or_else(|| cause.is_color_expected.then(|| color_hint(word)))
         }
         ProblemKind::StrayString if cause.is_color_expected => Some(color_hint("")),
+        ProblemKind::StrayString if cause.is_choice_expected => {
+            Some("a value such as `center` or `round` is written without quotes".into())
+        }
+        ProblemKind::NeedsString(Op::KerningPair) => {
+            Some("`[` is its code, so write a list of numbers without brackets".into())
+        }
+        ProblemKind::Incomplete { name: "arcTo" | "relArcTo", given: 6, .. } => {
+            Some(PACKED_FLAGS.into())
+        }
         ProblemKind::Incomplete { ran: true, .. } if cause.has_comma => Some(DECIMAL_COMMA.into()),
         _ => None,
     }
@@ -65,6 +79,7 @@ fn word_hint(word: &str) -> Option<String> {
     let hint = match word {
         "px" | "pt" | "em" => "a length is in pixels, and has no unit but `%`, `@`, `^` or `~`",
         "deg" | "rad" => "an angle is in radians, and has no unit",
+        _ if is_rest_of_hex_number(word) => "numbers are decimal, and a colour's run from 0 to 1",
         _ if word.starts_with("//") || word.starts_with("/*") => "a comment starts with `#`",
         _ if word.contains('\\') => {
             "a backslash escapes only within a string; send with `printf`, not `echo`"
@@ -72,6 +87,11 @@ fn word_hint(word: &str) -> Option<String> {
         _ => return None,
     };
     Some(hint.into())
+}
+
+/// Such as the `xff` of `0xff8800`.
+fn is_rest_of_hex_number(word: &str) -> bool {
+    word.strip_prefix('x').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_hexdigit()))
 }
 
 /// `word` may be a colour's CSS name.

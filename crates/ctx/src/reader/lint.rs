@@ -5,7 +5,7 @@ use std::mem;
 use ctxd_lang::Diagnostic;
 use ctxd_protocol::ctx::{ColorModel, Command, Note, Op, Position, Problem, Unit, Value};
 
-use super::hint::{self, Cause, DECIMAL_COMMA};
+use super::hint::{self, Cause, DECIMAL_COMMA, PACKED_FLAGS};
 
 /// A component of a colour may overshoot 1 a little in a correct stream, as animations ease.
 const FIRST_SUSPECT_COMPONENT: f32 = 2.0;
@@ -17,6 +17,10 @@ pub struct Linter {
     word: Word,
     /// Set from a [`Note::ColorExpected`] until the thing that it announced.
     is_color_expected: bool,
+    /// The same for [`Note::ChoiceExpected`].
+    is_choice_expected: bool,
+    /// A `text` that has had only numbers so far.
+    text_without_string: Option<Position>,
     /// A comment that stands where a colour is due: its position, and its start so far.
     color_comment: Option<(Position, Vec<u8>)>,
 }
@@ -43,6 +47,7 @@ impl Linter {
         match note {
             Note::CommaBetweenDigits => self.word_at(position).commas += 1,
             Note::ColorExpected => self.is_color_expected = true,
+            Note::ChoiceExpected => self.is_choice_expected = true,
             _ => {}
         }
     }
@@ -54,13 +59,24 @@ impl Linter {
         match command.op {
             Color | ShadowColor | AddStop | GlobalAlpha | Rotate | Arc | Text | Kern | Font
             | Scale | Translate | LineWidth | FontSize | LineHeight | MiterLimit | ShadowBlur
-            | ShadowOffsetX | ShadowOffsetY | LineDashOffset => self.check(command, position),
+            | ShadowOffsetX | ShadowOffsetY | LineDashOffset | ArcTo | RelArcTo | SvgArcTo
+            | RelSvgArcTo => self.check(command, position),
             _ => None,
         }
     }
 
+    /// Warns of a `text` that has ended without a string. `next` is where the next command stands.
+    #[inline]
+    pub fn end_word(&mut self, next: Option<Position>) -> Option<Diagnostic> {
+        let position = self.text_without_string.take_if(|own| Some(*own) != next)?;
+        let message = "a number after `text` only moves it; to show the number, put it in quotes";
+        Some(Diagnostic::warning(position, message))
+    }
+
     fn check(&mut self, command: Command<'_>, position: Position) -> Option<Diagnostic> {
-        let word = self.word_at(position);
+        let is_first = self.word_at(position).last_op.is_none();
+        self.text_without_string = (is_first && command.op == Op::Kern).then_some(position);
+        let word = &mut self.word;
         let is_repeat = word.last_op.replace(command.op) == Some(command.op);
         if word.has_warning {
             return None;
@@ -74,6 +90,7 @@ impl Linter {
         let is_this_word = self.word.position == Some(problem.position);
         Cause {
             is_color_expected: mem::take(&mut self.is_color_expected),
+            is_choice_expected: mem::take(&mut self.is_choice_expected),
             has_comma: is_this_word && self.word.commas > 0 && !self.word.has_warning,
         }
     }
@@ -104,6 +121,9 @@ fn advice(command: Command<'_>, is_repeat: bool, commas: usize) -> Option<String
             "`text` takes no position, and each number moves it left; write `moveTo X Y` before it".into()
         }),
         Op::Arc => arc_in_degrees(values),
+        Op::ArcTo | Op::RelArcTo | Op::SvgArcTo | Op::RelSvgArcTo => {
+            has_packed_flags(values).then(|| PACKED_FLAGS.into())
+        }
         // To set the same thing twice in a row makes no sense, but a gradient has several stops.
         _ if is_repeat && commas > 0 && op != Op::AddStop => Some(DECIMAL_COMMA.into()),
         Op::Rotate => is_common_in_degrees(values[0]).then(|| radians_advice(values[0].number)),
@@ -148,19 +168,29 @@ fn out_of_range(Command { op, values, model, .. }: Command<'_>, commas: usize) -
 /// Whether a number is a usual angle in degrees. As radians, it would be several turns and a
 /// fraction that nobody would choose.
 fn is_common_in_degrees(Value { number, unit }: Value) -> bool {
-    const COMMON: [f32; 11] =
-        [30.0, 45.0, 60.0, 90.0, 120.0, 135.0, 180.0, 225.0, 270.0, 315.0, 360.0];
-    unit == Unit::Plain && number.abs() >= COMMON[0] && COMMON.contains(&number.abs())
+    unit == Unit::Plain && number % 15.0 == 0.0 && (15.0..=360.0).contains(&number.abs())
 }
 
 fn arc_in_degrees(values: &[Value]) -> Option<String> {
     let &[_, _, _, from, to, _] = values else { return None };
     let angle = if to.number == 0.0 { from } else { to };
-    // `0 360` gives the full circle that was meant.
-    let is_misread = is_common_in_degrees(angle)
-        && (from.number == 0.0 || is_common_in_degrees(from))
-        && (to.number - from.number).abs() != 360.0;
+    // People write `0 7` or `0 10` for a circle, and `0 360` gives the circle that was meant.
+    let is_misread =
+        angle.unit == Unit::Plain && (15.0..360.0).contains(&(to.number - from.number).abs());
     is_misread.then(|| radians_advice(angle.number))
+}
+
+/// Whether these are the numbers of an SVG arc whose flags have no space after them, as minifiers
+/// write it. `a5 5 0 0110 0` then has five numbers, as the arc of a canvas has.
+fn has_packed_flags(values: &[Value]) -> bool {
+    let number = |index: usize| values[index].number;
+    if values.len() == 7 {
+        return [3, 4].map(number).iter().any(|&flag| flag != 0.0 && flag != 1.0);
+    }
+    let [rx, ry, rotation, flags_and_x, y] = [0, 1, 2, 3, 4].map(number);
+    let is_circular = rx > 0.0 && rx == ry && rotation == 0.0 && flags_and_x != ry;
+    // As a canvas arc, it would have no radius, or a first arm far shorter than its second.
+    is_circular && (y <= 0.0 || flags_and_x >= 100.0 && flags_and_x > 4.0 * ry)
 }
 
 fn radians_advice(degrees: f32) -> String {

@@ -6,6 +6,7 @@
 mod compression;
 mod detect;
 mod dispatch;
+mod frame_word;
 mod hint;
 mod lint;
 mod probe;
@@ -17,6 +18,7 @@ use compression::{Expansion, History, SUB};
 use ctxd_protocol::ctx::{Dialect, FrameEnd, Parser, Position};
 pub use dispatch::Consumer;
 use dispatch::Dispatcher;
+pub use frame_word::{FrameWord, FrameWordFinder};
 pub use probe::Probe;
 
 use crate::Era;
@@ -271,7 +273,9 @@ impl<C: Consumer> Reader<C> {
 
     /// The stream has ended.
     pub fn finish(&mut self) -> Option<FrameEnd> {
-        self.interrupt(Parser::finish)
+        let end = self.interrupt(Parser::finish);
+        self.dispatcher.finish();
+        end
     }
 
     /// The stream has paused.

@@ -3,7 +3,7 @@
 use super::{Arguments, Expecting};
 use crate::ctx::table::Slot;
 use crate::ctx::words::Ambiguous;
-use crate::ctx::{Buffer, Op, Position, ProblemKind, Sink};
+use crate::ctx::{Buffer, Note, Op, Position, ProblemKind, Sink};
 
 impl<B: Buffer> Arguments<B> {
     /// A string starts. Returns whether a command takes it, in which case it belongs in the buffer.
@@ -15,6 +15,9 @@ impl<B: Buffer> Arguments<B> {
             || matches!(self.next_slot(), Some(Slot::String | Slot::Blob));
         if !is_wanted {
             self.note_missing_color(sink);
+            if self.expects_enum_word() {
+                self.note(Note::ChoiceExpected, sink);
+            }
             self.run_held(sink);
             self.fail(ProblemKind::StrayString, position, sink);
         }
