@@ -325,6 +325,16 @@ fn send_shows_each_line_of_a_pipe_as_it_comes() {
 }
 
 #[test]
+fn send_takes_utf16_and_a_single_byte() {
+    let daemon = Daemon::start(&[SIZE]);
+    let utf16 = "\u{feff}é\r\nb".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (file, text) in [(utf16, "é\nb"), (vec![b'x'], "x")] {
+        run(&["send", "-", "--format=text", "--to", &daemon.address()], file).ok();
+        assert_eq!(daemon.screenshot(), render_text(text));
+    }
+}
+
+#[test]
 fn a_command_that_only_prints_gets_one_hint() {
     let hints = |script: &str| {
         let arguments = ["--pty", "--", "sh", "-c", script];

@@ -4,19 +4,27 @@ use std::time::{Duration, Instant};
 
 use ctxd_console::{Console, Options};
 use ctxd_input::Input;
-use ctxd_protocol::escape::{Control, Token};
+use ctxd_protocol::escape::{Control, Envelope, Token};
 use ctxd_scene::Update;
 
 use super::drawing::new_interpreter;
 use super::{Client, ClientSink, Medium, Mode, Settings, StreamState, keys, queries};
 
 const ESC: u8 = 0x1b;
+const CANCEL: u8 = 0x18;
+/// Shells turn bracketed paste on at each prompt, so a ctx program that ran before has ended.
+const PROMPT: &[u8] = b"\x1b[?2004h";
+/// The alternate screen, without a cursor.
+const FULL_SCREEN: &[u8] = b"\x1b[?1049h\x1b[?25l";
 /// A longer escape sequence is skipped.
 const MAX_SEQUENCE_BYTES: usize = 4096;
 /// A change waits this long for the rest of the program's writes.
 const SETTLE_TIME: Duration = Duration::from_millis(5);
 /// The least time between two pictures, unless the client asks for an acknowledgement.
 const FRAME_INTERVAL: Duration = Duration::from_millis(25);
+/// More output than this waits for a whole frame interval, so that on a slow machine most of the
+/// time goes to reading a flood, and not to drawing it.
+const FLOOD_BYTES: usize = 2048;
 /// How long a synchronized update may hold the picture back.
 const MAX_UPDATE_TIME: Duration = Duration::from_millis(200);
 
@@ -29,6 +37,8 @@ pub(super) struct ConsoleState {
     has_just_entered: bool,
     /// The time of the first change that is not shown yet.
     changed: Option<Instant>,
+    /// The output since then.
+    unshown_bytes: usize,
     next_frame: Instant,
 }
 
@@ -45,20 +55,35 @@ impl ConsoleState {
             has_just_entered: false,
             // A program or a board may wait for keys before it prints, and only a picture gets keys.
             changed: (settings.medium != Medium::Socket).then_some(now),
+            unshown_bytes: 0,
             next_frame: now,
         })
     }
 
+    #[cfg(test)]
+    pub fn rows(&self) -> Vec<String> {
+        self.terminal.rows()
+    }
+
     /// When the picture is next due.
     pub fn deadline(&self) -> Option<Instant> {
-        let wait = if self.terminal.is_updating() { MAX_UPDATE_TIME } else { SETTLE_TIME };
+        let wait = if self.terminal.is_updating() {
+            MAX_UPDATE_TIME
+        } else if self.unshown_bytes > FLOOD_BYTES {
+            FRAME_INTERVAL
+        } else {
+            SETTLE_TIME
+        };
         Some(self.next_frame.max(self.changed? + wait))
     }
 
-    /// Keeps bytes of an escape sequence.
+    /// Keeps bytes of an escape sequence. Of a long one it keeps the start and the last byte.
     pub fn hold(&mut self, piece: &[u8]) {
         let room = MAX_SEQUENCE_BYTES - self.sequence.len();
         self.sequence.extend(piece.iter().take(room));
+        if let (Some(kept), Some(last)) = (self.sequence.last_mut(), piece.last()) {
+            *kept = *last;
+        }
     }
 
     pub fn note_ctx(&mut self) {
@@ -104,6 +129,7 @@ impl<S: ClientSink> Client<S> {
             self.mode = Mode::Console;
             self.console = Some(ConsoleState::new(&self.settings, self.output.now));
             self.output.is_silent = true;
+            self.scanner.set_single_line_strings(!self.settings.has_cooked_pty);
         }
     }
 
@@ -115,6 +141,7 @@ impl<S: ClientSink> Client<S> {
     /// Passes text or a whole sequence to the console.
     pub(super) fn print_on_console(&mut self, bytes: &[u8]) {
         if let Some(console) = &mut self.console {
+            console.unshown_bytes += bytes.len();
             console.change(self.output.now).feed(bytes);
             self.send_console_replies();
         }
@@ -125,33 +152,37 @@ impl<S: ClientSink> Client<S> {
         let Some(console) = &mut self.console else { return };
         console.hold(piece);
         let mut sequence = std::mem::take(&mut console.sequence);
-        if token == Token::Abandon {
-            console.hold(&[ESC]);
-        }
+        // To find that an envelope or a packet was cut short, the scanner takes the next one's ESC.
+        let begins_next = sequence.len() > 1 && sequence.ends_with(&[ESC]);
         let has_just_entered = std::mem::take(&mut console.has_just_entered);
         self.end_token();
         let is_for_terminal = match token {
             _ if self.is_closed() => false,
             Token::Control(control) => self.console_control(control, has_just_entered),
-            Token::Other => true,
+            Token::Other if sequence == PROMPT => self.console_control(Control::Reset, false),
+            // The terminal would print the text of tmux's title sequence.
+            Token::Other => !sequence.starts_with(b"\x1bk"),
+            Token::Open(Some(kind @ (Envelope::Gsk | Envelope::Guil))) => {
+                self.output.warn(format!("a console skips `{}` documents", kind.name()));
+                false
+            }
             _ => false,
         };
-        let is_ctx = matches!(self.state, StreamState::Ctx);
-        if is_for_terminal
-            && sequence.len() < MAX_SEQUENCE_BYTES
-            && (!is_ctx || sequence.starts_with(&[ESC]))
-        {
+        if is_for_terminal && !sequence.is_empty() && sequence.len() < MAX_SEQUENCE_BYTES {
+            // The scanner decides where a sequence ends, so one that it cut short takes no more text.
+            sequence.push(CANCEL);
             self.print_on_console(&sequence);
         }
-        let Some(console) = &mut self.console else { return };
-        // Within ctx, an ESC may be noise that begins no sequence.
-        if is_ctx {
-            console.terminal.cancel_sequence();
-        }
-        if console.sequence.is_empty() {
-            sequence.clear();
+        sequence.clear();
+        sequence.extend(begins_next.then_some(ESC));
+        if let Some(console) = &mut self.console {
             console.sequence = sequence;
         }
+    }
+
+    /// A ctx program of 2026 has shown itself. Its first sequences are often lost on a pty.
+    pub(super) fn start_full_screen_program(&mut self) {
+        self.print_on_console(FULL_SCREEN);
     }
 
     /// Does what `control` means beyond the text. Returns whether the terminal is to get it too.
@@ -177,7 +208,10 @@ impl<S: ClientSink> Client<S> {
             }
             Control::EventsOn(dialect) => self.events_dialect = Some(dialect),
             Control::EventsOff | Control::LeaveAlternateScreen => self.events_dialect = None,
-            Control::AskStatus => self.show_console(),
+            Control::AskStatus => {
+                self.show_console();
+                return self.answer(control);
+            }
             Control::AskCellSize => return self.answer(control),
             Control::AskMode(mode) if self.answer_surface_question(mode) => return false,
             Control::AskMode(mode)
@@ -193,7 +227,7 @@ impl<S: ClientSink> Client<S> {
         true
     }
 
-    /// Answers a question that the terminal does not know. Returns false, for `console_control`.
+    /// Answers a question in place of the terminal. Returns false, for `console_control`.
     fn answer(&mut self, question: Control) -> bool {
         self.output.sink.reply(queries::answer(question, &self.settings).as_bytes());
         false
@@ -233,6 +267,7 @@ impl<S: ClientSink> Client<S> {
         if console.changed.take().is_none() {
             return;
         }
+        console.unshown_bytes = 0;
         console.next_frame = self.output.now + FRAME_INTERVAL;
         let terminal = &mut console.terminal;
         // Pictures that are too much to draw must not freeze the text.

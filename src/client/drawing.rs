@@ -43,6 +43,7 @@ impl<S: ClientSink> Client<S> {
         // A client of 2026 turns events on only once, and on a pty that is often lost.
         if self.interpreter.take_announcement() {
             self.events_dialect = Some(Dialect::V2024);
+            self.start_full_screen_program();
         }
         self.output.era = self.interpreter.era();
     }

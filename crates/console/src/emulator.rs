@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use alacritty_terminal::event::{Event, EventListener};
 use alacritty_terminal::grid::Dimensions;
-use alacritty_terminal::index::{Column, Line};
+use alacritty_terminal::index::{Column, Line, Point};
 use alacritty_terminal::term::cell::{Cell, Flags};
 use alacritty_terminal::term::{Config, Osc52, Term, TermMode};
 use alacritty_terminal::vte::ansi::{
@@ -16,7 +16,7 @@ use ctxd_limits::memory::Share;
 use ctxd_pixels::Size;
 use unicode_width::UnicodeWidthChar;
 
-use crate::limits::{MAX_MARKS, MAX_SCROLLBACK_CELLS, MAX_SCROLLBACK_LINES, SCROLLBACK_POOL};
+use crate::limits::{MAX_MARKS, SCROLLBACK_LINES, SCROLLBACK_POOL};
 use crate::pictures::Pictures;
 use crate::{Options, grid_size, palette};
 
@@ -37,6 +37,8 @@ pub struct Emulator {
     canvas: Size,
     /// The lines that scroll. `term` keeps its own copy private.
     region: Range<i32>,
+    /// Whether `CSI ?1049h` has come since the last `CSI ?1049l`.
+    has_entered_alternate_screen: bool,
     _scrollback_memory: Share,
 }
 
@@ -81,10 +83,9 @@ impl Dimensions for GridSize {
 impl Emulator {
     pub fn new(options: &Options) -> Self {
         let size = GridSize(grid_size(options.canvas, options.cell));
-        let wanted = MAX_SCROLLBACK_LINES.min(MAX_SCROLLBACK_CELLS / size.columns());
         let mut memory = SCROLLBACK_POOL.share();
-        let has_room = memory.resize(wanted * size.columns() * size_of::<Cell>());
-        let scrollback = if has_room { wanted } else { 0 };
+        let has_room = memory.resize(SCROLLBACK_LINES * size.columns() * size_of::<Cell>());
+        let scrollback = if has_room { SCROLLBACK_LINES } else { 0 };
         let config =
             Config { scrolling_history: scrollback, osc52: Osc52::Disabled, ..Config::default() };
         let replies = Replies::default();
@@ -95,6 +96,7 @@ impl Emulator {
             is_updating: false,
             canvas: options.canvas,
             region: 0..size.screen_lines() as i32,
+            has_entered_alternate_screen: false,
             _scrollback_memory: memory,
         }
     }
@@ -122,6 +124,22 @@ impl Emulator {
         self.term.screen_lines() as i32
     }
 
+    fn cursor_column(&self) -> usize {
+        self.term.grid().cursor.point.column.0
+    }
+
+    /// Moves the cursor down, or up. A margin that lies in its way stops it, as in xterm.
+    /// The grid's own relative moves pass the margins, and add the origin again in origin mode.
+    fn move_cursor(&mut self, lines: i32, column: usize) {
+        let line = self.cursor_line();
+        let top = if line >= self.region.start { self.region.start } else { 0 };
+        let end = if line < self.region.end { self.region.end } else { self.rows() };
+        let column = Column(column).min(self.term.last_column());
+        let cursor = &mut self.term.grid_mut().cursor;
+        cursor.point = Point::new(Line((line + lines).clamp(top, end - 1)), column);
+        cursor.input_needs_wrap = false;
+    }
+
     /// Call before an action that moves the cursor down a line, or scrolls at the region's end.
     fn before_line_feed(&mut self) {
         if self.cursor_line() + 1 == self.region.end {
@@ -141,6 +159,13 @@ impl Emulator {
     }
 
     fn switch_private_mode(&mut self, mode: PrivateMode, is_set: bool) {
+        if mode == ALTERNATE_SCREEN {
+            let had_entered = std::mem::replace(&mut self.has_entered_alternate_screen, is_set);
+            // A ctx program often loses its `CSI ?1049h`, and then draws from the main screen's top.
+            if !is_set && !had_entered {
+                self.pictures.remove(0);
+            }
+        }
         let mode = with_aliases(mode);
         match mode {
             SYNCHRONIZED_UPDATE => self.is_updating = is_set,
@@ -176,20 +201,14 @@ impl Handler for Emulator {
         clear_tabs(mode: TabulationClearMode);
         configure_charset(index: CharsetIndex, charset: StandardCharset);
         decaln();
-        delete_chars(count: usize);
         erase_chars(count: usize);
         goto(line: i32, column: usize);
-        goto_col(column: usize);
         goto_line(line: i32);
         insert_blank(count: usize);
         move_backward(count: usize);
         move_backward_tabs(count: u16);
-        move_down(count: usize);
-        move_down_and_cr(count: usize);
         move_forward(count: usize);
         move_forward_tabs(count: u16);
-        move_up(count: usize);
-        move_up_and_cr(count: usize);
         report_mode(mode: Mode);
         reset_color(index: usize);
         restore_cursor_position();
@@ -222,6 +241,31 @@ impl Handler for Emulator {
             self.before_line_feed();
         }
         self.term.input(character);
+    }
+
+    fn goto_col(&mut self, column: usize) {
+        self.move_cursor(0, column);
+    }
+
+    fn move_up(&mut self, count: usize) {
+        self.move_cursor(-(count as i32), self.cursor_column());
+    }
+
+    fn move_down(&mut self, count: usize) {
+        self.move_cursor(count as i32, self.cursor_column());
+    }
+
+    fn move_up_and_cr(&mut self, count: usize) {
+        self.move_cursor(-(count as i32), 0);
+    }
+
+    fn move_down_and_cr(&mut self, count: usize) {
+        self.move_cursor(count as i32, 0);
+    }
+
+    /// With a larger count the grid would also erase to the left of the cursor.
+    fn delete_chars(&mut self, count: usize) {
+        self.term.delete_chars(count.min(self.term.columns() - self.cursor_column()));
     }
 
     /// In xterm a tab at the end of a full line does not wrap.
@@ -301,6 +345,7 @@ impl Handler for Emulator {
         self.pictures.remove_all();
         self.region = 0..self.rows();
         self.is_updating = false;
+        self.has_entered_alternate_screen = false;
         self.term.reset_state();
         (0..palette::COUNT).for_each(|index| self.term.reset_color(index));
     }
@@ -335,8 +380,7 @@ impl Handler for Emulator {
         const CURSOR_POSITION: usize = 6;
         if query == CURSOR_POSITION && self.has_mode(TermMode::ORIGIN) {
             let line = (self.cursor_line() - self.region.start).max(0);
-            let column = self.term.grid().cursor.point.column.0;
-            return self.replies.push(format!("\x1b[{};{}R", line + 1, column + 1));
+            return self.replies.push(format!("\x1b[{};{}R", line + 1, self.cursor_column() + 1));
         }
         self.term.device_status(query);
     }

@@ -83,11 +83,6 @@ impl Console {
         self.parser.feed(bytes, &mut self.emulator);
     }
 
-    /// Ends an escape sequence that is incomplete, so that it takes none of the text that follows.
-    pub fn cancel_sequence(&mut self) {
-        self.feed(&[parser::CANCEL]);
-    }
-
     /// The answers to queries and the encoded input since the last call, for the client.
     pub fn take_replies(&mut self) -> Vec<u8> {
         self.emulator.replies.take()

@@ -7,8 +7,8 @@ use ctxd_pixels::Size;
 pub const MIN_GRID: Size = Size::new(2, 1);
 pub const MAX_GRID: Size = Size::new(512, 256);
 
-pub const MAX_SCROLLBACK_LINES: usize = 1000;
-pub const MAX_SCROLLBACK_CELLS: usize = 128 << 10;
+/// The grid allocates lines a thousand at a time, so fewer would save nothing.
+pub const SCROLLBACK_LINES: usize = 1000;
 /// Combining characters in one cell.
 pub const MAX_MARKS: usize = 8;
 /// The length of an operating system command, `ESC ] … BEL`.

@@ -47,6 +47,16 @@ pub fn resolve(changed: &Colors, color: ansi::Color) -> Rgb {
     }
 }
 
+/// As in xterm, bold text has the bright form of the first eight colours. Programs use bold black as grey.
+pub fn brighten(color: ansi::Color) -> ansi::Color {
+    match color {
+        ansi::Color::Named(name) if name <= NamedColor::White => {
+            ansi::Color::Named(name.to_bright())
+        }
+        _ => color,
+    }
+}
+
 pub fn to_scene(Rgb { r, g, b }: Rgb) -> Color {
     let [r, g, b] = [r, g, b].map(|channel| f32::from(channel) / 255.0);
     Color::new(r, g, b, 1.0)

@@ -6,10 +6,12 @@ use alacritty_terminal::vte::ansi::{Handler, Processor, Timeout};
 
 use crate::limits::MAX_OSC_BYTES;
 
-pub const CANCEL: u8 = 0x18;
+const CANCEL: u8 = 0x18;
 const SUBSTITUTE: u8 = 0x1a;
 const BEL: u8 = 0x07;
 const ESC: u8 = 0x1b;
+/// vte searches all that it was given again after each byte that is not UTF-8.
+const MAX_RUN_BYTES: usize = 1024;
 
 /// Wraps vte's parser, which would collect an operating system command of any length.
 pub struct Parser {
@@ -48,7 +50,10 @@ impl Parser {
 
     pub fn feed(&mut self, mut bytes: &[u8], handler: &mut impl Handler) {
         while !bytes.is_empty() {
-            let (taken, kept) = self.next_run(bytes);
+            // vte loses what follows the end of a cut character, unless that end comes alone.
+            let is_continuation = matches!(bytes[0], 0x80..0xc0);
+            let length = if is_continuation { 1 } else { bytes.len().min(MAX_RUN_BYTES) };
+            let (taken, kept) = self.next_run(&bytes[..length]);
             self.advance(&bytes[..kept], handler);
             bytes = &bytes[taken..];
         }

@@ -63,13 +63,17 @@ impl Pictures {
         self.replaces = false;
         let line = self.target;
         if replaces {
-            self.retain(|part| part.line != line);
+            self.remove(line);
         }
         if !node.bounds().is_empty() {
             let bytes = estimate_bytes(&node);
             self.parts.push(Part { line, is_alternate: self.is_alternate, node, bytes });
         }
         self.enforce_limits();
+    }
+
+    pub fn remove(&mut self, line: i32) {
+        self.retain(|part| part.line != line);
     }
 
     pub fn remove_all(&mut self) -> bool {

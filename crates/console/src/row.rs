@@ -55,7 +55,9 @@ fn character_of(cell: &Cell) -> char {
 
 impl<'a> StyledCell<'a> {
     fn new(cell: &'a Cell, colors: &Colors) -> Self {
-        let mut foreground = palette::resolve(colors, cell.fg);
+        let is_bold = cell.flags.contains(Flags::BOLD);
+        let mut foreground =
+            palette::resolve(colors, if is_bold { palette::brighten(cell.fg) } else { cell.fg });
         let mut background = palette::resolve(colors, cell.bg);
         if cell.flags.contains(Flags::DIM) {
             let mix = |own: u8, other: u8| {
@@ -88,9 +90,23 @@ impl<'a> StyledCell<'a> {
     }
 }
 
+/// The grid keeps a wide character whose right half was erased, deleted or pushed off the line.
+fn erase_cut_wide_characters(cells: &mut [StyledCell<'_>]) {
+    let mut is_before_spacer = false;
+    for cell in cells.iter_mut().rev() {
+        if cell.flags.contains(Flags::WIDE_CHAR) && !is_before_spacer {
+            cell.flags.remove(Flags::WIDE_CHAR);
+            cell.character = ' ';
+            cell.marks = &[];
+        }
+        is_before_spacer = cell.flags.contains(Flags::WIDE_CHAR_SPACER);
+    }
+}
+
 impl<'a> StyledRow<'a> {
     pub fn new(cells: &'a [Cell], colors: &Colors, cursor: Option<Cursor>) -> Self {
         let mut cells: Vec<_> = cells.iter().map(|cell| StyledCell::new(cell, colors)).collect();
+        erase_cut_wide_characters(&mut cells);
         let background = palette::indexed(colors, palette::BACKGROUND);
         let cursor_color = palette::indexed(colors, palette::CURSOR);
         let mut thin_cursor = None;

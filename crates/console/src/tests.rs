@@ -3,7 +3,7 @@ use ctxd_pixels::Bitmap;
 use ctxd_scene::{Color, Rect};
 
 use super::*;
-use crate::limits::{MAX_MARKS, MAX_PICTURES, MAX_SCROLLBACK_LINES};
+use crate::limits::{MAX_MARKS, MAX_PICTURES, SCROLLBACK_LINES};
 
 const CELL: Size = Size::new(8, 16);
 const BLACK: [u8; 4] = [0, 0, 0, 255];
@@ -74,9 +74,44 @@ fn text_lands_where_an_xterm_puts_it() {
         ("a\nbcd\x1b[2G\x1b[1J", "|  d|||"),
         ("a\x1b[?47hb\x1b[?47l", "a||||"),
         ("1\n2\n3\n4\x1b[2;3r\x1b[3H\n", "1|3||4|"),
+        ("0123456789\x1b[5G\x1b[8P", "0123||||"),
+        ("\x1b[2;4r\x1b[3H\x1b[9Aa\x1b[9Bb\x1b[9Fc\x1b[9Ed", "|c||db|"),
+        ("\x1b[2;4r\x1b[?6h\x1b[3Ga\x1b[Bb", "|  a|   b||"),
         ("\x1b(0lqk\x1b(Bq", "┌─┐q||||"),
     ] {
         assert_eq!(after(sent).rows().join("|"), rows, "{sent:?}");
+    }
+}
+
+#[test]
+fn text_that_is_cut_within_a_character_loses_nothing() {
+    let text = "éaé漢é😀".as_bytes();
+    for cut in 0..text.len() {
+        let mut console = after("");
+        console.feed(&text[..cut]);
+        console.feed(&text[cut..]);
+        assert_eq!(console.rows()[0].as_bytes(), text, "{cut}");
+    }
+}
+
+#[test]
+fn some_streams_look_like_others() {
+    for (sent, like) in [
+        ("\x1b[1;30mgrey", "\x1b[1;90mgrey"),
+        ("漢x\x1b[2G\x1b[P", " x\x1b[2G"),
+        ("漢x\x1b[2G\x1b[X\r\n", "  x\r\n"),
+    ] {
+        assert!(picture(&mut after(sent)) == picture(&mut after(like)), "{sent:?}");
+    }
+}
+
+#[test]
+fn a_program_that_never_got_the_alternate_screen_still_takes_its_picture_away() {
+    for (sent, rows) in [("\x1b[?1049l", &[][..]), ("\x1b[?1049h\x1b[?47l\x1b[?1049l", &[0])] {
+        let mut console = after("");
+        draw_bar(&mut console, 1.0);
+        console.feed(sent.as_bytes());
+        assert_eq!(red_rows(&mut console), rows, "{sent:?}");
     }
 }
 
@@ -217,7 +252,7 @@ fn marks_scrollback_and_pictures_are_bounded() {
 
     let mut console = after(&(0..5000).map(|line| format!("{line}\n")).collect::<String>());
     (0..1000).for_each(|_| console.key("\x1b[5;2~"));
-    assert_eq!(console.rows()[0], (4996 - MAX_SCROLLBACK_LINES).to_string());
+    assert_eq!(console.rows()[0], (4996 - SCROLLBACK_LINES).to_string());
 
     let mut console = after("");
     (0..2 * MAX_PICTURES).for_each(|_| console.draw(Update::Over(bar(1.0, Color::WHITE))));

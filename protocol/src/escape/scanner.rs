@@ -34,6 +34,7 @@ pub enum Token<'a> {
 pub struct Scanner {
     state: State,
     terminal: bool,
+    single_line_strings: bool,
     csi: Csi,
     kind: [u8; MAX_KIND_BYTES],
 }
@@ -76,6 +77,12 @@ impl Scanner {
     /// ctx, where only `ESC [`, `ESC _` and `ESC c` begin one, so that line noise swallows little.
     pub fn set_terminal(&mut self, terminal: bool) {
         self.terminal = terminal;
+    }
+
+    /// Whether a line feed ends a terminal's string, such as a title. Noise that looks like the start
+    /// of one then swallows a line of a log, and not all that follows. Envelopes are not affected.
+    pub fn set_single_line_strings(&mut self, single_line: bool) {
+        self.single_line_strings = single_line;
     }
 
     /// The next token and how many bytes it took, which may be none. With no token, all were taken.
@@ -158,6 +165,9 @@ impl Scanner {
             (State::PayloadEscape, b'\\') => end(Token::Close),
             (State::PayloadEscape, _) => (State::Escape, false, Some(Token::Abandon)),
             (State::String, _) if byte == BEL || CANCEL.contains(&byte) => end(Token::Other),
+            (State::String, b'\n') if self.single_line_strings => {
+                (State::Text, false, Some(Token::Other))
+            }
             (State::String, _) if byte != ESC => take(State::String),
             _ => (State::Text, false, Some(Token::Other)),
         };

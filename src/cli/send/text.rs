@@ -7,6 +7,7 @@ use std::sync::mpsc::{self, SyncSender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
+use ctxd_lang::Decoder;
 use ctxd_protocol::escape::{Control, Scanner, Token};
 
 use super::connection::{Connection, Reply};
@@ -71,14 +72,20 @@ pub fn stream(
 fn copy(mut file: impl Read, queue: &SyncSender<Vec<u8>>) -> io::Result<usize> {
     let mut buffer = vec![0; CHUNK_BYTES];
     let mut scanner = Scanner::default();
+    let mut decoder = Decoder::default();
     let mut requests = 1;
-    loop {
-        let mut bytes = match file.read(&mut buffer) {
-            Ok(0) => break,
-            Ok(count) => &buffer[..count],
+    let mut has_ended = false;
+    while !has_ended {
+        let decoded = match file.read(&mut buffer) {
+            Ok(0) => {
+                has_ended = true;
+                decoder.finish().into()
+            }
+            Ok(count) => decoder.push(&buffer[..count]),
             Err(error) if error.kind() == ErrorKind::Interrupted => continue,
             Err(error) => return Err(error),
         };
+        let mut bytes = &decoded[..];
         if queue.send(bytes.to_vec()).is_err() {
             break;
         }

@@ -1,6 +1,7 @@
 //! A client on a simulated clock.
 
 mod compression;
+mod console;
 mod eras;
 mod transcript;
 
