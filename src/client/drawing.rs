@@ -6,7 +6,7 @@ use ctxd_protocol::ctx::{Dialect, Position};
 use ctxd_protocol::event::Event;
 
 use super::events::EventForm;
-use super::{Client, ClientSink, Medium, Settings, StreamState};
+use super::{Client, ClientSink, Medium, Mode, Settings, StreamState};
 
 impl<S: ClientSink> Client<S> {
     /// Reports what the interpreter found, and shows the frame if `end` has ended one.
@@ -140,5 +140,8 @@ pub(super) fn new_interpreter(settings: &Settings) -> Interpreter {
     };
     let mut interpreter = Interpreter::new(options, settings.fonts.clone());
     interpreter.set_lossy(settings.medium == Medium::Uart);
+    if settings.mode == Mode::Console {
+        interpreter.set_paint_margin(ctxd_console::SCREENS_ABOVE as f32);
+    }
     interpreter
 }

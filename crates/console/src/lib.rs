@@ -29,6 +29,7 @@ use input::PointerState;
 pub use input::application_cursor_key;
 use limits::{MAX_GRID, MIN_GRID};
 use parser::Parser;
+pub use pictures::SCREENS_ABOVE;
 use view::View;
 
 /// The settings of a [`Console`].

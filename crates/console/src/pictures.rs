@@ -9,7 +9,7 @@ use ctxd_scene::{Node, NodeKind, Paint, Point, Shape, Transform, Update};
 use crate::limits::{MAX_PICTURE_MEMORY, MAX_PICTURES, PICTURE_POOL};
 
 /// A picture shows until its line is this many screens above the top.
-const SCREENS_ABOVE: i32 = 3;
+pub const SCREENS_ABOVE: i32 = 3;
 
 /// Line 0 is the top of the screen, and the scrollback's lines are negative.
 pub struct Pictures {

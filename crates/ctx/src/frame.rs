@@ -81,6 +81,10 @@ impl FrameBuilder {
         self.context.end_groups();
     }
 
+    pub fn set_paint_margin(&mut self, heights: f32) {
+        self.context.paint_margin = heights;
+    }
+
     pub fn count_bytes(&mut self, count: usize, position: Position) {
         self.bytes = self.bytes.saturating_add(count);
         if let Err(error) = check_limit(self.bytes, MAX_FRAME_BYTES, "bytes") {

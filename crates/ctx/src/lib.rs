@@ -174,6 +174,11 @@ impl Interpreter {
         self.reader.set_lossy(lossy);
     }
 
+    /// Makes `paint` reach this many canvas heights up and down, for pictures that will be scrolled.
+    pub fn set_paint_margin(&mut self, heights: f32) {
+        self.frame().set_paint_margin(heights);
+    }
+
     /// What `end`, which was just returned, does to ctx mode on a terminal.
     pub fn exit_after(&self, end: FrameEnd) -> Exit {
         self.reader.exit_after(end)

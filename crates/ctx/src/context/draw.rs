@@ -17,8 +17,9 @@ impl Context {
 
     pub(super) fn paint(&mut self) -> CommandResult {
         let [width, height] = self.canvas_units.canvas;
+        let margin = self.paint_margin * height;
         self.draw(
-            Rect::new(0.0, 0.0, width, height).into(),
+            Rect::new(0.0, 0.0 - margin, width, height + margin).into(),
             self.state.paint(false),
             Transform::identity(),
         )

@@ -25,6 +25,8 @@ mod text;
 pub struct Context {
     pub scene: SceneBuilder,
     pub textures: Textures,
+    /// How many canvas heights `paint` reaches above and below the canvas.
+    pub paint_margin: f32,
     typesetter: Typesetter,
     canvas_units: Units,
     /// The units in force, which `viewBox` changes.
@@ -52,6 +54,7 @@ impl Context {
         Self {
             scene: SceneBuilder::default(),
             textures: Textures::default(),
+            paint_margin: 0.0,
             typesetter: Typesetter::new(fonts, era),
             canvas_units: units,
             units,
