@@ -16,6 +16,7 @@ const CANCEL: u8 = 0x18;
 const PROMPT: &[u8] = b"\x1b[?2004h";
 /// The alternate screen, without a cursor.
 const FULL_SCREEN: &[u8] = b"\x1b[?1049h\x1b[?25l";
+const NO_DOCUMENTS: &str = "a console shows only text and ctx; use an input without mode=console";
 /// A longer escape sequence is skipped.
 const MAX_SEQUENCE_BYTES: usize = 4096;
 /// A change waits this long for the rest of the program's writes.
@@ -35,6 +36,8 @@ pub(super) struct ConsoleState {
     sequence: Vec<u8>,
     /// Whether nothing has followed the enter sequence yet.
     has_just_entered: bool,
+    /// Whether any text has come. Until then a client may be `ctxd send` with a document.
+    has_text: bool,
     /// The time of the first change that is not shown yet.
     changed: Option<Instant>,
     /// The output since then.
@@ -53,6 +56,7 @@ impl ConsoleState {
             terminal: Console::new(options, settings.fonts.clone()),
             sequence: Vec::new(),
             has_just_entered: false,
+            has_text: false,
             // A program or a board may wait for keys before it prints, and only a picture gets keys.
             changed: (settings.medium != Medium::Socket).then_some(now),
             unshown_bytes: 0,
@@ -88,6 +92,10 @@ impl ConsoleState {
 
     pub fn note_ctx(&mut self) {
         self.has_just_entered = false;
+    }
+
+    pub fn note_text(&mut self) {
+        self.has_text = true;
     }
 
     pub fn keep_picture(&mut self) {
@@ -153,7 +161,7 @@ impl<S: ClientSink> Client<S> {
         console.hold(piece);
         let mut sequence = std::mem::take(&mut console.sequence);
         // To find that an envelope or a packet was cut short, the scanner takes the next one's ESC.
-        let begins_next = sequence.len() > 1 && sequence.ends_with(&[ESC]);
+        let begins_next = token == Token::Abandon || matches!(sequence[..], [_, .., ESC]);
         let has_just_entered = std::mem::take(&mut console.has_just_entered);
         self.end_token();
         let is_for_terminal = match token {
@@ -162,8 +170,15 @@ impl<S: ClientSink> Client<S> {
             Token::Other if sequence == PROMPT => self.console_control(Control::Reset, false),
             // The terminal would print the text of tmux's title sequence.
             Token::Other => !sequence.starts_with(b"\x1bk"),
-            Token::Open(Some(kind @ (Envelope::Gsk | Envelope::Guil))) => {
-                self.output.warn(format!("a console skips `{}` documents", kind.name()));
+            Token::Open(Some(
+                Envelope::Auth
+                | Envelope::Errors
+                | Envelope::Surface
+                | Envelope::Set
+                | Envelope::Istf,
+            )) => false,
+            Token::Open(Some(_)) => {
+                self.refuse_document();
                 false
             }
             _ => false,
@@ -178,6 +193,14 @@ impl<S: ClientSink> Client<S> {
         if let Some(console) = &mut self.console {
             console.sequence = sequence;
         }
+    }
+
+    /// Only a socket that has sent no text is told, since anywhere else the line may be read as keys.
+    fn refuse_document(&mut self) {
+        let has_text = self.console.as_ref().is_some_and(|console| console.has_text);
+        self.output.is_silent = has_text || self.settings.medium != Medium::Socket;
+        self.output.refuse_stream(NO_DOCUMENTS.into());
+        self.output.is_silent = true;
     }
 
     /// A ctx program of 2026 has shown itself. Its first sequences are often lost on a pty.

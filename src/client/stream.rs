@@ -90,7 +90,8 @@ impl<S: ClientSink> Client<S> {
 
     fn take_terminal_text(&mut self, bytes: &[u8]) {
         self.interpreter.skip(bytes);
-        if self.console.is_some() {
+        if let Some(console) = &mut self.console {
+            console.note_text();
             return self.print_on_console(bytes);
         }
         let text = self.terminal_filter.filter(bytes);
