@@ -40,7 +40,8 @@ dial=$(
 frame() {
     # The leading 1 keeps 08 and 09 from being read as octal.
     seconds=$(((1$1 - 100) % 12 * 3600 + (1$2 - 100) * 60 + 1$3 - 100))
-    printf '\033[?200h startFrame\n%s\n' "$dial"
+    # On a console a picture starts at the cursor's line, so CSI H moves that to the top.
+    printf '\033[H\033[?200h startFrame\n%s\n' "$dial"
     echo "rgb .56 .62 .72 fontSize 11 moveTo 0 40 text \"$4\""
     echo 'rgb .95 .96 1'
     hand $seconds 43200 0 50 6

@@ -25,7 +25,7 @@ from typing import NamedTuple
 SAMPLE_SECONDS = 0.5
 HISTORY = 61
 
-ENTER_CTX = "\x1b[?200h"
+ENTER_CTX = "\x1b[H\x1b[?200h"  # On a console a picture starts at the cursor's line.
 EVENTS_ON = "\x1b[?201h"
 ASK_SIZE = "\x1b[14t"
 ASK_SHOWN = "\x1b[5n"

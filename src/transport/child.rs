@@ -35,6 +35,17 @@ const REMOVED_VARIABLES: [&str; 8] = [
     "COLUMNS",
 ];
 
+/// Variables that would tell a program on a console that it is in the terminal that ctxd runs in.
+const OUTER_TERMINAL_VARIABLES: [&str; 7] = [
+    "TMUX",
+    "TMUX_PANE",
+    "STY",
+    "TERM_PROGRAM",
+    "TERM_PROGRAM_VERSION",
+    "VTE_VERSION",
+    "KITTY_WINDOW_ID",
+];
+
 /// A running command and its session.
 pub struct Child {
     process: tokio::process::Child,
@@ -92,7 +103,8 @@ impl Child {
             .stdin(slave.try_clone()?)
             .stdout(slave.try_clone()?)
             .stderr(slave);
-        for name in REMOVED_VARIABLES {
+        let outer = if is_console { &OUTER_TERMINAL_VARIABLES[..] } else { &[] };
+        for name in REMOVED_VARIABLES.iter().chain(outer) {
             command.env_remove(name);
         }
         #[expect(

@@ -1,7 +1,7 @@
 //! `--pty`: a pseudo-terminal, either for one command or for whoever opens its path.
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -77,6 +77,9 @@ impl Transport for PtyInput {
             let slave = pty.open_slave()?;
             let child = Child::spawn(&pty.master, slave, program, arguments, session, is_console);
             let mut child = child.with_context(|| format!("cannot run `{name}`"))?;
+            if is_console && io::stdin().is_terminal() {
+                info!(program = %name, "keys typed here, Ctrl-C too, go to {{program}} on the screen");
+            }
             child.link = opened.path.take();
             opened.child = Some(child);
         } else {
