@@ -175,14 +175,15 @@ fn vim_shows_the_same_grid_as_in_tmux() {
         (": v s return v j j", "VISUAL"),
         ("escape : q a ! return", "ended"),
     ];
-    compare_with_tmux("vim --clean -n", &steps);
+    // vim would choose its colours by asking for the background, which tmux does not answer.
+    compare_with_tmux("vim --clean -n --cmd 'set background=dark'", &steps);
 }
 
 #[test]
 fn nano_shows_the_same_grid_as_in_tmux() {
     let steps = [
         ("", "line 1 "),
-        ("down right a b control-k down x", "xline 3"),
+        ("down right a b control-k down x", "xline 4"),
         ("page-down page-down", "line 45 "),
         ("control-x n", "ended"),
     ];
@@ -215,12 +216,12 @@ fn top_and_htop_show_the_same_grid_as_in_tmux() {
 #[test]
 fn the_terminal_runs_the_shell_on_an_ordinary_pty_of_the_grids_size() {
     let mut command = ctxd();
-    command.env("SHELL", "/bin/sh").env("PS1", "> ").env_remove("ENV");
+    command.env("SHELL", "/bin/sh").env("PS1", "> ").env("TMUX", "outer").env_remove("ENV");
     let mut daemon = Daemon::start_in(Scratch::new(), command, &[SIZE, WEB, "--pty", "--terminal"]);
     wait_for_text(&daemon, "> \x1b[?25h");
     let mut page = Page::open(&daemon);
-    page.send(json!({"type": "text", "text": "stty size\n"}));
-    wait_for_text(&daemon, "> stty size\n26 80\n> \x1b[?25h");
+    page.send(json!({"type": "text", "text": "stty size $TMUX\n"}));
+    wait_for_text(&daemon, "> stty size $TMUX\n26 80\n> \x1b[?25h");
     page.send(json!({"type": "text", "text": "exit 7\n"}));
     assert_eq!(daemon.wait().code(), Some(7));
     assert_eq!(daemon.read("stdout"), "");
@@ -281,12 +282,33 @@ fn pictures_lie_on_their_lines_and_scroll_with_them() {
 }
 
 #[test]
+fn paint_fills_the_window_wherever_its_line_is() {
+    let paint = "\x1b[?200h rgb 1 0 0 paint done ";
+    let red = render_text(paint);
+    assert_eq!([red.rgb(0, 0), red.rgb(479, 319)], [RED; 2]);
+    assert_eq!(render_text(&format!("\x1b[26H{paint}")), red);
+    assert_eq!(render_text(&format!("{paint}{}", "\n".repeat(100))), red);
+}
+
+#[test]
+fn send_says_that_a_console_shows_no_document() {
+    let daemon = Daemon::start(&[SIZE, CONSOLE_INPUT]);
+    let send = |format, file| run(&["send", "-", format, "--to", &daemon.address()], file);
+    for (format, file) in [("--format=gsk", "color { }"), ("--format=guil", "9x9 label")] {
+        let refused = send(format, file);
+        assert!(refused.code == 1 && refused.stderr.contains("mode=console"), "{refused:?}");
+    }
+    send("--format=ctx", "rgb 1 0 0 paint").ok();
+    assert_eq!(daemon.screenshot().rgb(99, 99), RED);
+}
+
+#[test]
 fn untrusted_text_is_never_sent_back_and_cannot_leave_the_console() {
     let daemon = Daemon::start(&[SIZE, CONSOLE_INPUT]);
     let replies = daemon.connect().show(concat!(
         "\x1b[?25l\x1b]2;reboot\x07\x1b[21t\x1b]52;c;?\x07\x1bP$qreboot\x1b\\\x05",
-        "\x1b_errors;on\x1b\\\x1b[?200h reboot done \x1b_set;reboot=1\x1b\\",
-        "\x1b_gsk;color { bounds: 0 0 99 99; }\x1b\\\x1b_surface;region=9x9+0+0\x1b\\safe",
+        "s\x1b_errors;on\x1b\\\x1b[?200h reboot done \x1b_set;reboot=1\x1b\\",
+        "\x1b_gsk;color { bounds: 0 0 99 99; }\x1b\\\x1b_surface;region=9x9+0+0\x1b\\afe",
     ));
     assert_eq!(replies, "");
     assert_eq!(daemon.screenshot(), render_text("safe"));
@@ -348,32 +370,50 @@ fn a_command_that_only_prints_gets_one_hint() {
     assert_eq!(hints("printf 'hello\\033[?200h rect 0 0 9 9 fill done '"), 0);
 }
 
+/// It prints the figures that the manual gives.
 #[test]
-fn a_hundred_megabytes_leave_memory_flat_and_other_clients_served() {
-    let inputs =
-        [&format!("{CONSOLE_INPUT},region=480x320+0+0"), "--listen=127.0.0.1:0,region=9x9+480+0"];
-    let daemon = Daemon::start(&[&inputs[..], &["--size=496x320"]].concat());
-    let peak_kilobytes = || -> u64 {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", daemon.process.id()));
-        let status = status.unwrap();
-        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
-        peak.trim_matches(|c: char| !c.is_ascii_digit()).parse().unwrap()
-    };
+fn cat_of_a_hundred_megabytes_leaves_memory_flat_and_other_clients_served() {
+    let folder = Scratch::new();
     let line = |n| format!("{n:8} \x1b[32mINFO\x1b[m {:.<77}\n", "a line of a log, which wraps");
-    let megabyte: String = (0..10_102).map(line).collect();
-    let mut console = daemon.connect();
-    let mut other = Peer::new(TcpStream::connect(&daemon.addresses()[1]).unwrap());
-    let mut peak_at_start = 0;
-    for count in 0..100 {
-        console.send(&megabyte);
-        other.show(format!("startFrame gray {} paint done\n", count % 2));
-        if count == 10 {
-            console.show("");
-            peak_at_start = peak_kilobytes();
+    folder.write("megabyte", (0..10_000).map(line).collect::<String>());
+    let cat = |megabytes| format!("cat{}", " megabyte".repeat(megabytes));
+    let steps = [("idle", "sleep 1".into()), ("5MB", cat(5)), ("100MB", cat(100))];
+    // Each step starts when its file appears, and removes that file at its end.
+    let gated = steps.iter().map(|(name, command)| {
+        format!("until [ -e {name} ]; do sleep .05; done; {command}; rm {name}; ")
+    });
+    let script = gated.collect::<String>() + "exec sleep 600";
+    let inputs = ["--pty=region=480x320+0+0", "--listen=127.0.0.1:0,region=480x320+480+0"];
+    let arguments = [&inputs[..], &["--size=960x320", "--terminal", "--", "sh", "-c", &script]];
+    let daemon = Daemon::start_in(folder, ctxd(), &arguments.concat());
+    let mut other = daemon.connect();
+    let [_, small, large] = steps.map(|(name, _)| {
+        let marker = daemon.folder.path(name);
+        std::fs::write(&marker, "").unwrap();
+        let start = Instant::now();
+        let mut delays = Vec::new();
+        while delays.is_empty() || std::fs::exists(&marker).unwrap() {
+            assert!(start.elapsed() < 20 * TIMEOUT, "cat has not ended");
+            let sent = Instant::now();
+            other.show(format!("startFrame gray {} paint done\n", delays.len() % 2));
+            delays.push(sent.elapsed());
+            std::thread::sleep(Duration::from_millis(16));
         }
-    }
-    console.show("");
-    let peak = peak_kilobytes();
-    println!("peak memory: {peak_at_start} kB after 11 MB, {peak} kB after 100 MB");
-    assert!(peak < peak_at_start + 4096);
+        delays.sort();
+        let [median, worst] = [50, 99].map(|share| delays[delays.len() * share / 100]);
+        let peak = peak_kilobytes(&daemon);
+        println!(
+            "{name}: {:.1?}, peak {peak} kB; another client's frames: {median:.1?}, 99th percentile {worst:.1?}",
+            start.elapsed()
+        );
+        (peak, delays.len())
+    });
+    assert!(large.0 < small.0 + 4096);
+    assert!(large.1 >= 10, "the other client was served only {} times", large.1);
+}
+
+fn peak_kilobytes(daemon: &Daemon) -> u64 {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", daemon.process.id())).unwrap();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+    peak.trim_matches(|c: char| !c.is_ascii_digit()).parse().unwrap()
 }
