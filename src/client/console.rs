@@ -135,7 +135,11 @@ impl<S: ClientSink> Client<S> {
     pub(super) fn open_console(&mut self) {
         if self.settings.mode == Mode::Console && self.is_authenticated {
             self.mode = Mode::Console;
-            self.console = Some(ConsoleState::new(&self.settings, self.output.now));
+            let mut console = ConsoleState::new(&self.settings, self.output.now);
+            console
+                .terminal
+                .set_overlay(self.output.sink.surface().is_some_and(|it| it.is_overlay()));
+            self.console = Some(console);
             self.output.is_silent = true;
             self.scanner.set_single_line_strings(!self.settings.has_cooked_pty);
         }

@@ -120,7 +120,12 @@ impl Console {
         self.emulator.pictures.remove_all()
     }
 
-    /// All that is in view. It is opaque, and covers the canvas.
+    /// Leaves the blank rows after the text transparent, except on the alternate screen.
+    pub fn set_overlay(&mut self, is_overlay: bool) {
+        self.view.is_overlay = is_overlay;
+    }
+
+    /// All that is in view. Unless it is an overlay, it is opaque and covers the canvas.
     pub fn scene(&mut self) -> Node {
         self.view.scene(&self.emulator)
     }

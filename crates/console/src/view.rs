@@ -1,6 +1,6 @@
 //! The grid, the pictures and the scroll bar as one scene.
 
-use alacritty_terminal::grid::Dimensions;
+use alacritty_terminal::grid::{Dimensions, GridCell};
 use alacritty_terminal::term::TermMode;
 use ctxd_pixels::Size;
 use ctxd_scene::{Node, Rect, Transform};
@@ -20,6 +20,8 @@ pub struct View {
     painter: RowPainter,
     /// The rows of the last scene, by the hash of their cells. Scrolled rows are not built again.
     rows: HashMap<u64, Node>,
+    /// Whether the background ends with the last row that is in use.
+    pub is_overlay: bool,
 }
 
 impl View {
@@ -29,22 +31,38 @@ impl View {
             cell: options.cell,
             painter: RowPainter::new(options.cell, fonts),
             rows: HashMap::default(),
+            is_overlay: false,
         }
     }
 
     pub fn scene(&mut self, emulator: &Emulator) -> Node {
         let colors = emulator.term.colors();
         let background = palette::to_scene(palette::indexed(colors, palette::BACKGROUND));
-        let canvas = Rect::new(0.0, 0.0, self.canvas.width as f32, self.canvas.height as f32);
+        let page = Rect::new(0.0, 0.0, self.canvas.width as f32, self.page_height(emulator) as f32);
         let top = -emulator.scrolled_back();
         let pictures = emulator.pictures.visible(top, emulator.term.screen_lines() as i32);
         let mut layers = vec![
-            Node::fill(canvas, background),
+            Node::fill(page, background),
             self.text(emulator),
             Node::container(pictures.collect()),
         ];
         layers.extend(self.scroll_bar(emulator));
         Node::container(layers)
+    }
+
+    /// How far down the background reaches, in pixels.
+    fn page_height(&self, emulator: &Emulator) -> u32 {
+        if !self.is_overlay || emulator.has_mode(TermMode::ALT_SCREEN) {
+            return self.canvas.height;
+        }
+        let used = emulator
+            .visible_rows()
+            .zip(1..)
+            .filter(|(cells, _)| !cells.iter().all(GridCell::is_empty));
+        match used.last().map_or(0, |(_, rows)| rows) {
+            rows if rows as usize == emulator.term.screen_lines() => self.canvas.height,
+            rows => rows * self.cell.height,
+        }
     }
 
     fn text(&mut self, emulator: &Emulator) -> Node {

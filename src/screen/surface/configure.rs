@@ -44,6 +44,10 @@ impl Surface {
         self.screen.stack.lock().entry(self.id).is_none_or(|entry| entry.phase == Phase::Gone)
     }
 
+    pub fn is_overlay(&self) -> bool {
+        self.screen.stack.lock().entry(self.id).is_some_and(|entry| entry.layer == Layer::Overlay)
+    }
+
     pub fn hidden(&self, moment: Moment) -> Hidden {
         occlusion::hidden(&self.screen.stack.lock(), self.screen.size.area(), self.id, moment)
     }
