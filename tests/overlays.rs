@@ -158,6 +158,21 @@ fn a_notice_has_the_daemons_theme_and_no_page_whatever_the_daemons_sheet_says() 
 }
 
 #[test]
+fn the_stripe_is_on_the_side_where_the_text_begins() {
+    let folder = Scratch::new();
+    folder.write("host.css", "screen { --accent: red }");
+    let daemon = Daemon::start_in(folder, ctxd(), &["--size", "320x240", "--style", "host.css"]);
+    for (text, is_left) in [("Hello עולם", true), ("12 שלום world", false), ("12:30", true)]
+    {
+        daemon.ctl(&["clear"]).ok();
+        notify(&daemon, &[text]);
+        let picture = daemon.screenshot();
+        let stripe = (0..320).find(|&x| picture.rgb(x, 30) == RED).unwrap();
+        assert_eq!(stripe < 160, is_left, "{text}");
+    }
+}
+
+#[test]
 fn every_language_can_be_an_overlay() {
     let daemon = Daemon::start(&["--size", "200x100"]);
     let mut program = daemon.connect();
@@ -172,8 +187,10 @@ fn every_language_can_be_an_overlay() {
         let path = daemon.folder.write("file", file);
         let mut send = spawn_send(&daemon, &[&[&path, "--overlay"], arguments].concat());
         daemon.wait_for_pixel(5, 5, RED);
-        // A console paints its own background.
-        assert_eq!(daemon.screenshot().rgb(150, 80) == BLUE, arguments[1] != "text", "{file}");
+        let picture = daemon.screenshot();
+        assert_eq!(picture.rgb(150, 80), BLUE, "{file}");
+        // A console has its background behind the rows that are in use.
+        assert_eq!(picture.rgb(150, 5) == BLUE, arguments[1] != "text", "{file}");
         assert!(send.0.try_wait().unwrap().is_none());
         drop(send);
         daemon.wait_for_pixel(5, 5, BLUE);
@@ -258,7 +275,11 @@ fn a_region_is_within_the_inputs_and_is_the_canvas_of_every_language() {
 fn a_tool_draws_nothing_unless_it_has_its_overlay() {
     let folder = Scratch::new();
     let token = folder.write("token", "a long enough secret");
-    let inputs = ["--listen=127.0.0.1:0,token-file=token", "--listen=127.0.0.1:0,mode=console"];
+    let inputs = [
+        "--listen=127.0.0.1:0,token-file=token",
+        "--listen=127.0.0.1:0,mode=console",
+        "--serial=tty",
+    ];
     let daemon = Daemon::start_in(folder, ctxd(), &inputs);
     let welcome = daemon.screenshot();
     let fails = |to: &str, arguments: &[&str], reason: &str| {
@@ -274,19 +295,28 @@ fn a_tool_draws_nothing_unless_it_has_its_overlay() {
             client
         })
         .collect();
-    fails(&daemon.address(), &["send", "-", "--for=1s", "--token-file", &token], "64 surfaces");
+    fails(
+        &daemon.address(),
+        &["send", "-", "--for=1s", "--token-file", &token],
+        "ctxd: 64 surfaces",
+    );
     assert_eq!(daemon.screenshot(), welcome);
 
-    // The first release answers so for any mode that it does not know.
-    let old = TcpListener::bind("127.0.0.1:0").unwrap();
-    let address = old.local_addr().unwrap().to_string();
-    let server = std::thread::spawn(move || {
-        let (mut stream, _) = old.accept().unwrap();
-        let mut peer = Peer::new(stream.try_clone().unwrap());
-        assert_eq!(peer.read_until("$p"), "\x1b[?7021");
-        stream.write_all(b"\x1b[?7021;0$y").unwrap();
-        peer.finish()
-    });
-    fails(&address, &["notify", "a"], "too old");
-    assert_eq!(server.join().unwrap(), "");
+    let mut uart = Uart::plug_in(&daemon.folder.path("tty"));
+    daemon.wait_for_log("reading tty");
+    let on_a_uart = uart.device.show("\x1b[?7021$p");
+    // The first release answers 0 for any mode that it does not know.
+    for (answer, reason) in [(on_a_uart, "serial line"), ("\x1b[?7021;0$y".into(), "too old")] {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let address = listener.local_addr().unwrap().to_string();
+        let server = std::thread::spawn(move || {
+            let (mut stream, _) = listener.accept().unwrap();
+            let mut peer = Peer::new(stream.try_clone().unwrap());
+            assert_eq!(peer.read_until("$p"), "\x1b[?7021");
+            stream.write_all(answer.as_bytes()).unwrap();
+            peer.finish()
+        });
+        fails(&address, &["notify", "a"], reason);
+        assert_eq!(server.join().unwrap(), "");
+    }
 }

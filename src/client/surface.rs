@@ -3,7 +3,7 @@
 use ctxd_ctx::Era;
 use ctxd_pixels::Area;
 
-use super::{Client, ClientSink};
+use super::{Client, ClientSink, Medium};
 use crate::screen::{ConfigureError, Hidden, Layer, Moment};
 use crate::spec::SurfaceOption;
 
@@ -23,6 +23,8 @@ impl SurfaceQuestion {
     pub const YES: u8 = 1;
     pub const NO: u8 = 2;
     pub const PARTLY: u8 = 3;
+    /// It is configurable, but on a UART, where the next program that writes gets the same surface.
+    pub const SHARED: u8 = 3;
 
     pub fn for_mode(mode: u16) -> Option<Self> {
         [Self::IsConfigurable, Self::IsHidden, Self::WillBeHidden]
@@ -96,6 +98,9 @@ impl<S: ClientSink> Client<S> {
         let answer = match SurfaceQuestion::for_mode(mode) {
             None => return false,
             Some(SurfaceQuestion::IsConfigurable) if self.console.is_some() => SurfaceQuestion::NO,
+            Some(SurfaceQuestion::IsConfigurable) if self.settings.medium == Medium::Uart => {
+                SurfaceQuestion::SHARED
+            }
             Some(SurfaceQuestion::IsConfigurable) => SurfaceQuestion::YES,
             Some(SurfaceQuestion::IsHidden) => self.hidden(Moment::Now),
             Some(SurfaceQuestion::WillBeHidden) => self.hidden(Moment::AfterLeaving),

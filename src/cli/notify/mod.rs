@@ -12,7 +12,7 @@ use ctxd_protocol::escape::{Control, Envelope};
 
 use super::eprint;
 use super::send::connection::{Connection, Reply};
-use super::send::surface;
+use super::send::surface::{self, without_position};
 use super::send::target::Target;
 use crate::access::read_token;
 use crate::client::REFUSED;
@@ -74,9 +74,4 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         while !matches!(connection.receive(None), Reply::End) {}
     }
     Ok(ExitCode::SUCCESS)
-}
-
-/// A position would be in a document that the user has never seen.
-fn without_position(message: &str) -> &str {
-    message.trim_start_matches(|c: char| c.is_ascii_digit() || c == ':' || c == ' ')
 }

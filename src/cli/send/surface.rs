@@ -1,5 +1,6 @@
 //! Asks the daemon for an overlay or a duration, and whether a picture is hidden.
 
+use std::io::IsTerminal;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
@@ -39,7 +40,12 @@ impl Placement {
 
     /// As [`configure`], if there is anything to ask for.
     pub fn request(&self, connection: &Connection, target: &Target) -> Result<()> {
-        self.options().map_or(Ok(()), |options| configure(connection, target, &options))
+        let Some(options) = self.options() else { return Ok(()) };
+        configure(connection, target, &options)?;
+        if self.needs_connection() && std::io::stderr().is_terminal() {
+            eprint("ctxd: the overlay stays until Ctrl-C; --for DURATION gives it a time instead");
+        }
+        Ok(())
     }
 }
 
@@ -64,19 +70,28 @@ pub fn configure(connection: &Connection, target: &Target, options: &str) -> Res
             Reply::Mode { answer: SurfaceQuestion::NO, .. } => bail!(
                 "{target} has mode=console, where there are no overlays or durations; pass another input with --to"
             ),
+            Reply::Mode { answer: SurfaceQuestion::SHARED, .. } => bail!(
+                "{target} is a serial line, whose one surface would stay hidden afterwards; pass a socket or a pty with --to"
+            ),
             Reply::Mode { .. } => {
                 bail!("the daemon at {target} is too old for overlays and durations; upgrade it")
             }
             Reply::Acknowledgement => return Ok(()),
             Reply::Message(message) => {
                 if let Some(reason) = message.strip_prefix(REFUSED) {
-                    bail!("{reason}");
+                    bail!("{}", without_position(reason));
                 }
             }
             Reply::End => bail!("{target} hung up without an answer; is it an input of ctxd?"),
             Reply::Event(_) | Reply::TimedOut => {}
         }
     }
+}
+
+/// For a message about bytes that the user did not write.
+pub fn without_position(message: &str) -> &str {
+    let message = message.trim_start_matches(|c: char| c.is_ascii_digit() || c == ':');
+    message.trim_start().trim_start_matches("error: ")
 }
 
 /// Asks whether what was sent is hidden: now if the sender `stays`, and otherwise once it has left.

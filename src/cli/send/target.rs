@@ -49,6 +49,9 @@ impl Target {
         connected.map_err(|error| {
             let advice = match (&self.address, error.kind()) {
                 (Address::Path(path), ErrorKind::PermissionDenied) => permission_advice(path),
+                (Address::Tcp(_), ErrorKind::ConnectionRefused) => {
+                    "start ctxd, or pass its input with --to; beside other inputs, a port needs --listen".to_owned()
+                }
                 _ => "start ctxd, or pass its input with --to".to_owned(),
             };
             anyhow!("cannot reach a daemon at {self} ({advice}): {error}")
