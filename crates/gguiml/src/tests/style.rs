@@ -21,7 +21,7 @@ fn line_clamp_ends_the_last_row_with_an_ellipsis() {
     };
     let three_rows = "wwww wwww wwww";
     assert!(picture("a\\nb\\nc", "2") == picture("a\\nb…", "none"));
-    assert!(picture("wwwwww wwwwww", "1") == picture("wwww…", "none"));
+    assert!(picture("wwwww wwwww", "1") == picture("wwww…", "none"));
     assert!(picture(three_rows, "3") == picture(three_rows, "none"));
     assert!(picture(three_rows, "2") != picture(three_rows, "none"));
 }
