@@ -384,7 +384,8 @@ fn cat_of_a_hundred_megabytes_leaves_memory_flat_and_other_clients_served() {
     });
     let script = gated.collect::<String>() + "exec sleep 600";
     let inputs = ["--pty=region=480x320+0+0", "--listen=127.0.0.1:0,region=480x320+480+0"];
-    let arguments = [&inputs[..], &["--size=960x320", "--terminal", "--", "sh", "-c", &script]];
+    let arguments =
+        [&inputs[..], &["--size=960x320", WEB, "--terminal", "--", "sh", "-c", &script]];
     let daemon = Daemon::start_in(folder, ctxd(), &arguments.concat());
     let mut other = daemon.connect();
     let [_, small, large] = steps.map(|(name, _)| {
