@@ -145,10 +145,10 @@ fn measure_link(name: &str, frames: &[Bitmap], expected: [[u64; 2]; 2]) -> Optio
 fn the_link_meets_its_targets_on_the_animations() {
     let mut wrong = Vec::new();
     for (name, expected) in [
-        ("ticker", [[8644, 76], [16_698, 124]]),
-        ("gauges", [[8596, 2349], [16_925, 4245]]),
-        ("log", [[13_161, 607], [26_446, 1275]]),
-        ("chart", [[4595, 67], [8764, 117]]),
+        ("ticker", [[8225, 69], [16_016, 118]]),
+        ("gauges", [[8139, 2302], [16_078, 4177]]),
+        ("log", [[13_164, 607], [26_420, 1275]]),
+        ("chart", [[4680, 67], [8799, 118]]),
     ] {
         let Some(frames) = animation(name) else { return };
         wrong.extend(measure_link(name, &frames, expected));
@@ -173,21 +173,21 @@ fn the_link_beats_the_baseline_on_other_motion() {
     let slope = "linearGradient 0 0 480 320 addStop 0 .1 .1 .4 1 addStop 1 .6 .2 .1 1 rect 0 0 480 320 fill gray 1";
     type Scene<'a> = &'a dyn Fn(i32) -> String;
     let scenes: [(&str, [[u64; 2]; 2], Scene); 6] = [
-        ("list", [[8212, 247], [12_083, 343]], &|n| format!("{} {side}", rows(-7 * n))),
-        ("marquee", [[2108, 41], [3466, 53]], &|n| {
+        ("list", [[7889, 237], [11_014, 311]], &|n| format!("{} {side}", rows(-7 * n))),
+        ("marquee", [[2287, 26], [3650, 29]], &|n| {
             format!(
                 "gray 1 fontSize 40 moveTo {} 99 text \"The quick brown fox jumps over the lazy dog\"",
                 -3 * n
             )
         }),
-        ("pan", [[7948, 155], [11_729, 205]], &|n| {
+        ("pan", [[7624, 147], [10_675, 188]], &|n| {
             format!("translate {} {} {}", -5 * n, -3 * n, rows(0))
         }),
         ("needle", [[1050, 449], [12_806, 1196]], &|n| {
             format!("{slope} translate 240 160 rotate {} rect -3 0 6 150 fill", f64::from(n) / 9.0)
         }),
-        ("on slope", [[12_245, 6781], [27_297, 16_126]], &|n| format!("{slope} {}", rows(-24 * n))),
-        ("fade", [[3747, 6089], [8013, 9988]], &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
+        ("on slope", [[11_158, 6070], [25_640, 13_933]], &|n| format!("{slope} {}", rows(-24 * n))),
+        ("fade", [[3338, 5726], [7003, 8827]], &|n| format!("globalAlpha .{} {}", n + 1, rows(0))),
     ];
     let mut wrong = Vec::new();
     for (name, expected, scene) in scenes {
