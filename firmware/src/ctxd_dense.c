@@ -2,6 +2,13 @@
  *
  * docs/panel-link.md has the same model written for clarity. Here flat areas take a short loop of
  * their own, and the row has spare columns in place of tests for its ends. */
+
+/* A Cortex-M0 has few registers, and GCC's -O2 and -O3 spill so many that this file runs slower.
+ * The second option keeps loops from becoming calls of memset. */
+#if defined(__GNUC__) && !defined(__clang__) && defined(__ARM_ARCH_6M__) && defined(__OPTIMIZE__)
+#pragma GCC optimize("Os", "no-tree-loop-distribute-patterns")
+#endif
+
 #include "ctxd_internal.h"
 
 enum { PIXELS_OVER = 1 };
