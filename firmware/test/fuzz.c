@@ -105,6 +105,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     } else {
         ctxd_link_init(link, &config, memory);
     }
+    /* The sanitizers do not see an overrun from one field into the next, so the two buffers that
+     * are reached by pointer get blocks of their own. The dense codec has two spare columns. */
+    size_t spare = link->memory ? 1 : 0;
+    ctxd_color *row = malloc((link->max_width + 2 * spare) * sizeof *row);
+    link->frame = malloc(link->max_packet + (size_t)CTXD_FRAME_OVERHEAD);
+    if (!row || !link->frame) abort();
+    link->row = row + spare;
+
     const uint8_t hello[6] = {0x80, (data[1] & 8) ? 1 : 2};
     for (size_t at = 2; at + 1 < size;) {
         size_t length = data[at] < size - at - 1 ? data[at] : size - at - 1;
@@ -121,6 +129,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         }
         at += 1 + length;
     }
+    free(row);
+    free(link->frame);
     free(link);
     free(memory);
     return 0;

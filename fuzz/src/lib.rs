@@ -2,7 +2,7 @@
 
 mod link;
 
-pub use link::{Victim, forge_on_link};
+pub use link::{forge_link_replies, forge_link_requests};
 
 use std::sync::LazyLock;
 

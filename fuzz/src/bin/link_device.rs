@@ -1,6 +1,4 @@
 //! The panel link, as a device receives it.
 #![no_main]
 
-use ctxd_fuzz::{Victim, forge_on_link};
-
-libfuzzer_sys::fuzz_target!(|data: &[u8]| forge_on_link(Victim::Device, data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| ctxd_fuzz::forge_link_requests(data));

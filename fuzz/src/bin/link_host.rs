@@ -1,6 +1,4 @@
 //! The panel link, as the host receives it.
 #![no_main]
 
-use ctxd_fuzz::{Victim, forge_on_link};
-
-libfuzzer_sys::fuzz_target!(|data: &[u8]| forge_on_link(Victim::Host, data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| ctxd_fuzz::forge_link_replies(data));
