@@ -25,10 +25,16 @@ struct Board {
 type Report = HashMap<String, u64>;
 
 impl Board {
-    /// `None`, and the test is skipped, if the emulator is not installed.
+    /// `None`, and the test is skipped, if the emulator or its compiler is not installed.
     fn start(arguments: &[&str], options: &str) -> Option<Self> {
         let uno = arguments.contains(&"--uno");
-        if !installed(if uno { "arduino-builder" } else { "qemu-system-arm" }) {
+        // An absolute path is looked up as it is.
+        let tools = if uno {
+            ["arduino-builder", "/usr/include/simavr/sim_avr.h"]
+        } else {
+            ["qemu-system-arm", "arm-none-eabi-gcc"]
+        };
+        if !tools.into_iter().all(installed) {
             return None;
         }
         let folder = Scratch::new();
