@@ -1,11 +1,12 @@
 // A colour display that Adafruit GFX drives, over serial:
-//     ctxd --display link:/dev/ttyACM0
+//     ctxd --display link:/dev/ttyACM0 --size 320x240
 // Needs the library "Adafruit ILI9341". For an ST7789, ST7735 or HX8357, change the include, the
 // constructor and begin().
 #include <Adafruit_ILI9341.h>
 #include <CtxdLink.h>
 
-const int CS_PIN = 10, DC_PIN = 9, RESET_PIN = 8;
+// Any three free pins. On an ESP32 or ESP8266, 6 to 11 belong to the flash memory.
+const int CS_PIN = 5, DC_PIN = 4, RESET_PIN = 2;
 
 Adafruit_ILI9341 tft(CS_PIN, DC_PIN, RESET_PIN);
 CtxdLink panel;

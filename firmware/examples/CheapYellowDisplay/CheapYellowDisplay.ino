@@ -1,5 +1,5 @@
 // The ESP32-2432S028R, or "Cheap Yellow Display", with touch and backlight, over its USB port:
-//     ctxd --display link:/dev/ttyUSB0,baud=921600
+//     ctxd --display link:/dev/ttyUSB0,baud=921600 --size 320x240
 // Board: "ESP32 Dev Module". Needs the libraries "Adafruit ILI9341" and "XPT2046_Touchscreen".
 #include <Adafruit_ILI9341.h>
 #include <CtxdLink.h>
@@ -35,6 +35,9 @@ void setup() {
     panel.draw_ns = 400; // 16 bits at 40 MHz
     panel.buffer = 8192;
 
+    tft.fillScreen(ILI9341_BLACK);
+    tft.print("Waiting for ctxd at 921600 baud");
+    panel.dim(nullptr, 255);
     Serial.setRxBufferSize(panel.buffer); // only before begin()
     Serial.begin(921600);
     panel.begin(Serial, memory);

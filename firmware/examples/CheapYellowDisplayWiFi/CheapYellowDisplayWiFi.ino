@@ -1,6 +1,5 @@
-// The CheapYellowDisplay sketch over Wi-Fi. The link is NOT encrypted: use a network that you
-// trust.
-//     ctxd --display link:tcp://ADDRESS-OF-THE-BOARD:7030
+// The CheapYellowDisplay sketch over Wi-Fi. The link is NOT encrypted: use a trusted network.
+//     ctxd --display link:tcp://ADDRESS-OF-THE-BOARD:7030 --size 320x240
 #include <Adafruit_ILI9341.h>
 #include <CtxdLink.h>
 #include <WiFi.h>
@@ -18,8 +17,7 @@ CtxdLink panel;
 ctxd_memory memory;
 
 void draw(void *, uint16_t x, uint16_t y, uint16_t count, const ctxd_color *pixels) {
-    // Only the overload that is not const sends a whole row from RAM.
-    tft.drawRGBBitmap(x, y, const_cast<uint16_t *>(pixels), count, 1);
+    tft.drawRGBBitmap(x, y, const_cast<uint16_t *>(pixels), count, 1); // the overload for RAM
 }
 
 void fill(void *, uint16_t x, uint16_t y, uint16_t width, uint16_t height, ctxd_color color) {
@@ -31,7 +29,6 @@ void setup() {
     tft.setRotation(1);
     SPI.begin(/* clock */ 25, /* MISO */ 39, /* MOSI */ 32, /* CS */ 33);
     touchscreen.begin();
-
     panel.width = tft.width();
     panel.height = tft.height();
     panel.draw = draw;

@@ -1,10 +1,10 @@
 // A 128x64 SSD1306 on I2C, with one button, over serial:
-//     ctxd --display link:/dev/ttyUSB0,dither=on
+//     ctxd --display link:/dev/ttyUSB0,dither=on --size 128x64
 // Needs the library "Adafruit SSD1306". With its framebuffer, that is too much for an Uno's RAM.
 #include <Adafruit_SSD1306.h>
 #include <CtxdLink.h>
 
-const int BUTTON_PIN = 4; // to ground; a client gets it as the key "return"
+const int BUTTON_PIN = 12; // any free pin, to ground; a client gets it as the key "return"
 const unsigned long REFRESH_MS = 50;
 
 Adafruit_SSD1306 oled(128, 64, &Wire);

@@ -1,5 +1,5 @@
 // An Uno with a 320x240 ILI9341 on SPI, and no display library:
-//     ctxd --display link:/dev/ttyACM0
+//     ctxd --display link:/dev/ttyACM0 --size 320x240
 // Tie the display's RESET and LED high. It takes 3.3 V: use a level shifter unless it has its own.
 #include <CtxdLink.h>
 #include <SPI.h>

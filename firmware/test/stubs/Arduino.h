@@ -23,6 +23,7 @@ struct IPAddress {
 
 struct Print {
     size_t write(const uint8_t *bytes, size_t count);
+    size_t print(const char *text);
     size_t print(const IPAddress &printable);
 };
 

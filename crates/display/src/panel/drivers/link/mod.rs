@@ -102,7 +102,8 @@ impl Driver for Link {
             }
             Notice::Input(input) => out.emit(Event::Input(input)),
             _ => out.emit(Event::Unusable(
-                "it has a version or pixel format that this ctxd lacks".into(),
+                "it states a version, pixel format, size, buffer or profile that this ctxd cannot use"
+                    .into(),
             )),
         });
         self.report_disconnect(out);
