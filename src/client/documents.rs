@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use ctxd_gguiml::Interface;
+use ctxd_gguiml::{ElementNames, Interface};
 use ctxd_input::Input;
 use ctxd_lang::Diagnostic;
 use ctxd_pixels::Size;
@@ -57,6 +57,10 @@ impl Documents {
 
     pub fn has_interface(&self) -> bool {
         self.interface.is_some()
+    }
+
+    pub fn element_names(&self) -> Option<ElementNames> {
+        self.interface.as_ref().map(Interface::element_names)
     }
 
     pub fn drop_interface(&mut self) {
@@ -166,15 +170,12 @@ impl Documents {
     /// Returns whether an interface took the input.
     pub fn input(&mut self, input: &Input, output: &mut Output<impl ClientSink>) -> bool {
         let Some(interface) = &mut self.interface else { return false };
-        let event = interface.input(input, output.now - self.started);
+        interface.input(input, output.now - self.started);
         self.show_changes(output);
-        if let Some(line) = event {
-            output.sink.reply((line + "\n").as_bytes());
-        }
         true
     }
 
-    /// Brings the interface's picture up to date. Several values that arrive together cost one frame.
+    /// Brings the interface's picture up to date, and sends its events. Several values that arrive together cost one frame.
     pub fn show_changes(&mut self, output: &mut Output<impl ClientSink>) {
         let Some(interface) = &mut self.interface else { return };
         let scene = interface.scene(output.now - self.started);
@@ -187,6 +188,7 @@ impl Documents {
         if self.shown.replace(scene.hash()) != Some(scene.hash()) {
             output.show(Update::Replace(scene));
         }
+        send_events(interface.take_events(), output);
     }
 
     fn show_picture(&mut self, scene: Node, output: &mut Output<impl ClientSink>) {
@@ -204,7 +206,8 @@ impl Documents {
         if let Some(refusal) = interface.take_refusal() {
             output.refuse(&refusal);
         } else if output.show(Update::Replace(scene)) {
-            self.interface = Some(interface);
+            let replaced = self.interface.replace(interface);
+            send_events(replaced.map(Interface::into_events).unwrap_or_default(), output);
             self.shown = Some(hash);
         }
     }
@@ -226,6 +229,10 @@ impl Documents {
         }
         Ok(())
     }
+}
+
+fn send_events(lines: Vec<String>, output: &mut Output<impl ClientSink>) {
+    lines.into_iter().for_each(|line| output.sink.reply((line + "\n").as_bytes()));
 }
 
 /// A client's style sheets and bindings, which outlive any one interface.

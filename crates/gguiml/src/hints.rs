@@ -11,7 +11,7 @@ use crate::widgets::WidgetKind;
 pub const MARKDOWN: &str = "; take out the Markdown fence";
 
 /// Words of an element line, after what other languages call them.
-const WORD_SYNONYMS: [(&str, &str); 12] = [
+const WORD_SYNONYMS: [(&str, &str); 18] = [
     ("centre", "center"),
     ("middle", "center"),
     ("centered", "center"),
@@ -24,9 +24,15 @@ const WORD_SYNONYMS: [(&str, &str); 12] = [
     ("box", "rect"),
     ("grid", "table"),
     ("chart", "graph"),
+    ("range", "slider"),
+    ("toggle", "switch"),
+    ("select", "drop-button"),
+    ("dropdown", "drop-button"),
+    ("tabs", "pages"),
+    ("meter", "gauge"),
 ];
 
-const KEY_SYNONYMS: [(&str, Arg); 14] = [
+const KEY_SYNONYMS: [(&str, Arg); 17] = [
     ("title", Arg::Header),
     ("placeholder", Arg::EmptyText),
     ("src", Arg::Path),
@@ -35,6 +41,9 @@ const KEY_SYNONYMS: [(&str, Arg); 14] = [
     ("on-click", Arg::Event),
     ("label", Arg::Text),
     ("value", Arg::Text),
+    ("checked", Arg::Value),
+    ("onchange", Arg::Event),
+    ("hidden", Arg::Password),
     ("rows", Arg::RowsColumns),
     ("columns", Arg::RowsColumns),
     ("id", Arg::Name),

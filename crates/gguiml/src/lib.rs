@@ -4,17 +4,19 @@
 //! `model`), and the result is styled, laid out and drawn (`view`). [`Interface`] joins these and
 //! handles input. What differs between element types is in `widgets`.
 //!
-//! Nothing here opens a file or a connection, and the caller passes in the time for animations and
-//! tooltips. The one clock that is read is the thread's processor time, which limits image decoding.
+//! Nothing here opens a file or a connection, and the caller passes in the time for animations,
+//! tooltips and events. The one clock that is read is the thread's processor time, which limits image decoding.
 //!
 //! This crate is internal to ctxd: any release may change its interface.
 
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod bound;
+mod choices;
 mod document;
 mod files;
 mod hints;
+mod icons;
 mod images;
 mod interface;
 mod limits;
@@ -34,7 +36,7 @@ use std::sync::LazyLock;
 pub use bound::{BoundElement, BoundText, Shows, bound_elements};
 use ctxd_style::{Cascade, Origin, Sheet};
 use files::Attachments;
-pub use interface::{Interface, SetError};
+pub use interface::{ElementNames, Interface, SetError};
 use model::Model;
 use report::Report;
 pub use syntax::{format, sniff};

@@ -26,6 +26,8 @@ pub const MAX_TEXT: usize = 2 << 20;
 pub const MAX_ENTRIES: usize = 20_000;
 /// Entries in all of a document's graphs.
 pub const MAX_PLOTTED: usize = 100_000;
+/// Options of one `drop-button`, and titles of one `pages`.
+pub const MAX_CHOICES: usize = 1000;
 /// Lookups made and bytes copied while resolving every reference once.
 pub const MAX_RESOLUTION_STEPS: usize = 10_000_000;
 /// A size, offset or padding, in pixels or per cent.

@@ -1,11 +1,13 @@
 //! A loaded document with its current values: the state that does not depend on the screen.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use ctxd_limits::memory::Claim;
 use ctxd_scene::Image;
 
-use super::document::{Change, ChangeError, Document, ElementId, ResolvedArgs, expand};
+use super::document::{
+    Change, ChangeError, Document, ElementId, Resolution, ResolvedArgs, Revision, expand,
+};
 use super::files::{Attachments, Reader};
 use super::images::{ImageError, Images, Location};
 use super::report::{Report, Span};
@@ -17,12 +19,24 @@ use super::widgets::WidgetKind;
 /// About the memory of an element's resolved arguments, and of what an interface keeps about it.
 const BYTES_PER_ELEMENT: usize = 600;
 
+/// What a change did, as far as drawing needs to know.
+#[derive(Default)]
+pub struct Changed {
+    /// The arguments that have a new value on any element.
+    pub args: BTreeSet<Arg>,
+    /// Whether styles may differ even if no selector tests one of `args`.
+    pub affects_styles: bool,
+}
+
 pub struct Model {
     pub document: Document,
     pub args: Vec<ResolvedArgs>,
+    resolution: Resolution,
     /// How each element appears, once its ancestors are taken into account.
     appearances: Vec<Appearance>,
     pub attachments: Attachments,
+    /// The elements that show a picture.
+    with_path: Vec<ElementId>,
     images: Images,
     pictures: HashMap<ElementId, Result<Image, ImageError>>,
 }
@@ -40,10 +54,14 @@ impl Model {
         let mut claim = Claim::default();
         report.check(Span::START.claim(&mut claim, document.elements.len() * BYTES_PER_ELEMENT));
         // After an error some elements are missing, and references to them would give false warnings.
-        let args = if report.failed() { Vec::new() } else { document.resolve(report) };
+        let (resolution, args) =
+            if report.failed() { Default::default() } else { Resolution::new(&document, report) };
+        let with_path = (0..args.len()).filter(|id| args[*id].kind.has(Arg::Path)).collect();
         let mut model = Self {
             document,
             args,
+            resolution,
+            with_path,
             appearances: Vec::new(),
             attachments,
             images: Images::default(),
@@ -60,20 +78,34 @@ impl Model {
         model
     }
 
-    /// Recomputes what follows from the arguments: each element's appearance and picture.
-    pub fn update_derived(&mut self, report: &mut Report) {
-        self.appearances = self.args.iter().map(ResolvedArgs::appearance).collect();
-        for id in 0..self.args.len() {
+    /// Computes what follows from the arguments: each element's appearance and picture.
+    pub fn derive(&mut self, report: &mut Report) {
+        self.appearances = vec![Appearance::Visible; self.args.len()];
+        for root in self.document.roots.clone() {
+            self.update_appearances(root);
+        }
+        self.update_pictures(report);
+    }
+
+    /// Recomputes the appearance of `top` and of all that is inside it.
+    fn update_appearances(&mut self, top: ElementId) {
+        let around = self.document.elements[top].parent.map(|parent| {
+            let is_placed = self.cells(parent).binary_search(&top).is_ok();
+            if is_placed { self.appearances[parent] } else { Appearance::Invisible }
+        });
+        self.appearances[top] =
+            self.args[top].appearance().max(around.unwrap_or(Appearance::Visible));
+        for id in self.document.subtree(top) {
             let placed = self.widget(id).placed_children(self, id);
             for (index, &child) in self.document.elements[id].children.iter().enumerate() {
-                let above = if placed.contains(&index) {
-                    self.appearances[id]
-                } else {
-                    Appearance::Invisible
-                };
-                self.appearances[child] = self.appearances[child].max(above);
+                let is_placed = placed.contains(&index);
+                let around = if is_placed { self.appearances[id] } else { Appearance::Invisible };
+                self.appearances[child] = self.args[child].appearance().max(around);
             }
         }
+    }
+
+    fn update_pictures(&mut self, report: &mut Report) {
         let locations = self.image_locations();
         let wanted: HashSet<_> = locations.iter().flat_map(|(_, location)| location).collect();
         let budget = &mut self.images.keep(|location| wanted.contains(location));
@@ -89,28 +121,61 @@ impl Model {
     }
 
     fn image_locations(&self) -> Vec<(ElementId, Result<Location, ImageError>)> {
-        let images = self.args.iter().enumerate().filter(|(_, args)| args.kind.has(Arg::Path));
-        images.map(|(id, args)| (id, Location::of(&self.document, id, args))).collect()
+        let locate = |&id: &ElementId| (id, Location::of(&self.document, id, &self.args[id]));
+        self.with_path.iter().map(locate).collect()
     }
 
     /// Makes a client's change, unless it would leave the document with an error.
-    pub fn set(&mut self, change: Change) -> Result<(), ChangeError> {
-        let id = change.id;
-        let arg = change.arg;
+    pub fn set(&mut self, change: Change) -> Result<Changed, ChangeError> {
         let undo = self.document.apply(change);
-        let mut report = Report::default();
-        let args = self.document.resolve(&mut report);
-        let previous = std::mem::replace(&mut self.args, args);
-        let mut problem = report.first_error().map(|problem| ChangeError::Invalid(problem.clone()));
-        self.update_derived(&mut report);
-        if let (Arg::Path | Arg::OfflinePath, Some(Err(why))) = (arg, self.pictures.get(&id)) {
-            problem.get_or_insert_with(|| ChangeError::Image(why.clone()));
+        let slot = (undo.id, undo.arg);
+        let revised = self.resolution.revise(&self.document, &self.args, slot, undo.is_removal());
+        let mut revision = match revised {
+            Ok(revision) => revision,
+            Err(problem) => {
+                self.document.apply(undo);
+                return Err(ChangeError::Invalid(problem));
+            }
+        };
+        self.swap_in(&mut revision);
+        if let (Arg::Path | Arg::OfflinePath, Some(Err(why))) =
+            (undo.arg, self.pictures.get(&undo.id))
+        {
+            let error = ChangeError::Image(why.clone());
+            self.document.apply(undo);
+            self.swap_in(&mut revision);
+            return Err(error);
         }
-        let Some(problem) = problem else { return Ok(()) };
-        self.document.apply(undo);
-        self.args = previous;
-        self.update_derived(&mut report);
-        Err(problem)
+        let mut changed = Changed::default();
+        for ((id, arg), old) in revision.differences(&self.args) {
+            changed.args.insert(arg);
+            changed.affects_styles |= self.widget(id).affects_styles(arg, old, &self.args[id]);
+        }
+        self.resolution.commit(revision);
+        Ok(changed)
+    }
+
+    /// Exchanges the arguments with those of `revision`, and recomputes what follows from them.
+    fn swap_in(&mut self, revision: &mut Revision) {
+        revision.swap_args(&mut self.args);
+        let is_pages = |id: &ElementId| self.kind(*id) == WidgetKind::Pages;
+        let tops = revision.slots.iter().filter_map(|&(id, arg)| match arg {
+            // Another page takes the place of one that is hidden.
+            Arg::Appearance => self.document.elements[id].parent.filter(is_pages).or(Some(id)),
+            Arg::RowsColumns => Some(id),
+            Arg::Value => Some(id).filter(is_pages),
+            _ => None,
+        });
+        let mut done_up_to = 0;
+        for top in tops.collect::<BTreeSet<_>>() {
+            if top >= done_up_to {
+                self.update_appearances(top);
+                done_up_to = self.document.subtree(top).end;
+            }
+        }
+        if revision.slots.iter().any(|(_, arg)| matches!(arg, Arg::Path | Arg::OfflinePath)) {
+            self.update_pictures(&mut Report::default());
+        }
     }
 
     /// Makes a change on the user's behalf, and says whether it was accepted.
@@ -144,7 +209,7 @@ impl Model {
         std::iter::successors(id, |id| self.document.elements[*id].parent)
     }
 
-    /// The children that have a place, which in a table may not be all.
+    /// The children that have a place, which in a table or pages may not be all.
     pub fn cells(&self, id: ElementId) -> &[ElementId] {
         &self.document.elements[id].children[self.widget(id).placed_children(self, id)]
     }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use ctxd_lang::wording::quoted;
 
+use super::choices::choices;
 use super::hints;
-use super::limits::{MAX_ENTRIES, MAX_LENGTH};
+use super::limits::{MAX_CHOICES, MAX_ENTRIES, MAX_LENGTH};
 use super::value::{Alignment, Appearance, Numeric, Value};
 use super::widgets::WidgetKind;
 
@@ -13,7 +14,7 @@ macro_rules! arguments {
     ($($variant:ident = $name:literal,)*) => {
         /// The name of an argument. Those after `Tooltip` are type arguments, whose values and
         /// defaults each widget declares in its [`Spec`](crate::widgets::Spec).
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub enum Arg { $($variant,)* }
 
         impl Arg {
@@ -59,6 +60,18 @@ arguments! {
     InnerScale = "inner-scale",
     Data = "data",
     Mode = "mode",
+    Value = "value",
+    Min = "min",
+    Max = "max",
+    Step = "step",
+    Options = "options",
+    Tabs = "tabs",
+    Titles = "titles",
+    Icon = "icon",
+    Repeat = "repeat",
+    Password = "password",
+    Keyboard = "keyboard",
+    Axes = "axes",
 }
 
 /// The values that an argument accepts.
@@ -76,6 +89,14 @@ pub enum Accepts {
     Grid,
     /// An integer from 1 up, or `DYNAMIC`.
     Count,
+    /// A number without a unit.
+    Number,
+    /// A number above 0.
+    Step,
+    /// A number, a percentage of the range, or an empty string for none.
+    Level,
+    /// A string or an array that lists options.
+    Choices,
     ElementType,
     Appearance,
     /// A graph's entries.
@@ -102,6 +123,8 @@ pub enum ArgumentError {
     NoValue(Arg),
     #[error("the array has over {MAX_ENTRIES} entries")]
     TooManyEntries,
+    #[error("`{}` has over {MAX_CHOICES} entries", .0.name())]
+    TooManyChoices(Arg),
 }
 
 /// Why a name is not allowed.
@@ -132,6 +155,11 @@ impl Arg {
 
     pub fn is_type_argument(self) -> bool {
         self as usize > Self::Tooltip as usize
+    }
+
+    /// Whether ctxd adds it to the language.
+    pub fn is_extension(self) -> bool {
+        self >= Self::Value
     }
 
     /// The values that it takes on an element of type `kind`, which must have it.
@@ -165,16 +193,37 @@ impl Arg {
         }
     }
 
-    /// Checks `value` for this argument of an element of type `kind`.
-    pub fn check(self, kind: WidgetKind, value: &Value) -> Result<(), ArgumentError> {
+    /// `value`, if it suits this argument of an element of type `kind`.
+    pub fn checked(self, kind: WidgetKind, value: Value) -> Result<Value, ArgumentError> {
         let accepts = self.accepts(kind);
+        let value = match (accepts, &value) {
+            // The parser takes a number with an exponent for a word.
+            (Accepts::Number | Accepts::Step | Accepts::Level, Value::Word(word)) => {
+                Numeric::parse_scientific(word).map_or(value, Value::Number)
+            }
+            _ => value,
+        };
+        self.check(accepts, &value).map(|()| value)
+    }
+
+    fn check(self, accepts: Accepts, value: &Value) -> Result<(), ArgumentError> {
+        use Numeric::{Decimal, Integer, Percent};
         let broken_rule = match (accepts, value) {
             (_, Value::Blank)
             | (Accepts::Text, Value::Text(_))
             | (Accepts::Flag, Value::Flag(_))
             | (Accepts::Alignment, Value::Alignment(_))
             | (Accepts::ElementType, Value::Word(_))
-            | (Accepts::Appearance, Value::Appearance(_)) => None,
+            | (Accepts::Appearance, Value::Appearance(_))
+            | (Accepts::Number, Value::Number(Integer(_) | Decimal(_)))
+            | (Accepts::Level, Value::Number(Integer(_) | Decimal(_) | Percent(_))) => None,
+            (Accepts::Level, Value::Text(text)) if text.is_empty() => None,
+            (Accepts::Step, Value::Number(step @ (Integer(_) | Decimal(_)))) => {
+                (step.amount() <= Some(0.0)).then_some("a step is more than 0")
+            }
+            (Accepts::Choices, Value::Text(_) | Value::Array(_)) => {
+                return self.check_choices(value);
+            }
             (Accepts::Point, Value::Point(parts)) => accepts.broken_rule(parts),
             (Accepts::Padding, Value::Padding(sides)) => accepts.broken_rule(&sides[..]),
             (Accepts::OuterScale | Accepts::Scale | Accepts::Grid, Value::Scale(sides)) => {
@@ -206,6 +255,28 @@ impl Arg {
             })
         })
     }
+
+    fn check_choices(self, list: &Value) -> Result<(), ArgumentError> {
+        if let Value::Array(entries) = list {
+            // `- 'key':` with nothing after it is an empty array.
+            let is_label = |label: &Value| match label {
+                Value::Array(nested) => nested.is_empty(),
+                other => matches!(other, Value::Text(_) | Value::Blank),
+            };
+            if let Some((_, label)) = entries.iter().find(|(_, label)| !is_label(label)) {
+                let expected = "a string in quotes after each key".into();
+                return Err(ArgumentError::WrongType {
+                    arg: self,
+                    expected,
+                    found: label.description(),
+                });
+            }
+        }
+        match choices(Some(list)).len() > MAX_CHOICES {
+            true => Err(ArgumentError::TooManyChoices(self)),
+            false => Ok(()),
+        }
+    }
 }
 
 impl Accepts {
@@ -219,6 +290,8 @@ impl Accepts {
             Self::OuterScale | Self::Scale => "WIDTHxHEIGHT",
             Self::Grid => "ROWSxCOLUMNS",
             Self::Count => "an integer or `DYNAMIC`",
+            Self::Number | Self::Step | Self::Level => "a number",
+            Self::Choices => "a string such as 'Low, High', or an array",
             Self::ElementType => "an element type",
             Self::Appearance => "`visible`, `locked` or `invisible`",
             Self::Data => "an array",

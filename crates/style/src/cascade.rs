@@ -19,7 +19,7 @@ use super::media::Media;
 use super::rules::Rules;
 use super::sheet::{Sheet, sort_and_limit};
 use super::style::Style;
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{Requirement, Vocabulary};
 
 /// The binding that `prefers-color-scheme` and `light-dark()` follow: `dark` or `light`.
 const COLOR_SCHEME: &str = "color-scheme";
@@ -180,6 +180,15 @@ impl Cascade {
     /// Whether any sheet has a rule of this name, or mentions it as a class.
     pub fn knows_style(&self, name: &str) -> bool {
         self.layers.values().any(|layer| layer.rules.classes.contains(name))
+    }
+
+    /// Whether any selector looks at this attribute. If none does, its value cannot change a style.
+    pub fn tests_attribute(&self, name: &str) -> bool {
+        let first = Requirement::Attribute(name.into(), None);
+        self.layers.values().any(|layer| {
+            let next = layer.rules.requirements.range(&first..).next();
+            matches!(next, Some((Requirement::Attribute(tested, _), _)) if tested == name)
+        })
     }
 
     fn refresh(&mut self) {

@@ -46,4 +46,6 @@ pub struct State {
     pub focus: bool,
     /// It ignores input.
     pub disabled: bool,
+    /// It is switched on, or is the chosen one of several.
+    pub checked: bool,
 }

@@ -156,6 +156,7 @@ impl<'a> Matcher<'a> {
             Test::Focus => element.state.focus,
             Test::FocusWithin => position.holds_focus,
             Test::Disabled(disabled) => element.state.disabled == *disabled,
+            Test::Checked => element.state.checked,
             Test::Root => position.parent.is_none(),
             Test::Empty => !position.has_children,
             &Test::Nth { step, offset, from_end, of_type } => {

@@ -86,6 +86,7 @@ pub enum Test {
     Focus,
     FocusWithin,
     Disabled(bool),
+    Checked,
     Root,
     Empty,
     /// Its place among its siblings, from 1, is `step * n + offset` for some `n` from 0 up.
@@ -107,7 +108,7 @@ const fn first(from_end: bool, of_type: bool) -> Test {
     Test::Nth { step: 0, offset: 1, from_end, of_type }
 }
 
-const PSEUDO_CLASSES: [(&str, Test); 15] = [
+const PSEUDO_CLASSES: [(&str, Test); 16] = [
     ("hover", Test::Hover),
     ("active", Test::Active),
     ("focus", Test::Focus),
@@ -115,6 +116,7 @@ const PSEUDO_CLASSES: [(&str, Test); 15] = [
     ("focus-within", Test::FocusWithin),
     ("disabled", Test::Disabled(true)),
     ("enabled", Test::Disabled(false)),
+    ("checked", Test::Checked),
     ("root", Test::Root),
     ("empty", Test::Empty),
     ("first-child", first(false, false)),

@@ -12,7 +12,7 @@ use super::rules::Rules;
 
 const MAX_SHEET_BYTES: usize = 2 << 20;
 /// A sheet up to this size is read without claiming memory, so it cannot fail for lack of it.
-pub const SMALL_SHEET_BYTES: usize = 8 << 10;
+pub const SMALL_SHEET_BYTES: usize = 12 << 10;
 /// The most memory that reading a byte takes, for its token and its tuple.
 const MEMORY_PER_BYTE: usize = 120;
 

@@ -1,9 +1,5 @@
-//! Every element's arguments as they stand now, resolved and checked.
+//! An element's arguments as they stand now, resolved and checked.
 
-use super::resolve::Resolver;
-use super::{Document, ElementId, event};
-use crate::limits::{MAX_PLOTTED, MAX_TEXT};
-use crate::report::Report;
 use crate::schema::Arg;
 use crate::value::{Alignment, Appearance, Numeric, Value};
 use crate::widgets::WidgetKind;
@@ -15,6 +11,19 @@ pub struct ResolvedArgs {
 }
 
 impl ResolvedArgs {
+    /// With every argument at its default.
+    pub(super) fn new(kind: WidgetKind) -> Self {
+        Self { kind, explicit: Vec::new() }
+    }
+
+    /// `Blank` returns the argument to its default.
+    pub(super) fn put(&mut self, arg: Arg, value: Value) {
+        self.explicit.retain(|(explicit, _)| *explicit != arg);
+        if !matches!(value, Value::Blank) {
+            self.explicit.push((arg, value));
+        }
+    }
+
     /// The value of `arg`, unless it is left at its default.
     pub fn explicit(&self, arg: Arg) -> Option<&Value> {
         self.explicit.iter().find(|(explicit, _)| *explicit == arg).map(|(_, value)| value)
@@ -38,6 +47,13 @@ impl ResolvedArgs {
 
     pub fn is_on(&self, arg: Arg) -> bool {
         self.get(arg) == Value::Flag(true)
+    }
+
+    pub fn number(&self, arg: Arg) -> Option<f64> {
+        match self.get(arg) {
+            Value::Number(number) => number.amount(),
+            _ => None,
+        }
     }
 
     pub fn alignment(&self, arg: Arg) -> Option<Alignment> {
@@ -77,77 +93,4 @@ impl ResolvedArgs {
     pub fn is_anchored(&self) -> bool {
         self.explicit(Arg::Alignment).or(self.explicit(Arg::Position)).is_some()
     }
-}
-
-impl Document {
-    /// Resolves every argument. One with an error is reported and left at its default.
-    pub fn resolve(&self, report: &mut Report) -> Vec<ResolvedArgs> {
-        let mut resolver = Resolver::new(self, report);
-        let mut totals = Totals::default();
-        let ids = 0..self.elements.len();
-        ids.map(|id| self.args(id, &mut resolver, &mut totals)).collect()
-    }
-
-    fn args(&self, id: ElementId, resolver: &mut Resolver, totals: &mut Totals) -> ResolvedArgs {
-        let element = &self.elements[id];
-        let mut args = ResolvedArgs { kind: element.kind, explicit: Vec::new() };
-        for (arg, bound) in &element.written {
-            if resolver.is_exhausted() || totals.check().is_err() {
-                return args;
-            }
-            let value = resolver.argument(id, *arg).and_then(|value| {
-                totals.add(&value);
-                totals.check().map_err(|why| bound.expr.span.problem(why.to_string()))?;
-                if *arg == Arg::Event {
-                    event::check(bound)?;
-                }
-                Ok(value)
-            });
-            match resolver.report.check(value) {
-                Some(Value::Blank) | None => {}
-                Some(value) => args.explicit.push((*arg, value)),
-            }
-        }
-        element.kind.widget().check(self, id, &args, resolver.report);
-        args
-    }
-}
-
-/// What all elements together would have drawn. One value can be referenced many times.
-#[derive(Default)]
-struct Totals {
-    text: usize,
-    entries: usize,
-}
-
-impl Totals {
-    fn add(&mut self, value: &Value) {
-        match value {
-            Value::Text(text) => self.text += text.len(),
-            Value::Array(entries) => {
-                for (key, value) in entries.iter() {
-                    self.text += key.len();
-                    self.entries += 1;
-                    self.add(value);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn check(&self) -> Result<(), TotalError> {
-        match self {
-            Self { text, .. } if *text > MAX_TEXT => Err(TotalError::Text),
-            Self { entries, .. } if *entries > MAX_PLOTTED => Err(TotalError::Entries),
-            _ => Ok(()),
-        }
-    }
-}
-
-#[derive(Debug, thiserror::Error)]
-enum TotalError {
-    #[error("the document's text passes {MAX_TEXT} bytes")]
-    Text,
-    #[error("the document's graphs pass {MAX_PLOTTED} entries")]
-    Entries,
 }

@@ -179,7 +179,8 @@ fn word_kind(word: &BoundExpr) -> Result<WordKind, String> {
 /// A value of the type that `reference` will give. What it names may not be declared yet.
 fn likely_value(reference: &Reference) -> Value {
     let last = reference.fixed_path().and_then(|path| path.rsplit('.').next());
-    let arg = last.and_then(Arg::parse).unwrap_or(Arg::Text);
+    // Of the extensions, only those that hold text have a use on an element line.
+    let arg = last.and_then(Arg::parse).filter(|arg| !arg.is_extension()).unwrap_or(Arg::Text);
     let mut kinds = [WidgetKind::Rect].into_iter().chain(WidgetKind::ALL.iter().copied());
     kinds.find(|kind| kind.has(arg)).map_or(Value::Blank, |kind| arg.default(kind))
 }

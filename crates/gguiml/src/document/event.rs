@@ -1,4 +1,4 @@
-//! A button's event: split into name and arguments as written, and resolved only when it fires.
+//! An element's event: split into name and arguments as written, and resolved only when it fires.
 
 use ctxd_lang::wording::quoted;
 
@@ -9,7 +9,7 @@ use crate::schema::Arg;
 use crate::syntax::{ExprKind, StringPart};
 use crate::value::Value;
 
-/// The line for the event that button `id` fires now, if it has one.
+/// The line for the event that element `id` fires now, if it has one.
 pub fn fire(document: &Document, id: ElementId) -> Option<String> {
     let report = &mut Report::default();
     let mut resolver = Resolver::new(document, report);

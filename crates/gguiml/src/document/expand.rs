@@ -229,7 +229,7 @@ impl Expander<'_, '_> {
             };
             return Err(span.problem(format!("the name {} is not unique: {cause}", quoted(&name))));
         }
-        self.document.names.insert(name.clone(), id);
+        Arc::make_mut(&mut self.document.names).insert(name.clone(), id);
         self.document.elements[id].name = Some(name);
         Ok(())
     }

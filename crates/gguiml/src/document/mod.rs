@@ -3,20 +3,24 @@
 
 mod args;
 mod assign;
+mod dependencies;
 mod event;
 mod expand;
 mod new_value;
+mod resolution;
 mod resolve;
 mod scope;
 mod set;
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 pub use args::ResolvedArgs;
 pub use event::fire;
 pub use expand::expand;
 pub use new_value::ChangeError;
+pub use resolution::{Resolution, Revision};
 pub use set::Change;
 
 use super::report::{Report, Span};
@@ -33,9 +37,22 @@ pub struct Document {
     /// In document order, so a parent comes before its children.
     pub elements: Vec<Element>,
     pub roots: Vec<ElementId>,
-    pub names: HashMap<Arc<str>, ElementId>,
+    pub names: Arc<HashMap<Arc<str>, ElementId>>,
     /// The path of each file that spans refer to. The document's own is empty.
     pub paths: Vec<String>,
+}
+
+impl Document {
+    /// An element and all that is inside it.
+    pub fn subtree(&self, id: ElementId) -> Range<ElementId> {
+        let last_child = |id: &ElementId| self.elements[*id].children.last().copied();
+        id..std::iter::successors(Some(id), last_child).last().unwrap_or(id) + 1
+    }
+
+    /// An element's place among its parent's children.
+    pub fn index_in(&self, parent: ElementId, child: ElementId) -> Option<usize> {
+        self.elements[parent].children.binary_search(&child).ok()
+    }
 }
 
 pub struct Element {

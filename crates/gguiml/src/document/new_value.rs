@@ -1,4 +1,4 @@
-//! The text of a `set` as an expression: one word, or graph data as JSON or entries.
+//! The text of a `set` as an expression: one word, options, or graph data as JSON or entries.
 
 use std::sync::Arc;
 
@@ -53,6 +53,17 @@ pub fn word(text: &str, span: Span) -> Result<Arc<Expr>, ChangeError> {
 
 pub fn array(span: Span, entries: Vec<(Arc<Expr>, Arc<Expr>)>) -> Arc<Expr> {
     Arc::new(Expr { span, kind: ExprKind::Array(entries) })
+}
+
+/// Options: a JSON list of strings, a JSON object of values and their labels, or else the text itself.
+pub fn choices(text: &str) -> Value {
+    let entry = |value: &str, label: &Json| Some((value.into(), Value::text(label.as_str()?)));
+    let entries = match serde_json::from_str(text) {
+        Ok(Json::Array(labels)) => labels.iter().map(|it| entry(it.as_str()?, it)).collect(),
+        Ok(Json::Object(pairs)) => pairs.iter().map(|(key, label)| entry(key, label)).collect(),
+        _ => None,
+    };
+    entries.map_or_else(|| Value::text(text), Value::Array)
 }
 
 /// Graph data, or at `depth` 1 one entry of it: as JSON, or as the document would have it.

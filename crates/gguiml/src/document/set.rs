@@ -2,7 +2,7 @@
 
 use ctxd_lang::wording::suggestion;
 
-use super::new_value::{ChangeError, array, data, with_entry, word};
+use super::new_value::{ChangeError, array, choices, data, with_entry, word};
 use super::{BoundExpr, Document, ElementId, RefContext};
 use crate::limits::MAX_STRING;
 use crate::schema::{Accepts, Arg};
@@ -16,6 +16,13 @@ pub struct Change {
     bound: Option<BoundExpr>,
 }
 
+impl Change {
+    /// Whether it takes the argument away, as the undoing of a first `set` does.
+    pub fn is_removal(&self) -> bool {
+        self.bound.is_none()
+    }
+}
+
 impl Document {
     /// Reads `ELEMENT.ARGUMENT` and a value for it. Strings are taken as they are, without quotes.
     pub fn parse_change(&self, target: &str, value: &str) -> Result<Change, ChangeError> {
@@ -23,7 +30,8 @@ impl Document {
         let element = &self.elements[id];
         let span = element.span_of(arg);
         let context = RefContext { bindings: None, element: Some(id), defining: Some(arg) };
-        let is_text = arg.accepts(element.kind) == Accepts::Text;
+        let accepts = arg.accepts(element.kind);
+        let is_text = matches!(accepts, Accepts::Text | Accepts::Choices);
         let bound = match key {
             Some(key) => {
                 let datum = Some(value.trim()).filter(|value| !value.is_empty());
@@ -35,6 +43,10 @@ impl Document {
             None if arg == Arg::Data => BoundExpr { expr: data(value, span, 0)?, context },
             None if is_text && value.len() > MAX_STRING => {
                 return Err(ChangeError::TextTooLong);
+            }
+            None if accepts == Accepts::Choices => BoundExpr::literal(span, choices(value)),
+            None if accepts == Accepts::Level && value.trim().is_empty() => {
+                BoundExpr::literal(span, Value::text(""))
             }
             None if is_text && !(arg == Arg::Style && value.starts_with("INHERIT")) => {
                 BoundExpr::literal(span, Value::text(value))

@@ -1,5 +1,6 @@
 //! The focus, and keys from a real keyboard or the one on the screen.
 
+use super::arrows::Arrow;
 use super::{Dirty, Interface};
 use crate::document::ElementId;
 use crate::schema::Arg;
@@ -14,17 +15,33 @@ impl Interface {
     pub(super) fn physical_key(&mut self, name: &str) -> Option<ElementId> {
         self.hide_tooltip();
         self.show_keyboard(None);
+        if let Some(menu) = self.state.menu {
+            return self.menu_key(menu, name);
+        }
         match (name, self.state.focus) {
             ("tab", _) => self.tab(true),
             ("shift-tab", _) => self.tab(false),
             ("escape", _) => self.focus(None, false),
-            (_, None) => self.scroll_key(name),
+            (_, None) => return self.unused_key(name),
             (_, Some(id)) => match self.model.widget(id).key(self, id, name) {
-                KeyResponse::Ignored => self.scroll_key(name),
+                KeyResponse::Ignored => return self.unused_key(name),
                 KeyResponse::Handled => {}
+                KeyResponse::Adjust if self.state.is_adjusting => self.tab(true),
+                KeyResponse::Adjust => {
+                    self.state.is_adjusting = true;
+                    self.invalidate(Dirty::Style);
+                }
                 KeyResponse::Fire(id) => return Some(id),
             },
         }
+        None
+    }
+
+    fn unused_key(&mut self, name: &str) -> Option<ElementId> {
+        if let Some(arrow) = Arrow::named(name) {
+            return self.arrow_key(arrow, name);
+        }
+        self.scroll_key(self.region_for_keys(), name);
         None
     }
 
@@ -59,6 +76,9 @@ impl Interface {
     }
 
     pub(crate) fn focus(&mut self, id: Option<ElementId>, by_key: bool) {
+        if std::mem::take(&mut self.state.is_adjusting) {
+            self.invalidate(Dirty::Style);
+        }
         if (self.state.focus, self.state.focus_visible) != (id, by_key) {
             self.state.focus = id;
             self.state.focus_visible = by_key;
@@ -80,20 +100,24 @@ impl Interface {
     }
 
     /// Moves the focus to the next or previous focusable element, in document order.
-    fn tab(&mut self, forwards: bool) {
-        let count = self.model.args.len();
+    pub(super) fn tab(&mut self, forwards: bool) {
         let start = self.state.focus.map_or(0, |id| id + usize::from(forwards));
-        let mut stops = (start..count)
-            .chain(0..start)
-            .filter(|id| self.model.kind(*id).spec().focusable && self.model.is_enabled(*id));
+        let mut stops =
+            self.tab_stops(start..self.model.args.len()).chain(self.tab_stops(0..start));
         let next = if forwards { stops.next() } else { stops.next_back() };
-        self.focus(next, true);
-        self.raise(next);
+        drop(stops);
+        self.focus_by_key(next);
+    }
+
+    pub(super) fn focus_by_key(&mut self, id: Option<ElementId>) {
+        self.focus(id, true);
+        self.visited.extend(id);
+        self.raise(id);
         self.move_caret(self.state.caret);
     }
 
-    /// Scrolls around the focus, else under the pointer, else whatever scrolls first.
-    fn scroll_key(&mut self, name: &str) {
+    /// What scrolls around the focus, else under the pointer, else whatever scrolls first.
+    pub(super) fn region_for_keys(&self) -> Option<ElementId> {
         let scrolls =
             |id: &ElementId| self.model.is_enabled(*id) && self.layout.boxes[*id].range != [0.0; 2];
         let hovered = self.state.hover.and_then(|target| target.owner);
@@ -101,7 +125,12 @@ impl Interface {
             .model
             .self_and_ancestors(self.state.focus)
             .chain(self.model.self_and_ancestors(hovered));
-        let Some(id) = near.chain(0..self.model.args.len()).find(scrolls) else { return };
+        near.chain(0..self.model.args.len()).find(scrolls)
+    }
+
+    /// Returns whether anything moved.
+    pub(super) fn scroll_key(&mut self, region: Option<ElementId>, name: &str) -> bool {
+        let Some(id) = region else { return false };
         let layout_box = &self.layout.boxes[id];
         let page = (layout_box.viewport.height() - SCROLL_STEP).max(SCROLL_STEP);
         let distance = match name {
@@ -113,8 +142,8 @@ impl Interface {
             "page-down" => [0.0, page],
             "home" => [0.0, -layout_box.range[Y]],
             "end" => [0.0, layout_box.range[Y]],
-            _ => return,
+            _ => return false,
         };
-        self.scroll_by(Some(id), distance);
+        self.scroll_by(Some(id), distance)
     }
 }

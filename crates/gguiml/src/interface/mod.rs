@@ -1,9 +1,14 @@
 //! A document on a surface: its picture, and what input and time do to it.
 
+mod arrows;
+mod events;
 mod keys;
+mod menu;
 mod pointer;
 mod scroll_into_view;
 
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 use std::time::Duration;
 
 use ctxd_input::Input;
@@ -13,6 +18,7 @@ use ctxd_pixels::Size;
 use ctxd_scene::{Node, Rect};
 use ctxd_style::Cascade;
 use ctxd_text::Fonts;
+use events::EventQueue;
 use pointer::Gesture;
 
 use super::document::{ChangeError, ElementId, fire};
@@ -22,6 +28,7 @@ use super::model::Model;
 use super::report::{Report, Span};
 use super::schema::Arg;
 use super::syntax::decode;
+use super::value::Value;
 use super::view::{Hit, Layout, Styles, Typesetter, UiState, Vec2, lay_out, paint};
 
 /// The earliest stage of drawing that must run again.
@@ -40,6 +47,24 @@ pub struct SetError {
     cause: Box<ChangeError>,
 }
 
+/// The names of an interface's elements. A clone is cheap, and can go to another thread.
+#[derive(Clone)]
+pub struct ElementNames(Arc<HashMap<Arc<str>, ElementId>>);
+
+impl ElementNames {
+    /// Whether [`Interface::set`] could find the element `name`, which may be a number such as `@3`.
+    pub fn may_contain(&self, name: &str) -> bool {
+        name.starts_with('@') || self.0.contains_key(name)
+    }
+}
+
+/// Whether both are of the same interface.
+impl PartialEq for ElementNames {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 /// A live interface. Every `now` is the time since any one fixed moment.
 pub struct Interface {
     pub(crate) model: Model,
@@ -48,6 +73,9 @@ pub struct Interface {
     pub(crate) typesetter: Typesetter,
     screen: Rect,
 
+    /// The latest time that the caller gave.
+    now: Duration,
+    events: EventQueue,
     gesture: Option<Gesture>,
     /// When the tooltip of an element is due, and where.
     pending_tooltip: Option<(Duration, ElementId, Vec2)>,
@@ -55,6 +83,8 @@ pub struct Interface {
     raise_count: u64,
     /// The focus or the caret has moved, and must be scrolled into view.
     needs_scroll_to_focus: bool,
+    /// The controls that keys have focused since they last reached them all.
+    visited: HashSet<ElementId>,
 
     dirty: Dirty,
     pub(crate) styles: Styles,
@@ -81,7 +111,7 @@ impl Interface {
         if report.failed() {
             return (None, report.into_diagnostics(&model.document.paths));
         }
-        model.update_derived(&mut report);
+        model.derive(&mut report);
         let screen = Rect::new(0.0, 0.0, size.width as f32, size.height as f32);
         cascade.set_size(screen.right, screen.bottom);
         for (element, args) in model.document.elements.iter().zip(&model.args) {
@@ -109,10 +139,13 @@ impl Interface {
             cascade,
             typesetter: Typesetter::new(fonts),
             screen,
+            now: Duration::ZERO,
+            events: EventQueue::default(),
             gesture: None,
             pending_tooltip: None,
             raise_count: 0,
             needs_scroll_to_focus: false,
+            visited: HashSet::new(),
             dirty: Dirty::Style,
             styles,
             hits: Vec::new(),
@@ -128,8 +161,29 @@ impl Interface {
         self.scene.clone()
     }
 
-    /// When the picture next changes by itself, as of the last [`Self::scene`].
+    /// When [`Self::scene`] must next be called, since the picture changes or an event is due.
     pub fn deadline(&self) -> Option<Duration> {
+        let repeat = self.gesture.and_then(|gesture| gesture.next_repeat);
+        [self.restyle_deadline(), self.events.deadline(), repeat].into_iter().flatten().min()
+    }
+
+    /// Takes the lines for the client that input and time have given so far, each without its LF.
+    pub fn take_events(&mut self) -> Vec<String> {
+        self.events.take()
+    }
+
+    /// Ends the interface. Returns the lines that the client has yet to get, due or not.
+    pub fn into_events(mut self) -> Vec<String> {
+        self.events.flush();
+        self.events.take()
+    }
+
+    /// The names that [`Self::set`] knows.
+    pub fn element_names(&self) -> ElementNames {
+        ElementNames(Arc::clone(&self.model.document.names))
+    }
+
+    fn restyle_deadline(&self) -> Option<Duration> {
         self.styles.next_restyle.into_iter().chain(self.pending_tooltip.map(|(due, ..)| due)).min()
     }
 
@@ -151,10 +205,10 @@ impl Interface {
         report.into_diagnostics(&self.model.document.paths).pop()
     }
 
-    /// Handles one event. If that fires a button, gives its line for the client, without the LF.
-    pub fn input(&mut self, input: &Input, now: Duration) -> Option<String> {
+    /// Handles one touch, key or turn of the wheel.
+    pub fn input(&mut self, input: &Input, now: Duration) {
         self.refresh(now);
-        let button = match *input {
+        let fired = match *input {
             Input::Pointer { action, x, y, button, touch } => {
                 self.pointer(action, [x as f32, y as f32], button, touch, now)
             }
@@ -164,13 +218,38 @@ impl Interface {
             }
             Input::Leave => {
                 self.hover(None, now);
+                // The release may never come.
+                self.gesture.iter_mut().for_each(|gesture| gesture.next_repeat = None);
                 None
             }
             Input::Key(ref name) => self.physical_key(name),
             // The caller turns pasted text into keys.
             Input::KeyState { .. } | Input::Text(_) => None,
         };
-        fire(&self.model.document, button?)
+        if let Some(id) = fired {
+            self.fire(id);
+        }
+    }
+
+    /// Sends the event of an element, if it has one.
+    pub(crate) fn fire(&mut self, id: ElementId) {
+        if let Some(line) = fire(&self.model.document, id) {
+            self.events.push(line);
+        }
+    }
+
+    /// Like [`Self::fire`] during a drag, where only the latest of events in quick succession is sent.
+    pub(crate) fn fire_limited(&mut self, id: ElementId) {
+        if let Some(line) = fire(&self.model.document, id) {
+            self.events.push_limited(id, line, self.now);
+        }
+    }
+
+    /// Sets a control's `value` on the user's behalf, and says whether it was accepted.
+    pub(crate) fn set_value(&mut self, id: ElementId, value: Value) -> bool {
+        let is_accepted = self.model.set_by_user(id, Arg::Value, value);
+        self.model_changed();
+        is_accepted
     }
 
     /// Sets `ELEMENT.ARGUMENT`. After an error, nothing has changed.
@@ -179,12 +258,15 @@ impl Interface {
         let change = self.model.document.parse_change(target, value).map_err(error)?;
         let id = change.id;
         let arg = change.arg;
-        self.model.set(change).map_err(error)?;
+        let changed = self.model.set(change).map_err(error)?;
+        let is_tested = |arg: &Arg| self.cascade.tests_attribute(arg.name());
+        let restyles = changed.affects_styles || changed.args.iter().any(is_tested);
+        self.invalidate(if restyles { Dirty::Style } else { Dirty::Layout });
         self.model.widget(id).argument_set(self, id, arg);
         if arg == Arg::Text && self.state.focus == Some(id) {
             self.move_caret(value.len());
         }
-        self.model_changed();
+        self.drop_stale_state();
         Ok(())
     }
 
@@ -207,13 +289,20 @@ impl Interface {
         }
     }
 
-    /// Restyles, and drops the focus, tooltip or gesture of an element that is now hidden or locked.
+    /// To be called after the user has changed an argument.
     pub(crate) fn model_changed(&mut self) {
         self.invalidate(Dirty::Style);
+        self.drop_stale_state();
+    }
+
+    /// Drops the focus, menu, tooltip or gesture of an element that is now hidden or locked.
+    fn drop_stale_state(&mut self) {
+        self.close_stale_menu();
         let model = &self.model;
         let state = &mut self.state;
         if state.focus.take_if(|id| !model.is_enabled(*id)).is_some() {
             state.keyboard = None;
+            state.is_adjusting = false;
         }
         if let Some(id) = state.focus {
             state.caret = model.args[id].text(Arg::Text).floor_char_boundary(state.caret);
@@ -224,11 +313,15 @@ impl Interface {
         self.pending_tooltip.take_if(|(_, id, _)| has_no_tooltip(*id));
         if self.gesture.take_if(|gesture| !gesture.is_possible(model)).is_some() {
             state.active = None;
+            state.held = None;
         }
     }
 
     fn refresh(&mut self, now: Duration) {
-        if self.deadline().is_some_and(|deadline| deadline <= now) {
+        self.now = now;
+        self.events.advance(now);
+        self.repeat(now);
+        if self.restyle_deadline().is_some_and(|deadline| deadline <= now) {
             self.dirty = Dirty::Style;
             if let Some((_, id, at)) = self.pending_tooltip.take_if(|(due, ..)| *due <= now) {
                 self.state.tooltip = Some((id, at));
@@ -273,6 +366,10 @@ impl Interface {
     fn lay_out(&mut self) {
         self.layout =
             lay_out(&self.model, &self.state, &self.styles, &mut self.typesetter, self.screen);
+        if let Some(menu) = &mut self.state.menu {
+            menu.scroll = self.layout.menu.scroll;
+            menu.reveals_cursor = false;
+        }
         for (element_state, layout_box) in self.state.elements.iter_mut().zip(&self.layout.boxes) {
             // A hidden element has no box, and keeps its scroll offset until it is shown again.
             if !layout_box.rect.is_empty() && !self.typesetter.is_exceeded() {

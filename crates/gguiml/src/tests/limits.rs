@@ -128,6 +128,7 @@ fn a_long_list_works_and_draws_only_what_can_be_seen() {
 #[test]
 fn damaged_documents_and_random_input_never_panic() {
     let samples = [
+        include_str!("../../../../examples/controls.ggui"),
         include_str!("../../../../examples/gallery.ggui"),
         include_str!("../../../../examples/thermostat/thermostat.ggui"),
     ];

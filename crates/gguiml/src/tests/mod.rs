@@ -1,7 +1,10 @@
 //! Documents go in as text; what comes out is read from the layout, the pixels and the events.
 
 mod bound;
+mod changes;
+mod controls;
 mod files;
+mod focus;
 mod layout;
 mod limits;
 mod live;
@@ -163,7 +166,8 @@ impl Harness {
     }
 
     fn input(&mut self, input: Input) {
-        self.events.extend(self.interface.input(&input, self.now));
+        self.interface.input(&input, self.now);
+        self.events.extend(self.interface.take_events());
     }
 
     fn pointer(&mut self, action: Action, [x, y]: [i32; 2]) {
@@ -190,6 +194,22 @@ impl Harness {
     /// Key names, with spaces between them.
     fn keys(&mut self, names: &str) {
         names.split(' ').for_each(|name| self.input(Input::Key(name.into())));
+    }
+
+    /// Lets time pass, and wakes the interface whenever it asks.
+    fn wait(&mut self, milliseconds: u64) {
+        let end = self.now + Duration::from_millis(milliseconds);
+        while let Some(deadline) = self.interface.deadline().filter(|deadline| *deadline <= end) {
+            self.now = self.now.max(deadline);
+            self.interface.scene(self.now);
+            self.events.extend(self.interface.take_events());
+        }
+        self.now = end;
+    }
+
+    #[track_caller]
+    fn refusal(&mut self, target: &str, value: &str) -> String {
+        self.interface.set(target, value).unwrap_err().to_string()
     }
 
     fn fired(&mut self) -> Vec<String> {

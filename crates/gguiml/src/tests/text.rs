@@ -6,7 +6,7 @@ use crate::{format, sniff};
 #[test]
 fn faults_are_errors_at_their_own_line() {
     for (body, line, words) in [
-        ("slider", 2, "not an element type"),
+        ("dial", 2, "not an element type"),
         ("lable", 2, "did you mean `label`"),
         ("10x10", 2, "no type"),
         ("rect", 2, "needs a scale"),
@@ -52,7 +52,7 @@ fn what_can_be_left_out_is_a_warning() {
     assert_warning("top() label", 2, "empty parentheses");
     assert_warning("'nowhere' label", 2, "no style sheet has");
     assert_warning("label\n\tTYPEARG txet='x'", 3, "did you mean `text`");
-    assert_warning("9x9 progress\n\tnonsense", 2, "discarded");
+    assert_warning("9x9 break\n\tnonsense", 2, "discarded");
     assert_warning("table\n\tTYPEARG rows-columns=1x1\n\tlabel\n\tlabel", 5, "no room");
 }
 

@@ -45,6 +45,19 @@ pub fn border_and_padding(style: &Style) -> [f32; 4] {
     std::array::from_fn(|side| border[side] + padding[side])
 }
 
+/// The size of a part that is nothing but its border and padding.
+pub fn empty_size(style: &Style) -> [f32; 2] {
+    let [left, top, right, bottom] = border_and_padding(style);
+    [(left + right).round(), (top + bottom).round()]
+}
+
+/// A box of `size` in the middle of `area`, on whole pixels.
+pub fn centered(area: Rect, [width, height]: [f32; 2]) -> Rect {
+    let left = ((area.left + area.right - width) / 2.0).round();
+    let top = ((area.top + area.bottom - height) / 2.0).round();
+    Rect::from_xywh(left, top, width, height)
+}
+
 pub fn margins(style: &Style) -> [f32; 4] {
     resolve_lengths(sides_array(style.margin), Rect::EMPTY)
 }
@@ -60,8 +73,19 @@ pub fn inside_border(style: &Style, rect: Rect) -> RoundedRect {
 
 /// `content` on top of the box that `style` draws in `rect`.
 pub fn styled_box(style: &Style, rect: Rect, content: Node) -> Node {
-    let whole = Node::container(vec![box_decoration(style, rect), content]);
-    if style.opacity < 1.0 { whole.layered(Mix::opacity(style.opacity)) } else { whole }
+    with_opacity(style, Node::container(vec![box_decoration(style, rect), content]))
+}
+
+/// `shape` filled with the background of `style`, whose gradients span `rect`.
+pub fn filled_with_background(shape: &Shape, style: &Style, rect: Rect) -> Node {
+    let base = Node::fill(shape.clone(), color(style.background_color));
+    let images = style.background_images.iter().rev();
+    let images = images.map(|image| Node::fill(shape.clone(), gradient(image, rect)));
+    with_opacity(style, Node::container([base].into_iter().chain(images).collect()))
+}
+
+fn with_opacity(style: &Style, node: Node) -> Node {
+    if style.opacity < 1.0 { node.layered(Mix::opacity(style.opacity)) } else { node }
 }
 
 /// A line through `points` with round ends and corners.

@@ -8,6 +8,9 @@ pub enum KeyboardPage {
     Upper,
     Digits,
     Symbols,
+    Keypad,
+    /// The keypad in two rows, for a screen that is too low for four.
+    FlatKeypad,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,8 +27,10 @@ const ROW_UNITS: f32 = 10.0;
 
 impl KeyboardPage {
     /// Each key with its width in ordinary keys.
-    fn rows(self) -> [Vec<(Key, f32)>; 4] {
+    fn rows(self) -> Vec<Vec<(Key, f32)>> {
         let ([top, middle, bottom], shift, other) = match self {
+            Self::Keypad => return keypad(&["123⌫", "456-", "789.", "▼0⏎"]),
+            Self::FlatKeypad => return keypad(&["12345-⌫", "67890.⏎"]),
             Self::Lower => (["qwertyuiop", "asdfghjkl", "zxcvbnm"], Self::Upper, Self::Digits),
             Self::Upper => (["QWERTYUIOP", "ASDFGHJKL", "ZXCVBNM"], Self::Lower, Self::Digits),
             Self::Digits => (["1234567890", "-/:;()$&@\"", "_+=?!'#"], Self::Symbols, Self::Lower),
@@ -42,7 +47,15 @@ impl KeyboardPage {
             (Key::Hide, 1.5),
             (Key::Return, 1.5),
         ];
-        [plain(top), plain(middle), third.concat(), last]
+        vec![plain(top), plain(middle), third.concat(), last]
+    }
+
+    pub fn row_count(self) -> usize {
+        self.rows().len()
+    }
+
+    pub fn is_keypad(self) -> bool {
+        matches!(self, Self::Keypad | Self::FlatKeypad)
     }
 
     pub fn keys(self) -> impl Iterator<Item = Key> {
@@ -73,7 +86,7 @@ impl KeyboardPage {
             (Self::Lower, Key::SwitchPage(Self::Upper)) => "⇧",
             (Self::Upper, Key::SwitchPage(Self::Lower)) => "⬆",
             (_, Key::SwitchPage(Self::Lower | Self::Upper)) => "abc",
-            (_, Key::SwitchPage(Self::Digits)) => "123",
+            (_, Key::SwitchPage(Self::Digits | Self::Keypad | Self::FlatKeypad)) => "123",
             (_, Key::SwitchPage(Self::Symbols)) => "#+=",
             (_, Key::Backspace) => "⌫",
             (_, Key::Return) => "⏎",
@@ -81,6 +94,26 @@ impl KeyboardPage {
         }
         .into()
     }
+}
+
+/// Rows of equal keys, given by their labels. The last key of a short row takes the rest of it.
+fn keypad(rows: &[&str]) -> Vec<Vec<(Key, f32)>> {
+    let columns = rows[0].chars().count();
+    let row = |labels: &&str| {
+        let count = labels.chars().count();
+        let key = |(index, label)| {
+            let key = match label {
+                '⌫' => Key::Backspace,
+                '⏎' => Key::Return,
+                '▼' => Key::Hide,
+                c => Key::Char(c),
+            };
+            let span = if index + 1 == count { columns - index } else { 1 };
+            (key, ROW_UNITS * span as f32 / columns as f32)
+        };
+        labels.chars().enumerate().map(key).collect()
+    };
+    rows.iter().map(row).collect()
 }
 
 #[cfg(test)]

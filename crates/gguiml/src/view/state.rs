@@ -6,6 +6,7 @@ use super::Vec2;
 use super::keyboard::KeyboardPage;
 use crate::document::ElementId;
 use crate::model::Model;
+use crate::value::Value;
 
 /// A button in a window's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +33,23 @@ pub enum Part {
     Axis,
     Legend,
     Series(usize),
+    Icon,
+    /// The whole range of a control, or the box of a checkbox.
+    Track,
+    /// The share of a track that the value fills.
+    Fill,
+    Knob,
+    /// The text in a gauge.
+    Readout,
+    /// The mark on a `drop-button`.
+    Arrow,
+    Tabs,
+    /// The tab of a child, by its index.
+    Tab(usize),
+    Menu,
+    Option(usize),
+    /// All of the screen that is around an open menu.
+    Backdrop,
     Tooltip,
     Keyboard,
     Key(usize),
@@ -70,17 +88,41 @@ pub struct ElementState {
     pub raised: u64,
 }
 
+/// The open menu of a `drop-button`.
+#[derive(Clone, Copy, Debug)]
+pub struct Menu {
+    pub owner: ElementId,
+    /// The option that Enter chooses.
+    pub cursor: usize,
+    pub scroll: f32,
+    /// The next layout must scroll the cursor into view.
+    pub reveals_cursor: bool,
+}
+
+/// A slider that is being dragged.
+#[derive(Clone, Debug)]
+pub struct Held {
+    pub id: ElementId,
+    pub value: Value,
+    /// The client has since tried to set another value, and so must be told this one again.
+    pub is_disputed: bool,
+}
+
 #[derive(Debug, Default)]
 pub struct UiState {
     pub elements: Vec<ElementState>,
     pub hover: Option<Target>,
     pub active: Option<Target>,
     pub focus: Option<ElementId>,
-    /// The focus came by the Tab key, so nothing else shows where it is.
+    /// The focus came by a key, so nothing else shows where it is.
     pub focus_visible: bool,
+    /// Enter has given all four arrows to the focused control, for boards that have only two.
+    pub is_adjusting: bool,
     /// A byte offset into the focused text box.
     pub caret: usize,
     pub keyboard: Option<KeyboardPage>,
+    pub menu: Option<Menu>,
+    pub held: Option<Held>,
     pub tooltip: Option<(ElementId, Vec2)>,
 }
 

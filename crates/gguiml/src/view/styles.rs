@@ -14,6 +14,7 @@ use foldhash::fast::FixedState;
 use super::vocabulary::{ROOT, ROOT_ALIASES, VOCABULARY};
 use super::{Key, KeyboardPage, Part, Target, UiState, X, Y};
 use crate::document::ElementId;
+use crate::limits::MAX_CHOICES;
 use crate::model::Model;
 use crate::schema::Arg;
 use crate::value::Value;
@@ -31,7 +32,7 @@ pub struct Styles {
 
 impl Styles {
     pub fn compute(model: &Model, state: &UiState, cascade: &mut Cascade, now: Duration) -> Self {
-        let _claim = match Claim::of(tree_bytes(model)) {
+        let _claim = match Claim::of(tree_bytes(model, state)) {
             Ok(claim) => claim,
             Err(error) => return Self::unstyled(model, error),
         };
@@ -72,10 +73,10 @@ impl Styles {
 }
 
 /// About the most memory that presenting the elements and their parts to the sheets takes.
-fn tree_bytes(model: &Model) -> usize {
+fn tree_bytes(model: &Model, state: &UiState) -> usize {
     const PER_NODE: usize = 700;
-    let nodes = model.args.iter().map(|args| 1 + args.kind.spec().max_parts);
-    nodes.sum::<usize>() * PER_NODE
+    let nodes = (0..model.args.len()).map(|id| 1 + model.widget(id).max_parts(model, id));
+    (nodes.sum::<usize>() + state.menu.map_or(0, |_| MAX_CHOICES)) * PER_NODE
 }
 
 fn slot(owner: Option<ElementId>) -> usize {
@@ -85,7 +86,7 @@ fn slot(owner: Option<ElementId>) -> usize {
 /// The elements and their parts as selectors see them.
 pub struct StyleTree<'a> {
     pub model: &'a Model,
-    state: &'a UiState,
+    pub state: &'a UiState,
     pub nodes: Vec<Element<'a>>,
     parts: HashMap<Target, usize>,
 }
@@ -115,6 +116,7 @@ impl<'a> StyleTree<'a> {
                 state: ctxd_style::State {
                     focus,
                     disabled: !model.is_enabled(id),
+                    checked: args.explicit(Arg::Value) == Some(&Value::Flag(true)),
                     ..Default::default()
                 },
                 hidden: !model.is_shown(id),
@@ -137,13 +139,16 @@ impl<'a> StyleTree<'a> {
         let args = &self.model.args[id];
         let explicit = args.all_explicit().iter().filter_map(|(arg, value)| match value {
             Value::Text(text) => Some((arg.name(), Cow::from(&**text))),
-            Value::Flag(_) | Value::Array(_) => None,
+            Value::Flag(_) if *arg != Arg::Value => None,
+            Value::Array(_) => None,
             other => Some((arg.name(), other.to_string().into())),
         });
-        let flags = args.kind.type_arguments().filter(|arg| args.is_on(*arg));
+        let flags = args.kind.type_arguments().filter(|arg| *arg != Arg::Value && args.is_on(*arg));
         let states = [
             ("maximized", self.state.elements[id].maximized),
             ("focus-visible", self.state.focus == Some(id) && self.state.focus_visible),
+            ("adjusting", self.state.focus == Some(id) && self.state.is_adjusting),
+            ("open", self.state.menu.is_some_and(|menu| menu.owner == id)),
         ];
         let states = states.into_iter().filter_map(|(name, on)| on.then_some(name));
         let on = flags.map(|arg| arg.name()).chain(states);
@@ -162,7 +167,7 @@ impl<'a> StyleTree<'a> {
             hover: self.state.hover == Some(target),
             active: self.state.active == Some(target),
             disabled: self.nodes[parent].state.disabled,
-            focus: false,
+            ..Default::default()
         };
         debug_assert!(
             VOCABULARY.parts.contains(&(self.nodes[parent].kind, kind)),
@@ -184,6 +189,17 @@ impl<'a> StyleTree<'a> {
     /// Adds a part directly under its element, and returns its index in `nodes`.
     pub fn add_part(&mut self, id: ElementId, part: Part, name: &'a str) -> usize {
         self.add_node(Target::of(id, part), slot(Some(id)), name, "")
+    }
+
+    /// Adds a part that has no hit area of its own, and so is in the same state as its element.
+    pub fn add_passive_part(&mut self, id: ElementId, part: Part, name: &'a str) {
+        let node = self.add_part(id, part, name);
+        self.nodes[node].state = self.nodes[slot(Some(id))].state;
+    }
+
+    /// Adds a part of the screen that selectors find under the element `id`.
+    pub fn add_overlay(&mut self, id: ElementId, part: Part, name: &'a str) -> usize {
+        self.add_node(Target::screen(part), slot(Some(id)), name, "")
     }
 
     fn parts_of(&mut self, id: ElementId) {

@@ -21,7 +21,7 @@ pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         parts: SCREEN_PARTS.into(),
         // A graph's series have a `number`.
         attributes: vec!["number"],
-        flags: vec!["maximized", "focus-visible"],
+        flags: vec!["maximized", "focus-visible", "adjusting", "open"],
     };
     for &kind in WidgetKind::ALL {
         let spec = kind.spec();
@@ -31,7 +31,8 @@ pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         }
         for arg in Arg::ALL.iter().filter(|arg| kind.has(**arg)) {
             let names = match arg.accepts(kind) {
-                Accepts::Flag => &mut vocabulary.flags,
+                // A `value` is compared as text, even a switch's.
+                Accepts::Flag if *arg != Arg::Value => &mut vocabulary.flags,
                 Accepts::Data => continue,
                 _ => &mut vocabulary.attributes,
             };

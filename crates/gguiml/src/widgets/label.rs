@@ -1,16 +1,21 @@
-//! `label` and `button`: wrapped text, which on a button can be pressed.
+//! `label` and `button`: wrapped text after an optional icon, which on a button can be pressed.
 
 use std::sync::Arc;
 
-use ctxd_scene::{Node, Rect};
+use ctxd_lang::wording::{quoted, suggestion};
+use ctxd_scene::Rect;
+use ctxd_style::Style;
 
 use super::{KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget};
-use crate::document::ElementId;
+use crate::document::{Document, ElementId, ResolvedArgs};
+use crate::icons;
 use crate::interface::Interface;
+use crate::model::Model;
+use crate::report::Report;
 use crate::schema::Arg;
-use crate::view::decoration::border_widths;
+use crate::view::decoration::{border_widths, centered, margins};
 use crate::view::typeset::{Paragraph, TextBlock};
-use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Y};
+use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Styles, Target, Y};
 
 /// The least space between the border and text that extends into the padding.
 const TEXT_CLEARANCE: f32 = 2.0;
@@ -27,18 +32,20 @@ pub struct Label;
 impl Widget for Label {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[TypeArgument::text(Arg::Text)],
+            arguments: &[TypeArgument::text(Arg::Text), TypeArgument::text(Arg::Icon)],
             default_scale: Spec::FIT_CONTENT,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
-            parts: &[],
+            parts: &["icon"],
             max_parts: 0,
         };
         &SPEC
     }
 
-    fn add_parts(&self, _: &mut StyleTree, _: ElementId) {}
+    fn add_parts(&self, tree: &mut StyleTree, id: ElementId) {
+        add_icon(tree, id);
+    }
 
     fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
         width(layout, id)
@@ -55,6 +62,14 @@ impl Widget for Label {
     fn paint(&self, painter: &mut PaintContext, id: ElementId, visible: Rect) -> Layers {
         paint(painter, id, visible)
     }
+
+    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
+        check_icon(document, id, args, report);
+    }
+
+    fn max_parts(&self, model: &Model, id: ElementId) -> usize {
+        usize::from(has_icon(model, id))
+    }
 }
 
 pub struct Button;
@@ -62,18 +77,25 @@ pub struct Button;
 impl Widget for Button {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[TypeArgument::text(Arg::Text), TypeArgument::text(Arg::Event)],
+            arguments: &[
+                TypeArgument::text(Arg::Text),
+                TypeArgument::text(Arg::Event),
+                TypeArgument::text(Arg::Icon),
+                TypeArgument::flag(Arg::Repeat, false),
+            ],
             default_scale: Spec::FIT_CONTENT,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: true,
-            parts: &[],
+            parts: &["icon"],
             max_parts: 0,
         };
         &SPEC
     }
 
-    fn add_parts(&self, _: &mut StyleTree, _: ElementId) {}
+    fn add_parts(&self, tree: &mut StyleTree, id: ElementId) {
+        add_icon(tree, id);
+    }
 
     fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
         width(layout, id)
@@ -89,6 +111,14 @@ impl Widget for Button {
 
     fn paint(&self, painter: &mut PaintContext, id: ElementId, visible: Rect) -> Layers {
         paint(painter, id, visible)
+    }
+
+    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
+        check_icon(document, id, args, report);
+    }
+
+    fn max_parts(&self, model: &Model, id: ElementId) -> usize {
+        usize::from(has_icon(model, id))
     }
 
     fn tap(&self, interface: &mut Interface, id: ElementId, tap: Tap) -> Option<ElementId> {
@@ -108,7 +138,8 @@ impl Widget for Button {
 }
 
 fn width(layout: &mut LayoutContext, id: ElementId) -> f32 {
-    layout.text_width(id, Arg::Text, Part::Whole).max(layout.children_width(id))
+    let icon = icon_room(layout.model, layout.styles, id);
+    (icon + layout.text_width(id, Arg::Text, Part::Whole)).max(layout.children_width(id))
 }
 
 fn height(
@@ -125,7 +156,8 @@ fn height(
         true => 0.0,
         false => paragraph(layout, id, width, outer_width, use_padding).height(),
     };
-    text.max(layout.children_height(id, outer_width))
+    let icon = icon_style(model, layout.styles, id).map_or(0.0, icons::size);
+    text.max(icon).max(layout.children_height(id, outer_width))
 }
 
 fn place(layout: &mut LayoutContext, id: ElementId, rect: Rect, use_padding: UsePadding) {
@@ -133,7 +165,9 @@ fn place(layout: &mut LayoutContext, id: ElementId, rect: Rect, use_padding: Use
     let width = layout.boxes[id].content.width();
     let (area, mut fractions) = layout.text_area(id, 0.5);
     let paragraph = paragraph(layout, id, width, rect.width(), use_padding);
-    let area = area.outset((paragraph.width - width).max(0.0) / 2.0, 0.0);
+    let icon = icon_room(layout.model, layout.styles, id);
+    let mut area = area.outset((icon + paragraph.width - width).max(0.0) / 2.0, 0.0);
+    area.left += icon;
     // Text that is too tall shows its first rows.
     if paragraph.rows.len() > 1 && paragraph.height() > layout.boxes[id].viewport.height() {
         fractions[Y] = 0.0;
@@ -159,6 +193,8 @@ fn paragraph(
         UsePadding::ToKeepAWordWhole => content_width,
         UsePadding::BeforeWrapping => max_width,
     };
+    let icon = icon_room(layout.model, layout.styles, id);
+    let [width, max_width] = [width, max_width].map(|width| (width - icon).max(0.0));
     let text = args.text(Arg::Text);
     let whole = layout.typesetter.fitted(text, style, width, max_width);
     match style.line_clamp {
@@ -171,6 +207,47 @@ fn paragraph(
 
 fn paint(painter: &PaintContext, id: ElementId, visible: Rect) -> Layers {
     let style = painter.styles.of(Some(id));
-    let text = painter.layout.boxes[id].text.as_ref();
-    Layers::above(text.map_or_else(Node::empty, |text| text.draw(style, visible)))
+    let Some(block) = &painter.layout.boxes[id].text else { return Layers::none() };
+    let text = block.draw(style, visible);
+    let Some(style) = icon_style(painter.model, painter.styles, id) else {
+        return Layers::above(text);
+    };
+    let text_left = block.area.left + (block.area.width() - block.paragraph.width) * block.fraction;
+    let left = text_left - icon_room(painter.model, painter.styles, id);
+    let size = icons::size(style);
+    let square = centered(Rect { left, right: left + size, ..block.area }, [size; 2]);
+    Layers {
+        below: icons::draw(painter.model.args[id].text(Arg::Icon), square, style),
+        above: text,
+    }
+}
+
+fn has_icon(model: &Model, id: ElementId) -> bool {
+    icons::exists(model.args[id].text(Arg::Icon))
+}
+
+fn add_icon(tree: &mut StyleTree, id: ElementId) {
+    if has_icon(tree.model, id) {
+        tree.add_passive_part(id, Part::Icon, "icon");
+    }
+}
+
+fn icon_style<'a>(model: &Model, styles: &'a Styles, id: ElementId) -> Option<&'a Style> {
+    has_icon(model, id).then(|| styles.part(Target::of(id, Part::Icon)))
+}
+
+/// The width of the icon, with the gap between it and any text.
+fn icon_room(model: &Model, styles: &Styles, id: ElementId) -> f32 {
+    let Some(style) = icon_style(model, styles, id) else { return 0.0 };
+    let has_text = !model.args[id].text(Arg::Text).is_empty();
+    icons::size(style) + if has_text { margins(style)[2].round() } else { 0.0 }
+}
+
+fn check_icon(document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
+    let name = args.text(Arg::Icon);
+    if !name.is_empty() && !icons::exists(name) {
+        let message = format!("there is no icon {}", quoted(name));
+        let span = document.elements[id].span_of(Arg::Icon);
+        report.warn_with_hint(span, message, || suggestion(name, icons::names()));
+    }
 }

@@ -4,18 +4,25 @@
 //! variant of [`Part`](crate::view::Part) for each new kind of part, and its look in `theme.css`.
 
 mod container;
+pub mod drop_button;
+mod gauge;
 mod graph;
 mod image;
 mod label;
+mod level;
 mod list;
+mod pages;
+mod progress;
+mod slider;
 mod table;
 pub mod textbox;
+mod toggle;
 mod widget;
 mod window;
 
 pub use graph::ChartType;
 pub use widget::{
-    Drag, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget,
+    Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget,
 };
 
 use crate::schema::Arg;
@@ -52,10 +59,17 @@ widgets! {
     ScrollRect = "scroll-rect" => container::ScrollRect,
     Graph = "graph" => graph::Graph,
     List = "list" => list::List,
+    Slider = "slider" => slider::Slider,
+    Progress = "progress" => progress::Progress,
+    Gauge = "gauge" => gauge::Gauge,
+    Switch = "switch" => toggle::Toggle::Switch,
+    Checkbox = "checkbox" => toggle::Toggle::Checkbox,
+    DropButton = "drop-button" => drop_button::DropButton,
+    Pages = "pages" => pages::Pages,
 }
 
 /// Types from later versions of the language. They are discarded with a warning.
-pub const UNSUPPORTED_TYPES: [&str; 3] = ["drop-button", "break", "progress"];
+pub const UNSUPPORTED_TYPES: [&str; 1] = ["break"];
 
 impl WidgetKind {
     pub fn named(name: &str) -> Option<Self> {

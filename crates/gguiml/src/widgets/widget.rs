@@ -7,7 +7,7 @@ use ctxd_scene::{Node, Rect};
 use crate::document::{Document, ElementId, ResolvedArgs};
 use crate::interface::Interface;
 use crate::model::Model;
-use crate::report::Report;
+use crate::report::{Problem, Report};
 use crate::schema::{Accepts, Arg};
 use crate::value::{Numeric, Value};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Vec2};
@@ -43,6 +43,38 @@ pub trait Widget {
 
     /// Reports what is wrong with its arguments and children taken together.
     fn check(&self, _: &Document, _: ElementId, _: &ResolvedArgs, _: &mut Report) {}
+
+    /// Whether its `value` is one that it can show. If not, a document gets a warning and `set` fails.
+    fn check_value(&self, _: &Document, _: ElementId, _: &ResolvedArgs) -> Result<(), Problem> {
+        Ok(())
+    }
+
+    /// The argument that [`initial_value`](Self::initial_value) is given. Without one, it is
+    /// given the default of `value`.
+    fn initial_value_basis(&self) -> Option<Arg> {
+        None
+    }
+
+    /// What a reference reads as its `value` while none is stated.
+    fn initial_value(&self, _: &Document, _: ElementId, basis: Value) -> Value {
+        basis
+    }
+
+    /// At least the number of parts that it has, with its scroll bars. Memory is claimed for them.
+    fn max_parts(&self, _: &Model, _: ElementId) -> usize {
+        self.spec().max_parts
+    }
+
+    /// Whether a new value of `arg` may change what selectors see, other than that attribute.
+    fn affects_styles(&self, arg: Arg, _old: &ResolvedArgs, new: &ResolvedArgs) -> bool {
+        let is_number = matches!(arg.accepts(new.kind), Accepts::Level | Accepts::Number);
+        !is_number && !matches!(arg, Arg::Text | Arg::Event)
+    }
+
+    /// Whether Tab and the arrow keys give it the focus.
+    fn is_tab_stop(&self) -> bool {
+        self.spec().focusable
+    }
 
     /// The children that it has a place for, by index. The rest are invisible.
     fn placed_children(&self, model: &Model, id: ElementId) -> Range<usize> {
@@ -116,7 +148,7 @@ pub struct Spec {
     /// The type of each part that [`Widget::add_parts`] adds, as selectors name it. One that is
     /// inside another part is written `outer > inner`.
     pub parts: &'static [&'static str],
-    /// At least the number of parts that it has, with its scroll bars. Memory is claimed for them.
+    /// The default of [`Widget::max_parts`].
     pub max_parts: usize,
 }
 
@@ -145,6 +177,15 @@ impl TypeArgument {
     /// A string that is empty by default.
     pub const fn text(arg: Arg) -> Self {
         Self { arg, accepts: Accepts::Text, default: || Value::text("") }
+    }
+
+    /// A number that has no default.
+    pub const fn number(arg: Arg) -> Self {
+        Self { arg, accepts: Accepts::Number, default: || Value::Blank }
+    }
+
+    pub const fn choices(arg: Arg) -> Self {
+        Self { accepts: Accepts::Choices, ..Self::text(arg) }
     }
 
     pub const fn flag(arg: Arg, default: bool) -> Self {
@@ -187,7 +228,10 @@ pub struct Tap {
 pub enum DragStart {
     /// This part of it has just been pressed.
     Press(Part),
-    /// A press on it or on a child has moved too far to be a tap, and nothing there can scroll.
+    /// A press at `origin`, on it or on a child, has moved too far to be a tap, mostly along `axis`.
+    /// Nothing further in has taken the drag.
+    Along { axis: usize, origin: Vec2 },
+    /// As `Along`, once nothing has taken that and nothing there can scroll.
     Move,
 }
 
@@ -198,12 +242,24 @@ pub struct Drag {
     pub start_rect: Rect,
     /// How far the pointer is from where it was pressed.
     pub distance: Vec2,
+    /// Where the pointer is, as layout boxes count.
+    pub at: Vec2,
+    pub phase: DragPhase,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum DragPhase {
+    Press,
+    Move,
+    Release,
 }
 
 pub enum KeyResponse {
-    /// The key may scroll instead.
+    /// The key may move the focus or scroll instead.
     Ignored,
     Handled,
+    /// From now on it takes all four arrows. If it already does, the focus moves on.
+    Adjust,
     /// The event of this element fires.
     Fire(ElementId),
 }

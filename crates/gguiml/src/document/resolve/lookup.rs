@@ -111,11 +111,14 @@ impl<'a> Resolver<'a> {
     }
 
     /// The nearest element that writes `arg`, or failing that the nearest with a default for it.
-    fn nearest_with(&self, arg: Arg, context: &RefContext) -> Option<ElementId> {
+    fn nearest_with(&mut self, arg: Arg, context: &RefContext) -> Option<ElementId> {
+        self.note_read((context.element?, arg));
         let elements = &self.document.elements;
         let mut candidates = std::iter::successors(context.element, |id| elements[*id].outer)
             .skip(usize::from(context.defining == Some(arg)));
         let written = candidates.clone().find(|id| elements[*id].written(arg).is_some());
+        // A control always has a value and a range of its own, whatever is around it.
+        let written = written.filter(|_| !matches!(arg, Arg::Value | Arg::Min | Arg::Max));
         written.or_else(|| candidates.find(|id| elements[*id].kind.has(arg)))
     }
 

@@ -9,6 +9,7 @@ use ctxd_lang::wording::quoted;
 use ctxd_limits::StepCounter;
 use foldhash::HashMap;
 
+use super::dependencies::{Read, Slot};
 use super::{BoundExpr, Document, ElementId, RefContext};
 use crate::limits::{MAX_EXPANSION, MAX_RESOLUTION_STEPS, MAX_STRING};
 use crate::report::{Problem, Report, Span};
@@ -25,8 +26,9 @@ pub struct Resolver<'a> {
     document: &'a Document,
     pub report: &'a mut Report,
     /// Each argument's value, with how deep the references behind it go.
-    known: HashMap<(ElementId, Arg), Result<(Value, usize), Problem>>,
-    resolving: Vec<(ElementId, Arg)>,
+    known: HashMap<Slot, Result<(Value, usize), Problem>>,
+    resolving: Vec<Slot>,
+    reads: Vec<Read>,
     depth: usize,
     deepest: usize,
     /// Inside the subject of a conditional, where a missing value is expected.
@@ -45,6 +47,7 @@ impl<'a> Resolver<'a> {
             report,
             known: HashMap::default(),
             resolving: Vec::new(),
+            reads: Vec::new(),
             depth: 0,
             deepest: 0,
             allows_missing: false,
@@ -60,6 +63,15 @@ impl<'a> Resolver<'a> {
         self.steps.check().is_err()
     }
 
+    /// What the arguments that it resolved depend on.
+    pub fn into_reads(self) -> Vec<Read> {
+        self.reads
+    }
+
+    fn note_read(&mut self, source: Slot) {
+        self.reads.extend(self.resolving.last().map(|&reader| Read { reader, source }));
+    }
+
     fn spend(&mut self, steps: usize, span: Span) -> Result<(), Problem> {
         let too_many = || "the document's references expand too far".to_owned();
         self.steps.spend(steps).map_err(|error| span.problem(error.message(too_many)))
@@ -70,8 +82,7 @@ impl<'a> Resolver<'a> {
         let Some(bound) = self.document.elements[id].written(arg) else { return Ok(Value::Blank) };
         let span = bound.expr.span;
         let kind = self.document.elements[id].kind;
-        let checked =
-            |value| arg.check(kind, &value).map(|()| value).map_err(|why| span.problem(why));
+        let checked = |value| arg.checked(kind, value).map_err(|why| span.problem(why));
         if let ExprKind::Literal(value) = &bound.expr.kind {
             return checked(value.clone());
         }
@@ -132,14 +143,27 @@ impl<'a> Resolver<'a> {
 
     /// The value in force: what is written, else the parent's style, else the default.
     fn effective(&mut self, mut id: ElementId, arg: Arg) -> Result<Value, Problem> {
+        self.note_read((id, arg));
         loop {
             let element = &self.document.elements[id];
             match (self.argument(id, arg)?, element.outer) {
                 (Value::Blank, Some(outer)) if arg == Arg::Style => id = outer,
+                (Value::Blank, _) if arg == Arg::Value => return self.initial_value(id),
                 (Value::Blank, _) => return Ok(arg.default(element.kind)),
                 (value, _) => return Ok(value),
             }
         }
+    }
+
+    /// The `value` of a control that states none.
+    fn initial_value(&mut self, id: ElementId) -> Result<Value, Problem> {
+        let kind = self.document.elements[id].kind;
+        let widget = kind.widget();
+        let basis = match widget.initial_value_basis() {
+            Some(arg) => self.effective(id, arg)?,
+            None => Arg::Value.default(kind),
+        };
+        Ok(widget.initial_value(self.document, id, basis))
     }
 
     fn inherit(
@@ -224,8 +248,9 @@ impl<'a> Resolver<'a> {
                 return Err(span.problem(format!("the key {} is used twice", quoted(&key))));
             }
             let value = self.evaluate(value, context)?;
-            if !matches!(value, Value::Array(_)) {
-                // Only graphs take arrays, and this way the error is at the entry's own line.
+            let is_choice = matches!(self.resolving.last(), Some((_, Arg::Options | Arg::Titles)));
+            if !matches!(value, Value::Array(_)) && !is_choice {
+                // This way, the error in a graph's data is at the entry's own line.
                 check_datum(&value).map_err(|why| span.problem(why))?;
             }
             let size = 1 + value.entry_count();

@@ -41,10 +41,8 @@ pub(super) fn keyboard_area(
     typesetter: &mut Typesetter,
     screen: Rect,
 ) -> Rect {
-    if state.keyboard.is_none() {
-        return Rect { top: screen.bottom, ..screen };
-    }
+    let Some(page) = state.keyboard else { return Rect { top: screen.bottom, ..screen } };
     let [keyboard, key] =
         [Part::Keyboard, Part::Key(0)].map(|part| styles.part(Target::screen(part)));
-    strip(screen, keyboard, key, 4.0, typesetter)
+    strip(screen, keyboard, key, page.row_count() as f32, typesetter)
 }

@@ -9,6 +9,7 @@ use ctxd_style::Length;
 
 use super::decoration::{border_widths, inset, resolve_lengths, sides_array};
 use super::layout_box::LayoutBox;
+use super::menu::MenuBox;
 use super::{Styles, Typesetter, UiState, Vec2, X, Y};
 use crate::document::ElementId;
 use crate::model::Model;
@@ -22,6 +23,7 @@ pub struct Layout {
     pub screen: Rect,
     pub dock: Rect,
     pub keyboard: Rect,
+    pub menu: MenuBox,
     /// How far everything is drawn upwards, to keep the focus clear of the keyboard.
     pub pan: f32,
 }
@@ -57,7 +59,8 @@ pub fn lay_out(
     let inside = inset(Rect { bottom: dock.top, ..screen }, border_widths(style));
     let area = inset(inside, resolve_lengths(sides_array(style.padding), screen));
     layout.place_in(None, area);
-    Layout { boxes: layout.boxes, screen, dock, keyboard, pan: 0.0 }
+    let menu = state.menu.map(|menu| MenuBox::new(&mut layout, menu, screen)).unwrap_or_default();
+    Layout { boxes: layout.boxes, screen, dock, keyboard, menu, pan: 0.0 }
 }
 
 /// The space offered to an element.

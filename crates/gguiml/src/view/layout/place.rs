@@ -67,7 +67,8 @@ impl LayoutContext<'_> {
         self.place_in(Some(id), self.boxes[id].content);
     }
 
-    pub(super) fn place_in(&mut self, parent: Option<ElementId>, area: Rect) {
+    /// Stacks or anchors the children of an element, or of the screen, in `area`.
+    pub fn place_in(&mut self, parent: Option<ElementId>, area: Rect) {
         for (child, rect) in self.arrange(parent, area, false) {
             self.place(child, rect, area);
         }

@@ -35,7 +35,8 @@ pub fn paint(
     let elements = painter.children(None, layout.screen.translate(0.0, layout.pan));
     painter.hits.iter_mut().for_each(|hit| hit.rect = hit.rect.translate(0.0, -layout.pan));
     let elements = elements.transformed(Transform::from_translate(0.0, -layout.pan));
-    let layers = vec![elements, painter.dock(), painter.keyboard(), painter.tooltip()];
+    let layers =
+        vec![elements, painter.dock(), painter.keyboard(), painter.menu(), painter.tooltip()];
     (styled_box(styles.of(None), layout.screen, Node::container(layers)), painter.hits)
 }
 
@@ -59,6 +60,11 @@ impl PaintContext<'_> {
     pub fn caption(&mut self, text: &str, style: &Style, area: Rect, fraction: f32) -> Node {
         let paragraph = self.typesetter.ellipsized(text, style, area.width());
         TextBlock::new(paragraph, area, [fraction, 0.5]).draw(style, Rect::EVERYTHING)
+    }
+
+    /// The CSS box of one of an element's parts, with nothing in it.
+    pub fn part_box(&self, id: ElementId, part: Part, rect: Rect) -> Node {
+        styled_box(self.styles.part(Target::of(id, part)), rect, Node::empty())
     }
 
     fn children(&mut self, parent: Option<ElementId>, visible: Rect) -> Node {

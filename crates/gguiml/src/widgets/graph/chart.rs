@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::document::ResolvedArgs;
+use crate::schema::Arg;
 use crate::value::{Entries, Numeric, Value};
+use crate::view::Y;
 
 /// Series past this many take the styles of the first ones again.
 pub const MAX_STYLED_SERIES: usize = 8;
@@ -42,6 +45,8 @@ pub struct Chart {
     pub categories: Vec<Arc<str>>,
     /// Whether every y is a percentage.
     pub in_percent: bool,
+    /// The least and the greatest y to show, where they are stated.
+    pub limits: [Option<f64>; 2],
 }
 
 /// Each series' name and entries: the loose entries, if any, then each nested array.
@@ -59,8 +64,14 @@ pub fn series_names(data: &Entries) -> Vec<String> {
 }
 
 impl Chart {
-    pub fn new(data: &Entries, chart_type: Option<ChartType>) -> Self {
-        let mut chart = Self { series: Vec::new(), categories: Vec::new(), in_percent: true };
+    pub fn new(args: &ResolvedArgs) -> Self {
+        let data = &super::data(args);
+        let chart_type = ChartType::named(args.text(Arg::Style));
+        let keeps_gaps = !args.is_on(Arg::Axes);
+        let limits = [Arg::Min, Arg::Max].map(|arg| args.number(arg));
+        let [least, most] = [limits[0].unwrap_or(f64::MIN), limits[1].unwrap_or(f64::MAX)];
+        let mut chart =
+            Self { series: Vec::new(), categories: Vec::new(), in_percent: true, limits };
         let mut places = HashMap::new();
         let mut any_point = false;
         for (name, entries) in groups(data) {
@@ -70,13 +81,17 @@ impl Chart {
                 points: Vec::new(),
             };
             for (key, value) in entries.iter() {
+                let mut place = || {
+                    *places.entry(key).or_insert_with(|| {
+                        chart.categories.push(key.clone());
+                        chart.categories.len() - 1
+                    })
+                };
                 let (x, y) = match value {
-                    Value::Number(y) => {
-                        let place = *places.entry(key).or_insert_with(|| {
-                            chart.categories.push(key.clone());
-                            chart.categories.len() - 1
-                        });
-                        (Some(place as f64), *y)
+                    Value::Number(y) => (Some(place() as f64), *y),
+                    Value::Blank if keeps_gaps => {
+                        place();
+                        continue;
                     }
                     Value::Point(parts) => {
                         series.chart_type = chart_type.unwrap_or(ChartType::Line);
@@ -86,7 +101,8 @@ impl Chart {
                     _ => continue,
                 };
                 chart.in_percent &= matches!(y, Numeric::Percent(_));
-                series.points.extend(x.zip(y.amount()).map(<[f64; 2]>::from));
+                let y = y.amount().map(|y| y.min(most).max(least));
+                series.points.extend(x.zip(y).map(<[f64; 2]>::from));
             }
             chart.series.push(series);
         }
@@ -107,6 +123,23 @@ impl Chart {
         all.map(|value| (value, value))
             .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
             .unwrap_or((0.0, 1.0))
+    }
+
+    /// The scale of y, in about `intervals` steps. With `round`, an end that is not stated is on a tick.
+    pub fn value_scale(&self, intervals: f32, round: bool) -> AxisScale {
+        let (mut low, mut high) = self.extent(Y);
+        if self.has(ChartType::Bars) {
+            (low, high) = (low.min(0.0), high.max(0.0));
+        }
+        let [least, most] = self.limits;
+        let scale = AxisScale::new(least.unwrap_or(low), most.unwrap_or(high), intervals);
+        let scale = if round { scale.rounded() } else { scale };
+        let stated = AxisScale {
+            low: least.unwrap_or(scale.low),
+            high: most.unwrap_or(scale.high),
+            ..scale
+        };
+        if stated.low < stated.high { stated } else { scale }
     }
 
     /// The least distance between two bars' places.

@@ -7,8 +7,9 @@ pub use chart::ChartType;
 use chart::{MAX_STYLED_SERIES, series_names};
 use ctxd_scene::Rect;
 
-use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
-use crate::document::{ElementId, ResolvedArgs};
+use super::{Layers, Scrolling, Spec, TypeArgument, Widget, level};
+use crate::document::{Document, ElementId, ResolvedArgs};
+use crate::report::Report;
 use crate::schema::{Accepts, Arg};
 use crate::value::{Entries, Value};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Vec2, X, Y};
@@ -24,7 +25,12 @@ pub struct Graph;
 impl Widget for Graph {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[DATA],
+            arguments: &[
+                DATA,
+                TypeArgument::number(Arg::Min),
+                TypeArgument::number(Arg::Max),
+                TypeArgument::flag(Arg::Axes, true),
+            ],
             default_scale: None,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
@@ -61,6 +67,18 @@ impl Widget for Graph {
 
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         Layers::below(painter.graph(id))
+    }
+
+    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
+        level::check_range(document, id, args, report);
+    }
+
+    fn affects_styles(&self, arg: Arg, old: &ResolvedArgs, new: &ResolvedArgs) -> bool {
+        match arg {
+            Arg::Data => series_names(&data(old)) != series_names(&data(new)),
+            Arg::Min | Arg::Max => false,
+            _ => true,
+        }
     }
 }
 

@@ -4,10 +4,9 @@ use ctxd_scene::{Color, Node, Rect, RoundedRect, Transform};
 use ctxd_style::Style;
 
 use super::chart::{AxisScale, Chart, ChartType, MAX_STYLED_SERIES, Series};
-use super::data;
 use crate::document::ElementId;
 use crate::schema::Arg;
-use crate::view::decoration::{color, polygon, polyline, snapped};
+use crate::view::decoration::{color, inset, polygon, polyline, snapped};
 use crate::view::typeset::TextBlock;
 use crate::view::{PaintContext, Part, Target, Vec2, X, Y};
 
@@ -21,9 +20,23 @@ const SLANT_DEGREES: f32 = 50.0;
 struct Plot {
     area: Rect,
     scales: [AxisScale; 2],
+    /// It has no axes.
+    is_bare: bool,
 }
 
 impl Plot {
+    /// A plot that fills `area`, but for the width of a line at the top and the bottom.
+    fn bare(chart: &Chart, area: Rect) -> Self {
+        let (low, high) = match chart.categories.len() {
+            0 => chart.extent(X),
+            count => (0.0, (count - 1) as f64),
+        };
+        let margin = if chart.has(ChartType::Bars) { chart.bar_pitch() / 2.0 } else { 0.0 };
+        let scales =
+            [AxisScale::new(low - margin, high + margin, 1.0), chart.value_scale(1.0, false)];
+        Self { area: inset(area, [0.0, 1.0, 0.0, 1.0]), scales, is_bare: true }
+    }
+
     fn x(&self, value: f64) -> f32 {
         self.area.left + self.area.width() * self.scales[X].fraction(value)
     }
@@ -51,8 +64,11 @@ struct KeyLayout {
 impl PaintContext<'_> {
     pub(super) fn graph(&mut self, id: ElementId) -> Node {
         let args = &self.model.args[id];
-        let chart = Chart::new(&data(args), ChartType::named(args.text(Arg::Style)));
+        let chart = Chart::new(args);
         let mut area = snapped(self.layout.boxes[id].content);
+        if !args.is_on(Arg::Axes) {
+            return Node::container(self.marks(id, &chart, &Plot::bare(&chart, area)));
+        }
         let legend = self.legend(id, &chart, &mut area);
         let axis = self.styles.part(Target::of(id, Part::Axis));
         let (plot, keys) = self.plot(&chart, axis, area);
@@ -64,6 +80,14 @@ impl PaintContext<'_> {
             true => self.number_labels(&plot, axis, area),
             false => self.key_labels(&chart, &plot, keys, axis, area),
         });
+        nodes.extend(self.marks(id, &chart, &plot));
+        Node::container(nodes)
+    }
+
+    /// The bars or the line of each series.
+    fn marks(&self, id: ElementId, chart: &Chart, plot: &Plot) -> Vec<Node> {
+        let axis = self.styles.part(Target::of(id, Part::Axis));
+        let mut nodes = Vec::new();
         let bars =
             chart.series.iter().filter(|series| series.chart_type == ChartType::Bars).count();
         let pitch = plot.x(chart.bar_pitch()) - plot.x(0.0);
@@ -72,13 +96,16 @@ impl PaintContext<'_> {
         for (index, series) in chart.series.iter().enumerate() {
             let foreground = self.series_color(id, index);
             if series.chart_type == ChartType::Bars {
-                nodes.push(draw_bars(series, &plot, shift, bar_width, foreground));
+                nodes.push(draw_bars(series, plot, shift, bar_width, foreground));
                 shift += bar_width;
             } else {
-                nodes.push(draw_line(series, &plot, foreground));
+                let has_gaps = plot.is_bare && !chart.categories.is_empty();
+                let runs = series.points.chunk_by(|a, b| !has_gaps || b[X] - a[X] <= 1.0);
+                let lines = runs.map(|run| draw_line(run, series.chart_type, plot, foreground));
+                nodes.push(Node::container(lines.collect()));
             }
         }
-        Node::container(nodes)
+        nodes
     }
 
     fn series_color(&self, id: ElementId, index: usize) -> Color {
@@ -127,12 +154,7 @@ impl PaintContext<'_> {
 
     fn plot(&mut self, chart: &Chart, axis: &Style, outer: Rect) -> (Plot, KeyLayout) {
         let row = self.typesetter.row_height(axis);
-        let (mut low, mut high) = chart.extent(Y);
-        if chart.has(ChartType::Bars) {
-            (low, high) = (low.min(0.0), high.max(0.0));
-        }
-        let values =
-            AxisScale::new(low, high, (outer.height() - 2.0 * row) / (2.2 * row)).rounded();
+        let values = chart.value_scale((outer.height() - 2.0 * row) / (2.2 * row), true);
         let labels = Self::value_labels(chart, &values).into_iter().map(|(_, label)| label);
         let left = outer.left + self.widest(labels, axis) + SPACE;
         let mut area =
@@ -153,7 +175,7 @@ impl PaintContext<'_> {
             area.left =
                 (outer.left + reach + 2.0).min(area.left + area.width() / 8.0).max(area.left);
         }
-        (Plot { area: snapped(area), scales: [places, values] }, keys)
+        (Plot { area: snapped(area), scales: [places, values], is_bare: false }, keys)
     }
 
     /// Level if the keys fit; else thinned if they are a short run of ticks, and slanted if names.
@@ -276,24 +298,26 @@ fn draw_bars(series: &Series, plot: &Plot, shift: f32, width: f32, foreground: C
     Node::container(series.points.iter().map(bar).collect())
 }
 
-fn draw_line(series: &Series, plot: &Plot, foreground: Color) -> Node {
+fn draw_line(data: &[[f64; 2]], chart_type: ChartType, plot: &Plot, foreground: Color) -> Node {
     /// A line is cut into nodes of this many segments, so that one new value repaints little.
     const SEGMENTS: usize = 8;
     const DOT_SPACING: f32 = 24.0;
-    let points: Vec<Vec2> = series.points.iter().map(|&[x, y]| [plot.x(x), plot.y(y)]).collect();
+    let points: Vec<Vec2> = data.iter().map(|&[x, y]| [plot.x(x), plot.y(y)]).collect();
     let mut nodes = Vec::new();
-    if let (ChartType::Area, [first, .., last]) = (series.chart_type, &points[..]) {
+    if let (ChartType::Area, [first, .., last]) = (chart_type, &points[..]) {
         let closed = [&points[..], &[[last[X], plot.base()], [first[X], plot.base()]]].concat();
         nodes.push(Node::fill(polygon(&closed), foreground.faded(0.22)));
     }
-    if series.chart_type != ChartType::Scatter {
+    if chart_type != ChartType::Scatter {
         let pieces = (0..points.len().saturating_sub(1)).step_by(SEGMENTS);
         let piece = |start: usize| &points[start..points.len().min(start + SEGMENTS + 1)];
         nodes.extend(pieces.map(|start| polyline(piece(start), 2.0, foreground)));
     }
-    if series.chart_type == ChartType::Scatter
-        || points.len() as f32 * DOT_SPACING <= plot.area.width()
-    {
+    if let (true, [point]) = (plot.is_bare, &points[..]) {
+        nodes.push(polyline(&[*point, *point], 2.0, foreground));
+    }
+    let is_sparse = points.len() as f32 * DOT_SPACING <= plot.area.width();
+    if chart_type == ChartType::Scatter || is_sparse && !plot.is_bare {
         let dot =
             |&[x, y]: &Vec2| RoundedRect::uniform(Rect::new(x, y, x, y).outset(3.0, 3.0), 3.0);
         nodes.extend(points.iter().map(|point| Node::fill(dot(point), foreground)));

@@ -1,10 +1,12 @@
 //! `textbox`: editable text, which scrolls rather than wraps.
 
 mod edit;
+mod mask;
 
 use ctxd_scene::{Node, Rect};
 use ctxd_style::Style;
 use edit::{Edit, Editor};
+use mask::Shown;
 
 use super::{KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget, WidgetKind};
 use crate::document::{ElementId, ResolvedArgs};
@@ -25,6 +27,14 @@ const MAX_LINES: TypeArgument = TypeArgument {
     default: || Value::Number(Numeric::Integer(1)),
 };
 
+const KEYBOARD: TypeArgument = TypeArgument {
+    arg: Arg::Keyboard,
+    accepts: Accepts::Keyword { words: &["text", "numeric"], subject: "a keyboard" },
+    default: || Value::Word("text".into()),
+};
+
+/// On a screen lower than this, the keypad has two rows rather than four.
+const MIN_HEIGHT_FOR_KEYPAD: f32 = 200.0;
 const CARET_WIDTH: f32 = 2.0;
 /// The least width of a text box that fits its content, in `em`.
 const MIN_WIDTH: f32 = 4.0;
@@ -38,6 +48,8 @@ impl Widget for Textbox {
                 TypeArgument::text(Arg::EmptyText),
                 TypeArgument::text(Arg::Text),
                 MAX_LINES,
+                TypeArgument::flag(Arg::Password, false),
+                KEYBOARD,
             ],
             default_scale: Some([Numeric::Percent(100.0), Numeric::Dynamic]),
             child_alignment: Spec::CENTERED,
@@ -54,15 +66,16 @@ impl Widget for Textbox {
     }
 
     fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
-        let [text, placeholder] =
-            [Arg::Text, Arg::EmptyText].map(|arg| layout.text_width(id, arg, Part::Whole));
+        let shown = Shown::of(&layout.model.args[id]);
+        let text = layout.typesetter.unwrapped(&shown.text, layout.styles.of(Some(id))).width;
+        let placeholder = layout.text_width(id, Arg::EmptyText, Part::Whole);
         let least = MIN_WIDTH * layout.styles.of(Some(id)).font.size;
         (text.max(placeholder).max(least) + CARET_WIDTH).max(layout.children_width(id))
     }
 
     fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
-        let text = layout.model.args[id].text(Arg::Text);
-        let paragraph = layout.typesetter.unwrapped(text, layout.styles.of(Some(id)));
+        let shown = Shown::of(&layout.model.args[id]);
+        let paragraph = layout.typesetter.unwrapped(&shown.text, layout.styles.of(Some(id)));
         paragraph.height().max(layout.children_height(id, outer_width))
     }
 
@@ -72,7 +85,7 @@ impl Widget for Textbox {
         let is_one_line = max_lines(args) == Some(1);
         let (mut area, fractions) = layout.text_area(id, if is_one_line { 0.5 } else { 0.0 });
         let paragraph =
-            layout.typesetter.unwrapped(args.text(Arg::Text), layout.styles.of(Some(id)));
+            layout.typesetter.unwrapped(&Shown::of(args).text, layout.styles.of(Some(id)));
         let content = layout.boxes[id].content;
         let across = paragraph.width + CARET_WIDTH - content.width();
         let down =
@@ -94,7 +107,7 @@ impl Widget for Textbox {
             interface.focus(Some(id), false);
             let offset = offset_at(interface, id, tap.at);
             interface.move_caret(offset);
-            let page = interface.state.keyboard.unwrap_or(KeyboardPage::Lower);
+            let page = keyboard_page(interface, id);
             interface.show_keyboard(tap.touch.then_some(page));
         }
         None
@@ -112,8 +125,18 @@ impl Widget for Textbox {
 
     fn focus_rect(&self, interface: &mut Interface, id: ElementId) -> Rect {
         let Interface { model, state, styles, layout, typesetter, .. } = interface;
-        let text = model.args[id].text(Arg::Text);
-        caret_rect(&layout.boxes[id], text, state.caret, styles.of(Some(id)), typesetter)
+        caret_rect(&layout.boxes[id], &model.args[id], state.caret, styles.of(Some(id)), typesetter)
+    }
+}
+
+/// The page of the on-screen keyboard that a touch brings up.
+fn keyboard_page(interface: &Interface, id: ElementId) -> KeyboardPage {
+    if interface.model.args[id].text(Arg::Keyboard) != "numeric" {
+        interface.state.keyboard.filter(|page| !page.is_keypad()).unwrap_or(KeyboardPage::Lower)
+    } else if interface.layout.screen.height() < MIN_HEIGHT_FOR_KEYPAD {
+        KeyboardPage::FlatKeypad
+    } else {
+        KeyboardPage::Keypad
     }
 }
 
@@ -140,24 +163,26 @@ fn paint_text(painter: &mut PaintContext, id: ElementId, visible: Rect) -> Node 
         _ => block.draw(style, visible),
     }];
     if painter.state.focus == Some(id) {
-        let caret = caret_rect(layout_box, text, painter.state.caret, style, painter.typesetter);
+        let caret = caret_rect(layout_box, args, painter.state.caret, style, painter.typesetter);
         nodes.push(Node::fill(caret, color(style.accent_color.unwrap_or(style.color))));
     }
     Node::container(nodes)
 }
 
-/// The caret before byte `offset` of `text`.
+/// The caret before byte `offset` of the text.
 fn caret_rect(
     layout_box: &LayoutBox,
-    text: &str,
+    args: &ResolvedArgs,
     offset: usize,
     style: &Style,
     typesetter: &mut Typesetter,
 ) -> Rect {
     let Some(block) = &layout_box.text else { return Rect::EMPTY };
+    let shown = Shown::of(args);
+    let offset = shown.offset(offset);
     let rows = &block.paragraph.rows;
     let index = rows.partition_point(|row| row.range.end < offset).min(rows.len() - 1);
-    let before = text.get(rows[index].range.start..offset).unwrap_or_default();
+    let before = shown.text.get(rows[index].range.start..offset).unwrap_or_default();
     let row = block.row_box(index);
     let left = (row.left + typesetter.width(before, style)).round();
     Rect { left, right: left + CARET_WIDTH, ..row }
@@ -169,12 +194,13 @@ fn offset_at(interface: &mut Interface, id: ElementId, [x, y]: Vec2) -> usize {
     let index = block.row_at(y + interface.layout.pan);
     let style = interface.styles.of(Some(id));
     let range = block.paragraph.rows[index].range.clone();
-    let line = interface.model.args[id].text(Arg::Text).get(range.clone()).unwrap_or_default();
+    let shown = Shown::of(&interface.model.args[id]);
+    let line = shown.text.get(range.clone()).unwrap_or_default();
     let x = x - block.row_box(index).left;
     let before = interface.typesetter.fitting_prefix(line, style, x);
     let after = line.ceil_char_boundary(before + 1);
     let [left, right] = [before, after].map(|end| interface.typesetter.width(&line[..end], style));
-    range.start + if x - left <= right - x { before } else { after }
+    shown.real_offset(range.start + if x - left <= right - x { before } else { after })
 }
 
 /// Applies a key to the text and the caret. Returns false if it is not an editing key.

@@ -4,7 +4,7 @@ mod paint;
 
 use ctxd_scene::{Node, Rect};
 
-use super::{Drag, DragStart, Layers, Scrolling, Spec, Tap, TypeArgument, Widget};
+use super::{Drag, DragPhase, DragStart, Layers, Scrolling, Spec, Tap, TypeArgument, Widget};
 use crate::document::{Document, ElementId, ResolvedArgs};
 use crate::interface::{Dirty, Interface};
 use crate::model::Model;
@@ -33,6 +33,7 @@ impl Widget for Window {
                 TypeArgument::flag(Arg::Movable, true),
                 TypeArgument::flag(Arg::Headerless, false),
                 TypeArgument::flag(Arg::Borderless, false),
+                TypeArgument::text(Arg::Event),
             ],
             default_scale: None,
             child_alignment: Spec::CENTERED,
@@ -126,7 +127,8 @@ impl Widget for Window {
             Part::Whole => interface.focus_by_tap(None),
             Part::Chip => set_appearance(interface, id, Appearance::Visible, false),
             Part::WindowControl(WindowControl::Close) => {
-                set_appearance(interface, id, Appearance::Invisible, false)
+                set_appearance(interface, id, Appearance::Invisible, false);
+                return Some(id).filter(|id| !interface.model.is_shown(*id));
             }
             Part::WindowControl(WindowControl::Minimize) => {
                 set_appearance(interface, id, Appearance::Invisible, true)
@@ -147,7 +149,7 @@ impl Widget for Window {
             DragStart::Press(Part::Header) => {
                 args.is_on(Arg::Movable) && !interface.state.elements[id].maximized
             }
-            DragStart::Press(_) => false,
+            DragStart::Press(_) | DragStart::Along { .. } => false,
             // A window without a header is moved by any part of it that does nothing else.
             DragStart::Move => args.is_on(Arg::Headerless) && args.is_on(Arg::Movable),
         }
@@ -156,7 +158,7 @@ impl Widget for Window {
     fn drag(&self, interface: &mut Interface, id: ElementId, drag: Drag) {
         let placed = &mut interface.state.elements[id].placed;
         // A tap on the header must not pin the window where the layout has put it.
-        if drag.distance == [0.0; 2] && placed.is_none() {
+        if drag.phase == DragPhase::Press || drag.distance == [0.0; 2] && placed.is_none() {
             return;
         }
         let edges = if let Part::Edge(edges) = drag.part { edges } else { [0; 2] };
@@ -177,8 +179,9 @@ impl Widget for Window {
         match arg {
             Arg::Appearance => state.minimized = false,
             Arg::Alignment | Arg::Position | Arg::Scale => state.placed = None,
-            _ => {}
+            _ => return,
         }
+        interface.invalidate(Dirty::Style);
     }
 }
 

@@ -1,0 +1,217 @@
+//! `pages`: shows one child at a time, chosen by a tab, a swipe or a key.
+
+mod tabs;
+
+use std::ops::Range;
+
+use ctxd_lang::wording::{quoted, suggestion};
+use ctxd_scene::{Node, Rect};
+
+use super::{
+    Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget,
+};
+use crate::document::{Document, ElementId, ResolvedArgs};
+use crate::interface::Interface;
+use crate::model::Model;
+use crate::report::Problem;
+use crate::schema::Arg;
+use crate::value::{Appearance, Numeric, Value};
+use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, X};
+
+/// A swipe turns the page if it covers this share of the width, or this many pixels.
+const SWIPE_FRACTION: f32 = 0.15;
+const SWIPE_PIXELS: f32 = 48.0;
+
+pub struct Pages;
+
+impl Widget for Pages {
+    fn spec(&self) -> &'static Spec {
+        const SPEC: Spec = Spec {
+            arguments: &[
+                TypeArgument::text(Arg::Value),
+                TypeArgument::flag(Arg::Tabs, true),
+                TypeArgument::choices(Arg::Titles),
+                TypeArgument::text(Arg::Event),
+            ],
+            default_scale: Some([Numeric::Percent(100.0); 2]),
+            child_alignment: Spec::CENTERED,
+            scrolling: Scrolling::None,
+            focusable: false,
+            parts: &["tabs", "tabs > tab"],
+            max_parts: 1,
+        };
+        &SPEC
+    }
+
+    fn add_parts(&self, tree: &mut StyleTree, id: ElementId) {
+        let model = tree.model;
+        if !model.args[id].is_on(Arg::Tabs) {
+            return;
+        }
+        let strip = tree.add_part(id, Part::Tabs, "tabs");
+        let current = current(model, id);
+        let shows_focus = tree.state.focus == Some(id) && tree.state.focus_visible;
+        for index in available(model, id) {
+            let node = tree.add_node(Target::of(id, Part::Tab(index)), strip, "tab", "");
+            let node = &mut tree.nodes[node];
+            node.attributes = vec![("name", page_value(&model.document, id, index).into())];
+            node.state.checked = current == Some(index);
+            node.state.focus = node.state.checked && shows_focus;
+        }
+    }
+
+    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
+        tabs::width(layout, id).max(layout.children_width(id))
+    }
+
+    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
+        layout.children_height(id, outer_width)
+    }
+
+    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
+        layout.place_children(id);
+    }
+
+    fn paint(&self, _: &mut PaintContext, _: ElementId, _: Rect) -> Layers {
+        Layers::none()
+    }
+
+    fn check_value(
+        &self,
+        document: &Document,
+        id: ElementId,
+        args: &ResolvedArgs,
+    ) -> Result<(), Problem> {
+        let value = args.text(Arg::Value);
+        if args.explicit(Arg::Value).is_none() || page_named(document, id, value).is_some() {
+            return Ok(());
+        }
+        let element = &document.elements[id];
+        let names = element.children.iter().filter_map(|id| document.elements[*id].name.as_deref());
+        let message = format!("no page is named {}{}", quoted(value), suggestion(value, names));
+        Err(element.span_of(Arg::Value).problem(message))
+    }
+
+    fn initial_value(&self, document: &Document, id: ElementId, none: Value) -> Value {
+        let is_empty = document.elements[id].children.is_empty();
+        if is_empty { none } else { Value::text(&page_value(document, id, 0)) }
+    }
+
+    fn max_parts(&self, model: &Model, id: ElementId) -> usize {
+        self.spec().max_parts + model.document.elements[id].children.len()
+    }
+
+    fn is_tab_stop(&self) -> bool {
+        true
+    }
+
+    fn placed_children(&self, model: &Model, id: ElementId) -> Range<usize> {
+        current(model, id).map_or(0..0, |index| index..index + 1)
+    }
+
+    fn header_height(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
+        tabs::height(layout, id)
+    }
+
+    fn decorate(
+        &self,
+        painter: &mut PaintContext,
+        id: ElementId,
+        content: Node,
+        visible: Rect,
+    ) -> Node {
+        let content = content.clipped(painter.layout.boxes[id].viewport);
+        Node::container(vec![content, tabs::paint(painter, id, visible)])
+    }
+
+    fn tap(&self, interface: &mut Interface, id: ElementId, tap: Tap) -> Option<ElementId> {
+        let Part::Tab(index) = tap.part else {
+            interface.focus_by_tap(None);
+            return None;
+        };
+        interface.focus_by_tap(Some(id));
+        turn_to(interface, id, Some(index)).then_some(id)
+    }
+
+    fn accepts_drag(&self, interface: &Interface, id: ElementId, start: DragStart) -> bool {
+        matches!(start, DragStart::Along { axis: X, .. })
+            && available(&interface.model, id).nth(1).is_some()
+    }
+
+    /// The page turns at the release and does not slide, since a slow display could not follow that.
+    fn drag(&self, interface: &mut Interface, id: ElementId, drag: Drag) {
+        interface.hide_tooltip();
+        let needed = (drag.start_rect.width() * SWIPE_FRACTION).min(SWIPE_PIXELS);
+        if drag.phase == DragPhase::Release && drag.distance[X].abs() >= needed {
+            let next = beside_current(&interface.model, id, drag.distance[X] < 0.0);
+            if turn_to(interface, id, next) {
+                interface.fire(id);
+            }
+        }
+    }
+
+    fn key(&self, interface: &mut Interface, id: ElementId, name: &str) -> KeyResponse {
+        let model = &interface.model;
+        let wanted = match name {
+            "left" => beside_current(model, id, false),
+            "right" => beside_current(model, id, true),
+            "up" | "down" if interface.state.is_adjusting => {
+                beside_current(model, id, name == "down")
+            }
+            "home" => available(model, id).next(),
+            "end" => available(model, id).next_back(),
+            "return" => return KeyResponse::Adjust,
+            _ => return KeyResponse::Ignored,
+        };
+        if turn_to(interface, id, wanted) { KeyResponse::Fire(id) } else { KeyResponse::Handled }
+    }
+
+    fn focus_rect(&self, interface: &mut Interface, id: ElementId) -> Rect {
+        let layout_box = &interface.layout.boxes[id];
+        Rect { bottom: layout_box.viewport.top, ..layout_box.rect }
+    }
+}
+
+/// The `value` that shows a child: its name, or else its number from 1.
+fn page_value(document: &Document, id: ElementId, index: usize) -> String {
+    let name = document.elements[document.elements[id].children[index]].name.as_deref();
+    name.map_or_else(|| (index + 1).to_string(), str::to_owned)
+}
+
+fn page_named(document: &Document, id: ElementId, value: &str) -> Option<usize> {
+    let by_name = document.names.get(value).and_then(|child| document.index_in(id, *child));
+    let by_number = || value.parse::<usize>().ok()?.checked_sub(1);
+    by_name.or_else(by_number).filter(|index| *index < document.elements[id].children.len())
+}
+
+fn is_available(model: &Model, id: ElementId, index: usize) -> bool {
+    model.args[model.document.elements[id].children[index]].appearance() != Appearance::Invisible
+}
+
+/// The indices of the children that are not `invisible` themselves.
+fn available(model: &Model, id: ElementId) -> impl DoubleEndedIterator<Item = usize> {
+    (0..model.document.elements[id].children.len())
+        .filter(move |index| is_available(model, id, *index))
+}
+
+/// The page that `value` names, or the first if that one cannot be shown.
+fn current(model: &Model, id: ElementId) -> Option<usize> {
+    let named = page_named(&model.document, id, model.args[id].text(Arg::Value));
+    named.filter(|index| is_available(model, id, *index)).or_else(|| available(model, id).next())
+}
+
+fn beside_current(model: &Model, id: ElementId, forwards: bool) -> Option<usize> {
+    let current = current(model, id)?;
+    match forwards {
+        true => available(model, id).find(|index| *index > current),
+        false => available(model, id).rfind(|index| *index < current),
+    }
+}
+
+/// Returns whether another page is now shown.
+fn turn_to(interface: &mut Interface, id: ElementId, index: Option<usize>) -> bool {
+    let model = &interface.model;
+    let Some(index) = index.filter(|_| index != current(model, id)) else { return false };
+    let value = Value::text(&page_value(&model.document, id, index));
+    interface.set_value(id, value)
+}
