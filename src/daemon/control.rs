@@ -12,6 +12,7 @@ use ctxd_display::ClientStatus;
 use serde::{Deserialize, Serialize};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
+use tokio::task::JoinSet;
 use tracing::{info, warn};
 
 use super::display_set::DisplayNames;
@@ -24,6 +25,8 @@ use crate::transport::{OwnedPath, unix};
 pub const SERVICE_PATH: &str = "/run/ctxd/control";
 const MAX_REQUEST_BYTES: u64 = 1 << 20;
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
+/// How long `set` waits for the clients when none is known to show the element.
+const SET_GRACE: Duration = Duration::from_millis(500);
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -185,14 +188,26 @@ impl Control {
         Ok(Vec::new())
     }
 
-    /// Succeeds if any interface takes the value.
+    /// Succeeds if any interface takes the value. It waits only for the clients that show the element.
     async fn set(&self, name: &str, value: &str) -> Result<()> {
+        let (addressed, others): (Vec<_>, _) =
+            self.sessions.set(name, value).into_iter().partition(|offer| offer.is_addressed);
         let mut result =
             Err(anyhow!("no connected client shows a GGUIML interface; `ctxd send` one first"));
-        for outcome in self.sessions.set(name, value) {
-            match outcome.await {
-                Ok(Ok(true)) => result = Ok(()),
-                Ok(Err(reason)) if result.is_err() => result = Err(anyhow!(reason)),
+        let is_known = !addressed.is_empty();
+        let mut outcomes = JoinSet::new();
+        for offer in if is_known { addressed } else { others } {
+            outcomes.spawn(async move {
+                // A client may be loading the document just now, or be busy with something else.
+                let timeout = if is_known { REQUEST_TIMEOUT } else { SET_GRACE };
+                tokio::time::timeout(timeout, offer.outcome).await.ok()?.ok()
+            });
+        }
+        while let Some(outcome) = outcomes.join_next().await {
+            match outcome.ok().flatten() {
+                Some(Ok(true)) if !is_known => return Ok(()),
+                Some(Ok(true)) => result = Ok(()),
+                Some(Err(reason)) if result.is_err() => result = Err(anyhow!(reason)),
                 _ => {}
             }
         }

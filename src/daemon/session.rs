@@ -113,8 +113,11 @@ fn run(
     let mut ended = false;
     // Dropping this tells the evictor that the thread has ended.
     let mut eviction_done = None;
+    // A message that was taken early, to see whether more bytes follow.
+    let mut next = None;
     while !ended && !client.is_closed() {
         let message = match client.deadline() {
+            _ if next.is_some() => next.take(),
             Some(deadline) => {
                 messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
             }
@@ -126,7 +129,13 @@ fn run(
         let step = || match message {
             Some(Message::Inbound(Inbound::Bytes(chunk))) => {
                 client.sink().status.bytes += chunk.bytes().len() as u64;
-                client.feed(chunk.bytes(), now);
+                next = messages.try_recv().ok();
+                match next {
+                    Some(Message::Inbound(Inbound::Bytes(_))) => {
+                        client.feed_ahead(chunk.bytes(), now)
+                    }
+                    _ => client.feed(chunk.bytes(), now),
+                }
             }
             Some(Message::Inbound(Inbound::End(Ending::Finished))) => client.finish(now),
             Some(Message::Inbound(Inbound::End(Ending::Broken))) => client.on_broken(now),
@@ -153,7 +162,9 @@ fn run(
         let wants_events = client.wants_events();
         let wants_text = client.wants_text();
         let has_application_cursor = client.has_application_cursor();
+        let names = client.element_names();
         let session = client.sink();
+        session.registration.publish_names(names);
         session.keyboard.has_application_cursor.store(has_application_cursor, Relaxed);
         session.keyboard.wants_text.store(wants_text, Relaxed);
         session.keyboard.draws.store(draws, Relaxed);

@@ -5,6 +5,7 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use ctxd_display::ClientStatus;
+use ctxd_gguiml::ElementNames;
 use ctxd_input::Input;
 use ctxd_limits::memory;
 use ctxd_limits::memory::Claim;
@@ -44,6 +45,15 @@ struct Mailbox {
     sender: mpsc::Sender<Message>,
     /// Whether it is a connection that has yet to send its token.
     unauthenticated: bool,
+    /// Those of its interface, as of the last message that it finished with.
+    names: Option<ElementNames>,
+}
+
+/// A value on its way to one client.
+pub struct Offer {
+    pub outcome: oneshot::Receiver<SetOutcome>,
+    /// Whether the client is known to show the element, or for a style binding any interface.
+    pub is_addressed: bool,
 }
 
 pub struct Sessions {
@@ -71,11 +81,13 @@ impl Sessions {
     }
 
     /// Offers a value to every client's interface.
-    pub fn set(&self, name: &str, value: &str) -> Vec<oneshot::Receiver<SetOutcome>> {
-        let offer = |Mailbox { sender, .. }: &Mailbox| {
+    pub fn set(&self, name: &str, value: &str) -> Vec<Offer> {
+        let element = name.split_once('.').map(|(element, _)| element);
+        let has_element = |names: &ElementNames| element.is_none_or(|it| names.may_contain(it));
+        let offer = |Mailbox { sender, names, .. }: &Mailbox| {
             let (outcome, receiver) = oneshot::channel();
             let _ = sender.send(Message::Set { name: name.into(), value: value.into(), outcome });
-            receiver
+            Offer { outcome: receiver, is_addressed: names.as_ref().is_some_and(has_element) }
         };
         self.mailboxes.lock().values().map(offer).collect()
     }
@@ -112,9 +124,9 @@ impl Sessions {
         outbox: Arc<Outbox>,
     ) -> Registration {
         let id = status.id;
-        self.mailboxes.lock().insert(id, Mailbox { sender, unauthenticated });
+        self.mailboxes.lock().insert(id, Mailbox { sender, unauthenticated, names: None });
         self.screen.hub().update_clients(|clients| clients.push(status));
-        Registration { sessions: Arc::clone(self), id, outbox }
+        Registration { sessions: Arc::clone(self), id, outbox, names: None }
     }
 }
 
@@ -123,6 +135,8 @@ pub struct Registration {
     sessions: Arc<Sessions>,
     id: u64,
     pub outbox: Arc<Outbox>,
+    /// As last published.
+    names: Option<ElementNames>,
 }
 
 impl Registration {
@@ -133,6 +147,16 @@ impl Registration {
     pub fn mark_authenticated(&self) {
         if let Some(mailbox) = self.sessions.mailboxes.lock().get_mut(&self.id) {
             mailbox.unauthenticated = false;
+        }
+    }
+
+    /// Tells `ctl set` which elements the client shows.
+    pub fn publish_names(&mut self, names: Option<ElementNames>) {
+        if self.names != names
+            && let Some(mailbox) = self.sessions.mailboxes.lock().get_mut(&self.id)
+        {
+            mailbox.names.clone_from(&names);
+            self.names = names;
         }
     }
 

@@ -73,18 +73,32 @@ fn crowd(kind: &str, count: usize) -> String {
     frame + "stroke done\n"
 }
 
+/// An interface of `count` labels, and a `set` for each.
+fn labels_and_sets(count: usize) -> (String, String) {
+    let mut document = "\x1b_guil;!GGUIML\n100%x100% scroll-rect\n".to_owned();
+    let mut sets = String::new();
+    for n in 0..count {
+        let _ = writeln!(document, "\tlabel 'l{n}'\n\t\tTYPEARG text='none'");
+        let _ = write!(sets, "\x1b_set;l{n}.text=Reading {n}\x1b\\");
+    }
+    (document + "\x1b\\", sets)
+}
+
 pub fn growth(_: &Path) -> Result<()> {
     heading(
         "Ten times the content, in a new daemon",
         &["Content", "ms", "Ten times", "Ratio", "Peak MB", "Ten times", "Ratio"],
     );
-    for (kind, count) in [("shapes", 5000), ("points", 20_000), ("text", 1000)] {
+    for (kind, count) in [("shapes", 5000), ("points", 20_000), ("text", 1000), ("sets", 2000)] {
         let measure = |count| {
-            let frame = crowd(kind, count);
+            let (first, frame) = match kind {
+                "sets" => labels_and_sets(count),
+                _ => ("startFrame paint done\n".into(), crowd(kind, count)),
+            };
             median_of(|| {
                 let daemon = Daemon::start(&["--threads", "1"])?;
                 let mut client = daemon.connect()?;
-                client.show(b"startFrame paint done\n")?;
+                client.show(first.as_bytes())?;
                 let (time, shown) = milliseconds(|| client.show(frame.as_bytes()));
                 shown.and_then(|()| Ok([time, daemon.memory("VmHWM")?]))
             })
