@@ -10,12 +10,12 @@ use crate::support::*;
 const THERMOSTAT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/thermostat/thermostat");
 const SHEET: &str = "screen { background: black } rect { background: var(--tint, red) }";
 
-fn envelope(kind: &str, payload: &str) -> String {
+pub fn envelope(kind: &str, payload: &str) -> String {
     format!("\x1b_{kind};{payload}\x1b\\")
 }
 
 /// A touch panel of 320x240 on the panel link, and a daemon that shows on it.
-fn start_on_panel(arguments: &[&str]) -> (Daemon, PtyDisplay) {
+pub fn start_on_panel(arguments: &[&str]) -> (Daemon, PtyDisplay) {
     let (folder, mut config) = (Scratch::new(), Config::new(Model::Link));
     config.size = Some((320, 240));
     let port = folder.path("panel");
@@ -26,7 +26,7 @@ fn start_on_panel(arguments: &[&str]) -> (Daemon, PtyDisplay) {
 
 /// Waits until the panel shows `picture`, and gives how many bytes it has received.
 #[track_caller]
-fn wait_for_panel(panel: &PtyDisplay, picture: &Picture) -> u64 {
+pub fn wait_for_panel(panel: &PtyDisplay, picture: &Picture) -> u64 {
     let rgb565 = |&[r, g, b, _]: &[u8; 4]| {
         u32::from(r >> 3) << 11 | u32::from(g >> 2) << 5 | u32::from(b >> 3)
     };
@@ -37,7 +37,7 @@ fn wait_for_panel(panel: &PtyDisplay, picture: &Picture) -> u64 {
     })
 }
 
-fn tap(panel: &PtyDisplay, x: u16, y: u16) {
+pub fn tap(panel: &PtyDisplay, x: u16, y: u16) {
     panel.input(Input::Press(x, y));
     panel.input(Input::Release(x, y));
 }
@@ -45,26 +45,25 @@ fn tap(panel: &PtyDisplay, x: u16, y: u16) {
 #[test]
 fn a_touch_on_the_thermostat_reaches_its_script_and_the_answer_costs_under_2_kib() {
     let folder = Scratch::new();
-    let read = |extension| std::fs::read_to_string(format!("{THERMOSTAT}.{extension}")).unwrap();
-    let expected = |target: &str, level: &str| {
-        let document = folder.write("expected.ggui", read("ggui").replace("21.0", target));
-        let sheet =
-            folder.write("expected.css", format!("{} screen {{ --level: {level} }}", read("css")));
-        render(Path::new(&document), &["--size=320x240", "--style", &sheet])
+    let source = std::fs::read_to_string(format!("{THERMOSTAT}.ggui")).unwrap();
+    let expected = |document: &str| {
+        let document = folder.write("expected.ggui", document);
+        render(Path::new(&document), &["--size=320x240", "--style", &format!("{THERMOSTAT}.css")])
     };
-    let (before, after) = (expected("21.0", "0.55"), expected("21.5", "calc(115 / 200)"));
+    let (before, after) = (expected(&source), expected(&source.replace("=21.0", "=21.5")));
 
     let (daemon, panel) = start_on_panel(&["--pty", "--", &format!("{THERMOSTAT}.sh")]);
-    wait_for_panel(&panel, &before);
-    panel.input(Input::Press(120, 210));
-    let pressed = wait_for("the button to look pressed", || {
-        Some(daemon.screenshot()).filter(|it| *it != before)
-    });
-    let start = wait_for_panel(&panel, &pressed);
-    panel.input(Input::Release(120, 210));
+    let start = wait_for_panel(&panel, &before);
+    tap(&panel, 286, 210);
     let bytes = wait_for_panel(&panel, &after) - start;
-    println!("the button's release, the label and the dial took {bytes} bytes");
+    println!("the button, the label, the gauge and the slider took {bytes} bytes");
     assert!(bytes < 2048, "{bytes} bytes");
+
+    // The slider's low end, where the script turns the heating off.
+    tap(&panel, 64, 210);
+    let idle = source.replace("=21.0", "=10.0").replace("'heating'", "'idle'");
+    wait_for_panel(&panel, &expected(&idle.replace("flame", "check").replace("Heating", "Idle")));
+    assert_eq!(daemon.status()["clients"][0]["diagnostics"], serde_json::json!([]));
 }
 
 #[test]
@@ -101,7 +100,7 @@ fn values_and_sheets_change_an_interface_and_a_rejected_one_leaves_it_up() {
     assert_eq!(client.show(envelope("errors", "on") + &envelope("istf", SHEET) + &document), "");
     assert_eq!([daemon.screenshot().rgb(10, 10), daemon.screenshot().rgb(70, 10)], [RED, BLACK]);
 
-    let message = client.show(envelope("guil", "!GGUIML\nlabel\nslider\n"));
+    let message = client.show(envelope("guil", "!GGUIML\nlabel\ndial\n"));
     assert!(message.starts_with("message ") && message.contains("3:1: error"), "{message}");
     assert!(client.show(envelope("set", "b.scale=1x1")).contains("no element is named `b`"));
     client.show(envelope("set", "a.scale=80%x50") + &envelope("set", "tint=lime"));
@@ -137,7 +136,7 @@ fn the_daemon_opens_no_file_for_a_client() {
 #[test]
 fn check_names_the_file_and_line_of_each_fault() {
     let folder = Scratch::new();
-    folder.write("parts.ggui", "!GGUIML\nMODULE 'm'\n\t9x9 slider\n");
+    folder.write("parts.ggui", "!GGUIML\nMODULE 'm'\n\t9x9 dial\n");
     let outcome = run(
         &["check", &folder.write("main.ggui", "!GGUIML\ntop() label\nIMPORT $parts.ggui:$m\n")],
         "",
@@ -160,8 +159,10 @@ fn the_documents_in_the_manual_and_the_examples_have_no_fault() {
         .enumerate()
         .map(|(index, text)| folder.write(&format!("{index}.ggui"), text))
         .collect();
-    assert_eq!(paths.len(), 3);
-    paths.push(root.join("examples/gallery.ggui").display().to_string());
+    assert_eq!(paths.len(), 5);
+    for example in ["gallery", "controls"] {
+        paths.push(root.join(format!("examples/{example}.ggui")).display().to_string());
+    }
     for path in paths {
         let outcome = run(&["check", &path], "").ok();
         assert_eq!(outcome.text() + &outcome.stderr, "");

@@ -6,6 +6,7 @@ mod access;
 mod browser;
 mod commands;
 mod console;
+mod controls;
 mod dialects;
 mod examples;
 mod firmware;

@@ -22,6 +22,34 @@ bottom-right 200x100 rect
 ";
 
 #[test]
+fn the_page_drags_a_slider_by_mouse_and_finger_and_steps_it_by_key() {
+    let Some(mut page) = Page::start() else { return };
+    let daemon = Daemon::start(&["--display", WEB]);
+    let mut client = daemon.connect();
+    page.open(&daemon, "");
+    let sheet =
+        "screen { --accent: red; --line: blue } slider { padding: 0 } knob { padding: 10px }";
+    let document = "!GGUIML\ntop-left 420x40 slider\n\tTYPEARG step=5 event=\"dim(@value)\"\n";
+    client.show(format!("\x1b_istf;{sheet}\x1b\\\x1b_guil;{document}\x1b\\"));
+    page.expect_pixel(200, 20, BLUE);
+
+    page.mouse("mousePressed", "left", 50, 20);
+    assert_eq!(client.line(), r#"event dim ["10"]"#);
+    page.mouse("mouseMoved", "left", 310, 90);
+    page.expect_pixel(200, 20, RED);
+    page.mouse("mouseReleased", "left", 310, 90);
+    assert_eq!(client.line(), r#"event dim ["75"]"#);
+    page.key("ArrowLeft", 0);
+    assert_eq!(client.line(), r#"event dim ["70"]"#);
+
+    page.touch("touchStart", Some((290, 20)));
+    page.touch("touchMove", Some((110, 20)));
+    page.touch("touchEnd", None);
+    assert_eq!(client.line(), r#"event dim ["25"]"#);
+    page.expect_pixel(200, 20, BLUE);
+}
+
+#[test]
 fn the_page_types_presses_scrolls_drags_and_hovers() {
     let Some(mut page) = Page::start() else { return };
     let daemon = Daemon::start(&["--display", WEB]);
