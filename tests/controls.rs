@@ -2,12 +2,16 @@
 
 use firmware_sim::display::{Input, PtyDisplay};
 
-use crate::interfaces::{envelope, start_on_panel, tap, wait_for_panel};
+use crate::interfaces::{envelope, start_on_panel_with, tap, wait_for_panel};
 use crate::support::*;
 
 /// Shows `body` on a touch panel of 320x240.
 fn show(body: &str) -> (Daemon, PtyDisplay, Peer) {
-    let (daemon, panel) = start_on_panel(&[]);
+    show_with_codec(body, "auto")
+}
+
+fn show_with_codec(body: &str, codec: &str) -> (Daemon, PtyDisplay, Peer) {
+    let (daemon, panel) = start_on_panel_with(&format!(",codec={codec}"), &[]);
     let mut client = daemon.connect();
     let document = envelope("guil", &format!("!GGUIML\n{body}\n"));
     assert_eq!(client.show(envelope("errors", "on") + &document), "");
@@ -20,7 +24,11 @@ const SLIDER: &str = "top 300x40 slider 'level'\n\tTYPEARG value=30 event=\"dim(
 
 #[test]
 fn a_sliders_move_costs_under_600_bytes() {
-    let (daemon, panel, mut client) = show(SLIDER);
+    ["dense", "fast"].into_iter().for_each(check_cost_of_moves);
+}
+
+fn check_cost_of_moves(codec: &str) {
+    let (daemon, panel, mut client) = show_with_codec(SLIDER, codec);
     let mut move_to = |input| {
         panel.input(input);
         // The picture is drawn before the event is sent.
@@ -31,7 +39,7 @@ fn a_sliders_move_costs_under_600_bytes() {
     for (x, value) in [(163, 51), (179, 57), (240, 80), (319, 100), (0, 0)] {
         let (event, after) = move_to(Input::Move(x, 20));
         let bytes = after - std::mem::replace(&mut before, after);
-        println!("the move to {value} took {bytes} bytes");
+        println!("{codec}: the move to {value} took {bytes} bytes");
         assert_eq!(event, format!("event dim [\"{value}\"]"));
         assert!(bytes < 600, "{bytes} bytes");
     }
@@ -71,6 +79,18 @@ fn touches_work_switches_menus_pages_and_a_repeating_button() {
     panel.input(Input::Move(200, 150));
     panel.input(Input::Release(250, 150));
     client.read_until("event page [\"first\"]\n");
+}
+
+#[test]
+fn a_board_with_three_buttons_works_a_slider_and_a_switch() {
+    let (_daemon, panel, mut client) =
+        show(&format!("{SLIDER}\nswitch\n\tTYPEARG event=\"lamp(@value)\""));
+    let [enter, up, down] = [0, 1, 2];
+    for button in [down, enter, up, enter, enter] {
+        panel.input(Input::ButtonDown(button));
+        panel.input(Input::ButtonUp(button));
+    }
+    assert_eq!([client.line(), client.line()], [r#"event dim ["31"]"#, r#"event lamp ["on"]"#]);
 }
 
 #[test]

@@ -15,12 +15,17 @@ pub fn envelope(kind: &str, payload: &str) -> String {
 }
 
 /// A touch panel of 320x240 on the panel link, and a daemon that shows on it.
-pub fn start_on_panel(arguments: &[&str]) -> (Daemon, PtyDisplay) {
+fn start_on_panel(arguments: &[&str]) -> (Daemon, PtyDisplay) {
+    start_on_panel_with("", arguments)
+}
+
+/// `options` go at the end of `--display`.
+pub fn start_on_panel_with(options: &str, arguments: &[&str]) -> (Daemon, PtyDisplay) {
     let (folder, mut config) = (Scratch::new(), Config::new(Model::Link));
     config.size = Some((320, 240));
     let port = folder.path("panel");
     let panel = PtyDisplay::start(config, Path::new(&port)).unwrap();
-    let display = format!("--display=link:{port}");
+    let display = format!("--display=link:{port}{options}");
     (Daemon::start_in(folder, ctxd(), &[&[&*display, "--size=320x240"], arguments].concat()), panel)
 }
 

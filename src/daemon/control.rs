@@ -183,34 +183,87 @@ impl Control {
             }
             Request::Brightness(percent) => screen.hub().set_brightness(percent.min(100)),
             Request::Clear => screen.clear(),
-            Request::Set { name, value } => self.set(&name, &value).await?,
+            Request::Set { name, value } => set(&self.sessions, &name, &value).await?,
         }
         Ok(Vec::new())
     }
+}
 
-    /// Succeeds if any interface takes the value. It waits only for the clients that show the element.
-    async fn set(&self, name: &str, value: &str) -> Result<()> {
-        let (addressed, others): (Vec<_>, _) =
-            self.sessions.set(name, value).into_iter().partition(|offer| offer.is_addressed);
-        let mut result =
-            Err(anyhow!("no connected client shows a GGUIML interface; `ctxd send` one first"));
-        let is_known = !addressed.is_empty();
-        let mut outcomes = JoinSet::new();
-        for offer in if is_known { addressed } else { others } {
-            outcomes.spawn(async move {
-                // A client may be loading the document just now, or be busy with something else.
-                let timeout = if is_known { REQUEST_TIMEOUT } else { SET_GRACE };
-                tokio::time::timeout(timeout, offer.outcome).await.ok()?.ok()
-            });
+/// Succeeds if any interface takes the value. It waits only for the clients that show the element.
+async fn set(sessions: &Sessions, name: &str, value: &str) -> Result<()> {
+    let (addressed, others): (Vec<_>, _) =
+        sessions.set(name, value).into_iter().partition(|offer| offer.is_addressed);
+    let mut result =
+        Err(anyhow!("no connected client shows a GGUIML interface; `ctxd send` one first"));
+    let is_known = !addressed.is_empty();
+    let mut outcomes = JoinSet::new();
+    for offer in if is_known { addressed } else { others } {
+        outcomes.spawn(async move {
+            // A client may be loading the document just now, or be busy with something else.
+            let timeout = if is_known { REQUEST_TIMEOUT } else { SET_GRACE };
+            tokio::time::timeout(timeout, offer.outcome).await.ok()?.ok()
+        });
+    }
+    while let Some(outcome) = outcomes.join_next().await {
+        match outcome.ok().flatten() {
+            Some(Ok(true)) if !is_known => return Ok(()),
+            Some(Ok(true)) => result = Ok(()),
+            Some(Err(reason)) if result.is_err() => result = Err(anyhow!(reason)),
+            _ => {}
         }
-        while let Some(outcome) = outcomes.join_next().await {
-            match outcome.ok().flatten() {
-                Some(Ok(true)) if !is_known => return Ok(()),
-                Some(Ok(true)) => result = Ok(()),
-                Some(Err(reason)) if result.is_err() => result = Err(anyhow!(reason)),
-                _ => {}
+    }
+    result
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use ctxd_gguiml::{Interface, default_cascade};
+    use ctxd_pixels::Size;
+    use ctxd_text::Fonts;
+
+    use super::super::sessions::{Message, Registration};
+    use super::*;
+    use crate::screen::Screen;
+
+    const SIZE: Size = Size::new(9, 9);
+
+    /// A client that shows a label of this name, and its unread mail.
+    fn client(
+        sessions: &Arc<Sessions>,
+        id: u64,
+        name: &str,
+    ) -> (Registration, mpsc::Receiver<Message>) {
+        let (sender, messages) = mpsc::channel();
+        let status = ClientStatus {
+            id,
+            name: name.into(),
+            region: String::new(),
+            frames: 0,
+            bytes: 0,
+            diagnostics: Vec::new(),
+        };
+        let mut registration = sessions.register(status, sender, false, Arc::default());
+        let document = format!("!GGUIML\nlabel '{name}'\n");
+        let fonts = Fonts::isolated(Vec::new());
+        let (interface, _) = Interface::new(document.as_bytes(), SIZE, &fonts, default_cascade());
+        registration.publish_names(interface.as_ref().map(Interface::element_names));
+        (registration, messages)
+    }
+
+    #[tokio::test]
+    async fn set_does_not_wait_for_a_busy_client_that_lacks_the_element() {
+        let sessions = Sessions::new(Screen::new(SIZE, [0; 4], ctxd_raster::Workers::new(1)));
+        let _busy = client(&sessions, 1, "other");
+        let (_registration, messages) = client(&sessions, 2, "status");
+        std::thread::spawn(move || {
+            while let Ok(Message::Set { name, outcome, .. }) = messages.recv() {
+                let _ = outcome.send(Ok(name == "status.text"));
             }
-        }
-        result
+        });
+        let set = |name| tokio::time::timeout(REQUEST_TIMEOUT / 2, set(&sessions, name, "x"));
+        assert!(set("status.text").await.unwrap().is_ok());
+        assert!(set("nobody.text").await.unwrap().is_err());
     }
 }

@@ -112,6 +112,19 @@ fn quiet_shows_unframed_drawing_but_no_open_frame_and_then_nothing_is_due() {
 }
 
 #[test]
+fn a_burst_of_values_is_drawn_at_its_end_or_when_it_has_gone_on_too_long() {
+    let mut harness = Harness::plain();
+    harness.feed("\x1b_guil;!GGUIML\nlabel 'a'\n\x1b\\");
+    let set = |text| format!("\x1b_set;a.text={text}\x1b\\");
+    for (text, delay, frames) in [("1", 0, 0), ("2", 200, 0), ("3", 50, 1), ("4", 50, 0)] {
+        harness.now += Duration::from_millis(delay);
+        harness.client.feed_ahead(set(text).as_bytes(), harness.now);
+        assert_eq!(harness.seen().len(), frames, "{text}");
+    }
+    assert_eq!(harness.feed(set("5")).len(), 1);
+}
+
+#[test]
 fn the_end_of_input_shows_an_open_frame_unless_the_client_ends_its_frames() {
     for (before, expected) in [("", &["replace 2"][..]), ("startFrame done\n", &[])] {
         let mut harness = Harness::plain();

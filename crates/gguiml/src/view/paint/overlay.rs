@@ -1,5 +1,7 @@
 //! What floats over the document: the dock of minimised windows, the keyboard and a tooltip.
 
+use std::borrow::Cow;
+
 use ctxd_scene::{Node, Rect};
 
 use super::PaintContext;
@@ -21,7 +23,14 @@ impl PaintContext<'_> {
         if self.typesetter.width(text, style) > room.width() {
             (room.left, room.right) = (rect.left + 2.0, rect.right - 2.0);
         }
-        let label = self.caption(text, style, room, 0.5);
+        let mut label_style = Cow::Borrowed(style);
+        let width = self.typesetter.width(text, style);
+        // A key's label is too short to be cut.
+        if matches!(target.part, Part::Key(_)) && width > room.width() {
+            label_style.to_mut().font.size =
+                (style.font.size * room.width() / width).floor().max(1.0);
+        }
+        let label = self.caption(text, &label_style, room, 0.5);
         styled_box(style, rect, label)
     }
 
