@@ -1,6 +1,6 @@
 //! Shows a client's documents, and keeps its interface and style sheets.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ctxd_gguiml::{ElementNames, Interface};
 use ctxd_input::Input;
@@ -14,6 +14,11 @@ use ctxd_text::Fonts;
 use super::output::{ClientSink, Output};
 use super::{Settings, Theme};
 use crate::language::{self, Content, DocumentReader, Environment, Loaded};
+
+/// While values arrive faster than they are read, frames are this far apart: the longer of a fixed
+/// time and one for each element, so that drawing stays a small share of the work at any size.
+const BURST_INTERVAL: Duration = Duration::from_millis(100);
+const BURST_INTERVAL_PER_ELEMENT: Duration = Duration::from_micros(100);
 
 /// Why a value was not set.
 #[derive(Debug, thiserror::Error)]
@@ -61,6 +66,12 @@ impl Documents {
 
     pub fn element_names(&self) -> Option<ElementNames> {
         self.interface.as_ref().map(Interface::element_names)
+    }
+
+    /// How long a frame may be put off during a burst of values.
+    pub fn max_frame_delay(&self) -> Duration {
+        let elements = self.interface.as_ref().map_or(0, Interface::element_count);
+        BURST_INTERVAL.max(BURST_INTERVAL_PER_ELEMENT * elements as u32)
     }
 
     pub fn drop_interface(&mut self) {

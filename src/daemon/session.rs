@@ -129,13 +129,10 @@ fn run(
         let step = || match message {
             Some(Message::Inbound(Inbound::Bytes(chunk))) => {
                 client.sink().status.bytes += chunk.bytes().len() as u64;
-                next = messages.try_recv().ok();
-                match next {
-                    Some(Message::Inbound(Inbound::Bytes(_))) => {
-                        client.feed_ahead(chunk.bytes(), now)
-                    }
-                    _ => client.feed(chunk.bytes(), now),
-                }
+                client.feed_burst(chunk.bytes(), now, || {
+                    next = messages.try_recv().ok();
+                    matches!(next, Some(Message::Inbound(Inbound::Bytes(_))))
+                });
             }
             Some(Message::Inbound(Inbound::End(Ending::Finished))) => client.finish(now),
             Some(Message::Inbound(Inbound::End(Ending::Broken))) => client.on_broken(now),

@@ -116,9 +116,9 @@ fn a_burst_of_values_is_drawn_at_its_end_or_when_it_has_gone_on_too_long() {
     let mut harness = Harness::plain();
     harness.feed("\x1b_guil;!GGUIML\nlabel 'a'\n\x1b\\");
     let set = |text| format!("\x1b_set;a.text={text}\x1b\\");
-    for (text, delay, frames) in [("1", 0, 0), ("2", 200, 0), ("3", 50, 1), ("4", 50, 0)] {
+    for (text, delay, frames) in [("1", 0, 0), ("2", 60, 0), ("3", 40, 1), ("4", 50, 0)] {
         harness.now += Duration::from_millis(delay);
-        harness.client.feed_ahead(set(text).as_bytes(), harness.now);
+        harness.client.feed_burst(set(text).as_bytes(), harness.now, || true);
         assert_eq!(harness.seen().len(), frames, "{text}");
     }
     assert_eq!(harness.feed(set("5")).len(), 1);

@@ -178,6 +178,11 @@ impl Interface {
         self.events.take()
     }
 
+    /// How many elements it has, which is what the cost of a frame follows.
+    pub fn element_count(&self) -> usize {
+        self.model.args.len()
+    }
+
     /// The names that [`Self::set`] knows.
     pub fn element_names(&self) -> ElementNames {
         ElementNames(Arc::clone(&self.model.document.names))
