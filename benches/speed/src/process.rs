@@ -89,7 +89,7 @@ pub fn growth(_: &Path) -> Result<()> {
         "Ten times the content, in a new daemon",
         &["Content", "ms", "Ten times", "Ratio", "Peak MB", "Ten times", "Ratio"],
     );
-    for (kind, count) in [("shapes", 5000), ("points", 20_000), ("text", 1000), ("sets", 2000)] {
+    for (kind, count) in [("shapes", 5000), ("points", 20_000), ("text", 1000), ("sets", 1900)] {
         let measure = |count| {
             let (first, frame) = match kind {
                 "sets" => labels_and_sets(count),
