@@ -13,6 +13,7 @@ mod firmware;
 mod firmware_client;
 mod gsk;
 mod idle;
+mod images;
 mod inputs;
 mod interfaces;
 mod limits;

@@ -27,6 +27,11 @@ fn gguiml_scenes_match_their_references() {
 }
 
 #[test]
+fn svg_scenes_match_their_references() {
+    check_folder("svg", "svg", &[]);
+}
+
+#[test]
 fn console_scenes_match_their_references() {
     check_folder("console", "ans", &["--size", "320x160", "--cell", "8x16", "--format", "text"]);
 }

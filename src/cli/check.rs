@@ -15,7 +15,7 @@ use crate::language::Language;
 /// Print the errors and warnings of files; exit with 1 if there is an error
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// ctx streams, GSK documents, GGUIML interfaces or style sheets; - is standard input
+    /// Pictures, ctx streams, GSK documents, GGUIML interfaces or style sheets; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
+use ctxd_picture::Fit;
 use ctxd_pixels::Size;
 use ctxd_raster::Rasterizer;
 
@@ -24,22 +25,26 @@ const OTHER_FORMATS: [&str; 26] = [
 /// Draw a file's last frame to a PNG, without a daemon
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A ctx stream, GSK document or GGUIML interface; - is standard input
+    /// A picture, ctx stream, GSK document or GGUIML interface; - is standard input
     file: PathBuf,
 
     /// The PNG to write; - is standard output
     #[arg(short, long, value_name = "OUT.png")]
     output: PathBuf,
 
-    /// The canvas in pixels [default: a GSK document's own bounds, else 800x480]
+    /// The canvas in pixels [default: a picture's or GSK document's own size, else 800x480]
     #[arg(long, value_name = "WxH")]
     size: Option<Size>,
+
+    /// How a picture is scaled to the canvas [default: contain]
+    #[arg(long, value_name = "contain|cover|fill|none")]
+    fit: Option<Fit>,
 
     /// The character cell, which ctx's `@` unit counts [default: 10x20]
     #[arg(long, value_name = "WxH")]
     cell: Option<Size>,
 
-    /// A CSS colour for where nothing is drawn [default: transparent for GSK, else black]
+    /// A CSS colour for where nothing is drawn [default: transparent for GSK, and for a picture without --size; else black]
     #[arg(long, value_name = "COLOR")]
     background: Option<Background>,
 
@@ -69,7 +74,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     if is_same_file(&arguments.file, &arguments.output) {
         bail!("{} is the input, and would be lost; pass another -o", arguments.output.display());
     }
-    let source = Source::read(&arguments.file, arguments.format)?;
+    let source = Source::read(&arguments.file, arguments.format)?.with_fit(arguments.fit);
     let FileKind::Picture(language) = source.kind else {
         bail!("{} is a style sheet; pass it with --style, beside a GGUIML document", source.name());
     };

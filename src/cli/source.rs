@@ -3,10 +3,12 @@
 use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, Read};
+use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ctxd_lang::Diagnostic;
+use ctxd_picture::{Fit, Foreign, Format, Signature};
 use ctxd_style::{Origin, Sheet};
 use ctxd_text::Fonts;
 
@@ -33,26 +35,111 @@ pub struct Source {
     pub bytes: Vec<u8>,
     /// Every file that the document has asked for.
     pub used: RefCell<Vec<PathBuf>>,
+    pub fit: Fit,
 }
 
-impl Source {
+/// A file of which only the first bytes have been read, so it may be a pipe that never ends.
+pub struct OpenFile {
+    path: PathBuf,
+    start: Vec<u8>,
+    rest: File,
+}
+
+impl OpenFile {
     /// `-` is standard input.
-    pub fn read(path: &Path, language: Option<Language>) -> Result<Self> {
-        let read = if is_standard(path) { read_up_to_limit(io::stdin()) } else { read_file(path) };
-        let mut bytes = read.with_context(|| format!("cannot read {}", path.display()))?;
+    pub fn open(path: &Path) -> Result<Self> {
+        let rest = match is_standard(path) {
+            true => io::stdin().as_fd().try_clone_to_owned().map(File::from),
+            false => File::open(path),
+        };
+        let rest = rest.with_context(|| cannot_read(path))?;
+        let mut file = Self { path: path.to_owned(), start: Vec::new(), rest };
+        while Signature::of(&file.start) == Signature::Incomplete && file.read_more(1)? > 0 {}
+        Ok(file)
+    }
+
+    /// Whether it is to be read as picture files.
+    pub fn has_pictures(&self, language: Option<Language>) -> bool {
+        matches!(language, None | Some(Language::Image))
+            && matches!(Signature::of(&self.start), Signature::Picture(_))
+    }
+
+    /// Whether all of it is there already, as in a pipe it is not.
+    pub fn is_regular(&self) -> bool {
+        self.rest.metadata().is_ok_and(|metadata| metadata.is_file())
+    }
+
+    pub fn into_reader(self) -> impl Read + Send {
+        io::Cursor::new(self.start).chain(self.rest)
+    }
+
+    /// Reads all of it, unless its start shows that ctxd has no use for it.
+    pub fn read(mut self, language: Option<Language>) -> Result<Source> {
+        if matches!(language, None | Some(Language::Image))
+            && let Some(foreign) = self.foreign()?
+        {
+            let name = display_name(&self.path);
+            bail!("{name}: {}", foreign.refusal(&shell_word(&self.path)));
+        }
+        let path = self.path.clone();
+        let mut bytes = read_up_to_limit(self.into_reader()).with_context(|| cannot_read(&path))?;
         let decoded = ctxd_lang::decode(&bytes);
         if decoded.len() != bytes.len() || matches!(decoded, std::borrow::Cow::Owned(_)) {
             bytes = decoded.into_owned();
         }
         let kind = language
+            .or(Format::of(&bytes).map(|_| Language::Image))
             .map(FileKind::Picture)
-            .or_else(|| kind_by_extension(path))
+            .or_else(|| kind_by_extension(&path))
             .unwrap_or_else(|| kind_by_content(&bytes));
-        Ok(Self { path: path.to_owned(), kind, bytes, used: RefCell::default() })
+        Ok(Source::new(path, kind, bytes))
+    }
+
+    fn foreign(&mut self) -> Result<Option<Foreign>> {
+        let may_be_any = matches!(
+            kind_by_extension(&self.path),
+            None | Some(FileKind::Picture(Language::Image))
+        );
+        match Signature::of(&self.start) {
+            Signature::Foreign(foreign) => Ok(Some(foreign)),
+            Signature::Unknown if may_be_any => {
+                self.read_more(Foreign::SAMPLE_BYTES)?;
+                Ok(Foreign::of_binary(&ctxd_lang::decode(&self.start)))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn read_more(&mut self, bytes: usize) -> Result<usize> {
+        let read = (&self.rest).take(bytes as u64).read_to_end(&mut self.start);
+        read.with_context(|| cannot_read(&self.path))
+    }
+}
+
+impl Source {
+    /// `-` is standard input.
+    pub fn read(path: &Path, language: Option<Language>) -> Result<Self> {
+        OpenFile::open(path)?.read(language)
+    }
+
+    /// `bytes` are from the file at `path`.
+    pub fn new(path: PathBuf, kind: FileKind, bytes: Vec<u8>) -> Self {
+        Self { path, kind, bytes, used: RefCell::default(), fit: Fit::default() }
+    }
+
+    /// Takes the value of `--fit`, or warns that it does not apply.
+    pub fn with_fit(self, fit: Option<Fit>) -> Self {
+        if fit.is_some() && self.kind != FileKind::Picture(Language::Image) {
+            eprint(format_args!(
+                "ctxd: --fit is ignored, since {} is no picture file",
+                self.name()
+            ));
+        }
+        Self { fit: fit.unwrap_or_default(), ..self }
     }
 
     pub fn name(&self) -> std::path::Display<'_> {
-        if is_standard(&self.path) { Path::new("<stdin>").display() } else { self.path.display() }
+        display_name(&self.path)
     }
 
     /// `FILE:LINE:COL: error|warning: message`.
@@ -84,6 +171,10 @@ impl language::File for Source {
         &self.bytes
     }
 
+    fn fit(&self) -> Fit {
+        self.fit
+    }
+
     fn read_beside(&self, path: &Path) -> io::Result<Vec<u8>> {
         let path = self.beside(path);
         self.used.borrow_mut().push(path.clone());
@@ -98,6 +189,26 @@ impl language::File for Source {
 /// Whether `path` stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+fn display_name(path: &Path) -> std::path::Display<'_> {
+    if is_standard(path) { Path::new("<stdin>").display() } else { path.display() }
+}
+
+/// `path` as it would be typed in a command that the user can copy.
+fn shell_word(path: &Path) -> String {
+    let name = path.to_string_lossy();
+    if is_standard(path) {
+        "FILE".into()
+    } else if name.chars().all(|c| c.is_alphanumeric() || "/._-+,@".contains(c)) {
+        name.into()
+    } else {
+        format!("'{}'", name.replace('\'', r"'\''"))
+    }
+}
+
+pub fn cannot_read(path: &Path) -> String {
+    format!("cannot read {}", path.display())
 }
 
 fn read_file(path: &Path) -> io::Result<Vec<u8>> {

@@ -4,16 +4,17 @@ use std::time::Instant;
 
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::memory;
+use ctxd_picture::{Fit, Picture};
 use ctxd_pixels::{Bitmap, Damage, Pixel, Size, TRANSPARENT, over};
 use ctxd_raster::{LoadOp, Rasterizer, RenderOptions, Renderer, Workers};
-use ctxd_scene::Update;
+use ctxd_scene::{Node, Rect, Update};
 use ctxd_style::Sheet;
 use ctxd_text::Fonts;
 
 use super::source::Source;
 use crate::client::{Client, ClientSink, DEFAULT_CELL, Settings, Theme};
 use crate::daemon::config::{DEFAULT_BACKGROUND, DEFAULT_SIZE, default_threads};
-use crate::language::{Drawing, Language, RenderInput};
+use crate::language::{Language, RenderInput};
 use crate::screen::{DrawError, Screen, Surface};
 
 pub struct Options {
@@ -47,8 +48,10 @@ pub fn draw(source: &Source, language: Language, options: Options, report: Repor
         RenderInput::Stream(stream) => replay(&stream, options, report),
         RenderInput::Drawing(drawing, diagnostics) => {
             diagnostics.iter().for_each(&mut *report);
-            Ok(Drawn { picture: Some(rasterize(drawing, &options)?), was_refused: false })
+            let size = canvas_size(drawing.size, &options)?;
+            rasterize(&drawing.fit(size), size, options.background, &options)
         }
+        RenderInput::Picture(picture) => draw_picture(picture, source.fit, &options, report),
     });
     drawn.unwrap_or_else(|refusal| {
         report(&refusal);
@@ -65,28 +68,51 @@ pub fn check_memory(count: usize, size: Size) -> Result<(), Diagnostic> {
     })
 }
 
-/// Unlike the daemon, this lets the drawing choose the size.
-fn rasterize(drawing: Drawing, options: &Options) -> Result<Bitmap, Diagnostic> {
-    let refuse = |reason: String| Diagnostic::error(Position::START, reason);
-    let own_size =
-        || Size::new(drawing.size.width.max(1), drawing.size.height.max(1)).within_limit();
-    let size = options
-        .size
-        .map_or_else(own_size, Ok)
-        .map_err(|why| refuse(format!("{why}; pass --size to scale it")))?;
+/// Unlike the daemon, this lets what is drawn choose the size.
+fn canvas_size(own: Size, options: &Options) -> Result<Size, Diagnostic> {
+    let own_size = || Size::new(own.width.max(1), own.height.max(1)).within_limit();
+    let size = options.size.map_or_else(own_size, Ok);
+    size.map_err(|why| {
+        Diagnostic::error(Position::START, format!("{why}; pass --size to scale it"))
+    })
+}
 
+/// With a size it is drawn as on a screen, and without one as it is.
+fn draw_picture(
+    picture: Picture,
+    fit: Fit,
+    options: &Options,
+    report: Report<'_>,
+) -> Result<Drawn, Diagnostic> {
+    for warning in picture.warnings() {
+        report(&Diagnostic::warning(Position::START, warning.to_string()));
+    }
+    let [width, height] = picture.size();
+    let size = canvas_size(Size::new(width.ceil() as u32, height.ceil() as u32), options)?;
+    let (scene, background) = match options.size {
+        Some(_) => (picture.fitted(fit, size), options.background.or(Some(DEFAULT_BACKGROUND))),
+        None => (picture.scene(Rect::new(0.0, 0.0, width, height)), options.background),
+    };
+    rasterize(&scene, size, background, options)
+}
+
+fn rasterize(
+    scene: &Node,
+    size: Size,
+    background: Option<Pixel>,
+    options: &Options,
+) -> Result<Drawn, Diagnostic> {
     check_memory(1, size)?;
-    let scene = drawing.fit(size);
     let mut canvas = Renderer::new_target(size);
     let mut renderer = Renderer::new(options.render_options());
     renderer
-        .draw(&scene, LoadOp::Clear, &Damage::all(size), &mut canvas)
-        .map_err(|why| refuse(why.to_string()))?;
+        .draw(scene, LoadOp::Clear, &Damage::all(size), &mut canvas)
+        .map_err(|why| Diagnostic::error(Position::START, why.to_string()))?;
     canvas.truncate(size);
-    if let Some(background) = options.background.filter(|&background| background != TRANSPARENT) {
+    if let Some(background) = background.filter(|&background| background != TRANSPARENT) {
         canvas.pixels_mut().iter_mut().for_each(|pixel| *pixel = over(*pixel, background));
     }
-    Ok(canvas)
+    Ok(Drawn { picture: Some(canvas), was_refused: false })
 }
 
 /// Feeds `stream` to a client, and takes the last frame that it shows.

@@ -55,6 +55,13 @@ impl Detector {
         self.kind().or((!is_blank).then_some(StreamKind::Language(Language::Ctx)))
     }
 
+    /// Whether a picture file could begin here, which is after no more than a little white space.
+    pub fn may_begin_picture(&self) -> bool {
+        self.may_be_document
+            && self.bytes.len() <= EAGER_BYTES
+            && self.bytes.trim_ascii().is_empty()
+    }
+
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }

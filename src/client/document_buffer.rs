@@ -40,6 +40,22 @@ impl DocumentBuffer {
         output.refuse_stream(reason);
     }
 
+    pub fn discard_front(&mut self, length: usize) {
+        if let Some((bytes, _)) = &mut self.contents {
+            bytes.drain(..length);
+        }
+    }
+
+    /// Splits off the first `length` bytes. Only the rest is copied.
+    pub fn take_front(&mut self, length: usize, output: &mut Output<impl ClientSink>) -> Self {
+        let mut rest = Self::up_to(self.limit);
+        if let Some((bytes, _)) = &mut self.contents {
+            rest.extend(&bytes[length..], output);
+            bytes.truncate(length);
+        }
+        std::mem::replace(self, rest)
+    }
+
     pub fn bytes(&self) -> Option<&[u8]> {
         self.contents.as_ref().map(|(bytes, _)| &bytes[..])
     }

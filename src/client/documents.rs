@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use ctxd_gguiml::{ElementNames, Interface};
 use ctxd_input::Input;
 use ctxd_lang::Diagnostic;
+use ctxd_picture::Fit;
 use ctxd_pixels::Size;
 use ctxd_protocol::escape::Envelope;
 use ctxd_scene::{Node, Update};
@@ -12,6 +13,7 @@ use ctxd_style::{Cascade, Origin, Sheet};
 use ctxd_text::Fonts;
 
 use super::output::{ClientSink, Output};
+use super::playback::{self, Playback};
 use super::{Settings, Theme};
 use crate::language::{self, Content, DocumentReader, Environment, Loaded};
 
@@ -40,6 +42,9 @@ pub(super) struct Documents {
     interface: Option<Interface>,
     /// The hash of the interface's picture on show.
     shown: Option<u64>,
+    /// There is never both this and an interface.
+    playback: Option<Playback>,
+    has_shown_image: bool,
     started: Instant,
 }
 
@@ -56,6 +61,8 @@ impl Documents {
             },
             interface: None,
             shown: None,
+            playback: None,
+            has_shown_image: false,
             started: now,
         }
     }
@@ -74,7 +81,13 @@ impl Documents {
         BURST_INTERVAL.max(BURST_INTERVAL_PER_ELEMENT * elements as u32)
     }
 
+    pub fn is_on_first_pass(&self) -> bool {
+        self.playback.as_ref().is_some_and(Playback::is_on_first_pass)
+    }
+
+    /// Also stops an animation.
     pub fn drop_interface(&mut self) {
+        self.playback = None;
         self.interface = None;
         self.shown = None;
     }
@@ -98,6 +111,9 @@ impl Documents {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
+        if let Some(playback) = &self.playback {
+            return playback.deadline();
+        }
         self.started.checked_add(self.interface.as_ref()?.deadline()?)
     }
 
@@ -147,6 +163,22 @@ impl Documents {
         }
     }
 
+    /// Replaces the picture with a picture file. If that is refused, the picture stays.
+    pub fn show_image(&mut self, file: &[u8], fit: Fit, output: &mut Output<impl ClientSink>) {
+        let (picture, playback) = match playback::open(file, fit, &self.fonts, output.now) {
+            Ok(opened) => opened,
+            Err(error) => return output.refuse(&error.diagnostic()),
+        };
+        picture.warnings().iter().for_each(|warning| output.warn(warning.to_string()));
+        if !std::mem::replace(&mut self.has_shown_image, true) && playback.is_none() {
+            playback::black_on_black(&picture).iter().for_each(|warning| output.report(warning));
+        }
+        if output.show(Update::Replace(picture.fitted(fit, self.canvas))) {
+            self.drop_interface();
+            self.playback = playback;
+        }
+    }
+
     fn assign(
         &mut self,
         payload: &[u8],
@@ -186,8 +218,10 @@ impl Documents {
         true
     }
 
-    /// Brings the interface's picture up to date, and sends its events. Several values that arrive together cost one frame.
+    /// Brings an animation or interface up to date, and sends an interface's events. Several values
+    /// that arrive together cost one frame.
     pub fn show_changes(&mut self, output: &mut Output<impl ClientSink>) {
+        self.playback.take_if(|playback| !playback.advance(self.canvas, output));
         let Some(interface) = &mut self.interface else { return };
         let scene = interface.scene(output.now - self.started);
         if let Some(warning) = interface.take_warning() {
@@ -217,6 +251,7 @@ impl Documents {
         if let Some(refusal) = interface.take_refusal() {
             output.refuse(&refusal);
         } else if output.show(Update::Replace(scene)) {
+            self.playback = None;
             let replaced = self.interface.replace(interface);
             send_events(replaced.map(Interface::into_events).unwrap_or_default(), output);
             self.shown = Some(hash);

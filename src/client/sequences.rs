@@ -13,6 +13,10 @@ impl<S: ClientSink> Client<S> {
         match token {
             Token::Control(control) => self.control(control),
             Token::Open(kind) => self.open_envelope(kind),
+            Token::Payload(text) if self.image_envelope.is_some() => {
+                self.extend_image_envelope(text)
+            }
+            Token::Close if self.image_envelope.is_some() => self.close_image_envelope(),
             Token::Payload(bytes) => {
                 if let Some((_, buffer)) = &mut self.envelope {
                     buffer.extend(bytes, &mut self.output);
@@ -26,7 +30,8 @@ impl<S: ClientSink> Client<S> {
                 }
             }
             Token::Abandon => {
-                if let Some((kind, _)) = self.envelope.take() {
+                let image = self.image_envelope.take().map(|_| Envelope::Image);
+                if let Some(kind) = self.envelope.take().map(|(kind, _)| kind).or(image) {
                     self.output
                         .refuse_stream(format!("an ESC cut the `{}` envelope short", kind.name()));
                 }
@@ -83,6 +88,7 @@ impl<S: ClientSink> Client<S> {
                     Some((Envelope::Auth, DocumentBuffer::up_to(MAX_TOKEN_ENVELOPE_BYTES)))
             }
             _ if !self.is_authenticated => self.reject_unauthenticated(),
+            Some(Envelope::Image) => self.open_image_envelope(),
             Some(kind @ Envelope::Surface) => {
                 self.envelope = Some((kind, DocumentBuffer::up_to(MAX_SURFACE_ENVELOPE_BYTES)))
             }

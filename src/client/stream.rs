@@ -21,8 +21,12 @@ impl<S: ClientSink> Client<S> {
         }
     }
 
-    fn scan(&mut self, mut bytes: &[u8]) {
+    pub(super) fn scan(&mut self, mut bytes: &[u8]) {
         while !self.is_closed() {
+            if let Some(taken) = self.take_picture_bytes(bytes) {
+                bytes = &bytes[taken..];
+                continue;
+            }
             let is_terminal = self.mode.is_terminal() && !matches!(self.state, StreamState::Ctx);
             self.scanner.set_terminal(is_terminal);
             let (taken, token) = self.scanner.next(bytes);
@@ -60,7 +64,7 @@ impl<S: ClientSink> Client<S> {
                     }
                     return;
                 }
-                StreamState::Closed => return,
+                StreamState::Pictures(_) | StreamState::Foreign | StreamState::Closed => return,
                 _ if !self.is_authenticated => return,
                 StreamState::Ctx => {
                     self.console.iter_mut().for_each(|console| console.note_ctx());
@@ -118,7 +122,8 @@ impl<S: ClientSink> Client<S> {
             }
             _ if !self.is_authenticated => self.reject_unauthenticated(),
             StreamKind::Language(language) => match language.frontend().framing() {
-                Framing::CtxStream => {}
+                // Pictures are found before the scanner, which would take their bytes for sequences.
+                Framing::CtxStream | Framing::Pictures => {}
                 Framing::Document(reader) => {
                     let buffer = DocumentBuffer::document();
                     self.state = StreamState::Document { reader, buffer, has_new_bytes: false };

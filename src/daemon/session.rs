@@ -115,7 +115,7 @@ fn run(
     let mut eviction_done = None;
     // A message that was taken early, to see whether more bytes follow.
     let mut next = None;
-    while !ended && !client.is_closed() {
+    while (!ended || client.is_playing_out()) && !client.is_closed() {
         let message = match client.deadline() {
             _ if next.is_some() => next.take(),
             Some(deadline) => {
@@ -123,7 +123,7 @@ fn run(
             }
             None => messages.recv().ok(),
         };
-        ended = matches!(message, Some(Message::Inbound(Inbound::End(_))));
+        ended |= matches!(message, Some(Message::Inbound(Inbound::End(_))));
         let now = Instant::now();
         let was_authenticated = client.is_authenticated();
         let step = || match message {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use ctxd_gguiml::Interface;
 use ctxd_lang::Diagnostic;
+use ctxd_picture::{Fit, Picture};
 use ctxd_pixels::Size;
 use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
 use ctxd_scene::{Node, Rect, Transform};
@@ -37,6 +38,9 @@ pub trait File {
     /// Its contents, decoded to UTF-8 if they were UTF-16.
     fn bytes(&self) -> &[u8];
 
+    /// How the user wants it scaled, if it is a picture file.
+    fn fit(&self) -> Fit;
+
     /// Reads a file that it refers to.
     fn read_beside(&self, path: &Path) -> io::Result<Vec<u8>>;
 }
@@ -48,6 +52,8 @@ pub enum Framing {
     CtxStream,
     /// As a whole, once all of it has arrived.
     Document(DocumentReader),
+    /// As binary files that follow one another.
+    Pictures,
 }
 
 /// Reads the documents of one language in the daemon.
@@ -99,6 +105,8 @@ pub enum RenderInput {
     Verbatim,
     /// Directly, at the document's own size unless the user gives one.
     Drawing(Drawing, Vec<Diagnostic>),
+    /// Directly, at its own size or fitted to the one that the user gives.
+    Picture(Picture),
 }
 
 /// A scene that has a size of its own.

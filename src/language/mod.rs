@@ -7,6 +7,7 @@ mod ctx;
 mod frontend;
 mod gguiml;
 mod gsk;
+mod image;
 mod text;
 
 use clap::ValueEnum;
@@ -24,6 +25,7 @@ pub enum Language {
     Gsk,
     #[value(name = "guil", alias = "gguiml")]
     Gguiml,
+    Image,
     Text,
 }
 
@@ -33,6 +35,7 @@ impl Language {
             Self::Ctx => &ctx::Ctx,
             Self::Gsk => &gsk::Gsk,
             Self::Gguiml => &gguiml::Gguiml,
+            Self::Image => &image::Image,
             Self::Text => &text::Text,
         }
     }
@@ -65,6 +68,6 @@ impl Language {
 pub fn reader_for(envelope: Envelope) -> Option<DocumentReader> {
     Language::all().find_map(|language| match language.frontend().framing() {
         Framing::Document(reader) => (reader.envelope == envelope).then_some(reader),
-        Framing::CtxStream => None,
+        Framing::CtxStream | Framing::Pictures => None,
     })
 }

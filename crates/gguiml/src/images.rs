@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
 use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::{Pool, Share};
+use ctxd_picture::{Animation, Picture, PictureError};
 use ctxd_pixels::Pixel;
-use ctxd_pixels::decode::{DecodeBudget, DecodeError, decode_within};
-use ctxd_scene::Image;
+use ctxd_pixels::decode::DecodeBudget;
+use ctxd_text::Fonts;
 
 use super::document::{Document, ElementId, ResolvedArgs};
 use super::files::{Attachments, FileError, locate};
@@ -37,7 +39,7 @@ pub enum LoadError {
     #[error("a `data:` URL must hold base64")]
     NotBase64,
     #[error(transparent)]
-    Decode(#[from] DecodeError),
+    Decode(#[from] PictureError),
     #[error("ctxd is short of memory for images")]
     OutOfMemory,
 }
@@ -88,10 +90,18 @@ fn data_url_bytes(url: &str) -> Option<Vec<u8>> {
 }
 
 struct Loaded {
-    /// The picture with its share of the pool, or why there is none.
-    outcome: Result<(Image, Share), ImageError>,
+    outcome: Result<Decoded, ImageError>,
     /// A damaged file counts too, since it may fail only at its last row.
     pixels: u64,
+}
+
+struct Decoded {
+    /// Of an animation, the present frame.
+    picture: Picture,
+    animation: Option<Animation>,
+    /// When the animation was first shown.
+    started: Option<Duration>,
+    _share: Share,
 }
 
 #[derive(Default)]
@@ -111,24 +121,49 @@ impl Images {
         &mut self,
         location: Location,
         attachments: &mut Attachments,
+        fonts: &Fonts,
         budget: &mut DecodeBudget,
-    ) -> Result<Image, ImageError> {
+    ) -> Result<Picture, ImageError> {
         let loaded = self.known.entry(location).or_insert_with_key(|location| {
             let (Location::File(name) | Location::DataUrl(name)) = location;
             let before = budget.pixels();
-            let outcome = location.read(attachments).and_then(|file| load(&file, budget));
+            let outcome = location.read(attachments).and_then(|file| load(&file, fonts, budget));
             let explain = |cause| ImageError::Load { name: quoted(name), cause: Arc::new(cause) };
             Loaded { outcome: outcome.map_err(explain), pixels: before - budget.pixels() }
         });
-        loaded.outcome.as_ref().map(|(image, _)| image.clone()).map_err(ImageError::clone)
+        loaded.outcome.as_ref().map(|decoded| decoded.picture.clone()).map_err(ImageError::clone)
+    }
+
+    pub fn is_animated(&self, location: &Location) -> bool {
+        let decoded = self.known.get(location).and_then(|loaded| loaded.outcome.as_ref().ok());
+        decoded.is_some_and(|decoded| decoded.animation.is_some())
+    }
+
+    /// An animation's frame for `now`, and when its next is due. A damaged frame ends it.
+    pub fn frame(
+        &mut self,
+        location: &Location,
+        now: Duration,
+    ) -> Option<(Picture, Option<Duration>)> {
+        let decoded = self.known.get_mut(location)?.outcome.as_mut().ok()?;
+        let started = *decoded.started.get_or_insert(now);
+        match decoded.animation.as_mut()?.advance(now.saturating_sub(started)) {
+            Ok(Some(frame)) => decoded.picture = frame,
+            Ok(None) => {}
+            Err(_) => decoded.animation = None,
+        }
+        let due = decoded.animation.as_ref().and_then(Animation::deadline);
+        Some((decoded.picture.clone(), due.map(|due| started + due)))
     }
 }
 
-fn load(file: &[u8], budget: &mut DecodeBudget) -> Result<(Image, Share), LoadError> {
-    let bitmap = decode_within(file, budget)?;
+fn load(file: &[u8], fonts: &Fonts, budget: &mut DecodeBudget) -> Result<Decoded, LoadError> {
+    let picture = ctxd_picture::decode(file, fonts, budget)?;
+    let animation = Animation::open(file)?;
+    let moving_bytes = animation.as_ref().map_or(0, |animation| animation.bytes(&picture));
     let mut share = DECODED.share();
-    match share.resize(bitmap.bytes().len()) {
-        true => Ok((Image::new(bitmap), share)),
+    match share.resize(picture.bytes() + moving_bytes) {
+        true => Ok(Decoded { picture, animation, started: None, _share: share }),
         false => Err(LoadError::OutOfMemory),
     }
 }

@@ -1,9 +1,11 @@
 //! A loaded document with its current values: the state that does not depend on the screen.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
+use std::time::Duration;
 
 use ctxd_limits::memory::Claim;
-use ctxd_scene::Image;
+use ctxd_picture::Picture;
+use ctxd_text::Fonts;
 
 use super::document::{
     Change, ChangeError, Document, ElementId, Resolution, ResolvedArgs, Revision, expand,
@@ -38,7 +40,11 @@ pub struct Model {
     /// The elements that show a picture.
     with_path: Vec<ElementId>,
     images: Images,
-    pictures: HashMap<ElementId, Result<Image, ImageError>>,
+    pictures: HashMap<ElementId, Result<Picture, ImageError>>,
+    /// The elements whose pictures move.
+    animated: Vec<(ElementId, Location)>,
+    /// For the text of SVG.
+    pub fonts: Fonts,
 }
 
 impl Model {
@@ -66,6 +72,8 @@ impl Model {
             attachments,
             images: Images::default(),
             pictures: HashMap::new(),
+            animated: Vec::new(),
+            fonts: Fonts::isolated(Vec::new()),
         };
         if let Some(reader) = reader {
             for (_, location) in model.image_locations() {
@@ -110,14 +118,34 @@ impl Model {
         let wanted: HashSet<_> = locations.iter().flat_map(|(_, location)| location).collect();
         let budget = &mut self.images.keep(|location| wanted.contains(location));
         self.pictures.clear();
+        self.animated.clear();
         for (id, location) in locations {
-            let picture = location
-                .and_then(|location| self.images.get(location, &mut self.attachments, budget));
-            if let Err(why) = &picture {
-                report.warn(self.document.elements[id].span_of(Arg::Path), why);
+            let picture = location.clone().and_then(|location| {
+                self.images.get(location, &mut self.attachments, &self.fonts, budget)
+            });
+            let span = self.document.elements[id].span_of(Arg::Path);
+            match &picture {
+                Ok(picture) => picture.warnings().iter().for_each(|why| report.warn(span, why)),
+                Err(why) => report.warn(span, why),
             }
             self.pictures.insert(id, picture);
+            if let Ok(location) = location
+                && self.images.is_animated(&location)
+            {
+                self.animated.push((id, location));
+            }
         }
+    }
+
+    /// Gives each animated picture on show its frame for `now`, and returns when the next is due.
+    pub fn animate(&mut self, now: Duration) -> Option<Duration> {
+        let advance = |(id, location): &(ElementId, Location)| {
+            let (frame, due) = self.images.frame(location, now)?;
+            self.pictures.insert(*id, Ok(frame));
+            due
+        };
+        let is_shown = |(id, _): &&(ElementId, _)| self.appearances[*id] != Appearance::Invisible;
+        self.animated.iter().filter(is_shown).filter_map(advance).min()
     }
 
     fn image_locations(&self) -> Vec<(ElementId, Result<Location, ImageError>)> {
@@ -191,7 +219,7 @@ impl Model {
         self.kind(id).widget()
     }
 
-    pub fn picture(&self, id: ElementId) -> Option<&Image> {
+    pub fn picture(&self, id: ElementId) -> Option<&Picture> {
         self.pictures.get(&id)?.as_ref().ok()
     }
 

@@ -1,6 +1,7 @@
 //! A picture in memory.
 
 use std::fmt;
+use std::io::Write;
 
 use super::{Area, Pixel, Size};
 
@@ -101,20 +102,29 @@ impl Bitmap {
 
     /// The picture as a PNG file: RGB if it is opaque, and otherwise RGBA.
     pub fn encode_png(&self) -> Result<Vec<u8>, png::EncodingError> {
-        let (color, data): (_, Vec<u8>) = if self.is_opaque() {
-            (png::ColorType::Rgb, self.pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect())
-        } else {
-            (
-                png::ColorType::Rgba,
-                self.pixels.iter().flat_map(|&pixel| unpremultiply(pixel)).collect(),
-            )
+        /// A larger picture is encoded in strips of this size, so that it is not copied whole.
+        const STRIP_PIXELS: usize = 4 << 20;
+        let is_opaque = self.is_opaque();
+        let samples = |pixels: &[Pixel]| -> Vec<u8> {
+            match is_opaque {
+                true => pixels.iter().flat_map(|&[r, g, b, _]| [r, g, b]).collect(),
+                false => pixels.iter().flat_map(|&pixel| unpremultiply(pixel)).collect(),
+            }
         };
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, self.size.width, self.size.height);
-        encoder.set_color(color);
+        encoder.set_color(if is_opaque { png::ColorType::Rgb } else { png::ColorType::Rgba });
         encoder.set_compression(png::Compression::Fast);
         let mut writer = encoder.write_header()?;
-        writer.write_image_data(&data)?;
+        if self.pixels.len() <= STRIP_PIXELS {
+            writer.write_image_data(&samples(&self.pixels))?;
+        } else {
+            let mut stream = writer.stream_writer_with_size(1 << 16)?;
+            for strip in self.pixels.chunks(STRIP_PIXELS) {
+                stream.write_all(&samples(strip))?;
+            }
+            stream.finish()?;
+        }
         writer.finish()?;
         Ok(file)
     }

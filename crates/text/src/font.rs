@@ -148,6 +148,11 @@ impl Font {
         &self.0.data
     }
 
+    /// Which face of its file it is.
+    pub fn index(&self) -> u32 {
+        self.0.index
+    }
+
     /// The values of the variation axes.
     pub fn location(&self) -> LocationRef<'_> {
         (&self.0.location).into()

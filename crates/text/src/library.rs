@@ -91,6 +91,11 @@ impl Fonts {
         }
     }
 
+    /// Some font that has `character`.
+    pub fn covering(&self, character: char, style: FontStyle) -> Option<Font> {
+        self.fallback(&[character], style, GlyphKind::Any)
+    }
+
     /// Some font that has all of `characters`, for text whose own font lacks them.
     pub(super) fn fallback(
         &self,

@@ -85,6 +85,11 @@ impl Scanner {
         self.single_line_strings = single_line;
     }
 
+    /// Whether no sequence or envelope is open, so that any byte but ESC would be text.
+    pub fn is_idle(&self) -> bool {
+        self.state == State::Text
+    }
+
     /// The next token and how many bytes it took, which may be none. With no token, all were taken.
     pub fn next<'a>(&mut self, bytes: &'a [u8]) -> (usize, Option<Token<'a>>) {
         let mut taken = 0;

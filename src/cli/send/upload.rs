@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use ctxd_protocol::escape::{Control, Envelope, Scanner, Token};
 
 use super::{Arguments, surface};
-use crate::cli::source::{FileKind, Source};
+use crate::cli::source::{FileKind, OpenFile, Source};
 use crate::language::envelope;
 
 pub struct Upload {
@@ -24,11 +24,13 @@ pub struct Upload {
 type FileVersion = Option<(SystemTime, u64)>;
 
 impl Upload {
-    pub fn prepare(arguments: &Arguments) -> Result<Self> {
+    /// `file` is given if it has been opened already, since a pipe can be read only once.
+    pub fn prepare(arguments: &Arguments, file: Option<OpenFile>) -> Result<Self> {
         // Versions are taken before the files are read, so that no change is missed.
         let named = [&arguments.file].into_iter().chain(&arguments.style);
         let mut files: Vec<_> = named.map(|path| (path.clone(), version_of(path))).collect();
-        let source = Source::read(&arguments.file, arguments.format)?;
+        let file = file.map_or_else(|| OpenFile::open(&arguments.file), Ok)?;
+        let source = file.read(arguments.format)?.with_fit(arguments.fit);
         let sheet = arguments.style.as_deref().map(|path| Source::read(path, None)).transpose()?;
         let mut bytes =
             sheet.map(|sheet| envelope(Envelope::Istf, &sheet.bytes)).unwrap_or_default();

@@ -3,6 +3,7 @@
 mod compression;
 mod console;
 mod eras;
+mod pictures;
 mod transcript;
 
 use ctxd_input::Action;

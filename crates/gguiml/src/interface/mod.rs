@@ -86,6 +86,8 @@ pub struct Interface {
     /// The controls that keys have focused since they last reached them all.
     visited: HashSet<ElementId>,
 
+    /// When an animated image next changes.
+    next_image_frame: Option<Duration>,
     dirty: Dirty,
     pub(crate) styles: Styles,
     pub(crate) layout: Layout,
@@ -111,6 +113,7 @@ impl Interface {
         if report.failed() {
             return (None, report.into_diagnostics(&model.document.paths));
         }
+        model.fonts = fonts.clone();
         model.derive(&mut report);
         let screen = Rect::new(0.0, 0.0, size.width as f32, size.height as f32);
         cascade.set_size(screen.right, screen.bottom);
@@ -146,6 +149,7 @@ impl Interface {
             raise_count: 0,
             needs_scroll_to_focus: false,
             visited: HashSet::new(),
+            next_image_frame: None,
             dirty: Dirty::Style,
             styles,
             hits: Vec::new(),
@@ -164,7 +168,10 @@ impl Interface {
     /// When [`Self::scene`] must next be called, since the picture changes or an event is due.
     pub fn deadline(&self) -> Option<Duration> {
         let repeat = self.gesture.and_then(|gesture| gesture.next_repeat);
-        [self.restyle_deadline(), self.events.deadline(), repeat].into_iter().flatten().min()
+        [self.restyle_deadline(), self.events.deadline(), repeat, self.next_image_frame]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// Takes the lines for the client that input and time have given so far, each without its LF.
@@ -332,6 +339,9 @@ impl Interface {
                 self.state.tooltip = Some((id, at));
             }
         }
+        if self.next_image_frame.is_some_and(|due| due <= now) {
+            self.invalidate(Dirty::Layout);
+        }
         match std::mem::replace(&mut self.dirty, Dirty::Nothing) {
             Dirty::Nothing => return,
             Dirty::Layout => {}
@@ -339,10 +349,12 @@ impl Interface {
                 self.styles = Styles::compute(&self.model, &self.state, &mut self.cascade, now);
             }
         }
+        self.next_image_frame = self.model.animate(now);
         self.error = self.styles.error.clone().or_else(|| self.redraw().err());
         if self.error.is_some() {
             // Stop animating after an error, or it would recur on every tick.
             self.styles.next_restyle = None;
+            self.next_image_frame = None;
         }
     }
 

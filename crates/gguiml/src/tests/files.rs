@@ -65,6 +65,33 @@ fn a_url_uses_its_offline_path_and_a_missing_image_shows_a_placeholder() {
     }
 }
 
+fn with_sample(name: &str) -> Vec<u8> {
+    let path = format!("{}/../../tests/images/{name}", env!("CARGO_MANIFEST_DIR"));
+    let body = format!("320xDYNAMIC image 'i'\n\tTYPEARG path='{name}'");
+    with_files(&body, &[(name, &std::fs::read(path).unwrap())])
+}
+
+#[test]
+fn an_image_may_have_any_format() {
+    for name in ["clear.gif", "clear.webp", "clear.bmp", "clear.tif", "clear.svg"] {
+        let (mut harness, warnings) = Harness::load(&with_sample(name), SIZE);
+        let shown = (warnings, harness.place("i"), harness.rgb([100, 100]));
+        assert_eq!(shown, (vec![], [40, 70, 320, 160], [255, 0, 0]), "{name}");
+    }
+}
+
+#[test]
+fn an_animated_image_plays() {
+    let (mut harness, _) = Harness::load(&with_sample("once.gif"), SIZE);
+    let mut colors = vec![harness.rgb([100, 100])];
+    while let Some(due) = harness.interface.deadline() {
+        harness.now = due;
+        colors.push(harness.rgb([100, 100]));
+    }
+    assert_eq!(colors, [[255, 0, 0], [0, 255, 0], [0, 0, 255]]);
+    assert_eq!(harness.now.as_millis(), 500);
+}
+
 #[test]
 fn set_replaces_an_image_with_a_data_url() {
     use base64::prelude::{BASE64_STANDARD, Engine};

@@ -1,6 +1,7 @@
 //! `image`: a picture, or a placeholder if it cannot be shown. [`crate::images`] loads it.
 
-use ctxd_scene::{Filter, Node, Pattern, Rect, Spread, Transform};
+use ctxd_picture::Picture;
+use ctxd_scene::{Node, Rect};
 
 use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
 use crate::document::{Document, ElementId, ResolvedArgs};
@@ -12,6 +13,8 @@ use crate::view::decoration::{cross, snapped, styled_box};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, Vec2, X, Y};
 
 const PLACEHOLDER_SIZE: Vec2 = [48.0, 48.0];
+/// SVG may give itself any size.
+const MAX_SIDE: f32 = 1e8;
 /// How far rounding and snapping to pixels can take a side from its exact length.
 const MAX_ROUNDING: f32 = 2.0;
 
@@ -63,8 +66,7 @@ impl Widget for Image {
 }
 
 fn picture_size(model: &Model, id: ElementId) -> Vec2 {
-    let size = model.picture(id).map(|image| image.size());
-    size.map_or(PLACEHOLDER_SIZE, |size| [size.width as f32, size.height as f32])
+    model.picture(id).map_or(PLACEHOLDER_SIZE, Picture::size).map(|side| side.clamp(1.0, MAX_SIDE))
 }
 
 /// The part of `content` that the picture covers. That is all of it, unless a `DYNAMIC` side could
@@ -87,15 +89,10 @@ fn picture_area(painter: &PaintContext, id: ElementId, content: Rect) -> Rect {
 
 fn paint_picture(painter: &mut PaintContext, id: ElementId) -> Node {
     let area = snapped(painter.layout.boxes[id].content);
-    let Some(image) = painter.model.picture(id) else {
-        return paint_placeholder(painter, id, area);
-    };
-    let area = picture_area(painter, id, area);
-    let size = image.size();
-    let (across, down) = (area.width() / size.width as f32, area.height() / size.height as f32);
-    let transform = Transform::from_row(across, 0.0, 0.0, down, area.left, area.top);
-    let image = image.clone();
-    Node::fill(area, Pattern { image, spread: Spread::Pad, filter: Filter::Mipmapped, transform })
+    match painter.model.picture(id) {
+        Some(picture) => picture.scene(picture_area(painter, id, area)),
+        None => paint_placeholder(painter, id, area),
+    }
 }
 
 /// A crossed box that names the file, so that the failure shows on the screen too.

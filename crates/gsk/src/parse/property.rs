@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use cssparser::Token;
 use ctxd_lang::wording::quoted;
+use ctxd_picture::PictureError;
 use ctxd_pixels::decode::{DecodeError, MAX_PIXELS};
 
 use super::Parser;
@@ -102,16 +103,18 @@ impl Parser<'_> {
             _ => {}
         }
         let (file, span) = url::parse_and_load(&mut self.tokens, self.files)?;
-        let texture = match Texture::decode(file, &mut self.images) {
+        let texture = match Texture::decode(file, self.fonts.library, &mut self.images) {
             Ok(texture) => Rc::new(texture),
-            Err(DecodeError::TooLarge { limit: ..MAX_PIXELS, .. }) => {
+            Err(PictureError::Decode(DecodeError::TooLarge { limit: ..MAX_PIXELS, .. })) => {
                 return self.tokens.refuse(span, LimitError::TexturePixels);
             }
-            Err(error @ (DecodeError::UnknownFormat | DecodeError::Damaged(_))) => {
+            Err(PictureError::Decode(error)) if !matches!(error, DecodeError::Damaged(_)) => {
+                return self.tokens.refuse(span, LimitError::Image(error));
+            }
+            Err(error) => {
                 self.tokens.report(Class::UnknownValue, span, error.to_string());
                 return None;
             }
-            Err(error) => return self.tokens.refuse(span, LimitError::Image(error)),
         };
         if let Some(name) = name {
             self.textures.entry(name).or_insert_with(|| texture.clone());

@@ -132,17 +132,19 @@ fn indentation_cannot_take_all_memory() {
 
 #[test]
 fn damaged_images_count_their_pixels() {
-    let svg = url::inline(b"<svg width='8192' height='4096'><text/></svg>");
-    let texture = format!("texture {{ texture: {svg}; }}");
+    let header = b"BM\0\0\0\0\0\0\0\0\x1a\0\0\0\x0c\0\0\0\0\x20\0\x10\x01\0\x18\0";
+    let bmp_without_pixels = url::inline(header);
+    let texture = format!("texture {{ texture: {bmp_without_pixels}; }}");
     assert_eq!(messages(&texture.repeat(2)).len(), 2);
     assert_refused(&texture.repeat(3), "pixels in all");
 }
 
 #[test]
-fn an_intricate_svg_shape_is_an_error() {
-    let svg = format!("<svg width='9' height='9'><path d='M0 0{}'/></svg>", "h1v1".repeat(9000));
+fn an_svg_past_its_limits_costs_only_its_property() {
+    let svg =
+        format!("<svg width='9' height='9'>{}{}</svg>", "<g>".repeat(200), "</g>".repeat(200));
     let said = messages(&format!("texture {{ texture: {}; }}", url::inline(svg.as_bytes())));
-    assert!(said[0].contains("10000 points"), "{said:?}");
+    assert!(said[0].contains("nests too deeply"), "{said:?}");
 }
 
 #[test]

@@ -12,5 +12,4 @@ pub mod texture;
 pub mod transform;
 pub mod url;
 
-mod svg;
 mod x11;

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use ctxd_pixels::decode::{DecodeBudget, DecodeError, Format, decode_within};
+use ctxd_picture::{Format, PictureError, decode_bitmap};
+use ctxd_pixels::decode::DecodeBudget;
 use ctxd_pixels::{Bitmap, Size, TRANSPARENT};
 use ctxd_scene::Image;
-
-use super::svg;
+use ctxd_text::Fonts;
 
 pub struct Texture {
     pub image: Image,
@@ -16,16 +16,16 @@ pub struct Texture {
 }
 
 impl Texture {
-    pub fn decode(file: Vec<u8>, allowance: &mut DecodeBudget) -> Result<Self, DecodeError> {
-        let format = Format::of(&file);
-        let bitmap = match format {
-            Some(_) => decode_within(&file, allowance)?,
-            None => svg::decode(&file, allowance)?,
-        };
-        let file = match format {
+    pub fn decode(
+        file: Vec<u8>,
+        fonts: &Fonts,
+        allowance: &mut DecodeBudget,
+    ) -> Result<Self, PictureError> {
+        let bitmap = decode_bitmap(&file, fonts, allowance)?;
+        let file = match Format::of(&file) {
             Some(Format::Png) => Some(("image/png", file)),
             Some(Format::Tiff) => Some(("image/tiff", file)),
-            Some(Format::Jpeg) | None => None,
+            _ => None,
         };
         Ok(Self { image: Image::new(bitmap), file })
     }

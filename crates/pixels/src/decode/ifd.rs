@@ -1,5 +1,7 @@
 //! Reads the first image file directory (IFD) of TIFF or EXIF data, without allocating.
 
+use std::ops::Range;
+
 /// Values of an entry's type field.
 const SHORT: usize = 3;
 const LONG: usize = 4;
@@ -34,6 +36,12 @@ impl<'a> Directory<'a> {
 
     /// The value of a tag that holds one integer.
     pub fn number(self, tag: usize) -> Option<usize> {
+        let place = self.place_of_number(tag)?;
+        read(self.data, place.start, place.len())
+    }
+
+    /// Where that integer is. It may reach past the data.
+    pub fn place_of_number(self, tag: usize) -> Option<Range<usize>> {
         let is_last_or_wanted =
             |&entry: &usize| read(self.data, entry, 2).is_none_or(|own| own == tag);
         let entry = self.offsets().find(is_last_or_wanted)?;
@@ -42,7 +50,8 @@ impl<'a> Directory<'a> {
             LONG => 4,
             _ => return None,
         };
-        read(self.data, entry + 4 + self.word, size)
+        let start = entry + 4 + self.word;
+        Some(start..start + size)
     }
 
     /// Where each entry starts. It has a tag, a type, a count, and a value or its offset.

@@ -10,6 +10,7 @@ mod tiff;
 
 pub use budget::{DecodeBudget, DecodeError, MAX_PIXELS, MAX_TIME, damaged};
 pub use cicp::{Cicp, Primaries, Transfer};
+pub use orientation::Orientation;
 
 use super::{Bitmap, Pixel, Size};
 
@@ -20,7 +21,7 @@ pub enum Format {
     Png,
     /// Baseline or progressive.
     Jpeg,
-    /// Grey or RGB, in integers or floats.
+    /// Grey, RGB, CMYK or with a palette, in integers or floats.
     Tiff,
 }
 

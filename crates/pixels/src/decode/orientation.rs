@@ -29,6 +29,7 @@ impl Orientation {
         })
     }
 
+    /// The picture, upright.
     pub fn apply(self, mut bitmap: Bitmap) -> Result<Bitmap, OutOfMemory> {
         let Size { width, height } = bitmap.size();
         // Reversing all pixels flips both ways.

@@ -70,7 +70,7 @@ impl SizedFont {
 
 /// Finds and caches the fonts of one document.
 pub struct FontFinder<'a> {
-    library: &'a Fonts,
+    pub library: &'a Fonts,
     files: Vec<Rc<EmbeddedFile>>,
     /// By description as written. Emptied by each new file, which may change the answers.
     by_description: HashMap<String, Rc<SizedFont>>,
