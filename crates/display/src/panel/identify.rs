@@ -1,5 +1,7 @@
 //! Looks a USB identity up in the drivers' tables.
 
+use std::path::Path;
+
 use super::drivers::KINDS;
 use super::kind::PanelKind;
 use super::usb::{UsbIdentity, UsbModel};
@@ -35,6 +37,13 @@ pub fn identify_for_certain(usb: &UsbIdentity) -> Option<Match> {
 /// number, or one such as `0001`.
 pub fn is_anonymous(usb: &UsbIdentity) -> bool {
     identify_for_certain(usb).is_none() && usb.serial.trim_start_matches('0').len() < 4
+}
+
+/// Whether the port, by its name in the kernel and its ID, is that of a USB-to-UART chip.
+pub fn is_serial_adapter(path: &Path, usb: &UsbIdentity) -> bool {
+    // These use the same kernel driver as the screens: WCH's CH342 to CH9104, and Microchip's MCP22xx.
+    matches!(usb.id(), (0x1a86, 0x55d2..=0x55df) | (0x04d8, 0x00dd | 0x00df))
+        || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"ttyUSB"))
 }
 
 /// The name of a screen for which there is no driver.

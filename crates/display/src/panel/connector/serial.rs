@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use tracing::warn;
 
 use super::Connector;
-use crate::panel::identify::{identify_for_certain, is_anonymous};
+use crate::panel::identify::{identify_for_certain, is_anonymous, is_serial_adapter};
 use crate::panel::inventory::Inventory;
 use crate::panel::kind::{PanelKind, PanelOptions};
 use crate::panel::open_error::{OpenError, other_user};
@@ -111,23 +111,27 @@ impl SerialConnector {
         if let Some(found) = found.or(named.filter(has_identity)).or_else(renamed) {
             return Ok(Some(found));
         }
-        let Some(usb) = named.and_then(PortInfo::identity) else { return Ok(named) };
+        let Some((port, usb)) = named.and_then(|port| Some((port, port.identity()?))) else {
+            return Ok(named);
+        };
         // Another product that has taken the name must not be sent pixels.
         if self.identity().is_some_and(|own| own.id() != usb.id()) {
             return Err(OpenError::Replaced);
         }
-        self.check_kind(usb).map(|()| named)
+        self.check_kind(&port.path, usb).map(|()| named)
     }
 
     /// Refuses a USB device that is not of the kind that the user named.
-    fn check_kind(&self, usb: &UsbIdentity) -> Result<(), OpenError> {
+    fn check_kind(&self, path: &Path, usb: &UsbIdentity) -> Result<(), OpenError> {
         match identify_for_certain(usb) {
             _ if self.force => Ok(()),
             Some(screen) if screen.kind != self.kind => Err(OpenError::WrongKind {
                 model: screen.model.description,
                 kind: screen.kind.name,
             }),
-            // A kind without identities is reached through any serial adapter.
+            // Like a UART, an adapter says nothing of what is wired to it.
+            None if is_serial_adapter(path, usb) => Ok(()),
+            // A kind without identities may be any board.
             None if !self.kind.usb_models.is_empty() && self.kind.usb_model(usb).is_none() => {
                 Err(OpenError::UnknownDevice(usb.to_string()))
             }

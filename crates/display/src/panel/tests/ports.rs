@@ -14,7 +14,7 @@ use super::rig::kind;
 use crate::panel::connector::{Connector, connector};
 use crate::panel::open_error::{OpenError, other_user};
 use crate::panel::transport::serial::Port;
-use crate::panel::{Address, Panel, PanelOptions};
+use crate::panel::{Address, KINDS, Panel, PanelOptions};
 
 const REV_A: &str = "1a86 5722 USB35INCHIPSV2";
 const ARDUINO: &str = "2341 0043 1";
@@ -205,6 +205,27 @@ fn a_named_port_of_another_kind_or_of_no_known_kind_is_not_opened_without_force(
         let machine = Machine::new();
         let _pty = machine.plug("ttyACM0", usb);
         assert!(named(&machine, name, "ttyACM0").open().is_ok(), "{name}");
+    }
+}
+
+#[test]
+fn any_serial_kind_may_be_named_on_a_usb_to_uart_adapter_which_auto_leaves_alone() {
+    for (port, usb) in [
+        ("ttyUSB0", "1a86 7523"),
+        ("ttyUSB0", "0403 6001 A50285BI"),
+        ("ttyUSB0", "10c4 ea60 0001"),
+        ("ttyACM0", "1a86 55d4 5434012345"),
+    ] {
+        let machine = Machine::new();
+        let _pty = machine.plug(port, usb);
+        symlink(machine.port(port), machine.port("by-id")).unwrap();
+        for kind in KINDS.iter().filter(|kind| !kind.is_raw_usb()) {
+            for path in [port, "by-id"] {
+                let error = named(&machine, kind.name, path).open().err();
+                assert_eq!(error, None, "{} on {usb}", kind.name);
+            }
+        }
+        assert!(Panel::auto_on(machine, PanelOptions::default()).is_err());
     }
 }
 
