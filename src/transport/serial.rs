@@ -3,6 +3,8 @@
 use std::io::ErrorKind::{NotFound, PermissionDenied};
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::str::FromStr;
+use std::sync::mpsc;
+use std::thread;
 use std::time::Duration;
 
 use rustix::fs::{FlockOperation, flock};
@@ -10,7 +12,7 @@ use rustix::termios::{ControlModes, OptionalActions, tcgetattr, tcsetattr};
 use tokio_serial::{ClearBuffer, ErrorKind, FlowControl, SerialPort, SerialStream};
 use tracing::{info, warn};
 
-use super::stream::pump;
+use super::stream::{SessionHandle, pump};
 use super::{
     ClientKind, Connect, ConnectError, Ending, Endpoint, OpenContext, Opened, Transport, Usage,
 };
@@ -19,6 +21,8 @@ use crate::spec::{INPUT_OPTIONS, InputOptions, Options, SpecError};
 
 const DEFAULT_BAUD: u32 = 115_200;
 const RETRY_DELAY: Duration = Duration::from_secs(1);
+/// How long to wait for a port with unsent output to close.
+const CLOSE_TIMEOUT: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Debug)]
 pub struct SerialInput {
@@ -75,12 +79,10 @@ impl SerialInput {
         let mut last_error = String::new();
         loop {
             match port.and_then(|stream| Ok((stream, connect(self.name())?))) {
-                Ok((mut stream, session)) => {
+                Ok((stream, session)) => {
                     info!(path, baud, "reading {{path}} at {{baud}} baud");
                     last_error.clear();
-                    pump(&mut stream, session, async { Ending::Broken }).await;
-                    // Closing would wait for unsent output, for up to half a minute.
-                    let _ = stream.clear(ClearBuffer::Output);
+                    OpenPort(Some(stream)).serve(session).await;
                     warn!(path, "lost {{path}}; waiting for it to come back");
                 }
                 Err(error) if error.to_string() != last_error => {
@@ -92,6 +94,30 @@ impl SerialInput {
             tokio::time::sleep(RETRY_DELAY).await;
             port = open_port(&self);
         }
+    }
+}
+
+/// A port whose closing does not wait for a device that never reads. It is `None` only while it is dropped.
+struct OpenPort(Option<SerialStream>);
+
+impl OpenPort {
+    async fn serve(mut self, session: SessionHandle) {
+        if let Some(stream) = &mut self.0 {
+            pump(stream, session, async { Ending::Broken }).await;
+        }
+    }
+}
+
+impl Drop for OpenPort {
+    /// Closing waits up to 30 s for unsent output, which cdc_acm cannot discard. So another thread
+    /// closes the port, and the end of the process interrupts its wait.
+    fn drop(&mut self) {
+        let has_unsent = |stream: &SerialStream| stream.bytes_to_write().is_ok_and(|it| it > 0);
+        let Some(stream) = self.0.take().filter(has_unsent) else { return };
+        let _ = stream.clear(ClearBuffer::Output);
+        let (closing, closed) = mpsc::channel::<()>();
+        let _ = thread::Builder::new().name("close".into()).spawn(move || drop((stream, closing)));
+        let _ = closed.recv_timeout(CLOSE_TIMEOUT);
     }
 }
 
