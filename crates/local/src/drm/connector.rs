@@ -154,7 +154,9 @@ impl Connector {
 
     pub fn set_power(&self, card: &File, on: bool) -> io::Result<()> {
         for &id in &self.properties {
-            let name = mode::get_property(card.as_fd(), id, None, None)?.name;
+            // Without these lists, drm-ffi has the kernel write a property's values to a null pointer.
+            let (values, names) = (&mut Vec::new(), &mut Vec::new());
+            let name = mode::get_property(card.as_fd(), id, Some(values), Some(names))?.name;
             if name.map(|byte| byte.to_ne_bytes()[0]).starts_with(b"DPMS\0") {
                 let level = if on { DRM_MODE_DPMS_ON } else { DRM_MODE_DPMS_OFF };
                 mode::set_connector_property(card.as_fd(), self.id, id, level.into())?;
