@@ -177,7 +177,8 @@ fn log_claim(console: &str, outcome: &io::Result<bool>) {
 }
 
 /// Keeps `CAP_SYS_TTY_CONFIG`, which the service has for taking the console, from the commands that
-/// ctxd runs. Unless it `is_needed`, ctxd gives it up too. Call this before any thread is started.
+/// ctxd runs. Unless it `is_needed`, ctxd gives it up too. This acts on the calling thread, and on
+/// those that it starts later.
 pub fn restrict_tty_capability(is_needed: bool) {
     let capability = CapabilitySet::SYS_TTY_CONFIG;
     let Ok(mut sets) = thread::capabilities(None) else { return };
