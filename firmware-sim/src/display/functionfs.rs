@@ -10,6 +10,8 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
+use rustix::event::{PollFd, PollFlags, poll};
+
 use super::live::{LiveDisplay, Shared};
 use super::{Config, Model, thermalright};
 
@@ -72,6 +74,8 @@ fn descriptors(class: u8) -> Vec<u8> {
 fn serve_control(mut control: File, shared: &Shared) {
     let mut event = [0; EVENT_BYTES];
     loop {
+        // A read that waits holds a lock that the kernel needs to unbind the gadget.
+        let _ = poll(&mut [PollFd::new(&control, PollFlags::IN)], None);
         match control.read(&mut event).map(|_| event[8]) {
             Ok(ENABLE_EVENT) => shared.display().reset_usb(shared.now()),
             // No model has requests of its own. Going against a request's direction stalls it.
