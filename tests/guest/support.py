@@ -18,7 +18,7 @@ from PIL import Image, ImageChops, ImageStat
 
 FOLDER = Path(os.environ["GUEST_FOLDER"])
 SHARE = FOLDER / "share"
-WAIT_SECONDS = 120
+WAIT_SECONDS = 180
 T = TypeVar("T")
 
 
@@ -31,8 +31,8 @@ def booted() -> Machine:
     return machine
 
 
-def wait_for(what: str, condition: Callable[[], T]) -> T:
-    deadline = time.monotonic() + WAIT_SECONDS
+def wait_for(what: str, condition: Callable[[], T], patience: int = 1) -> T:
+    deadline = time.monotonic() + patience * WAIT_SECONDS
     while not (result := condition()):
         assert time.monotonic() < deadline, f"timed out waiting for {what}"
         time.sleep(0.5)

@@ -82,9 +82,16 @@ class Input(LocalTest):
         self.wait_for_log('keyboard" at')
         self.wait_for_login_prompt()
         before = self.console_text()
-        self.guest.press("q", "shift+q", "semicolon", "alt_r+semicolon", "grave_accent", "a")
-        self.guest.press("ctrl+c", "shift+tab", "ret")
-        self.assert_events(client, ["q", "Q", "ö", "€", "â", "control-c", "shift-tab", "return"])
+        # The kernel holds some ten keystrokes for a reader, so they are sent a few at a time.
+        events = []
+        for chords, keys in (
+            (["q", "shift+q", "semicolon"], ["q", "Q", "ö"]),
+            (["alt_r+semicolon", "grave_accent", "a"], ["€", "â"]),
+            (["ctrl+c", "shift+tab", "ret"], ["control-c", "shift-tab", "return"]),
+        ):
+            self.guest.press(*chords)
+            events += keys
+            self.assert_events(client, events)
         self.assertEqual(self.console_text(), before)
 
     def test_the_keyboard_switches_consoles_and_what_is_typed_there_reaches_no_client(self) -> None:

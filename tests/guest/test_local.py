@@ -14,6 +14,9 @@ class LocalTest(GuestTest):
     def assert_scene(self, step: int) -> None:
         self.assert_shows(self.guest.screenshot, render(step, SCREEN))
 
+    def is_off(self) -> bool:
+        return self.guest.run("cat /sys/class/drm/card0-*/dpms") == "Off"
+
     def console_text(self, number: int = 1) -> str:
         return self.guest.run(f"cat /dev/vcs{number}")
 
@@ -92,14 +95,18 @@ class EitherKind:
         self.guest.tap(700, 30)
         self.assert_events(client, ["pp 30 99 1", "pr 30 99 1"])
 
-    def test_an_idle_screen_goes_dark_and_the_touch_that_wakes_it_presses_nothing(self) -> None:
-        self.start_service(display=f"{self.display},dim-after=5s,off-after=15s")
-        client = self.connect()
+    def test_an_idle_screen_dims(self) -> None:
+        self.start_service(display=f"{self.display},dim-after=2s")
+        self.draw(0)
         dimmed = render(0, SCREEN).point(lambda level: round(level * 63 / 255))
-        self.guest.run("ctxd ctl brightness 100")
         self.assert_shows(self.guest.screenshot, dimmed)
-        wait_for("darkness", lambda: not self.guest.screenshot().getbbox())
-        self.assertEqual(self.guest.run("cat /sys/class/drm/card0-*/dpms"), "Off")
+
+    def test_an_idle_screen_goes_dark_and_the_touch_that_wakes_it_presses_nothing(self) -> None:
+        self.start_service(display=f"{self.display},off-after=15s")
+        client = self.connect()
+        self.wait_for_log("Tablet")
+        wait_for("the screen to be off", self.is_off)
+        self.assertIsNone(self.guest.screenshot().getbbox())
         self.guest.tap(10, 10)
         self.assert_scene(0)
         time.sleep(1)
@@ -111,7 +118,7 @@ class EitherKind:
         self.draw(0)
         self.assert_scene(0)
         self.guest.run("systemctl stop ctxd.service")
-        self.assertEqual(self.guest.run("cat /sys/class/drm/card0-*/dpms"), "Off")
+        self.assertTrue(self.is_off())
         self.guest.press("ret")
         self.wait_for_text_on_screen()
 

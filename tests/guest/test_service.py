@@ -60,7 +60,9 @@ class Service(GuestTest):
 
     def test_only_a_local_display_keeps_the_capability_and_no_command_gets_it(self) -> None:
         def permitted(process: str) -> int:
-            return int(self.guest.run(f"grep CapPrm /proc/{process}/status").split()[1], 16)
+            """The most that any of its threads has."""
+            lines = self.guest.run(f"grep -h CapPrm /proc/{process}/task/*/status").splitlines()
+            return max(int(line.split()[1], 16) for line in lines)
 
         sys_tty_config = 1 << 26
         for display, kept in (("png:/run/ctxd/a.png", 0), ("fbdev:/dev/fb0", sys_tty_config)):

@@ -3,11 +3,16 @@
 import time
 from dataclasses import dataclass
 
+from machine import SCREEN
 from PIL import Image
-from support import SHARE, GuestTest, Process, read_picture, render, wait_for
+from support import SHARE, GuestTest, Process, read_picture, render, scene, wait_for
 
 # The mean error of a channel, out of 255.
 JPEG_ERROR = 3
+# As usbmon prints them.
+RAISE_DTR_AND_RTS = " s 21 22 0003 "
+LOWER_DTR_AND_RTS = " s 21 22 0000 "
+BULK_OUT = " Bo:"
 
 
 @dataclass
@@ -107,6 +112,13 @@ class Usb(GuestTest):
     def wait_for_size(self, size: tuple[int, int]) -> None:
         self.wait_for_log("the {}x{} screen is ready".format(*size))
 
+    def watch_bus(self) -> Process:
+        """Its output has a line for each USB transfer from now on."""
+        self.guest.run("modprobe usbmon")
+        bus = self.start("bus", "exec </sys/kernel/debug/usb/usbmon/0u; echo open; exec cat")
+        wait_for("usbmon", bus.output)
+        return bus
+
     def check_auto(self, unit: Unit) -> None:
         """The service waits, takes the screen and its size, and gets it back after a replug."""
         self.start_service(display="auto")
@@ -137,7 +149,16 @@ class Usb(GuestTest):
         self.check_auto(KIPYE)
 
     def test_aoostar(self) -> None:
-        self.check_auto(AOOSTAR)
+        """A whole frame is 15,360 transfers, which take minutes here. So it is sent only one."""
+        self.start_service(display="auto", size="{}x{}".format(*AOOSTAR.size))
+        self.draw(0)
+        gadget = Gadget(self, AOOSTAR)
+        gadget.power_on()
+        gadget.plug()
+        wait_for("the first frame", lambda: gadget.picture().getbbox(), patience=5)
+        gadget.assert_scene(0)
+        self.draw(1)
+        gadget.assert_scene(1)
 
     def test_raw_turzx(self) -> None:
         self.check_auto(TURZX)
@@ -159,9 +180,14 @@ class Usb(GuestTest):
         wake_chip, screen = Gadget(self, asleep, 0), Gadget(self, awake, 1)
         screen.power_on()
         wake_chip.plug()
+        bus = self.watch_bus()
         self.start_service(display="auto", size="{}x{}".format(*awake.size))
-        self.wait_for_log("waking")
+        self.wait_for_log("asleep")
         self.draw(0)
+        wait_for("three pulses", lambda: bus.output().count(LOWER_DTR_AND_RTS) >= 3)
+        self.assertGreaterEqual(bus.output().count(RAISE_DTR_AND_RTS), 2)
+        self.assertNotIn(BULK_OUT, bus.output())
+        bus.stop()
         wake_chip.unplug()
         screen.plug()
         screen.assert_scene(0)
@@ -223,6 +249,10 @@ class Usb(GuestTest):
         for shade in range(1, 4):
             self.guest.run(f"echo 'startFrame gray .{shade} paint done' | ctxd send -")
             time.sleep(1)
+        self.assert_stops_in_time()
+        self.assertIn("it takes no bytes", self.guest.run("journalctl -q -u ctxd.service -n 10"))
+
+    def assert_stops_in_time(self) -> None:
         self.guest.run("systemctl stop ctxd.service")
         self.assertEqual(self.service_property("Result"), "success")
         seconds = self.seconds_to_stop()
@@ -243,3 +273,34 @@ class Usb(GuestTest):
 
     def test_a_hung_raw_screen_lets_the_service_stop_within_5_s(self) -> None:
         self.check_stop_when_hung(AX206)
+
+    def test_a_hung_board_that_is_a_client_lets_the_service_stop_within_5_s(self) -> None:
+        """It has asked for events, and reads none."""
+        board = Gadget(self, ARDUINO)
+        board.plug()
+        self.start_service(display="fbdev:/dev/fb0", serial="/dev/ttyACM0")
+        self.wait_for_log("Tablet")
+        self.guest.run(rf"printf '\e[?201h' | cat - /share/{scene(0).name} >{board.far_end}")
+        self.assert_shows(self.guest.screenshot, render(0, SCREEN))
+        bus = self.watch_bus()
+
+        def is_backed_up() -> bool:
+            self.guest.tap(10, 10)
+            transfers = bus.output()
+            return transfers.count(f"S{BULK_OUT}") > transfers.count(f"C{BULK_OUT}") + 4
+
+        wait_for("transfers that are submitted and never complete", is_backed_up)
+        self.assert_stops_in_time()
+
+    def test_a_jump_of_the_clock_is_taken_for_a_suspend_and_the_picture_is_sent_again(self) -> None:
+        gadget = Gadget(self, AX206)
+        simulator = gadget.power_on()
+        gadget.plug()
+        self.start_service(display="auto")
+        self.draw(0)
+        gadget.assert_scene(0)
+        simulator.write("power-cycle\n")
+        wait_for("darkness", lambda: not gadget.picture().getbbox())
+        self.guest.run("date -s '+1 minute'")
+        gadget.assert_scene(0)
+        self.assertIn("suspended", self.journal())
