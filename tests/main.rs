@@ -18,6 +18,7 @@ mod inputs;
 mod interfaces;
 mod limits;
 mod manual;
+mod monitor;
 mod overlays;
 mod packaging;
 mod panels;

@@ -45,9 +45,18 @@ fn every_link_leads_to_a_file_and_a_heading() {
 #[test]
 fn every_flag_is_in_the_manual() {
     let manual: String = pages().iter().map(|page| read_to_string(page).unwrap()).collect();
-    for tool in
-        ["", "render", "send", "notify", "check", "fmt", "ctl", "ctl status", "syntax print"]
-    {
+    for tool in [
+        "",
+        "render",
+        "send",
+        "monitor",
+        "notify",
+        "check",
+        "fmt",
+        "ctl",
+        "ctl status",
+        "syntax print",
+    ] {
         let help = run(&tool.split_whitespace().chain(["--help"]).collect::<Vec<_>>(), "").ok();
         let help = help.text();
         let words = help.split(|c: char| !c.is_alphanumeric() && c != '-');

@@ -46,6 +46,9 @@ fn tips(ctxd: &Command, word: &str, line: &Line) -> Vec<String> {
             format!("to draw it without one: ctxd render {file} -o {png}"),
         ]
     };
+    if before.ends_with(" --monitor") {
+        return vec![format!("a layout follows an equals sign: ctxd{before}={file}{after}")];
+    }
     match kind_by_extension(path) {
         Some(FileKind::Picture(_)) => show(),
         Some(FileKind::Sheet) => {

@@ -8,6 +8,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use ctxd_lang::{Diagnostic, position_after, utf8_or_legacy};
+use ctxd_monitor::OwnReading;
 use ctxd_pixels::{Pixel, Size};
 use ctxd_raster::Rasterizer;
 use ctxd_scene::Color;
@@ -16,6 +17,7 @@ use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 use crate::client::{Mode, Theme};
 use crate::spec;
 use crate::transport::Transport;
+use crate::transport::monitor::MonitorInput;
 use crate::transport::pty::PtyInput;
 use crate::transport::serial::SerialInput;
 use crate::transport::tcp::TcpInput;
@@ -57,6 +59,17 @@ pub struct Config {
     /// Show a terminal that runs COMMAND, or else $SHELL; short for --pty=mode=console
     #[arg(long, help_heading = "Inputs")]
     pub terminal: bool,
+
+    /// Show the system monitor: default, graphs, clock, pages or a file; takes region= and interval=
+    #[arg(long, value_name = "LAYOUT", help_heading = "Inputs")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    #[serde(deserialize_with = "switch_or_options")]
+    pub monitor: Option<MonitorInput>,
+
+    /// A reading of your own for the monitor, from command=COMMAND or file=PATH; may be repeated
+    #[arg(long, value_name = "NAME[,OPTIONS],SOURCE", help_heading = "Inputs")]
+    #[serde(deserialize_with = "one_or_many")]
+    pub reading: Vec<OwnReading>,
 
     /// Keep a symbolic link to the pty here
     #[arg(long, value_name = "PATH", help_heading = "Inputs")]
@@ -187,6 +200,10 @@ impl Config {
         all.extend(self.listen.iter().cloned().map(boxed));
         all.extend(self.socket.iter().cloned().map(boxed));
         all.extend(self.serial.iter().cloned().map(boxed));
+        all.extend(self.monitor.clone().map(|mut input| {
+            input.monitor.own.clone_from(&self.reading);
+            boxed(input)
+        }));
         // Last, so that its command starts only if every other input has opened.
         all.extend(pty.map(boxed));
         all
@@ -203,6 +220,8 @@ impl Config {
             serial: either(self.serial, file.serial),
             pty: self.pty.or(file.pty),
             terminal: self.terminal || file.terminal,
+            monitor: self.monitor.or(file.monitor),
+            reading: either(self.reading, file.reading),
             pty_link: self.pty_link.or(file.pty_link),
             keep: self.keep || file.keep,
             display: either(self.display, file.display),
@@ -298,11 +317,11 @@ fn one_or_many<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
 }
 
 /// `true`, `false`, or the input's options as a string.
-fn switch_or_options<'de, D: Deserializer<'de>>(
+fn switch_or_options<'de, D: Deserializer<'de>, T: FromStr<Err: Display>>(
     deserializer: D,
-) -> Result<Option<spec::InputOptions>, D::Error> {
+) -> Result<Option<T>, D::Error> {
     match toml::Value::deserialize(deserializer)? {
-        toml::Value::Boolean(on) => Ok(on.then(spec::InputOptions::default)),
+        toml::Value::Boolean(on) => on.then(|| "".parse()).transpose().map_err(de::Error::custom),
         toml::Value::String(options) => options.parse().map(Some).map_err(de::Error::custom),
         _ => Err(de::Error::custom("expected true, false or a string of options")),
     }

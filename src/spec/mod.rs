@@ -12,7 +12,7 @@ use ctxd_lang::wording::suggestion;
 pub use display::{Display, DisplayKind, display_help};
 pub use input::{INPUT_OPTIONS, InputOptions};
 pub use surface::SurfaceOption;
-pub use units::{MemoryTotal, idle_timeout, lifetime};
+pub use units::{MemoryTotal, idle_timeout, lifetime, update_interval};
 
 use crate::access::Access;
 
@@ -21,6 +21,10 @@ use crate::access::Access;
 pub enum SpecError {
     #[error(transparent)]
     Address(#[from] ctxd_display::panel::AddressError),
+    #[error(transparent)]
+    Layout(#[from] ctxd_monitor::UnknownLayout),
+    #[error("it must be from 100ms to 1h")]
+    BadInterval,
     #[error("it does not say where; write it as in {example}")]
     NoTarget { example: String },
     #[error("`{0}` has no port from 0 to 65535; write HOST:PORT, as in 127.0.0.1:7020")]

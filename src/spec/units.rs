@@ -33,6 +33,12 @@ pub fn lifetime(text: &str) -> Result<Duration, SpecError> {
     Some(duration(text)?).filter(|time| allowed.contains(time)).ok_or(SpecError::BadLifetime)
 }
 
+/// A [`duration`] between updates of the monitor. The kernel counts processor time in steps of 10 ms.
+pub fn update_interval(text: &str) -> Result<Duration, SpecError> {
+    let allowed = Duration::from_millis(100)..=Duration::from_hours(1);
+    Some(duration(text)?).filter(|time| allowed.contains(time)).ok_or(SpecError::BadInterval)
+}
+
 /// The value of `--memory`, in bytes. Its units are powers of 1024, however they are spelled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MemoryTotal(pub usize);

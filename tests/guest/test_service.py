@@ -42,6 +42,20 @@ class Service(GuestTest):
         self.assertIn("is ready", self.journal("info"))
         self.assertEqual(self.journal("err"), "")
 
+    def test_the_monitor_reads_the_machine_from_inside_the_sandbox(self) -> None:
+        needs = "cpu.load memory.used disk.free io.read network.lo.down uptime host.name own"
+        layout = f"100%x100% 'read' rect invisible needs='{needs} !process.count'"
+        self.guest.run(f"""
+            printf '%s\\n' '!GGUIML' "{layout}" > /etc/ctxd/probe.ggui
+            echo '.read {{ background: lime }}' > /etc/ctxd/probe.css""")
+        self.start_service(
+            display="png:/run/ctxd/screen.png",
+            monitor="/etc/ctxd/probe.ggui",
+            reading="own,command=echo 1",
+        )
+        wait_for("the readings", lambda: self.framebuffer().getpixel((9, 9)) == (0, 255, 0))
+        self.assertEqual(self.journal("warning"), "")
+
     def test_group_opens_a_socket_and_a_pty_to_its_members_alone(self) -> None:
         self.start_service(
             display="png:/run/ctxd/screen.png",

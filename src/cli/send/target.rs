@@ -10,6 +10,7 @@ use std::time::SystemTime;
 
 use anyhow::{Result, anyhow};
 use rustix::fs::{Mode, OFlags};
+use rustix::termios::{self, OptionalActions};
 
 use crate::daemon::config::DEFAULT_PORT;
 
@@ -55,6 +56,28 @@ impl Target {
                 _ => "start ctxd, or pass its input with --to".to_owned(),
             };
             anyhow!("cannot reach a daemon at {self} ({advice}): {error}")
+        })
+    }
+
+    /// For a client that connects again by itself. A terminal is put in raw mode.
+    pub fn into_connect(self) -> ctxd_bind::Connect {
+        let mut last_pty = None;
+        Box::new(move || {
+            // A socket may have been made since the name was first looked at.
+            let target = Self::new(&self.name);
+            let pty = target.pty_made_at();
+            if last_pty.is_some() && (pty == last_pty || !target.can_return()) {
+                return Err(io::Error::other(format!(
+                    "the daemon at {target} has gone, and only a --pty-link can lead to the next"
+                )));
+            }
+            let stream = target.connect().map_err(io::Error::other)?;
+            last_pty = pty;
+            if let Ok(mut settings) = termios::tcgetattr(&stream) {
+                settings.make_raw();
+                termios::tcsetattr(&stream, OptionalActions::Now, &settings)?;
+            }
+            Ok(stream)
         })
     }
 
