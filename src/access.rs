@@ -4,6 +4,7 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use ctxd_tls::Identity;
 
 const MAX_TOKEN_BYTES: usize = 1024;
 
@@ -13,12 +14,25 @@ pub struct Access {
     pub token_file: Option<PathBuf>,
     /// Lets anyone who can reach the address connect.
     pub insecure: bool,
+    pub tls: Option<TlsFiles>,
+}
+
+/// The PEM files of a port that speaks TLS.
+#[derive(Clone, Debug)]
+pub struct TlsFiles {
+    pub certificate: PathBuf,
+    pub key: PathBuf,
 }
 
 impl Access {
     /// Reads the token, if there is a token file.
     pub fn token(&self) -> Result<Option<Vec<u8>>> {
         self.token_file.as_deref().map(read_token).transpose()
+    }
+
+    /// Reads the certificate and key, if there are any.
+    pub fn identity(&self) -> Result<Option<Identity>> {
+        Ok(self.tls.as_ref().map(|tls| Identity::load(&tls.certificate, &tls.key)).transpose()?)
     }
 
     /// Refuses an address that other machines can reach, unless it has a token or is marked insecure.

@@ -30,4 +30,5 @@ mod service;
 mod soak;
 mod styles;
 mod surfaces;
+mod tls;
 mod waiting;

@@ -169,3 +169,21 @@ fn a_mistake_stops_it_with_advice() {
         assert!(outcome.code == code && outcome.stderr.contains(advice), "{outcome:?}");
     }
 }
+
+#[test]
+fn it_reaches_a_daemon_over_tls_once_that_can_be_trusted() {
+    if !installed("openssl") {
+        return;
+    }
+    let folder = Scratch::new();
+    let [own, live] = ["own", "live"].map(|name| Certificate::new(folder.root(), name));
+    let daemon = Daemon::start(&["--listen", &format!("127.0.0.1:0,{}", live.options())]);
+    let before = daemon.screenshot();
+    let to = format!("tls://{}", daemon.address());
+    let _monitor = monitor(&folder, &["clock", "--to", &to, "--ca", &own.cert]);
+    wait_for_monitor_log(&folder, "the certificate is not trusted");
+    assert_eq!(daemon.screenshot(), before);
+    std::fs::rename(&own.cert, &live.cert).unwrap();
+    std::fs::rename(&own.key, &live.key).unwrap();
+    wait_for("the clock", || (daemon.screenshot() != before).then_some(()));
+}

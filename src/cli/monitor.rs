@@ -23,13 +23,17 @@ pub struct Arguments {
     #[arg(default_value = "default")]
     layout: Layout,
 
-    /// The daemon's input: HOST:PORT, a host or a port alone, a Unix socket or a pty
+    /// The daemon's input: HOST:PORT, a host or a port alone, tls://HOST:PORT, a Unix socket or a pty
     #[arg(long, value_name = "ADDR|PATH", default_value = DEFAULT_LISTEN)]
     to: String,
 
     /// The file that holds the input's token
     #[arg(long, value_name = "PATH")]
     token_file: Option<PathBuf>,
+
+    /// For tls://, the daemon's certificate or its authority's, as PEM [default: the system's authorities]
+    #[arg(long, value_name = "FILE")]
+    ca: Option<PathBuf>,
 
     /// The time between updates
     #[arg(long, value_name = "DURATION", default_value = "1s", value_parser = update_interval)]
@@ -53,7 +57,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let Arguments { layout, to, token_file, interval, reading, root, list, copy } = arguments;
+    let Arguments { layout, to, token_file, ca, interval, reading, root, list, copy } = arguments;
     ensure!(root.join("proc").is_dir(), "there is no proc folder in {}", root.display());
     let monitor = Monitor { layout, interval, own: reading, root };
     if list {
@@ -65,7 +69,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     } else {
         monitor.check()?;
         let token = token_file.as_deref().map(read_token).transpose()?;
-        monitor.run(Presenter::new(Target::new(&to).into_connect(), token), || true)?;
+        let target = Target::new(&to).with_ca(ca.as_deref())?;
+        monitor.run(Presenter::new(target.into_connect(), token), || true)?;
     }
     Ok(ExitCode::SUCCESS)
 }

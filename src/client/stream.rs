@@ -118,7 +118,7 @@ impl<S: ClientSink> Client<S> {
                 self.state = StreamState::Closed;
             }
             StreamKind::Tls => {
-                self.close("this is TLS, which ctxd does not speak; forward the port with SSH")
+                self.close("this is TLS, which an input speaks only with cert=PATH,key=PATH")
             }
             _ if !self.is_authenticated => self.reject_unauthenticated(),
             StreamKind::Language(language) => match language.frontend().framing() {

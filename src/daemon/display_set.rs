@@ -82,8 +82,8 @@ impl DisplaySet {
         self.awaited.iter().any(|awaited| is_device(&awaited.spec))
     }
 
-    pub fn web_addresses(&self) -> Vec<std::net::SocketAddr> {
-        self.found.iter().filter_map(|found| found.display.web_address()).collect()
+    pub fn pages(&self) -> Vec<crate::transport::Usage> {
+        self.found.iter().filter_map(|found| found.display.page()).collect()
     }
 
     /// Starts those that are open.

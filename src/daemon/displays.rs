@@ -1,6 +1,5 @@
 //! Opens the displays and starts each at its own pace.
 
-use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::task::Poll;
@@ -15,6 +14,7 @@ use tokio::task::JoinHandle;
 use tracing::{Instrument, info};
 
 use crate::spec::{self, DisplayKind};
+use crate::transport::Usage;
 
 /// A display that is ready to start.
 pub struct Display {
@@ -42,7 +42,8 @@ impl Display {
         let (name, device) = match &spec.kind {
             DisplayKind::Web(address) => {
                 spec.access.resolve(address)?;
-                let server = ctxd_web::Server::bind(address, spec.access.token()?).await?;
+                let (token, identity) = (spec.access.token()?, spec.access.identity()?);
+                let server = ctxd_web::Server::bind(address, token, identity).await?;
                 spec.access.allow(server.address())?;
                 (format!("web:{}", server.address()), Device::Web(server))
             }
@@ -74,9 +75,10 @@ impl Display {
         Some(self.options.rotation.size(size))
     }
 
-    pub fn web_address(&self) -> Option<SocketAddr> {
+    /// Where to open it, if it is a web display.
+    pub fn page(&self) -> Option<Usage> {
         match &self.device {
-            Device::Web(server) => Some(server.address()),
+            Device::Web(server) => Some(Usage::browser(server.scheme(), server.address())),
             Device::Png(_) | Device::Local(_) | Device::Panel(_) => None,
         }
     }
@@ -86,7 +88,8 @@ impl Display {
         tokio::spawn(run_idle_timer(Arc::clone(hub), self.options));
         Ok(match self.device {
             Device::Web(server) => {
-                info!(address = %server.address(), "watch the screen at http://{{address}}");
+                let (scheme, address) = (server.scheme(), server.address());
+                info!(%scheme, %address, "watch the screen at {{scheme}}://{{address}}");
                 Running::Task(tokio::spawn(server.run(feed).instrument(log_span(&self.name))))
             }
             Device::Png(path) => Running::Thread(png::start(&path, feed)?),

@@ -1,7 +1,5 @@
 //! The picture that is shown until a client draws. It is ctx text, drawn like any client's.
 
-use std::net::SocketAddr;
-
 use ctxd_pixels::Size;
 
 use crate::transport::{Endpoint, Usage};
@@ -24,11 +22,10 @@ const INDIGO: &str = ".51 .55 .97";
 const MUTED: &str = ".62 .68 .78";
 
 /// One whole frame, with a card for each input and each web display, as far as there is room.
-pub fn welcome(size: Size, inputs: &[Endpoint], web_displays: &[SocketAddr]) -> String {
+pub fn welcome(size: Size, inputs: &[Endpoint], pages: &[Usage]) -> String {
     let (width, height) = (size.width as f32, size.height as f32);
     let inputs = inputs.iter().map(|input| Card { usage: input.usage.clone(), colour: TEAL });
-    let pages =
-        web_displays.iter().map(|&address| Card { usage: Usage::browser(address), colour: INDIGO });
+    let pages = pages.iter().map(|page| Card { usage: page.clone(), colour: INDIGO });
     let mut cards: Vec<Card> = inputs.chain(pages).collect();
     let needed = |cards: &[Card]| {
         HEADER_HEIGHT
@@ -136,7 +133,8 @@ mod tests {
     fn it_names_the_addresses_that_were_bound() {
         let inputs = [tcp::endpoint("0.0.0.0:4001".parse().unwrap())];
         for size in [Size::new(320, 240), Size::new(240, 320), Size::new(800, 480)] {
-            let ctx = welcome(size, &inputs, &["[::1]:4002".parse().unwrap()]);
+            let ctx =
+                welcome(size, &inputs, &[Usage::browser("http", "[::1]:4002".parse().unwrap())]);
             assert!(
                 ctx.contains("nc -N 127.0.0.1 4001") && ctx.contains("http://[::1]:4002"),
                 "{ctx}"

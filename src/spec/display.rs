@@ -12,7 +12,7 @@ use crate::access::Access;
 
 const DISPLAY_OPTIONS: [&str; 8] =
     ["baud", "rotate", "brightness", "dither", "on-exit", "dim-after", "off-after", "wait"];
-const ACCESS_OPTIONS: [&str; 2] = ["token-file", "insecure"];
+const ACCESS_OPTIONS: [&str; 4] = ["token-file", "insecure", "cert", "key"];
 
 #[derive(Clone, Debug)]
 pub struct Display {
@@ -164,7 +164,7 @@ Display options, after commas:
   baud=N  rotate=0|90|180|270  brightness=0-100  dither=on|off  on-exit=keep|off
   dim-after=DURATION  off-after=DURATION  wait=on|off
   and for a serial port: force=on|off
-  and for web: token-file=PATH  insecure
+  and for web: token-file=PATH  insecure  cert=PATH  key=PATH
   and for fbdev, drm: touch=auto|off|PATH
   and for drm: connector=NAME
 {driver_options}"

@@ -14,7 +14,7 @@ pub use input::{INPUT_OPTIONS, InputOptions};
 pub use surface::SurfaceOption;
 pub use units::{MemoryTotal, idle_timeout, lifetime, update_interval};
 
-use crate::access::Access;
+use crate::access::{Access, TlsFiles};
 
 /// Why the text of an input or display cannot be read.
 #[derive(Debug, thiserror::Error)]
@@ -43,6 +43,8 @@ pub enum SpecError {
     NoMemoryTotal(String),
     #[error("`{0}` takes no value")]
     TakesNoValue(&'static str),
+    #[error("TLS needs both cert=PATH and key=PATH; they may name the same file")]
+    HalfOfTls,
 }
 
 /// The `NAME=VALUE` pairs of one input or display.
@@ -111,7 +113,17 @@ impl<'a> Options<'a> {
     }
 
     fn access(&self) -> Result<Access, SpecError> {
+        let path = |text: &str| match text {
+            "" => Err("it needs the path of a PEM file"),
+            _ => Ok(PathBuf::from(text)),
+        };
+        let tls = match (self.get("cert", path)?, self.get("key", path)?) {
+            (Some(certificate), Some(key)) => Some(TlsFiles { certificate, key }),
+            (None, None) => None,
+            _ => return Err(SpecError::HalfOfTls),
+        };
         Ok(Access {
+            tls,
             token_file: self.get("token-file", PathBuf::from_str)?,
             insecure: self
                 .choice("insecure", &[("", true)])

@@ -33,8 +33,8 @@ impl Usage {
     }
 
     /// Shows the URL of a web display.
-    pub fn browser(address: SocketAddr) -> Self {
-        let url = format!("http://{}", connectable(address));
+    pub fn browser(scheme: &str, address: SocketAddr) -> Self {
+        let url = format!("{scheme}://{}", connectable(address));
         Self { caption: "Watch and touch in a browser", code: vec![url] }
     }
 }

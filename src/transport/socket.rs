@@ -1,4 +1,4 @@
-//! What TCP and Unix sockets have in common.
+//! What TCP, TLS and Unix sockets have in common.
 
 use std::io;
 use std::time::Duration;
@@ -6,7 +6,7 @@ use std::time::Duration;
 use ctxd_protocol::event::Event;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 
-use super::stream::{Connect, Ending, LINGER, pump};
+use super::stream::{Connect, LINGER, pump_socket};
 use crate::client::REFUSED;
 
 const ACCEPT_RETRY_DELAY: Duration = Duration::from_secs(1);
@@ -17,18 +17,23 @@ pub(super) async fn serve_connection(
     name: String,
     connect: Connect,
 ) {
-    let mut refusal = String::new();
+    let mut last_words = String::new();
     match connect(name) {
-        Ok(session) => pump(&mut stream, session, async { Ending::Finished }).await,
-        Err(error) => refusal = Event::Message(&format!("{REFUSED}{error}")).to_string(),
+        Ok(session) => pump_socket(&mut stream, session).await,
+        Err(error) => last_words = refusal(error),
     }
     // Closing with input unread would reset the connection, and the client could lose its replies.
     let close = async {
-        stream.write_all(refusal.as_bytes()).await?;
+        stream.write_all(last_words.as_bytes()).await?;
         stream.shutdown().await?;
         tokio::io::copy(&mut stream, &mut tokio::io::sink()).await
     };
     let _ = tokio::time::timeout(LINGER, close).await;
+}
+
+/// The line that tells a client why it gets no session.
+pub(super) fn refusal(reason: impl std::fmt::Display) -> String {
+    Event::Message(&format!("{REFUSED}{reason}")).to_string()
 }
 
 /// Waits after a failed accept, which would fail again at once if descriptors have run out.

@@ -79,6 +79,21 @@ pub(super) async fn pump(
     session: SessionHandle,
     at_eof: impl Future<Output = Ending>,
 ) {
+    // Flushing a UART would block until its bytes have gone out.
+    carry(stream, session, at_eof, false).await;
+}
+
+/// [`pump`] for a socket. Each reply is flushed, since TLS keeps back what did not fit at once.
+pub(super) async fn pump_socket(stream: impl AsyncRead + AsyncWrite, session: SessionHandle) {
+    carry(stream, session, async { Ending::Finished }, true).await;
+}
+
+async fn carry(
+    stream: impl AsyncRead + AsyncWrite,
+    session: SessionHandle,
+    at_eof: impl Future<Output = Ending>,
+    flushes: bool,
+) {
     let (reader, mut writer) = tokio::io::split(stream);
     let receive = async {
         let mut reader = ChunkReader::new(reader);
@@ -97,6 +112,9 @@ pub(super) async fn pump(
         while let Some(bytes) = session.outbox.next().await {
             // A failed write does not end the session: what the client still sends must be drawn.
             let _ = writer.write_all(&bytes).await;
+            if flushes {
+                let _ = writer.flush().await;
+            }
         }
     };
     let linger = async {
@@ -139,6 +157,19 @@ impl<R: AsyncRead + Unpin> ChunkReader<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[tokio::test]
+    async fn a_reply_does_not_wait_in_a_sockets_buffer() {
+        let (mut client, daemon) = tokio::io::duplex(BUFFER_BYTES);
+        let outbox = Arc::new(Outbox::default());
+        outbox.push(b"reply");
+        outbox.close();
+        let session = SessionHandle { deliver: Box::new(drop), outbox, keyboard: Arc::default() };
+        pump_socket(tokio::io::BufStream::new(daemon), session).await;
+        let mut received = String::new();
+        client.read_to_string(&mut received).await.unwrap();
+        assert_eq!(received, "reply");
+    }
 
     #[tokio::test]
     async fn small_chunks_share_one_buffer_which_is_used_again_once_they_are_dropped() {

@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use rustix::net::sockopt;
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpStream};
 
 use super::endpoint::connectable;
 use super::socket::{back_off_after, serve_connection};
-use super::{ClientKind, Connect, Endpoint, OpenContext, Opened, Transport, Usage};
+use super::{ClientKind, Connect, Endpoint, OpenContext, Opened, Transport, Usage, tls};
 use crate::client::Medium;
 use crate::spec::{self, INPUT_OPTIONS, InputOptions, Options, SpecError};
 
@@ -29,8 +29,11 @@ impl FromStr for TcpInput {
     type Err = SpecError;
 
     fn from_str(text: &str) -> Result<Self, SpecError> {
-        let (target, options) =
-            Options::after_target(text, "127.0.0.1:7020", &[&INPUT_OPTIONS, &["insecure"]])?;
+        let (target, options) = Options::after_target(
+            text,
+            "127.0.0.1:7020",
+            &[&INPUT_OPTIONS, &["insecure", "cert", "key"]],
+        )?;
         Ok(Self { address: spec::address(target)?, options: options.input()? })
     }
 }
@@ -47,6 +50,7 @@ impl Transport for TcpInput {
     fn open(self: Box<Self>, context: OpenContext<'_>) -> Result<Opened> {
         let Self { address, options } = *self;
         let resolved = options.access.resolve(&address)?;
+        let identity = options.access.identity()?;
         let listener = match context.activated.take_tcp(&resolved) {
             Some(listener) => listener,
             None => std::net::TcpListener::bind(&*resolved).map_err(|error| match error.kind() {
@@ -56,7 +60,10 @@ impl Transport for TcpInput {
                 _ => anyhow!("cannot listen on {address}: {error}"),
             })?,
         };
-        start(listener, context.connect)
+        match identity {
+            Some(identity) => tls::start(listener, identity, context.connect),
+            None => start(listener, context.connect),
+        }
     }
 }
 
@@ -76,13 +83,17 @@ pub fn endpoint(address: SocketAddr) -> Endpoint {
     Endpoint { name: format!("tcp {address}"), usage: Usage::piped("Draw over TCP", &command) }
 }
 
+pub(super) fn set_options(stream: &TcpStream) {
+    let _ = stream.set_nodelay(true);
+    let _ = sockopt::set_socket_keepalive(stream, true);
+    let _ = sockopt::set_tcp_keepidle(stream, KEEPALIVE_IDLE);
+}
+
 async fn accept(listener: TcpListener, connect: Connect) {
     loop {
         match listener.accept().await {
             Ok((stream, peer)) => {
-                let _ = stream.set_nodelay(true);
-                let _ = sockopt::set_socket_keepalive(&stream, true);
-                let _ = sockopt::set_tcp_keepidle(&stream, KEEPALIVE_IDLE);
+                set_options(&stream);
                 tokio::spawn(serve_connection(stream, format!("tcp {peer}"), connect.clone()));
             }
             Err(error) => back_off_after(error).await,

@@ -55,7 +55,7 @@ fn find() -> Option<PathBuf> {
 
 impl Browser {
     /// `None` after saying that the test is skipped.
-    pub fn start() -> Option<Self> {
+    pub fn start(more_flags: &[&str]) -> Option<Self> {
         let Some(program) = find() else {
             skip("no Chromium on PATH; install it or set CHROMIUM");
             return None;
@@ -63,6 +63,7 @@ impl Browser {
         let profile = TempDir::new().unwrap();
         let child = Command::new(program)
             .args(FLAGS)
+            .args(more_flags)
             .args(geteuid().is_root().then_some("--no-sandbox"))
             .arg(format!("--user-data-dir={}", profile.path().display()))
             .arg("about:blank")

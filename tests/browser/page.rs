@@ -15,7 +15,11 @@ pub struct Page(Browser);
 impl Page {
     /// `None` after saying that the test is skipped.
     pub fn start() -> Option<Self> {
-        Browser::start().map(Self)
+        Self::start_with(&[])
+    }
+
+    pub fn start_with(flags: &[&str]) -> Option<Self> {
+        Browser::start(flags).map(Self)
     }
 
     pub fn open(&mut self, daemon: &Daemon, fragment: &str) {

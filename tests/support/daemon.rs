@@ -81,7 +81,8 @@ impl Daemon {
 
     /// `HOST:PORT` of the first web display.
     pub fn web_address(&self) -> String {
-        self.logged_after("http://").remove(0)
+        let url = self.logged_after("watch the screen at ").remove(0);
+        url.split_once("://").unwrap().1.to_owned()
     }
 
     /// A client on the first TCP input.

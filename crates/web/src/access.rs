@@ -2,6 +2,7 @@
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
+use ctxd_tls::Identity;
 use subtle::ConstantTimeEq;
 
 /// Endings that home networks give a machine's name, and that nobody can register.
@@ -11,6 +12,7 @@ pub struct Access {
     /// The host names that requests may use, in lower case.
     names: Vec<String>,
     token: Option<Vec<u8>>,
+    identity: Option<Identity>,
 }
 
 impl Access {
@@ -21,7 +23,12 @@ impl Access {
         {
             names.extend(LOCAL_DOMAINS.map(|domain| host_name(machine.trim()) + domain));
         }
-        Self { names, token }
+        Self { names, token, identity: None }
+    }
+
+    /// Also answers to the names in a certificate.
+    pub fn with(self, identity: Option<Identity>) -> Self {
+        Self { identity, ..self }
     }
 
     /// Whether to answer a request with this `Host` header. This guards against DNS rebinding, to
@@ -32,6 +39,7 @@ impl Access {
         bracketed.is_some_and(|address| address.parse::<Ipv6Addr>().is_ok())
             || name.parse::<Ipv4Addr>().is_ok()
             || self.names.contains(&name)
+            || self.identity.as_ref().is_some_and(|identity| identity.is_for(&name))
     }
 
     /// Whether `given` is the token, or none is needed. The time taken tells only the token's length.

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use axum::extract::connect_info::Connected;
 use axum::serve::{IncomingStream, Listener};
+use ctxd_tls::{Handshakes, Identity};
 use rustix::net::sockopt;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
@@ -18,6 +19,8 @@ use tokio::time::{Sleep, sleep};
 
 /// Further connections wait in the kernel's queue, and take no descriptor from the clients.
 const MAX_CONNECTIONS: usize = 128;
+/// These are not among the connections, so that stalled ones take no place.
+const MAX_HANDSHAKES: usize = 128;
 /// For one request and its answer.
 const MAX_REQUEST_TIME: Duration = Duration::from_secs(30);
 /// A peer that is silent this long is asked whether it is there, and dropped after as long again.
@@ -25,13 +28,52 @@ const KEEPALIVE: Duration = Duration::from_secs(60);
 
 pub struct Connections {
     listener: TcpListener,
+    handshakes: Option<Handshakes>,
     permits: Arc<Semaphore>,
 }
 
 impl Connections {
-    pub fn new(listener: TcpListener) -> Self {
-        Self { listener, permits: Arc::new(Semaphore::new(MAX_CONNECTIONS)) }
+    pub fn new(listener: TcpListener, identity: Option<Identity>) -> Self {
+        let handshakes =
+            identity.map(|identity| Handshakes::new(identity, MAX_HANDSHAKES, https_hint()));
+        Self { listener, handshakes, permits: Arc::new(Semaphore::new(MAX_CONNECTIONS)) }
     }
+
+    async fn next_stream(&mut self) -> (Box<dyn Stream>, SocketAddr) {
+        let Some(handshakes) = &mut self.handshakes else {
+            let (stream, address) = accept_tcp(&mut self.listener).await;
+            return (Box::new(stream), address);
+        };
+        loop {
+            tokio::select! {
+                biased;
+                (stream, address) = handshakes.next() => return (Box::new(stream), address),
+                (stream, address) = accept_tcp(&mut self.listener) => {
+                    handshakes.start(stream, address).await;
+                }
+            }
+        }
+    }
+}
+
+/// TCP, or TLS over it.
+trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
+
+impl<S: AsyncRead + AsyncWrite + Send + Unpin> Stream for S {}
+
+/// The response for a browser that speaks plain HTTP to a TLS port.
+fn https_hint() -> String {
+    let body = "This port speaks TLS. Begin the address with https://\n";
+    let headers = "Content-Type: text/plain\r\nConnection: close";
+    format!("HTTP/1.1 400 Bad Request\r\n{headers}\r\nContent-Length: {}\r\n\r\n{body}", body.len())
+}
+
+async fn accept_tcp(listener: &mut TcpListener) -> (TcpStream, SocketAddr) {
+    let (stream, address) = Listener::accept(listener).await;
+    if let Err(error) = set_socket_options(&stream) {
+        tracing::debug!(%address, %error, "cannot set socket options for {{address}}: {{error}}");
+    }
+    (stream, address)
 }
 
 impl Listener for Connections {
@@ -40,10 +82,7 @@ impl Listener for Connections {
 
     async fn accept(&mut self) -> (Connection, SocketAddr) {
         let permit = Arc::clone(&self.permits).acquire_owned().await.ok();
-        let (stream, address) = Listener::accept(&mut self.listener).await;
-        if let Err(error) = set_socket_options(&stream) {
-            tracing::debug!(%address, %error, "cannot set socket options for {{address}}: {{error}}");
-        }
+        let (stream, address) = self.next_stream().await;
         let deadline = Some(Box::pin(sleep(MAX_REQUEST_TIME)));
         (Connection { stream, deadline, peer: Peer::default(), _permit: permit }, address)
     }
@@ -81,7 +120,7 @@ impl Connected<IncomingStream<'_, Connections>> for Peer {
 }
 
 pub struct Connection {
-    stream: TcpStream,
+    stream: Box<dyn Stream>,
     deadline: Option<Pin<Box<Sleep>>>,
     peer: Peer,
     _permit: Option<OwnedSemaphorePermit>,
@@ -92,7 +131,7 @@ impl Connection {
     fn stream_before_deadline(
         &mut self,
         context: &mut Context<'_>,
-    ) -> io::Result<Pin<&mut TcpStream>> {
+    ) -> io::Result<Pin<&mut Box<dyn Stream>>> {
         if self.peer.unlimited.load(Ordering::Relaxed) {
             self.deadline = None;
         }
@@ -123,11 +162,11 @@ impl AsyncWrite for Connection {
     }
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_flush(context)
+        self.stream_before_deadline(context)?.poll_flush(context)
     }
 
     fn poll_shutdown(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_shutdown(context)
+        self.stream_before_deadline(context)?.poll_shutdown(context)
     }
 }
 
@@ -139,7 +178,8 @@ mod tests {
 
     #[tokio::test]
     async fn only_a_viewer_outlives_its_deadline() {
-        let mut connections = Connections::new(TcpListener::bind("127.0.0.1:0").await.unwrap());
+        let mut connections =
+            Connections::new(TcpListener::bind("127.0.0.1:0").await.unwrap(), None);
         for unlimited in [false, true] {
             let mut browser = TcpStream::connect(connections.local_addr().unwrap()).await.unwrap();
             let (mut connection, _) = connections.accept().await;

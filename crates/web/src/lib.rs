@@ -18,6 +18,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use ctxd_display::Feed;
+use ctxd_tls::Identity;
 use tokio::net::TcpListener;
 
 use self::access::Access;
@@ -32,16 +33,28 @@ pub struct Server {
     listener: TcpListener,
     address: SocketAddr,
     access: Access,
+    identity: Option<Identity>,
 }
 
 impl Server {
     /// Listens on `HOST:PORT`. With a `token`, only those who give it see or touch the screen.
-    pub async fn bind(host_and_port: &str, token: Option<Vec<u8>>) -> Result<Self> {
+    /// With an `identity`, it speaks HTTPS.
+    pub async fn bind(
+        host_and_port: &str,
+        token: Option<Vec<u8>>,
+        identity: Option<Identity>,
+    ) -> Result<Self> {
         let listener = TcpListener::bind(host_and_port).await.with_context(|| {
             format!("cannot serve web:{host_and_port}; try another address, such as --display web:127.0.0.1:0")
         })?;
         let address = listener.local_addr()?;
-        Ok(Self { listener, address, access: Access::new(host_and_port, address.ip(), token) })
+        let access = Access::new(host_and_port, address.ip(), token).with(identity.clone());
+        Ok(Self { listener, address, access, identity })
+    }
+
+    /// `http` or `https`.
+    pub fn scheme(&self) -> &'static str {
+        if self.identity.is_some() { "https" } else { "http" }
     }
 
     /// The address that was bound, with its real port.
@@ -61,7 +74,7 @@ impl Server {
             }
         };
         tokio::select! {
-            _ = axum::serve(Connections::new(self.listener), service) => {}
+            _ = axum::serve(Connections::new(self.listener, self.identity), service) => {}
             () = stopped => {}
         }
         let all_left = site.viewer_slots.acquire_many(MAX_VIEWERS);

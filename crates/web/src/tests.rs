@@ -26,7 +26,8 @@ impl Rig {
         let hub =
             Hub::new(Bitmap::filled(SIZE, [0, 0, 0, 255]), move |input| drop(sender.send(input)));
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-        let server = runtime.block_on(Server::bind("127.0.0.1:0", token.map(Vec::from))).unwrap();
+        let server =
+            runtime.block_on(Server::bind("127.0.0.1:0", token.map(Vec::from), None)).unwrap();
         let (address, feed) = (server.address(), hub.subscribe(options));
         std::thread::spawn(move || runtime.block_on(server.run(feed)));
         Self { hub, address, inputs }

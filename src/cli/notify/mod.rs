@@ -37,13 +37,17 @@ pub struct Arguments {
     #[arg(long = "for", value_name = "DURATION", value_parser = lifetime, default_value = "5s")]
     duration: Duration,
 
-    /// The daemon's input: HOST:PORT, a host or a port alone, a Unix socket or a pty
+    /// The daemon's input: HOST:PORT, a host or a port alone, tls://HOST:PORT, a Unix socket or a pty
     #[arg(long, value_name = "ADDR|PATH", default_value = DEFAULT_LISTEN)]
     to: String,
 
     /// The file that holds the input's token
     #[arg(long, value_name = "PATH")]
     token_file: Option<PathBuf>,
+
+    /// For tls://, the daemon's certificate or its authority's, as PEM [default: the system's authorities]
+    #[arg(long, value_name = "FILE")]
+    ca: Option<PathBuf>,
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
@@ -51,7 +55,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let notice = notice::envelopes(&title.to_string_lossy(), &arguments.text.to_string_lossy())
         .context("the notice is empty; give it a text or a --title")?;
     let token = arguments.token_file.as_deref().map(read_token).transpose()?;
-    let target = Target::new(&arguments.to);
+    let target = Target::new(&arguments.to).with_ca(arguments.ca.as_deref())?;
     let connection = Connection::open(&target)?;
     if let Some(token) = token {
         connection.send(envelope(Envelope::Auth, &token));

@@ -8,7 +8,8 @@ use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
+use ctxd_tls::Trust;
 use rustix::fs::{Mode, OFlags};
 use rustix::termios::{self, OptionalActions};
 
@@ -18,18 +19,30 @@ use crate::daemon::config::DEFAULT_PORT;
 pub struct Target {
     name: String,
     address: Address,
+    /// `None` is the system's authorities.
+    trust: Option<Trust>,
+}
+
+/// Something answers at the address, but TLS with it failed.
+#[derive(Debug, thiserror::Error)]
+#[error("no TLS connection with {target}: {cause}")]
+pub struct HandshakeError {
+    target: String,
+    cause: io::Error,
 }
 
 #[derive(Debug, PartialEq)]
 enum Address {
     /// `HOST:PORT`.
     Tcp(String),
+    /// `HOST:PORT`.
+    Tls(String),
     /// A Unix socket or a terminal.
     Path(PathBuf),
 }
 
 impl Target {
-    /// Takes a path, `HOST:PORT`, a host alone or a port alone.
+    /// Takes a path, `HOST:PORT`, a host alone or a port alone. `tls://` may precede the last three.
     pub fn new(name: &str) -> Self {
         let is_input = |file: std::fs::Metadata| {
             file.file_type().is_socket() || file.file_type().is_char_device()
@@ -38,19 +51,38 @@ impl Target {
             true => Address::Path(name.into()),
             false => Address::parse(name),
         };
-        Self { name: name.to_owned(), address }
+        Self { name: name.to_owned(), address, trust: None }
+    }
+
+    /// Applies `--ca`.
+    pub fn with_ca(self, ca: Option<&Path>) -> Result<Self> {
+        // Carrying on would send the token in the clear, to a user who thinks otherwise.
+        ensure!(ca.is_none() || self.is_tls(), "--ca needs --to tls://HOST:PORT, and not {self}");
+        Ok(Self { trust: self.is_tls().then(|| Trust::new(ca)).transpose()?, ..self })
+    }
+
+    pub fn is_tls(&self) -> bool {
+        matches!(self.address, Address::Tls(_))
     }
 
     /// Connects, or says what to try.
     pub fn connect(&self) -> Result<OwnedFd> {
+        let stream = self.reach()?;
+        let Address::Tls(address) = &self.address else { return Ok(stream) };
+        let trust = self.trust.clone().map_or_else(|| Trust::new(None), Ok)?;
+        let stream = trust.connect(stream.into(), address);
+        Ok(stream.map_err(|cause| HandshakeError { target: self.name.clone(), cause })?.into())
+    }
+
+    fn reach(&self) -> Result<OwnedFd> {
         let connected = match &self.address {
-            Address::Tcp(address) => connect_tcp(address),
+            Address::Tcp(address) | Address::Tls(address) => connect_tcp(address),
             Address::Path(path) => open_path(path),
         };
         connected.map_err(|error| {
             let advice = match (&self.address, error.kind()) {
                 (Address::Path(path), ErrorKind::PermissionDenied) => permission_advice(path),
-                (Address::Tcp(_), ErrorKind::ConnectionRefused) => {
+                (Address::Tcp(_) | Address::Tls(_), ErrorKind::ConnectionRefused) => {
                     "start ctxd, or pass its input with --to; beside other inputs, a port needs --listen".to_owned()
                 }
                 _ => "start ctxd, or pass its input with --to".to_owned(),
@@ -64,7 +96,7 @@ impl Target {
         let mut last_pty = None;
         Box::new(move || {
             // A socket may have been made since the name was first looked at.
-            let target = Self::new(&self.name);
+            let target = Self { trust: self.trust.clone(), ..Self::new(&self.name) };
             let pty = target.pty_made_at();
             if last_pty.is_some() && (pty == last_pty || !target.can_return()) {
                 return Err(io::Error::other(format!(
@@ -94,7 +126,7 @@ impl Target {
     /// Whether a new daemon can have an input of the same name.
     pub fn can_return(&self) -> bool {
         match &self.address {
-            Address::Tcp(_) => true,
+            Address::Tcp(_) | Address::Tls(_) => true,
             Address::Path(path) => path.is_symlink() || self.pty_made_at().is_none(),
         }
     }
@@ -109,17 +141,25 @@ impl std::fmt::Display for Target {
 impl Address {
     /// For a name that is not that of an existing socket or terminal.
     fn parse(name: &str) -> Self {
+        if let Some(host) = name.strip_prefix("tls://") {
+            return Self::Tls(with_port(host.trim_end_matches('/')));
+        }
         let host = name.strip_prefix("tcp://").unwrap_or(name);
         if host.contains('/') || host.ends_with(".sock") || host.ends_with(".socket") {
             return Self::Path(name.into());
         }
-        Self::Tcp(if let Ok(address) = host.trim_matches(['[', ']']).parse::<Ipv6Addr>() {
-            format!("[{address}]:{DEFAULT_PORT}")
-        } else if host.contains(':') || host.bytes().all(|byte| byte.is_ascii_digit()) {
-            crate::spec::address(host).unwrap_or_else(|_| host.to_owned())
-        } else {
-            format!("{host}:{DEFAULT_PORT}")
-        })
+        Self::Tcp(with_port(host))
+    }
+}
+
+/// `HOST:PORT`, with the default for whichever is missing.
+fn with_port(host: &str) -> String {
+    if let Ok(address) = host.trim_matches(['[', ']']).parse::<Ipv6Addr>() {
+        format!("[{address}]:{DEFAULT_PORT}")
+    } else if host.contains(':') || host.bytes().all(|byte| byte.is_ascii_digit()) {
+        crate::spec::address(host).unwrap_or_else(|_| host.to_owned())
+    } else {
+        format!("{host}:{DEFAULT_PORT}")
     }
 }
 
@@ -176,6 +216,8 @@ mod tests {
             ("[::1]:7021", "[::1]:7021"),
         ] {
             assert_eq!(Address::parse(name), Address::Tcp(address.into()));
+            let secure = format!("tls://{}", name.trim_start_matches("tcp://"));
+            assert_eq!(Address::parse(&secure), Address::Tls(address.into()));
         }
         for name in ["./tty", "/run/ctxd.sock", "draw.sock"] {
             assert_eq!(Address::parse(name), Address::Path(name.into()));
