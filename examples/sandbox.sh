@@ -1,6 +1,6 @@
 #!/bin/sh
-# Runs one program with bubblewrap. It gets /usr to read, an empty /tmp and ctxd's pty, and no
-# network, home folder or other process.
+# Runs one program with bubblewrap. It gets /usr to read, the Python package, a /tmp of its own
+# and ctxd's pty, and no network, home folder or other process.
 #
 #     ctxd --pty -- examples/sandbox.sh examples/monitor.py
 
@@ -12,4 +12,5 @@ exec bwrap --unshare-all --die-with-parent --cap-drop ALL \
     --dev /dev --proc /proc --remount-ro /proc --tmpfs /tmp --chdir /tmp \
     --clearenv --setenv PATH /usr/bin --setenv TERM "$TERM" \
     --setenv CTX_BACKEND "$CTX_BACKEND" --setenv CTX_VERSION "$CTX_VERSION" \
+    --ro-bind-try "$(dirname "$0")/ctxd" /tmp/.python/ctxd --setenv PYTHONPATH /tmp/.python \
     --ro-bind "$program" /program /program "$@"
