@@ -19,6 +19,7 @@ mod interfaces;
 mod limits;
 mod manual;
 mod monitor;
+mod mqtt;
 mod overlays;
 mod packaging;
 mod panels;

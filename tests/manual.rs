@@ -50,6 +50,7 @@ fn every_flag_is_in_the_manual() {
         "render",
         "send",
         "monitor",
+        "mqtt",
         "notify",
         "check",
         "fmt",

@@ -8,6 +8,7 @@ use crate::support::*;
 
 const SERVICE: &str = include_str!("../systemd/ctxd.service");
 const SOCKET: &str = include_str!("../systemd/ctxd.socket");
+const MQTT_SERVICE: &str = include_str!("../systemd/ctxd-mqtt.service");
 const CONFIG: &str = include_str!("../systemd/ctxd.toml");
 
 /// Runs `systemd-analyze` on the units, as they would be if this build were installed.
@@ -15,6 +16,10 @@ fn analyze(arguments: &[&str]) -> Outcome {
     let folder = Scratch::new();
     folder.write("ctxd.service", SERVICE.replace("/usr/bin/ctxd", env!("CARGO_BIN_EXE_ctxd")));
     folder.write("ctxd.socket", SOCKET);
+    folder.write(
+        "ctxd-mqtt.service",
+        MQTT_SERVICE.replace("/usr/bin/ctxd", env!("CARGO_BIN_EXE_ctxd")),
+    );
     Outcome::of(Command::new("systemd-analyze").current_dir(folder.root()).args(arguments), b"")
         .ok()
 }
@@ -22,10 +27,18 @@ fn analyze(arguments: &[&str]) -> Outcome {
 #[test]
 fn systemd_finds_no_fault_in_the_units_and_the_service_well_confined() {
     if installed("systemd-analyze") {
-        let verdict = analyze(&["verify", "--man=no", "./ctxd.service", "./ctxd.socket"]).stderr;
-        assert!(!verdict.contains("ctxd."), "{verdict}");
+        let verdict = analyze(&[
+            "verify",
+            "--man=no",
+            "./ctxd.service",
+            "./ctxd.socket",
+            "./ctxd-mqtt.service",
+        ])
+        .stderr;
+        assert!(!verdict.contains("ctxd.") && !verdict.contains("ctxd-mqtt."), "{verdict}");
         // Exposure runs from 0 to 100, and a service with no confinement has 96.
         analyze(&["security", "--offline=yes", "--threshold=15", "./ctxd.service"]);
+        analyze(&["security", "--offline=yes", "--threshold=15", "./ctxd-mqtt.service"]);
     }
 }
 

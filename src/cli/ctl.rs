@@ -70,7 +70,7 @@ pub fn run(Arguments { control, action }: Arguments) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn connect(path: Option<&Path>) -> Result<UnixStream> {
+pub(super) fn connect(path: Option<&Path>) -> Result<UnixStream> {
     let own = control::default_path();
     let service = Path::new(control::SERVICE_PATH);
     let path = path.unwrap_or(if !own.exists() && service.parent().is_some_and(Path::exists) {
@@ -85,7 +85,7 @@ fn connect(path: Option<&Path>) -> Result<UnixStream> {
 }
 
 /// Sends one request, and gives the body of its reply.
-fn ask(mut stream: UnixStream, request: &Request) -> Result<Vec<u8>> {
+pub(super) fn ask(mut stream: UnixStream, request: &Request) -> Result<Vec<u8>> {
     stream.write_all((serde_json::to_string(request)? + "\n").as_bytes())?;
     let mut reader = BufReader::new(stream);
     let mut line = String::new();

@@ -10,6 +10,8 @@ use crate::template::{Placeholder, Template};
 
 /// What stands in text for a value that is missing.
 pub const MISSING: &str = "–";
+/// What turns a switch on. All else turns it off.
+const ON_WORDS: [&str; 4] = ["on", "true", "yes", "1"];
 const MAX_TEXT_BYTES: usize = 16 << 10;
 /// The largest number that GGUIML takes.
 const MAX_NUMBER: f64 = 1e15;
@@ -44,6 +46,8 @@ struct Binding {
     /// `ELEMENT.ARGUMENT`.
     target: String,
     used_as: Use,
+    /// For `bind`, what the element takes.
+    shows: Option<Shows>,
     template: Template,
     source: BoundText,
     sent: Option<String>,
@@ -59,6 +63,7 @@ impl Binder {
         for BoundElement { target, shows, bind, style, needs } in elements {
             let main = shows.map(|shows| match shows {
                 Shows::Text(argument) => (argument, Use::Text),
+                Shows::OnOff => ("value", Use::Text),
                 Shows::Number => ("value", Use::Number),
                 Shows::Data => ("data", Use::Series),
             });
@@ -77,7 +82,15 @@ impl Binder {
                 match template {
                     Ok(template) => {
                         let target = format!("{target}.{argument}");
-                        bindings.push(Binding { target, used_as, template, source, sent: None });
+                        let shows = shows.filter(|_| main == Some((argument, used_as)));
+                        bindings.push(Binding {
+                            target,
+                            used_as,
+                            shows,
+                            template,
+                            source,
+                            sent: None,
+                        });
                     }
                     Err(error) => warnings.push(source.warning(error)),
                 }
@@ -136,8 +149,15 @@ impl Binding {
                 let holds = placeholders.map(condition).all(|(name, is)| values.has(name) == is);
                 if holds { "visible" } else { "invisible" }.to_owned()
             }
+            Use::Text if self.shows == Some(Shows::OnOff) => {
+                let text = self.template.fill(|it| values.text(it).unwrap_or_default());
+                let is_on = ON_WORDS.iter().any(|word| text.eq_ignore_ascii_case(word));
+                if is_on { "on" } else { "off" }.to_owned()
+            }
             Use::Text => printable(&self.template.fill(|placeholder| {
-                let missing = if placeholder.is_optional { "" } else { MISSING };
+                // A dash is none of a menu's options.
+                let is_choice = self.shows == Some(Shows::Text("value"));
+                let missing = if placeholder.is_optional || is_choice { "" } else { MISSING };
                 values.text(placeholder).unwrap_or_else(|| missing.to_owned())
             })),
             Use::Number => {

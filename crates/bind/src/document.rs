@@ -1,5 +1,6 @@
 //! An interface with its style sheet, ready to be sent.
 
+use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -32,6 +33,8 @@ pub struct Document {
     pub sheet: Option<(PathBuf, Vec<u8>)>,
     pub(crate) path: PathBuf,
     pub(crate) bundle: Vec<u8>,
+    /// If not, `bundle` is a stream that needs no envelope.
+    is_interface: bool,
 }
 
 impl Document {
@@ -49,9 +52,26 @@ impl Document {
         })?;
         let mut warnings = Vec::new();
         let binder = Binder::new(elements, &mut warnings);
-        let document = Self { binder, sheet: None, path: path.to_owned(), bundle };
+        let document =
+            Self { binder, sheet: None, path: path.to_owned(), bundle, is_interface: true };
         document.report(&warnings);
         Ok(document)
+    }
+
+    /// A picture in any language, as the bytes that show it. `name` is for messages.
+    pub fn from_stream(name: &Path, bytes: Vec<u8>) -> Self {
+        let binder = Binder::new(Vec::new(), &mut Vec::new());
+        Self { binder, sheet: None, path: name.to_owned(), bundle: bytes, is_interface: false }
+    }
+
+    /// Whether it is GGUIML, and not [a stream](Self::from_stream).
+    pub fn is_interface(&self) -> bool {
+        self.is_interface
+    }
+
+    /// The names of the events that its controls send.
+    pub fn event_names(&self) -> BTreeSet<String> {
+        if self.is_interface { ctxd_gguiml::event_names(&self.bundle) } else { BTreeSet::new() }
     }
 
     /// Logs diagnostics, each after its file's path.

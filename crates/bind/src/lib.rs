@@ -19,6 +19,6 @@ mod template;
 pub use binder::{Binder, MISSING, Use, Values};
 pub use document::{Document, LoadError};
 pub use files::Files;
-pub use link::{Canvas, Connect, InterfaceEvent, LinkError};
+pub use link::{Canvas, Connect, InterfaceEvent, LinkError, PRESS};
 pub use presenter::{Load, Presenter};
 pub use template::Placeholder;

@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::time::{Duration, Instant};
 
 use ctxd_protocol::escape::{Control, ENVELOPE_END, Envelope};
-use ctxd_protocol::event::{Event, Reader};
+use ctxd_protocol::event::{Action, Event, Reader};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 const MAX_LINE_BYTES: usize = 64 << 10;
@@ -41,7 +41,10 @@ pub enum LinkError {
     Refused(String),
 }
 
-/// `event NAME ARGUMENTS`, from a control of the interface.
+/// The event for a press on a stream that has turned events on. Its arguments are x and y.
+pub const PRESS: &str = "press";
+
+/// `event NAME ARGUMENTS`, from a control of the interface, or a [`PRESS`].
 #[derive(Debug, PartialEq, Eq)]
 pub struct InterfaceEvent {
     /// As the document gave it.
@@ -111,11 +114,9 @@ impl Link {
 
     /// Waits until `deadline` for bytes, and queues the messages and events that they complete.
     pub fn receive(&mut self, deadline: Instant) -> Result<Vec<u8>, LinkError> {
-        let timeout = Timespec::try_from(deadline.saturating_duration_since(Instant::now())).ok();
-        match poll(&mut [PollFd::new(&self.stream, PollFlags::IN)], timeout.as_ref()) {
-            Ok(0) | Err(rustix::io::Errno::INTR) => return Ok(Vec::new()),
-            other => other.map_err(io::Error::from)?,
-        };
+        if first_readable(&[self.as_fd()], deadline).is_none() {
+            return Ok(Vec::new());
+        }
         let mut bytes = vec![0; 4096];
         match self.stream.read(&mut bytes)? {
             0 => return Err(LinkError::Closed),
@@ -133,6 +134,13 @@ impl Link {
                     let event = InterfaceEvent { name: name.into(), arguments: arguments.into() };
                     self.events.push_back(event);
                 }
+                Some(
+                    Event::Pointer { action: Action::Press, x, y, .. }
+                    | Event::Mouse { action: Action::Press, x, y, .. },
+                ) if self.events.len() < MAX_QUEUED => {
+                    let arguments = format!(r#"["{x}","{y}"]"#);
+                    self.events.push_back(InterfaceEvent { name: PRESS.into(), arguments });
+                }
                 _ => {}
             }
         }
@@ -144,6 +152,20 @@ impl Link {
         self.unacknowledged += 1;
         self.send(&bytes)
     }
+}
+
+impl AsFd for Link {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.stream.as_fd()
+    }
+}
+
+/// Waits until one of `streams` can be read or has ended, and gives its index. A signal ends the wait too.
+pub fn first_readable(streams: &[BorrowedFd<'_>], deadline: Instant) -> Option<usize> {
+    let timeout = Timespec::try_from(deadline.saturating_duration_since(Instant::now())).ok();
+    let mut polled: Vec<_> = streams.iter().map(|it| PollFd::new(it, PollFlags::IN)).collect();
+    poll(&mut polled, timeout.as_ref()).ok()?;
+    polled.iter().position(|it| !it.revents().is_empty())
 }
 
 /// The reason, if a message says that what was sent is not shown.

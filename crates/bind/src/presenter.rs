@@ -1,13 +1,16 @@
 //! Keeps an interface on show, through edits of its files and restarts of the daemon.
 
 use std::collections::HashSet;
+use std::os::fd::{AsFd, BorrowedFd};
 use std::time::{Duration, Instant};
 
 use ctxd_protocol::escape::Envelope;
 use tracing::{info, warn};
 
 use crate::document::log;
-use crate::link::{Canvas, Connect, InterfaceEvent, Link, LinkError, envelope, refusal};
+use crate::link::{
+    Canvas, Connect, InterfaceEvent, Link, LinkError, envelope, first_readable, refusal,
+};
 use crate::{Document, Files, LoadError, Values};
 
 const RECONNECT_INTERVAL: Duration = Duration::from_millis(900);
@@ -27,6 +30,7 @@ pub struct Presenter {
     /// Why there is no link, as it was last logged.
     outage: Option<String>,
     files: Files,
+    is_stale: bool,
     /// The last version that a daemon took.
     document: Option<Document>,
     logged: HashSet<String>,
@@ -43,6 +47,7 @@ impl Presenter {
             has_connected: false,
             outage: None,
             files: Files::default(),
+            is_stale: false,
             document: None,
             logged: HashSet::new(),
         }
@@ -53,6 +58,23 @@ impl Presenter {
         self.document.as_ref()
     }
 
+    /// Whether there was a daemon when it was last used.
+    pub fn is_connected(&self) -> bool {
+        self.link.is_some()
+    }
+
+    /// Makes the next [`Self::refresh`] load the interface again.
+    pub fn reload(&mut self) {
+        self.is_stale = true;
+    }
+
+    /// Makes the next [`Self::refresh`] begin on a new connection.
+    pub fn disconnect(&mut self) {
+        if self.link.take().is_some() {
+            self.next_attempt = Instant::now();
+        }
+    }
+
     /// Connects if need be, and sends the interface if the daemon is new or the files have changed.
     /// It says whether there is a new [`Self::document`].
     ///
@@ -61,9 +83,10 @@ impl Presenter {
     pub fn refresh(&mut self, load: Load<'_>) -> Result<bool, LinkError> {
         let is_new_daemon = self.link.is_none() && self.reconnect()?;
         let Some(link) = &mut self.link else { return Ok(false) };
-        if !is_new_daemon && !self.files.have_changed() {
+        if !is_new_daemon && !self.is_stale && !self.files.have_changed() {
             return Ok(false);
         }
+        self.is_stale = false;
         self.files = Files::default();
         self.logged.clear();
         let mut loaded =
@@ -81,14 +104,33 @@ impl Presenter {
 
     /// Sends the values that have changed, in one write so that they show in one frame.
     pub fn update(&mut self, values: &impl Values) {
-        let Some(link) = &mut self.link else { return };
         let envelopes = self.document.as_mut().map(|document| document.binder.update(values));
-        let outcome = link.send(envelopes.unwrap_or_default().as_bytes());
+        self.send(envelopes.unwrap_or_default().as_bytes());
+    }
+
+    /// Makes the next [`Self::update`] send every value, which undoes what the user did to bound controls.
+    pub fn forget_values(&mut self) {
+        self.document.iter_mut().for_each(|document| document.binder.forget());
+    }
+
+    /// Writes envelopes of the caller's own. Without a daemon they are dropped.
+    pub fn send(&mut self, envelopes: &[u8]) {
+        let Some(link) = &mut self.link else { return };
+        let outcome = link.send(envelopes);
         self.check(outcome);
     }
 
     /// The next event of the interface, or `None` at `deadline`.
     pub fn wait(&mut self, deadline: Instant) -> Option<InterfaceEvent> {
+        self.wait_or_wake(deadline, None)
+    }
+
+    /// [`Self::wait`], which also gives `None` as soon as `waker` can be read.
+    pub fn wait_or_wake(
+        &mut self,
+        deadline: Instant,
+        waker: Option<BorrowedFd<'_>>,
+    ) -> Option<InterfaceEvent> {
         while let Some(link) = &mut self.link {
             for message in link.messages.drain(..) {
                 if let Some(document) = &self.document
@@ -103,10 +145,15 @@ impl Presenter {
             } else if let Some(event) = link.events.pop_front() {
                 return Some(event);
             }
+            if let Some(waker) = waker
+                && first_readable(&[waker, link.as_fd()], deadline) == Some(0)
+            {
+                return None;
+            }
             let outcome = link.receive(deadline);
             self.check(outcome);
         }
-        std::thread::sleep(deadline.saturating_duration_since(Instant::now()));
+        first_readable(waker.as_slice(), deadline);
         None
     }
 
@@ -147,8 +194,8 @@ impl Presenter {
 
 /// Sends the sheet and then the document, and says whether the daemon took the document.
 fn show(link: &mut Link, document: &mut Document) -> Result<bool, LinkError> {
-    let mut send = |path, kind, payload: &[u8]| {
-        link.exchange(envelope(kind, payload))?;
+    let mut send = |path, bytes| {
+        link.exchange(bytes)?;
         let is_taken = link.messages.iter().all(|message| refusal(message).is_none());
         for message in link.messages.drain(..) {
             log(path, refusal(&message).unwrap_or(&message));
@@ -158,7 +205,10 @@ fn show(link: &mut Link, document: &mut Document) -> Result<bool, LinkError> {
     // An empty sheet replaces one whose file has been removed.
     let (path, sheet) =
         document.sheet.as_ref().map_or((&document.path, &[][..]), |it| (&it.0, &it.1));
-    send(path, Envelope::Istf, &ctxd_lang::decode(sheet))?;
+    send(path, envelope(Envelope::Istf, &ctxd_lang::decode(sheet)))?;
     document.binder.forget();
-    send(&document.path, Envelope::Guil, &document.bundle)
+    match document.is_interface() {
+        true => send(&document.path, envelope(Envelope::Guil, &document.bundle)),
+        false => send(&document.path, document.bundle.clone()),
+    }
 }

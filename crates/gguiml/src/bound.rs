@@ -2,6 +2,8 @@
 //!
 //! ctxd itself ignores those arguments. A client reads them here, and answers with `set`.
 
+use std::collections::BTreeSet;
+
 use ctxd_lang::{Diagnostic, Position};
 
 use crate::files::Attachments;
@@ -30,6 +32,8 @@ pub struct BoundElement {
 pub enum Shows {
     /// The argument of this name, which takes text or a word.
     Text(&'static str),
+    /// A `value` that is `on` or `off`.
+    OnOff,
     /// A `value` that is a number.
     Number,
     /// A graph's `data`.
@@ -56,9 +60,7 @@ impl BoundText {
 /// The bound elements of a document or a [bundle](super::bundle), or else its errors.
 pub fn bound_elements(bundle: &[u8]) -> Result<Vec<BoundElement>, Vec<Diagnostic>> {
     let mut report = Report::default();
-    let (document, attachments) = Attachments::unpack(bundle);
-    let text = decode(&document, 0, &mut report);
-    let Model { document, args, .. } = Model::load(&text, attachments, None, &mut report);
+    let Model { document, args, .. } = load(bundle, &mut report);
     if report.failed() {
         let diagnostics = report.into_diagnostics(&document.paths);
         return Err(diagnostics.into_iter().filter(Diagnostic::is_error).collect());
@@ -78,10 +80,25 @@ pub fn bound_elements(bundle: &[u8]) -> Result<Vec<BoundElement>, Vec<Diagnostic
     Ok(bound.collect())
 }
 
+/// The names of the events that a document or a bundle sends, as they are before any value changes.
+pub fn event_names(bundle: &[u8]) -> BTreeSet<String> {
+    let Model { args, .. } = load(bundle, &mut Report::default());
+    let names = args.iter().filter_map(|args| args.text(Arg::Event).split('(').next());
+    names.map(str::trim).filter(|name| !name.is_empty()).map(Into::into).collect()
+}
+
+fn load(bundle: &[u8], report: &mut Report) -> Model {
+    let (document, attachments) = Attachments::unpack(bundle);
+    let text = decode(&document, 0, report);
+    Model::load(&text, attachments, None, report)
+}
+
 fn shows(kind: WidgetKind) -> Option<Shows> {
     let has = |name: &str| kind.type_arguments().any(|arg| arg.name() == name);
     if has("data") {
         Some(Shows::Data)
+    } else if matches!(kind, WidgetKind::Switch | WidgetKind::Checkbox) {
+        Some(Shows::OnOff)
     } else if has("value") && has("max") {
         Some(Shows::Number)
     } else {

@@ -33,7 +33,7 @@ mod widgets;
 use std::io;
 use std::sync::LazyLock;
 
-pub use bound::{BoundElement, BoundText, Shows, bound_elements};
+pub use bound::{BoundElement, BoundText, Shows, bound_elements, event_names};
 use ctxd_style::{Cascade, Origin, Sheet};
 use files::Attachments;
 pub use interface::{ElementNames, Interface, SetError};

@@ -52,16 +52,29 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let title = arguments.title.unwrap_or_default();
-    let notice = notice::envelopes(&title.to_string_lossy(), &arguments.text.to_string_lossy())
-        .context("the notice is empty; give it a text or a --title")?;
     let token = arguments.token_file.as_deref().map(read_token).transpose()?;
     let target = Target::new(&arguments.to).with_ca(arguments.ca.as_deref())?;
-    let connection = Connection::open(&target)?;
+    let (title, text) = (title.to_string_lossy(), arguments.text.to_string_lossy());
+    show(&target, token.as_deref(), &title, &text, arguments.duration)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Returns once the daemon has the notice.
+pub(super) fn show(
+    target: &Target,
+    token: Option<&[u8]>,
+    title: &str,
+    text: &str,
+    duration: Duration,
+) -> Result<()> {
+    let notice = notice::envelopes(title, text)
+        .context("the notice is empty; give it a text or a --title")?;
+    let connection = Connection::open(target)?;
     if let Some(token) = token {
-        connection.send(envelope(Envelope::Auth, &token));
+        connection.send(envelope(Envelope::Auth, token));
     }
-    let duration = surface::duration_option(arguments.duration);
-    surface::configure(&connection, &target, &format!("{},{duration}", notice::SURFACE))?;
+    let duration = surface::duration_option(duration);
+    surface::configure(&connection, target, &format!("{},{duration}", notice::SURFACE))?;
     connection.send([notice, Control::AskStatus.to_string().into()].concat());
     loop {
         match connection.receive(None) {
@@ -77,5 +90,5 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     if connection.finish() {
         while !matches!(connection.receive(None), Reply::End) {}
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }
