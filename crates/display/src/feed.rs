@@ -270,6 +270,14 @@ impl Feed {
         self.hub.state.lock().stopping
     }
 
+    /// Tells that this display, which was dark, shows the picture again.
+    pub fn note_lit(&self) {
+        let mut state = self.hub.state.lock();
+        if let Some(subscriber) = state.subscribers.iter_mut().find(|it| it.id == self.id) {
+            subscriber.wake_filter.note_lit(Instant::now());
+        }
+    }
+
     /// Passes on input, given in the coordinates of [`Self::picture`]. It wakes every idle display.
     /// If this one was dark, that is all it does.
     pub fn send_input(&self, input: Input) {

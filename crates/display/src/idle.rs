@@ -39,6 +39,12 @@ pub(crate) struct WakeFilter {
 }
 
 impl WakeFilter {
+    /// Lighting a screen can take a second, during which its input is not read. That time does not
+    /// part a press from its motion.
+    pub fn note_lit(&mut self, now: Instant) {
+        self.woken_by_motion_at = self.woken_by_motion_at.map(|_| now);
+    }
+
     /// Whether `input` goes on to the clients.
     pub fn passes(&mut self, input: &Input, is_dark: bool, now: Instant) -> bool {
         match *input {
@@ -93,6 +99,19 @@ mod tests {
         }
         assert_eq!(Options::default().idle_percent(Duration::MAX), 100);
         assert_eq!(Options::default().next_idle_check(Duration::ZERO), None);
+    }
+
+    #[test]
+    fn a_press_that_waited_while_the_screen_was_lit_is_the_touch_that_woke_it() {
+        let pointer = |action| Input::Pointer { action, x: 1, y: 1, button: 1, touch: false };
+        let start = Instant::now();
+        let lit = start + Duration::from_secs(1);
+        let mut filter = WakeFilter::default();
+        filter.passes(&pointer(Move), true, start);
+        filter.note_lit(lit);
+        assert!(!filter.passes(&pointer(Press), false, lit));
+        assert!(!filter.passes(&pointer(Release), false, lit));
+        assert!(filter.passes(&pointer(Press), false, lit));
     }
 
     #[test]

@@ -66,7 +66,8 @@ impl Screen {
     pub fn draw(&mut self, feed: &mut Feed, cursor: Option<Cursor>) -> Result<()> {
         let Some(open) = &mut self.open else { return Ok(()) };
         let is_off = feed.idle_percent() == 0;
-        let must_switch = open.is_off.replace(is_off) != Some(is_off);
+        let was_off = open.is_off.replace(is_off);
+        let must_switch = was_off != Some(is_off);
         if must_switch && !is_off {
             open.output.set_power(true);
         }
@@ -83,6 +84,8 @@ impl Screen {
         }
         if must_switch && is_off {
             open.output.set_power(false);
+        } else if must_switch && was_off == Some(true) {
+            feed.note_lit();
         }
         Ok(())
     }
