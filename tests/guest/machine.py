@@ -49,6 +49,8 @@ class Machine:
         monitor, agent = self.monitor.far_end, self.agent.far_end
         # The second card's driver is loaded late, so that the console is always on the first.
         kernel_options = "console=ttyS0 quiet mitigations=off modprobe.blacklist=virtio_gpu"
+        # On a busy host, the kernel would take its timer for broken.
+        kernel_options += " no_timer_check"
         options = [
             ("-machine", "pc,accel=tcg,vmport=off"),
             ("-m", "1024"),

@@ -26,7 +26,11 @@ T = TypeVar("T")
 def booted() -> Machine:
     machine = Machine(FOLDER)
     atexit.register(machine.power_off)
-    machine.wait_for_boot()
+    try:
+        machine.wait_for_boot()
+    except OSError as error:
+        # An ordinary failure would have each test start another guest.
+        raise KeyboardInterrupt(f"the guest did not boot; see {FOLDER}/console.log") from error
     machine.run("dpkg -i /share/ctxd.deb; cp /share/firmware-sim /usr/local/bin/")
     return machine
 

@@ -149,7 +149,7 @@ class Usb(GuestTest):
         self.check_auto(KIPYE)
 
     def test_aoostar(self) -> None:
-        """A whole frame is 15,360 transfers, which take minutes here. So it is sent only one."""
+        # A whole frame is 15,360 transfers, which take minutes here. So it is sent only one.
         self.start_service(display="auto", size="{}x{}".format(*AOOSTAR.size))
         self.draw(0)
         gadget = Gadget(self, AOOSTAR)
@@ -275,7 +275,7 @@ class Usb(GuestTest):
         self.check_stop_when_hung(AX206)
 
     def test_a_hung_board_that_is_a_client_lets_the_service_stop_within_5_s(self) -> None:
-        """It has asked for events, and reads none."""
+        # It has asked for events, and reads none.
         board = Gadget(self, ARDUINO)
         board.plug()
         self.start_service(display="fbdev:/dev/fb0", serial="/dev/ttyACM0")
