@@ -61,10 +61,10 @@ impl Size {
         Self::new((self.width / cell.width).max(1), (self.height / cell.height).max(1))
     }
 
-    /// Width times height.
+    /// Width times height, or `usize::MAX` on a 32-bit machine that cannot count them.
     #[inline]
     pub fn pixel_count(self) -> usize {
-        self.width as usize * self.height as usize
+        (self.width as usize).saturating_mul(self.height as usize)
     }
 
     /// The memory that a picture of this size takes.
