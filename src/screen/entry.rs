@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 use ctxd_input::Input;
 use ctxd_pixels::{Area, Bitmap, Damage, Pixel, TRANSPARENT, over};
 
+/// Two thirds, so that a tap on a notice's shadow reaches what is beneath.
+const MIN_TAPPED_ALPHA: u8 = 170;
+
 /// Unique within one screen.
 pub type SurfaceId = u64;
 
@@ -87,6 +90,11 @@ impl StackEntry {
         self.layer == Layer::Normal && self.duration.is_none()
     }
 
+    /// A surface is above all of a lower rank. Notices queue, and must not spend their time covered.
+    pub fn rank(&self) -> (Layer, bool) {
+        (self.layer, self.layer == Layer::Overlay && self.queues)
+    }
+
     pub fn overlaps(&self, other: &Self) -> bool {
         !self.region.intersect(other.region).is_empty()
     }
@@ -98,6 +106,7 @@ impl StackEntry {
     pub fn takes_pointer_at(&self, x: i32, y: i32) -> bool {
         match self.layer {
             Layer::Normal => self.is_visible() && self.region.has_point(x, y),
+            Layer::Overlay if self.is_dismissed_by_tap => self.alpha_at(x, y) >= MIN_TAPPED_ALPHA,
             Layer::Overlay => self.alpha_at(x, y) > 0,
         }
     }

@@ -47,7 +47,7 @@ impl Stack {
         self.entries.iter().rev()
     }
 
-    /// Lets `change` do anything to a surface. If that changes its layer, it goes to the top there.
+    /// Lets `change` do anything to a surface. If that changes its rank, it goes to the top there.
     pub fn edit(
         &mut self,
         id: SurfaceId,
@@ -56,11 +56,11 @@ impl Stack {
     ) {
         let Some(index) = self.index(id) else { return };
         let entry = &mut self.entries[index];
-        let layer = entry.layer;
+        let rank = entry.rank();
         entry.add_to(damage);
         change(entry);
         entry.add_to(damage);
-        if entry.layer != layer {
+        if entry.rank() != rank {
             self.raise(index);
         }
     }
@@ -194,10 +194,10 @@ impl Stack {
             && !(entry.queues && self.entries.iter().enumerate().any(is_ahead))
     }
 
-    /// Moves a surface to the top of its layer.
+    /// Moves a surface to the top of its rank.
     fn raise(&mut self, index: usize) {
         let entry = self.entries.remove(index);
-        let above = self.entries.partition_point(|other| other.layer <= entry.layer);
+        let above = self.entries.partition_point(|other| other.rank() <= entry.rank());
         self.entries.insert(above, entry);
     }
 
