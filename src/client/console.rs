@@ -29,6 +29,9 @@ const FLOOD_BYTES: usize = 2048;
 /// How long a synchronized update may hold the picture back.
 const MAX_UPDATE_TIME: Duration = Duration::from_millis(200);
 
+/// After errors on this many lines in a row, what follows an enter sequence is taken for text.
+const MAX_BAD_LINES: u32 = 3;
+
 /// A console, and when to show it.
 pub(super) struct ConsoleState {
     terminal: Console,
@@ -36,6 +39,8 @@ pub(super) struct ConsoleState {
     sequence: Vec<u8>,
     /// Whether nothing has followed the enter sequence yet.
     has_just_entered: bool,
+    /// The last line of ctx that had an error, and how many in a row have had one.
+    bad_lines: (u32, u32),
     /// Whether any text has come. Until then a client may be `ctxd send` with a document.
     has_text: bool,
     /// The time of the first change that is not shown yet.
@@ -56,6 +61,7 @@ impl ConsoleState {
             terminal: Console::new(options, settings.fonts.clone()),
             sequence: Vec::new(),
             has_just_entered: false,
+            bad_lines: (0, 0),
             has_text: false,
             // A program or a board may wait for keys before it prints, and only a picture gets keys.
             changed: (settings.medium != Medium::Socket).then_some(now),
@@ -92,6 +98,15 @@ impl ConsoleState {
 
     pub fn note_ctx(&mut self) {
         self.has_just_entered = false;
+    }
+
+    pub fn note_error(&mut self, line: u32) {
+        let (last, count) = self.bad_lines;
+        match line.wrapping_sub(last) {
+            0 if count > 0 => {}
+            1 => self.bad_lines = (line, count + 1),
+            _ => self.bad_lines = (line, 1),
+        }
     }
 
     pub fn note_text(&mut self) {
@@ -143,6 +158,23 @@ impl<S: ClientSink> Client<S> {
             self.output.is_silent = true;
             self.scanner.set_single_line_strings(!self.settings.has_cooked_pty);
         }
+    }
+
+    /// Reads ctx up to the end of a line, and returns how many bytes that was. It returns to text if
+    /// the picture has broken off, as when a board resets in the middle of one.
+    pub(super) fn feed_ctx_on_console(&mut self, bytes: &[u8]) -> usize {
+        let line = bytes.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+        self.console.iter_mut().for_each(|console| console.note_ctx());
+        let (taken, end) = self.interpreter.feed(line);
+        self.report_and_show(end);
+        if let Some(console) = &mut self.console
+            && console.bad_lines.1 >= MAX_BAD_LINES
+            && line[..taken].ends_with(b"\n")
+        {
+            console.bad_lines = (0, 0);
+            self.console_control(Control::Reset, false);
+        }
+        taken
     }
 
     /// Whether its console is in application cursor mode.
@@ -224,6 +256,7 @@ impl<S: ClientSink> Client<S> {
                 if let Some(console) = &mut self.console {
                     console.terminal.begin_picture();
                     console.has_just_entered = true;
+                    console.bad_lines = (0, 0);
                 }
             }
             // `ctxd send` resets the parser right after it enters, and goes on in ctx.

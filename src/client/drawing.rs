@@ -12,7 +12,12 @@ impl<S: ClientSink> Client<S> {
     /// Reports what the interpreter found, and shows the frame if `end` has ended one.
     pub(super) fn report_and_show(&mut self, end: Option<FrameEnd>) {
         self.follow_era();
-        self.interpreter.take_diagnostics().for_each(|diagnostic| self.output.report(&diagnostic));
+        for diagnostic in self.interpreter.take_diagnostics() {
+            self.output.report(&diagnostic);
+            if let Some(console) = self.console.as_mut().filter(|_| diagnostic.is_error()) {
+                console.note_error(diagnostic.position.line);
+            }
+        }
         if let Some(refusal) = self.interpreter.take_refusal() {
             self.refuse_frame(&refusal);
         }

@@ -66,8 +66,10 @@ impl<S: ClientSink> Client<S> {
                 }
                 StreamState::Pictures(_) | StreamState::Foreign | StreamState::Closed => return,
                 _ if !self.is_authenticated => return,
+                StreamState::Ctx if self.console.is_some() => {
+                    bytes = &bytes[self.feed_ctx_on_console(bytes)..];
+                }
                 StreamState::Ctx => {
-                    self.console.iter_mut().for_each(|console| console.note_ctx());
                     let (taken, end) = self.interpreter.feed(bytes);
                     bytes = &bytes[taken..];
                     self.report_and_show(end);

@@ -42,6 +42,14 @@ fn noise_on_a_uart_costs_at_most_its_line() {
 }
 
 #[test]
+fn a_picture_that_breaks_off_costs_three_lines_of_a_log() {
+    let sent = b"one\n\x1b[?200hrect 0 0\nboot\nwifi\nready\nup";
+    assert_eq!(text_after(Medium::Uart, sent), "one|up");
+    let sent = b"\x1b[?200hbogus\nbogus\ngray 1\nbogus\nbogus\ndone\nafter";
+    assert_eq!(text_after(Medium::Uart, sent), "after");
+}
+
+#[test]
 fn strings_for_other_terminals_show_nothing() {
     let long = "x".repeat(10_000);
     for string in [
