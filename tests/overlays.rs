@@ -81,6 +81,9 @@ fn beneath_a_notice_an_interface_updates_and_takes_touches_and_no_trace_is_left(
     // Beside the notice, and inside its overlay's region.
     tap(20, 25);
     assert_eq!(program.line(), "event go []");
+    let is_shaded = |&y: &u32| first.rgb(width / 2, y) != before.rgb(width / 2, y);
+    tap(width / 2, (0..height).rfind(is_shaded).unwrap());
+    assert_eq!(program.line(), "event go []");
 
     tap(width / 2, 25);
     wait_for_temporary(&daemon, 1);
@@ -91,6 +94,19 @@ fn beneath_a_notice_an_interface_updates_and_takes_touches_and_no_trace_is_left(
     assert_eq!(daemon.screenshot(), expected);
     program.finish();
     assert_eq!(daemon.screenshot(), expected);
+}
+
+#[test]
+fn a_notice_from_standard_input_stays_above_a_later_overlay() {
+    let daemon = Daemon::start(&["--size", "320x240"]);
+    notify(&daemon, &["Hello"]);
+    let card = |picture: Picture| (30..290).map(|x| picture.rgb(x, 20)).collect::<Vec<_>>();
+    let expected = card(daemon.screenshot());
+    daemon.ctl(&["clear"]).ok();
+    tool(&daemon, "notify", &["--for", "1h", "-"], "Hello\n").ok();
+    tool(&daemon, "send", &["-", "--overlay", "--for", "1h"], BLUE_FRAME).ok();
+    assert_eq!(daemon.screenshot().rgb(160, 200), BLUE);
+    assert_eq!(card(daemon.screenshot())[100..160], expected[100..160]);
 }
 
 #[test]
@@ -172,6 +188,9 @@ fn the_stripe_is_on_the_side_where_the_text_begins() {
     }
 }
 
+const RED_CORNER_SVG: &str = "<svg xmlns='http://www.w3.org/2000/svg' width='200' height='100'>\
+                              <rect width='20' height='20' fill='red'/></svg>";
+
 #[test]
 fn every_language_can_be_an_overlay() {
     let daemon = Daemon::start(&["--size", "200x100"]);
@@ -182,6 +201,7 @@ fn every_language_can_be_an_overlay() {
         (&["--format", "ctx"][..], RED_CORNER),
         (&["--format", "gsk"], "color { bounds: 0 0 20 20; color: red; }"),
         (&["--format", "guil", "--style", &sheet], "!GGUIML\ntop-left 20x20 rect"),
+        (&["--format", "image", "--fit", "none"], RED_CORNER_SVG),
         (&["--format", "text"], "\x1b[48;2;255;0;0m    \n    "),
     ] {
         let path = daemon.folder.write("file", file);
@@ -306,17 +326,24 @@ fn a_tool_draws_nothing_unless_it_has_its_overlay() {
     daemon.wait_for_log("reading tty");
     let on_a_uart = uart.device.show("\x1b[?7021$p");
     // The first release answers 0 for any mode that it does not know.
-    for (answer, reason) in [(on_a_uart, "serial line"), ("\x1b[?7021;0$y".into(), "too old")] {
+    let unknown = || "\x1b[?7021;0$y".to_owned();
+    let svg = daemon.folder.write("a.svg", RED_CORNER_SVG);
+    for (answer, arguments, reason) in [
+        (on_a_uart, &["notify", "a"][..], "serial line"),
+        (unknown(), &["notify", "a"], "too old"),
+        (unknown(), &["send", &svg, "--format", "text"], "too old for text"),
+        (unknown(), &["send", &svg], "too old for pictures"),
+    ] {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap().to_string();
         let server = std::thread::spawn(move || {
             let (mut stream, _) = listener.accept().unwrap();
             let mut peer = Peer::new(stream.try_clone().unwrap());
-            assert_eq!(peer.read_until("$p"), "\x1b[?7021");
+            assert!(peer.read_until("$p").ends_with("\x1b[?7021"));
             stream.write_all(answer.as_bytes()).unwrap();
             peer.finish()
         });
-        fails(&address, &["notify", "a"], reason);
+        fails(&address, arguments, reason);
         assert_eq!(server.join().unwrap(), "");
     }
 }

@@ -3,6 +3,8 @@
 mod notice;
 
 use std::ffi::OsString;
+use std::io::Read;
+use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -20,12 +22,15 @@ use crate::daemon::config::DEFAULT_LISTEN;
 use crate::language::envelope;
 use crate::spec::lifetime;
 
+/// Far more than a notice has room for.
+const MAX_INPUT_BYTES: u64 = 64 << 10;
+
 /// Show a notice over whatever is on a running daemon's screen
 ///
 /// It ends at once. The notice waits for any that came before it, and goes at a tap or when its time is up.
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Plain text, which is wrapped
+    /// Plain text, which is wrapped; - is standard input
     #[arg(allow_hyphen_values = true)]
     text: OsString,
 
@@ -52,9 +57,15 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let title = arguments.title.unwrap_or_default();
+    let mut text = arguments.text.into_vec();
+    if text == b"-" {
+        text.clear();
+        let read = std::io::stdin().take(MAX_INPUT_BYTES).read_to_end(&mut text);
+        read.context("cannot read standard input")?;
+    }
     let token = arguments.token_file.as_deref().map(read_token).transpose()?;
     let target = Target::new(&arguments.to).with_ca(arguments.ca.as_deref())?;
-    let (title, text) = (title.to_string_lossy(), arguments.text.to_string_lossy());
+    let (title, text) = (title.to_string_lossy(), String::from_utf8_lossy(&text));
     show(&target, token.as_deref(), &title, &text, arguments.duration)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -88,6 +88,26 @@ pub fn configure(connection: &Connection, target: &Target, options: &str) -> Res
     }
 }
 
+/// Fails if the daemon is from before `feature`, and so would drop the file or read it as ctx.
+pub fn require_support(connection: &Connection, target: &Target, feature: &str) -> Result<()> {
+    connection.send(ask(SurfaceQuestion::IsConfigurable));
+    loop {
+        match connection.receive(None) {
+            Reply::Mode { answer: 0, .. } => {
+                bail!("the daemon at {target} is too old for {feature}; upgrade it")
+            }
+            Reply::Mode { .. } => return Ok(()),
+            Reply::Message(message) => {
+                if let Some(reason) = message.strip_prefix(REFUSED) {
+                    bail!("{}", without_position(reason));
+                }
+            }
+            Reply::End => bail!("{target} hung up without an answer; is it an input of ctxd?"),
+            Reply::Acknowledgement | Reply::Event(_) | Reply::TimedOut => {}
+        }
+    }
+}
+
 /// For a message about bytes that the user did not write.
 pub fn without_position(message: &str) -> &str {
     let message = message.trim_start_matches(|c: char| c.is_ascii_digit() || c == ':');

@@ -36,6 +36,7 @@ pub fn stream(
     let connection = Connection::open(target)?;
     connection.send(settings);
     placement.request(&connection, target)?;
+    surface::require_support(&connection, target, "text")?;
     connection.send(text_prelude());
     let started = Instant::now();
     let queue = connection.queue();
