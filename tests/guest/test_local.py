@@ -102,6 +102,8 @@ class EitherKind:
         self.assert_shows(self.guest.screenshot, dimmed)
 
     def test_an_idle_screen_goes_dark_and_the_touch_that_wakes_it_presses_nothing(self) -> None:
+        # Until qemu has captured a lit screen, it gives a notice of its own for one that is off.
+        self.wait_for_text_on_screen()
         self.start_service(display=f"{self.display},off-after=15s")
         client = self.connect()
         self.wait_for_log("Tablet")
