@@ -1,5 +1,7 @@
 //! `ctxd syntax`.
 
+#![allow(rustdoc::invalid_html_tags, reason = "these comments are the text of --help")]
+
 use std::ops::Range;
 use std::process::ExitCode;
 

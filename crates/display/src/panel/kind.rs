@@ -91,7 +91,7 @@ pub struct PanelOptions {
 pub struct DriverConfig {
     /// What the user gave.
     pub options: PanelOptions,
-    /// The device's vendor and product ID, if its row of [`PanelKind::usb_models`] has them.
+    /// The device's vendor and product ID, if its row of `PanelKind::usb_models` has them.
     pub usb_id: Option<(u16, u16)>,
     /// The device's size according to its USB identity.
     pub usb_size: Option<Size>,

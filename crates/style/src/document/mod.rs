@@ -1,6 +1,6 @@
 //! A style sheet as it is written, in either language, before any of it is given a meaning.
 //!
-//! Both languages are read into [`Tuple`]s. [`expand`] evaluates their references and joins them
+//! Both languages are read into [`Tuple`]s. [`expand()`] evaluates their references and joins them
 //! into rules and declarations, which are what the cascade compiles and what is printed as CSS.
 
 mod attribute;
