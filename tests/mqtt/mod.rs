@@ -288,3 +288,14 @@ fn a_flood_ends_on_its_newest_value_at_a_bounded_rate() {
     // The bound grows with the time, so a slow machine cannot fail it.
     assert!(frames <= 4 + start.elapsed().as_millis() as u64 / 50, "{frames} frames");
 }
+
+#[test]
+fn a_socket_with_a_relative_path_is_found_from_another_folder() {
+    let Some(broker) = Broker::start() else { return };
+    let daemon = Daemon::start(&["--socket", "draw.sock", "--size", "160x120"]);
+    let elsewhere = Scratch::new();
+    std::os::unix::fs::symlink(daemon.folder.path("control"), elsewhere.path("control")).unwrap();
+    let _bridge = bridge(&broker.address(), elsewhere.root(), "hall", &[]);
+    broker.retain("ctxd/hall/draw", paint(RED));
+    daemon.wait_for_pixel(5, 5, RED);
+}

@@ -72,10 +72,10 @@ class Connector:
         try:
             await asyncio.wait_for(address.open(connection), self.timeout)
         except ssl.SSLCertVerificationError as error:
-            raise Error(
-                f"the certificate of {address} is not trusted: {error.verify_message.rstrip('.')}; "
-                "ca= takes the file of the certificate that signed it"
-            ) from error
+            cause = error.verify_message.rstrip(".")
+            if "self" in cause or "issuer" in cause:
+                cause += "; ca= takes the file of the certificate that signed it"
+            raise Error(f"the certificate of {address} is not trusted: {cause}") from error
         except ssl.SSLError as error:
             raise Error(f"{address} does not speak TLS; has its input cert= and key=?") from error
         except asyncio.TimeoutError:

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, ensure};
 use ctxd_bind::Connect;
 use ctxd_mqtt::{Content, Notice, Tools};
 use ctxd_picture::{Fit, Foreign, Format, Signature};
-use rustix::net::sockopt::{Timeout, set_socket_timeout};
+use rustix::net::sockopt::{Timeout, set_socket_timeout, socket_peercred};
 
 use crate::cli::send::target::Target;
 use crate::cli::{ctl, notify};
@@ -63,10 +63,18 @@ impl Daemon {
         };
         let of_kind = |kind| inputs.iter().filter_map(move |input| input.strip_prefix(kind));
         let default = of_kind("tcp ").filter(|address| *address == DEFAULT_LISTEN);
-        let first = default.chain(of_kind("tcp ")).chain(of_kind("socket ")).next();
-        Ok(first
-            .context("the daemon has no plain port or socket; give it --listen, or pass --to")?
-            .into())
+        if let Some(address) = default.chain(of_kind("tcp ")).next() {
+            return Ok(address.into());
+        }
+        let socket = of_kind("socket ")
+            .next()
+            .context("the daemon has no plain port or socket; give it --listen, or pass --to")?;
+        if socket.starts_with('/') {
+            return Ok(socket.into());
+        }
+        // A relative path counts from the daemon's folder.
+        let daemon = socket_peercred(ctl::connect(self.control.as_deref())?)?.pid;
+        Ok(format!("/proc/{daemon}/cwd/{socket}"))
     }
 
     fn ask(&self, request: &Request) -> Result<Vec<u8>> {
