@@ -7,10 +7,10 @@ use ctxd_lang::Diagnostic;
 use ctxd_pixels::Size;
 use ctxd_raster::Workers;
 use ctxd_scene::Update;
+use ctxd_screen::{DrawError, Screen, Surface};
 use ctxd_text::Fonts;
 
 use crate::client::{Client, ClientSink, DEFAULT_CELL, Medium, Settings};
-use crate::screen::{DrawError, Screen, Surface};
 
 const MAX_DIAGNOSTICS_KEPT: usize = 1000;
 

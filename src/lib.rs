@@ -12,7 +12,6 @@ mod cli;
 mod client;
 mod daemon;
 mod language;
-mod screen;
 mod spec;
 mod transport;
 

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use ctxd_screen::SurfaceStatus;
 
 use super::{print, source};
 use crate::daemon::control;
 use crate::daemon::control::{Reply, Request, Status};
-use crate::screen::SurfaceStatus;
 
 /// Ask or tell a running daemon something
 #[derive(clap::Args)]

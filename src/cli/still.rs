@@ -8,6 +8,7 @@ use ctxd_picture::{Fit, Picture};
 use ctxd_pixels::{Bitmap, Damage, Pixel, Size, TRANSPARENT, over};
 use ctxd_raster::{LoadOp, Rasterizer, RenderOptions, Renderer, Workers};
 use ctxd_scene::{Node, Rect, Update};
+use ctxd_screen::{DrawError, Screen, Surface};
 use ctxd_style::Sheet;
 use ctxd_text::Fonts;
 
@@ -15,7 +16,6 @@ use super::source::Source;
 use crate::client::{Client, ClientSink, DEFAULT_CELL, Settings, Theme};
 use crate::daemon::config::{DEFAULT_BACKGROUND, DEFAULT_SIZE, default_threads};
 use crate::language::{Language, RenderInput};
-use crate::screen::{DrawError, Screen, Surface};
 
 pub struct Options {
     pub size: Option<Size>,

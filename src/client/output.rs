@@ -7,9 +7,9 @@ use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::rate::RateCounter;
 use ctxd_protocol::event::{Event, message_2026};
 use ctxd_scene::{Node, Update};
+use ctxd_screen::{DrawError, Surface};
 
 use super::Medium;
-use crate::screen::{DrawError, Surface};
 
 /// How a `message` line begins if what the client sent was not shown.
 pub const REFUSED: &str = "refused: ";

@@ -2,9 +2,9 @@
 
 use ctxd_ctx::Era;
 use ctxd_pixels::Area;
+use ctxd_screen::{ConfigureError, Hidden, Layer, Moment};
 
 use super::{Client, ClientSink, Medium};
-use crate::screen::{ConfigureError, Hidden, Layer, Moment};
 use crate::spec::SurfaceOption;
 
 pub(super) const MAX_SURFACE_ENVELOPE_BYTES: usize = 1024;

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use ctxd_display::ClientStatus;
+use ctxd_screen::SurfaceStatus;
 use serde::{Deserialize, Serialize};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
@@ -17,7 +18,6 @@ use tracing::{info, warn};
 
 use super::display_set::DisplayNames;
 use super::sessions::Sessions;
-use crate::screen::SurfaceStatus;
 use crate::transport::socket::back_off_after;
 use crate::transport::{OwnedPath, unix};
 
@@ -221,11 +221,11 @@ mod tests {
 
     use ctxd_gguiml::{Interface, default_cascade};
     use ctxd_pixels::Size;
+    use ctxd_screen::Screen;
     use ctxd_text::Fonts;
 
     use super::super::sessions::{Message, Registration};
     use super::*;
-    use crate::screen::Screen;
 
     const SIZE: Size = Size::new(9, 9);
 

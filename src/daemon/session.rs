@@ -13,11 +13,11 @@ use ctxd_limits::memory;
 use ctxd_pixels::Area;
 use ctxd_raster::STACK_BYTES;
 use ctxd_scene::Update;
+use ctxd_screen::{DrawError, Surface};
 use tracing::{Span, debug, error_span, info, warn};
 
 use super::sessions::{Message, Registration, Sessions};
 use crate::client::{Client, ClientSink, Medium, Settings};
-use crate::screen::{DrawError, Surface};
 use crate::transport::{
     ClientKind, Connect, ConnectError, Ending, Inbound, KeyboardState, Outbox, SessionHandle,
 };

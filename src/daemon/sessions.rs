@@ -11,11 +11,11 @@ use ctxd_limits::memory;
 use ctxd_limits::memory::Claim;
 use ctxd_limits::rate::RateCounter;
 use ctxd_raster::STACK_BYTES;
+use ctxd_screen::Screen;
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
 use crate::client::SetError;
-use crate::screen::Screen;
 use crate::transport::{ConnectError, Inbound, Outbox};
 
 const MAX_CLIENTS: usize = 256;

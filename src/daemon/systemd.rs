@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
+use ctxd_screen::Screen;
 use sd_notify::NotifyState;
-
-use crate::screen::Screen;
 
 /// Whether systemd started this very process, not merely the terminal or script that it runs in.
 pub fn is_service() -> bool {

@@ -4,9 +4,9 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use ctxd_pixels::Area;
+use ctxd_screen::Layer;
 
 use super::{Options, SpecError, lifetime};
-use crate::screen::Layer;
 
 /// One `KEY=VALUE`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,10 +10,10 @@ use ctxd_input::Action;
 use ctxd_lang::Diagnostic;
 use ctxd_pixels::Size;
 use ctxd_scene::Update;
+use ctxd_screen::DrawError;
 use ctxd_text::Fonts;
 
 use super::*;
-use crate::screen::DrawError;
 
 /// Everything that a client did, in order. A picture is noted by its width.
 #[derive(Default)]

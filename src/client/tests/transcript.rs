@@ -7,10 +7,10 @@ use ctxd_input::Input;
 use ctxd_lang::Diagnostic;
 use ctxd_pixels::Size;
 use ctxd_scene::Update;
+use ctxd_screen::DrawError;
 use ctxd_text::Fonts;
 
 use crate::client::{Client, ClientSink, DEFAULT_CELL, Medium, Settings};
-use crate::screen::DrawError;
 
 /// What comes before the commands of each frame of a 2026 client.
 pub const OPEN_2026: &str = "\x1b[H\x1b[?200h:\n";

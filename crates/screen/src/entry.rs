@@ -16,6 +16,7 @@ pub type InputHandler = Box<dyn Fn(Input) + Send + Sync>;
 /// Every surface of a later layer is above every surface of an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Layer {
+    /// Where a surface starts.
     Normal,
     /// Transparent to the eye and to the pointer where nothing is drawn. It gets no keys, and never
     /// joins the backdrop.

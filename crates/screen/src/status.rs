@@ -13,9 +13,11 @@ pub struct SurfaceStatus {
     pub id: u64,
     /// Its part of the screen, as `WxH+X+Y`.
     pub region: String,
+    /// Whether it is on the overlay layer.
     pub overlay: bool,
     /// Whether it is queued behind another.
     pub waiting: bool,
+    /// Whether its client is still there.
     pub connected: bool,
     /// `None` if it stays for as long as its client.
     pub seconds_left: Option<f64>,

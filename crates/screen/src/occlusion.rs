@@ -8,14 +8,18 @@ use super::stack::Stack;
 /// How much of what a surface has drawn is beneath the normal surfaces of connected clients.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hidden {
+    /// All of it is seen.
     Nothing,
+    /// Some of it is seen.
     Part,
+    /// None of it is seen.
     All,
 }
 
 /// The time that a question about a surface refers to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Moment {
+    /// While its client is connected.
     Now,
     /// When its client has left, and its picture may be in the backdrop.
     AfterLeaving,

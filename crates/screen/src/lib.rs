@@ -1,4 +1,8 @@
 //! The screen: a backdrop, a stack of surfaces over it, and the framebuffer that shows them.
+//!
+//! This crate is internal to ctxd: any release may change its interface.
+
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod entry;
 mod occlusion;
@@ -40,6 +44,7 @@ pub struct Screen {
 }
 
 impl Screen {
+    /// A screen that shows `background`, which must be opaque.
     pub fn new(size: Size, background: Pixel, options: impl Into<RenderOptions>) -> Arc<Self> {
         Arc::new_cyclic(|screen: &Weak<Self>| {
             let screen = screen.clone();
@@ -59,6 +64,7 @@ impl Screen {
         })
     }
 
+    /// Its width and height in pixels.
     pub fn size(&self) -> Size {
         self.size
     }

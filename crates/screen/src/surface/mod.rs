@@ -18,8 +18,10 @@ use super::entry::SurfaceId;
 /// Why a frame was not drawn. The last picture stays.
 #[derive(Debug, thiserror::Error)]
 pub enum DrawError {
+    /// It is past a limit.
     #[error(transparent)]
     Refused(#[from] Refusal),
+    /// The rasterizer has a bug.
     #[error("drawing the frame failed inside ctxd; please report it with the frame")]
     Panicked,
 }
@@ -62,6 +64,7 @@ impl Surface {
         }
     }
 
+    /// Unique within one screen.
     pub fn id(&self) -> SurfaceId {
         self.id
     }

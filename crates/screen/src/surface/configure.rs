@@ -7,9 +7,9 @@ use ctxd_pixels::{Area, Bitmap, Damage, Size};
 use ctxd_raster::Renderer;
 
 use super::Surface;
-use crate::screen::entry::{Layer, Phase, StackEntry};
-use crate::screen::occlusion::{self, Hidden, Moment};
-use crate::screen::stack::Stack;
+use crate::entry::{Layer, Phase, StackEntry};
+use crate::occlusion::{self, Hidden, Moment};
+use crate::stack::Stack;
 
 /// The most surfaces that have a duration, and so may outlive their clients.
 const MAX_TIMED_SURFACES: usize = 64;
@@ -19,16 +19,25 @@ const MAX_DEPARTED_BYTES: usize = 32 << 20;
 /// Why a surface was left as it was.
 #[derive(Debug, thiserror::Error)]
 pub enum ConfigureError {
+    /// The region has no pixel inside the input's.
     #[error("the region {region} lies outside this input's {bounds}")]
-    Outside { region: Area, bounds: Size },
+    Outside {
+        /// As it was asked for.
+        region: Area,
+        /// The size of the input's region.
+        bounds: Size,
+    },
+    /// Too many surfaces have a duration.
     #[error(
         "{MAX_TIMED_SURFACES} surfaces are showing or queued for a time already; wait, or run `ctxd ctl clear`"
     )]
     TooMany,
+    /// Surfaces that have outlived their clients hold too much memory.
     #[error(
         "the pictures that are showing or queued for a time take too much memory; wait, or run `ctxd ctl clear`"
     )]
     TooLarge,
+    /// There is no room for a picture of the new size.
     #[error(transparent)]
     OutOfMemory(#[from] OutOfMemory),
 }
@@ -44,14 +53,17 @@ impl Surface {
         self.screen.stack.lock().entry(self.id).is_none_or(|entry| entry.phase == Phase::Gone)
     }
 
+    /// Whether it is on [`Layer::Overlay`].
     pub fn is_overlay(&self) -> bool {
         self.screen.stack.lock().entry(self.id).is_some_and(|entry| entry.layer == Layer::Overlay)
     }
 
+    /// How much of its picture other clients' surfaces cover.
     pub fn hidden(&self, moment: Moment) -> Hidden {
         occlusion::hidden(&self.screen.stack.lock(), self.screen.size.area(), self.id, moment)
     }
 
+    /// Moves it to the top of `layer`, unless it is on that layer.
     pub fn set_layer(&mut self, layer: Layer) {
         self.edit(|entry| {
             entry.layer = layer;
@@ -72,10 +84,12 @@ impl Surface {
         })
     }
 
+    /// Sets whether it takes turns with the other queued surfaces that it overlaps.
     pub fn set_queued(&mut self, queues: bool) {
         self.edit(|entry| entry.queues = queues);
     }
 
+    /// Sets whether a tap on it takes it away.
     pub fn set_dismissed_by_tap(&mut self, is_dismissed: bool) {
         self.edit(|entry| entry.is_dismissed_by_tap = is_dismissed);
     }
