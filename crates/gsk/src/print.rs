@@ -10,7 +10,7 @@ use super::limits::{LimitError, MAX_PRINTED_BYTES};
 use super::table::{DefaultValue, Kind};
 use super::tree::{Node, Value};
 use super::value::font::{EmbeddedFile, SizedFont};
-use super::value::lists::{Shadow, Uniform};
+use super::value::lists::{Shadow, Stop, Uniform};
 use super::value::number::{SixDigits, join, join_numbers};
 use super::value::rect::shortest_sides;
 use super::value::texture::Texture;
@@ -142,6 +142,14 @@ impl Printer {
         let states = &mut self.states;
         Some(match value {
             Value::Number(number) => SixDigits(*number).to_string(),
+            Value::Integer(integer) => integer.to_string(),
+            Value::Boolean(boolean) => boolean.to_string(),
+            Value::Pair(pair) => pair.to_string(),
+            Value::Circle(circle) => join_numbers(circle, " "),
+            Value::Snap(snap) => snap.to_string(),
+            Value::TransferFunction(function) => function.to_string(),
+            Value::Channels(channels) => channels.to_string(),
+            Value::Isolations(isolations) => isolations.to_string(),
             Value::Point(point) => join_numbers(point, " "),
             Value::Vector(vector) => join_numbers(vector, " "),
             Value::Widths(widths) => join_numbers(shortest_sides(&widths.0), " "),
@@ -156,12 +164,7 @@ impl Printer {
                 join(shortest_sides(colors).iter().map(|color| color.to_text(states)), " ")
             }
             Value::ColorState(state) => state.to_text(states),
-            Value::Stops(stops) => join(
-                stops.iter().map(|stop| {
-                    format!("{} {}", SixDigits(stop.offset), stop.color.to_text(states))
-                }),
-                ", ",
-            ),
+            Value::Stops(stops) => join(stops.iter().map(|stop| stop_to_text(stop, states)), ", "),
             Value::Shadows(shadows) => {
                 join(shadows.iter().map(|shadow| shadow_to_text(shadow, states)), ", ")
             }
@@ -193,6 +196,15 @@ impl Printer {
             None => description,
         }
     }
+}
+
+fn stop_to_text(stop: &Stop, states: &mut Vec<Cicp>) -> String {
+    let count = if stop.hint == Stop::NO_HINT { 1 } else { 2 };
+    format!(
+        "{} {}",
+        join_numbers(&[stop.offset, stop.hint][..count], " "),
+        stop.color.to_text(states)
+    )
 }
 
 fn shadow_to_text(shadow: &Shadow, states: &mut Vec<Cicp>) -> String {

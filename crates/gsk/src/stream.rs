@@ -3,7 +3,7 @@
 use cssparser::Token;
 use ctxd_limits::memory::Claim;
 
-use super::table::{LATER_NODE_TYPES, NODE_TYPES, NodeType};
+use super::table::{NODE_TYPES, NodeType};
 use super::tokens::{all_tokens, as_closer, closer_of};
 
 /// A stream that has shown nothing but comments for this many bytes is not taken for GSK.
@@ -20,23 +20,18 @@ pub fn sniff(prefix: &[u8]) -> Option<bool> {
 
 fn sniff_text(text: &str) -> Option<bool> {
     let types = || NODE_TYPES.iter().map(|node_type| node_type.name);
-    let later_types = || LATER_NODE_TYPES.iter().map(|(name, _)| *name);
     let starts = |name: &str, start: &str| {
         name.get(..start.len()).is_some_and(|head| head.eq_ignore_ascii_case(start))
     };
-    let is_type =
-        |word: &str| NodeType::named(word).is_some() || later_types().any(|name| name == word);
     let mut tokens = all_tokens(text).map(|(token, span)| (token, span.end == text.len()));
     match tokens.next()? {
         // At the very end, a token may be the first part of another, or of a comment.
         (Token::Delim('/' | '@'), true) => return None,
-        (Token::Ident(word), true)
-            if types().chain(later_types()).any(|name| starts(name, &word)) =>
-        {
+        (Token::Ident(word), true) if types().any(|name| starts(name, &word)) => {
             return None;
         }
         (Token::AtKeyword(word), true) if starts("cicp", &word) => return None,
-        (Token::Ident(word), _) if is_type(&word) => {}
+        (Token::Ident(word), _) if NodeType::named(&word).is_some() => {}
         (Token::AtKeyword(word), _) if word.eq_ignore_ascii_case("cicp") => {}
         _ => return Some(false),
     }

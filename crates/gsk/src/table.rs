@@ -4,6 +4,7 @@ use ctxd_scene::{Blend, MaskMode};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
+    Arithmetic,
     Blend,
     Blur,
     Border,
@@ -11,17 +12,23 @@ pub enum Kind {
     Clip,
     Color,
     ColorMatrix,
+    ComponentTransfer,
+    Composite,
     ConicGradient,
     Container,
+    Copy,
     CrossFade,
     Debug,
+    Displacement,
     Fill,
     GlShader,
     InsetShadow,
+    Isolation,
     LinearGradient,
     Mask,
     Opacity,
     OutsetShadow,
+    Paste,
     RadialGradient,
     Repeat,
     RepeatingLinearGradient,
@@ -34,6 +41,7 @@ pub enum Kind {
     Texture,
     TextureScale,
     Transform,
+    Turbulence,
 }
 
 pub struct NodeType {
@@ -79,7 +87,14 @@ pub enum Syntax {
     Positive,
     /// A number that is clamped to 0..1.
     Fraction,
+    /// An integer that is not negative.
+    Count,
+    Integer,
+    Boolean,
     Point,
+    Pair,
+    /// A centre and a radius, or one unsigned number: a multiple of `hradius`.
+    Circle,
     Vector,
     Widths,
     Dash,
@@ -93,6 +108,12 @@ pub enum Syntax {
     Color,
     Colors,
     ColorState,
+    /// One of the built-in RGB colour states.
+    FilterState,
+    Snap,
+    TransferFunction,
+    Channels,
+    Isolations,
     Stops,
     Shadows,
     Uniforms,
@@ -125,20 +146,6 @@ impl Syntax {
     }
 }
 
-/// Node types and properties that GTK added after 4.18, so that a diagnostic can say so.
-pub const LATER_NODE_TYPES: &[(&str, &str)] = &[
-    ("component-transfer", "4.20"),
-    ("arithmetic", "4.22"),
-    ("composite", "4.22"),
-    ("copy", "4.22"),
-    ("displacement", "4.22"),
-    ("isolation", "4.22"),
-    ("paste", "4.22"),
-    ("turbulence", "4.22 or later"),
-];
-pub const LATER_PROPERTIES: &[&str] =
-    &["aspect-ratio", "color-state", "premultiplied", "repeat", "snap"];
-
 pub const BLEND_MODES: [(&str, Blend); 16] = [
     ("normal", Blend::Normal),
     ("multiply", Blend::Multiply),
@@ -163,6 +170,22 @@ pub const MASK_MODES: [(&str, MaskMode); 4] = [
     ("inverted-alpha", MaskMode::InvertedAlpha),
     ("luminance", MaskMode::Luminance),
     ("inverted-luminance", MaskMode::InvertedLuminance),
+];
+
+/// The operators of a `composite` node.
+const OPERATORS: &[&str] = &[
+    "source-over-dest",
+    "clear",
+    "source",
+    "dest",
+    "xor",
+    "dest-over-source",
+    "source-in-dest",
+    "dest-in-source",
+    "source-out-dest",
+    "dest-out-source",
+    "source-atop-dest",
+    "dest-atop-source",
 ];
 
 const fn words<T, const N: usize>(meanings: &[(&'static str, T); N]) -> [&'static str; N] {
@@ -202,6 +225,10 @@ const PINK_NODE: &str = "color { }";
 const GREEN_NODE: &str = "color { color: #AAFF00; }";
 
 const BOUNDS: Property = printed("bounds", Syntax::Rect, SQUARE);
+const SNAP: Property = omitted("snap", Syntax::Snap, "none");
+const FILTER_STATE: Property = omitted("color-state", Syntax::FilterState, "srgb");
+const PREMULTIPLIED: Property = omitted("premultiplied", Syntax::Boolean, "true");
+const SPREAD: Property = choice("repeat", &["pad", "none", "repeat", "reflect"]);
 const CHILD: Property = printed("child", Syntax::Node, PINK_NODE);
 const OUTLINE: Property = printed("outline", Syntax::RoundedRect, SQUARE);
 const CENTER: Property = printed("center", Syntax::Point, "25 25");
@@ -213,7 +240,7 @@ const TEXTURE: Property = described("texture", Syntax::Texture, "a pink checkerb
 const PATH_CHILD: Property = described("child", Syntax::Node, "pink, over the whole path");
 const PATH: Property = described("path", Syntax::Path, "a five-pointed star");
 
-const CLIP: &[Property] = &[printed("clip", Syntax::RoundedRect, SQUARE), CHILD];
+const CLIP: &[Property] = &[printed("clip", Syntax::RoundedRect, SQUARE), SNAP, CHILD];
 
 const BOX_SHADOW: &[Property] = &[
     omitted("blur", Syntax::Unsigned, "0"),
@@ -221,42 +248,42 @@ const BOX_SHADOW: &[Property] = &[
     omitted("dx", Syntax::Number, "1"),
     omitted("dy", Syntax::Number, "1"),
     OUTLINE,
+    SNAP,
     omitted("spread", Syntax::Number, "0"),
 ];
 
-const LINEAR_GRADIENT: &[Property] = &[
-    BOUNDS,
-    printed("start", Syntax::Point, "0 0"),
-    printed("end", Syntax::Point, "0 50"),
-    STOPS,
-    INTERPOLATION,
-    HUE_INTERPOLATION,
-];
-
-const RADIAL_GRADIENT: &[Property] = &[
-    BOUNDS,
-    CENTER,
-    printed("hradius", Syntax::Positive, "25"),
-    printed("vradius", Syntax::Positive, "25"),
-    omitted("start", Syntax::Unsigned, "0"),
-    omitted("end", Syntax::Unsigned, "1"),
-    STOPS,
-    INTERPOLATION,
-    HUE_INTERPOLATION,
-];
+const LINEAR_START: Property = printed("start", Syntax::Point, "0 0");
+const LINEAR_END: Property = printed("end", Syntax::Point, "0 50");
+const HRADIUS: Property = printed("hradius", Syntax::Positive, "25");
+const VRADIUS: Property = printed("vradius", Syntax::Positive, "25");
+const RADIAL_START: Property = omitted("start", Syntax::Circle, "0");
+const RADIAL_END: Property = omitted("end", Syntax::Circle, "1");
+const ASPECT_RATIO: Property =
+    described("aspect-ratio", Syntax::Positive, "`hradius` over `vradius`");
 
 #[rustfmt::skip]
 pub static NODE_TYPES: &[NodeType] = &[
+    node("arithmetic", Kind::Arithmetic, &[
+        BOUNDS,
+        SNAP,
+        printed("k", Syntax::Vector, "0 0 0 0"),
+        printed("first", Syntax::Node, GREEN_NODE),
+        printed("second", Syntax::Node, PINK_NODE),
+        FILTER_STATE,
+    ]),
     node("blend", Kind::Blend, &[
         choice("mode", &words(&BLEND_MODES)),
         printed("bottom", Syntax::Node, GREEN_NODE),
         printed("top", Syntax::Node, PINK_NODE),
+        FILTER_STATE,
     ]),
     node("blur", Kind::Blur, &[omitted("blur", Syntax::Unsigned, "1"), CHILD]),
     node("border", Kind::Border, &[
         omitted("colors", Syntax::Colors, BLACK),
         OUTLINE,
+        SNAP,
         omitted("widths", Syntax::Widths, "1"),
+        omitted("border-snap", Syntax::Snap, "none"),
     ]),
     node("cairo", Kind::Cairo, &[
         BOUNDS,
@@ -265,27 +292,56 @@ pub static NODE_TYPES: &[NodeType] = &[
     ]),
     node("clip", Kind::Clip, CLIP),
     node("rounded-clip", Kind::RoundedClip, CLIP),
-    node("color", Kind::Color, &[BOUNDS, printed("color", Syntax::Color, "#FF00CC")]),
+    node("color", Kind::Color, &[BOUNDS, SNAP, printed("color", Syntax::Color, "#FF00CC")]),
     node("color-matrix", Kind::ColorMatrix, &[
         omitted("matrix", Syntax::Transform, "none"),
         omitted("offset", Syntax::Vector, "0 0 0 0"),
         CHILD,
+        described("bounds", Syntax::Rect, "the child's bounds"),
+        SNAP,
+        FILTER_STATE,
+    ]),
+    node("component-transfer", Kind::ComponentTransfer, &[
+        CHILD,
+        omitted("red", Syntax::TransferFunction, "none"),
+        omitted("green", Syntax::TransferFunction, "none"),
+        omitted("blue", Syntax::TransferFunction, "none"),
+        omitted("alpha", Syntax::TransferFunction, "none"),
+        FILTER_STATE,
+    ]),
+    node("composite", Kind::Composite, &[
+        CHILD,
+        printed("mask", Syntax::Node, "color { color: white; }"),
+        printed("operator", Syntax::Keyword(OPERATORS), "source-over-dest"),
     ]),
     node("conic-gradient", Kind::ConicGradient, &[
         BOUNDS,
+        SNAP,
         CENTER,
         omitted("rotation", Syntax::Number, "0"),
         STOPS,
         INTERPOLATION,
         HUE_INTERPOLATION,
+        PREMULTIPLIED,
     ]),
     node("container", Kind::Container, &[]),
+    node("copy", Kind::Copy, &[CHILD]),
     node("cross-fade", Kind::CrossFade, &[
         omitted("progress", Syntax::Fraction, "0.5"),
         printed("start", Syntax::Node, GREEN_NODE),
         printed("end", Syntax::Node, PINK_NODE),
     ]),
     node("debug", Kind::Debug, &[omitted("message", Syntax::String, "\"\""), CHILD]),
+    node("displacement", Kind::Displacement, &[
+        BOUNDS,
+        SNAP,
+        CHILD,
+        printed("displacement", Syntax::Node, PINK_NODE),
+        printed("max", Syntax::Pair, "5"),
+        printed("scale", Syntax::Pair, "10"),
+        printed("offset", Syntax::Pair, "0.5"),
+        printed("channels", Syntax::Channels, "red green"),
+    ]),
     node("fill", Kind::Fill, &[
         PATH_CHILD,
         PATH,
@@ -302,20 +358,37 @@ pub static NODE_TYPES: &[NodeType] = &[
     ]),
     node("inset-shadow", Kind::InsetShadow, BOX_SHADOW),
     node("outset-shadow", Kind::OutsetShadow, BOX_SHADOW),
-    node("linear-gradient", Kind::LinearGradient, LINEAR_GRADIENT),
-    node("repeating-linear-gradient", Kind::RepeatingLinearGradient, LINEAR_GRADIENT),
+    node("isolation", Kind::Isolation, &[CHILD, omitted("isolations", Syntax::Isolations, "all")]),
+    node("linear-gradient", Kind::LinearGradient, &[
+        BOUNDS, SNAP, LINEAR_START, LINEAR_END,
+        STOPS, SPREAD, INTERPOLATION, HUE_INTERPOLATION, PREMULTIPLIED,
+    ]),
+    node("repeating-linear-gradient", Kind::RepeatingLinearGradient, &[
+        BOUNDS, SNAP, LINEAR_START, LINEAR_END,
+        STOPS, INTERPOLATION, HUE_INTERPOLATION, PREMULTIPLIED,
+    ]),
     node("mask", Kind::Mask, &[
         choice("mode", &words(&MASK_MODES)),
         printed("source", Syntax::Node, PINK_NODE),
         printed("mask", Syntax::Node, GREEN_NODE),
     ]),
     node("opacity", Kind::Opacity, &[omitted("opacity", Syntax::Fraction, "0.5"), CHILD]),
-    node("radial-gradient", Kind::RadialGradient, RADIAL_GRADIENT),
-    node("repeating-radial-gradient", Kind::RepeatingRadialGradient, RADIAL_GRADIENT),
+    node("paste", Kind::Paste, &[BOUNDS, SNAP, omitted("depth", Syntax::Count, "0")]),
+    node("radial-gradient", Kind::RadialGradient, &[
+        BOUNDS, SNAP, CENTER, HRADIUS, VRADIUS, RADIAL_START, RADIAL_END, ASPECT_RATIO,
+        STOPS, SPREAD, INTERPOLATION, HUE_INTERPOLATION, PREMULTIPLIED,
+    ]),
+    node("repeating-radial-gradient", Kind::RepeatingRadialGradient, &[
+        BOUNDS, SNAP, CENTER, HRADIUS, VRADIUS, RADIAL_START, RADIAL_END, ASPECT_RATIO,
+        STOPS, INTERPOLATION, HUE_INTERPOLATION, PREMULTIPLIED,
+    ]),
     node("repeat", Kind::Repeat, &[
         described("bounds", Syntax::Rect, "the child's bounds"),
+        SNAP,
         described("child-bounds", Syntax::Rect, "the child's bounds"),
+        omitted("child-snap", Syntax::Snap, "none"),
         CHILD,
+        choice("repeat", &["repeat", "none", "pad", "reflect"]),
     ]),
     node("shadow", Kind::Shadow, &[printed("shadows", Syntax::Shadows, "black 1 1"), CHILD]),
     node("stroke", Kind::Stroke, &[
@@ -338,11 +411,22 @@ pub static NODE_TYPES: &[NodeType] = &[
         omitted("antialias", Syntax::LowerKeyword(&["none", "gray"]), "gray"),
         omitted("hint-metrics", Syntax::LowerKeyword(&["on", "off"]), "off"),
     ]),
-    node("texture", Kind::Texture, &[BOUNDS, TEXTURE]),
+    node("texture", Kind::Texture, &[BOUNDS, SNAP, TEXTURE]),
     node("texture-scale", Kind::TextureScale, &[
         BOUNDS,
+        SNAP,
         choice("filter", &["linear", "nearest", "trilinear"]),
         TEXTURE,
     ]),
     node("transform", Kind::Transform, &[omitted("transform", Syntax::Transform, "none"), CHILD]),
+    node("turbulence", Kind::Turbulence, &[
+        BOUNDS,
+        SNAP,
+        FILTER_STATE,
+        printed("base-frequency", Syntax::Pair, "0"),
+        omitted("num-octaves", Syntax::Count, "1"),
+        omitted("seed", Syntax::Integer, "0"),
+        choice("noise-type", &["turbulence", "fractal-noise"]),
+        omitted("stitch-tiles", Syntax::Boolean, "false"),
+    ]),
 ];

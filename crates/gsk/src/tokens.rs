@@ -304,6 +304,19 @@ impl<'i> Tokens<'i> {
         found
     }
 
+    /// The meaning of the word under the cursor, which must be one of `words`.
+    pub fn one_of<T: Copy>(&mut self, words: &[(&str, T)]) -> Option<T> {
+        let found = words.iter().find(|(word, _)| self.eat_word(word));
+        found.map(|&(_, meaning)| meaning).or_else(|| {
+            let words: Vec<&str> = words.iter().map(|&(word, _)| word).collect();
+            self.expected(&format!("one of {}", words.join(", ")))
+        })
+    }
+
+    pub fn boolean(&mut self) -> Option<bool> {
+        self.one_of(&[("true", true), ("false", false)])
+    }
+
     pub fn eat_string(&mut self) -> Option<CowRcStr<'i>> {
         let Some(Token::QuotedString(string)) = self.peek() else { return None };
         let string = string.clone();
@@ -321,6 +334,15 @@ impl<'i> Tokens<'i> {
 
     pub fn has_number(&self) -> bool {
         matches!(self.peek(), Some(Token::Number { .. }))
+    }
+
+    pub fn has_two_numbers(&self) -> bool {
+        self.has_number() && matches!(self.ahead().next(), Some(Token::Number { .. }))
+    }
+
+    /// The tokens after the one under the cursor, whatever statement or block they are in.
+    pub fn ahead(&self) -> impl Iterator<Item = Token<'i>> + use<'i> {
+        all_tokens(&self.text[self.current_span.end..]).map(|(token, _)| token)
     }
 
     pub fn number(&mut self) -> Option<f32> {
@@ -350,6 +372,14 @@ impl<'i> Tokens<'i> {
         };
         self.advance();
         Some(value)
+    }
+
+    /// An integer that is not negative.
+    pub fn count(&mut self) -> Option<i32> {
+        match self.peek() {
+            Some(Token::Number { int_value: Some(0..), .. }) => self.integer(),
+            _ => self.expected("an integer of 0 or more"),
+        }
     }
 
     /// A percentage, with 100% as 1.

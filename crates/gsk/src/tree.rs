@@ -5,12 +5,14 @@ use std::rc::Rc;
 
 use super::table::{Kind, NodeType};
 use super::value::color::{Color, ColorState};
+use super::value::filter::{Channels, Isolations, Pair, TransferFunction};
 use super::value::font::SizedFont;
 use super::value::glyphs::{Glyph, GlyphItem, Measurer};
 use super::value::lists::{Shadow, Stop, Uniform};
 use super::value::path::Path;
 use super::value::rect::{Rect, RoundedRect, Widths};
 use super::value::script::Script;
+use super::value::snap::Snap;
 use super::value::texture::Texture;
 use super::value::transform::Transform;
 
@@ -44,7 +46,11 @@ macro_rules! values {
 
 values! {
     Number(f32),
+    Integer(i32),
+    Boolean(bool),
     Point([f32; 2]),
+    Pair(Pair),
+    Circle([f32; 3]),
     Vector([f32; 4]),
     Widths(Widths),
     Dash(Vec<f32>),
@@ -55,6 +61,10 @@ values! {
     Color(Color),
     Colors(Box<[Color; 4]>),
     ColorState(ColorState),
+    Snap(Snap),
+    TransferFunction(TransferFunction),
+    Channels(Channels),
+    Isolations(Isolations),
     Stops(Vec<Stop>),
     Shadows(Vec<Shadow>),
     Uniforms(Vec<Uniform>),
@@ -66,6 +76,15 @@ values! {
     GlyphItems(Vec<GlyphItem>),
     Glyphs(Vec<Glyph>),
     Node(Rc<Node>),
+}
+
+/// The geometry of a radial gradient, in whichever form it was written.
+pub struct Circles {
+    /// The centre's x and y, and the horizontal radius.
+    pub start: [f32; 3],
+    pub end: [f32; 3],
+    /// The horizontal radius over the vertical one.
+    pub aspect_ratio: f32,
 }
 
 pub struct Node {
@@ -148,6 +167,16 @@ impl Node {
         self.values.iter().filter_map(FromValue::from_value)
     }
 
+    /// For a radial gradient.
+    pub fn circles(&self) -> Circles {
+        let (&[x, y], hradius) = (self.get::<[f32; 2]>("center"), self.number("hradius"));
+        let [start, end] = ["start", "end"].map(|name| {
+            self.find(name).copied().unwrap_or_else(|| [x, y, self.number(name) * hradius])
+        });
+        let written = self.find("aspect-ratio").copied();
+        Circles { start, end, aspect_ratio: written.unwrap_or(hradius / self.number("vradius")) }
+    }
+
     /// Measures the glyphs of a text node.
     pub fn measurer(&self) -> Measurer<'_> {
         Measurer {
@@ -175,7 +204,18 @@ impl Node {
             Kind::Container | Kind::Blend | Kind::CrossFade => {
                 self.children().map(|child| child.bounds).reduce(Rect::union).unwrap_or_default()
             }
-            Kind::Opacity | Kind::ColorMatrix | Kind::Debug | Kind::Subsurface => child(),
+            Kind::ComponentTransfer
+            | Kind::Copy
+            | Kind::Debug
+            | Kind::Isolation
+            | Kind::Opacity
+            | Kind::Subsurface => child(),
+            Kind::Composite => match self.keyword("operator") {
+                // These leave the background as it is where the child is transparent.
+                "dest" | "xor" | "source-over-dest" | "dest-over-source" | "dest-out-source"
+                | "source-atop-dest" => child().intersect(self.child("mask").bounds),
+                _ => self.child("mask").bounds,
+            },
             Kind::Border | Kind::InsetShadow => outline(),
             Kind::Clip | Kind::RoundedClip => {
                 self.get::<RoundedRect>("clip").rect.intersect(child())
@@ -184,7 +224,7 @@ impl Node {
             Kind::Mask if self.keyword("mode") == "inverted-alpha" => self.child("source").bounds,
             Kind::Mask => self.child("source").bounds.intersect(self.child("mask").bounds),
             Kind::Transform => self.get::<Transform>("transform").matrix().map_bounds(child()),
-            Kind::Repeat => self.find("bounds").copied().unwrap_or_else(child),
+            Kind::ColorMatrix | Kind::Repeat => self.find("bounds").copied().unwrap_or_else(child),
             Kind::Blur => child().grow([blur_extent(self.number("blur") / 2.0); 4]),
             Kind::Shadow => child().grow(self.get::<Vec<Shadow>>("shadows").iter().fold(
                 [0.0; 4],
@@ -207,16 +247,20 @@ impl Node {
                     .unwrap_or_default()
                     .offset(x, y)
             }
-            Kind::Cairo
+            Kind::Arithmetic
+            | Kind::Cairo
             | Kind::Color
             | Kind::ConicGradient
+            | Kind::Displacement
             | Kind::GlShader
             | Kind::LinearGradient
+            | Kind::Paste
             | Kind::RadialGradient
             | Kind::RepeatingLinearGradient
             | Kind::RepeatingRadialGradient
             | Kind::Texture
-            | Kind::TextureScale => *self.get("bounds"),
+            | Kind::TextureScale
+            | Kind::Turbulence => *self.get("bounds"),
         }
     }
 

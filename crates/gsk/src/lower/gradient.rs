@@ -3,6 +3,7 @@
 use ctxd_scene::{Gradient, GradientKind, Paint, Point, Spread, Stop, Transform};
 
 use super::{GskColor, GskNode, Kind};
+use crate::tree::Circles;
 use crate::value::color::ColorState;
 use crate::value::lists;
 
@@ -22,16 +23,14 @@ pub fn lower(source: &GskNode) -> Paint {
             centered().pre_rotate(source.number("rotation") - 90.0),
         ),
         Kind::RadialGradient | Kind::RepeatingRadialGradient => {
-            let (hradius, vradius) = (source.number("hradius"), source.number("vradius"));
-            let [start_radius, end_radius] =
-                ["start", "end"].map(|name| source.number(name) * hradius);
-            let kind = GradientKind::Radial {
-                start: Point::zero(),
-                start_radius,
-                end: Point::zero(),
-                end_radius,
-            };
-            (kind, centered().pre_scale(1.0, vradius / hradius))
+            let Circles {
+                start: [x, y, start_radius],
+                end: [end_x, end_y, end_radius],
+                aspect_ratio,
+            } = source.circles();
+            let end = Point::from_xy(end_x - x, (end_y - y) * aspect_ratio);
+            let kind = GradientKind::Radial { start: Point::zero(), start_radius, end, end_radius };
+            (kind, Transform::from_translate(x, y).pre_scale(1.0, aspect_ratio.recip()))
         }
         _ => (
             GradientKind::Linear { start: point("start"), end: point("end") },

@@ -66,6 +66,11 @@ impl Lowerer<'_> {
             ),
             Kind::Text => text::lower(source, self.fonts),
             Kind::GlShader => Ok(Node::fill(Rect::from(source.bounds), HOT_PINK)),
+            Kind::Arithmetic
+            | Kind::Composite
+            | Kind::Displacement
+            | Kind::Paste
+            | Kind::Turbulence => Ok(Node::empty()),
             kind => {
                 let mut children = Vec::new();
                 for child in source.children() {

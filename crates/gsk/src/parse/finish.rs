@@ -34,7 +34,10 @@ impl Parser<'_> {
                 node.set("matrix", Value::Transform(node.get::<Transform>("matrix").collapsed()))
             }
             Kind::RadialGradient | Kind::RepeatingRadialGradient
-                if node.number("end") <= node.number("start") =>
+                if node
+                    .find::<f32>("start")
+                    .zip(node.find::<f32>("end"))
+                    .is_some_and(|(start, end)| end <= start) =>
             {
                 let message =
                     "a radial gradient's `end` must be above its `start`; this one is left out";

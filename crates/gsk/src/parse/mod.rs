@@ -15,7 +15,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::limits::{LimitError, MAX_DEPTH, MAX_NODES, MAX_TEXTURE_PIXELS};
 use super::report::{Class, Refusal, Report, Span};
-use super::table::{DefaultValue, Kind, LATER_NODE_TYPES, LATER_PROPERTIES, NODE_TYPES, NodeType};
+use super::table::{DefaultValue, Kind, NODE_TYPES, NodeType};
 use super::tokens::Tokens;
 use super::tree::{Node, Value};
 use super::value::color::NamedStates;
@@ -276,23 +276,11 @@ fn node_type(kind: Kind) -> &'static NodeType {
 }
 
 fn unknown_type(name: &str) -> String {
-    match LATER_NODE_TYPES.iter().find(|(later, _)| later.eq_ignore_ascii_case(name)) {
-        Some((name, version)) => {
-            format!(
-                "`{name}` nodes come from GTK {version}, and ctxd reads those of 4.18; this one is left out"
-            )
-        }
-        None => {
-            let known = NODE_TYPES.iter().map(|node_type| node_type.name);
-            format!("unknown node type {}{}", quoted(name), suggestion(name, known))
-        }
-    }
+    let known = NODE_TYPES.iter().map(|node_type| node_type.name);
+    format!("unknown node type {}{}", quoted(name), suggestion(name, known))
 }
 
 fn unknown_property(node_type: &NodeType, name: &str) -> String {
-    let hint = match LATER_PROPERTIES.contains(&name) {
-        true => " in GTK 4.18, whose nodes ctxd reads".to_owned(),
-        false => suggestion(name, node_type.properties.iter().map(|property| property.name)),
-    };
+    let hint = suggestion(name, node_type.properties.iter().map(|property| property.name));
     format!("`{}` has no property {}{hint}", node_type.name, quoted(name))
 }

@@ -14,10 +14,12 @@ use crate::table::Syntax;
 use crate::tokens::Tokens;
 use crate::tree::{FromValue, Value};
 use crate::value::color::{Color, ColorState};
+use crate::value::filter::{Channels, Isolations, Pair, TransferFunction};
 use crate::value::font::SizedFont;
 use crate::value::path::Path;
 use crate::value::rect::{Rect, RoundedRect, Widths, parse_sides};
 use crate::value::script::Script;
+use crate::value::snap::Snap;
 use crate::value::texture::Texture;
 use crate::value::transform::Transform;
 use crate::value::{glyphs, lists, url};
@@ -45,6 +47,16 @@ impl Parser<'_> {
                 _ => Value::Number(tokens.unsigned_number()?),
             },
             Syntax::Fraction => Value::Number(tokens.number()?.clamp(0.0, 1.0)),
+            Syntax::Count => Value::Integer(tokens.count()?),
+            Syntax::Integer => Value::Integer(tokens.integer()?),
+            Syntax::Boolean => Value::Boolean(tokens.boolean()?),
+            Syntax::Pair => Value::Pair(Pair::parse(tokens)?),
+            Syntax::Circle => circle_or_multiple(tokens)?,
+            Syntax::Snap => Value::Snap(Snap::parse(tokens)?),
+            Syntax::TransferFunction => Value::TransferFunction(TransferFunction::parse(tokens)?),
+            Syntax::Channels => Value::Channels(Channels::parse(tokens)?),
+            Syntax::Isolations => Value::Isolations(Isolations::parse(tokens)?),
+            Syntax::FilterState => Value::ColorState(tokens.one_of(&ColorState::BUILT_IN[..4])?),
             Syntax::Point => Value::Point(tokens.numbers()?),
             Syntax::Vector => Value::Vector(tokens.numbers()?),
             Syntax::Widths => {
@@ -167,6 +179,14 @@ pub fn keyword(
     };
     tokens.advance();
     Some(word)
+}
+
+/// `x y radius`, or the single number of GTK 4.18.
+fn circle_or_multiple(tokens: &mut Tokens) -> Option<Value> {
+    if !tokens.has_two_numbers() {
+        return tokens.unsigned_number().map(Value::Number);
+    }
+    Some(Value::Circle([tokens.number()?, tokens.number()?, tokens.unsigned_number()?]))
 }
 
 fn dash(tokens: &mut Tokens) -> Option<Vec<f32>> {

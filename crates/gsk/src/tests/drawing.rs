@@ -143,7 +143,7 @@ fn what_cannot_be_drawn_as_meant_is_named() {
             "1:1: warning: the font `Nowhere Sans` is missing",
         ),
         ("glshader { }", "1:1: warning: shaders are not run"),
-        ("color { }\n copy { }", "2:2: error: `copy` nodes come from GTK 4.22"),
+        ("color { }\n colour { }", "2:2: error: unknown node type `colour`"),
         (
             "texture { texture: url(\"file:///a.png\"); }",
             "1:20: error: a document from an input cannot open files",

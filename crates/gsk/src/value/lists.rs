@@ -8,16 +8,21 @@ use crate::tokens::Tokens;
 #[derive(Clone, Copy, Debug)]
 pub struct Stop {
     pub offset: f32,
+    /// Where the two colours are mixed equally, as a fraction of the span that ends at this stop.
+    pub hint: f32,
     pub color: Color,
+}
+
+impl Stop {
+    /// The hint of a span that is mixed linearly.
+    pub const NO_HINT: f32 = 0.5;
 }
 
 pub fn parse_stops(tokens: &mut Tokens, named: &NamedStates) -> Option<Vec<Stop>> {
     let mut least = 0.0;
     let written = tokens.list(|tokens| {
         let offset = tokens.number()?;
-        if tokens.has_number() {
-            return tokens.expected("a colour (transition hints come from a later GTK than 4.18)");
-        }
+        let hint = if tokens.has_number() { tokens.number()? } else { Stop::NO_HINT };
         let color = Color::parse(tokens, named)?;
         if !(least..=1.0).contains(&offset) {
             let message = format!(
@@ -27,12 +32,13 @@ pub fn parse_stops(tokens: &mut Tokens, named: &NamedStates) -> Option<Vec<Stop>
             return Some(tokens.fail(Class::UnknownValue, message));
         }
         least = offset;
-        Some(Some(Stop { offset, color }))
+        Some(Some(Stop { offset, hint, color }))
     })?;
-    let stops: Vec<Stop> = written.into_iter().flatten().collect();
+    let mut stops: Vec<Stop> = written.into_iter().flatten().collect();
     if stops.len() < 2 {
         tokens.fail(Class::UnknownValue, "a gradient needs at least two stops")
     } else {
+        stops[0].hint = Stop::NO_HINT;
         Some(stops)
     }
 }

@@ -1,6 +1,7 @@
 //! The values of properties.
 
 pub mod color;
+pub mod filter;
 pub mod font;
 pub mod glyphs;
 pub mod lists;
@@ -8,6 +9,7 @@ pub mod number;
 pub mod path;
 pub mod rect;
 pub mod script;
+pub mod snap;
 pub mod texture;
 pub mod transform;
 pub mod url;
