@@ -4,14 +4,14 @@
 
 use std::collections::BTreeSet;
 
+use ctxd_gguiml_lang::files::Attachments;
+use ctxd_gguiml_lang::kinds::WidgetKind;
+use ctxd_gguiml_lang::report::Report;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::syntax::decode;
 use ctxd_lang::{Diagnostic, Position};
 
-use crate::files::Attachments;
 use crate::model::Model;
-use crate::report::Report;
-use crate::schema::Arg;
-use crate::syntax::decode;
-use crate::widgets::WidgetKind;
 
 /// An element that has at least one of the three arguments.
 pub struct BoundElement {

@@ -1,5 +1,9 @@
 //! The built-in icons: outlines that are stroked in the colour of the text.
 
+use ctxd_gguiml_lang::document::{Element, ResolvedArgs};
+use ctxd_gguiml_lang::report::Report;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_lang::wording::{quoted, suggestion};
 use ctxd_scene::{LineCap, LineJoin, Node, PathBuilder, Rect, Shape, Stroke};
 use ctxd_style::Style;
 use svgtypes::{SimplePathSegment, SimplifyingPathParser};
@@ -68,11 +72,20 @@ fn path_data(name: &str) -> Option<&'static str> {
 }
 
 pub fn exists(name: &str) -> bool {
-    !name.is_empty() && path_data(name).is_some()
+    path_data(name).is_some()
 }
 
-pub fn names() -> impl Iterator<Item = &'static str> {
+fn names() -> impl Iterator<Item = &'static str> {
     ICONS.iter().map(|(name, _)| *name)
+}
+
+/// Warns if the element names an icon that does not exist.
+pub fn check(element: &Element, args: &ResolvedArgs, report: &mut Report) {
+    let name = args.text(Arg::Icon);
+    if !name.is_empty() && !exists(name) {
+        let message = format!("there is no icon {}", quoted(name));
+        report.warn_with_hint(element.span_of(Arg::Icon), message, || suggestion(name, names()));
+    }
 }
 
 /// The side of an icon that has this style.

@@ -5,17 +5,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD_NO_PAD, Engine};
+use ctxd_gguiml_lang::document::{Document, ElementId, ResolvedArgs};
+use ctxd_gguiml_lang::files::{Attachments, FileError, locate};
+use ctxd_gguiml_lang::limits::MAX_IMAGE_PIXELS;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_lang::wording::quoted;
 use ctxd_limits::memory::{Pool, Share};
 use ctxd_picture::{Animation, Picture, PictureError};
 use ctxd_pixels::Pixel;
 use ctxd_pixels::decode::DecodeBudget;
 use ctxd_text::Fonts;
-
-use super::document::{Document, ElementId, ResolvedArgs};
-use super::files::{Attachments, FileError, locate};
-use super::limits::MAX_IMAGE_PIXELS;
-use super::schema::Arg;
 
 /// For all clients together: enough for the largest document to replace another like it.
 static DECODED: Pool = Pool::new(2 * MAX_IMAGE_PIXELS * size_of::<Pixel>());

@@ -1,8 +1,8 @@
 //! GGUIML: user interfaces that ctxd lays out, draws and runs, and that send events to their client.
 //!
-//! Text is parsed (`syntax`), its imports are expanded and references resolved (`document`,
-//! `model`), and the result is styled, laid out and drawn (`view`). [`Interface`] joins these and
-//! handles input. What differs between element types is in `widgets`.
+//! [`ctxd_gguiml_lang`] reads the text. Here its elements get their pictures (`model`), and are
+//! styled, laid out and drawn (`view`). [`Interface`] joins these and handles input. What differs
+//! between element types is in `widgets`.
 //!
 //! Nothing here opens a file or a connection, and the caller passes in the time for animations,
 //! tooltips and events. The one clock that is read is the thread's processor time, which limits image decoding.
@@ -12,21 +12,12 @@
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod bound;
-mod choices;
-mod document;
-mod files;
-mod hints;
 mod icons;
 mod images;
 mod interface;
-mod limits;
 mod model;
-mod report;
-mod schema;
-mod syntax;
 #[cfg(test)]
 mod tests;
-mod value;
 mod view;
 mod widgets;
 
@@ -34,12 +25,12 @@ use std::io;
 use std::sync::LazyLock;
 
 pub use bound::{BoundElement, BoundText, Shows, bound_elements, event_names};
+use ctxd_gguiml_lang::files::Attachments;
+use ctxd_gguiml_lang::report::Report;
+pub use ctxd_gguiml_lang::syntax::{format, sniff};
 use ctxd_style::{Cascade, Origin, Sheet};
-use files::Attachments;
 pub use interface::{ElementNames, Interface, SetError};
 use model::Model;
-use report::Report;
-pub use syntax::{format, sniff};
 
 const THEME: &str = include_str!("theme.css");
 const _: () = assert!(THEME.len() <= ctxd_style::SMALL_SHEET_BYTES, "reading it must never fail");
@@ -67,7 +58,7 @@ pub fn set_page_transparent(cascade: &mut Cascade, is_transparent: bool) {
 pub fn bundle(document: &[u8], mut reader: impl FnMut(&str) -> io::Result<Vec<u8>>) -> Vec<u8> {
     let (document, attachments) = Attachments::unpack(document);
     let report = &mut Report::default();
-    let text = syntax::decode(&document, 0, report);
+    let text = ctxd_gguiml_lang::syntax::decode(&document, 0, report);
     let model = Model::load(&text, attachments, Some(&mut reader), report);
     model.attachments.pack(&document)
 }

@@ -3,20 +3,20 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
+use ctxd_gguiml_lang::document::{
+    Change, ChangeError, Document, ElementId, Resolution, ResolvedArgs, Revision, expand,
+};
+use ctxd_gguiml_lang::files::{Attachments, Reader};
+use ctxd_gguiml_lang::kinds::WidgetKind;
+use ctxd_gguiml_lang::report::{Report, Span};
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Appearance, Value};
 use ctxd_limits::memory::Claim;
 use ctxd_picture::Picture;
 use ctxd_text::Fonts;
 
-use super::document::{
-    Change, ChangeError, Document, ElementId, Resolution, ResolvedArgs, Revision, expand,
-};
-use super::files::{Attachments, Reader};
 use super::images::{ImageError, Images, Location};
-use super::report::{Report, Span};
-use super::schema::Arg;
-use super::value::{Appearance, Value};
-use super::widgets::Widget;
-use super::widgets::WidgetKind;
+use super::widgets::{Widget, widget};
 
 /// About the memory of an element's resolved arguments, and of what an interface keeps about it.
 const BYTES_PER_ELEMENT: usize = 600;
@@ -169,7 +169,7 @@ impl Model {
         if let (Arg::Path | Arg::OfflinePath, Some(Err(why))) =
             (undo.arg, self.pictures.get(&undo.id))
         {
-            let error = ChangeError::Image(why.clone());
+            let error = ChangeError::Image(why.clone().into());
             self.document.apply(undo);
             self.swap_in(&mut revision);
             return Err(error);
@@ -216,7 +216,7 @@ impl Model {
     }
 
     pub fn widget(&self, id: ElementId) -> &'static dyn Widget {
-        self.kind(id).widget()
+        widget(self.kind(id))
     }
 
     pub fn picture(&self, id: ElementId) -> Option<&Picture> {

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::kinds::WidgetKind;
 use ctxd_scene::Rect;
 
 use super::Interface;
-use crate::document::ElementId;
 use crate::view::{Hit, Part, Vec2, X, Y};
-use crate::widgets::WidgetKind;
 
 /// Controls whose distances differ by less than this are in one row, of which the nearest is taken.
 const ROW_TOLERANCE: f32 = 12.0;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::document::ElementId;
+use ctxd_gguiml_lang::document::ElementId;
 
 /// The least time between two events of a drag.
 const DRAG_INTERVAL: Duration = Duration::from_millis(50);

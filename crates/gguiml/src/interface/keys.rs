@@ -1,9 +1,10 @@
 //! The focus, and keys from a real keyboard or the one on the screen.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
+
 use super::arrows::Arrow;
 use super::{Dirty, Interface};
-use crate::document::ElementId;
-use crate::schema::Arg;
 use crate::view::{Key, KeyboardPage, Y};
 use crate::widgets::{KeyResponse, textbox};
 

@@ -1,10 +1,11 @@
 //! Opening a `drop-button`'s menu, moving about in it and choosing from it.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::kinds::{chosen_index, options};
+use ctxd_gguiml_lang::value::Value;
+
 use super::{Dirty, Interface};
-use crate::document::ElementId;
-use crate::value::Value;
 use crate::view::Menu;
-use crate::widgets::drop_button::{chosen_index, options};
 
 impl Interface {
     pub(crate) fn open_menu(&mut self, owner: ElementId) {

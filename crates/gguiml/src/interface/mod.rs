@@ -11,6 +11,13 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
+use ctxd_gguiml_lang::document::{ChangeError, ElementId, fire};
+use ctxd_gguiml_lang::files::Attachments;
+use ctxd_gguiml_lang::hint_for_style;
+use ctxd_gguiml_lang::report::{Report, Span};
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::syntax::decode;
+use ctxd_gguiml_lang::value::Value;
 use ctxd_input::Input;
 use ctxd_lang::wording::quoted;
 use ctxd_lang::{Diagnostic, Position};
@@ -21,14 +28,7 @@ use ctxd_text::Fonts;
 use events::EventQueue;
 use pointer::Gesture;
 
-use super::document::{ChangeError, ElementId, fire};
-use super::files::Attachments;
-use super::hints;
 use super::model::Model;
-use super::report::{Report, Span};
-use super::schema::Arg;
-use super::syntax::decode;
-use super::value::Value;
 use super::view::{Hit, Layout, Styles, Typesetter, UiState, Vec2, lay_out, paint};
 
 /// The earliest stage of drawing that must run again.
@@ -118,9 +118,10 @@ impl Interface {
         let screen = Rect::new(0.0, 0.0, size.width as f32, size.height as f32);
         cascade.set_size(screen.right, screen.bottom);
         for (element, args) in model.document.elements.iter().zip(&model.args) {
+            crate::icons::check(element, args, &mut report);
             let style = args.text(Arg::Style);
             if !style.is_empty() && !Styles::is_known(style, &cascade) {
-                let hint = hints::for_style(style, |name| Styles::is_known(name, &cascade));
+                let hint = hint_for_style(style, |name| Styles::is_known(name, &cascade));
                 let message = format!("no style sheet has the style {}{hint}", quoted(style));
                 report.warn(element.span_of(Arg::Style), message);
             }

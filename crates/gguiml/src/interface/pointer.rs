@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_input::Action;
 use ctxd_scene::Rect;
 
 use super::{Dirty, Interface};
-use crate::document::ElementId;
 use crate::model::Model;
-use crate::schema::Arg;
 use crate::view::{Part, Target, Vec2, X, Y};
 use crate::widgets::{Drag, DragPhase, DragStart, Scrolling, Tap};
 
@@ -94,7 +94,7 @@ impl Interface {
         if target.part != Part::Whole && target.owner == Some(nearest) {
             return Some(target);
         }
-        let control = live().find(|id| self.model.kind(*id).spec().focusable);
+        let control = live().find(|id| self.model.widget(*id).spec().focusable);
         Some(Target::of(control.unwrap_or(nearest), Part::Whole))
     }
 
@@ -227,7 +227,7 @@ impl Interface {
             };
             // A control that is itself dragged stays pressed.
             let stays_pressed = target == gesture.target
-                && target.owner.is_some_and(|id| self.model.kind(id).spec().focusable)
+                && target.owner.is_some_and(|id| self.model.widget(id).spec().focusable)
                 && matches!(drag, DragMode::Widget { .. });
             self.activate(stays_pressed.then_some(target));
             gesture = Gesture { target, drag: Some(drag), next_repeat: None, ..gesture };
@@ -294,7 +294,7 @@ impl Interface {
                 let range = self.layout.boxes[id].range;
                 let scroll = &mut self.state.elements[id].scroll;
                 // Most mice have only a vertical wheel, so it also moves what scrolls only sideways.
-                let is_text = self.model.kind(id).spec().scrolling == Scrolling::Text;
+                let is_text = self.model.widget(id).spec().scrolling == Scrolling::Text;
                 let along = if range[Y] == 0.0 && !is_text { X } else { axis };
                 let wanted = (scroll[along] + distance[axis]).min(range[along]).max(0.0);
                 if std::mem::replace(&mut scroll[along], wanted) != wanted {

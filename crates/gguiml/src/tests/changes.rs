@@ -1,11 +1,12 @@
 //! A change resolves only what depends on it, and gives what resolving everything would.
 
+use ctxd_gguiml_lang::document::Resolution;
+use ctxd_gguiml_lang::limits::{MAX_STRING, MAX_TEXT};
+use ctxd_gguiml_lang::report::Report;
+use ctxd_gguiml_lang::schema::Arg;
+
 use super::Harness;
-use crate::document::Resolution;
 use crate::interface::Dirty;
-use crate::limits::{MAX_STRING, MAX_TEXT};
-use crate::report::Report;
-use crate::schema::Arg;
 
 /// Every way in which one argument can depend on another.
 const WEB: &str = r#"MODULE 'echo' words

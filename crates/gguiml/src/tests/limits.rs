@@ -1,8 +1,9 @@
 //! Documents that ask for too much are refused, and large or damaged ones do no harm.
 
+use ctxd_gguiml_lang::limits::{MAX_DEPTH, MAX_ELEMENTS, MAX_EXPANSION, MAX_IMPORTED, MAX_SOURCE};
+
 use super::*;
 use crate::format;
-use crate::limits::{MAX_DEPTH, MAX_ELEMENTS, MAX_EXPANSION, MAX_IMPORTED, MAX_SOURCE};
 
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|index| line(index) + "\n").collect()

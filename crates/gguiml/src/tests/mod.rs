@@ -18,6 +18,8 @@ mod windows;
 
 use std::time::Duration;
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_input::{Action, Input};
 use ctxd_lang::Diagnostic;
 use ctxd_pixels::{Bitmap, Size};
@@ -25,8 +27,6 @@ use ctxd_scene::{Rect, Transform};
 use ctxd_style::{Origin, Sheet};
 use ctxd_text::Fonts;
 
-use super::document::ElementId;
-use super::schema::Arg;
 use super::view::{LayoutBox, Part, Target};
 use super::{Interface, bundle, default_cascade};
 

@@ -1,10 +1,9 @@
 //! The limits on laying out and painting one frame.
 
+use ctxd_gguiml_lang::limits::{MAX_LAYOUT_STEPS, MAX_SCENE};
 use ctxd_limits::memory::OutOfMemory;
 use ctxd_limits::{StepCounter, StepError};
 use ctxd_scene::{Node, NodeKind, Paint};
-
-use crate::limits::{MAX_LAYOUT_STEPS, MAX_SCENE};
 
 /// About the memory of a step: a glyph, or its share of a row or a box.
 const BYTES_PER_STEP: usize = 8;

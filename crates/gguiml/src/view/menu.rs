@@ -1,11 +1,11 @@
 //! Places and draws the open menu of a `drop-button`, over everything else.
 
+use ctxd_gguiml_lang::kinds::options;
 use ctxd_scene::{Node, Rect, RoundedRect};
 
 use super::decoration::{border_and_padding, color, empty_size, inset, snapped, styled_box};
 use super::typeset::text_align_fraction;
 use super::{LayoutContext, Menu, PaintContext, Part, Target, X, Y};
-use crate::widgets::drop_button::options;
 
 /// Between the menu and its button, and between the menu and the screen's edges.
 const GAP: f32 = 2.0;

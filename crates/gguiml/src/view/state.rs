@@ -1,12 +1,12 @@
 //! What the user has done to an interface, apart from the values that references can see.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::value::Value;
 use ctxd_scene::Rect;
 
 use super::Vec2;
 use super::keyboard::KeyboardPage;
-use crate::document::ElementId;
 use crate::model::Model;
-use crate::value::Value;
 
 /// A button in a window's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

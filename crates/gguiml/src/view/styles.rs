@@ -5,6 +5,10 @@ use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::time::Duration;
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::limits::MAX_CHOICES;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::Value;
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::memory::{Claim, OutOfMemory};
 use ctxd_style::{Cascade, Element, Style};
@@ -13,11 +17,7 @@ use foldhash::fast::FixedState;
 
 use super::vocabulary::{ROOT, ROOT_ALIASES, VOCABULARY};
 use super::{Key, KeyboardPage, Part, Target, UiState, X, Y};
-use crate::document::ElementId;
-use crate::limits::MAX_CHOICES;
 use crate::model::Model;
-use crate::schema::Arg;
-use crate::value::Value;
 use crate::widgets::{ChartType, Scrolling};
 
 pub struct Styles {

@@ -2,10 +2,11 @@
 
 use std::sync::LazyLock;
 
+use ctxd_gguiml_lang::kinds::WidgetKind;
+use ctxd_gguiml_lang::schema::{Accepts, Arg};
 use ctxd_style::Vocabulary;
 
-use crate::schema::{Accepts, Arg};
-use crate::widgets::{Scrolling, WidgetKind};
+use crate::widgets::{Scrolling, widget};
 
 pub const ROOT: &str = "screen";
 /// A sheet written for a web page styles the whole of it through these.
@@ -24,7 +25,7 @@ pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(|| {
         flags: vec!["maximized", "focus-visible", "adjusting", "open"],
     };
     for &kind in WidgetKind::ALL {
-        let spec = kind.spec();
+        let spec = widget(kind).spec();
         let thumb = (spec.scrolling != Scrolling::None).then_some(&"thumb");
         for part in spec.parts.iter().chain(thumb) {
             vocabulary.parts.push(part.split_once(" > ").unwrap_or((kind.name(), part)));

@@ -1,11 +1,10 @@
 //! `rect` and `scroll-rect`: boxes that only hold children.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::Rect;
 
-use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
-use crate::document::ElementId;
-use crate::schema::{Accepts, Arg};
-use crate::value::{Numeric, Value};
+use super::{Layers, Scrolling, Spec, Widget};
 use crate::view::{LayoutContext, PaintContext, StyleTree, X, Y, fixed_pixels};
 
 pub struct PlainRect;
@@ -13,8 +12,6 @@ pub struct PlainRect;
 impl Widget for PlainRect {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[],
-            default_scale: None,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
@@ -43,19 +40,11 @@ impl Widget for PlainRect {
     }
 }
 
-const INNER_SCALE: TypeArgument = TypeArgument {
-    arg: Arg::InnerScale,
-    accepts: Accepts::Scale,
-    default: || Value::Scale([Numeric::Dynamic; 2]),
-};
-
 pub struct ScrollRect;
 
 impl Widget for ScrollRect {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[INNER_SCALE],
-            default_scale: None,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::Children,
             focusable: false,

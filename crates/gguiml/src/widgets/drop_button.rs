@@ -1,16 +1,13 @@
 //! `drop-button`: shows the chosen option, and opens a menu of them all.
 
-use ctxd_lang::wording::{quoted, suggestion};
+use ctxd_gguiml_lang::document::{ElementId, ResolvedArgs};
+use ctxd_gguiml_lang::kinds::{chosen_index, options};
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::{Node, Rect};
 
-use super::{KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget};
-use crate::choices::{Choice, choices};
-use crate::document::{Document, ElementId, ResolvedArgs};
+use super::{KeyResponse, Layers, Scrolling, Spec, Tap, Widget};
 use crate::icons;
 use crate::interface::Interface;
-use crate::report::Problem;
-use crate::schema::Arg;
-use crate::value::Value;
 use crate::view::decoration::{centered, margins};
 use crate::view::typeset::text_align_fraction;
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Styles, Target};
@@ -20,13 +17,6 @@ pub struct DropButton;
 impl Widget for DropButton {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[
-                TypeArgument::choices(Arg::Options),
-                TypeArgument::text(Arg::Value),
-                TypeArgument::text(Arg::EmptyText),
-                TypeArgument::text(Arg::Event),
-            ],
-            default_scale: Spec::FIT_CONTENT,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: true,
@@ -93,29 +83,6 @@ impl Widget for DropButton {
         Layers::above(Node::container(vec![text, icons::draw("down", square, style)]))
     }
 
-    fn check_value(
-        &self,
-        document: &Document,
-        id: ElementId,
-        args: &ResolvedArgs,
-    ) -> Result<(), Problem> {
-        let value = args.text(Arg::Value);
-        if value.is_empty() || chosen_index(args).is_some() {
-            return Ok(());
-        }
-        let hint = suggestion(value, options(args).into_iter().map(|option| option.value));
-        let span = document.elements[id].span_of(Arg::Value);
-        Err(span.problem(format!("{} is not one of the `options`{hint}", quoted(value))))
-    }
-
-    fn initial_value_basis(&self) -> Option<Arg> {
-        Some(Arg::Options)
-    }
-
-    fn initial_value(&self, _: &Document, _: ElementId, options: Value) -> Value {
-        Value::text(choices(Some(&options)).first().map_or("", |option| option.value))
-    }
-
     fn tap(&self, interface: &mut Interface, id: ElementId, _: Tap) -> Option<ElementId> {
         interface.focus_by_tap(Some(id));
         interface.open_menu(id);
@@ -129,16 +96,6 @@ impl Widget for DropButton {
         interface.open_menu(id);
         KeyResponse::Handled
     }
-}
-
-pub fn options(args: &ResolvedArgs) -> Vec<Choice<'_>> {
-    choices(args.explicit(Arg::Options))
-}
-
-/// The first option, unless `value` is stated.
-pub fn chosen_index(args: &ResolvedArgs) -> Option<usize> {
-    let is_stated = args.explicit(Arg::Value).is_some();
-    options(args).iter().position(|option| !is_stated || option.value == args.text(Arg::Value))
 }
 
 /// The chosen option's label. A value that is no longer an option is shown as it is.

@@ -2,15 +2,14 @@
 
 use std::f32::consts::PI;
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::{LineCap, Node, PathBuilder, Rect, Shape, Stroke};
 use ctxd_style::Style;
 
-use super::level::{self, Level};
-use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
-use crate::document::{Document, ElementId, ResolvedArgs};
+use super::level::Level;
+use super::{Layers, Scrolling, Spec, Widget};
 use crate::model::Model;
-use crate::report::Report;
-use crate::schema::Arg;
 use crate::view::decoration::{centered, filled_with_background};
 use crate::view::typeset::TextBlock;
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, Vec2};
@@ -31,8 +30,6 @@ pub struct Gauge;
 impl Widget for Gauge {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[level::VALUE, level::MIN, level::MAX, TypeArgument::text(Arg::Text)],
-            default_scale: Spec::FIT_CONTENT,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
@@ -78,14 +75,6 @@ impl Widget for Gauge {
 
     fn natural_size(&self, _: &Model, _: ElementId) -> Option<Vec2> {
         Some([1.0; 2])
-    }
-
-    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-        level::check_range(document, id, args, report);
-    }
-
-    fn initial_value_basis(&self) -> Option<Arg> {
-        Some(Arg::Min)
     }
 }
 

@@ -1,14 +1,13 @@
 //! `image`: a picture, or a placeholder if it cannot be shown. [`crate::images`] loads it.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::Numeric;
 use ctxd_picture::Picture;
 use ctxd_scene::{Node, Rect};
 
-use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
-use crate::document::{Document, ElementId, ResolvedArgs};
+use super::{Layers, Scrolling, Spec, Widget};
 use crate::model::Model;
-use crate::report::Report;
-use crate::schema::Arg;
-use crate::value::Numeric;
 use crate::view::decoration::{cross, snapped, styled_box};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, Vec2, X, Y};
 
@@ -23,8 +22,6 @@ pub struct Image;
 impl Widget for Image {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[TypeArgument::text(Arg::Path), TypeArgument::text(Arg::OfflinePath)],
-            default_scale: None,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
@@ -54,10 +51,6 @@ impl Widget for Image {
 
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         Layers::below(paint_picture(painter, id))
-    }
-
-    fn check(&self, document: &Document, id: ElementId, _: &ResolvedArgs, report: &mut Report) {
-        document.elements[id].require(Arg::Path, report);
     }
 
     fn natural_size(&self, model: &Model, id: ElementId) -> Option<Vec2> {

@@ -2,17 +2,15 @@
 
 use std::sync::Arc;
 
-use ctxd_lang::wording::{quoted, suggestion};
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::Rect;
 use ctxd_style::Style;
 
-use super::{KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget};
-use crate::document::{Document, ElementId, ResolvedArgs};
+use super::{KeyResponse, Layers, Scrolling, Spec, Tap, Widget};
 use crate::icons;
 use crate::interface::Interface;
 use crate::model::Model;
-use crate::report::Report;
-use crate::schema::Arg;
 use crate::view::decoration::{border_widths, centered, margins};
 use crate::view::typeset::{Paragraph, TextBlock};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Styles, Target, Y};
@@ -32,8 +30,6 @@ pub struct Label;
 impl Widget for Label {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[TypeArgument::text(Arg::Text), TypeArgument::text(Arg::Icon)],
-            default_scale: Spec::FIT_CONTENT,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
@@ -63,10 +59,6 @@ impl Widget for Label {
         paint(painter, id, visible)
     }
 
-    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-        check_icon(document, id, args, report);
-    }
-
     fn max_parts(&self, model: &Model, id: ElementId) -> usize {
         usize::from(has_icon(model, id))
     }
@@ -77,13 +69,6 @@ pub struct Button;
 impl Widget for Button {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[
-                TypeArgument::text(Arg::Text),
-                TypeArgument::text(Arg::Event),
-                TypeArgument::text(Arg::Icon),
-                TypeArgument::flag(Arg::Repeat, false),
-            ],
-            default_scale: Spec::FIT_CONTENT,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: true,
@@ -111,10 +96,6 @@ impl Widget for Button {
 
     fn paint(&self, painter: &mut PaintContext, id: ElementId, visible: Rect) -> Layers {
         paint(painter, id, visible)
-    }
-
-    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-        check_icon(document, id, args, report);
     }
 
     fn max_parts(&self, model: &Model, id: ElementId) -> usize {
@@ -241,13 +222,4 @@ fn icon_room(model: &Model, styles: &Styles, id: ElementId) -> f32 {
     let Some(style) = icon_style(model, styles, id) else { return 0.0 };
     let has_text = !model.args[id].text(Arg::Text).is_empty();
     icons::size(style) + if has_text { margins(style)[2].round() } else { 0.0 }
-}
-
-fn check_icon(document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-    let name = args.text(Arg::Icon);
-    if !name.is_empty() && !icons::exists(name) {
-        let message = format!("there is no icon {}", quoted(name));
-        let span = document.elements[id].span_of(Arg::Icon);
-        report.warn_with_hint(span, message, || suggestion(name, icons::names()));
-    }
 }

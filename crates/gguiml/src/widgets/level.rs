@@ -1,26 +1,13 @@
 //! What `slider`, `progress` and `gauge` share: a value within a range.
 
+use ctxd_gguiml_lang::document::{ElementId, ResolvedArgs};
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Numeric, Value};
 use ctxd_scene::Rect;
 
-use super::TypeArgument;
-use crate::document::{Document, ElementId, ResolvedArgs};
-use crate::report::Report;
-use crate::schema::{Accepts, Arg};
-use crate::value::{Numeric, Value};
 use crate::view::decoration::empty_size;
 use crate::view::{LayoutContext, Part, Target, X, Y, fixed_pixels};
 
-pub const VALUE: TypeArgument =
-    TypeArgument { accepts: Accepts::Level, ..TypeArgument::number(Arg::Value) };
-pub const MIN: TypeArgument =
-    TypeArgument { default: || Value::Number(Numeric::ZERO), ..TypeArgument::number(Arg::Min) };
-pub const MAX: TypeArgument = TypeArgument {
-    default: || Value::Number(Numeric::Integer(100)),
-    ..TypeArgument::number(Arg::Max)
-};
-
-/// The default scale of a slider or a progress bar.
-pub const FULL_WIDTH: Option<[Numeric; 2]> = Some([Numeric::Percent(100.0), Numeric::Dynamic]);
 /// The length of a slider or a progress bar whose width is `DYNAMIC`, in `em`.
 const DEFAULT_LENGTH: f32 = 10.0;
 /// One whose width is `DYNAMIC` stands upright if it is taller than this many `em`.
@@ -51,16 +38,6 @@ impl Level {
         value.map_or(0.0, |value| {
             ((value - self.min) / (self.max - self.min)).clamp(0.0, 1.0) as f32
         })
-    }
-}
-
-/// Only a warning, since a client that moves a range sets one end at a time.
-pub fn check_range(document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-    if let [Some(min), Some(max)] = [Arg::Min, Arg::Max].map(|arg| args.number(arg))
-        && max <= min
-    {
-        let message = format!("`max` is {max}, which is not more than `min`, {min}");
-        report.warn(document.elements[id].span_of(Arg::Max), message);
     }
 }
 

@@ -1,18 +1,11 @@
 //! `list`: stacked children, each with a bullet or a number.
 
+use ctxd_gguiml_lang::document::{ElementId, ResolvedArgs};
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::{Node, Rect};
 
-use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
-use crate::document::{ElementId, ResolvedArgs};
-use crate::schema::{Accepts, Arg};
-use crate::value::Value;
+use super::{Layers, Scrolling, Spec, Widget};
 use crate::view::{LayoutBox, LayoutContext, PaintContext, Part, StyleTree, Target};
-
-const MODE: TypeArgument = TypeArgument {
-    arg: Arg::Mode,
-    accepts: Accepts::Keyword { words: &["ordered", "unordered"], subject: "a list" },
-    default: || Value::Word("unordered".into()),
-};
 
 /// The room for a bullet, and for each digit of a number and its full stop, in `em`.
 const BULLET_WIDTH: f32 = 1.0;
@@ -23,8 +16,6 @@ pub struct List;
 impl Widget for List {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[MODE],
-            default_scale: Spec::FIT_CONTENT,
             child_alignment: [0.0; 2],
             scrolling: Scrolling::None,
             focusable: false,

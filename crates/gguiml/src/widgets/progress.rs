@@ -1,12 +1,10 @@
 //! `progress`: a bar that fills its box as far as its value.
 
+use ctxd_gguiml_lang::document::ElementId;
 use ctxd_scene::Rect;
 
 use super::level::{self, Level};
 use super::{Layers, Scrolling, Spec, Widget};
-use crate::document::{Document, ElementId, ResolvedArgs};
-use crate::report::Report;
-use crate::schema::Arg;
 use crate::view::decoration::{inside_border, snapped, styled_box};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, X};
 
@@ -15,8 +13,6 @@ pub struct Progress;
 impl Widget for Progress {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[level::VALUE, level::MIN, level::MAX],
-            default_scale: level::FULL_WIDTH,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
@@ -56,13 +52,5 @@ impl Widget for Progress {
         let is_alike = painter.styles.part(Target::of(id, Part::Fill)).corners == style.corners;
         let fill = if is_alike && !is_short { fill } else { fill.clipped(inside) };
         Layers::below(styled_box(style, track, fill))
-    }
-
-    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-        level::check_range(document, id, args, report);
-    }
-
-    fn initial_value_basis(&self) -> Option<Arg> {
-        Some(Arg::Min)
     }
 }

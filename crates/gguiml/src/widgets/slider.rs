@@ -1,26 +1,18 @@
 //! `slider`: a knob that the user moves along a track, in steps.
 
+use ctxd_gguiml_lang::document::{ElementId, ResolvedArgs};
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Numeric, Value};
 use ctxd_scene::{Node, Rect};
 
 use super::level::{self, Level};
-use super::{
-    Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget,
-};
-use crate::document::{Document, ElementId, ResolvedArgs};
+use super::{Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, Widget};
 use crate::interface::Interface;
-use crate::report::Report;
-use crate::schema::{Accepts, Arg};
-use crate::value::{Numeric, Value};
 use crate::view::decoration::{centered, empty_size, snapped};
 use crate::view::{
     Held, LayoutBox, LayoutContext, PaintContext, Part, StyleTree, Styles, Target, Vec2, X, Y,
 };
 
-const STEP: TypeArgument = TypeArgument {
-    arg: Arg::Step,
-    accepts: Accepts::Step,
-    default: || Value::Number(Numeric::Integer(1)),
-};
 const SIZED_PARTS: [Part; 2] = [Part::Track, Part::Knob];
 /// Page Up and Page Down move by this share of the range.
 const PAGE: f64 = 0.1;
@@ -32,14 +24,6 @@ pub struct Slider;
 impl Widget for Slider {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[
-                level::VALUE,
-                level::MIN,
-                level::MAX,
-                STEP,
-                TypeArgument::text(Arg::Event),
-            ],
-            default_scale: level::FULL_WIDTH,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: true,
@@ -82,14 +66,6 @@ impl Widget for Slider {
             painter.part_box(id, Part::Fill, fill),
             painter.part_box(id, Part::Knob, knob_rect),
         ]))
-    }
-
-    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-        level::check_range(document, id, args, report);
-    }
-
-    fn initial_value_basis(&self) -> Option<Arg> {
-        Some(Arg::Min)
     }
 
     fn tap(&self, interface: &mut Interface, id: ElementId, tap: Tap) -> Option<ElementId> {

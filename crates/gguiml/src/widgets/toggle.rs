@@ -1,15 +1,13 @@
 //! `switch` and `checkbox`: an indicator that is on or off, beside its text.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::Value;
 use ctxd_scene::{Node, Rect};
 
-use super::{
-    Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget,
-};
-use crate::document::ElementId;
+use super::{Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, Widget};
 use crate::interface::Interface;
 use crate::model::Model;
-use crate::schema::Arg;
-use crate::value::Value;
 use crate::view::decoration::{centered, color, empty_size, inset, polyline, styled_box};
 use crate::view::typeset::{TextBlock, text_align_fraction};
 use crate::view::{
@@ -22,12 +20,6 @@ const SWITCH_SHAPE: f32 = 1.75;
 const CHECK_MARK: [Vec2; 3] = [[0.26, 0.52], [0.43, 0.69], [0.75, 0.33]];
 
 const SWITCH: Spec = Spec {
-    arguments: &[
-        TypeArgument::flag(Arg::Value, false),
-        TypeArgument::text(Arg::Text),
-        TypeArgument::text(Arg::Event),
-    ],
-    default_scale: Spec::FIT_CONTENT,
     child_alignment: Spec::CENTERED,
     scrolling: Scrolling::None,
     focusable: true,

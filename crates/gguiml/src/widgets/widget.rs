@@ -1,15 +1,13 @@
-//! What a widget tells the document, style, layout, paint and input code about itself.
+//! What a widget tells the style, layout, paint and input code about itself.
 
 use std::ops::Range;
 
+use ctxd_gguiml_lang::document::{ElementId, ResolvedArgs};
+use ctxd_gguiml_lang::schema::{Accepts, Arg};
 use ctxd_scene::{Node, Rect};
 
-use crate::document::{Document, ElementId, ResolvedArgs};
 use crate::interface::Interface;
 use crate::model::Model;
-use crate::report::{Problem, Report};
-use crate::schema::{Accepts, Arg};
-use crate::value::{Numeric, Value};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Vec2};
 
 /// The behaviour of one element type. It holds no state: an element's values are in the [`Model`].
@@ -39,25 +37,6 @@ pub trait Widget {
     /// neither a drag nor the search for a default button leaves it.
     fn is_window(&self) -> bool {
         false
-    }
-
-    /// Reports what is wrong with its arguments and children taken together.
-    fn check(&self, _: &Document, _: ElementId, _: &ResolvedArgs, _: &mut Report) {}
-
-    /// Whether its `value` is one that it can show. If not, a document gets a warning and `set` fails.
-    fn check_value(&self, _: &Document, _: ElementId, _: &ResolvedArgs) -> Result<(), Problem> {
-        Ok(())
-    }
-
-    /// The argument that [`initial_value`](Self::initial_value) is given. Without one, it is
-    /// given the default of `value`.
-    fn initial_value_basis(&self) -> Option<Arg> {
-        None
-    }
-
-    /// What a reference reads as its `value` while none is stated.
-    fn initial_value(&self, _: &Document, _: ElementId, basis: Value) -> Value {
-        basis
     }
 
     /// At least the number of parts that it has, with its scroll bars. Memory is claimed for them.
@@ -137,9 +116,6 @@ pub trait Widget {
 
 /// The facts about a widget that are the same for all its elements.
 pub struct Spec {
-    pub arguments: &'static [TypeArgument],
-    /// `None` if every element must have a scale.
-    pub default_scale: Option<[Numeric; 2]>,
     /// Where children go without an `inner-alignment`, as the fraction of spare room before them.
     pub child_alignment: Vec2,
     pub scrolling: Scrolling,
@@ -153,8 +129,6 @@ pub struct Spec {
 }
 
 impl Spec {
-    /// As the default scale: as large as the content.
-    pub const FIT_CONTENT: Option<[Numeric; 2]> = Some([Numeric::Dynamic; 2]);
     pub const CENTERED: Vec2 = [0.5; 2];
 }
 
@@ -164,35 +138,6 @@ pub enum Scrolling {
     None,
     Children,
     Text,
-}
-
-/// An argument of a widget's `TYPEARG` line.
-pub struct TypeArgument {
-    pub arg: Arg,
-    pub accepts: Accepts,
-    pub default: fn() -> Value,
-}
-
-impl TypeArgument {
-    /// A string that is empty by default.
-    pub const fn text(arg: Arg) -> Self {
-        Self { arg, accepts: Accepts::Text, default: || Value::text("") }
-    }
-
-    /// A number that has no default.
-    pub const fn number(arg: Arg) -> Self {
-        Self { arg, accepts: Accepts::Number, default: || Value::Blank }
-    }
-
-    pub const fn choices(arg: Arg) -> Self {
-        Self { accepts: Accepts::Choices, ..Self::text(arg) }
-    }
-
-    pub const fn flag(arg: Arg, default: bool) -> Self {
-        let default: fn() -> Value =
-            if default { || Value::Flag(true) } else { || Value::Flag(false) };
-        Self { arg, accepts: Accepts::Flag, default }
-    }
 }
 
 /// What a widget draws below its children, and above them.

@@ -1,12 +1,12 @@
 //! The sizes that elements take. Widths are settled first, and heights follow from them.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::limits::MAX_LENGTH;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::Numeric;
 use ctxd_style::Length;
 
 use super::{Available, LayoutContext, fixed_pixels};
-use crate::document::ElementId;
-use crate::limits::MAX_LENGTH;
-use crate::schema::Arg;
-use crate::value::Numeric;
 use crate::view::{Part, Target, Vec2, X, Y};
 
 const STEPS_TO_SIZE: usize = 4;

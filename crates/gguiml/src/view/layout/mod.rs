@@ -4,6 +4,9 @@ mod bars;
 mod measure;
 mod place;
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Alignment, Numeric, Value};
 use ctxd_scene::Rect;
 use ctxd_style::Length;
 
@@ -11,10 +14,7 @@ use super::decoration::{border_widths, inset, resolve_lengths, sides_array};
 use super::layout_box::LayoutBox;
 use super::menu::MenuBox;
 use super::{Styles, Typesetter, UiState, Vec2, X, Y};
-use crate::document::ElementId;
 use crate::model::Model;
-use crate::schema::Arg;
-use crate::value::{Alignment, Numeric, Value};
 use crate::widgets::Spec;
 
 #[derive(Default)]
@@ -127,6 +127,6 @@ impl LayoutContext<'_> {
     pub fn inner_fractions(&self, owner: Option<ElementId>) -> Vec2 {
         let Some(id) = owner else { return Spec::CENTERED };
         let explicit = self.model.args[id].alignment(Arg::InnerAlignment);
-        explicit.map_or(self.model.kind(id).spec().child_alignment, Alignment::fractions)
+        explicit.map_or(self.model.widget(id).spec().child_alignment, Alignment::fractions)
     }
 }

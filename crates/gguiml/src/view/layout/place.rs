@@ -1,11 +1,11 @@
 //! Puts measured elements in their parents, scrolled and as the user has moved them.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Alignment, Numeric};
 use ctxd_scene::Rect;
 
 use super::{Available, LayoutContext};
-use crate::document::ElementId;
-use crate::schema::Arg;
-use crate::value::{Alignment, Numeric};
 use crate::view::decoration::{inset, resolve_lengths, snapped};
 use crate::view::layout_box::LayoutBox;
 use crate::view::typeset::text_align_fraction;

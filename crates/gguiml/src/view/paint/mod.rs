@@ -5,13 +5,13 @@
 
 mod overlay;
 
+use ctxd_gguiml_lang::document::ElementId;
 use ctxd_scene::{Node, Rect, Shape, Transform};
 use ctxd_style::Style;
 
 use super::decoration::{border_and_padding, inside_border, snapped, styled_box};
 use super::typeset::TextBlock;
 use super::{Layout, Part, Styles, Target, Typesetter, UiState, X, Y};
-use crate::document::ElementId;
 use crate::model::Model;
 use crate::widgets::Layers;
 

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::{Node, Rect};
 
 use super::PaintContext;
-use crate::schema::Arg;
 use crate::view::decoration::{border_and_padding, inset, margins, snapped, styled_box};
 use crate::view::typeset::{TextBlock, text_align_fraction};
 use crate::view::{Part, Target};

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::document::ResolvedArgs;
-use crate::schema::Arg;
-use crate::value::{Entries, Numeric, Value};
+use ctxd_gguiml_lang::document::ResolvedArgs;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Entries, Numeric, Value};
+
 use crate::view::Y;
 
 /// Series past this many take the styles of the first ones again.

@@ -5,17 +5,13 @@ mod paint;
 
 pub use chart::ChartType;
 use chart::{MAX_STYLED_SERIES, series_names};
+use ctxd_gguiml_lang::document::{ElementId, ResolvedArgs};
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Entries, Value};
 use ctxd_scene::Rect;
 
-use super::{Layers, Scrolling, Spec, TypeArgument, Widget, level};
-use crate::document::{Document, ElementId, ResolvedArgs};
-use crate::report::Report;
-use crate::schema::{Accepts, Arg};
-use crate::value::{Entries, Value};
+use super::{Layers, Scrolling, Spec, Widget};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Vec2, X, Y};
-
-const DATA: TypeArgument =
-    TypeArgument { arg: Arg::Data, accepts: Accepts::Data, default: || Value::Array([].into()) };
 
 /// What a `DYNAMIC` side measures.
 const DEFAULT_SIZE: Vec2 = [240.0, 140.0];
@@ -25,13 +21,6 @@ pub struct Graph;
 impl Widget for Graph {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[
-                DATA,
-                TypeArgument::number(Arg::Min),
-                TypeArgument::number(Arg::Max),
-                TypeArgument::flag(Arg::Axes, true),
-            ],
-            default_scale: None,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
@@ -67,10 +56,6 @@ impl Widget for Graph {
 
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         Layers::below(painter.graph(id))
-    }
-
-    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-        level::check_range(document, id, args, report);
     }
 
     fn affects_styles(&self, arg: Arg, old: &ResolvedArgs, new: &ResolvedArgs) -> bool {

@@ -1,11 +1,11 @@
 //! Draws a graph: legend, axes, labels and marks.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::{Color, Node, Rect, RoundedRect, Transform};
 use ctxd_style::Style;
 
 use super::chart::{AxisScale, Chart, ChartType, MAX_STYLED_SERIES, Series};
-use crate::document::ElementId;
-use crate::schema::Arg;
 use crate::view::decoration::{color, inset, polygon, polyline, snapped};
 use crate::view::typeset::TextBlock;
 use crate::view::{PaintContext, Part, Target, Vec2, X, Y};

@@ -4,18 +4,15 @@ mod tabs;
 
 use std::ops::Range;
 
-use ctxd_lang::wording::{quoted, suggestion};
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::kinds::{page_named, page_value};
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Appearance, Value};
 use ctxd_scene::{Node, Rect};
 
-use super::{
-    Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget,
-};
-use crate::document::{Document, ElementId, ResolvedArgs};
+use super::{Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, Widget};
 use crate::interface::Interface;
 use crate::model::Model;
-use crate::report::Problem;
-use crate::schema::Arg;
-use crate::value::{Appearance, Numeric, Value};
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, X};
 
 /// A swipe turns the page if it covers this share of the width, or this many pixels.
@@ -27,13 +24,6 @@ pub struct Pages;
 impl Widget for Pages {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[
-                TypeArgument::text(Arg::Value),
-                TypeArgument::flag(Arg::Tabs, true),
-                TypeArgument::choices(Arg::Titles),
-                TypeArgument::text(Arg::Event),
-            ],
-            default_scale: Some([Numeric::Percent(100.0); 2]),
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
@@ -74,27 +64,6 @@ impl Widget for Pages {
 
     fn paint(&self, _: &mut PaintContext, _: ElementId, _: Rect) -> Layers {
         Layers::none()
-    }
-
-    fn check_value(
-        &self,
-        document: &Document,
-        id: ElementId,
-        args: &ResolvedArgs,
-    ) -> Result<(), Problem> {
-        let value = args.text(Arg::Value);
-        if args.explicit(Arg::Value).is_none() || page_named(document, id, value).is_some() {
-            return Ok(());
-        }
-        let element = &document.elements[id];
-        let names = element.children.iter().filter_map(|id| document.elements[*id].name.as_deref());
-        let message = format!("no page is named {}{}", quoted(value), suggestion(value, names));
-        Err(element.span_of(Arg::Value).problem(message))
-    }
-
-    fn initial_value(&self, document: &Document, id: ElementId, none: Value) -> Value {
-        let is_empty = document.elements[id].children.is_empty();
-        if is_empty { none } else { Value::text(&page_value(document, id, 0)) }
     }
 
     fn max_parts(&self, model: &Model, id: ElementId) -> usize {
@@ -170,18 +139,6 @@ impl Widget for Pages {
         let layout_box = &interface.layout.boxes[id];
         Rect { bottom: layout_box.viewport.top, ..layout_box.rect }
     }
-}
-
-/// The `value` that shows a child: its name, or else its number from 1.
-fn page_value(document: &Document, id: ElementId, index: usize) -> String {
-    let name = document.elements[document.elements[id].children[index]].name.as_deref();
-    name.map_or_else(|| (index + 1).to_string(), str::to_owned)
-}
-
-fn page_named(document: &Document, id: ElementId, value: &str) -> Option<usize> {
-    let by_name = document.names.get(value).and_then(|child| document.index_in(id, *child));
-    let by_number = || value.parse::<usize>().ok()?.checked_sub(1);
-    by_name.or_else(by_number).filter(|index| *index < document.elements[id].children.len())
 }
 
 fn is_available(model: &Model, id: ElementId, index: usize) -> bool {

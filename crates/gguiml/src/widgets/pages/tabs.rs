@@ -1,12 +1,12 @@
 //! The strip of tabs above a page.
 
+use ctxd_gguiml_lang::choices::choices;
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::{Node, Rect};
 
 use super::{available, current, page_value};
-use crate::choices::choices;
-use crate::document::ElementId;
 use crate::model::Model;
-use crate::schema::Arg;
 use crate::view::decoration::{
     border_and_padding, border_widths, empty_size, inset, margins, snapped, styled_box,
 };

@@ -4,30 +4,22 @@ mod tracks;
 
 use std::ops::Range;
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::kinds::grid;
+use ctxd_gguiml_lang::schema::Arg;
+
 use ctxd_scene::{Node, Rect};
 
-use super::{Layers, Scrolling, Spec, TypeArgument, Widget};
-use crate::document::{Document, ElementId, ResolvedArgs};
+use super::{Layers, Scrolling, Spec, Widget};
 use crate::model::Model;
-use crate::report::Report;
-use crate::schema::{Accepts, Arg};
-use crate::value::{Numeric, Value};
 use crate::view::decoration::color;
 use crate::view::{LayoutBox, LayoutContext, PaintContext, Part, StyleTree, Target};
-
-const ROWS_COLUMNS: TypeArgument = TypeArgument {
-    arg: Arg::RowsColumns,
-    accepts: Accepts::Grid,
-    default: || Value::Scale([Numeric::Dynamic, Numeric::Integer(1)]),
-};
 
 pub struct Table;
 
 impl Widget for Table {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[ROWS_COLUMNS, TypeArgument::flag(Arg::Borderless, false)],
-            default_scale: Spec::FIT_CONTENT,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::None,
             focusable: false,
@@ -58,34 +50,10 @@ impl Widget for Table {
         Layers::above(paint_rules(painter, id, visible))
     }
 
-    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-        let element = &document.elements[id];
-        let children = element.children.len();
-        // The specification's own examples include an empty table with no TYPEARG.
-        match children {
-            0 => element.require_if_typearg(Arg::RowsColumns, report),
-            _ => element.require(Arg::RowsColumns, report),
-        }
-        let (rows, columns) = grid(args, children);
-        if let Some(surplus) = element.children.get(rows.saturating_mul(columns)) {
-            let message = format!("a {rows}x{columns} table has no room for {children} children");
-            report.warn(document.elements[*surplus].span, message + "; the rest are discarded");
-        }
-    }
-
     fn placed_children(&self, model: &Model, id: ElementId) -> Range<usize> {
         let children = model.document.elements[id].children.len();
         let (rows, columns) = grid(&model.args[id], children);
         0..children.min(rows.saturating_mul(columns))
-    }
-}
-
-/// The rows and columns of a table that has `children` to hold.
-fn grid(args: &ResolvedArgs, children: usize) -> (usize, usize) {
-    match args.pair(Arg::RowsColumns).map(|side| side.amount().map(|count| count as usize)) {
-        [Some(rows), Some(columns)] => (rows, columns),
-        [Some(rows), None] => (rows, children.div_ceil(rows)),
-        [None, columns] => (children.div_ceil(columns.unwrap_or(1)), columns.unwrap_or(1)),
     }
 }
 

@@ -1,10 +1,10 @@
 //! A table's layout: rows and columns fit their content, and share spare room equally.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::Rect;
 
 use super::grid;
-use crate::document::ElementId;
-use crate::schema::Arg;
 use crate::view::decoration::{inset, margins};
 use crate::view::{Available, LayoutContext, X, Y, fixed_pixels};
 

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::document::ResolvedArgs;
-use crate::schema::Arg;
+use ctxd_gguiml_lang::document::ResolvedArgs;
+use ctxd_gguiml_lang::schema::Arg;
 
 const BULLET: char = '•';
 

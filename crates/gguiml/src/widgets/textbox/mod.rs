@@ -3,34 +3,23 @@
 mod edit;
 mod mask;
 
+use ctxd_gguiml_lang::document::{ElementId, ResolvedArgs};
+use ctxd_gguiml_lang::kinds::WidgetKind;
+use ctxd_gguiml_lang::limits::MAX_STRING;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::Value;
 use ctxd_scene::{Node, Rect};
 use ctxd_style::Style;
 use edit::{Edit, Editor};
 use mask::Shown;
 
-use super::{KeyResponse, Layers, Scrolling, Spec, Tap, TypeArgument, Widget, WidgetKind};
-use crate::document::{ElementId, ResolvedArgs};
+use super::{KeyResponse, Layers, Scrolling, Spec, Tap, Widget};
 use crate::interface::Interface;
-use crate::limits::MAX_STRING;
-use crate::schema::{Accepts, Arg};
-use crate::value::{Numeric, Value};
 use crate::view::decoration::color;
 use crate::view::typeset::TextBlock;
 use crate::view::{
     KeyboardPage, LayoutBox, LayoutContext, PaintContext, Part, StyleTree, Target, Typesetter,
     Vec2, X, Y,
-};
-
-const MAX_LINES: TypeArgument = TypeArgument {
-    arg: Arg::MaxLines,
-    accepts: Accepts::Count,
-    default: || Value::Number(Numeric::Integer(1)),
-};
-
-const KEYBOARD: TypeArgument = TypeArgument {
-    arg: Arg::Keyboard,
-    accepts: Accepts::Keyword { words: &["text", "numeric"], subject: "a keyboard" },
-    default: || Value::Word("text".into()),
 };
 
 /// On a screen lower than this, the keypad has two rows rather than four.
@@ -44,14 +33,6 @@ pub struct Textbox;
 impl Widget for Textbox {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[
-                TypeArgument::text(Arg::EmptyText),
-                TypeArgument::text(Arg::Text),
-                MAX_LINES,
-                TypeArgument::flag(Arg::Password, false),
-                KEYBOARD,
-            ],
-            default_scale: Some([Numeric::Percent(100.0), Numeric::Dynamic]),
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::Text,
             focusable: true,

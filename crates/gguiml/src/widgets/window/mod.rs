@@ -2,15 +2,14 @@
 
 mod paint;
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
+use ctxd_gguiml_lang::value::{Appearance, Numeric, Value};
 use ctxd_scene::{Node, Rect};
 
-use super::{Drag, DragPhase, DragStart, Layers, Scrolling, Spec, Tap, TypeArgument, Widget};
-use crate::document::{Document, ElementId, ResolvedArgs};
+use super::{Drag, DragPhase, DragStart, Layers, Scrolling, Spec, Tap, Widget};
 use crate::interface::{Dirty, Interface};
 use crate::model::Model;
-use crate::report::Report;
-use crate::schema::Arg;
-use crate::value::{Appearance, Numeric, Value};
 use crate::view::decoration::border_and_padding;
 use crate::view::{
     LayoutContext, PaintContext, Part, StyleTree, Target, Vec2, WindowControl, X, Y,
@@ -24,18 +23,6 @@ pub struct Window;
 impl Widget for Window {
     fn spec(&self) -> &'static Spec {
         const SPEC: Spec = Spec {
-            arguments: &[
-                TypeArgument::text(Arg::Header),
-                TypeArgument::flag(Arg::Minimizable, false),
-                TypeArgument::flag(Arg::Maximizable, false),
-                TypeArgument::flag(Arg::Closable, true),
-                TypeArgument::flag(Arg::Resizeable, true),
-                TypeArgument::flag(Arg::Movable, true),
-                TypeArgument::flag(Arg::Headerless, false),
-                TypeArgument::flag(Arg::Borderless, false),
-                TypeArgument::text(Arg::Event),
-            ],
-            default_scale: None,
             child_alignment: Spec::CENTERED,
             scrolling: Scrolling::Children,
             focusable: false,
@@ -79,13 +66,6 @@ impl Widget for Window {
 
     fn is_window(&self) -> bool {
         true
-    }
-
-    fn check(&self, document: &Document, id: ElementId, args: &ResolvedArgs, report: &mut Report) {
-        if !args.is_on(Arg::Headerless) {
-            // The specification's own examples include a window with no TYPEARG.
-            document.elements[id].require_if_typearg(Arg::Header, report);
-        }
     }
 
     fn header_height(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {

@@ -1,9 +1,9 @@
 //! Draws a window's header, controls and grip, and adds the hit areas of its edges.
 
+use ctxd_gguiml_lang::document::ElementId;
+use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::{Node, Rect};
 
-use crate::document::ElementId;
-use crate::schema::Arg;
 use crate::view::decoration::{
     border_and_padding, border_widths, color, cross, inset, polyline, snapped, styled_box,
 };

@@ -4,9 +4,9 @@
 
 use ctxd_lang::wording::{quoted, suggestion};
 
+use crate::kinds::WidgetKind;
 use crate::schema::{Accepts, Arg};
 use crate::value::{Alignment, Numeric, Value};
-use crate::widgets::WidgetKind;
 
 pub const MARKDOWN: &str = "; take out the Markdown fence";
 
@@ -142,6 +142,7 @@ pub fn for_name(kind: WidgetKind) -> &'static str {
     }
 }
 
+/// For a style that no sheet has.
 pub fn for_style(style: &str, is_known: impl Fn(&str) -> bool) -> String {
     let plain = style.trim().trim_start_matches('.').to_lowercase();
     match style.split_once([' ', ',']) {

@@ -4,11 +4,11 @@ use ctxd_lang::wording::quoted;
 
 use super::{BoundExpr, ElementId, RefContext};
 use crate::hints;
+use crate::kinds::WidgetKind;
 use crate::report::{Problem, Report, Span};
 use crate::schema::Arg;
 use crate::syntax::{Argument, ExprKind, Reference};
 use crate::value::Value;
-use crate::widgets::WidgetKind;
 
 /// The arguments of one element, as they are found.
 pub struct Assignments<'a> {

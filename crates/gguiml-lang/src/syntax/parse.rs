@@ -15,11 +15,11 @@ use super::source::{HEADER, sniff};
 use super::string::parse_tooltip;
 use super::tree::{Declaration, Import, Item, Module, Namespace, Parameter};
 use crate::hints;
+use crate::kinds::UNSUPPORTED_TYPES;
 use crate::limits::{MAX_PARAMETERS, MAX_SOURCE, MAX_STRING};
 use crate::report::{Problem, Report, Span};
 use crate::schema::{check_entry_count, check_name};
 use crate::value::Value;
-use crate::widgets::UNSUPPORTED_TYPES;
 
 pub fn parse(text: &str, file: usize, report: &mut Report) -> Vec<Item> {
     let start = Span { file, ..Span::START };

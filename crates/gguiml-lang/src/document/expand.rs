@@ -12,12 +12,12 @@ use super::scope::{ScopeId, Scopes};
 use super::{Bindings, BoundExpr, Document, Element, ElementId, RefContext, name_cost};
 use crate::files::{Attachments, Reader};
 use crate::hints;
+use crate::kinds::WidgetKind;
 use crate::limits::{MAX_DEPTH, MAX_ELEMENTS, MAX_RESOLUTION_STEPS};
 use crate::report::{Problem, Report, Span};
 use crate::schema::{Arg, check_name};
 use crate::syntax::{Argument, Declaration, Import, Item, Module, NearMiss, parse};
 use crate::value::Value;
-use crate::widgets::WidgetKind;
 
 /// Deploying a line is one step. Formatting an error, with its hint, takes much longer.
 const STEPS_PER_ERROR: usize = 100;
@@ -152,7 +152,7 @@ impl Expander<'_, '_> {
 
         let element = &mut self.document.elements[id];
         element.kind = kind;
-        if kind.spec().default_scale.is_none() && element.written(Arg::Scale).is_none() {
+        if kind.default_scale().is_none() && element.written(Arg::Scale).is_none() {
             let message = format!("{} needs a scale, such as `200x100`", kind.name());
             self.scopes.report.error(span.problem(message));
         }

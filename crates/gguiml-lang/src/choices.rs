@@ -2,6 +2,7 @@
 
 use crate::value::Value;
 
+/// One option or title.
 #[derive(Clone, Copy)]
 pub struct Choice<'a> {
     /// What events and references give.

@@ -11,7 +11,9 @@ use crate::value::Value;
 
 /// A new value for one argument.
 pub struct Change {
+    /// The element.
     pub id: ElementId,
+    /// Its argument.
     pub arg: Arg,
     bound: Option<BoundExpr>,
 }
@@ -59,6 +61,7 @@ impl Document {
         Ok(Change { id, arg, bound: Some(bound) })
     }
 
+    /// A change to a value that needs no parsing.
     pub fn literal_change(&self, id: ElementId, arg: Arg, value: Value) -> Change {
         Change { id, arg, bound: Some(BoundExpr::literal(self.elements[id].span_of(arg), value)) }
     }

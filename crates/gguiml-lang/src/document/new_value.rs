@@ -6,7 +6,6 @@ use ctxd_lang::wording::quoted;
 use serde_json::Value as Json;
 
 use crate::hints;
-use crate::images::ImageError;
 use crate::limits::{MAX_STRING, MAX_TEXT};
 use crate::report::{Problem, Span};
 use crate::schema::Arg;
@@ -15,6 +14,7 @@ use crate::value::{Numeric, Value, after_key};
 
 /// Why an argument cannot be given a new value.
 #[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each message describes its variant")]
 pub enum ChangeError {
     #[error("expected ELEMENT.ARGUMENT")]
     BadTarget,
@@ -39,8 +39,9 @@ pub enum ChangeError {
     /// The value does not parse, or the document would have an error with it.
     #[error("{}", .0.message)]
     Invalid(Problem),
+    /// The picture that it names cannot be shown.
     #[error(transparent)]
-    Image(ImageError),
+    Image(Box<dyn std::error::Error + Send + Sync>),
 }
 
 pub fn word(text: &str, span: Span) -> Result<Arc<Expr>, ChangeError> {

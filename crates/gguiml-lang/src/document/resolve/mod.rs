@@ -158,12 +158,11 @@ impl<'a> Resolver<'a> {
     /// The `value` of a control that states none.
     fn initial_value(&mut self, id: ElementId) -> Result<Value, Problem> {
         let kind = self.document.elements[id].kind;
-        let widget = kind.widget();
-        let basis = match widget.initial_value_basis() {
+        let basis = match kind.initial_value_basis() {
             Some(arg) => self.effective(id, arg)?,
             None => Arg::Value.default(kind),
         };
-        Ok(widget.initial_value(self.document, id, basis))
+        Ok(kind.initial_value(self.document, id, basis))
     }
 
     fn inherit(

@@ -82,10 +82,9 @@ impl Resolution {
         }
         let reads = resolver.into_reads();
         for (&id, args) in &revised {
-            let widget = args.kind.widget();
-            widget.check(document, id, args, report);
+            args.kind.check(document, id, args, report);
             if (id, Arg::Value) == changed {
-                report.check(widget.check_value(document, id, args));
+                report.check(args.kind.check_value(document, id, args));
             }
         }
         match report.first_error() {
@@ -94,6 +93,7 @@ impl Resolution {
         }
     }
 
+    /// Keeps a revision, so that later changes start from it.
     pub fn commit(&mut self, revision: Revision) {
         revision.slots.iter().for_each(|slot| self.dependencies.forget(*slot));
         self.dependencies.add(revision.reads);
@@ -116,9 +116,8 @@ fn resolve_element(
         let value = resolve_slot(document, (id, arg), resolver, totals);
         args.put(arg, resolver.report.check(value).unwrap_or(Value::Blank));
     }
-    let widget = element.kind.widget();
-    widget.check(document, id, &args, resolver.report);
-    if let Err(problem) = widget.check_value(document, id, &args) {
+    args.kind.check(document, id, &args, resolver.report);
+    if let Err(problem) = args.kind.check_value(document, id, &args) {
         resolver.report.warn(problem.span, problem.message);
     }
     args

@@ -5,19 +5,26 @@ use std::sync::Arc;
 
 use super::limits::MAX_NUMBER;
 
+/// A number as it is written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Numeric {
+    /// `12`
     Integer(i64),
+    /// `12.5`
     Decimal(f64),
+    /// `50%`
     Percent(f64),
+    /// `DYNAMIC`: as large as the content.
     Dynamic,
     /// One side of a scale, equal to the other.
     Square,
 }
 
 impl Numeric {
+    /// `0`
     pub const ZERO: Self = Self::Integer(0);
 
+    /// `None` if it is no number, or too large.
     pub fn parse(word: &str) -> Option<Self> {
         match word {
             "DYNAMIC" => return Some(Self::Dynamic),
@@ -81,17 +88,24 @@ impl fmt::Display for Numeric {
     }
 }
 
+/// One half of an alignment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Edge {
+    /// Top or left.
     Start,
+    /// The middle.
     #[default]
     Center,
+    /// Bottom or right.
     End,
 }
 
+/// Where something lies in its box.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Alignment {
+    /// Top, center or bottom.
     pub vertical: Edge,
+    /// Left, center or right.
     pub horizontal: Edge,
 }
 
@@ -105,7 +119,7 @@ impl Alignment {
         [self.horizontal, self.vertical].map(|edge| f32::from(edge as u8) / 2.0)
     }
 
-    pub fn parse(word: &str) -> Option<Self> {
+    pub(crate) fn parse(word: &str) -> Option<Self> {
         let edge = |names: [&str; 3], name| names.iter().position(|n| *n == name);
         let (vertical, horizontal) = match word.split_once('-') {
             Some(halves) => halves,
@@ -122,12 +136,16 @@ impl Alignment {
 /// Ordered from the least restricted, so that `max` combines an element's with its parent's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Appearance {
+    /// Shown, and takes input.
     Visible,
+    /// Shown, and blocks input.
     Locked,
+    /// Not shown, and lets input through.
     Invisible,
 }
 
 impl Appearance {
+    /// Its name in documents.
     pub fn name(self) -> &'static str {
         match self {
             Self::Visible => "visible",
@@ -136,33 +154,45 @@ impl Appearance {
         }
     }
 
-    pub fn parse(word: &str) -> Option<Self> {
+    pub(crate) fn parse(word: &str) -> Option<Self> {
         [Self::Visible, Self::Locked, Self::Invisible].into_iter().find(|a| a.name() == word)
     }
 }
 
+/// An array's keys and values, in the order written.
 pub type Entries = Arc<[(Arc<str>, Value)]>;
 
+/// An argument's value, once references are resolved.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value {
     /// An optional module argument left out, or a reference to nothing. It stands for the default.
     Blank,
+    /// A string.
     Text(Arc<str>),
+    /// A number, `DYNAMIC` or `SQUARE`.
     Number(Numeric),
+    /// `(x,y)` or `(x,y,z)`.
     Point(Arc<[Numeric]>),
+    /// Left, top, right and bottom.
     Padding(Arc<[Numeric; 4]>),
+    /// Width and height.
     Scale([Numeric; 2]),
+    /// `on` or `off`.
     Flag(bool),
+    /// A word such as `top-left`.
     Alignment(Alignment),
+    /// `visible`, `locked` or `invisible`.
     Appearance(Appearance),
     /// Any other bare word, such as an element type.
     Word(Arc<str>),
     /// An element, by name.
     Element(Arc<str>),
+    /// Entries such as `- 'Mon': 5`.
     Array(Entries),
 }
 
 impl Value {
+    /// A string.
     pub fn text(text: &str) -> Self {
         Self::Text(text.into())
     }

@@ -1,11 +1,13 @@
 //! An element's arguments as they stand now, resolved and checked.
 
+use crate::kinds::WidgetKind;
 use crate::schema::Arg;
 use crate::value::{Alignment, Appearance, Numeric, Value};
-use crate::widgets::WidgetKind;
 
+/// One element's arguments.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ResolvedArgs {
+    /// The type, which decides the defaults.
     pub kind: WidgetKind,
     explicit: Vec<(Arg, Value)>,
 }
@@ -29,10 +31,12 @@ impl ResolvedArgs {
         self.explicit.iter().find(|(explicit, _)| *explicit == arg).map(|(_, value)| value)
     }
 
+    /// Every argument that is stated.
     pub fn all_explicit(&self) -> &[(Arg, Value)] {
         &self.explicit
     }
 
+    /// The stated value, or else the default.
     pub fn get(&self, arg: Arg) -> Value {
         self.explicit(arg).cloned().unwrap_or_else(|| arg.default(self.kind))
     }
@@ -45,10 +49,12 @@ impl ResolvedArgs {
         }
     }
 
+    /// Whether a boolean is `on`.
     pub fn is_on(&self, arg: Arg) -> bool {
         self.get(arg) == Value::Flag(true)
     }
 
+    /// A number, whatever its unit.
     pub fn number(&self, arg: Arg) -> Option<f64> {
         match self.get(arg) {
             Value::Number(number) => number.amount(),
@@ -56,6 +62,7 @@ impl ResolvedArgs {
         }
     }
 
+    /// `None` unless stated.
     pub fn alignment(&self, arg: Arg) -> Option<Alignment> {
         match self.explicit(arg) {
             Some(Value::Alignment(alignment)) => Some(*alignment),
@@ -63,6 +70,7 @@ impl ResolvedArgs {
         }
     }
 
+    /// Its own, whatever its ancestors' are.
     pub fn appearance(&self) -> Appearance {
         match self.explicit(Arg::Appearance) {
             Some(Value::Appearance(appearance)) => *appearance,
@@ -82,6 +90,7 @@ impl ResolvedArgs {
         }
     }
 
+    /// The third number of its position.
     pub fn z(&self) -> i64 {
         match self.explicit(Arg::Position) {
             Some(Value::Point(parts)) if let [_, _, Numeric::Integer(z)] = parts[..] => z,

@@ -23,20 +23,23 @@ pub use new_value::ChangeError;
 pub use resolution::{Resolution, Revision};
 pub use set::Change;
 
+use super::kinds::WidgetKind;
 use super::report::{Report, Span};
 use super::schema::Arg;
 use super::syntax::{Expr, ExprKind};
 use super::value::Value;
-use super::widgets::WidgetKind;
 
 /// An index into [`Document::elements`].
 pub type ElementId = usize;
 
+/// The elements of a document and of all that it imports.
 #[derive(Default)]
 pub struct Document {
     /// In document order, so a parent comes before its children.
     pub elements: Vec<Element>,
+    /// The elements that have no parent.
     pub roots: Vec<ElementId>,
+    /// The elements that have a name.
     pub names: Arc<HashMap<Arc<str>, ElementId>>,
     /// The path of each file that spans refer to. The document's own is empty.
     pub paths: Vec<String>,
@@ -55,11 +58,17 @@ impl Document {
     }
 }
 
+/// One element, with its arguments as they are written.
 pub struct Element {
+    /// Its type.
     pub kind: WidgetKind,
+    /// Where it is declared.
     pub span: Span,
+    /// Unique in the document.
     pub name: Option<Arc<str>>,
+    /// `None` at the top level.
     pub parent: Option<ElementId>,
+    /// In document order.
     pub children: Vec<ElementId>,
     /// Where `@x` and `INHERIT` look next: the parent, or the place where its module is declared.
     outer: Option<ElementId>,

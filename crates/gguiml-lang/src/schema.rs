@@ -6,20 +6,22 @@ use ctxd_lang::wording::quoted;
 
 use super::choices::choices;
 use super::hints;
+use super::kinds::WidgetKind;
 use super::limits::{MAX_CHOICES, MAX_ENTRIES, MAX_LENGTH};
 use super::value::{Alignment, Appearance, Numeric, Value};
-use super::widgets::WidgetKind;
 
 macro_rules! arguments {
     ($($variant:ident = $name:literal,)*) => {
         /// The name of an argument. Those after `Tooltip` are type arguments, whose values and
-        /// defaults each widget declares in its [`Spec`](crate::widgets::Spec).
+        /// defaults depend on the element's [`WidgetKind`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub enum Arg { $($variant,)* }
+        pub enum Arg { $(#[doc = concat!("`", $name, "`")] $variant,)* }
 
         impl Arg {
+            /// Every argument.
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
 
+            /// Its name in documents.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name,)* }
             }
@@ -77,13 +79,19 @@ arguments! {
 /// The values that an argument accepts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Accepts {
+    /// A string.
     Text,
+    /// `on` or `off`.
     Flag,
+    /// A word such as `top-left`.
     Alignment,
+    /// `(x,y)` or `(x,y,z)`.
     Point,
+    /// `[left,top,right,bottom]`.
     Padding,
     /// An element's own scale, in which one side may be `SQUARE`.
     OuterScale,
+    /// `WIDTHxHEIGHT`.
     Scale,
     /// Rows by columns.
     Grid,
@@ -97,20 +105,24 @@ pub enum Accepts {
     Level,
     /// A string or an array that lists options.
     Choices,
+    /// A word such as `button`.
     ElementType,
+    /// `visible`, `locked` or `invisible`.
     Appearance,
     /// A graph's entries.
     Data,
     /// One of `words`. Errors say "`subject` is one word or another".
     Keyword {
+        /// In the order that errors list them.
         words: &'static [&'static str],
+        /// Such as "a list".
         subject: &'static str,
     },
 }
 
 /// Why a value does not suit an argument.
 #[derive(Debug, thiserror::Error)]
-pub enum ArgumentError {
+pub(crate) enum ArgumentError {
     #[error("`{}` takes {expected}, not {found}", .arg.name())]
     WrongType { arg: Arg, expected: String, found: String },
     #[error("`{}` cannot be {value}: {rule}", .arg.name())]
@@ -129,7 +141,7 @@ pub enum ArgumentError {
 
 /// Why a name is not allowed.
 #[derive(Debug, thiserror::Error)]
-pub enum NameError {
+pub(crate) enum NameError {
     #[error("a name cannot be empty")]
     Empty,
     #[error("the name {} cannot contain {:?}", quoted(.0), .1)]
@@ -148,11 +160,13 @@ impl Arg {
     /// Extensions of the element line that only the document's client reads. They take text.
     pub const FOR_CLIENT: [Self; 3] = [Self::Bind, Self::BindStyle, Self::Needs];
 
+    /// The argument that has this name.
     pub fn parse(word: &str) -> Option<Self> {
         let word = if word == "resizable" { "resizeable" } else { word };
         Self::ALL.iter().copied().find(|arg| arg.name() == word)
     }
 
+    /// Whether it belongs on a `TYPEARG` line.
     pub fn is_type_argument(self) -> bool {
         self as usize > Self::Tooltip as usize
     }
@@ -184,7 +198,7 @@ impl Arg {
                 Value::Point([Numeric::ZERO, Numeric::ZERO, Numeric::Dynamic].into())
             }
             Self::InnerPadding => Value::Padding(Arc::new([Numeric::ZERO; 4])),
-            Self::Scale => Value::Scale(kind.spec().default_scale.unwrap_or([Numeric::Dynamic; 2])),
+            Self::Scale => Value::Scale(kind.default_scale().unwrap_or([Numeric::Dynamic; 2])),
             Self::Style => Value::text("default"),
             Self::Type => Value::Word(kind.name().into()),
             Self::Appearance => Value::Appearance(Appearance::Visible),
@@ -194,7 +208,7 @@ impl Arg {
     }
 
     /// `value`, if it suits this argument of an element of type `kind`.
-    pub fn checked(self, kind: WidgetKind, value: Value) -> Result<Value, ArgumentError> {
+    pub(crate) fn checked(self, kind: WidgetKind, value: Value) -> Result<Value, ArgumentError> {
         let accepts = self.accepts(kind);
         let value = match (accepts, &value) {
             // The parser takes a number with an exponent for a word.
@@ -325,11 +339,11 @@ impl Accepts {
 }
 
 /// Checks the value of one entry of a graph's data.
-pub fn check_datum(value: &Value) -> Result<(), ArgumentError> {
+pub(crate) fn check_datum(value: &Value) -> Result<(), ArgumentError> {
     check_data(value, 1)
 }
 
-pub fn check_entry_count(count: usize) -> Result<(), ArgumentError> {
+pub(crate) fn check_entry_count(count: usize) -> Result<(), ArgumentError> {
     if count > MAX_ENTRIES { Err(ArgumentError::TooManyEntries) } else { Ok(()) }
 }
 
@@ -350,7 +364,7 @@ fn check_data(value: &Value, depth: usize) -> Result<(), ArgumentError> {
 }
 
 /// Checks the name of an element, module, namespace or module argument.
-pub fn check_name(name: &str) -> Result<(), NameError> {
+pub(crate) fn check_name(name: &str) -> Result<(), NameError> {
     let special = |c: &char| "$@[]{}'\"\\.?!:".contains(*c) || c.is_whitespace() || c.is_control();
     if name.is_empty() {
         Err(NameError::Empty)

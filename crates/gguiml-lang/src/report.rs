@@ -8,13 +8,17 @@ use super::limits::MAX_DIAGNOSTICS;
 /// A place in one of a document's files. File 0 is the document itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Span {
+    /// An index into [`Document::paths`](crate::document::Document::paths).
     pub file: usize,
+    /// The line and column.
     pub position: Position,
 }
 
 impl Span {
+    /// The start of the document.
     pub const START: Self = Self { file: 0, position: Position::START };
 
+    /// An error or a warning that points here.
     pub fn problem(self, message: impl ToString) -> Problem {
         Problem { span: self, message: message.to_string() }
     }
@@ -28,10 +32,13 @@ impl Span {
 /// The place and message of an error or a warning.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
+    /// Where it is.
     pub span: Span,
+    /// What is wrong.
     pub message: String,
 }
 
+/// The errors and warnings so far, without repeats.
 #[derive(Default)]
 pub struct Report {
     errors: Vec<Problem>,
@@ -39,10 +46,12 @@ pub struct Report {
 }
 
 impl Report {
+    /// Adds an error, which refuses the document.
     pub fn error(&mut self, problem: Problem) {
         push_unique(&mut self.errors, problem);
     }
 
+    /// Adds a warning.
     pub fn warn(&mut self, span: Span, message: impl ToString) {
         push_unique(&mut self.warnings, span.problem(message));
     }
@@ -60,10 +69,12 @@ impl Report {
         }
     }
 
+    /// The error that was found first.
     pub fn first_error(&self) -> Option<&Problem> {
         self.errors.first()
     }
 
+    /// Whether there is an error.
     pub fn failed(&self) -> bool {
         !self.errors.is_empty()
     }

@@ -20,10 +20,12 @@ use super::limits::MAX_FILES;
 const FILE: &str = "#!file ";
 const MISSING: &str = "#!missing ";
 
+/// Reads a file, given its path from the document's folder.
 pub type Reader<'a> = &'a mut dyn FnMut(&str) -> io::Result<Vec<u8>>;
 
 /// Why a file that a document names cannot be used.
 #[derive(Clone, Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each message describes its variant")]
 pub enum FileError {
     #[error("{} is outside the document's folder", quoted(.0))]
     OutsideFolder(String),
@@ -63,6 +65,7 @@ impl Attachments {
         (document.unwrap_or_else(|| text.into()), attachments)
     }
 
+    /// The bundle of `document` and these files.
     pub fn pack(mut self, document: &[u8]) -> Vec<u8> {
         // A control character could end the envelope, so such a document travels as a file too.
         let is_unsafe = |c: char| c.is_control() && !matches!(c, '\t' | '\n' | '\r');
