@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use ctxd_client::{Client, ClientSink, DEFAULT_CELL, Medium, Settings};
 use ctxd_lang::Diagnostic;
 use ctxd_pixels::Size;
 use ctxd_raster::Workers;
 use ctxd_scene::Update;
 use ctxd_screen::{DrawError, Screen, Surface};
 use ctxd_text::Fonts;
-
-use crate::client::{Client, ClientSink, DEFAULT_CELL, Medium, Settings};
 
 const MAX_DIAGNOSTICS_KEPT: usize = 1000;
 

@@ -1,5 +1,6 @@
 //! What the benchmarks and fuzz targets need of ctxd's insides. No promise covers it.
 
+use ctxd_client::DEFAULT_CELL;
 pub use ctxd_ctx as ctx;
 use ctxd_ctx::{Interpreter, Options};
 pub use ctxd_gguiml as gguiml;
@@ -10,8 +11,6 @@ pub use ctxd_pixels::Size;
 pub use ctxd_scene::*;
 pub use ctxd_style as style;
 pub use ctxd_text::Fonts;
-
-use crate::client::DEFAULT_CELL;
 
 /// The bytes and the scene of each whole frame in a ctx stream.
 pub fn split_frames(mut stream: &[u8], canvas: Size) -> Vec<(&[u8], Node)> {

@@ -9,9 +9,7 @@
 mod access;
 mod canvas;
 mod cli;
-mod client;
 mod daemon;
-mod language;
 mod spec;
 mod transport;
 

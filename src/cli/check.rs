@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use ctxd_client::language::Language;
 use ctxd_lang::Diagnostic;
 
 use super::source::{self, FileKind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code, print};
 use crate::daemon::config::DEFAULT_SIZE;
-use crate::language::Language;
 
 /// Print the errors and warnings of files; exit with 1 if there is an error
 #[derive(clap::Args)]

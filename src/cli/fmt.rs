@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
+use ctxd_client::language::{Formatted, Language, dropped_comment};
 use ctxd_lang::Diagnostic;
 
 use super::source::{self, FileKind, Source};
 use super::{eprint, exit_code, print};
-use crate::language::{Formatted, Language, dropped_comment};
 
 /// Print a document in its canonical form; exit with 1 if a part could not be read
 #[derive(clap::Args)]

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
+use ctxd_client::Theme;
+use ctxd_client::language::Language;
 use ctxd_picture::Fit;
 use ctxd_pixels::Size;
 use ctxd_raster::Rasterizer;
@@ -12,9 +14,7 @@ use ctxd_raster::Rasterizer;
 use super::source::{self, FileKind, Source};
 use super::still::{self, Options};
 use super::{eprint, exit_code};
-use crate::client::Theme;
 use crate::daemon::config::Background;
-use crate::language::Language;
 
 /// Extensions that promise a format other than PNG.
 const OTHER_FORMATS: [&str; 26] = [

@@ -7,14 +7,14 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use ctxd_client::MAX_DOCUMENT_BYTES;
+use ctxd_client::language::{self, Language};
 use ctxd_lang::Diagnostic;
 use ctxd_picture::{Fit, Foreign, Format, Signature};
 use ctxd_style::{Origin, Sheet};
 use ctxd_text::Fonts;
 
 use super::eprint;
-use crate::client::MAX_DOCUMENT_BYTES;
-use crate::language::{self, Language};
 
 /// A recording of many frames may be larger than any one document.
 const MAX_FILE_BYTES: usize = 4 * MAX_DOCUMENT_BYTES;

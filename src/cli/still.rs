@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use ctxd_client::language::{Language, RenderInput};
+use ctxd_client::{Client, ClientSink, DEFAULT_CELL, Settings, Theme};
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::memory;
 use ctxd_picture::{Fit, Picture};
@@ -13,9 +15,7 @@ use ctxd_style::Sheet;
 use ctxd_text::Fonts;
 
 use super::source::Source;
-use crate::client::{Client, ClientSink, DEFAULT_CELL, Settings, Theme};
 use crate::daemon::config::{DEFAULT_BACKGROUND, DEFAULT_SIZE, default_threads};
-use crate::language::{Language, RenderInput};
 
 pub struct Options {
     pub size: Option<Size>,

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use ctxd_client::{Mode, Theme};
 use ctxd_lang::{Diagnostic, position_after, utf8_or_legacy};
 use ctxd_monitor::OwnReading;
 use ctxd_pixels::{Pixel, Size};
@@ -14,7 +15,6 @@ use ctxd_raster::Rasterizer;
 use ctxd_scene::Color;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 
-use crate::client::{Mode, Theme};
 use crate::spec;
 use crate::transport::Transport;
 use crate::transport::monitor::MonitorInput;

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
+use ctxd_client::{Medium, Mode, Settings};
 use tracing::warn;
 
 use super::config::{Config, DEFAULT_LISTEN};
 use super::session::{SessionConfig, connector};
 use super::sessions::Sessions;
-use crate::client::{Medium, Mode, Settings};
 use crate::transport::activated::ActivatedSockets;
 use crate::transport::child::Child;
 use crate::transport::tcp::TcpInput;

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
+use ctxd_client::{Client, ClientSink, Medium, Settings};
 use ctxd_display::ClientStatus;
 use ctxd_lang::Diagnostic;
 use ctxd_limits::memory;
@@ -17,7 +18,6 @@ use ctxd_screen::{DrawError, Surface};
 use tracing::{Span, debug, error_span, info, warn};
 
 use super::sessions::{Message, Registration, Sessions};
-use crate::client::{Client, ClientSink, Medium, Settings};
 use crate::transport::{
     ClientKind, Connect, ConnectError, Ending, Inbound, KeyboardState, Outbox, SessionHandle,
 };

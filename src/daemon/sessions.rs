@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use ctxd_client::SetError;
 use ctxd_display::ClientStatus;
 use ctxd_gguiml::ElementNames;
 use ctxd_input::Input;
@@ -15,7 +16,6 @@ use ctxd_screen::Screen;
 use parking_lot::Mutex;
 use tokio::sync::oneshot;
 
-use crate::client::SetError;
 use crate::transport::{ConnectError, Inbound, Outbox};
 
 const MAX_CLIENTS: usize = 256;

@@ -35,45 +35,43 @@ pub enum DisplayKind {
     Auto,
 }
 
-impl Options<'_> {
-    fn display(&self) -> Result<ctxd_display::Options, SpecError> {
-        let rotations = [
-            ("0", Rotation::None),
-            ("90", Rotation::Quarter),
-            ("180", Rotation::Half),
-            ("270", Rotation::ThreeQuarters),
-        ];
-        Ok(ctxd_display::Options {
-            rotation: self.choice("rotate", &rotations)?.unwrap_or_default(),
-            brightness: self.number("brightness", 0, 100)?.map(|percent| percent as u8),
-            dither: self.choice("dither", &[("on", true), ("off", false)])?.unwrap_or_default(),
-            on_exit: self
-                .choice("on-exit", &[("keep", OnExit::Keep), ("off", OnExit::Off)])?
-                .unwrap_or_default(),
-            dim_after: self.get("dim-after", idle_timeout)?,
-            off_after: self.get("off-after", idle_timeout)?,
-        })
-    }
+fn display_options(options: &Options) -> Result<ctxd_display::Options, SpecError> {
+    let rotations = [
+        ("0", Rotation::None),
+        ("90", Rotation::Quarter),
+        ("180", Rotation::Half),
+        ("270", Rotation::ThreeQuarters),
+    ];
+    Ok(ctxd_display::Options {
+        rotation: options.choice("rotate", &rotations)?.unwrap_or_default(),
+        brightness: options.number("brightness", 0, 100)?.map(|percent| percent as u8),
+        dither: options.choice("dither", &[("on", true), ("off", false)])?.unwrap_or_default(),
+        on_exit: options
+            .choice("on-exit", &[("keep", OnExit::Keep), ("off", OnExit::Off)])?
+            .unwrap_or_default(),
+        dim_after: options.get("dim-after", idle_timeout)?,
+        off_after: options.get("off-after", idle_timeout)?,
+    })
+}
 
-    fn touch(&self) -> Result<Touch, SpecError> {
-        let touch = self.get("touch", |value| match value {
-            "auto" => Ok(Touch::Auto),
-            "off" => Ok(Touch::Off),
-            path if path.contains('/') => Ok(Touch::Path(path.into())),
-            _ => Err(format!("`{value}` is not auto, off or a path such as /dev/input/event0")),
-        });
-        Ok(touch?.unwrap_or_default())
-    }
+fn touch(options: &Options) -> Result<Touch, SpecError> {
+    let touch = options.get("touch", |value| match value {
+        "auto" => Ok(Touch::Auto),
+        "off" => Ok(Touch::Off),
+        path if path.contains('/') => Ok(Touch::Path(path.into())),
+        _ => Err(format!("`{value}` is not auto, off or a path such as /dev/input/event0")),
+    });
+    Ok(touch?.unwrap_or_default())
+}
 
-    fn panel(&self, kinds: &[&PanelKind]) -> Result<PanelOptions, SpecError> {
-        let mut driver_options = Vec::new();
-        for option in kinds.iter().flat_map(|kind| kind.options) {
-            let values: Vec<_> = option.values.iter().map(|&value| (value, value)).collect();
-            driver_options.extend(self.choice(option.name, &values)?.map(|it| (option.name, it)));
-        }
-        let force = self.choice("force", &[("on", true), ("off", false)])?.unwrap_or_default();
-        Ok(PanelOptions { baud: self.baud()?, force, driver_options })
+fn panel_options(options: &Options, kinds: &[&PanelKind]) -> Result<PanelOptions, SpecError> {
+    let mut driver_options = Vec::new();
+    for option in kinds.iter().flat_map(|kind| kind.options) {
+        let values: Vec<_> = option.values.iter().map(|&value| (value, value)).collect();
+        driver_options.extend(options.choice(option.name, &values)?.map(|it| (option.name, it)));
     }
+    let force = options.choice("force", &[("on", true), ("off", false)])?.unwrap_or_default();
+    Ok(PanelOptions { baud: options.baud()?, force, driver_options })
 }
 
 fn option_names(kinds: &[&PanelKind]) -> Vec<&'static str> {
@@ -95,14 +93,21 @@ impl FromStr for Display {
         let (kind, options) = match (name, panel_kind) {
             (_, Some(kind)) if kind.is_raw_usb() => {
                 let (path, options) = rest.split_once(',').unwrap_or((rest, ""));
-                let address = Address::parse(kind, path.trim_start_matches(':'))?;
+                let address = Address::parse(kind, path.trim_start_matches(':'))
+                    .map_err(SpecError::target)?;
                 let known: [&[&str]; 2] = [&DISPLAY_OPTIONS, &option_names(drivers)];
                 (DisplayKind::Panel(kind, address), Options::parse(options, &known)?)
             }
             (_, Some(kind)) => {
                 let (port, options) =
                     split("/dev/ttyACM0", &[&["force"], &option_names(drivers)[..]].concat())?;
-                (DisplayKind::Panel(kind, Address::parse(kind, port)?), options)
+                (
+                    DisplayKind::Panel(
+                        kind,
+                        Address::parse(kind, port).map_err(SpecError::target)?,
+                    ),
+                    options,
+                )
             }
             ("auto", _) => {
                 let options = Options::parse(rest, &[&DISPLAY_OPTIONS, &option_names(drivers)])?;
@@ -116,13 +121,13 @@ impl FromStr for Display {
                 .map(|(path, options)| (DisplayKind::Png(path.into()), options))?,
             ("fbdev", _) => {
                 let (path, options) = split("/dev/fb0", &["touch"])?;
-                (DisplayKind::Local(Target::Fbdev(path.into()), options.touch()?), options)
+                (DisplayKind::Local(Target::Fbdev(path.into()), touch(&options)?), options)
             }
             ("drm", _) => {
                 let (path, options) = split("/dev/dri/card0", &["touch", "connector"])?;
                 let connector = options.get("connector", String::from_str)?;
                 let target = Target::Drm { path: path.into(), connector };
-                (DisplayKind::Local(target, options.touch()?), options)
+                (DisplayKind::Local(target, touch(&options)?), options)
             }
             (unknown_name, None) => {
                 let panels = KINDS.iter().map(|kind| kind.name);
@@ -135,9 +140,9 @@ impl FromStr for Display {
             name: text.split(',').next().unwrap_or(text).to_owned(),
             wait: options.choice("wait", &[("on", true), ("off", false)])?,
             kind,
-            panel: options.panel(drivers)?,
-            options: options.display()?,
-            access: options.access()?,
+            panel: panel_options(&options, drivers)?,
+            options: display_options(&options)?,
+            access: super::access(&options)?,
         })
     }
 }

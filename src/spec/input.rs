@@ -2,12 +2,12 @@
 
 use std::str::FromStr;
 
+use ctxd_client::Mode;
 use ctxd_ctx::Era;
 use ctxd_pixels::Area;
 
 use super::{Options, SpecError};
 use crate::access::Access;
-use crate::client::Mode;
 
 /// The options that every kind of input takes.
 pub const INPUT_OPTIONS: [&str; 4] = ["region", "mode", "dialect", "token-file"];
@@ -26,8 +26,8 @@ pub struct InputOptions {
     pub group: Option<String>,
 }
 
-impl Options<'_> {
-    pub fn input(&self) -> Result<InputOptions, SpecError> {
+impl InputOptions {
+    pub fn read(options: &Options) -> Result<Self, SpecError> {
         let modes = [
             ("auto", Mode::Auto),
             ("raw", Mode::Raw),
@@ -41,12 +41,12 @@ impl Options<'_> {
             ("2024", Some(Era::V2024)),
             ("2026", Some(Era::V2026)),
         ];
-        Ok(InputOptions {
-            region: self.get("region", str::parse)?,
-            mode: self.choice("mode", &modes)?,
-            dialect: self.choice("dialect", &dialects)?.flatten(),
-            access: self.access()?,
-            group: self.get("group", String::from_str)?,
+        Ok(Self {
+            region: options.get("region", str::parse)?,
+            mode: options.choice("mode", &modes)?,
+            dialect: options.choice("dialect", &dialects)?.flatten(),
+            access: super::access(options)?,
+            group: options.get("group", String::from_str)?,
         })
     }
 }
@@ -56,6 +56,6 @@ impl FromStr for InputOptions {
     type Err = SpecError;
 
     fn from_str(text: &str) -> Result<Self, SpecError> {
-        Options::parse(text, &[&INPUT_OPTIONS, &["group"]])?.input()
+        Self::read(&Options::parse(text, &[&INPUT_OPTIONS, &["group"]])?)
     }
 }

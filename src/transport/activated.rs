@@ -8,10 +8,10 @@ use std::os::unix::net::UnixListener;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use ctxd_client::Medium;
 use listenfd::ListenFd;
 
 use super::{ClientKind, OpenContext, Opened, Transport, tcp, unix};
-use crate::client::Medium;
 use crate::spec::InputOptions;
 
 #[derive(Default)]

@@ -8,13 +8,13 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result};
 use ctxd_bind::Presenter;
+use ctxd_client::Medium;
 use ctxd_monitor::{DEFAULT_INTERVAL, Layout, Monitor};
 use ctxd_raster::STACK_BYTES;
 use tokio::sync::mpsc;
 
 use super::socket::serve_connection;
 use super::{ClientKind, OpenContext, Opened, Transport};
-use crate::client::Medium;
 use crate::spec::{InputOptions, Options, SpecError, update_interval};
 
 #[derive(Clone, Debug)]
@@ -34,12 +34,16 @@ impl FromStr for MonitorInput {
         };
         let options = Options::parse(options, &[&["region", "interval"]])?;
         let monitor = Monitor {
-            layout: if layout.is_empty() { Layout::default() } else { layout.parse()? },
+            layout: if layout.is_empty() {
+                Layout::default()
+            } else {
+                Layout::from_str(layout).map_err(SpecError::target)?
+            },
             interval: options.get("interval", update_interval)?.unwrap_or(DEFAULT_INTERVAL),
             own: Vec::new(),
             root: "/".into(),
         };
-        Ok(Self { monitor, options: options.input()? })
+        Ok(Self { monitor, options: InputOptions::read(&options)? })
     }
 }
 

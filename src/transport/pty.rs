@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
+use ctxd_client::{Medium, Mode};
 use ctxd_pixels::Size;
 use rustix::fs::{self, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
@@ -19,7 +20,6 @@ use super::stream::pump;
 use super::{
     ClientKind, Connect, Ending, Endpoint, OpenContext, Opened, OwnedPath, Transport, Usage, group,
 };
-use crate::client::{Medium, Mode};
 use crate::spec::InputOptions;
 
 const RETRY_DELAY: Duration = Duration::from_secs(1);

@@ -7,6 +7,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
+use ctxd_client::Medium;
 use rustix::fs::{FlockOperation, flock};
 use rustix::termios::{ControlModes, OptionalActions, tcgetattr, tcsetattr};
 use tokio_serial::{ClearBuffer, ErrorKind, FlowControl, SerialPort, SerialStream};
@@ -16,7 +17,6 @@ use super::stream::{SessionHandle, pump};
 use super::{
     ClientKind, Connect, ConnectError, Ending, Endpoint, OpenContext, Opened, Transport, Usage,
 };
-use crate::client::Medium;
 use crate::spec::{INPUT_OPTIONS, InputOptions, Options, SpecError};
 
 const DEFAULT_BAUD: u32 = 115_200;
@@ -43,7 +43,7 @@ impl FromStr for SerialInput {
             path: path.to_owned(),
             baud: options.baud()?.unwrap_or(DEFAULT_BAUD),
             flow: options.choice("flow", &flows)?.unwrap_or(FlowControl::None),
-            options: options.input()?,
+            options: InputOptions::read(&options)?,
         })
     }
 }

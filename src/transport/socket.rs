@@ -3,11 +3,11 @@
 use std::io;
 use std::time::Duration;
 
+use ctxd_client::REFUSED;
 use ctxd_protocol::event::Event;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 
 use super::stream::{Connect, LINGER, pump_socket};
-use crate::client::REFUSED;
 
 const ACCEPT_RETRY_DELAY: Duration = Duration::from_secs(1);
 

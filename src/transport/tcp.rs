@@ -6,13 +6,13 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
+use ctxd_client::Medium;
 use rustix::net::sockopt;
 use tokio::net::{TcpListener, TcpStream};
 
 use super::endpoint::connectable;
 use super::socket::{back_off_after, serve_connection};
 use super::{ClientKind, Connect, Endpoint, OpenContext, Opened, Transport, Usage, tls};
-use crate::client::Medium;
 use crate::spec::{self, INPUT_OPTIONS, InputOptions, Options, SpecError};
 
 /// Keepalive probes start after this long a silence, so that a vanished peer's surface is freed.
@@ -34,7 +34,7 @@ impl FromStr for TcpInput {
             "127.0.0.1:7020",
             &[&INPUT_OPTIONS, &["insecure", "cert", "key"]],
         )?;
-        Ok(Self { address: spec::address(target)?, options: options.input()? })
+        Ok(Self { address: spec::address(target)?, options: InputOptions::read(&options)? })
     }
 }
 

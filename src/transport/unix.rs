@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Result, anyhow};
+use ctxd_client::Medium;
 use tokio::net::UnixListener;
 
 use super::socket::{back_off_after, serve_connection};
 use super::{
     ClientKind, Connect, Endpoint, OpenContext, Opened, OwnedPath, Transport, Usage, group,
 };
-use crate::client::Medium;
 use crate::spec::{INPUT_OPTIONS, InputOptions, Options, SpecError};
 
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ impl FromStr for UnixInput {
     fn from_str(text: &str) -> Result<Self, SpecError> {
         let (path, options) =
             Options::after_target(text, "/run/ctxd/draw.sock", &[&INPUT_OPTIONS, &["group"]])?;
-        Ok(Self { path: path.into(), options: options.input()? })
+        Ok(Self { path: path.into(), options: InputOptions::read(&options)? })
     }
 }
 

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use ctxd_bind::Connect;
+use ctxd_client::language::{File, Language};
 use ctxd_mqtt::{Content, Notice, Tools};
 use ctxd_picture::{Fit, Foreign, Format, Signature};
 use rustix::net::sockopt::{Timeout, set_socket_timeout, socket_peercred};
@@ -15,7 +16,6 @@ use crate::cli::send::target::Target;
 use crate::cli::{ctl, notify};
 use crate::daemon::config::DEFAULT_LISTEN;
 use crate::daemon::control::{Request, Status};
-use crate::language::{File, Language};
 
 /// A daemon that has hung must not hang the bridge for good.
 const TIMEOUT: Duration = Duration::from_secs(30);

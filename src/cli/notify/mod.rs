@@ -10,6 +10,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use ctxd_client::REFUSED;
+use ctxd_client::language::envelope;
 use ctxd_protocol::escape::{Control, Envelope};
 
 use super::eprint;
@@ -17,9 +19,7 @@ use super::send::connection::{Connection, Reply};
 use super::send::surface::{self, without_position};
 use super::send::target::Target;
 use crate::access::read_token;
-use crate::client::REFUSED;
 use crate::daemon::config::DEFAULT_LISTEN;
-use crate::language::envelope;
 use crate::spec::lifetime;
 
 /// Far more than a notice has room for.

@@ -1,9 +1,8 @@
 //! A notice, as a GGUIML document and its style sheet. The daemon lays it out, in its own theme.
 
+use ctxd_client::language::envelope;
 use ctxd_protocol::escape::Envelope;
 use unicode_bidi::{Direction, get_base_direction_full};
-
-use crate::language::envelope;
 
 /// The options of its `surface` envelope, but for the duration.
 pub const SURFACE: &str = "layer=overlay,queue=on,dismiss=tap";

@@ -3,6 +3,8 @@
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
+use ctxd_client::REFUSED;
+use ctxd_client::language::{Language, envelope};
 use ctxd_picture::Timing;
 use ctxd_protocol::escape::{Control, Envelope};
 
@@ -11,8 +13,6 @@ use super::frames::{Frames, Next};
 use super::target::Target;
 use super::{Arguments, print_message, surface};
 use crate::cli::source::{FileKind, OpenFile, Source, cannot_read};
-use crate::client::REFUSED;
-use crate::language::{Language, envelope};
 
 /// How often to look whether the daemon is still there, while a pipe is silent.
 const POLL_INTERVAL: Duration = Duration::from_millis(100);

@@ -4,13 +4,13 @@ use std::io::IsTerminal;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
+use ctxd_client::language::envelope;
+use ctxd_client::{REFUSED, SurfaceQuestion};
 use ctxd_protocol::escape::{Control, Envelope};
 
 use super::connection::{Connection, Reply};
 use super::target::Target;
 use crate::cli::eprint;
-use crate::client::{REFUSED, SurfaceQuestion};
-use crate::language::envelope;
 use crate::spec::lifetime;
 
 /// Where a picture goes, and for how long.

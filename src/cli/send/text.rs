@@ -7,6 +7,8 @@ use std::sync::mpsc::{self, SyncSender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
+use ctxd_client::REFUSED;
+use ctxd_client::language::text_prelude;
 use ctxd_lang::Decoder;
 use ctxd_protocol::escape::{Control, Scanner, Token};
 
@@ -14,8 +16,6 @@ use super::connection::{Connection, Reply};
 use super::surface::{self, Placement};
 use super::target::Target;
 use crate::cli::source::is_standard;
-use crate::client::REFUSED;
-use crate::language::text_prelude;
 
 const CHUNK_BYTES: usize = 64 << 10;
 /// How often to look whether the file has ended, while the daemon says nothing.

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Result, bail};
+use ctxd_client::language::envelope;
 use ctxd_protocol::escape::{Control, Envelope, Scanner, Token};
 
 use super::{Arguments, surface};
 use crate::cli::source::{FileKind, OpenFile, Source};
-use crate::language::envelope;
 
 pub struct Upload {
     pub source: Source,

@@ -10,7 +10,7 @@ use ctxd_scene::Update;
 use ctxd_screen::DrawError;
 use ctxd_text::Fonts;
 
-use crate::client::{Client, ClientSink, DEFAULT_CELL, Medium, Settings};
+use crate::{Client, ClientSink, DEFAULT_CELL, Medium, Settings};
 
 /// What comes before the commands of each frame of a 2026 client.
 pub const OPEN_2026: &str = "\x1b[H\x1b[?200h:\n";

@@ -1,5 +1,9 @@
 //! One client's state. It does no I/O and reads no clock: bytes, input and the time go in, and
 //! pictures, replies and diagnostics come out through a [`ClientSink`].
+//!
+//! This crate is internal to ctxd: any release may change its interface.
+
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod auth;
 mod console;
@@ -9,6 +13,7 @@ mod documents;
 mod drawing;
 mod events;
 mod keys;
+pub mod language;
 mod output;
 mod pictures;
 mod playback;
@@ -17,6 +22,7 @@ mod sequences;
 mod settings;
 mod stream;
 mod surface;
+mod surface_option;
 mod terminal_filter;
 mod text_hint;
 
@@ -112,6 +118,7 @@ enum StreamState {
 }
 
 impl<S: ClientSink> Client<S> {
+    /// A client that has connected at `now`.
     pub fn new(settings: Settings, sink: S, now: Instant) -> Self {
         let mut client = Self {
             output: Output::new(sink, settings.medium, now),
@@ -142,6 +149,7 @@ impl<S: ClientSink> Client<S> {
         client
     }
 
+    /// Where its output goes.
     pub fn sink(&mut self) -> &mut S {
         &mut self.output.sink
     }
@@ -156,6 +164,7 @@ impl<S: ClientSink> Client<S> {
         self.has_sent_enter_sequence
     }
 
+    /// Whether it takes pointer and key input.
     pub fn wants_events(&self) -> bool {
         self.events_dialect.is_some()
     }
@@ -179,6 +188,7 @@ impl<S: ClientSink> Client<S> {
         self.documents.element_names()
     }
 
+    /// Reads the next bytes of its stream.
     pub fn feed(&mut self, bytes: &[u8], now: Instant) {
         self.feed_burst(bytes, now, || false);
     }
@@ -210,6 +220,7 @@ impl<S: ClientSink> Client<S> {
         self.hint_at_console(false);
     }
 
+    /// Takes a pointer or key event on its surface.
     pub fn input(&mut self, input: &Input, now: Instant) {
         self.output.now = now;
         if !self.is_authenticated {
@@ -242,6 +253,7 @@ impl<S: ClientSink> Client<S> {
         Ok(true)
     }
 
+    /// Does what has come due.
     pub fn on_deadline(&mut self, now: Instant) {
         self.output.now = now;
         if self.token_deadline().is_some_and(|deadline| deadline <= now) {

@@ -3,7 +3,7 @@
 use ctxd_ctx::Era;
 
 use super::transcript::*;
-use crate::client::Medium;
+use crate::Medium;
 
 const FIRST: &str = "kf20rgb1 0 0r10 10 40 30F M9 40x \"héllo\"";
 const RESIZE: &str = "resize-event 480 320 16 48\n";

@@ -20,6 +20,7 @@ pub use text::text_prelude;
 
 /// Every language. The variants are also the values of `--format`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[allow(missing_docs, reason = "clap would print a variant's comment in --help")]
 pub enum Language {
     Ctx,
     Gsk,
@@ -30,6 +31,7 @@ pub enum Language {
 }
 
 impl Language {
+    /// Its implementation.
     pub fn frontend(self) -> &'static dyn Frontend {
         match self {
             Self::Ctx => &ctx::Ctx,

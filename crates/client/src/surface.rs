@@ -5,7 +5,7 @@ use ctxd_pixels::Area;
 use ctxd_screen::{ConfigureError, Hidden, Layer, Moment};
 
 use super::{Client, ClientSink, Medium};
-use crate::spec::SurfaceOption;
+use crate::surface_option::SurfaceOption;
 
 pub(super) const MAX_SURFACE_ENVELOPE_BYTES: usize = 1024;
 
@@ -15,17 +15,23 @@ pub(super) const MAX_SURFACE_ENVELOPE_BYTES: usize = 1024;
 pub enum SurfaceQuestion {
     /// Whether the `surface` envelope is read, which it is not on a console.
     IsConfigurable = 7021,
+    /// Whether other clients cover its picture now.
     IsHidden = 7022,
+    /// Whether they would once it has left.
     WillBeHidden = 7023,
 }
 
 impl SurfaceQuestion {
+    /// The answer yes.
     pub const YES: u8 = 1;
+    /// The answer no.
     pub const NO: u8 = 2;
+    /// A part of the picture is hidden.
     pub const PARTLY: u8 = 3;
     /// It is configurable, but on a UART, where the next program that writes gets the same surface.
     pub const SHARED: u8 = 3;
 
+    /// The question that has this number.
     pub fn for_mode(mode: u16) -> Option<Self> {
         [Self::IsConfigurable, Self::IsHidden, Self::WillBeHidden]
             .into_iter()

@@ -4,6 +4,7 @@ use ctxd_limits::memory::{Pool, Share};
 
 use super::output::{ClientSink, Output};
 
+/// The most that one document or envelope may hold.
 pub const MAX_DOCUMENT_BYTES: usize = 64 << 20;
 static POOL: Pool = Pool::new(2 * MAX_DOCUMENT_BYTES);
 /// This many bytes need no share of the pool, so that other clients cannot keep a small document out.

@@ -63,12 +63,15 @@ pub struct DocumentReader {
     pub envelope: Envelope,
     /// Whether a document could end here. It is asked when the sender pauses.
     pub could_be_whole: fn(&[u8]) -> bool,
+    /// Reads a whole document.
     pub load: fn(&[u8], Environment<'_>) -> Loaded,
 }
 
 /// What a document may use of its client's settings.
 pub struct Environment<'a> {
+    /// The size of the client's drawing area.
     pub canvas: Size,
+    /// The fonts that it may name.
     pub fonts: &'a Fonts,
     /// Gives the client's style sheets. They are built on first use, since most clients need none.
     pub cascade: &'a mut dyn FnMut() -> Cascade,
@@ -78,6 +81,7 @@ pub struct Environment<'a> {
 pub struct Loaded {
     /// `None` if the document is refused. The first error among the diagnostics then says why.
     pub content: Option<Content>,
+    /// Its errors and warnings.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -91,7 +95,9 @@ pub enum Content {
 
 /// A file as `send` writes it to a daemon.
 pub struct Encoded {
+    /// What to write.
     pub bytes: Vec<u8>,
+    /// Its errors and warnings.
     pub diagnostics: Vec<Diagnostic>,
     /// Whether the sender must stay connected to receive events.
     pub is_interactive: bool,
@@ -111,6 +117,7 @@ pub enum RenderInput {
 
 /// A scene that has a size of its own.
 pub struct Drawing {
+    /// In the document's own coordinates.
     pub scene: Node,
     /// The part of the scene that is the picture.
     pub bounds: Rect,
@@ -134,6 +141,7 @@ impl Drawing {
 pub struct Formatted {
     /// `None` if the file could not be read.
     pub text: Option<Vec<u8>>,
+    /// Its errors and warnings.
     pub diagnostics: Vec<Diagnostic>,
     /// Whether a part of the file could not be read, and so is missing from `text`.
     pub is_incomplete: bool,
@@ -146,6 +154,7 @@ impl Formatted {
         Self { text: Some(text.into()), diagnostics, is_incomplete }
     }
 
+    /// For a file that could not be read at all.
     pub fn failed(diagnostics: Vec<Diagnostic>) -> Self {
         Self { text: None, diagnostics, is_incomplete: true }
     }

@@ -5,7 +5,7 @@ use ctxd_input::{Action, Input};
 
 use super::pointer;
 use super::transcript::*;
-use crate::client::Medium;
+use crate::Medium;
 
 /// Shapes that show the fill rule, the join, the miter limit and the font size.
 const SHAPES: &str = "r0 0 9 9r5 5 9 9F M0 0L9 9L0 9u M9 40x 'Hg'";

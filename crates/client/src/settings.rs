@@ -5,6 +5,7 @@ use ctxd_pixels::Size;
 use ctxd_style::Sheet;
 use ctxd_text::Fonts;
 
+/// The character cell, unless the user gives another.
 pub const DEFAULT_CELL: Size = Size::new(10, 20);
 
 /// Which parts of a stream are ctx.
@@ -30,6 +31,7 @@ impl Mode {
 /// The form of the default style that a GGUIML interface starts in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[allow(missing_docs, reason = "clap would print a variant's comment in --help")]
 pub enum Theme {
     Dark,
     Light,
@@ -50,6 +52,7 @@ impl Theme {
 pub enum Medium {
     /// A browser may connect to it by mistake, and ctxd can close it.
     Socket,
+    /// A pseudo-terminal, which one opener after another may use.
     Pty,
     /// It may carry noise, and reading may start at any byte.
     Uart,
@@ -57,26 +60,35 @@ pub enum Medium {
     File,
 }
 
+/// What its input and the daemon decide for a client.
 #[derive(Clone)]
 pub struct Settings {
+    /// The size of its drawing area.
     pub canvas: Size,
+    /// The size of one character.
     pub cell: Size,
     /// Whether the user chose `cell`. If not, a console has one that suits its canvas.
     pub is_cell_fixed: bool,
     /// Whether a pty processes the output and echoes the input, as an ordinary terminal's does.
     pub has_cooked_pty: bool,
+    /// Which parts of its stream are ctx.
     pub mode: Mode,
+    /// What carries its bytes.
     pub medium: Medium,
     /// `None` detects it from the stream.
     pub dialect: Option<Era>,
+    /// What it must send first, if anything.
     pub token: Option<Vec<u8>>,
+    /// The fonts that it may name.
     pub fonts: Fonts,
     /// The daemon's style sheet for GGUIML.
     pub style: Option<Sheet>,
+    /// `None` leaves the choice to the style sheets.
     pub theme: Option<Theme>,
 }
 
 impl Settings {
+    /// For a file, with no token or style sheet.
     pub fn new(canvas: Size, cell: Size, fonts: Fonts) -> Self {
         Self {
             canvas,

@@ -24,6 +24,7 @@ const BURST_INTERVAL_PER_ELEMENT: Duration = Duration::from_micros(100);
 
 /// Why a value was not set.
 #[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each message describes its variant")]
 pub enum SetError {
     #[error("the `set` envelope takes NAME=VALUE")]
     NoAssignment,

@@ -4,9 +4,9 @@ use ctxd_picture::{Fit, encode_payload};
 
 use super::*;
 
-const WIDE: &[u8] = include_bytes!("../../../tests/images/plain.jpg");
-const TALL: &[u8] = include_bytes!("../../../tests/images/turned.png");
-const ENDLESS: &[u8] = include_bytes!("../../../tests/images/endless.gif");
+const WIDE: &[u8] = include_bytes!("../../../../tests/images/plain.jpg");
+const TALL: &[u8] = include_bytes!("../../../../tests/images/turned.png");
+const ENDLESS: &[u8] = include_bytes!("../../../../tests/images/endless.gif");
 
 fn enveloped(file: &[u8], fit: Fit) -> String {
     Envelope::Image.around(encode_payload(file, fit)).to_string()
@@ -15,7 +15,7 @@ fn enveloped(file: &[u8], fit: Fit) -> String {
 #[test]
 fn bare_pictures_and_sequences_mix_however_the_stream_is_cut() {
     // Its length, within its signature, has an ESC.
-    let mut bmp = include_bytes!("../../../tests/images/plain.bmp").to_vec();
+    let mut bmp = include_bytes!("../../../../tests/images/plain.bmp").to_vec();
     bmp[2] = 0x1b;
     let ask = &b"\x1b[5n"[..];
     let svg = b"\n <svg width='1' height='1'><circle r='9' fill='red'/></svg>";

@@ -3,10 +3,9 @@
 use std::str::FromStr;
 use std::time::Duration;
 
+use ctxd_options::{Options, SpecError, lifetime};
 use ctxd_pixels::Area;
 use ctxd_screen::Layer;
-
-use super::{Options, SpecError, lifetime};
 
 /// One `KEY=VALUE`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
