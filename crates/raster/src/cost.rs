@@ -3,6 +3,7 @@
 use ctxd_pixels::Area;
 
 use crate::item::{Content, Item, LayerFilter, Source};
+use crate::paint::color_filter;
 
 /// Finding out whether an item lies in the area being painted.
 pub const VISIT: usize = 8;
@@ -10,7 +11,7 @@ const PER_ITEM: usize = 100;
 const PER_BLENDED_PIXEL: usize = 60;
 const PER_LAYER_PIXEL: usize = 2;
 const PER_MASKED_PIXEL: usize = 8;
-const PER_COLOR_MATRIX_PIXEL: usize = 30;
+const PER_COMPOSITED_PIXEL: usize = 40;
 /// Setting up a shader for one band costs as much as shading this many pixels.
 const SHADER_SETUP_PIXELS: usize = 256;
 
@@ -28,7 +29,10 @@ pub fn filling(item: &Item<'_>, source: &Source<'_>, area: Area) -> usize {
             (pixels + SHADER_SETUP_PIXELS).saturating_mul(shader.work_per_pixel())
         }
         (_, Content::Layer(_, LayerFilter::Mask(..))) => pixels * PER_MASKED_PIXEL,
-        (_, Content::Layer(_, LayerFilter::ColorMatrix { .. })) => pixels * PER_COLOR_MATRIX_PIXEL,
+        (_, Content::Layer(_, LayerFilter::Color(filter, _))) => {
+            pixels * color_filter::work_per_pixel(filter)
+        }
+        (_, Content::Layer(_, LayerFilter::Composite(..))) => pixels * PER_COMPOSITED_PIXEL,
         _ => 0,
     };
     pixels.saturating_add(more)

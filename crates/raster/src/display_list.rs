@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use ctxd_pixels::Area;
-use ctxd_scene::{Mix, Node, NodeKind, Shape, Transform};
+use ctxd_scene::{Composite, Mix, Node, NodeKind, Shape, Transform};
 
 use crate::budget::{Budget, Refusal};
 use crate::coverage::BLOCK;
@@ -94,10 +94,14 @@ impl Builder<'_> {
                 Content::Layer(layer(source)?, LayerFilter::Mask(*mode, layer(mask)?)),
                 Mix::NORMAL,
             ),
-            NodeKind::ColorMatrix { matrix, offset, area, child } => {
-                let filter = LayerFilter::ColorMatrix { matrix, offset: *offset, area: *area };
-                (Content::Layer(layer(child)?, filter), Mix::NORMAL)
+            NodeKind::ColorFilter { filter, child } => {
+                let second = filter.second_input().map(layer).transpose()?.unwrap_or_default();
+                (Content::Layer(layer(child)?, LayerFilter::Color(filter, second)), Mix::NORMAL)
             }
+            NodeKind::Composite { operator, source, mask } => (
+                Content::Layer(layer(source)?, LayerFilter::Composite(*operator, layer(mask)?)),
+                Mix { composite: Composite::Copy, ..Mix::NORMAL },
+            ),
         };
         if items.len() == items.capacity() {
             self.budget.reserve(items.len().max(4) * size_of::<Item<'_>>())?;

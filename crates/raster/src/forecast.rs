@@ -3,17 +3,20 @@
 //! Each figure here is at most what drawing goes on to spend, so no frame that fits is refused.
 
 use ctxd_pixels::Area;
-use ctxd_scene::Paint;
+use ctxd_scene::{Effect, Paint};
 use foldhash::HashSet;
 
 use crate::budget::{Budget, Refusal};
 use crate::item::{Content, Item, LayerFilter, Prepared, Source};
+use crate::paint::color_filter;
 use crate::prepare::Preparer;
 use crate::resources::FrameResources;
 use crate::{cost, effect};
 
 /// More than any pixel is likely to cost, apart from the stops of a gradient.
 const HIGH_WORK_PER_PIXEL: usize = 128;
+/// The same for perspective and noise.
+const HIGH_WORK_PER_SLOW_PIXEL: usize = 512;
 
 /// A quick overestimate, so that ordinary frames can skip the forecast.
 pub fn may_exceed_budget(budget: &Budget, items: &[&Item<'_>]) -> bool {
@@ -23,6 +26,12 @@ pub fn may_exceed_budget(budget: &Budget, items: &[&Item<'_>]) -> bool {
             Content::Shape(_, Paint::Solid(_)) if item.mix.is_over() => 1,
             Content::Shape(_, Paint::Gradient(gradient)) => {
                 HIGH_WORK_PER_PIXEL + gradient.stops.len()
+            }
+            Content::Layer(_, LayerFilter::Color(filter, _)) => {
+                HIGH_WORK_PER_PIXEL + color_filter::work_per_pixel(filter)
+            }
+            Content::Effect(Effect::Project(_) | Effect::Turbulence(_), _) => {
+                HIGH_WORK_PER_SLOW_PIXEL
             }
             _ => HIGH_WORK_PER_PIXEL,
         };
@@ -56,9 +65,7 @@ fn for_each_item<'i, 'a: 'i>(
         visit(item);
         if let Content::Layer(inside, filter) = &item.content {
             for_each_item(inside, visit);
-            if let LayerFilter::Mask(_, mask) = filter {
-                for_each_item(mask, visit);
-            }
+            for_each_item(filter.second_input(), visit);
         }
     }
 }
@@ -92,9 +99,7 @@ fn item_painting(
         cost::filling(item, source, covered).saturating_add(cost::mixing(item, area, touched));
     if let Content::Layer(inside, filter) = &item.content {
         sum = sum.saturating_add(painting(preparer, inside, covered)?);
-        if let LayerFilter::Mask(_, mask) = filter {
-            sum = sum.saturating_add(painting(preparer, mask, covered)?);
-        }
+        sum = sum.saturating_add(painting(preparer, filter.second_input(), covered)?);
     }
     Ok(sum)
 }

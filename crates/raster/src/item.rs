@@ -3,11 +3,12 @@
 use std::sync::{Arc, OnceLock};
 
 use ctxd_pixels::{Area, Bitmap, Pixel};
-use ctxd_scene::{Effect, MaskMode, Mix, Node, Paint, Rect, Shape, Transform};
+use ctxd_scene::{ColorFilter, Composite, Effect, MaskMode, Mix, Node, Paint, Shape, Transform};
 
 use crate::budget::Refusal;
 use crate::coverage::Coverage;
 use crate::paint::shader::Shader;
+use crate::paint::{blend, color_filter};
 
 /// One shape, effect or layer to paint, with the transform and clips of its ancestors.
 pub struct Item<'a> {
@@ -37,7 +38,30 @@ pub enum Content<'a> {
 pub enum LayerFilter<'a> {
     None,
     Mask(MaskMode, Vec<Item<'a>>),
-    ColorMatrix { matrix: &'a [f32; 16], offset: [f32; 4], area: Rect },
+    /// With the items of its second input, if it has one.
+    Color(&'a ColorFilter, Vec<Item<'a>>),
+    /// With the items of its mask. The layer becomes the finished result, and replaces the backdrop.
+    Composite(Composite, Vec<Item<'a>>),
+}
+
+impl<'a> LayerFilter<'a> {
+    /// The items of the second layer that it reads.
+    pub fn second_input(&self) -> &[Item<'a>] {
+        match self {
+            Self::None => &[],
+            Self::Mask(_, items) | Self::Color(_, items) | Self::Composite(_, items) => items,
+        }
+    }
+
+    /// Changes a row of the layer, given the same row of the second layer and of the backdrop.
+    pub fn apply(&self, pixels: &mut [Pixel], second: &[Pixel], backdrop: &[Pixel]) {
+        match *self {
+            Self::None => {}
+            Self::Mask(mode, _) => color_filter::mask(pixels, second, mode),
+            Self::Color(filter, _) => color_filter::apply(pixels, second, filter),
+            Self::Composite(operator, _) => blend::through_mask(pixels, second, backdrop, operator),
+        }
+    }
 }
 
 /// One link of a chain of clips.

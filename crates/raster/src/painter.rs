@@ -8,7 +8,7 @@ use crate::band::Band;
 use crate::budget::{Budget, Refusal, TemporaryMemory};
 use crate::cost;
 use crate::item::{Content, Item, LayerFilter, Prepared, Source};
-use crate::paint::{blend, color_filter, over};
+use crate::paint::{blend, over};
 use crate::prepare::Preparer;
 use crate::resources::FrameResources;
 
@@ -75,7 +75,7 @@ impl<'p> BandPainter<'p> {
             return self.spend(cost::solid(0));
         }
         self.with_layer(band.top(), |painter, layer| {
-            painter.fill_layer(item, source, layer, covered)?;
+            painter.fill_layer(item, source, layer, band, covered)?;
             let opacity = if matches!(source, Source::Solid(_)) { 1.0 } else { item.mix.opacity };
             if item.mix.is_over() {
                 let pixels = over::layer(painter.level, band, coverage, area, layer, opacity);
@@ -99,6 +99,7 @@ impl<'p> BandPainter<'p> {
         item: &Item<'_>,
         source: &Source<'_>,
         layer: &mut Band<'_>,
+        backdrop: &Band<'_>,
         area: Area,
     ) -> Result<(), Refusal> {
         self.spend(cost::filling(item, source, area))?;
@@ -114,7 +115,7 @@ impl<'p> BandPainter<'p> {
             (Source::Layer, Content::Layer(items, filter)) => {
                 layer.clear(area);
                 self.paint(items, layer, area)?;
-                self.apply_filter(filter, layer, area)?;
+                self.apply_filter(filter, layer, backdrop, area)?;
             }
             (Source::Layer, _) => layer.clear(area),
         }
@@ -125,25 +126,20 @@ impl<'p> BandPainter<'p> {
         &mut self,
         filter: &LayerFilter<'_>,
         layer: &mut Band<'_>,
+        backdrop: &Band<'_>,
         area: Area,
     ) -> Result<(), Refusal> {
-        match filter {
-            LayerFilter::None => Ok(()),
-            LayerFilter::Mask(mode, items) => self.with_layer(layer.top(), |painter, mask| {
-                mask.clear(area);
-                painter.paint(items, mask, area)?;
-                area.rows().for_each(|y| {
-                    color_filter::mask(layer.span_mut(area, y), mask.span(area, y), *mode)
-                });
-                Ok(())
-            }),
-            LayerFilter::ColorMatrix { matrix, offset, .. } => {
-                area.rows().for_each(|y| {
-                    color_filter::color_matrix(layer.span_mut(area, y), matrix, *offset)
-                });
-                Ok(())
-            }
+        if let LayerFilter::None = filter {
+            return Ok(());
         }
+        self.with_layer(layer.top(), |painter, second| {
+            second.clear(area);
+            painter.paint(filter.second_input(), second, area)?;
+            for y in area.rows() {
+                filter.apply(layer.span_mut(area, y), second.span(area, y), backdrop.span(area, y));
+            }
+            Ok(())
+        })
     }
 
     /// Calls `paint` with a scratch band, which is not cleared.

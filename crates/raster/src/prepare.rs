@@ -57,8 +57,8 @@ impl<'p> Preparer<'p> {
         let (mut coverage, source) = match &item.content {
             Content::Shape(shape, paint) => self.shape(item, shape, paint)?,
             Content::Effect(effect, child) => effect::prepare(self.resources, item, effect, child)?,
-            Content::Layer(_, LayerFilter::ColorMatrix { area, .. }) => {
-                (self.rect(*area, item.transform)?.into(), Source::Layer)
+            Content::Layer(_, LayerFilter::Color(filter, _)) => {
+                (self.rect(filter.area, item.transform)?.into(), Source::Layer)
             }
             Content::Layer(..) => (whole(item.area), Source::Layer),
         };

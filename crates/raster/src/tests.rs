@@ -275,11 +275,26 @@ fn layers_and_blurs_past_the_budget_are_refused_before_their_work_is_done() {
 }
 
 #[test]
+fn a_dozen_huge_planes_in_perspective_are_refused_before_one_is_drawn() {
+    let size = Size::new(4000, 4000);
+    let plane = |n: u8| {
+        let tilt = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [-1e-5 * f64::from(n), 0.0, 1.0]];
+        Node::fill(Rect::from(size.area()), Color::WHITE)
+            .with_effect(Effect::Project(ctxd_scene::Projection(tilt).into()))
+    };
+    let (drawn, spent) =
+        draw_within(16_000_000_000, &Node::container((1..13).map(plane).collect()), size);
+    assert!(drawn == Err(Refusal::Work) && spent < 1_000_000, "{drawn:?} after {spent}");
+}
+
+#[test]
 fn effects_whose_pictures_cannot_all_be_held_are_refused_before_one_is_made() {
     let size = Size::new(2000, 2000);
     let (tile, area) = (Rect::new(0.0, 0.0, 9.0, 9.0), Rect::from(size.area()));
     let dot = |n: u16| Node::fill(tile, Color::new(f32::from(n) / 99.0, 0.0, 0.0, 1.0));
-    let tilings = (0..40).map(|n| dot(n).with_effect(Effect::Repeat { tile, area })).collect();
+    let tilings = (0..40)
+        .map(|n| dot(n).with_effect(Effect::Repeat { tile, area, spread: Spread::Repeat }))
+        .collect();
     let (drawn, spent) = draw_within(4_000_000_000, &Node::container(tilings), size);
     assert!(drawn == Err(Refusal::Memory) && spent < 1_000_000, "{drawn:?} after {spent}");
 }

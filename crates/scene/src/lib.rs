@@ -5,6 +5,7 @@
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod color;
+mod color_filter;
 mod diff;
 mod effect;
 mod geometry;
@@ -18,8 +19,9 @@ mod shape;
 mod text;
 
 pub use color::Color;
+pub use color_filter::{ColorFilter, ColorOperation, TransferFunction};
 pub use diff::add_difference;
-pub use effect::Effect;
+pub use effect::{Displacement, Effect, Turbulence};
 pub use geometry::{Rect, RoundedRect};
 pub use hash::{ContentHash, Hasher};
 pub use image::Image;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ctxd_pixels::Area;
 
-use super::{Effect, Hasher, Mix, Paint, Rect, Shape, Transform};
+use super::{ColorFilter, Composite, Effect, Hasher, Mix, Paint, Rect, Shape, Transform};
 
 /// A shared, immutable piece of a picture. Cloning is cheap.
 ///
@@ -65,14 +65,20 @@ pub enum NodeKind {
         /// What decides how much of it shows.
         mask: Node,
     },
-    /// A child whose straight RGBA becomes `out[j] = Σ in[i] × matrix[4i + j] + offset[j]`.
-    ColorMatrix {
-        /// The factors, with one row for each input channel.
-        matrix: Box<[f32; 16]>,
-        /// What is added to each output channel.
-        offset: [f32; 4],
-        /// Where it applies, transparent pixels included. Nothing is drawn outside.
-        area: Rect,
+    /// A child that meets what is beneath by an operator, as far as the alpha m of a mask says. The
+    /// backdrop becomes `(1 - m) × backdrop + m × operator(source, backdrop)`.
+    Composite {
+        /// How much of the source and of the backdrop is kept.
+        operator: Composite,
+        /// What is drawn.
+        source: Node,
+        /// Where the operator applies.
+        mask: Node,
+    },
+    /// A child on a layer, each of whose pixels is then changed by itself.
+    ColorFilter {
+        /// The change.
+        filter: Box<ColorFilter>,
         /// What is recoloured.
         child: Node,
     },
@@ -163,6 +169,11 @@ impl Node {
         Self::new(NodeKind::Effect { effect, child: self })
     }
 
+    /// This node as the input of `filter`.
+    pub fn filtered(self, filter: ColorFilter) -> Self {
+        Self::new(NodeKind::ColorFilter { filter: filter.into(), child: self })
+    }
+
     /// What it draws.
     #[inline]
     pub fn kind(&self) -> &NodeKind {
@@ -206,12 +217,16 @@ impl NodeKind {
         let (first, second) = match self {
             Self::Container(children) => (children.as_slice(), None),
             Self::Draw { .. } => (&[][..], None),
-            Self::Mask { source, mask, .. } => (std::slice::from_ref(source), Some(mask)),
+            Self::Mask { source, mask, .. } | Self::Composite { source, mask, .. } => {
+                (std::slice::from_ref(source), Some(mask))
+            }
             Self::Transform { child, .. }
             | Self::Clip { child, .. }
-            | Self::Layer { child, .. }
-            | Self::ColorMatrix { child, .. }
-            | Self::Effect { child, .. } => (std::slice::from_ref(child), None),
+            | Self::Layer { child, .. } => (std::slice::from_ref(child), None),
+            Self::ColorFilter { filter, child } => {
+                (std::slice::from_ref(child), filter.second_input())
+            }
+            Self::Effect { effect, child } => (std::slice::from_ref(child), effect.second_input()),
         };
         first.iter().chain(second)
     }
@@ -230,7 +245,8 @@ impl NodeKind {
             Self::Layer { child, .. } => child.bounds(),
             Self::Mask { mode: MaskMode::InvertedAlpha, source, .. } => source.bounds(),
             Self::Mask { source, mask, .. } => source.bounds().intersect(mask.bounds()),
-            Self::ColorMatrix { area, .. } => *area,
+            Self::Composite { mask, .. } => mask.bounds(),
+            Self::ColorFilter { filter, .. } => filter.area,
             Self::Effect { effect, child } => effect.bounds(child.bounds()),
         }
     }
@@ -245,9 +261,8 @@ impl NodeKind {
             Self::Clip { shape, .. } => hasher.content(shape),
             Self::Layer { mix, .. } => hasher.content(mix),
             Self::Mask { mode, .. } => hasher.plain(mode),
-            Self::ColorMatrix { matrix, offset, area, .. } => {
-                hasher.floats(&**matrix).floats(offset).content(area)
-            }
+            Self::Composite { operator, .. } => hasher.plain(*operator as u8),
+            Self::ColorFilter { filter, .. } => hasher.content(&**filter),
             Self::Effect { effect, .. } => hasher.content(effect),
         }
         .finish()

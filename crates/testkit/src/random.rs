@@ -1,5 +1,6 @@
 //! Seeded scenes with every kind of node, for property tests.
 
+use ctxd_pixels::decode::{Cicp, Transfer};
 use ctxd_pixels::{Bitmap, Size};
 use ctxd_scene::*;
 use ctxd_text::{FontStyle, Fonts, Glyph, GlyphRun, Hinting};
@@ -50,7 +51,28 @@ impl RandomScenes {
                 NodeKind::Layer { mix: *mix, child: self.vary(child) }
             }
             NodeKind::Effect { effect, child } => {
-                NodeKind::Effect { effect: effect.clone(), child: self.vary(child) }
+                let mut effect = effect.clone();
+                let child = match &mut effect {
+                    Effect::Displace(displacement) => {
+                        self.vary_either(child, &mut displacement.map)
+                    }
+                    _ => self.vary(child),
+                };
+                NodeKind::Effect { effect, child }
+            }
+            NodeKind::ColorFilter { filter, child } => {
+                let mut filter = filter.clone();
+                let child = match &mut filter.operation {
+                    ColorOperation::Blend { top: second, .. }
+                    | ColorOperation::Arithmetic { second, .. } => self.vary_either(child, second),
+                    _ => self.vary(child),
+                };
+                NodeKind::ColorFilter { filter, child }
+            }
+            NodeKind::Composite { operator, source, mask } => {
+                let mut mask = mask.clone();
+                let source = self.vary_either(source, &mut mask);
+                NodeKind::Composite { operator: *operator, source, mask }
             }
             NodeKind::Mask { mode, source, mask } => {
                 NodeKind::Mask { mode: *mode, source: self.vary(source), mask: self.vary(mask) }
@@ -58,6 +80,15 @@ impl RandomScenes {
             _ => return self.node(0),
         };
         Node::new(kind)
+    }
+
+    /// Varies `second` in place, or else `first`, and gives what `first` has become.
+    fn vary_either(&mut self, first: &Node, second: &mut Node) -> Node {
+        if self.rng.bool() {
+            return self.vary(first);
+        }
+        *second = self.vary(second);
+        first.clone()
     }
 
     /// The next path, of a few lines and curves.
@@ -88,7 +119,7 @@ impl RandomScenes {
             return Node::draw(self.shape(), self.paint(), self.mix());
         }
         let child = self.list(depth - 1);
-        match self.rng.u8(..11) {
+        match self.rng.u8(..16) {
             0 => child.transformed(self.transform()),
             1 | 2 => child.clipped(self.shape()),
             3 => child.layered(self.mix()),
@@ -103,6 +134,7 @@ impl RandomScenes {
             7 => child.with_effect(Effect::Repeat {
                 tile: self.rect(),
                 area: self.rect().outset(30.0, 30.0),
+                spread: self.spread(),
             }),
             8 => child.with_effect(Effect::Resample).transformed(self.transform()),
             9 => {
@@ -110,8 +142,76 @@ impl RandomScenes {
                 let tilt = Projection([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [a, b, 1.0]]);
                 self.list(0).with_effect(Effect::Project(tilt.then(self.transform()).into()))
             }
+            10 | 11 => child.filtered(self.color_filter()),
+            12 => {
+                use Composite::*;
+                let operator = self.pick(&[Copy, Clear, SourceIn, SourceOut, DestinationAtop, Xor]);
+                Node::new(NodeKind::Composite { operator, source: child, mask: self.list(0) })
+            }
+            13 => child.with_effect(Effect::Displace(self.displacement().into())),
+            14 => {
+                let noise = Effect::Turbulence(self.turbulence().into());
+                Node::empty().with_effect(noise).clipped(self.rect())
+            }
             _ => child,
         }
+    }
+
+    fn color_filter(&mut self) -> ColorFilter {
+        let operation = match self.rng.u8(..4) {
+            0 => ColorOperation::Matrix {
+                matrix: self.numbers(-0.5, 1.0),
+                offset: self.numbers(-0.2, 0.4),
+            },
+            1 => ColorOperation::Transfer([(); 4].map(|()| self.transfer_function())),
+            2 => ColorOperation::Blend {
+                mode: self.pick(&[Blend::Multiply, Blend::ColorDodge, Blend::Hue]),
+                top: self.list(0),
+            },
+            _ => ColorOperation::Arithmetic { k: self.numbers(-0.3, 1.0), second: self.list(0) },
+        };
+        ColorFilter { operation, space: self.space(), area: self.rect().outset(20.0, 20.0) }
+    }
+
+    fn transfer_function(&mut self) -> TransferFunction {
+        let [a, b, c] = self.numbers(0.0, 1.5);
+        match self.rng.u8(..6) {
+            0 => TransferFunction::Levels(4.0 * a),
+            1 => TransferFunction::Linear { slope: a, intercept: b - 0.5 },
+            2 => TransferFunction::Gamma { amplitude: a, exponent: b, offset: c - 0.5 },
+            3 => TransferFunction::Discrete(vec![a, b, c]),
+            4 => TransferFunction::Table(vec![a, b, c]),
+            _ => TransferFunction::Identity,
+        }
+    }
+
+    fn displacement(&mut self) -> Displacement {
+        Displacement {
+            map: self.list(0),
+            channels: [(); 2].map(|()| self.rng.u8(..4)),
+            max: self.numbers(0.0, 25.0),
+            scale: self.numbers(-40.0, 40.0),
+            offset: self.numbers(0.0, 1.0),
+        }
+    }
+
+    fn turbulence(&mut self) -> Turbulence {
+        Turbulence {
+            frequency: self.numbers(0.0, 0.6),
+            octaves: self.rng.u32(..4),
+            seed: self.rng.i32(..),
+            is_fractal: self.rng.bool(),
+            stitch: self.rng.bool().then(|| self.rect()),
+            space: self.space(),
+        }
+    }
+
+    fn space(&mut self) -> Cicp {
+        Cicp { transfer: self.pick(&[Transfer::Srgb, Transfer::Linear]), ..Cicp::SRGB }
+    }
+
+    fn spread(&mut self) -> Spread {
+        self.pick(&[Spread::Pad, Spread::Repeat, Spread::Reflect, Spread::None])
     }
 
     fn shape(&mut self) -> Shape {
@@ -155,7 +255,7 @@ impl RandomScenes {
     }
 
     fn paint(&mut self) -> Paint {
-        let spread = self.pick(&[Spread::Pad, Spread::Repeat, Spread::Reflect, Spread::None]);
+        let spread = self.spread();
         let [start, _, end, _] = self.rect().corners();
         let kind = match self.rng.u8(..9) {
             0 => GradientKind::Linear { start, end },
@@ -221,6 +321,10 @@ impl RandomScenes {
         let [width, height] = [self.size.width, self.size.height].map(|side| side as f32);
         let (x, y) = (self.number(-20.0, width), self.number(-20.0, height));
         Rect::from_xywh(x, y, self.number(1.0, width / 2.0), self.number(1.0, height / 2.0))
+    }
+
+    fn numbers<const N: usize>(&mut self, low: f32, high: f32) -> [f32; N] {
+        [(); N].map(|()| self.number(low, high))
     }
 
     fn number(&mut self, low: f32, high: f32) -> f32 {

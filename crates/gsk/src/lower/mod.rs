@@ -143,10 +143,14 @@ fn with_one_child(source: &GskNode, child: Node) -> Node {
         }
         Kind::Repeat => {
             let tile = source.find("child-bounds").copied().unwrap_or(source.child("child").bounds);
-            child.with_effect(Effect::Repeat { tile: tile.into(), area: source.bounds.into() })
+            child.with_effect(Effect::Repeat {
+                tile: tile.into(),
+                area: source.bounds.into(),
+                spread: Spread::Repeat,
+            })
         }
         Kind::ColorMatrix => {
-            let matrix = Box::new(bytemuck::cast(source.get::<GskTransform>("matrix").matrix().0));
+            let matrix = bytemuck::cast(source.get::<GskTransform>("matrix").matrix().0);
             let offset: [f32; 4] = *source.get("offset");
             // A positive alpha offset paints the whole bounds. Otherwise the area is widened, so
             // that its edge does not clip or fade the child's.
@@ -155,7 +159,12 @@ fn with_one_child(source: &GskNode, child: Node) -> Node {
             } else {
                 child.bounds().outset(2.0, 2.0)
             };
-            Node::new(ctxd_scene::NodeKind::ColorMatrix { matrix, offset, area, child })
+            let operation = ctxd_scene::ColorOperation::Matrix { matrix, offset };
+            child.filtered(ctxd_scene::ColorFilter {
+                operation,
+                space: ctxd_pixels::decode::Cicp::SRGB,
+                area,
+            })
         }
         Kind::Fill | Kind::Stroke => fill_or_stroke(source, child).unwrap_or_else(Node::empty),
         _ => child,

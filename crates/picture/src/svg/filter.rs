@@ -1,6 +1,9 @@
 //! The filter primitives that the scene's effects can express. All of them work in sRGB.
 
-use ctxd_scene::{Color, Composite, Effect, MaskMode, Mix, Node, NodeKind, Rect, Transform};
+use ctxd_pixels::decode::Cicp;
+use ctxd_scene::{
+    Color, ColorFilter, ColorOperation, Composite, Effect, MaskMode, Mix, Node, Rect, Transform,
+};
 use usvg::Group;
 use usvg::filtra_types::{
     self as svg, ColorMatrix, ComponentTransfer, CompositeOperator, Input, Primitive,
@@ -128,8 +131,9 @@ fn composited(top: Node, operator: CompositeOperator, bottom: Node) -> Result<No
 type Rows = [[f32; 5]; 4];
 
 fn recolored(child: Node, rows: Rows, area: Rect) -> Node {
-    let matrix = Box::new(std::array::from_fn(|index| rows[index % 4][index / 4]));
-    Node::new(NodeKind::ColorMatrix { matrix, offset: rows.map(|row| row[4]), area, child })
+    let matrix = std::array::from_fn(|index| rows[index % 4][index / 4]);
+    let operation = ColorOperation::Matrix { matrix, offset: rows.map(|row| row[4]) };
+    child.filtered(ColorFilter { operation, space: Cicp::SRGB, area })
 }
 
 fn rows(matrix: &ColorMatrix) -> Rows {

@@ -149,7 +149,9 @@ impl Lowering<'_> {
         let content = content.transformed(Transform::from_translate(tile.left, tile.top));
         // A margin keeps the edge of the tiles clear of the shape's own.
         let area = area.outset(area.width() / 16.0, area.height() / 16.0).transformed(inverse);
-        Ok(content.with_effect(Effect::Repeat { tile, area }).transformed(pattern.transform()))
+        Ok(content
+            .with_effect(Effect::Repeat { tile, area, spread: ctxd_scene::Spread::Repeat })
+            .transformed(pattern.transform()))
     }
 
     fn image(&mut self, image: &usvg::Image) -> Option<Node> {

@@ -1,10 +1,13 @@
 //! Effects. Each is drawn whole, for all of the picture that its clips leave, whatever the damage.
 
+mod bilinear;
 mod blur;
+mod displace;
 mod job;
 mod project;
 mod repeat;
 mod resample;
+mod turbulence;
 
 #[cfg(test)]
 mod tests;
@@ -43,9 +46,11 @@ pub fn prepare<'a>(
             Ok((resources.caches.coverage.get_or_make(key, make)?, Source::Solid(color.to_pixel())))
         }
         Effect::Blur { sigma } => picture(&|| blur::colors(job, sigma)),
-        Effect::Repeat { tile, area } => picture(&|| repeat::draw(job, tile, area)),
+        Effect::Repeat { tile, area, spread } => picture(&|| repeat::draw(job, tile, area, spread)),
         Effect::Resample => picture(&|| resample::draw(job)),
         Effect::Project(ref projection) => picture(&|| project::draw(job, projection)),
+        Effect::Displace(ref displacement) => picture(&|| displace::draw(job, displacement)),
+        Effect::Turbulence(ref noise) => picture(&|| turbulence::draw(job, noise)),
     }
 }
 
@@ -60,12 +65,18 @@ pub struct Cost {
 
 /// `None` unless the item is an effect that has yet to be made.
 pub fn forecast(resources: FrameResources<'_>, item: &Item<'_>) -> Option<Cost> {
-    let Content::Effect(effect, _) = item.content else { return None };
+    let Content::Effect(effect, child) = item.content else { return None };
     let (area, key) = area_and_key(item);
     let work = match *effect {
         Effect::Shadow { sigma, .. } => blur::Plan::new(sigma, item.transform, area).least_work(1),
         Effect::Blur { sigma } => blur::Plan::new(sigma, item.transform, area).least_work(4),
-        Effect::Repeat { .. } | Effect::Resample | Effect::Project(_) => 0,
+        Effect::Project(ref projection) => {
+            let job = Job { resources, child, transform: item.transform, area };
+            project::Plan::new(job, projection).map_or(0, |plan| plan.work())
+        }
+        Effect::Displace(_) => area.size().pixel_count() * displace::WORK_PER_PIXEL,
+        Effect::Turbulence(ref noise) => turbulence::work(noise, area.size().pixel_count()),
+        Effect::Repeat { .. } | Effect::Resample => 0,
     };
     let memory = if matches!(effect, Effect::Shadow { .. }) { 0 } else { area.size().bytes() };
     let is_made = resources.caches.coverage.contains(key) || resources.caches.effects.contains(key);

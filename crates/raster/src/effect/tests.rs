@@ -1,5 +1,8 @@
 use ctxd_pixels::Size;
-use ctxd_scene::{Color, Effect, Node, Projection, Rect, RoundedRect, Transform};
+use ctxd_pixels::decode::Cicp;
+use ctxd_scene::{
+    Color, Displacement, Effect, Node, Projection, Rect, RoundedRect, Spread, Transform, Turbulence,
+};
 
 use crate::render;
 
@@ -29,13 +32,18 @@ fn a_white_shadow_is_the_blur_of_a_white_shape() {
 fn tiles_meet_without_a_seam_at_any_period_and_phase() {
     for (period, start) in [(0.001, 0.0), (1.5, 0.25), (7.3, -100.4), (200.0, 20.5), (1e5, 30.0)] {
         let tile = Rect::from_xywh(start, start, period, period);
-        let tiled = Node::fill(tile, Color::WHITE)
-            .with_effect(Effect::Repeat { tile, area: Rect::EVERYTHING });
-        for transform in [Transform::identity(), Transform::from_rotate(30.0).pre_scale(1.3, 0.8)] {
-            let picture = render(&tiled.clone().transformed(transform), SIZE).unwrap();
+        let transforms = [Transform::identity(), Transform::from_rotate(30.0).pre_scale(1.3, 0.8)];
+        let spreads = [Spread::Repeat, Spread::Reflect, Spread::Pad];
+        for (transform, spread) in transforms.into_iter().flat_map(|t| spreads.map(|s| (t, s))) {
+            let tiled = Node::fill(tile, Color::WHITE).with_effect(Effect::Repeat {
+                tile,
+                area: Rect::EVERYTHING,
+                spread,
+            });
+            let picture = render(&tiled.transformed(transform), SIZE).unwrap();
             assert!(
                 picture.pixels().iter().all(|pixel| pixel[3] >= 250),
-                "period {period}, {transform:?}"
+                "period {period}, {spread:?}, {transform:?}"
             );
         }
     }
@@ -46,6 +54,7 @@ fn tiles_repeat_from_where_the_child_stands() {
     let repeat = Effect::Repeat {
         tile: Rect::new(-8.0, 0.0, -5.0, 1.0),
         area: Rect::new(0.0, 0.0, 7.0, 1.0),
+        spread: Spread::Repeat,
     };
     assert_eq!(
         alphas(&white(-9.0, 0.0, -7.0, 1.0).with_effect(repeat), 8),
@@ -80,4 +89,78 @@ fn a_floor_that_passes_behind_the_eye_ends_at_the_horizon() {
     ] {
         assert_eq!(picture.pixel(x, y)[3], alpha, "at {x}, {y}");
     }
+}
+
+#[test]
+fn each_spread_continues_a_tile_alike_however_much_of_it_is_in_view() {
+    const LENGTH: i32 = 20;
+    let level = |index: i32| 10 + 12 * index as u8;
+    let bar = |index: i32| {
+        let color = Color::WHITE.faded(f32::from(level(index)) / 255.0);
+        Node::fill(Rect::from_xywh(index as f32, 0.0, 1.0, 1.0), color)
+    };
+    let bars = Node::container((0..LENGTH).map(bar).collect());
+    for spread in [Spread::None, Spread::Pad, Spread::Repeat, Spread::Reflect] {
+        let expected = |x: i32| match (spread, x.rem_euclid(2 * LENGTH)) {
+            (Spread::None, _) if !(0..LENGTH).contains(&x) => 0,
+            (Spread::None | Spread::Pad, _) => level(x.clamp(0, LENGTH - 1)),
+            (Spread::Repeat, phase) => level(phase % LENGTH),
+            (Spread::Reflect, phase) => level(phase.min(2 * LENGTH - 1 - phase)),
+        };
+        for (left, width) in (-70..70).step_by(7).flat_map(|left| [(left, 6), (left, 50)]) {
+            let area = Rect::from_xywh(left as f32, 0.0, width as f32, 1.0);
+            let tiled =
+                bars.clone().with_effect(Effect::Repeat { tile: bars.bounds(), area, spread });
+            let drawn = alphas(
+                &tiled.transformed(Transform::from_translate(-area.left, 0.0)),
+                width as u32,
+            );
+            assert_eq!(
+                drawn,
+                Vec::from_iter((left..left + width).map(expected)),
+                "{spread:?} from {left}"
+            );
+        }
+    }
+}
+
+#[test]
+fn displacement_is_in_the_nodes_units_and_stops_at_its_maximum() {
+    let displaced = |red: f32, max: f32| {
+        let map = Node::fill(Rect::EVERYTHING, Color::new(red, 0.0, 0.0, 0.4));
+        let displacement = Displacement {
+            map,
+            channels: [0, 1],
+            max: [max, 0.0],
+            scale: [2.0; 2],
+            offset: [0.5; 2],
+        };
+        let bar = white(1.0, 0.0, 2.0, 1.0).with_effect(Effect::Displace(displacement.into()));
+        alphas(&bar.transformed(Transform::from_scale(2.0, 2.0)), 6)
+    };
+    assert_eq!(displaced(1.0, 9.0), [255, 255, 0, 0, 0, 0]);
+    assert_eq!(displaced(0.0, 9.0), [0, 0, 0, 0, 255, 255]);
+    assert_eq!(displaced(0.0, 0.25), [0, 0, 128, 255, 128, 0]);
+}
+
+#[test]
+fn stitched_noise_is_the_same_on_opposite_edges_of_its_tile() {
+    let edges_match = |stitch| {
+        let noise = Turbulence {
+            frequency: [0.07, 0.11],
+            octaves: 3,
+            seed: 5,
+            is_fractal: true,
+            stitch,
+            space: Cicp::SRGB,
+        };
+        let picture =
+            render(&Node::empty().with_effect(Effect::Turbulence(noise.into())), SIZE).unwrap();
+        (0..40).all(|n| {
+            picture.pixel(0, n) == picture.pixel(50, n)
+                && picture.pixel(n, 0) == picture.pixel(n, 40)
+        })
+    };
+    assert!(edges_match(Some(Rect::new(0.0, 0.0, 50.0, 40.0))));
+    assert!(!edges_match(None));
 }

@@ -47,6 +47,27 @@ pub fn apply_coverage(layer: &mut Band<'_>, coverage: &Coverage, region: Area) {
     }
 }
 
+/// Replaces each of `source` with what `operator` makes of it and the backdrop, as far as the alpha
+/// of the mask says.
+pub fn through_mask(source: &mut [Pixel], mask: &[Pixel], backdrop: &[Pixel], operator: Composite) {
+    let mix = Mix { composite: operator, ..Mix::NORMAL };
+    for ((pixel, mask), &beneath) in source.iter_mut().zip(mask).zip(backdrop) {
+        *pixel = if mask[3] == 0 { beneath } else { mix_pixel(*pixel, beneath, mask[3], mix) };
+    }
+}
+
+/// `source` blended over `backdrop`. All three are straight RGBA.
+pub fn straight(mode: Blend, backdrop: [f32; 4], source: [f32; 4]) -> [f32; 4] {
+    let ([backdrop @ .., backdrop_alpha], [source @ .., source_alpha]) = (backdrop, source);
+    let blended = blend(mode, backdrop, source);
+    let alpha = screen(backdrop_alpha, source_alpha);
+    let [r, g, b] = std::array::from_fn(|i| {
+        let top = source[i] + (blended[i] - source[i]) * backdrop_alpha;
+        (top * source_alpha + backdrop[i] * backdrop_alpha * (1.0 - source_alpha)) / alpha
+    });
+    [r, g, b, alpha]
+}
+
 fn mix_pixel(source: Pixel, backdrop: Pixel, coverage: u8, mix: Mix) -> Pixel {
     let unit = |channel: u8| f32::from(channel) / 255.0;
     let straight =
