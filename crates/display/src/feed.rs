@@ -1,182 +1,16 @@
-//! The framebuffer, and each display's view of it.
+//! Each display's view of the screen.
 //!
-//! The screen writes to the [`Hub`] and never waits for a display. A display asks its [`Feed`] for
-//! the newest picture whenever its link is free, so frames are skipped, never queued.
+//! A display asks its [`Feed`] for the newest picture whenever its link is free, so frames are
+//! skipped, never queued. The picture is composited then, on the display's own thread.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use ctxd_input::Input;
-use ctxd_pixels::{Area, Bitmap, CELL, Damage, Size};
-use parking_lot::Mutex;
-use serde::{Deserialize, Serialize};
+use ctxd_pixels::{Area, Bitmap, CELL, Damage, Pixel, TRANSPARENT};
 
-use super::idle::WakeFilter;
+use super::hub::{ClientStatus, Hub, wake_all};
 use super::{Options, Rotation};
-
-/// A connected client, as shown to the user. All of its text may come from the client.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct ClientStatus {
-    /// Unique within one run of ctxd.
-    pub id: u64,
-    /// The input and peer, such as `tcp 127.0.0.1:51234`.
-    pub name: String,
-    /// Its part of the screen, as `WxH+X+Y`.
-    pub region: String,
-    /// How many frames it has completed.
-    pub frames: u64,
-    /// How many bytes it has sent.
-    pub bytes: u64,
-    /// Its latest few errors and warnings, oldest first.
-    pub diagnostics: Vec<String>,
-}
-
-type Wake = Box<dyn Fn() + Send>;
-
-/// The framebuffer, brightness and client list that all displays share.
-pub struct Hub {
-    size: Size,
-    state: Mutex<State>,
-    on_input: Box<dyn Fn(Input) + Send + Sync>,
-}
-
-struct State {
-    picture: Bitmap,
-    subscribers: Vec<Subscriber>,
-    next_subscriber: u64,
-    brightness: Option<u8>,
-    clients: Vec<ClientStatus>,
-    stopping: bool,
-    last_input: Instant,
-}
-
-struct Subscriber {
-    id: u64,
-    /// What has changed since its last refresh.
-    unseen: Damage,
-    wake: Option<Wake>,
-    options: Options,
-    wake_filter: WakeFilter,
-}
-
-impl State {
-    /// A display that is left with its picture when ctxd stops is not left dimmed.
-    fn idle_percent(&self, options: &Options) -> u8 {
-        if self.stopping { 100 } else { options.idle_percent(self.last_input.elapsed()) }
-    }
-
-    fn restart_idle_time(&mut self) {
-        let was_dimmed = self.subscribers.iter().any(|it| self.idle_percent(&it.options) < 100);
-        self.last_input = Instant::now();
-        if was_dimmed {
-            self.wake_all();
-        }
-    }
-
-    fn wake_all(&self) {
-        self.subscribers
-            .iter()
-            .filter_map(|subscriber| subscriber.wake.as_ref())
-            .for_each(|wake| wake());
-    }
-}
-
-impl Hub {
-    /// `on_input` gets what people do on any display, in screen coordinates.
-    pub fn new(picture: Bitmap, on_input: impl Fn(Input) + Send + Sync + 'static) -> Arc<Self> {
-        let size = picture.size();
-        let state = State {
-            picture,
-            subscribers: Vec::new(),
-            next_subscriber: 0,
-            brightness: None,
-            clients: Vec::new(),
-            stopping: false,
-            last_input: Instant::now(),
-        };
-        Arc::new(Self { size, state: Mutex::new(state), on_input: Box::new(on_input) })
-    }
-
-    /// A view for one more display. Its first refresh gives the whole picture.
-    pub fn subscribe(self: &Arc<Self>, options: Options) -> Feed {
-        let mut state = self.state.lock();
-        let id = state.next_subscriber;
-        state.next_subscriber += 1;
-        state.subscribers.push(Subscriber {
-            id,
-            unseen: Damage::all(self.size),
-            wake: None,
-            options,
-            wake_filter: WakeFilter::default(),
-        });
-        let picture = Bitmap::new(options.rotation.size(self.size));
-        Feed { hub: Arc::clone(self), id, options, picture, fresh: true }
-    }
-
-    /// Lets `paint` change the framebuffer inside `damage`.
-    pub fn update(&self, damage: &Damage, paint: impl FnOnce(&mut Bitmap)) {
-        if damage.is_empty() {
-            return;
-        }
-        let mut state = self.state.lock();
-        paint(&mut state.picture);
-        state.subscribers.iter_mut().for_each(|subscriber| subscriber.unseen.merge(damage));
-        state.wake_all();
-    }
-
-    /// A copy of the framebuffer, unrotated and at full brightness.
-    pub fn screenshot(&self) -> Bitmap {
-        self.state.lock().picture.clone()
-    }
-
-    /// Overrides the `brightness=` option of every display, and wakes those that are idle.
-    pub fn set_brightness(&self, percent: u8) {
-        let mut state = self.state.lock();
-        state.brightness = Some(percent);
-        state.last_input = Instant::now();
-        state.wake_all();
-    }
-
-    /// The percentage last given to [`Self::set_brightness`].
-    pub fn brightness(&self) -> Option<u8> {
-        self.state.lock().brightness
-    }
-
-    /// Counts the time without input from now, as input would.
-    pub fn restart_idle_time(&self) {
-        self.state.lock().restart_idle_time();
-    }
-
-    /// Tells the displays if one with these options has become idle, and gives the time until this
-    /// must be called again. That is `None` if it has neither `dim-after=` nor `off-after=`.
-    pub fn check_idle(&self, options: &Options) -> Option<Duration> {
-        let state = self.state.lock();
-        let idle = state.last_input.elapsed();
-        if options.idle_percent(idle) < 100 {
-            state.wake_all();
-        }
-        options.next_idle_check(idle)
-    }
-
-    /// A copy of the list of connected clients.
-    pub fn clients(&self) -> Vec<ClientStatus> {
-        self.state.lock().clients.clone()
-    }
-
-    /// Lets `change` edit the list of clients, and wakes the displays.
-    pub fn update_clients(&self, change: impl FnOnce(&mut Vec<ClientStatus>)) {
-        let mut state = self.state.lock();
-        change(&mut state.clients);
-        state.wake_all();
-    }
-
-    /// Tells the displays that the picture is final.
-    pub fn stop(&self) {
-        let mut state = self.state.lock();
-        state.stopping = true;
-        state.wake_all();
-    }
-}
 
 /// One display's view of the screen, turned by its rotation.
 pub struct Feed {
@@ -189,6 +23,11 @@ pub struct Feed {
 }
 
 impl Feed {
+    pub(super) fn new(hub: Arc<Hub>, id: u64, options: Options) -> Self {
+        let picture = Bitmap::new(options.rotation.size(hub.size));
+        Self { hub, id, options, picture, fresh: true }
+    }
+
     /// Another view with the same options, which has seen nothing yet.
     pub fn fork(&self) -> Self {
         self.hub.subscribe(self.options)
@@ -200,13 +39,10 @@ impl Feed {
     }
 
     /// Has `wake` called whenever the picture, the brightness or the clients change, and on stopping.
-    /// It runs under the hub's lock, so it must only signal.
-    pub fn on_change(&self, wake: impl Fn() + Send + 'static) {
-        let mut state = self.hub.state.lock();
-        if let Some(subscriber) =
-            state.subscribers.iter_mut().find(|subscriber| subscriber.id == self.id)
-        {
-            subscriber.wake = Some(Box::new(wake));
+    /// It runs on the thread that made the change, so it must only signal.
+    pub fn on_change(&self, wake: impl Fn() + Send + Sync + 'static) {
+        if let Some(subscriber) = self.hub.state.lock().subscriber(self.id) {
+            subscriber.wake = Some(Arc::new(wake));
         }
     }
 
@@ -217,16 +53,26 @@ impl Feed {
         if std::mem::take(&mut self.fresh) {
             changed.add(self.picture.size().area());
         }
+        if self.hub.state.lock().subscriber(self.id).is_none_or(|it| it.unseen.is_empty()) {
+            return changed;
+        }
+        let _turn = self.hub.pause_readers();
         let mut state = self.hub.state.lock();
-        let subscriber = state.subscribers.iter_mut().find(|subscriber| subscriber.id == self.id);
-        let Some(unseen) = subscriber.map(|subscriber| subscriber.unseen.take()) else {
+        let composition = Arc::clone(&state.composition);
+        let Some(unseen) = state.subscriber(self.id).map(|it| it.unseen.take()) else {
             return changed;
         };
+        drop(state);
         let rotation = self.options.rotation;
+        let mut pixels = Vec::new();
         for run in unseen.areas() {
+            pixels.resize(run.size().pixel_count(), TRANSPARENT);
+            composition.paint(run, &mut pixels);
             for left in run.columns().step_by(CELL as usize) {
                 let cell = Area { left, right: run.right.min(left + CELL), ..run };
-                if copy_rotated(&state.picture, cell, rotation, &mut self.picture) {
+                let lines = pixels.chunks(run.width());
+                let lines = lines.map(|line| &line[(left - run.left) as usize..][..cell.width()]);
+                if copy_rotated(lines, cell, rotation, &mut self.picture) {
                     changed.add(rotation.area(self.hub.size, cell));
                 }
             }
@@ -272,8 +118,7 @@ impl Feed {
 
     /// Tells that this display, which was dark, shows the picture again.
     pub fn note_lit(&self) {
-        let mut state = self.hub.state.lock();
-        if let Some(subscriber) = state.subscribers.iter_mut().find(|it| it.id == self.id) {
+        if let Some(subscriber) = self.hub.state.lock().subscriber(self.id) {
             subscriber.wake_filter.note_lit(Instant::now());
         }
     }
@@ -285,14 +130,19 @@ impl Feed {
         let is_dark = state.idle_percent(&self.options) == 0;
         // A viewer that closes its page leaves, but has touched nothing. A key's state comes just
         // before the key itself, which must still find the display dark.
-        if !matches!(input, Input::Leave | Input::KeyState { .. }) {
-            state.restart_idle_time();
+        let is_touch = !matches!(input, Input::Leave | Input::KeyState { .. });
+        let was_dimmed = is_touch && state.restart_idle_time();
+        let passes = state
+            .subscriber(self.id)
+            .is_none_or(|it| it.wake_filter.passes(&input, is_dark, Instant::now()));
+        if was_dimmed {
+            wake_all(state)
+        } else {
+            drop(state)
         }
-        let subscriber = state.subscribers.iter_mut().find(|subscriber| subscriber.id == self.id);
-        if subscriber.is_some_and(|it| !it.wake_filter.passes(&input, is_dark, Instant::now())) {
+        if !passes {
             return;
         }
-        drop(state);
         let back = self.options.rotation.inverse();
         (self.hub.on_input)(input.map_position(|x, y| back.point(self.picture.size(), x, y)));
     }
@@ -304,22 +154,27 @@ impl Drop for Feed {
     }
 }
 
-/// Copies `area` of `from` to where it lands in `to`, and says whether that changed anything.
-fn copy_rotated(from: &Bitmap, area: Area, rotation: Rotation, to: &mut Bitmap) -> bool {
-    if rotation == Rotation::None {
-        let differs = area.rows().any(|y| from.span(area, y) != to.span(area, y));
-        if differs {
-            to.copy_from(from, area);
-        }
-        return differs;
-    }
-    let target = rotation.area(from.size(), area);
-    let size = to.size();
+/// Copies `lines`, the rows of `area` of the screen, to where they land in `to`, and says whether
+/// that changed anything.
+fn copy_rotated<'a>(
+    lines: impl Iterator<Item = &'a [Pixel]>,
+    area: Area,
+    rotation: Rotation,
+    to: &mut Bitmap,
+) -> bool {
+    let (screen, width) = (rotation.size(to.size()), to.size().width as usize);
     let mut differs = false;
-    for y in target.rows() {
-        for (x, pixel) in target.columns().zip(to.span_mut(target, y)) {
-            let (x, y) = rotation.inverse().point(size, x, y);
-            differs |= std::mem::replace(pixel, from.pixel(x, y)) != *pixel;
+    for (y, line) in area.rows().zip(lines) {
+        if rotation == Rotation::None {
+            let target = to.span_mut(area, y);
+            differs = differs || target != line;
+            target.copy_from_slice(line);
+            continue;
+        }
+        for (x, &pixel) in area.columns().zip(line) {
+            let (x, y) = rotation.point(screen, x, y);
+            let target = &mut to.pixels_mut()[y as usize * width + x as usize];
+            differs |= std::mem::replace(target, pixel) != pixel;
         }
     }
     differs
@@ -327,6 +182,8 @@ fn copy_rotated(from: &Bitmap, area: Area, rotation: Rotation, to: &mut Bitmap) 
 
 #[cfg(test)]
 mod tests {
+    use ctxd_pixels::Size;
+
     use super::*;
 
     #[test]

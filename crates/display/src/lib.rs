@@ -1,6 +1,6 @@
 //! Displays: serial panels and PNG files.
 //!
-//! The screen draws into a [`Hub`]. Each display follows it through a [`Feed`] of its own, at its own
+//! The screen gives each [`Composition`] to a [`Hub`]. Each display follows it through a [`Feed`] of its own, at its own
 //! pace, and sends touches and keys back the same way. A display knows nothing of scenes or clients'
 //! languages.
 //!
@@ -11,14 +11,18 @@
 pub mod panel;
 pub mod png;
 
+mod composition;
 mod feed;
+mod hub;
 mod idle;
 mod options;
 mod quantize;
 mod retry;
 mod rotation;
 
-pub use feed::{ClientStatus, Feed, Hub};
+pub use composition::{Composition, Plane};
+pub use feed::Feed;
+pub use hub::{ClientStatus, Hub};
 pub use options::{OnExit, Options};
 use quantize::{luma, rgb565};
 pub use quantize::{percent_to_byte, quantize};

@@ -1,9 +1,11 @@
 //! One surface as the screen keeps it.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use ctxd_display::Plane;
 use ctxd_input::Input;
-use ctxd_pixels::{Area, Bitmap, Damage, Pixel, TRANSPARENT, over};
+use ctxd_pixels::{Area, Bitmap, Damage, Pixel};
 
 /// Two thirds, so that a tap on a notice's shadow reaches what is beneath.
 const MIN_TAPPED_ALPHA: u8 = 170;
@@ -40,8 +42,8 @@ pub struct StackEntry {
     pub region: Area,
     pub layer: Layer,
     pub phase: Phase,
-    pub picture: Option<Bitmap>,
-    /// The part of the screen that `picture` covers. It is `region` until [`Self::trim`].
+    pub picture: Option<Arc<Bitmap>>,
+    /// The part of the screen that `picture` covers. It is `region` until its client leaves.
     pub extent: Area,
     /// If set on the normal layer, it is composited over the background colour, not over what is beneath.
     pub hides_lower_surfaces: bool,
@@ -79,7 +81,7 @@ impl StackEntry {
     }
 
     pub fn is_visible(&self) -> bool {
-        self.visible_picture().is_some()
+        self.picture.is_some() && self.phase == Phase::Shown
     }
 
     pub fn is_opaque(&self) -> bool {
@@ -113,8 +115,9 @@ impl StackEntry {
     }
 
     /// The alpha of what it shows at a point of the screen.
-    pub fn alpha_at(&self, x: i32, y: i32) -> u8 {
-        let picture = self.visible_picture().filter(|_| self.extent.has_point(x, y));
+    fn alpha_at(&self, x: i32, y: i32) -> u8 {
+        let picture =
+            self.picture.as_ref().filter(|_| self.is_visible() && self.extent.has_point(x, y));
         picture.map_or(0, |picture| picture.pixel(x - self.extent.left, y - self.extent.top)[3])
     }
 
@@ -133,44 +136,9 @@ impl StackEntry {
         }
     }
 
-    /// Frees the transparent margins of an overlay that will not be drawn on again.
-    pub fn trim(&mut self) {
-        let Some(picture) = self.picture.as_mut().filter(|_| self.layer == Layer::Overlay) else {
-            return;
-        };
-        let whole = self.extent.size().area();
-        let is_drawn = |pixel: &Pixel| *pixel != TRANSPARENT;
-        let drawn_in_row = |y| {
-            let row = picture.span(whole, y);
-            let left = row.iter().position(is_drawn)?;
-            let right = row.iter().rposition(is_drawn)? + 1;
-            Some(Area::new(left as i32, y, right as i32, y + 1))
-        };
-        let drawn = whole.rows().filter_map(drawn_in_row).reduce(Area::union);
-        let drawn = drawn.unwrap_or(Area::new(0, 0, 1, 1));
-        if drawn != whole {
-            *picture = picture.crop(drawn);
-            self.extent = drawn.translate(self.extent.left, self.extent.top);
-        }
-    }
-
-    /// Paints onto `line`, which starts at (`left`, `y`) on the screen.
-    pub fn paint(&self, left: i32, y: i32, background: Pixel, line: &mut [Pixel]) {
-        const BLACK: Pixel = [0, 0, 0, 255];
-        let area = Area::new(left, y, left + line.len() as i32, y + 1).intersect(self.extent);
-        let Some(picture) = self.visible_picture().filter(|_| !area.is_empty()) else { return };
-        let own = area.translate(-self.extent.left, -self.extent.top);
-        let pairs = line[(area.left - left) as usize..].iter_mut().zip(picture.span(own, own.top));
-        match (self.is_opaque(), background) {
-            (true, BLACK) => pairs.for_each(|(pixel, &top)| {
-                *pixel = (u32::from_ne_bytes(top) | u32::from_ne_bytes(BLACK)).to_ne_bytes();
-            }),
-            (true, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, background)),
-            (false, _) => pairs.for_each(|(pixel, &top)| *pixel = over(top, *pixel)),
-        }
-    }
-
-    fn visible_picture(&self) -> Option<&Bitmap> {
-        self.picture.as_ref().filter(|_| self.phase == Phase::Shown)
+    /// What it shows, on a screen of this background.
+    pub fn plane(&self, background: Pixel) -> Option<Plane> {
+        let picture = Arc::clone(self.picture.as_ref().filter(|_| self.is_visible())?);
+        Some(Plane { picture, extent: self.extent, base: self.is_opaque().then_some(background) })
     }
 }

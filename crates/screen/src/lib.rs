@@ -1,9 +1,13 @@
-//! The screen: a backdrop, a stack of surfaces over it, and the framebuffer that shows them.
+//! The screen: a backdrop, and a stack of surfaces over it.
+//!
+//! One lock guards the stack, and no pixels are drawn, copied or composited under it. Pictures are
+//! shared with the displays, which composite them on their own threads.
 //!
 //! This crate is internal to ctxd: any release may change its interface.
 
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
+mod backdrop;
 mod entry;
 mod occlusion;
 mod routing;
@@ -19,7 +23,7 @@ use std::time::Instant;
 
 use ctxd_display::Hub;
 use ctxd_input::Input;
-use ctxd_pixels::{Area, Bitmap, CELL, Damage, Pixel, Size};
+use ctxd_pixels::{Area, Damage, Pixel, Size};
 use ctxd_raster::RenderOptions;
 pub use entry::Layer;
 pub use occlusion::{Hidden, Moment};
@@ -30,10 +34,7 @@ pub use status::SurfaceStatus;
 pub use surface::{ConfigureError, DrawError, Surface};
 use tokio::sync::Notify;
 
-/// Compositing uses one more thread for each this many damaged pixels. Fewer do not repay waking it.
-const PIXELS_PER_THREAD: usize = 200_000;
-
-/// Composites the clients' surfaces into the framebuffer, and routes touches and keys back to them.
+/// Stacks the clients' surfaces for the displays, and routes touches and keys back to them.
 pub struct Screen {
     size: Size,
     hub: Arc<Hub>,
@@ -44,7 +45,7 @@ pub struct Screen {
 }
 
 impl Screen {
-    /// A screen that shows `background`, which must be opaque.
+    /// A screen that shows `background`.
     pub fn new(size: Size, background: Pixel, options: impl Into<RenderOptions>) -> Arc<Self> {
         Arc::new_cyclic(|screen: &Weak<Self>| {
             let screen = screen.clone();
@@ -53,11 +54,12 @@ impl Screen {
                     screen.route(input);
                 }
             };
+            let stack = Stack::new(size, background);
             Self {
                 size,
-                hub: Hub::new(Bitmap::filled(size, background), route),
+                hub: Hub::new(stack.composition(), route),
                 options: options.into(),
-                stack: Mutex::new(Stack::new(size, background)),
+                stack: Mutex::new(stack),
                 router: Mutex::default(),
                 deadline_changed: Notify::new(),
             }
@@ -69,7 +71,7 @@ impl Screen {
         self.size
     }
 
-    /// The framebuffer, as the displays see it.
+    /// What the displays follow.
     pub fn hub(&self) -> &Arc<Hub> {
         &self.hub
     }
@@ -107,11 +109,15 @@ impl Screen {
         loop {
             let deadline = self.stack.lock().deadline();
             let changed = self.deadline_changed.notified();
-            match deadline {
-                Some(deadline) => drop(tokio::time::timeout_at(deadline.into(), changed).await),
-                None => changed.await,
+            let Some(deadline) = deadline else {
+                changed.await;
+                continue;
+            };
+            if tokio::time::timeout_at(deadline.into(), changed).await.is_err() {
+                // Freeing large pictures takes a while.
+                let screen = Arc::clone(&self);
+                let _ = tokio::task::spawn_blocking(move || screen.expire(Instant::now())).await;
             }
-            self.expire(Instant::now());
         }
     }
 
@@ -143,34 +149,33 @@ impl Screen {
         }
     }
 
-    /// Applies `change`, and composites the damage that it adds.
+    /// Applies `change`, and tells the displays of the damage that it adds.
     fn change<T>(&self, change: impl FnOnce(&mut Stack, &mut Damage) -> T) -> T {
         let mut damage = Damage::none(self.size);
         let mut stack = self.stack.lock();
         let deadline = stack.deadline();
         let result = change(&mut stack, &mut damage);
         stack.settle(Instant::now(), &mut damage);
-        if stack.deadline() != deadline {
+        let is_deadline_changed = stack.deadline() != deadline;
+        let previous = self.hub.replace(stack.composition(), &damage);
+        drop(stack);
+        // This frees the pictures that have left the screen.
+        drop(previous);
+        if is_deadline_changed {
             self.deadline_changed.notify_one();
         }
-        self.hub.update(&damage, |framebuffer| self.compose(&stack, &damage, framebuffer));
+        if !damage.is_empty() {
+            self.hub.wake();
+        }
         result
     }
 
-    fn compose(&self, stack: &Stack, damage: &Damage, framebuffer: &mut Bitmap) {
-        let width = self.size.width as usize;
-        let bands =
-            Mutex::new(framebuffer.pixels_mut().chunks_mut(width * CELL as usize).enumerate());
-        let next_band = || bands.lock().next();
-        self.options.workers.run_parallel(damage.pixel_count() / PIXELS_PER_THREAD, || {
-            while let Some((row, band)) = next_band() {
-                for area in damage.areas_in_row(row) {
-                    let lines = band
-                        .chunks_mut(width)
-                        .map(|line| &mut line[area.left as usize..area.right as usize]);
-                    stack.compose(area, lines);
-                }
-            }
-        });
+    /// Flattens the backdrop for as long as it has too many planes.
+    fn flatten_backdrop(&self) {
+        let next = || self.stack.lock().backdrop.start_flattening();
+        while let Some(planes) = next() {
+            let picture = planes.flatten();
+            self.change(|stack, _| stack.backdrop.finish_flattening(picture));
+        }
     }
 }

@@ -2,17 +2,19 @@
 //!
 //! A method that changes the picture adds the cells that it changes to `damage`.
 
+use std::sync::Arc;
 use std::time::Instant;
 
+use ctxd_display::{Composition, Plane};
 use ctxd_pixels::{Area, Bitmap, Damage, Pixel, Size};
 
+use super::backdrop::Backdrop;
 use super::entry::{InputHandler, Phase, StackEntry, SurfaceId};
 
 pub struct Stack {
     size: Size,
     background: Pixel,
-    /// The last pictures of the clients that have left. `None` is the plain background.
-    backdrop: Option<Bitmap>,
+    pub backdrop: Backdrop,
     pub backdrop_is_placeholder: bool,
     /// In the order of their layers. The last is on top.
     entries: Vec<StackEntry>,
@@ -24,7 +26,7 @@ impl Stack {
         Self {
             size,
             background,
-            backdrop: None,
+            backdrop: Backdrop::new(size, background),
             backdrop_is_placeholder: false,
             entries: Vec::new(),
             next_id: 0,
@@ -65,11 +67,12 @@ impl Stack {
         }
     }
 
-    /// Swaps a surface's picture with `picture`, which differs from it in `changed`.
+    /// Swaps a surface's picture with `picture`, which differs from it in `changed`. A surface
+    /// that is gone keeps having none.
     pub fn present(
         &mut self,
         id: SurfaceId,
-        picture: &mut Option<Bitmap>,
+        picture: &mut Option<Arc<Bitmap>>,
         changed: &Damage,
         hides_lower_surfaces: bool,
         damage: &mut Damage,
@@ -88,7 +91,15 @@ impl Stack {
                 self.raise(index);
             }
             Phase::Shown if changes_everywhere => entry.add_to(damage),
-            Phase::Shown => changed.areas().for_each(|area| damage.add(area.translate(left, top))),
+            Phase::Shown => {
+                let covers: Vec<_> =
+                    self.entries[index + 1..].iter().filter(|it| it.is_opaque()).collect();
+                changed
+                    .areas()
+                    .map(|area| area.translate(left, top))
+                    .filter(|&area| !covers.iter().any(|cover| cover.extent.contains(area)))
+                    .for_each(|area| damage.add(area));
+            }
             Phase::Waiting | Phase::Gone => {}
         }
     }
@@ -108,15 +119,12 @@ impl Stack {
         let entry = &mut self.entries[index];
         if entry.duration.is_some() && entry.picture.is_some() {
             entry.on_input = None;
-            return entry.trim();
+            return;
         }
         let entry = self.entries.remove(index);
         entry.add_to(damage);
-        if entry.is_permanent() && entry.is_visible() {
-            let backdrop =
-                self.backdrop.get_or_insert_with(|| Bitmap::filled(self.size, self.background));
-            let lines = backdrop.pixels_mut().chunks_mut(self.size.width as usize);
-            (0..).zip(lines).for_each(|(y, line)| entry.paint(0, y, self.background, line));
+        if let Some(plane) = self.plane(&entry).filter(|_| entry.is_permanent()) {
+            self.backdrop.add(id, plane);
         }
     }
 
@@ -133,7 +141,7 @@ impl Stack {
     }
 
     pub fn clear(&mut self, damage: &mut Damage) {
-        self.backdrop = None;
+        self.backdrop.clear();
         self.entries.retain(StackEntry::is_connected);
         for entry in &mut self.entries {
             // A surface that queues has given up its turn, and must wait for another.
@@ -155,7 +163,7 @@ impl Stack {
         for entry in self.entries.iter_mut().filter(|entry| entry.is_visible()) {
             entry.deadline = entry.deadline.or_else(|| now.checked_add(entry.duration?));
             if entry.is_permanent() && std::mem::take(&mut self.backdrop_is_placeholder) {
-                self.backdrop = None;
+                self.backdrop.clear();
                 damage.add(self.size.area());
             }
         }
@@ -166,20 +174,15 @@ impl Stack {
         self.entries.iter().filter_map(|entry| entry.deadline).min()
     }
 
-    /// Paints `area` into `lines`, which are its rows.
-    pub fn compose<'a>(&self, area: Area, lines: impl Iterator<Item = &'a mut [Pixel]>) {
-        let hides_all = |entry: &StackEntry| entry.is_opaque() && entry.region.contains(area);
-        let lowest = self.entries.iter().rposition(hides_all);
-        for (y, line) in area.rows().zip(lines) {
-            match (lowest, &self.backdrop) {
-                (Some(_), _) => {}
-                (None, Some(backdrop)) => line.copy_from_slice(backdrop.span(area, y)),
-                (None, None) => line.fill(self.background),
-            }
-            for entry in &self.entries[lowest.unwrap_or(0)..] {
-                entry.paint(area.left, y, self.background, line);
-            }
-        }
+    /// What a surface shows.
+    pub fn plane(&self, entry: &StackEntry) -> Option<Plane> {
+        entry.plane(self.background)
+    }
+
+    pub fn composition(&self) -> Composition {
+        let mut composition = self.backdrop.composition();
+        composition.planes.extend(self.entries.iter().filter_map(|entry| self.plane(entry)));
+        composition
     }
 
     /// Whether a surface is waiting, and no other is ahead of it. Those that wait are in the order

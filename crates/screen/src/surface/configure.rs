@@ -1,14 +1,15 @@
 //! What a client can change about its own surface: its layer, place and lifetime.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use ctxd_limits::memory::{self, Claim, OutOfMemory, PictureMemory};
-use ctxd_pixels::{Area, Bitmap, Damage, Size};
+use ctxd_limits::memory::{Claim, OutOfMemory};
+use ctxd_pixels::{Area, Damage, Size};
 use ctxd_raster::Renderer;
 
 use super::Surface;
 use crate::entry::{Layer, Phase, StackEntry};
-use crate::occlusion::{self, Hidden, Moment};
+use crate::occlusion::{Hidden, Moment, Occlusion};
 use crate::stack::Stack;
 
 /// The most surfaces that have a duration, and so may outlive their clients.
@@ -60,7 +61,8 @@ impl Surface {
 
     /// How much of its picture other clients' surfaces cover.
     pub fn hidden(&self, moment: Moment) -> Hidden {
-        occlusion::hidden(&self.screen.stack.lock(), self.screen.size.area(), self.id, moment)
+        let occlusion = Occlusion::of(&self.screen.stack.lock(), self.id, moment);
+        occlusion.map_or(Hidden::Nothing, |it| it.hidden(self.screen.size.area()))
     }
 
     /// Moves it to the top of `layer`, unless it is on that layer.
@@ -103,24 +105,24 @@ impl Surface {
         }
         let size = clipped.size();
         let kept = size.area().intersect(self.region.size().area());
-        let is_resized = size != self.region.size();
-        if is_resized {
-            if self.picture_memory.is_some() {
-                memory::check_client(size.bytes(), 0)?;
-                self.picture_memory = Some(PictureMemory::new(2 * size.bytes()));
-            }
+        let mut resized = None;
+        if size != self.region.size() {
+            self.back_buffers.resize(size)?;
             self.renderer = Renderer::new(self.screen.options.clone());
-            self.back_buffer = None;
-            self.back_buffer_damage = Damage::none(size);
             self.overdrawn = Damage::all(size);
+            resized = self.shown().map(|old| {
+                let mut picture = Renderer::new_target(size);
+                picture.copy_from(&old, kept);
+                Arc::new(picture)
+            });
         }
         self.region = clipped;
         self.edit(|entry| {
             entry.region = clipped;
             entry.extent = clipped;
-            if is_resized && let Some(picture) = &mut entry.picture {
-                let old = std::mem::replace(picture, Renderer::new_target(size));
-                picture.copy_from(&old, kept);
+            // The screen may have been cleared meanwhile.
+            if let (Some(picture), Some(resized)) = (&mut entry.picture, &mut resized) {
+                std::mem::swap(picture, resized);
             }
         });
         Ok(())
@@ -134,7 +136,7 @@ impl Surface {
         }
         let departed = others().filter(|entry| !entry.is_connected());
         let pictures = departed.filter_map(|entry| entry.picture.as_ref());
-        let bytes: usize = pictures.map(Bitmap::size).map(Size::bytes).sum();
+        let bytes: usize = pictures.map(|picture| picture.size().bytes()).sum();
         // They count against the daemon's total, and must leave room for new clients.
         let is_short = || bytes > 0 && Claim::of(self.region.size().bytes()).is_err();
         if bytes >= MAX_DEPARTED_BYTES || is_short() {

@@ -1,19 +1,19 @@
 //! One client's place on the screen.
 
+mod buffers;
 mod configure;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use buffers::BackBuffers;
 pub use configure::ConfigureError;
-use ctxd_limits::memory;
-use ctxd_limits::memory::PictureMemory;
-use ctxd_pixels::{Area, Bitmap, Damage};
+use ctxd_pixels::{Area, Bitmap, Damage, Pixel, TRANSPARENT};
 use ctxd_raster::{LoadOp, Refusal, Renderer};
 use ctxd_scene::{Node, Transform, Update, add_difference};
 
 use super::Screen;
-use super::entry::SurfaceId;
+use super::entry::{Layer, StackEntry, SurfaceId};
 
 /// Why a frame was not drawn. The last picture stays.
 #[derive(Debug, thiserror::Error)]
@@ -35,10 +35,7 @@ pub struct Surface {
     bounds: Area,
     region: Area,
     renderer: Renderer,
-    back_buffer: Option<Bitmap>,
-    picture_memory: Option<PictureMemory>,
-    /// Where `back_buffer` differs from the picture on show.
-    back_buffer_damage: Damage,
+    back_buffers: BackBuffers,
     /// The last whole scene, which the next one is compared with.
     scene: Node,
     /// Where [`Update::Over`] has drawn on top of `scene`.
@@ -55,9 +52,7 @@ impl Surface {
             id,
             bounds: region,
             region,
-            back_buffer: None,
-            picture_memory: None,
-            back_buffer_damage: Damage::none(size),
+            back_buffers: BackBuffers::default(),
             scene: Node::empty(),
             overdrawn: Damage::none(size),
             hides_lower_surfaces: false,
@@ -69,14 +64,20 @@ impl Surface {
         self.id
     }
 
-    /// Returns once the framebuffer shows the update.
+    /// Returns once the update is on the screen: every later capture, and each display's next
+    /// picture, has it.
     pub fn show(&mut self, update: Update) -> Result<(), DrawError> {
-        self.reset_if_hidden();
+        let shown = self.shown();
+        if shown.is_none() {
+            self.reset();
+        }
         match update {
             _ if self.is_gone() => Ok(()),
-            Update::Replace(scene) => self.replace(scene, true),
-            Update::ReplaceKeepingOpacity(scene) => self.replace(scene, self.hides_lower_surfaces),
-            Update::Over(scene) => self.draw_over(&scene),
+            Update::Replace(scene) => self.replace(shown, scene, true),
+            Update::ReplaceKeepingOpacity(scene) => {
+                self.replace(shown, scene, self.hides_lower_surfaces)
+            }
+            Update::Over(scene) => self.draw_over(shown, &scene),
             Update::Hide => {
                 self.screen.change(|stack, damage| stack.hide(self.id, damage));
                 Ok(())
@@ -84,85 +85,122 @@ impl Surface {
         }
     }
 
+    /// Whether [`Self::rest`] would free a picture.
+    pub fn has_back_buffer(&self) -> bool {
+        !self.back_buffers.is_empty()
+    }
+
+    /// Frees what only makes the next frame quicker.
+    pub fn rest(&mut self) {
+        self.back_buffers.clear();
+    }
+
     /// Repaints only what differs.
-    fn replace(&mut self, scene: Node, hides_lower_surfaces: bool) -> Result<(), DrawError> {
+    fn replace(
+        &mut self,
+        shown: Option<Arc<Bitmap>>,
+        scene: Node,
+        hides_lower_surfaces: bool,
+    ) -> Result<(), DrawError> {
         let mut damage = self.overdrawn.clone();
         add_difference(&self.scene, &scene, &mut damage);
-        // Cells that will be repainted need not be copied from the picture on show first.
-        self.back_buffer_damage.subtract(&damage);
-        self.draw(&scene, LoadOp::Clear, damage, hides_lower_surfaces)?;
+        self.draw(shown, &scene, LoadOp::Clear, damage, hides_lower_surfaces)?;
         self.overdrawn.clear();
         self.scene = scene;
         Ok(())
     }
 
     /// Draws on top of the picture. The scene is not kept, so memory does not grow with each call.
-    fn draw_over(&mut self, scene: &Node) -> Result<(), DrawError> {
-        let mut damage = Damage::none(self.back_buffer_damage.size());
+    fn draw_over(&mut self, shown: Option<Arc<Bitmap>>, scene: &Node) -> Result<(), DrawError> {
+        let mut damage = Damage::none(self.region.size());
         damage.add(scene.device_bounds(Transform::identity()));
         self.overdrawn.merge(&damage);
-        self.draw(scene, LoadOp::Keep, damage, self.hides_lower_surfaces)
+        self.draw(shown, scene, LoadOp::Keep, damage, self.hides_lower_surfaces)
     }
 
-    /// Starts afresh if the picture has been hidden or the screen cleared.
-    fn reset_if_hidden(&mut self) {
-        if self.screen.stack.lock().entry(self.id).is_none_or(|entry| entry.picture.is_none()) {
-            self.back_buffer = None;
-            self.scene = Node::empty();
-            self.hides_lower_surfaces = false;
-            self.back_buffer_damage.clear();
-            self.overdrawn.clear();
-        }
+    /// Its picture, whether or not that is waiting for its turn.
+    fn shown(&self) -> Option<Arc<Bitmap>> {
+        self.screen.stack.lock().entry(self.id)?.picture.clone()
+    }
+
+    /// Starts afresh, for a picture that has been hidden or a screen that has been cleared.
+    fn reset(&mut self) {
+        self.back_buffers.clear();
+        self.scene = Node::empty();
+        self.hides_lower_surfaces = false;
+        self.overdrawn.clear();
     }
 
     fn draw(
         &mut self,
+        shown: Option<Arc<Bitmap>>,
         scene: &Node,
         load: LoadOp,
         damage: Damage,
         hides_lower_surfaces: bool,
     ) -> Result<(), DrawError> {
-        if self.back_buffer.is_none() {
-            let size = damage.size();
-            self.back_buffer_damage.add(size.area());
-            self.picture_memory.get_or_insert_with(|| PictureMemory::new(2 * size.bytes()));
-            memory::check_client(size.bytes(), 0).map_err(Refusal::from)?;
+        let (mut picture, mut stale) =
+            self.back_buffers.take(damage.size(), &self.screen.hub).map_err(Refusal::from)?;
+        // Cells that will be repainted need not be copied from the picture on show first.
+        if load == LoadOp::Clear {
+            stale.subtract(&damage);
         }
-        let back_buffer =
-            self.back_buffer.get_or_insert_with(|| Renderer::new_target(damage.size()));
-        if let Some(shown) =
-            self.screen.stack.lock().entry(self.id).and_then(|entry| entry.picture.as_ref())
-        {
-            self.back_buffer_damage.areas().for_each(|area| back_buffer.copy_from(shown, area));
+        if let Some(shown) = shown {
+            stale.areas().for_each(|area| picture.copy_from(&shown, area));
         }
-        let drawn = catch_unwind(AssertUnwindSafe(|| {
-            self.renderer.draw(scene, load, &damage, back_buffer)
-        }));
+        let draw = || self.renderer.draw(scene, load, &damage, &mut picture);
+        let drawn = catch_unwind(AssertUnwindSafe(draw)).map_err(|_| DrawError::Panicked)?;
+        let mut spare = Some(Arc::new(picture));
+        if drawn.is_ok() {
+            self.hides_lower_surfaces = hides_lower_surfaces;
+            self.screen.change(|stack, screen_damage| {
+                stack.present(self.id, &mut spare, &damage, hides_lower_surfaces, screen_damage)
+            });
+            self.back_buffers.add_stale(&damage);
+        }
         // Drawn or not, and swapped or not, the two pictures now differ in just these cells.
-        self.back_buffer_damage = damage;
-        let Ok(drawn) = drawn else {
-            self.back_buffer = None;
-            return Err(DrawError::Panicked);
-        };
-        drawn?;
+        if let Some(spare) = spare {
+            self.back_buffers.put(spare, damage);
+        }
+        Ok(drawn?)
+    }
 
-        self.hides_lower_surfaces = hides_lower_surfaces;
-        self.screen.change(|stack, damage| {
-            stack.present(
-                self.id,
-                &mut self.back_buffer,
-                &self.back_buffer_damage,
-                hides_lower_surfaces,
-                damage,
-            )
-        });
-        Ok(())
+    /// If it is an overlay that will outlive its client: its picture without the transparent
+    /// margins, and the part of the screen that this covers.
+    fn trimmed(&self) -> Option<(Arc<Bitmap>, Area)> {
+        let stays = |entry: &&StackEntry| entry.layer == Layer::Overlay && entry.duration.is_some();
+        let picture = self.screen.stack.lock().entry(self.id).filter(stays)?.picture.clone()?;
+        let whole = self.region.size().area();
+        let is_drawn = |pixel: &Pixel| *pixel != TRANSPARENT;
+        let drawn_in_row = |y| {
+            let row = picture.span(whole, y);
+            let left = row.iter().position(is_drawn)?;
+            let right = row.iter().rposition(is_drawn)? + 1;
+            Some(Area::new(left as i32, y, right as i32, y + 1))
+        };
+        let drawn = whole.rows().filter_map(drawn_in_row).reduce(Area::union);
+        let drawn = drawn.unwrap_or(Area::new(0, 0, 1, 1));
+        let extent = drawn.translate(self.region.left, self.region.top);
+        (drawn != whole).then(|| (Arc::new(picture.crop(drawn)), extent))
     }
 }
 
 impl Drop for Surface {
     fn drop(&mut self) {
-        self.screen.change(|stack, damage| stack.disconnect(self.id, damage));
+        self.back_buffers.clear();
+        let mut trimmed = self.trimmed();
+        self.screen.change(|stack, damage| {
+            if let Some((trimmed, extent)) = &mut trimmed {
+                stack.edit(self.id, damage, |entry| {
+                    if let Some(picture) = &mut entry.picture {
+                        std::mem::swap(picture, trimmed);
+                        entry.extent = *extent;
+                    }
+                });
+            }
+            stack.disconnect(self.id, damage);
+        });
+        self.screen.flatten_backdrop();
     }
 }
 
@@ -184,8 +222,6 @@ mod tests {
         let screen = Screen::new(size, [0, 0, 0, 255], Workers::new(1));
         let mut surface = screen.surface(size.area(), drop);
         surface.show(Update::Replace(Node::container(vec![dot(0.0)]))).unwrap();
-        // As after a frame that there was no memory for.
-        surface.back_buffer_damage.clear();
         surface.show(Update::Replace(Node::container(vec![dot(0.0), dot(48.0)]))).unwrap();
         surface.show(Update::Over(dot(32.0))).unwrap();
         drop(surface);
@@ -202,8 +238,7 @@ mod tests {
         surface.show(Update::Replace(dot(0.0))).unwrap();
 
         // The rasterizer panics on a picture that is not whole cells.
-        surface.back_buffer = Some(Bitmap::new(Size::new(64, 9)));
-        surface.back_buffer_damage.clear();
+        surface.back_buffers.put(Arc::new(Bitmap::new(Size::new(64, 9))), Damage::none(size));
         assert!(matches!(surface.show(Update::Over(dot(32.0))), Err(DrawError::Panicked)));
         assert_eq!(dots(), [white, black, black]);
 

@@ -1,8 +1,10 @@
 mod overlays;
+mod sharing;
 
 use std::sync::mpsc::{Receiver, channel};
 
 use ctxd_input::Action;
+use ctxd_pixels::Bitmap;
 use ctxd_raster::{Rasterizer, Workers};
 use ctxd_scene::{Node, Rect, Transform, Update};
 use ctxd_testkit::random::RandomScenes;
@@ -36,6 +38,7 @@ fn assert_updates_equal_fresh_renders(seed: u64, size: Size, tiles: &[Area], wor
     let whole = |scenes: &[Node]| Node::container(scenes.iter().zip(tiles).map(place).collect());
     let mut scenes: Vec<Node> = tiles.iter().map(|_| random.scene()).collect();
     let mut since_replaced = Vec::new();
+    let mut feed = screen.hub().subscribe(Default::default());
     for frame in 0..10 {
         if frame % 4 == 3 {
             let more: Vec<Node> = tiles.iter().map(|_| random.scene()).collect();
@@ -45,7 +48,8 @@ fn assert_updates_equal_fresh_renders(seed: u64, size: Size, tiles: &[Area], wor
             since_replaced = vec![Update::Replace(whole(&scenes))];
         }
         surface.show(since_replaced.last().unwrap().clone()).unwrap();
-        let is_equal = screen.hub().screenshot() == fresh(size, rasterizer, &since_replaced);
+        feed.refresh();
+        let is_equal = *feed.picture() == fresh(size, rasterizer, &since_replaced);
         assert!(is_equal, "seed {seed}, frame {frame}");
     }
 }

@@ -225,6 +225,7 @@ fn temporary_surfaces_leave_no_trace() {
             client(screen).0.show(welcome.clone()).unwrap();
             screen.keep_backdrop_until_next_picture();
         }
+        let mut feed = busy.hub().subscribe(Default::default());
         let mut permanent = Vec::new();
         let mut temporary = Vec::new();
         for step in 0..40 {
@@ -262,9 +263,8 @@ fn temporary_surfaces_leave_no_trace() {
                 9 => busy.expire(Instant::now() + HOUR),
                 _ => {}
             }
-            let updated = busy.hub().screenshot();
-            busy.change(|_, damage| damage.add(SIZE.area()));
-            assert!(updated == busy.hub().screenshot(), "seed {seed}, step {step}");
+            feed.refresh();
+            assert!(*feed.picture() == busy.hub().screenshot(), "seed {seed}, step {step}");
         }
         drop(temporary);
         while !busy.temporary_surfaces().is_empty() {
