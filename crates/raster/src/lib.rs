@@ -19,6 +19,7 @@ mod band;
 mod budget;
 mod cache;
 mod rasterizer;
+mod timings;
 mod workers;
 
 mod coverage;
@@ -48,4 +49,5 @@ pub use budget::Refusal;
 pub use pass::LoadOp;
 pub use rasterizer::{ParseRasterizerError, Rasterizer};
 pub use renderer::{RenderOptions, Renderer, render, render_with};
+pub use timings::Timings;
 pub use workers::{STACK_BYTES, Workers};

@@ -16,6 +16,7 @@ use crate::painter::BandPainter;
 use crate::prepare::Preparer;
 use crate::rasterizer::Rasterizer;
 use crate::resources::{Caches, DrawOffscreen, FrameResources};
+use crate::timings::Phase;
 use crate::workers::{STACK_BYTES, Workers};
 use crate::{display_list, forecast};
 
@@ -124,6 +125,7 @@ impl Pass<'_> {
         if damage.is_empty() {
             return Ok(());
         }
+        let _phase = Phase::Preparing.enter();
         let size = target.size();
         let items = display_list::build(
             scene,
@@ -161,6 +163,7 @@ impl Pass<'_> {
             while let Some(items) = needed.chunks(batch).nth(next_item.fetch_add(1, Relaxed)) {
                 items.iter().try_for_each(|item| painter.prepare(item))?;
             }
+            let _phase = Phase::Painting.enter();
             let next_band = || bands.lock().next().filter(|_| !is_refused());
             while let Some((pixels, runs)) = next_band() {
                 let mut band = Band::new(pixels, runs[0].area.top);

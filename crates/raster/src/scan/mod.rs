@@ -14,6 +14,7 @@ use crate::budget::{Budget, Refusal};
 use crate::coverage::{BLOCK, Coverage};
 use crate::geometry::Polygon;
 use crate::rasterizer::Rasterizer;
+use crate::timings::Phase;
 
 /// tiny-skia's time grows with the square of the edges that cross, and it cannot be interrupted. Up
 /// to this many edges that does not matter.
@@ -56,6 +57,7 @@ impl Scanner {
         size: Size,
         budget: &Budget,
     ) -> Result<Coverage, Refusal> {
+        let _phase = Phase::Scanning.enter();
         let edges = self.polygon.edge_count();
         let length = self.polygon.length();
         let cost = |per_edge: usize, per_pixel: usize| {
