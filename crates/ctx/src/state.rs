@@ -126,9 +126,11 @@ impl State {
 
     /// The line style, with its lengths multiplied by `scale`.
     pub fn stroke(&self, scale: f32) -> CommandResult<Stroke> {
-        let dash = (!self.dashes.is_empty()).then(|| Dash {
-            lengths: self.dashes.iter().map(|length| length * scale).collect(),
-            offset: self.dash_offset * scale,
+        let dash = (!self.dashes.is_empty()).then(|| {
+            Box::new(Dash {
+                lengths: self.dashes.iter().map(|length| length * scale).collect(),
+                offset: self.dash_offset * scale,
+            })
         });
         let total =
             (self.line.width + self.dashes.iter().sum::<f32>() + self.dash_offset.abs()) * scale;

@@ -203,7 +203,7 @@ fn what_reaches_far_outside_is_right_inside() {
     };
     let alphas = |shape| alphas(shape).into_iter().step_by(4).collect::<Vec<_>>();
     assert_eq!(alphas(Shape::Stroke(line(-7e8, 7e8, 0.5), Stroke::new(0.0))), [255; 8]);
-    let dash = Some(Dash { lengths: vec![1.0, 3.0], offset: 0.0 });
+    let dash = Some(Dash { lengths: vec![1.0, 3.0], offset: 0.0 }.into());
     let millions = Shape::Stroke(line(-8e6, 8e6, 0.5), Stroke { dash, ..Stroke::new(1.0) });
     assert_eq!(alphas(millions), [255, 0, 0, 0, 255, 0, 0, 0]);
 }

@@ -34,8 +34,8 @@ pub struct Stroke {
     pub join: LineJoin,
     /// A miter longer than this many widths becomes a bevel.
     pub miter_limit: f32,
-    /// `None` is a solid line.
-    pub dash: Option<Dash>,
+    /// `None` is a solid line. It is boxed because a stroke sets the size of every node.
+    pub dash: Option<Box<Dash>>,
 }
 
 /// A dash pattern. As in SVG, an odd count of lengths is repeated, and lengths that add up to 0

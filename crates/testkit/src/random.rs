@@ -246,7 +246,7 @@ impl RandomScenes {
                 let stroke = Stroke {
                     cap: self.pick(&[LineCap::Butt, LineCap::Round, LineCap::Square]),
                     join: self.pick(&[LineJoin::Miter, LineJoin::Round, LineJoin::Bevel]),
-                    dash: (self.rng.u8(..4) == 0).then_some(dash),
+                    dash: (self.rng.u8(..4) == 0).then(|| dash.into()),
                     ..Stroke::new(self.number(-2.0, 9.0).max(0.0))
                 };
                 Shape::Stroke(self.path(), stroke)

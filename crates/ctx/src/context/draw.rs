@@ -5,13 +5,12 @@ use ctxd_scene::{Effect, Mix, Node, Paint, Path, Rect, Shape, Transform};
 use super::Context;
 use crate::error::CommandResult;
 use crate::matrix::{invert, uniform_scale};
-use crate::source;
 use crate::state::Shadow;
+use crate::{path, source};
 
 impl Context {
     pub(super) fn fill(&mut self) -> CommandResult {
         let Some(shape) = self.path.fill_shape(self.state.fill_rule)? else { return Ok(()) };
-        self.scene.charge(self.path.bytes())?;
         self.draw(shape, self.state.paint(false), Transform::identity())
     }
 
@@ -27,7 +26,8 @@ impl Context {
 
     pub(super) fn clip(&mut self) -> CommandResult {
         let shape = self.path.fill_shape(self.state.fill_rule)?.unwrap_or(Shape::Rect(Rect::EMPTY));
-        self.scene.open(Some(shape), self.path.bytes())
+        let bytes = path::bytes(&shape);
+        self.scene.open(Some(shape), bytes)
     }
 
     pub(super) fn stroke(&mut self) -> CommandResult {
@@ -36,9 +36,6 @@ impl Context {
 
     /// `path` is in device space, where it can stay unless the transform would stretch the line.
     pub(super) fn stroke_outline(&mut self, path: Path) -> CommandResult {
-        self.scene.charge(
-            size_of_val(path.points()) + path.len() + size_of_val(&self.state.dashes[..]),
-        )?;
         let transform = self.state.matrix.affine();
         let paint = self.state.paint(true);
         match uniform_scale(transform).or(self.state.is_solid_hairline().then_some(1.0)) {
@@ -60,6 +57,8 @@ impl Context {
     /// `space` maps the shape to device space. `paint` is already in device space.
     pub(super) fn draw(&mut self, shape: Shape, paint: Paint, space: Transform) -> CommandResult {
         let Some(paint) = self.paint_in(space, paint)? else { return Ok(()) };
+        // A shadow has its own copy.
+        self.scene.charge(path::bytes(&shape) * (1 + usize::from(self.has_shadow())))?;
         let mix = self.state.mix;
         if self.has_shadow() {
             self.cast_shadow(
@@ -95,7 +94,6 @@ impl Context {
         let moved = caster.transformed(Transform::from_translate(x, y));
         let shadow = moved.with_effect(Effect::Shadow { sigma: blur / 2.0, color });
         let mix = Mix { opacity: 1.0, ..self.state.mix };
-        self.scene.charge(self.path.bytes())?;
         self.scene.add(if mix.is_over() { shadow } else { shadow.layered(mix) })
     }
 }

@@ -199,7 +199,7 @@ impl Context {
         if matches!(op, Op::MoveTo | Op::RelMoveTo) {
             self.typesetter.margin = pen.current().unwrap_or_default().x;
         }
-        self.scene.charge(self.path.take_growth()?)
+        if self.path.has_grown() { self.scene.charge(self.path.take_growth()?) } else { Ok(()) }
     }
 
     fn consume_path(&mut self, action: fn(&mut Self) -> CommandResult) -> CommandResult {

@@ -95,7 +95,6 @@ impl Context {
     }
 
     fn fill_runs(&mut self, mut runs: Vec<GlyphRun>, mut space: Transform) -> CommandResult {
-        self.scene.charge(runs.iter().map(|run| size_of_val(&run.glyphs[..])).sum())?;
         if !space.has_skew() && space.sx == space.sy && space.sx > 0.0 {
             runs.iter_mut().for_each(|run| move_and_scale(run, space));
             space = Transform::identity();
@@ -112,6 +111,7 @@ impl Context {
         if !is_plain && matches!(&runs[..], [only] if !only.font.has_color()) {
             return self.draw(Shape::Glyphs(runs.remove(0)), paint, space);
         }
+        self.scene.charge(runs.iter().map(|run| size_of_val(&run.glyphs[..])).sum())?;
         let Some(paint) = self.paint_in(space, paint)? else { return Ok(()) };
         let mut nodes =
             runs.into_iter().map(|run| Node::text(run, paint.clone()).transformed(space));

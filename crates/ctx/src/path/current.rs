@@ -1,6 +1,6 @@
 //! The current path. Points advance in user space and are kept in device space.
 
-use ctxd_scene::{FillRule, Path, PathBuilder, Point, Rect, RoundedRect, Shape};
+use ctxd_scene::{FillRule, Path, PathBuilder, Point, Rect, RoundedRect, Shape, Stroke};
 
 use crate::error::{CommandError, CommandResult, check_limit};
 use crate::limits::MAX_PATH_POINTS;
@@ -11,6 +11,21 @@ const MAX_IDLE_POINTS: usize = 16 << 10;
 
 /// A point and its verb.
 const POINT_BYTES: usize = size_of::<Point>() + 1;
+/// The allocator's headers and padding for a path's two lists.
+const PATH_BYTES: usize = 48;
+
+/// The estimated memory that a node with `shape` holds besides its own.
+pub fn bytes(shape: &Shape) -> usize {
+    let of_path = |path: &Path| PATH_BYTES + size_of_val(path.points()) + path.len();
+    match shape {
+        Shape::Rect(_) | Shape::RoundedRect(_) => 0,
+        Shape::Fill(path, _) | Shape::Stroke(path, Stroke { dash: None, .. }) => of_path(path),
+        Shape::Stroke(path, Stroke { dash: Some(dash), .. }) => {
+            of_path(path) + PATH_BYTES + size_of_val(&**dash) + size_of_val(&dash.lengths[..])
+        }
+        Shape::Glyphs(run) => size_of_val(&run.glyphs[..]),
+    }
+}
 
 #[derive(Default)]
 pub struct CurrentPath {
@@ -24,6 +39,7 @@ pub struct CurrentPath {
     /// The whole path, if it is one axis-aligned rectangle.
     only_rectangle: Option<RoundedRect>,
     points: usize,
+    /// The most points that `builder` has held. Its memory has been counted up to there.
     counted_points: usize,
     /// The pen in device space, from when the transform changes until it is next needed.
     device_pen: Option<(Point, Point)>,
@@ -63,26 +79,32 @@ impl CurrentPath {
         }
     }
 
-    pub fn clear(&mut self) {
-        let mut builder = std::mem::take(&mut self.builder);
-        builder.clear();
-        *self = if self.points > MAX_IDLE_POINTS {
-            Self::default()
-        } else {
-            Self { builder, ..Self::default() }
-        };
-    }
-
-    /// The estimated memory of its points.
-    pub fn bytes(&self) -> usize {
-        self.points * POINT_BYTES
-    }
-
-    /// How far [`Self::bytes`] has grown since the last call.
     #[inline]
+    pub fn clear(&mut self) {
+        if self.points > MAX_IDLE_POINTS {
+            (self.builder, self.counted_points) = Default::default();
+        }
+        self.builder.clear();
+        self.pen = None;
+        self.is_detached = false;
+        self.control = Control::None;
+        self.only_rectangle = None;
+        self.points = 0;
+        self.device_pen = None;
+    }
+
+    /// Whether [`Self::take_growth`] has anything to give.
+    #[inline]
+    pub fn has_grown(&self) -> bool {
+        self.points > self.counted_points
+    }
+
+    /// How many bytes its memory has grown by since the last call.
     pub fn take_growth(&mut self) -> CommandResult<usize> {
         check_limit(self.points, MAX_PATH_POINTS, "points in one path")?;
-        Ok((self.points - std::mem::replace(&mut self.counted_points, self.points)) * POINT_BYTES)
+        let points = self.points.saturating_sub(self.counted_points);
+        self.counted_points += points;
+        Ok(points * POINT_BYTES)
     }
 
     /// `None` if it has no segment.

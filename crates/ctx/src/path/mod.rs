@@ -5,8 +5,8 @@ mod current;
 
 use ctxd_protocol::ctx::Op;
 use ctxd_scene::{Point, Rect};
-pub use current::CurrentPath;
 use current::{Control, Pen};
+pub use current::{CurrentPath, bytes};
 
 use crate::error::{CommandError, CommandResult};
 

@@ -4,7 +4,7 @@ use ctxd_protocol::ctx::Op;
 use ctxd_raster::render;
 use ctxd_scene::{Rect, Update};
 
-use super::{CANVAS, interpreter, lower, scene};
+use super::{CANVAS, draw, interpreter, lower, scene};
 use crate::{FrameEnd, format, limits};
 
 #[test]
@@ -110,4 +110,16 @@ fn formatting_keeps_units_comments_and_terminal_text() {
         formatted("$ run\x1b[?200hpaint done bye\x1b[5n", true),
         "$ run\x1b[?200hD X\nbye\x1b[5n"
     );
+}
+
+#[test]
+fn as_many_plain_rectangles_as_a_frame_may_have_fit_in_its_memory_and_are_drawn() {
+    let dot = |n: usize| format!("r{} {} 1 1F ", n % 200, n / 200 % 100);
+    let frame: String = (0..limits::MAX_NODES).map(dot).collect();
+    assert!(draw(&frame).pixels().iter().all(|pixel| *pixel == [255; 4]));
+
+    let mut interpreter = interpreter(CANVAS);
+    interpreter.feed((frame + &dot(0)).as_bytes());
+    let refusal = interpreter.take_refusal().unwrap().to_string();
+    assert!(refusal.contains("400000 shapes"), "{refusal}");
 }

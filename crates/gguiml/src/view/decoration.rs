@@ -206,7 +206,8 @@ fn dashed_border(side: &Border, outer: &RoundedRect) -> Node {
         BorderStyle::Dotted => (LineCap::Round, vec![0.0, 2.0 * width]),
         _ => (LineCap::Butt, vec![3.0 * width, 2.0 * width]),
     };
-    let stroke = Stroke { cap, dash: Some(Dash { lengths, offset: 0.0 }), ..Stroke::new(width) };
+    let dash = Some(Box::new(Dash { lengths, offset: 0.0 }));
+    let stroke = Stroke { cap, dash, ..Stroke::new(width) };
     let mut path = PathBuilder::new();
     outer.inset([width / 2.0; 4]).push_to(&mut path);
     let draw = |path| Node::fill(Shape::Stroke(path, stroke), color(side.color));

@@ -294,7 +294,8 @@ fn stroke(source: &GskNode) -> Option<Stroke> {
             _ => LineJoin::Miter,
         },
         miter_limit: source.number("miter-limit"),
-        dash: (!lengths.is_empty())
-            .then(|| Dash { lengths: lengths.clone(), offset: source.number("dash-offset") }),
+        dash: (!lengths.is_empty()).then(|| {
+            Box::new(Dash { lengths: lengths.clone(), offset: source.number("dash-offset") })
+        }),
     })
 }

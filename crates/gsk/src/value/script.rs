@@ -136,7 +136,7 @@ impl<'a> Interpreter<'a> {
             ("set-miter-limit", &[limit], _) => self.stroke.miter_limit = limit,
             ("set-dash", [lengths @ .., offset], _) => {
                 self.stroke.dash = (!lengths.is_empty())
-                    .then(|| Dash { lengths: lengths.to_vec(), offset: *offset });
+                    .then(|| Box::new(Dash { lengths: lengths.to_vec(), offset: *offset }));
             }
             ("set-line-cap", [], "LINE_CAP_BUTT") => self.stroke.cap = LineCap::Butt,
             ("set-line-cap", [], "LINE_CAP_ROUND") => self.stroke.cap = LineCap::Round,

@@ -19,7 +19,7 @@ pub fn stroke(stroke: &usvg::Stroke) -> Stroke {
         cap: pen.line_cap,
         join: pen.line_join,
         miter_limit: pen.miter_limit,
-        dash: stroke.dasharray().map(dash),
+        dash: stroke.dasharray().map(dash).map(Box::new),
     }
 }
 

@@ -39,7 +39,7 @@ impl Stroker {
         let visible = to_device.inverse().transform_rect_bbox(polygon.clip_box().inflate(2.0, 2.0));
         let visible = visible.inflate(stroke.reach().into(), stroke.reach().into());
         let scale = largest_scale(to_device);
-        let dashed = match stroke.dash.as_ref().and_then(dash::Pattern::new) {
+        let dashed = match stroke.dash.as_deref().and_then(dash::Pattern::new) {
             Some(pattern) => Some(pattern.apply(path, visible, scale, budget)?),
             None => None,
         };
