@@ -5,12 +5,17 @@ use super::{Area, Size};
 /// The side of a grid cell, in pixels.
 pub const CELL: i32 = 16;
 
+const WORD: usize = u64::BITS as usize;
+
 /// A set of changed grid cells. Its memory is fixed, however much is added.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Damage {
     size: Size,
-    columns: usize,
-    cells: Vec<bool>,
+    words_per_row: usize,
+    /// A bit for each cell, the leftmost lowest. Each row starts a new word.
+    words: Vec<u64>,
+    /// How many cells the picture has.
+    cells: usize,
     count: usize,
 }
 
@@ -19,7 +24,9 @@ impl Damage {
     pub fn none(size: Size) -> Self {
         let columns = size.width.div_ceil(CELL as u32).max(1) as usize;
         let rows = size.height.div_ceil(CELL as u32) as usize;
-        Self { size, columns, cells: vec![false; columns * rows], count: 0 }
+        let words_per_row = columns.div_ceil(WORD);
+        let words = vec![0; words_per_row * rows];
+        Self { size, words_per_row, words, cells: columns * rows, count: 0 }
     }
 
     /// Every cell of a picture of `size`.
@@ -43,7 +50,7 @@ impl Damage {
     /// Whether it has every cell.
     #[inline]
     pub fn is_all(&self) -> bool {
-        self.count == self.cells.len()
+        self.count == self.cells
     }
 
     /// The damaged pixels. A cell that overhangs the picture's edge counts whole.
@@ -54,11 +61,19 @@ impl Damage {
     /// Adds every cell that `area` touches.
     pub fn add(&mut self, area: Area) {
         let area = area.intersect(self.size.area()).align_out(CELL);
-        let (first, count) = ((area.left / CELL) as usize, area.width() / CELL as usize);
-        for row in area.top / CELL..area.bottom / CELL {
-            let cells = &mut self.cells[row as usize * self.columns + first..][..count];
-            self.count += cells.iter().filter(|&&cell| !cell).count();
-            cells.fill(true);
+        let [left, top, right, bottom] =
+            [area.left, area.top, area.right, area.bottom].map(|edge| (edge / CELL) as usize);
+        for word in left / WORD..right.div_ceil(WORD) {
+            let mask = u64::MAX << left.saturating_sub(word * WORD)
+                & u64::MAX >> ((word + 1) * WORD).saturating_sub(right);
+            for row in top..bottom {
+                let cells = &mut self.words[row * self.words_per_row + word];
+                let new = mask & !*cells;
+                if new != 0 {
+                    self.count += new.count_ones() as usize;
+                    *cells |= new;
+                }
+            }
         }
     }
 
@@ -74,7 +89,8 @@ impl Damage {
 
     /// Marks every cell as undamaged.
     pub fn clear(&mut self) {
-        *self = Self::none(self.size);
+        self.words.fill(0);
+        self.count = 0;
     }
 
     /// Returns the damage, leaving none.
@@ -84,18 +100,19 @@ impl Damage {
 
     /// Each horizontal run of cells, cut to the picture: top down, then left to right.
     pub fn areas(&self) -> impl Iterator<Item = Area> {
-        (0..self.cells.len() / self.columns).flat_map(|row| self.areas_in_row(row))
+        (0..self.words.len() / self.words_per_row).flat_map(|row| self.areas_in_row(row))
     }
 
     /// The runs in one row of cells.
     pub fn areas_in_row(&self, row: usize) -> impl Iterator<Item = Area> {
         let top = row as i32 * CELL;
-        let cells = self.cells.chunks(self.columns).nth(row).unwrap_or_default();
+        let words = self.words.chunks(self.words_per_row).nth(row).unwrap_or_default();
         let mut right = 0;
-        cells.chunk_by(|a, b| a == b).filter_map(move |run| {
-            let left = right;
-            right += run.len() as i32 * CELL;
-            run[0].then(|| Area::new(left, top, right, top + CELL).intersect(self.size.area()))
+        std::iter::from_fn(move || {
+            let left = next_cell(words, right, true)?;
+            right = next_cell(words, left, false).unwrap_or(words.len() * WORD);
+            let run = Area::new(left as i32 * CELL, top, right as i32 * CELL, top + CELL);
+            Some(run.intersect(self.size.area()))
         })
     }
 
@@ -104,12 +121,26 @@ impl Damage {
         self.areas().fold(Area::EMPTY, Area::union)
     }
 
-    fn combine(&mut self, other: &Self, operation: impl Fn(bool, bool) -> bool) {
-        for (mine, &theirs) in self.cells.iter_mut().zip(&other.cells) {
+    fn combine(&mut self, other: &Self, operation: impl Fn(u64, u64) -> u64) {
+        for (mine, &theirs) in self.words.iter_mut().zip(&other.words) {
             *mine = operation(*mine, theirs);
         }
-        self.count = self.cells.iter().filter(|&&cell| cell).count();
+        self.count = self.words.iter().map(|word| word.count_ones() as usize).sum();
     }
+}
+
+/// The first cell of a row, from `start` on, that is damaged or not as wanted.
+#[inline]
+fn next_cell(words: &[u64], start: usize, is_damaged: bool) -> Option<usize> {
+    let mut mask = u64::MAX << (start % WORD);
+    for (index, &word) in words.iter().enumerate().skip(start / WORD) {
+        let wanted = if is_damaged { word } else { !word } & mask;
+        if wanted != 0 {
+            return Some(index * WORD + wanted.trailing_zeros() as usize);
+        }
+        mask = u64::MAX;
+    }
+    None
 }
 
 #[cfg(test)]
@@ -131,5 +162,21 @@ mod tests {
         assert!(!rest.is_all());
         rest.merge(&damage);
         assert!(rest.is_all());
+    }
+
+    #[test]
+    fn runs_start_end_and_join_at_any_cell_of_a_wide_picture() {
+        let edges = [0, 1, 63, 64, 65, 127, 128, 129, 192];
+        let cells = |left: i32, right: i32| Area::new(left * CELL, CELL, right * CELL, 2 * CELL);
+        for (index, &left) in edges.iter().enumerate() {
+            for &right in &edges[index + 1..] {
+                let mut damage = Damage::none(Size::new(192 * CELL as u32, 40));
+                damage.add(cells(left, (left + right) / 2));
+                damage.add(cells(left + 1, right));
+                damage.add(cells(left, left + 1));
+                assert_eq!(damage.areas().collect::<Vec<_>>(), [cells(left, right)]);
+                assert_eq!(damage.pixel_count(), cells(left, right).size().pixel_count());
+            }
+        }
     }
 }

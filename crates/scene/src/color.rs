@@ -63,6 +63,7 @@ pub(super) fn unit(value: f32) -> f32 {
 }
 
 impl ContentHash for Color {
+    #[inline]
     fn hash_into(&self, hasher: &mut Hasher) {
         hasher.floats(&[self.r, self.g, self.b, self.a]);
     }

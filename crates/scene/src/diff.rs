@@ -1,6 +1,6 @@
 //! Where two scenes can differ.
 
-use ctxd_pixels::Damage;
+use ctxd_pixels::{CELL, Damage};
 use foldhash::{HashMap, HashMapExt};
 
 use super::{Composite, Node, NodeKind, Transform};
@@ -38,8 +38,11 @@ fn compare(old: &Node, new: &Node, transform: Transform, damage: &mut Damage) {
             }
         }
         _ => {
-            damage.add(old.device_bounds(transform));
-            damage.add(new.device_bounds(transform));
+            let [old, new] = [old, new].map(|node| node.device_bounds(transform).align_out(CELL));
+            damage.add(old);
+            if new != old {
+                damage.add(new);
+            }
         }
     }
 }
@@ -62,6 +65,19 @@ fn compare_lists(mut old: &[Node], mut new: &[Node], transform: Transform, damag
     let tail = old.iter().rev().zip(new.iter().rev()).take_while(same).count();
     (old, new) = (&old[..old.len() - tail], &new[..new.len() - tail]);
 
+    // A background that changes damages all, and then the rest need not be matched.
+    let is_in = |node: &Node, list: &[Node]| list.iter().any(|other| other.hash() == node.hash());
+    if let ([old_first, old_rest @ ..], [new_first, new_rest @ ..]) = (old, new)
+        && !is_in(old_first, new_rest)
+        && !is_in(new_first, old_rest)
+    {
+        compare(old_first, new_first, transform, damage);
+        (old, new) = (old_rest, new_rest);
+    }
+    if damage.is_all() {
+        return;
+    }
+
     let (mut old_start, mut new_start) = (0, 0);
     for (old_end, new_end) in
         common_subsequence(old, new).into_iter().chain([(old.len(), new.len())])
@@ -78,6 +94,9 @@ fn compare_lists(mut old: &[Node], mut new: &[Node], transform: Transform, damag
 
 /// Index pairs of equal nodes, rising in both lists: the longest such chain, if no node repeats.
 fn common_subsequence(old: &[Node], new: &[Node]) -> Vec<(usize, usize)> {
+    if old.is_empty() || new.is_empty() {
+        return Vec::new();
+    }
     // Each old node is matched at most once. Equal ones are matched from first to last.
     let mut first = HashMap::with_capacity(old.len());
     let mut next = vec![None; old.len()];

@@ -114,6 +114,10 @@ impl Rect {
         if self.is_empty() {
             return Self::EMPTY;
         }
+        if transform.is_identity() {
+            let edge = |edge: f32| edge.clamp(-1e30, 1e30);
+            return Self::new(edge(self.left), edge(self.top), edge(self.right), edge(self.bottom));
+        }
         // In f64, where nothing that an f32 holds can overflow.
         let range = |x_factor: f32, y_factor: f32, offset: f32| {
             let xs = [self.left, self.right].map(|x| f64::from(x) * f64::from(x_factor));
@@ -179,6 +183,7 @@ impl From<tiny_skia::Rect> for Rect {
 }
 
 impl ContentHash for Rect {
+    #[inline]
     fn hash_into(&self, hasher: &mut Hasher) {
         hasher.floats(&[self.left, self.top, self.right, self.bottom]);
     }

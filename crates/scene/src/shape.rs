@@ -115,6 +115,7 @@ impl From<RoundedRect> for Shape {
 }
 
 impl ContentHash for Shape {
+    #[inline]
     fn hash_into(&self, hasher: &mut Hasher) {
         hasher.plain(std::mem::discriminant(self));
         match self {
@@ -130,6 +131,7 @@ impl ContentHash for Shape {
 }
 
 impl ContentHash for Stroke {
+    #[inline]
     fn hash_into(&self, hasher: &mut Hasher) {
         hasher.floats(&[self.width, self.miter_limit]).plain((self.cap as u8, self.join as u8));
         if let Some(dash) = &self.dash {
@@ -139,11 +141,13 @@ impl ContentHash for Stroke {
 }
 
 impl ContentHash for GlyphRun {
+    #[inline]
     fn hash_into(&self, hasher: &mut Hasher) {
         hasher.plain((&self.font, self.hinting, self.antialias, self.glyphs.len()));
         hasher.floats(&[self.size]);
         for glyph in &self.glyphs {
-            hasher.plain(glyph.id).floats(&[glyph.x, glyph.y]);
+            let [x, y] = [glyph.x.to_bits(), glyph.y.to_bits()].map(u128::from);
+            hasher.plain(u128::from(glyph.id) | x << 32 | y << 64);
         }
     }
 }

@@ -31,6 +31,8 @@ static SEED: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::d
 #[derive(Clone)]
 pub struct Font(Arc<Inner>);
 
+type InkTable = HashMap<u32, Option<tiny_skia::Rect>>;
+
 struct Inner {
     data: Blob,
     index: u32,
@@ -41,7 +43,7 @@ struct Inner {
     slant: f32,
     metrics: Metrics,
     shaper_font: OnceLock<Option<harfrust::Font>>,
-    ink: Mutex<HashMap<u32, Option<tiny_skia::Rect>>>,
+    ink: Mutex<InkTable>,
     hinters: glyph::HinterCache,
     has_color: bool,
 }
@@ -197,12 +199,14 @@ impl Font {
 
     /// A glyph's advance width in ems, without kerning.
     pub fn advance(&self, glyph: u32) -> Option<f32> {
-        let face = self.face()?;
-        let units = face.glyph_metrics(Size::unscaled(), self.location());
-        Some(
-            units.advance_width(GlyphId::new(glyph))?
-                / f32::from(self.shaper_font()?.units_per_em()),
-        )
+        self.advances()?(glyph)
+    }
+
+    /// As [`Self::advance`], for many glyphs: the font's tables are found only once.
+    pub(super) fn advances(&self) -> Option<impl Fn(u32) -> Option<f32>> {
+        let units = self.face()?.glyph_metrics(Size::unscaled(), self.location());
+        let em = f32::from(self.shaper_font()?.units_per_em());
+        Some(move |glyph| Some(units.advance_width(GlyphId::new(glyph))? / em))
     }
 
     /// Where a tab at `offset` from the start of a line ends, in ems. It is at least half a column
@@ -221,16 +225,34 @@ impl Font {
 
     /// As [`Self::ink`]. If the glyph is not cached yet, adds its number of points to `points`.
     pub fn ink_counting_points(&self, id: u32, points: &mut usize) -> Option<tiny_skia::Rect> {
+        self.ink_in(&mut self.0.ink.lock(), id, points)
+    }
+
+    /// As [`Self::ink`], for many glyphs. The font's table is locked until the result is dropped.
+    pub(super) fn inks(&self) -> impl FnMut(u32) -> Option<tiny_skia::Rect> {
+        let mut table = self.0.ink.lock();
+        move |id| self.ink_in(&mut table, id, &mut 0)
+    }
+
+    #[inline]
+    fn ink_in(&self, table: &mut InkTable, id: u32, points: &mut usize) -> Option<tiny_skia::Rect> {
+        table.get(&id).copied().unwrap_or_else(|| self.add_ink(table, id, points))
+    }
+
+    #[cold]
+    fn add_ink(
+        &self,
+        table: &mut InkTable,
+        id: u32,
+        points: &mut usize,
+    ) -> Option<tiny_skia::Rect> {
         // No face has more glyphs, and the table must not grow with what a client asks for.
         if id > u32::from(u16::MAX) {
             return None;
         }
-        let outline = || {
-            let path = glyph::outline(self, id, 1.0);
-            *points += path.as_ref().map_or(EMPTY_GLYPH_POINTS, |path| path.points().len());
-            path.map(|path| path.bounds())
-        };
-        *self.0.ink.lock().entry(id).or_insert_with(outline)
+        let path = glyph::outline(self, id, 1.0);
+        *points += path.as_ref().map_or(EMPTY_GLYPH_POINTS, |path| path.points().len());
+        *table.entry(id).or_insert(path.map(|path| path.bounds()))
     }
 
     /// Whether some of its glyphs may have colours of their own.

@@ -4,6 +4,9 @@ use tiny_skia::{Path, PathBuilder, Rect, Transform};
 
 use super::{Font, glyph};
 
+/// Other clients use the same font, and must not wait for all of a long run.
+const GLYPHS_PER_LOCK: usize = 128;
+
 /// Positioned glyphs that share a font and a size.
 #[derive(Clone, Debug)]
 pub struct GlyphRun {
@@ -46,14 +49,24 @@ pub enum Hinting {
 impl GlyphRun {
     /// A box around the outlines, if there are any.
     pub fn ink(&self) -> Option<Rect> {
-        let boxes = self.glyphs.iter().filter_map(|glyph| {
-            let ink = self.font.ink(glyph.id)?;
-            let (x, y) = (|x: f32| glyph.x + x * self.size, |y: f32| glyph.y + y * self.size);
-            Some([x(ink.left()), y(ink.top()), x(ink.right()), y(ink.bottom())])
-        });
-        let [left, top, right, bottom] = boxes
-            .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])])?;
-        Rect::from_ltrb(left, top, right, bottom)
+        // The far edges are negated, so that one vector instruction finds all four.
+        let mut least = [f32::INFINITY; 4];
+        for glyphs in self.glyphs.chunks(GLYPHS_PER_LOCK) {
+            let mut inks = self.font.inks();
+            for &Glyph { id, x, y } in glyphs {
+                let Some(ink) = inks(id) else { continue };
+                let edges = [
+                    x + ink.left() * self.size,
+                    y + ink.top() * self.size,
+                    -(x + ink.right() * self.size),
+                    -(y + ink.bottom() * self.size),
+                ];
+                for (least, edge) in least.iter_mut().zip(edges) {
+                    *least = if edge < *least { edge } else { *least };
+                }
+            }
+        }
+        Rect::from_ltrb(least[0], least[1], -least[2], -least[3])
     }
 
     /// All the outlines as one unhinted path.

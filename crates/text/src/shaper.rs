@@ -10,8 +10,8 @@ use unicode_bidi::ParagraphBidiInfo;
 use super::itemize::{Item, itemize};
 use super::{Font, Fonts, Glyph, GlyphRun, Hinting};
 
-/// The cache of shaped lines is emptied when it passes this size.
-const MAX_CACHED_BYTES: usize = 1 << 20;
+/// The size of each of the two generations of cached lines.
+const GENERATION_BYTES: usize = 512 << 10;
 /// The memory of one cached line, apart from its text and glyphs.
 const LINE_OVERHEAD_BYTES: usize = 200;
 /// The cache of shaping plans is emptied at this size.
@@ -45,12 +45,12 @@ impl Default for Spacing {
 }
 
 impl Spacing {
+    fn adjusts_advances(self) -> bool {
+        self.steps_per_em.is_some() || self.per_mille != 1000
+    }
+
     /// What is added to a glyph's advance, in ems.
-    fn adjustment(self, font: &Font, glyph: u32) -> f32 {
-        if self.steps_per_em.is_none() && self.per_mille == 1000 {
-            return 0.0;
-        }
-        let advance = font.advance(glyph).unwrap_or_default();
+    fn adjustment(self, advance: f32) -> f32 {
         let rounded = self
             .steps_per_em
             .map(f32::from)
@@ -99,10 +99,14 @@ impl ShapedLine {
     }
 }
 
+type Lines = HashMap<(Font, ShapeOptions), HashMap<String, Arc<ShapedLine>>>;
+
 /// Shapes lines of text. It caches recent ones, since clients send the same text in every frame.
 pub struct Shaper {
     fonts: Fonts,
-    lines: HashMap<(Font, ShapeOptions), HashMap<String, Arc<ShapedLine>>>,
+    lines: Lines,
+    /// The generation before `lines`, so that the lines still on show outlast those that have gone.
+    old_lines: Lines,
     cached_bytes: usize,
     plans: HashMap<(Font, Spacing, Direction, Option<harfrust::Script>), ShapePlan>,
     buffer: Buffer,
@@ -116,6 +120,7 @@ impl Shaper {
         Self {
             fonts,
             lines: HashMap::default(),
+            old_lines: HashMap::default(),
             cached_bytes: 0,
             plans: HashMap::default(),
             buffer: Buffer::new(),
@@ -156,10 +161,11 @@ impl Shaper {
         if let Some(line) = self.lines.get(&key).and_then(|lines| lines.get(text)) {
             return Arc::clone(line);
         }
-        let line = Arc::new(self.shape_uncached(font, text, options));
+        let aged = self.old_lines.get_mut(&key).and_then(|lines| lines.remove(text));
+        let line = aged.unwrap_or_else(|| Arc::new(self.shape_uncached(font, text, options)));
         self.cached_bytes += LINE_OVERHEAD_BYTES + text.len() * (1 + size_of::<Glyph>());
-        if self.cached_bytes > MAX_CACHED_BYTES {
-            self.lines.clear();
+        if self.cached_bytes > GENERATION_BYTES {
+            self.old_lines = std::mem::take(&mut self.lines);
             self.cached_bytes = 0;
         }
         self.lines.entry(key).or_default().insert(text.to_owned(), Arc::clone(&line));
@@ -216,6 +222,7 @@ impl Shaper {
             return;
         }
         let em = f32::from(face.units_per_em());
+        let advances = spacing.adjusts_advances().then(|| font.advances()).flatten();
         let mut glyphs = Vec::with_capacity(buffer.len());
         for (info, place) in buffer.glyph_infos().iter().zip(buffer.glyph_positions()) {
             if info.glyph_id == 0 && self.first_missing.is_none() {
@@ -228,10 +235,11 @@ impl Shaper {
             glyphs.push(Glyph { id: info.glyph_id, x, y });
             line.advance += place.x_advance as f32 / em;
             // Marks and invisible characters have no advance to adjust.
-            if place.x_advance != 0 {
-                line.advance += spacing.adjustment(&font, info.glyph_id);
+            if let Some(advance) = advances.as_ref().filter(|_| place.x_advance != 0) {
+                line.advance += spacing.adjustment(advance(info.glyph_id).unwrap_or_default());
             }
         }
+        drop(advances);
         line.runs.push((font, glyphs));
     }
 }
@@ -274,6 +282,18 @@ mod tests {
         let width = |text| shape(false, text).width(100.0);
         assert!(width("AV") < width("A") + width("V") - 3.0);
         assert_eq!(ids("fi").len(), 1);
+    }
+
+    #[test]
+    fn a_line_that_stays_in_use_is_shaped_once_however_many_pass() {
+        let font = EmbeddedFamily::Roboto.font(FontStyle::default());
+        let mut shaper = Shaper::new(Fonts::isolated(Vec::new()));
+        let [title, gone] = ["title", "gone"].map(|text| shaper.shape(&font, text));
+        for number in 0..3 * GENERATION_BYTES / LINE_OVERHEAD_BYTES {
+            shaper.shape(&font, &number.to_string());
+            assert!(Arc::ptr_eq(&title, &shaper.shape(&font, "title")), "after {number}");
+        }
+        assert_eq!(Arc::strong_count(&gone), 1);
     }
 
     #[test]

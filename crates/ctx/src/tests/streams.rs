@@ -1,11 +1,16 @@
 //! Frames, limits and bad input.
 
+use std::sync::Mutex;
+
 use ctxd_protocol::ctx::Op;
 use ctxd_raster::render;
 use ctxd_scene::{Rect, Update};
 
 use super::{CANVAS, draw, interpreter, lower, scene};
 use crate::{FrameEnd, format, limits};
+
+/// Held by the tests that need most of the memory that all interpreters share.
+static POOL: Mutex<()> = Mutex::new(());
 
 #[test]
 fn an_opener_replaces_and_anything_else_draws_over() {
@@ -30,6 +35,7 @@ fn an_opener_replaces_and_anything_else_draws_over() {
 
 #[test]
 fn a_frame_past_a_limit_is_refused_at_once_and_the_next_works() {
+    let _pool = POOL.lock();
     for (excess, reason) in [
         ("g ".repeat(limits::MAX_SAVE_DEPTH + 1), "saves"),
         ("{".repeat(limits::MAX_NESTING + 1), "groups"),
@@ -114,6 +120,7 @@ fn formatting_keeps_units_comments_and_terminal_text() {
 
 #[test]
 fn as_many_plain_rectangles_as_a_frame_may_have_fit_in_its_memory_and_are_drawn() {
+    let _pool = POOL.lock();
     let dot = |n: usize| format!("r{} {} 1 1F ", n % 200, n / 200 % 100);
     let frame: String = (0..limits::MAX_NODES).map(dot).collect();
     assert!(draw(&frame).pixels().iter().all(|pixel| *pixel == [255; 4]));
