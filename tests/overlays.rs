@@ -333,6 +333,8 @@ fn a_tool_draws_nothing_unless_it_has_its_overlay() {
         (unknown(), &["notify", "a"], "too old"),
         (unknown(), &["send", &svg, "--format", "text"], "too old for text"),
         (unknown(), &["send", &svg], "too old for pictures"),
+        (unknown(), &["send", &svg, "--watch", "--format", "text"], "too old for text"),
+        (unknown(), &["send", &svg, "--watch"], "too old for pictures"),
     ] {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let address = listener.local_addr().unwrap().to_string();

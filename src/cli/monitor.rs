@@ -8,10 +8,8 @@ use anyhow::{Result, ensure};
 use ctxd_bind::Presenter;
 use ctxd_monitor::{Layout, Monitor, OwnReading};
 
+use super::destination::Destination;
 use super::print;
-use super::send::target::Target;
-use crate::access::read_token;
-use crate::daemon::config::DEFAULT_LISTEN;
 use crate::spec::update_interval;
 
 /// Show this machine's load, temperatures and traffic on a running daemon
@@ -23,17 +21,8 @@ pub struct Arguments {
     #[arg(default_value = "default")]
     layout: Layout,
 
-    /// The daemon's input: HOST:PORT, a host or a port alone, tls://HOST:PORT, a Unix socket or a pty
-    #[arg(long, value_name = "ADDR|PATH", default_value = DEFAULT_LISTEN)]
-    to: String,
-
-    /// The file that holds the input's token
-    #[arg(long, value_name = "PATH")]
-    token_file: Option<PathBuf>,
-
-    /// For tls://, the daemon's certificate or its authority's, as PEM [default: the system's authorities]
-    #[arg(long, value_name = "FILE")]
-    ca: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
 
     /// The time between updates
     #[arg(long, value_name = "DURATION", default_value = "1s", value_parser = update_interval)]
@@ -57,7 +46,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let Arguments { layout, to, token_file, ca, interval, reading, root, list, copy } = arguments;
+    let Arguments { layout, destination, interval, reading, root, list, copy } = arguments;
     ensure!(root.join("proc").is_dir(), "there is no proc folder in {}", root.display());
     let monitor = Monitor { layout, interval, own: reading, root };
     if list {
@@ -68,8 +57,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         print(format!("Show it with `ctxd --monitor={path}`, and edit it while it is on show.\n"))?;
     } else {
         monitor.check()?;
-        let token = token_file.as_deref().map(read_token).transpose()?;
-        let target = Target::new(&to).with_ca(ca.as_deref())?;
+        let token = destination.token()?;
+        let target = destination.target()?;
         monitor.run(Presenter::new(target.into_connect(), token), || true)?;
     }
     Ok(ExitCode::SUCCESS)

@@ -15,6 +15,7 @@ use ctxd_style::{Origin, Sheet};
 use ctxd_text::Fonts;
 
 use super::eprint;
+use super::suggest::quote;
 
 /// A recording of many frames may be larger than any one document.
 const MAX_FILE_BYTES: usize = 4 * MAX_DOCUMENT_BYTES;
@@ -100,14 +101,13 @@ impl OpenFile {
             kind_by_extension(&self.path),
             None | Some(FileKind::Picture(Language::Image))
         );
-        match Signature::of(&self.start) {
-            Signature::Foreign(foreign) => Ok(Some(foreign)),
-            Signature::Unknown if may_be_any => {
-                self.read_more(Foreign::SAMPLE_BYTES)?;
-                Ok(Foreign::of_binary(&ctxd_lang::decode(&self.start)))
+        if Signature::of(&self.start) == Signature::Unknown {
+            if !may_be_any {
+                return Ok(None);
             }
-            _ => Ok(None),
+            self.read_more(Foreign::SAMPLE_BYTES)?;
         }
+        Ok(foreign(&self.start))
     }
 
     fn read_more(&mut self, bytes: usize) -> Result<usize> {
@@ -186,6 +186,17 @@ impl language::File for Source {
     }
 }
 
+/// The kind of a file that ctxd has no use for, going by its first bytes.
+pub fn foreign(start: &[u8]) -> Option<Foreign> {
+    match Signature::of(start) {
+        Signature::Foreign(foreign) => Some(foreign),
+        Signature::Unknown => {
+            Foreign::of_binary(&ctxd_lang::decode(&start[..start.len().min(Foreign::SAMPLE_BYTES)]))
+        }
+        _ => None,
+    }
+}
+
 /// Whether `path` stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
@@ -197,14 +208,7 @@ fn display_name(path: &Path) -> std::path::Display<'_> {
 
 /// `path` as it would be typed in a command that the user can copy.
 fn shell_word(path: &Path) -> String {
-    let name = path.to_string_lossy();
-    if is_standard(path) {
-        "FILE".into()
-    } else if name.chars().all(|c| c.is_alphanumeric() || "/._-+,@".contains(c)) {
-        name.into()
-    } else {
-        format!("'{}'", name.replace('\'', r"'\''"))
-    }
+    if is_standard(path) { "FILE".into() } else { quote(&path.to_string_lossy()) }
 }
 
 pub fn cannot_read(path: &Path) -> String {

@@ -81,7 +81,7 @@ fn names(command: &Command) -> impl Iterator<Item = &str> {
 }
 
 /// `word` as a shell needs it.
-fn quote(word: &str) -> String {
+pub fn quote(word: &str) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "-_./:=,+@%".contains(c);
     match !word.is_empty() && word.chars().all(is_plain) {
         true => word.to_owned(),

@@ -15,15 +15,21 @@ use ctxd_tls::Trust;
 use tools::Daemon;
 use tracing::info;
 
+use super::destination::Destination;
 use super::send::target::Target;
-use crate::access::read_token;
 use crate::spec::update_interval;
+
+const TO_HELP: &str = "The daemon's input: HOST:PORT, tls://HOST:PORT or a Unix socket \
+                       [default: one that the control socket lists]";
+const CA_HELP: &str = "For tls://, the certificates to trust for the broker and the daemon, as PEM \
+                       [default: the system's authorities]";
 
 /// Join a running daemon's screen to an MQTT broker and Home Assistant
 ///
 /// It takes draw, draw/text, style, set/KEY, notify and light/set under ctxd/NAME/, and publishes event, light, image and
 /// status there. It waits for the broker and the daemon, and connects again when either restarts.
 #[derive(clap::Args)]
+#[command(mut_arg("to", |to| to.help(TO_HELP)), mut_arg("ca", |ca| ca.help(CA_HELP)))]
 pub struct Arguments {
     /// HOST:PORT, or tls://HOST:PORT; the port is 1883 or 8883 if it is left out
     #[arg(long, value_name = "ADDR")]
@@ -45,10 +51,6 @@ pub struct Arguments {
     #[arg(long, value_name = "PATH", requires = "user")]
     password_file: Option<PathBuf>,
 
-    /// For tls://, the certificates to trust, as PEM [default: the system's authorities]
-    #[arg(long, value_name = "FILE")]
-    ca: Option<PathBuf>,
-
     /// A GGUIML file that shows while no message has drawn; a .css of the same name styles it
     #[arg(long, value_name = "FILE")]
     interface: Option<PathBuf>,
@@ -65,13 +67,8 @@ pub struct Arguments {
     #[arg(long, value_name = "PATH")]
     control: Option<PathBuf>,
 
-    /// The daemon's input: HOST:PORT, tls://HOST:PORT or a Unix socket [default: one that the control socket lists]
-    #[arg(long, value_name = "ADDR|PATH")]
-    to: Option<String>,
-
-    /// The file that holds the input's token
-    #[arg(long, value_name = "PATH")]
-    token_file: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
 
     /// The time between pictures of the screen, which are published if they differ
     #[arg(long, value_name = "DURATION", default_value = "5s", value_parser = update_interval)]
@@ -91,13 +88,14 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let Arguments { broker, name, group, ca, control, to, .. } = arguments;
+    let token = arguments.destination.token()?;
+    let Arguments { broker, name, group, control, .. } = arguments;
+    let Destination { to, ca, .. } = arguments.destination;
     // Carrying on would send the password in the clear, to a user who thinks otherwise.
     let has_tls = broker.is_tls || to.as_deref().is_some_and(|to| Target::new(to).is_tls());
     ensure!(ca.is_none() || has_tls, "--ca needs --broker tls://HOST:PORT");
     let trust = broker.is_tls.then(|| Trust::new(ca.as_deref())).transpose()?;
     let password = arguments.password_file.as_deref().map(read_password).transpose()?;
-    let token = arguments.token_file.as_deref().map(read_token).transpose()?;
     // The default control socket may be another daemon's than the one that --to names.
     let has_control = control.is_some() || to.is_none();
     if !has_control {

@@ -9,11 +9,11 @@ use anyhow::{Context, Result, ensure};
 use ctxd_bind::Connect;
 use ctxd_client::language::{File, Language};
 use ctxd_mqtt::{Content, Notice, Tools};
-use ctxd_picture::{Fit, Foreign, Format, Signature};
+use ctxd_picture::{Fit, Format};
 use rustix::net::sockopt::{Timeout, set_socket_timeout, socket_peercred};
 
 use crate::cli::send::target::Target;
-use crate::cli::{ctl, notify};
+use crate::cli::{ctl, notify, source};
 use crate::daemon::config::DEFAULT_LISTEN;
 use crate::daemon::control::{Request, Status};
 
@@ -92,14 +92,7 @@ impl Tools for Daemon {
     fn encode(&self, payload: &[u8], is_text: bool) -> io::Result<Content> {
         let is_picture = Format::of(payload).is_some();
         let bytes = if is_picture { payload.into() } else { ctxd_lang::decode(payload) };
-        let foreign = match Signature::of(payload) {
-            Signature::Foreign(foreign) => Some(foreign),
-            Signature::Unknown => {
-                Foreign::of_binary(&bytes[..bytes.len().min(Foreign::SAMPLE_BYTES)])
-            }
-            _ => None,
-        };
-        let language = match foreign {
+        let language = match source::foreign(payload) {
             _ if is_text => Language::Text,
             Some(foreign) => return Err(io::Error::other(foreign.refusal("FILE"))),
             None => Language::sniff(&bytes).unwrap_or(Language::Ctx),

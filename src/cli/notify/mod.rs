@@ -5,7 +5,6 @@ mod notice;
 use std::ffi::OsString;
 use std::io::Read;
 use std::os::unix::ffi::OsStringExt;
-use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -14,12 +13,11 @@ use ctxd_client::REFUSED;
 use ctxd_client::language::envelope;
 use ctxd_protocol::escape::{Control, Envelope};
 
+use super::destination::Destination;
 use super::eprint;
 use super::send::connection::{Connection, Reply};
 use super::send::surface::{self, without_position};
 use super::send::target::Target;
-use crate::access::read_token;
-use crate::daemon::config::DEFAULT_LISTEN;
 use crate::spec::lifetime;
 
 /// Far more than a notice has room for.
@@ -42,17 +40,8 @@ pub struct Arguments {
     #[arg(long = "for", value_name = "DURATION", value_parser = lifetime, default_value = "5s")]
     duration: Duration,
 
-    /// The daemon's input: HOST:PORT, a host or a port alone, tls://HOST:PORT, a Unix socket or a pty
-    #[arg(long, value_name = "ADDR|PATH", default_value = DEFAULT_LISTEN)]
-    to: String,
-
-    /// The file that holds the input's token
-    #[arg(long, value_name = "PATH")]
-    token_file: Option<PathBuf>,
-
-    /// For tls://, the daemon's certificate or its authority's, as PEM [default: the system's authorities]
-    #[arg(long, value_name = "FILE")]
-    ca: Option<PathBuf>,
+    #[command(flatten)]
+    destination: Destination,
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
@@ -63,8 +52,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         let read = std::io::stdin().take(MAX_INPUT_BYTES).read_to_end(&mut text);
         read.context("cannot read standard input")?;
     }
-    let token = arguments.token_file.as_deref().map(read_token).transpose()?;
-    let target = Target::new(&arguments.to).with_ca(arguments.ca.as_deref())?;
+    let token = arguments.destination.token()?;
+    let target = arguments.destination.target()?;
     let (title, text) = (title.to_string_lossy(), String::from_utf8_lossy(&text));
     show(&target, token.as_deref(), &title, &text, arguments.duration)?;
     Ok(ExitCode::SUCCESS)
@@ -98,8 +87,6 @@ pub(super) fn show(
             _ => {}
         }
     }
-    if connection.finish() {
-        while !matches!(connection.receive(None), Reply::End) {}
-    }
+    connection.leave();
     Ok(())
 }

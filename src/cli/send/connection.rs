@@ -82,6 +82,18 @@ impl Connection {
     pub fn finish(&self) -> bool {
         rustix::net::shutdown(&self.stream, rustix::net::Shutdown::Write).is_ok()
     }
+
+    /// Drops every reply until the daemon hangs up.
+    pub fn wait_for_end(&self) {
+        while !matches!(self.receive(None), Reply::End) {}
+    }
+
+    /// Ends a socket and waits until the daemon has too, by when the picture has joined the backdrop.
+    pub fn leave(&self) {
+        if self.finish() {
+            self.wait_for_end();
+        }
+    }
 }
 
 impl Drop for Connection {

@@ -26,8 +26,7 @@ pub fn play(
 ) -> Result<bool> {
     let connection = Connection::open(target)?;
     connection.send([settings, envelope(Envelope::Errors, b"on")].concat());
-    arguments.placement.request(&connection, target)?;
-    surface::require_support(&connection, target, "pictures")?;
+    arguments.placement.request(&connection, target, Language::Image)?;
     let source =
         Source::new(arguments.file.clone(), FileKind::Picture(Language::Image), Vec::new());
     let mut player = Player {

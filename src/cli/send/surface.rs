@@ -3,8 +3,8 @@
 use std::io::IsTerminal;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
-use ctxd_client::language::envelope;
+use anyhow::{Result, bail, ensure};
+use ctxd_client::language::{Language, envelope};
 use ctxd_client::{REFUSED, SurfaceQuestion};
 use ctxd_protocol::escape::{Control, Envelope};
 
@@ -12,6 +12,9 @@ use super::connection::{Connection, Reply};
 use super::target::Target;
 use crate::cli::eprint;
 use crate::spec::lifetime;
+
+/// The answer about a mode that the daemon does not know.
+const UNKNOWN_MODE: u8 = 0;
 
 /// Where a picture goes, and for how long.
 #[derive(clap::Args)]
@@ -38,9 +41,17 @@ impl Placement {
         self.overlay && self.duration.is_none()
     }
 
-    /// As [`configure`], if there is anything to ask for.
-    pub fn request(&self, connection: &Connection, target: &Target) -> Result<()> {
-        let Some(options) = self.options() else { return Ok(()) };
+    /// As [`configure`], if there is anything to ask for. It also fails if the daemon is from before
+    /// `language`, and so would drop the file or read it as ctx.
+    pub fn request(
+        &self,
+        connection: &Connection,
+        target: &Target,
+        language: Language,
+    ) -> Result<()> {
+        let Some(options) = self.options() else {
+            return require_support(connection, target, language);
+        };
         configure(connection, target, &options)?;
         if self.needs_connection() && std::io::stderr().is_terminal() {
             eprint("ctxd: the overlay stays until Ctrl-C; --for DURATION gives it a time instead");
@@ -56,55 +67,56 @@ pub fn duration_option(duration: Duration) -> String {
 /// Sends a `surface` envelope, and returns once the daemon has accepted it. Drawing sooner could
 /// leave a picture on the screen for good.
 pub fn configure(connection: &Connection, target: &Target, options: &str) -> Result<()> {
+    match ask_if_configurable(connection, target)? {
+        SurfaceQuestion::YES => {}
+        SurfaceQuestion::NO => bail!(
+            "{target} has mode=console, where there are no overlays or durations; pass another input with --to"
+        ),
+        SurfaceQuestion::SHARED => bail!(
+            "{target} is a serial line, whose one surface would stay hidden afterwards; pass a socket or a pty with --to"
+        ),
+        _ => bail!("the daemon at {target} is too old for overlays and durations; upgrade it"),
+    }
+    let request = [
+        envelope(Envelope::Errors, b"on"),
+        envelope(Envelope::Surface, options.as_bytes()),
+        Control::AskStatus.to_string().into(),
+    ];
+    connection.send(request.concat());
+    while !matches!(next_reply(connection, target)?, Reply::Acknowledgement) {}
+    Ok(())
+}
+
+/// Pictures and text came with the `surface` envelope, so a daemon that knows it knows them.
+pub fn require_support(connection: &Connection, target: &Target, language: Language) -> Result<()> {
+    let feature = match language {
+        Language::Image => "pictures",
+        Language::Text => "text",
+        Language::Ctx | Language::Gsk | Language::Gguiml => return Ok(()),
+    };
+    let is_known = ask_if_configurable(connection, target)? != UNKNOWN_MODE;
+    ensure!(is_known, "the daemon at {target} is too old for {feature}; upgrade it");
+    Ok(())
+}
+
+fn ask_if_configurable(connection: &Connection, target: &Target) -> Result<u8> {
     connection.send(ask(SurfaceQuestion::IsConfigurable));
     loop {
-        match connection.receive(None) {
-            Reply::Mode { answer: SurfaceQuestion::YES, .. } => connection.send(
-                [
-                    envelope(Envelope::Errors, b"on"),
-                    envelope(Envelope::Surface, options.as_bytes()),
-                    Control::AskStatus.to_string().into(),
-                ]
-                .concat(),
-            ),
-            Reply::Mode { answer: SurfaceQuestion::NO, .. } => bail!(
-                "{target} has mode=console, where there are no overlays or durations; pass another input with --to"
-            ),
-            Reply::Mode { answer: SurfaceQuestion::SHARED, .. } => bail!(
-                "{target} is a serial line, whose one surface would stay hidden afterwards; pass a socket or a pty with --to"
-            ),
-            Reply::Mode { .. } => {
-                bail!("the daemon at {target} is too old for overlays and durations; upgrade it")
-            }
-            Reply::Acknowledgement => return Ok(()),
-            Reply::Message(message) => {
-                if let Some(reason) = message.strip_prefix(REFUSED) {
-                    bail!("{}", without_position(reason));
-                }
-            }
-            Reply::End => bail!("{target} hung up without an answer; is it an input of ctxd?"),
-            Reply::Event(_) | Reply::TimedOut => {}
+        if let Reply::Mode { answer, .. } = next_reply(connection, target)? {
+            return Ok(answer);
         }
     }
 }
 
-/// Fails if the daemon is from before `feature`, and so would drop the file or read it as ctx.
-pub fn require_support(connection: &Connection, target: &Target, feature: &str) -> Result<()> {
-    connection.send(ask(SurfaceQuestion::IsConfigurable));
-    loop {
-        match connection.receive(None) {
-            Reply::Mode { answer: 0, .. } => {
-                bail!("the daemon at {target} is too old for {feature}; upgrade it")
-            }
-            Reply::Mode { .. } => return Ok(()),
-            Reply::Message(message) => {
-                if let Some(reason) = message.strip_prefix(REFUSED) {
-                    bail!("{}", without_position(reason));
-                }
-            }
-            Reply::End => bail!("{target} hung up without an answer; is it an input of ctxd?"),
-            Reply::Acknowledgement | Reply::Event(_) | Reply::TimedOut => {}
+/// A refusal, or the end of the connection, is an error.
+fn next_reply(connection: &Connection, target: &Target) -> Result<Reply> {
+    let reply = connection.receive(None);
+    match &reply {
+        Reply::Message(message) if let Some(reason) = message.strip_prefix(REFUSED) => {
+            bail!("{}", without_position(reason))
         }
+        Reply::End => bail!("{target} hung up without an answer; is it an input of ctxd?"),
+        _ => Ok(reply),
     }
 }
 

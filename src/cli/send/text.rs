@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 use ctxd_client::REFUSED;
-use ctxd_client::language::text_prelude;
+use ctxd_client::language::{Language, text_prelude};
 use ctxd_lang::Decoder;
 use ctxd_protocol::escape::{Control, Scanner, Token};
 
@@ -35,8 +35,7 @@ pub fn stream(
     };
     let connection = Connection::open(target)?;
     connection.send(settings);
-    placement.request(&connection, target)?;
-    surface::require_support(&connection, target, "text")?;
+    placement.request(&connection, target, Language::Text)?;
     connection.send(text_prelude());
     let started = Instant::now();
     let queue = connection.queue();
@@ -62,9 +61,9 @@ pub fn stream(
             requests = Some(outcome.with_context(cannot_read)?);
         }
     }
-    // The picture has joined the backdrop once the daemon hangs up.
-    if placement.needs_connection() || connection.finish() {
-        while !matches!(connection.receive(None), Reply::End) {}
+    match placement.needs_connection() {
+        true => connection.wait_for_end(),
+        false => connection.leave(),
     }
     Ok(())
 }

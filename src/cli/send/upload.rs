@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use anyhow::{Result, bail};
-use ctxd_client::language::envelope;
+use ctxd_client::language::{Language, envelope};
 use ctxd_protocol::escape::{Control, Envelope, Scanner, Token};
 
 use super::{Arguments, surface};
@@ -12,6 +12,7 @@ use crate::cli::source::{FileKind, OpenFile, Source};
 
 pub struct Upload {
     pub source: Source,
+    pub language: Language,
     pub bytes: Vec<u8>,
     /// How many acknowledgements the bytes will get; the last means that the file shows.
     pub acknowledgements: usize,
@@ -51,6 +52,7 @@ impl Upload {
             acknowledgements: count_status_requests(&bytes),
             bytes,
             source,
+            language,
             is_interactive,
             files,
         })
