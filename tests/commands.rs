@@ -104,6 +104,21 @@ fn send_watch_replaces_the_picture_as_the_file_changes() {
 }
 
 #[test]
+fn send_watch_shows_a_file_that_grows_to_several_frames_in_any_mode() {
+    for input in ["--listen=127.0.0.1:0", "--listen=127.0.0.1:0,mode=terminal"] {
+        let daemon = Daemon::start(&[input]);
+        let first = "startFrame rgb 1 0 0 paint done\n";
+        let file = daemon.folder.write("live.ctx", first);
+        let _watcher = watch(&daemon.folder, &file, &daemon.address());
+        daemon.wait_for_pixel(5, 5, RED);
+        let more = ":rgb 0 1 0 r0 0 9 9FX\nrgb 0 0 1 rect 20 0 9 9 fill done";
+        daemon.folder.write("live.ctx", format!("{first}{more}"));
+        daemon.wait_for_pixel(25, 5, BLUE);
+        assert_eq!(daemon.screenshot(), render(file.as_ref(), &[]));
+    }
+}
+
+#[test]
 fn send_watch_waits_for_a_daemon_that_has_gone_and_shows_the_latest_file() {
     for flags in [&["--socket"][..], &["--pty", "--pty-link"]] {
         let folder = Scratch::new();

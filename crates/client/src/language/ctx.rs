@@ -33,13 +33,17 @@ impl Frontend for Ctx {
         prelude += "startFrame\n";
         // Drop the frame that this opened, and empty the picture.
         prelude += &format!("{reset}{}", Control::Clear);
-        if has_nothing_after_done(file.bytes()) {
-            // An input in terminal mode reads ctx only from here to the first `done`.
+        let unbroken = with_one_done(file.bytes());
+        if unbroken.is_some() {
+            // An input in terminal mode reads ctx only from here to the first `done`. This also
+            // puts an `auto` input in that mode, for the next version of the file.
             prelude += &Control::Enter(Dialect::V2024).to_string();
         }
         // Count lines from the file's first, and let the file alone decide its dialect.
         prelude += &reset.to_string();
-        let bytes = [prelude.as_bytes(), file.bytes(), b"\nendFrame\n"].concat();
+        let bytes =
+            [prelude.as_bytes(), unbroken.as_deref().unwrap_or(file.bytes()), b"\nendFrame\n"]
+                .concat();
         Encoded { bytes, diagnostics: Vec::new(), is_interactive: false }
     }
 
@@ -54,8 +58,9 @@ impl Frontend for Ctx {
     }
 }
 
-/// Whether `stream` has no escape sequence, and only white space after its first `done`.
-fn has_nothing_after_done(mut stream: &[u8]) -> bool {
+/// `stream` with `flush` in place of each `done` that something follows, so that it never leaves
+/// ctx. `None` if it has escape sequences, and so enters ctx by itself.
+fn with_one_done(stream: &[u8]) -> Option<Vec<u8>> {
     struct NullSink;
 
     impl Sink for NullSink {
@@ -64,14 +69,59 @@ fn has_nothing_after_done(mut stream: &[u8]) -> bool {
     }
 
     if stream.contains(&0x1b) {
-        return false;
+        return None;
     }
     let mut parser = Parser::new(FixedBuffer::<256>::default());
-    while let (taken, Some(end)) = parser.feed(stream, &mut NullSink) {
-        stream = &stream[taken..];
-        if end == FrameEnd::Done && !stream.trim_ascii().is_empty() {
-            return false;
+    // The line feed ends the last word.
+    let mut rest = &[stream, b"\n"].concat()[..];
+    let mut output = Vec::with_capacity(rest.len());
+    while let (taken, Some(end)) = parser.feed(rest, &mut NullSink) {
+        let frame;
+        (frame, rest) = rest.split_at(taken);
+        match end {
+            FrameEnd::Done => output.extend(flushed(frame, rest.trim_ascii_start().is_empty())),
+            FrameEnd::Flush => output.extend(frame),
         }
     }
-    true
+    output.extend(rest);
+    output.pop();
+    Some(output)
+}
+
+/// `frame` with `flush` for the `done`, `exit` or `X` in its last word, unless that ends the stream.
+fn flushed(frame: &[u8], is_last: bool) -> Vec<u8> {
+    const FLUSH: &[u8] = b" flush ";
+    let is_letter = |byte: &u8| byte.is_ascii_alphabetic() || b"_:{}[]|`".contains(byte);
+    let end = frame.iter().rposition(is_letter).map_or(0, |index| index + 1);
+    let start = frame[..end].iter().rposition(|byte| !is_letter(byte)).map_or(0, |index| index + 1);
+    let word = &frame[start..end];
+    let name = String::from_utf8_lossy(word).replace('_', "").to_ascii_lowercase();
+    let word = if name.ends_with("done") || name.ends_with("exit") {
+        if is_last { word } else { FLUSH }.to_vec()
+    } else {
+        // Codes may be run together, as in `zFX:`.
+        let (codes, last) = word.split_at(word.len().saturating_sub(usize::from(is_last)));
+        [&codes.split(|code| *code == b'X').collect::<Vec<_>>().join(FLUSH), last].concat()
+    };
+    [&frame[..start], &word, &frame[end..]].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_last_done_stays() {
+        for (stream, expected) in [
+            ("paint done\n", "paint done\n"),
+            ("paint done\npaint done", "paint  flush \npaint done"),
+            ("gray0 ctx_EXIT;text 'done' # done\nX\n", "gray0  flush ;text 'done' # done\nX\n"),
+            (":r0 0 9 9zFX:DX", ":r0 0 9 9zF flush :DX"),
+            ("DX:DX:r0 0 9 9FX\n", "D flush :D flush :r0 0 9 9FX\n"),
+            ("paint endFrame paint", "paint endFrame paint"),
+        ] {
+            let unbroken = with_one_done(stream.as_bytes()).unwrap();
+            assert_eq!(String::from_utf8_lossy(&unbroken), expected);
+        }
+    }
 }
