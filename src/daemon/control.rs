@@ -56,6 +56,9 @@ pub struct Status {
     #[serde(default)]
     pub memory_total_bytes: usize,
     pub inputs: Vec<String>,
+    /// Those of `inputs` that ask for a token.
+    #[serde(default)]
+    pub inputs_with_token: Vec<String>,
     pub displays: Vec<String>,
     pub clients: Vec<ClientStatus>,
     #[serde(default)]

@@ -17,6 +17,8 @@ use crate::transport::{Endpoint, OpenContext, OwnedPath, Transport};
 /// The open inputs. Their clients are served once the caller next awaits.
 pub struct Inputs {
     pub endpoints: Vec<Endpoint>,
+    /// The names of the endpoints that ask for a token.
+    pub with_token: Vec<String>,
     /// The command on the pty, if there is one.
     pub child: Option<Child>,
     paths: Vec<OwnedPath>,
@@ -43,6 +45,7 @@ impl Inputs {
         transports.retain(|input| with_pty || input.client_kind().medium != Medium::Pty);
         let mut inputs = Self {
             endpoints: Vec::new(),
+            with_token: Vec::new(),
             child: None,
             paths: Vec::new(),
             sessions,
@@ -63,12 +66,15 @@ impl Inputs {
 
     fn add(&mut self, transport: Box<dyn Transport>) -> Result<()> {
         let config = self.session_config(&*transport)?;
+        let has_token = config.settings.token.is_some();
         let opened = transport.open(OpenContext {
             canvas_size: config.settings.canvas,
             cell_size: config.settings.cell,
             connect: connector(&self.sessions, config),
             activated: &mut self.activated,
         })?;
+        let guarded = opened.endpoint.as_ref().filter(|_| has_token);
+        self.with_token.extend(guarded.map(|endpoint| endpoint.name.clone()));
         self.endpoints.extend(opened.endpoint);
         self.paths.extend(opened.path);
         self.child = self.child.take().or(opened.child);

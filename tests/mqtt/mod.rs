@@ -299,3 +299,31 @@ fn a_socket_with_a_relative_path_is_found_from_another_folder() {
     broker.retain("ctxd/hall/draw", paint(RED));
     daemon.wait_for_pixel(5, 5, RED);
 }
+
+#[test]
+fn without_a_token_it_takes_the_input_that_needs_none() {
+    let Some(broker) = Broker::start() else { return };
+    let folder = Scratch::new();
+    folder.write("token", "a long enough secret");
+    let inputs = ["--listen=127.0.0.1:0,token-file=token", "--socket=draw.sock", "--size=160x120"];
+    let daemon = Daemon::start_in(folder, ctxd(), &inputs);
+    let _bridge = broker.bridge(&daemon, "hall", &[]);
+    broker.publish("ctxd/hall/draw", paint(RED));
+    daemon.wait_for_pixel(5, 5, RED);
+}
+
+#[test]
+fn a_value_that_comes_before_its_interface_waits_without_a_warning() {
+    let Some(broker) = Broker::start() else { return };
+    let daemon = Daemon::start(&SMALL);
+    broker.retain("ctxd/hall/style", COLOURS);
+    broker.retain("ctxd/hall/set/left.style", "green");
+    let bridge = broker.bridge(&daemon, "hall", &[]);
+    for stream in [paint(RED), format!("\x1b[2J{}", paint(BLUE))] {
+        broker.publish("ctxd/hall/draw", &stream);
+        daemon.wait_for_pixel(5, 5, if stream == paint(RED) { RED } else { BLUE });
+    }
+    broker.publish("ctxd/hall/draw", "!GGUIML\n100%x100% rect 'left'\n");
+    daemon.wait_for_pixel(5, 5, GREEN);
+    assert!(!(bridge.log() + &daemon.log()).contains("no GGUIML interface"));
+}

@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use ctxd_lang::Diagnostic;
+use ctxd_protocol::escape::Envelope;
 use tracing::warn;
 
 use crate::Binder;
@@ -67,6 +68,12 @@ impl Document {
     /// Whether it is GGUIML, and not [a stream](Self::from_stream).
     pub fn is_interface(&self) -> bool {
         self.is_interface
+    }
+
+    /// Whether it is GGUIML, or a stream that carries some.
+    pub fn has_interface(&self) -> bool {
+        let start = Envelope::Guil.to_string();
+        self.is_interface || self.bundle.windows(start.len()).any(|it| it == start.as_bytes())
     }
 
     /// The names of the events that its controls send.

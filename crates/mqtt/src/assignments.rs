@@ -53,8 +53,10 @@ impl Assignments {
     }
 
     /// The envelopes for what has not been sent. An empty value is sent once, and not kept.
-    pub fn envelopes(&mut self) -> String {
-        let mut unsent: Vec<_> = self.0.iter_mut().filter(|it| !it.is_sent).collect();
+    /// Without an interface, an element's value waits for one.
+    pub fn envelopes(&mut self, has_interface: bool) -> String {
+        let is_due = |it: &&mut Assignment| !it.is_sent && (has_interface || !it.key.contains('.'));
+        let mut unsent: Vec<_> = self.0.iter_mut().filter(is_due).collect();
         unsent.sort_by_key(|it| !it.key.ends_with(".options"));
         let mut envelopes = String::new();
         for Assignment { key, value, is_sent, .. } in unsent {
@@ -72,7 +74,7 @@ mod tests {
 
     fn set(assignments: &mut Assignments, key: &str, value: &str) -> Vec<String> {
         assert!(assignments.receive(key, &Message::new(key, value.to_owned()).retained()));
-        let envelopes = assignments.envelopes();
+        let envelopes = assignments.envelopes(true);
         envelopes.split_terminator("\x1b\\").map(|it| it.replace("\x1b_set;", "")).collect()
     }
 

@@ -79,6 +79,7 @@ pub fn run(
         next_light: Instant::now(),
         next_image: Instant::now(),
         settles_at: None,
+        has_interface: false,
     };
     loop {
         bridge.turn()?;
@@ -104,6 +105,8 @@ struct Bridge<T> {
     next_light: Instant,
     next_image: Instant,
     settles_at: Option<Instant>,
+    /// Whether the picture on show has elements to set.
+    has_interface: bool,
 }
 
 impl<T: Tools> Bridge<T> {
@@ -192,8 +195,9 @@ impl<T: Tools> Bridge<T> {
         if let Some(document) = presenter.document().filter(|_| is_anew) {
             self.readings.follow(document, &self.settings.may_subscribe);
             document.event_names().iter().for_each(|name| self.event_types.add(name));
-            // A stream with escape sequences may hold an interface. Any other would refuse each value.
-            if document.is_interface() || has_side_effects {
+            self.has_interface = document.has_interface();
+            // A stream with side effects has a new connection, which lacks the style bindings.
+            if self.has_interface || has_side_effects {
                 self.assignments.forget();
             }
         }
@@ -201,7 +205,7 @@ impl<T: Tools> Bridge<T> {
             presenter.forget_values();
         }
         presenter.update(&self.readings);
-        presenter.send(self.assignments.envelopes().as_bytes());
+        presenter.send(self.assignments.envelopes(self.has_interface).as_bytes());
         Ok(())
     }
 

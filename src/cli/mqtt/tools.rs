@@ -2,6 +2,7 @@
 
 use std::io;
 use std::os::unix::fs::FileTypeExt;
+use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -55,37 +56,44 @@ impl Daemon {
         target.with_ca(ca)
     }
 
-    /// The default input if the daemon has it, and else its first port or socket.
+    /// The default input if the daemon has it, and else its first port or socket. Without a token,
+    /// those that need none come first.
     fn listed_input(&self) -> Result<String> {
-        let inputs = match self.status() {
+        let control = match self.connect_control() {
             Err(_) if self.control.is_none() => return Ok(DEFAULT_LISTEN.into()),
-            status => status?.inputs,
+            control => control?,
         };
-        let of_kind = |kind| inputs.iter().filter_map(move |input| input.strip_prefix(kind));
-        let default = of_kind("tcp ").filter(|address| *address == DEFAULT_LISTEN);
-        if let Some(address) = default.chain(of_kind("tcp ")).next() {
-            return Ok(address.into());
-        }
-        let socket = of_kind("socket ")
-            .next()
-            .context("the daemon has no plain port or socket; give it --listen, or pass --to")?;
-        if socket.starts_with('/') {
-            return Ok(socket.into());
-        }
-        // A relative path counts from the daemon's folder.
-        let daemon = socket_peercred(ctl::connect(self.control.as_deref())?)?.pid;
-        Ok(format!("/proc/{daemon}/cwd/{socket}"))
+        let daemon = socket_peercred(&control)?.pid;
+        let Status { inputs, inputs_with_token, .. } = status(control)?;
+        let usable = inputs.iter().filter_map(|input| {
+            let is_barred = self.token.is_none() && inputs_with_token.contains(input);
+            let (rank, address) = match input.split_once(' ')? {
+                ("tcp", DEFAULT_LISTEN) => (0, DEFAULT_LISTEN.into()),
+                ("tcp", address) => (1, address.into()),
+                ("socket", path) if path.starts_with('/') => (2, path.into()),
+                // A relative path counts from the daemon's folder.
+                ("socket", path) => (2, format!("/proc/{daemon}/cwd/{path}")),
+                _ => return None,
+            };
+            Some(((is_barred, rank), address))
+        });
+        let best = usable.min_by_key(|(order, _)| *order).map(|(_, address)| address);
+        best.context("the daemon has no plain port or socket; give it --listen, or pass --to")
+    }
+
+    fn connect_control(&self) -> Result<UnixStream> {
+        let stream = ctl::connect(self.control.as_deref())?;
+        stream.set_read_timeout(Some(TIMEOUT))?;
+        Ok(stream)
     }
 
     fn ask(&self, request: &Request) -> Result<Vec<u8>> {
-        let stream = ctl::connect(self.control.as_deref())?;
-        stream.set_read_timeout(Some(TIMEOUT))?;
-        ctl::ask(stream, request)
+        ctl::ask(self.connect_control()?, request)
     }
+}
 
-    fn status(&self) -> Result<Status> {
-        Ok(serde_json::from_slice(&self.ask(&Request::Status)?)?)
-    }
+fn status(control: UnixStream) -> Result<Status> {
+    Ok(serde_json::from_slice(&ctl::ask(control, &Request::Status)?)?)
 }
 
 impl Tools for Daemon {
@@ -114,7 +122,7 @@ impl Tools for Daemon {
     }
 
     fn brightness(&self) -> io::Result<Option<u8>> {
-        self.status().map(|status| status.brightness).map_err(to_io)
+        self.connect_control().and_then(status).map(|status| status.brightness).map_err(to_io)
     }
 
     fn set_brightness(&self, percent: u8) -> io::Result<()> {
