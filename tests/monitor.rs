@@ -130,6 +130,9 @@ fn the_configuration_puts_it_in_a_region_and_it_follows_edits() {
     daemon.folder.write("a.square.ggui", SWATCH.replace("'colour'", "'x{colour}'"));
     daemon.folder.write("a.css", ".xgreen { background: #00f }");
     daemon.wait_for_pixel(30, 10, BLUE);
+    daemon.folder.write("a.ggui", SWATCH);
+    daemon.wait_for_log("a.ggui has changed, but a canvas of this shape shows a.square.ggui");
+    assert_eq!(daemon.log().matches("has changed").count(), 1);
     assert!(daemon.stop().success());
 }
 

@@ -65,6 +65,11 @@ impl Document {
         Self { binder, sheet: None, path: name.to_owned(), bundle: bytes, is_interface: false }
     }
 
+    /// The file that it was read from.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Whether it is GGUIML, and not [a stream](Self::from_stream).
     pub fn is_interface(&self) -> bool {
         self.is_interface

@@ -18,7 +18,7 @@ impl Files {
     /// Reads a regular file whole.
     pub fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
         // The version is taken first, so that no change is missed.
-        self.0.push((path.to_owned(), version_of(path)));
+        self.watch(path);
         let file = path.metadata()?;
         if !file.is_file() {
             return Err(io::Error::other("it is not a regular file"));
@@ -28,6 +28,20 @@ impl Files {
         let mut bytes = Vec::new();
         File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
         Ok(bytes)
+    }
+
+    /// Notes a file's version without reading it.
+    pub fn watch(&mut self, path: &Path) {
+        self.0.push((path.to_owned(), version_of(path)));
+    }
+
+    /// The files that have been edited since they were noted, or since this was last asked.
+    pub fn take_edited(&mut self) -> Vec<PathBuf> {
+        let edited = |(path, known): &mut (PathBuf, Version)| {
+            let version = version_of(path)?;
+            (known.replace(version)? != version).then(|| path.clone())
+        };
+        self.0.iter_mut().filter_map(edited).collect()
     }
 
     /// Whether one has changed, come or gone since it was asked for.

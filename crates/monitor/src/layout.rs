@@ -43,6 +43,16 @@ const FILES: &[(&str, &str)] = built_in![
 const SHARED_SHEET: &str = "monitor.css";
 const SHARED_PARTS: &str = "parts.ggui";
 
+/// A name, and whether a canvas of this width and height has that shape.
+type Shape = (&'static str, fn([f64; 2]) -> bool);
+const SHAPES: [Shape; 5] = [
+    ("tiny", |[width, height]| width.min(height) < 160.0),
+    ("bar", |[width, height]| width / height >= 2.4),
+    ("tower", |[width, height]| width / height <= 1.0 / 2.4),
+    ("tall", |[width, height]| width / height < 0.85),
+    ("square", |[width, height]| (0.85..=1.18).contains(&(width / height))),
+];
+
 /// A built-in layout, or a GGUIML file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
@@ -96,10 +106,7 @@ impl Layout {
             true => built_in(path).map(Vec::from).ok_or(ErrorKind::NotFound.into()),
             false => files.read(path),
         };
-        let extension = self.path.extension().unwrap_or_default().display();
-        let variants = shapes(canvas)
-            .into_iter()
-            .map(|it| self.path.with_extension(format!("{it}.{extension}")));
+        let variants = shapes(canvas).into_iter().map(|shape| self.variant(shape));
         let (path, text) = match first_of(variants, &mut read)? {
             Some(variant) => variant,
             None => (
@@ -111,6 +118,20 @@ impl Layout {
         let sheets = [self.path.with_extension("css"), self.path.with_file_name(SHARED_SHEET)];
         document.sheet = first_of(sheets.into_iter(), &mut read)?;
         Ok(document)
+    }
+
+    /// Watches the layout's files for other shapes than that of `shown`.
+    pub(crate) fn other_shapes(&self, shown: &Path) -> Files {
+        let all =
+            SHAPES.map(|(shape, _)| self.variant(shape)).into_iter().chain([self.path.clone()]);
+        let mut files = Files::default();
+        all.filter(|path| !self.is_built_in && path != shown).for_each(|path| files.watch(&path));
+        files
+    }
+
+    fn variant(&self, shape: &str) -> PathBuf {
+        let extension = self.path.extension().unwrap_or_default().display();
+        self.path.with_extension(format!("{shape}.{extension}"))
     }
 
     /// Writes a built-in layout's files into a folder, and gives the path to show. No file is replaced.
@@ -168,14 +189,6 @@ fn first_of(
 
 /// The shapes that a canvas has, the most particular first. A wide one has none.
 fn shapes((width, height): Canvas) -> Vec<&'static str> {
-    const TINY_PIXELS: u32 = 160;
-    let ratio = f64::from(width) / f64::from(height);
-    let all = [
-        ("tiny", width.min(height) < TINY_PIXELS),
-        ("bar", ratio >= 2.4),
-        ("tower", ratio <= 1.0 / 2.4),
-        ("tall", ratio < 0.85),
-        ("square", (0.85..=1.18).contains(&ratio)),
-    ];
-    all.into_iter().filter(|(_, has)| *has).map(|(shape, _)| shape).collect()
+    let size = [width, height].map(f64::from);
+    SHAPES.into_iter().filter(|(_, fits)| fits(size)).map(|(shape, _)| shape).collect()
 }

@@ -19,7 +19,7 @@ mod system;
 mod tests;
 mod value;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -28,6 +28,7 @@ pub use layout::{CopyError, LAYOUTS, Layout, UnknownLayout};
 pub use readings::Readings;
 pub use sources::own::{OwnReading, OwnReadingError};
 pub use system::System;
+use tracing::warn;
 
 /// The time between updates, unless the user gives another.
 pub const DEFAULT_INTERVAL: Duration = Duration::from_secs(1);
@@ -68,9 +69,14 @@ impl Monitor {
         let mut readings = Readings::new(system.clone(), self.own.clone());
         let start = Instant::now();
         let mut next_update = start;
+        let mut other_shapes = Files::default();
         loop {
             let is_new = presenter.refresh(&mut |canvas, files| self.layout.load(canvas, files))?;
+            if let Some(document) = presenter.document() {
+                warn_of_edits(&mut other_shapes, document.path());
+            }
             if let Some(document) = presenter.document().filter(|_| is_new) {
+                other_shapes = self.layout.other_shapes(document.path());
                 document.report(&readings.follow(&document.binder));
                 readings.read(start.elapsed(), WAIT_FOR_SOURCES);
                 readings.make_due();
@@ -110,6 +116,14 @@ impl Monitor {
             line.replace(char::is_control, " ") + "\n"
         };
         lines.iter().map(line).collect()
+    }
+}
+
+/// Someone who edits the wrong file of a layout would otherwise see nothing happen.
+fn warn_of_edits(other_shapes: &mut Files, shown: &Path) {
+    for edited in other_shapes.take_edited().iter().filter(|edited| *edited != shown) {
+        let (edited, shown) = (edited.display(), shown.display());
+        warn!(%edited, %shown, "{{edited}} has changed, but a canvas of this shape shows {{shown}}");
     }
 }
 
