@@ -13,6 +13,7 @@ from ._events import Event, parse_event
 from ._replies import ReplyReader, Sequence
 
 MAX_REMEMBERED_WARNINGS = 1000
+_FIRST_LINE = re.compile(r"^((?:refused: )?1:)(\d+)")
 _START_OF_STREAM = re.compile(r"^1:1: error: ")
 
 
@@ -30,11 +31,18 @@ class Answer:
     is_complete: bool = False
     """False if the connection ended first."""
     parts_read: int = 0
+    frames: frozenset[int] = frozenset()
+    """The indices of the parts that are ctx frames."""
 
     def reason(self) -> str | None:
         """The first refusal, without the position that the daemon gives to those that have none."""
         reason = next(iter(self.refusals.values()), None)
         return reason and _START_OF_STREAM.sub("", reason)
+
+
+def _without_opener(position: re.Match[str]) -> str:
+    """The column in the program's own text, which follows the opener on the first line."""
+    return f"{position[1]}{max(int(position[2]) - len(_wire.OPENER), 1)}"
 
 
 class Connection(asyncio.Protocol):
@@ -61,7 +69,8 @@ class Connection(asyncio.Protocol):
         if self.output is None or self.closed.done():
             future.set_result(Answer())
             return future
-        self._pending.append((Answer(), future))
+        frames = frozenset(index for index, part in enumerate(parts) if _wire.OPEN_FRAME in part)
+        self._pending.append((Answer(frames=frames), future))
         # Asking for the cursor costs no frame, and its answer tells which part a refusal is about.
         self.output.write(_wire.ASK_CURSOR.join(parts) + _wire.ASK_SHOWN)
         return future
@@ -104,6 +113,8 @@ class Connection(asyncio.Protocol):
             future.set_result(answer)
 
     def _take_message(self, message: str) -> None:
+        if self._pending and self._pending[0][0].parts_read in self._pending[0][0].frames:
+            message = _FIRST_LINE.sub(_without_opener, message)
         reason = message.removeprefix("refused: ")
         if reason != message and not self._has_answered:
             self.last_words = self.last_words or _START_OF_STREAM.sub("", reason)

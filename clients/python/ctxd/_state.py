@@ -14,7 +14,7 @@ MAX_TEXTURE_BYTES = 96 << 20
 def ctx_frame(commands: bytes, is_console: bool) -> bytes:
     # On a console a picture starts at the cursor's line.
     home = _wire.CURSOR_HOME if is_console else b""
-    return home + _wire.ENTER_CTX + _wire.RESET_PARSER + b"startFrame " + commands + b"\ndone"
+    return home + _wire.OPEN_FRAME + commands + b"\ndone"
 
 
 def assignment(name: str, value: str) -> bytes:

@@ -14,6 +14,10 @@ ASK_SHOWN = b"\x1b[5n"
 ASK_SIZE = b"\x1b[14t"
 ASK_CURSOR = b"\x1b[6n"
 
+# The reset makes the daemon count lines and columns from the opener.
+OPENER = b"startFrame "
+OPEN_FRAME = ENTER_CTX + RESET_PARSER + OPENER
+
 CTX_MODE = 200
 SURFACE_MODE = 7021
 

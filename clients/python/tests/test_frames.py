@@ -147,6 +147,13 @@ class Frames(DaemonTest):
         self.assertEqual(len(logs.output), 1)
         self.assertIn("ctxd: 2:1: warning", logs.output[0])
 
+    def test_columns_count_from_the_start_of_the_program_s_own_text(self) -> None:
+        with self.assertLogs("ctxd") as logs:
+            self.screen.show("paint rotate 90\n  rotate 45")
+            self.screen.show("!GGUIML\nlabel\n\tTYPEARG text='a' colour=3")
+        for output, position in zip(logs.output, ["1:7", "2:3", "3:19"], strict=True):
+            self.assertIn(f"ctxd: {position}: warning", output)
+
     def test_a_texture_carries_every_byte(self) -> None:
         pixels = random.Random(1).randbytes(64 * 64 * 3)
         with self.screen.frame() as c:
