@@ -56,6 +56,11 @@ impl Report {
         push_unique(&mut self.warnings, span.problem(message));
     }
 
+    /// Adds a warning about an argument that is passed over because of `problem`.
+    pub(crate) fn forgive(&mut self, problem: Problem) {
+        self.warn(problem.span, problem.message + "; it is ignored");
+    }
+
     /// The value, or `None` with its error recorded.
     pub fn check<T>(&mut self, result: Result<T, Problem>) -> Option<T> {
         result.map_err(|problem| self.error(problem)).ok()

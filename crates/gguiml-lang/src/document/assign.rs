@@ -64,8 +64,10 @@ impl<'a> Assignments<'a> {
                 self.report.warn_with_hint(word.span, message, hint);
                 continue;
             };
-            let outcome = self.set(arg, context.bind(&word.value), word.span);
-            self.report.check(outcome);
+            match self.set(arg, context.bind(&word.value), word.span) {
+                Err(problem) if kind.forgives(arg) => self.report.forgive(problem),
+                outcome => drop(self.report.check(outcome)),
+            }
         }
     }
 

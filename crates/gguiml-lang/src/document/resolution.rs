@@ -75,6 +75,7 @@ impl Resolution {
         }
         let report = &mut Report::default();
         let mut resolver = Resolver::new(document, report);
+        resolver.changed = Some(changed);
         let mut revised = BTreeMap::new();
         for &(id, arg) in &slots {
             let value = resolve_slot(document, (id, arg), &mut resolver, &mut totals)?;
@@ -131,11 +132,13 @@ fn resolve_slot(
 ) -> Result<Value, Problem> {
     let Some(bound) = document.elements[id].written(arg) else { return Ok(Value::Blank) };
     let value = resolver.argument(id, arg)?;
+    if arg == Arg::Event
+        && let Err(problem) = event::check(bound)
+    {
+        return resolver.forgive((id, arg), problem);
+    }
     totals.add(&value);
     totals.check().map_err(|why| bound.expr.span.problem(why))?;
-    if arg == Arg::Event {
-        event::check(bound)?;
-    }
     Ok(value)
 }
 

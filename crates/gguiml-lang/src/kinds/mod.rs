@@ -64,6 +64,17 @@ impl WidgetKind {
         self.arguments().iter().find(|argument| argument.arg == arg)
     }
 
+    /// Whether a fault in this argument is only a warning. The first release passed over these,
+    /// so a stored document may hold anything in them.
+    pub(crate) fn forgives(self, arg: Arg) -> bool {
+        match self {
+            Self::Label | Self::Button | Self::Textbox | Self::Graph => arg.is_extension(),
+            Self::Window => arg == Arg::Event,
+            Self::Progress | Self::DropButton => arg.is_type_argument(),
+            _ => false,
+        }
+    }
+
     /// Whether it takes `arg`, on its element line or as a type argument.
     pub fn has(self, arg: Arg) -> bool {
         !arg.is_type_argument() || self.type_argument(arg).is_some()

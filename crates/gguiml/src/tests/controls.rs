@@ -161,12 +161,39 @@ fn a_bar_fills_as_far_as_its_value_within_its_range() {
 }
 
 #[test]
+fn a_fault_in_an_argument_that_the_first_release_ignored_is_a_warning() {
+    for (element, arguments) in [
+        ("label", "icon=3"),
+        ("label", "icon='fan' icon='sun'"),
+        ("button", "repeat='yes'"),
+        ("textbox", "password=1"),
+        ("textbox", "keyboard=phone"),
+        ("99x99 window", "header='a' event=3"),
+        ("99x99 window", "header='a' event='close(1'"),
+        ("99x99 graph", "min='low'"),
+        ("99x99 graph", "max=50%"),
+        ("99x99 graph", "axes=3"),
+        ("99x99 graph", "min=@TYPEARG.max max=@TYPEARG.min"),
+        ("progress", "value='half'"),
+        ("drop-button", "options=3"),
+    ] {
+        assert_warning(&format!("{element}\n\tTYPEARG {arguments}"), 3, "; it is ignored");
+    }
+    let body = document("button 'b'\n\tTYPEARG text=\"[{@repeat}]\" repeat=3");
+    let (mut harness, _) = Harness::load(body.as_bytes(), super::SIZE);
+    assert_eq!(harness.value("b.text"), "[off]");
+    assert!(harness.interface.set("b.repeat", "4").is_err());
+    harness.set("b.repeat", "on");
+    assert_eq!(harness.value("b.text"), "[on]");
+}
+
+#[test]
 fn bad_values_are_named() {
     assert_error("slider\n\tTYPEARG step=0", 3, "more than 0");
     assert_error("gauge\n\tTYPEARG value='7'", 3, "takes a number");
     assert_error("switch\n\tTYPEARG value=1", 3, "`on` or `off`");
-    assert_error("drop-button\n\tTYPEARG options=\n\t\t- 'a': 1", 3, "a string in quotes after");
-    assert_error(
+    assert_warning("drop-button\n\tTYPEARG options=\n\t\t- 'a': 1", 3, "a string in quotes after");
+    assert_warning(
         &format!("drop-button\n\tTYPEARG options='{}'", "a,".repeat(1001)),
         3,
         "over 1000",

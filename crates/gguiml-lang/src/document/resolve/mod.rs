@@ -25,6 +25,8 @@ const BYTES_PER_STEP: usize = 8;
 pub struct Resolver<'a> {
     document: &'a Document,
     pub report: &'a mut Report,
+    /// The argument that a client is setting, in which no fault is forgiven.
+    pub changed: Option<Slot>,
     /// Each argument's value, with how deep the references behind it go.
     known: HashMap<Slot, Result<(Value, usize), Problem>>,
     resolving: Vec<Slot>,
@@ -45,6 +47,7 @@ impl<'a> Resolver<'a> {
         Self {
             document,
             report,
+            changed: None,
             known: HashMap::default(),
             resolving: Vec::new(),
             reads: Vec::new(),
@@ -79,6 +82,20 @@ impl<'a> Resolver<'a> {
 
     /// The value written for an argument, checked against its type; `Blank` for the default.
     pub fn argument(&mut self, id: ElementId, arg: Arg) -> Result<Value, Problem> {
+        self.checked_argument(id, arg).or_else(|problem| self.forgive((id, arg), problem))
+    }
+
+    /// The default, with a warning, if the element's type forgives a fault in this argument.
+    pub fn forgive(&mut self, (id, arg): Slot, problem: Problem) -> Result<Value, Problem> {
+        let is_forgiven = self.document.elements[id].kind.forgives(arg);
+        if !is_forgiven || self.changed == Some((id, arg)) || self.is_exhausted() {
+            return Err(problem);
+        }
+        self.report.forgive(problem);
+        Ok(Value::Blank)
+    }
+
+    fn checked_argument(&mut self, id: ElementId, arg: Arg) -> Result<Value, Problem> {
         let Some(bound) = self.document.elements[id].written(arg) else { return Ok(Value::Blank) };
         let span = bound.expr.span;
         let kind = self.document.elements[id].kind;
