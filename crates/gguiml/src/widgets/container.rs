@@ -4,8 +4,8 @@ use ctxd_gguiml_lang::document::ElementId;
 use ctxd_gguiml_lang::schema::Arg;
 use ctxd_scene::Rect;
 
-use super::{Layers, Scrolling, Spec, Widget};
-use crate::view::{LayoutContext, PaintContext, StyleTree, X, Y, fixed_pixels};
+use super::{Scrolling, Spec, Widget};
+use crate::view::{LayoutContext, X, Y, fixed_pixels};
 
 pub struct PlainRect;
 
@@ -19,24 +19,6 @@ impl Widget for PlainRect {
             max_parts: 0,
         };
         &SPEC
-    }
-
-    fn add_parts(&self, _: &mut StyleTree, _: ElementId) {}
-
-    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
-        layout.children_width(id)
-    }
-
-    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
-        layout.children_height(id, outer_width)
-    }
-
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
-    fn paint(&self, _: &mut PaintContext, _: ElementId, _: Rect) -> Layers {
-        Layers::none()
     }
 }
 
@@ -54,8 +36,6 @@ impl Widget for ScrollRect {
         &SPEC
     }
 
-    fn add_parts(&self, _: &mut StyleTree, _: ElementId) {}
-
     fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
         inner_size(layout, id, X).max(layout.children_width(id))
     }
@@ -67,10 +47,6 @@ impl Widget for ScrollRect {
     fn place_content(&self, layout: &mut LayoutContext, id: ElementId, rect: Rect) {
         let inner_scale = layout.model.args[id].pair(Arg::InnerScale);
         layout.place_scrolled(id, rect, inner_scale);
-    }
-
-    fn paint(&self, _: &mut PaintContext, _: ElementId, _: Rect) -> Layers {
-        Layers::none()
     }
 }
 

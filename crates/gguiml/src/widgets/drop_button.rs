@@ -58,10 +58,6 @@ impl Widget for DropButton {
         row.max(layout.children_height(id, outer_width))
     }
 
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         let args = &painter.model.args[id];
         let layout_box = &painter.layout.boxes[id];

@@ -53,10 +53,6 @@ impl Widget for Gauge {
         layout.inner_width(id, outer_width)
     }
 
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         let content = painter.layout.boxes[id].content;
         let diameter = content.width().min(content.height()).floor();

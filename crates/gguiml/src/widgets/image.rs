@@ -45,10 +45,6 @@ impl Widget for Image {
         scaled.max(layout.children_height(id, outer_width))
     }
 
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         Layers::below(paint_picture(painter, id))
     }

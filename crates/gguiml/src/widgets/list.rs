@@ -29,18 +29,6 @@ impl Widget for List {
         tree.add_part(id, Part::Marker, "marker");
     }
 
-    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
-        layout.children_width(id)
-    }
-
-    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
-        layout.children_height(id, outer_width)
-    }
-
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
     fn paint(&self, painter: &mut PaintContext, id: ElementId, visible: Rect) -> Layers {
         Layers::above(paint_markers(painter, id, visible))
     }

@@ -35,10 +35,6 @@ impl Widget for Progress {
         level::thickness(layout, id, &[Part::Track], X).max(layout.children_height(id, outer_width))
     }
 
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         let track = snapped(painter.layout.boxes[id].content);
         let style = painter.styles.part(Target::of(id, Part::Track));

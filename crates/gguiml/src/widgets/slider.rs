@@ -47,10 +47,6 @@ impl Widget for Slider {
         level::thickness(layout, id, &SIZED_PARTS, X).max(layout.children_height(id, outer_width))
     }
 
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         let geometry = Geometry::new(&painter.layout.boxes[id], painter.styles, id);
         let Geometry { axis, track, knob } = geometry;

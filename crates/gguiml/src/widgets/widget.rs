@@ -12,26 +12,33 @@ use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Vec2};
 
 /// The behaviour of one element type. It holds no state: an element's values are in the [`Model`].
 ///
-/// The methods up to [`paint`](Self::paint) are required. The defaults of the rest describe a plain
-/// box that ignores input.
+/// The defaults describe a plain box that stacks its children and ignores input.
 pub trait Widget {
     fn spec(&self) -> &'static Spec;
 
     /// Adds the parts that style sheets can select, such as `::placeholder`.
-    fn add_parts(&self, tree: &mut StyleTree, id: ElementId);
+    fn add_parts(&self, _: &mut StyleTree, _: ElementId) {}
 
     /// The width of its content and children when nothing wraps, without border and padding.
-    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32;
+    fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
+        layout.children_width(id)
+    }
 
     /// The height of its content and children when the whole element is `outer_width` wide.
-    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32;
+    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
+        layout.children_height(id, outer_width)
+    }
 
     /// Places its children and text. `rect` is its unrounded box, and its layout box is filled in.
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, rect: Rect);
+    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _rect: Rect) {
+        layout.place_children(id);
+    }
 
     /// Draws what is not a child, a scroll bar or the CSS box, and adds the hit areas of its parts.
     /// Nothing outside `visible` need be drawn.
-    fn paint(&self, painter: &mut PaintContext, id: ElementId, visible: Rect) -> Layers;
+    fn paint(&self, _: &mut PaintContext, _: ElementId, _visible: Rect) -> Layers {
+        Layers::none()
+    }
 
     /// Whether it is a window of its own: a press inside raises it, it can wait in the dock, and
     /// neither a drag nor the search for a default button leaves it.

@@ -50,10 +50,6 @@ impl Widget for Graph {
         DEFAULT_SIZE[Y].max(layout.children_height(id, outer_width))
     }
 
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
     fn paint(&self, painter: &mut PaintContext, id: ElementId, _: Rect) -> Layers {
         Layers::below(painter.graph(id))
     }

@@ -10,7 +10,7 @@ use ctxd_gguiml_lang::schema::Arg;
 use ctxd_gguiml_lang::value::{Appearance, Value};
 use ctxd_scene::{Node, Rect};
 
-use super::{Drag, DragPhase, DragStart, KeyResponse, Layers, Scrolling, Spec, Tap, Widget};
+use super::{Drag, DragPhase, DragStart, KeyResponse, Scrolling, Spec, Tap, Widget};
 use crate::interface::Interface;
 use crate::model::Model;
 use crate::view::{LayoutContext, PaintContext, Part, StyleTree, Target, X};
@@ -52,18 +52,6 @@ impl Widget for Pages {
 
     fn content_width(&self, layout: &mut LayoutContext, id: ElementId) -> f32 {
         tabs::width(layout, id).max(layout.children_width(id))
-    }
-
-    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
-        layout.children_height(id, outer_width)
-    }
-
-    fn place_content(&self, layout: &mut LayoutContext, id: ElementId, _: Rect) {
-        layout.place_children(id);
-    }
-
-    fn paint(&self, _: &mut PaintContext, _: ElementId, _: Rect) -> Layers {
-        Layers::none()
     }
 
     fn max_parts(&self, model: &Model, id: ElementId) -> usize {

@@ -7,7 +7,7 @@ use ctxd_gguiml_lang::schema::Arg;
 use ctxd_gguiml_lang::value::{Appearance, Numeric, Value};
 use ctxd_scene::{Node, Rect};
 
-use super::{Drag, DragPhase, DragStart, Layers, Scrolling, Spec, Tap, Widget};
+use super::{Drag, DragPhase, DragStart, Scrolling, Spec, Tap, Widget};
 use crate::interface::{Dirty, Interface};
 use crate::model::Model;
 use crate::view::decoration::border_and_padding;
@@ -52,16 +52,8 @@ impl Widget for Window {
         (title + layout.border_and_header(id)[1] * controls).max(layout.children_width(id))
     }
 
-    fn content_height(&self, layout: &mut LayoutContext, id: ElementId, outer_width: f32) -> f32 {
-        layout.children_height(id, outer_width)
-    }
-
     fn place_content(&self, layout: &mut LayoutContext, id: ElementId, rect: Rect) {
         layout.place_scrolled(id, rect, [Numeric::Dynamic; 2]);
-    }
-
-    fn paint(&self, _: &mut PaintContext, _: ElementId, _: Rect) -> Layers {
-        Layers::none()
     }
 
     fn is_window(&self) -> bool {

@@ -122,16 +122,20 @@ impl RangeEncoder {
     }
 }
 
+/// The part of `range` that stands for `bit`: below `bound` for 0, and the rest for 1.
+#[inline]
+fn narrowed(range: u32, bound: u32, bit: bool) -> u32 {
+    if bit { range - bound } else { bound }
+}
+
 impl Coder for RangeEncoder {
     #[inline]
     fn split(&mut self, of_zero: u32, bit: bool) -> bool {
         let bound = (self.range >> PRECISION) * of_zero;
         if bit {
             self.add_to_low(bound);
-            self.range -= bound;
-        } else {
-            self.range = bound;
         }
+        self.range = narrowed(self.range, bound, bit);
         while self.range < MIN_RANGE {
             self.shift();
             self.range <<= 8;
@@ -165,10 +169,8 @@ impl Coder for RangeDecoder<'_> {
         let bit = self.code >= bound;
         if bit {
             self.code -= bound;
-            self.range -= bound;
-        } else {
-            self.range = bound;
         }
+        self.range = narrowed(self.range, bound, bit);
         while self.range < MIN_RANGE {
             self.shift();
             self.range <<= 8;
