@@ -175,8 +175,10 @@ fn arc_in_degrees(values: &[Value]) -> Option<String> {
     let &[_, _, _, from, to, _] = values else { return None };
     let angle = if to.number == 0.0 { from } else { to };
     // People write `0 7` or `0 10` for a circle, and `0 360` gives the circle that was meant.
+    let sweep = (to.number - from.number).abs();
+    let is_beyond_a_circle = sweep > 360.0 && is_common_in_degrees(angle);
     let is_misread =
-        angle.unit == Unit::Plain && (15.0..360.0).contains(&(to.number - from.number).abs());
+        angle.unit == Unit::Plain && ((15.0..360.0).contains(&sweep) || is_beyond_a_circle);
     is_misread.then(|| radians_advice(angle.number))
 }
 

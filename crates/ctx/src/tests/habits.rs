@@ -58,6 +58,7 @@ fn these_get_one_message_that_names_the_cause() {
         ("arc 50 50 20 0 180 0", "for 180 degrees, write 3.1416"),
         ("arc 160 100 80 135 405 0", "for 405 degrees"),
         ("arc 50 50 20 -90 162.5 0", "in radians"),
+        ("arc 50 50 20 -90 360 0", "for 360 degrees"),
         ("rotate 15", "in radians"),
         ("M20 100a60 60 0 01120 0z", "need a space after each"),
         ("M20 100a6 6 0 01-12 0z", "need a space after each"),
