@@ -19,3 +19,12 @@ pub fn fonts() -> Fonts {
 pub fn piece_length(data: &[u8]) -> usize {
     1 + data.len() % 7
 }
+
+/// Lets a panic in usvg unwind, since ctxd turns that into an error. Any other still aborts.
+pub fn allow_panics_in_usvg() {
+    let abort = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| match panic.location() {
+        Some(place) if place.file().contains("/usvg-") => eprintln!("usvg panics at {place}"),
+        _ => abort(panic),
+    }));
+}

@@ -26,7 +26,7 @@ const CHANGES: &[(&str, &str)] = &[
     ("data", "[1, null, 3]"),
 ];
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: ctxd_fuzz::allow_panics_in_usvg(), |data: &[u8]| {
     let _ = (gguiml::sniff(data), gguiml::format(data));
     let (Some(mut interface), _) =
         Interface::new(data, Size::new(256, 256), &ctxd_fuzz::fonts(), gguiml::default_cascade())

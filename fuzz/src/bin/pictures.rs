@@ -28,7 +28,7 @@ fn split(stream: &[u8], piece_length: usize) -> Vec<usize> {
     lengths
 }
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: ctxd_fuzz::allow_panics_in_usvg(), |data: &[u8]| {
     assert_eq!(split(data, piece_length(data)), split(data, data.len().max(1)));
     let _ = Foreign::of_binary(data);
     let mut payload = PayloadDecoder::default();
