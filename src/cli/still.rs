@@ -42,14 +42,14 @@ pub struct Drawn {
 type Report<'a> = &'a mut dyn FnMut(&Diagnostic);
 
 pub fn draw(source: &Source, language: Language, options: Options, report: Report<'_>) -> Drawn {
-    let input = language.frontend().render_input(source, &options.fonts);
+    let input = language.frontend().render_input(source, &options.fonts, options.size);
     let drawn = input.and_then(|input| match input {
         RenderInput::Verbatim => replay(&source.bytes, options, report),
         RenderInput::Stream(stream) => replay(&stream, options, report),
         RenderInput::Drawing(drawing, diagnostics) => {
             diagnostics.iter().for_each(&mut *report);
             let size = canvas_size(drawing.size, &options)?;
-            rasterize(&drawing.fit(size), size, options.background, &options)
+            rasterize(&drawing.scene, size, options.background, &options)
         }
         RenderInput::Picture(picture) => draw_picture(picture, source.fit, &options, report),
     });

@@ -28,6 +28,7 @@ use std::rc::Rc;
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_limits::memory::Claim;
 use ctxd_pixels::Size;
+use ctxd_scene::Transform;
 use ctxd_text::Fonts;
 pub use stream::{is_complete, sniff};
 
@@ -40,6 +41,8 @@ pub use self::value::url::FileReader;
 pub struct Compiled {
     /// In the document's coordinates.
     pub scene: ctxd_scene::Node,
+    /// From the document's coordinates to the picture's pixels. Edges are snapped for this.
+    pub placement: Transform,
     /// GTK's bounds for the document. Their top left corner, unrounded, is that of the picture.
     pub bounds: ctxd_scene::Rect,
     /// The size of GTK's picture: the bounds' size, rounded up. It may be empty or huge.
@@ -56,10 +59,26 @@ pub fn compile(
     fonts: &Fonts,
     files: Option<FileReader>,
 ) -> Result<Compiled, Diagnostic> {
+    compile_for(None, document, fonts, files)
+}
+
+/// [`compile`] for the top left of a canvas. A document that is too large for it is scaled down.
+pub fn compile_for(
+    canvas: Option<Size>,
+    document: &[u8],
+    fonts: &Fonts,
+    files: Option<FileReader>,
+) -> Result<Compiled, Diagnostic> {
     let (root, diagnostics) = read(document, fonts, files)?;
     let size = Size::new(root.bounds.width.ceil() as u32, root.bounds.height.ceil() as u32);
-    let scene = lower::lower(&root, fonts).map_err(document_error)?;
-    Ok(Compiled { scene, bounds: root.bounds.into(), size, diagnostics })
+    let ratio = |room: u32, needed: u32| room as f32 / needed.max(room) as f32;
+    let scale = canvas.map_or(1.0, |canvas| {
+        ratio(canvas.width, size.width).min(ratio(canvas.height, size.height))
+    });
+    let placement =
+        Transform::from_scale(scale, scale).pre_translate(-root.bounds.x, -root.bounds.y);
+    let scene = lower::lower(&root, fonts, placement).map_err(document_error)?;
+    Ok(Compiled { scene, placement, bounds: root.bounds.into(), size, diagnostics })
 }
 
 /// The document in GTK's canonical form, unless it passes a limit.

@@ -41,6 +41,15 @@ pub const MAX_COLOR_GLYPH_BYTES: usize = 128 << 20;
 /// Points in the outlines of a document's distinct glyphs.
 pub const MAX_OUTLINE_POINTS: usize = 20_000_000;
 
+/// Scene nodes that a document's pastes draw again, a paste beneath another counting at each use.
+pub const MAX_PASTED_NODES: u64 = 250_000;
+
+/// Nodes that are looked at to find what lies beneath the pastes.
+pub const MAX_PASTE_STEPS: u64 = 20_000_000;
+
+/// Octaves of one turbulence.
+pub const MAX_OCTAVES: u32 = 64;
+
 /// Why a document is refused.
 #[derive(Debug, thiserror::Error)]
 pub enum LimitError {
@@ -63,6 +72,19 @@ pub enum LimitError {
     Reports,
     #[error("the document's canonical form passes the limit of {} MiB", MAX_PRINTED_BYTES >> 20)]
     PrintedBytes,
+    #[error(
+        "the document's pastes pass the limit of {MAX_PASTED_NODES} nodes drawn again; \
+         each paste on top of others doubles them"
+    )]
+    PastedNodes,
+    #[error(
+        "the document passes the limit of {MAX_PASTE_STEPS} steps to find what its pastes show"
+    )]
+    PasteSteps,
+    #[error("pastes lie on one another so deeply that they pass the nesting limit of {MAX_DEPTH}")]
+    PasteDepth,
+    #[error("a turbulence passes the limit of {MAX_OCTAVES} octaves; more than 10 cannot be seen")]
+    Octaves,
     #[error(transparent)]
     Image(DecodeError),
     #[error(transparent)]

@@ -1,6 +1,6 @@
 //! Every node type with its properties. The parser, the printer and `docs/gsk.md` all follow this table.
 
-use ctxd_scene::{Blend, MaskMode};
+use ctxd_scene::{Blend, Composite, MaskMode, Spread};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -173,19 +173,27 @@ pub const MASK_MODES: [(&str, MaskMode); 4] = [
 ];
 
 /// The operators of a `composite` node.
-const OPERATORS: &[&str] = &[
-    "source-over-dest",
-    "clear",
-    "source",
-    "dest",
-    "xor",
-    "dest-over-source",
-    "source-in-dest",
-    "dest-in-source",
-    "source-out-dest",
-    "dest-out-source",
-    "source-atop-dest",
-    "dest-atop-source",
+pub const OPERATORS: [(&str, Composite); 12] = [
+    ("source-over-dest", Composite::SourceOver),
+    ("clear", Composite::Clear),
+    ("source", Composite::Copy),
+    ("dest", Composite::Destination),
+    ("xor", Composite::Xor),
+    ("dest-over-source", Composite::DestinationOver),
+    ("source-in-dest", Composite::SourceIn),
+    ("dest-in-source", Composite::DestinationIn),
+    ("source-out-dest", Composite::SourceOut),
+    ("dest-out-source", Composite::DestinationOut),
+    ("source-atop-dest", Composite::SourceAtop),
+    ("dest-atop-source", Composite::DestinationAtop),
+];
+
+/// What the words of the `repeat` properties mean.
+pub const SPREADS: [(&str, Spread); 4] = [
+    ("pad", Spread::Pad),
+    ("none", Spread::None),
+    ("repeat", Spread::Repeat),
+    ("reflect", Spread::Reflect),
 ];
 
 const fn words<T, const N: usize>(meanings: &[(&'static str, T); N]) -> [&'static str; N] {
@@ -312,7 +320,7 @@ pub static NODE_TYPES: &[NodeType] = &[
     node("composite", Kind::Composite, &[
         CHILD,
         printed("mask", Syntax::Node, "color { color: white; }"),
-        printed("operator", Syntax::Keyword(OPERATORS), "source-over-dest"),
+        printed("operator", Syntax::Keyword(&words(&OPERATORS)), "source-over-dest"),
     ]),
     node("conic-gradient", Kind::ConicGradient, &[
         BOUNDS,

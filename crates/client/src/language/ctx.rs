@@ -1,6 +1,7 @@
 //! ctx drawing commands.
 
 use ctxd_lang::Diagnostic;
+use ctxd_pixels::Size;
 use ctxd_protocol::ctx::{
     Command, Dialect, FixedBuffer, FrameEnd, Parser, Position, Problem, Sink,
 };
@@ -47,7 +48,12 @@ impl Frontend for Ctx {
         Encoded { bytes, diagnostics: Vec::new(), is_interactive: false }
     }
 
-    fn render_input(&self, _: &dyn File, _: &Fonts) -> Result<RenderInput, Diagnostic> {
+    fn render_input(
+        &self,
+        _: &dyn File,
+        _: &Fonts,
+        _: Option<Size>,
+    ) -> Result<RenderInput, Diagnostic> {
         Ok(RenderInput::Verbatim)
     }
 

@@ -8,7 +8,7 @@ use ctxd_lang::Diagnostic;
 use ctxd_picture::{Fit, Picture};
 use ctxd_pixels::Size;
 use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
-use ctxd_scene::{Node, Rect, Transform};
+use ctxd_scene::Node;
 use ctxd_style::Cascade;
 use ctxd_text::Fonts;
 
@@ -26,8 +26,14 @@ pub trait Frontend {
     /// For `send`: the bytes that show `file` on a daemon, which opens no files.
     fn encode_for_send(&self, file: &dyn File) -> Encoded;
 
-    /// For `render` and `check`: what to draw, or why the file is refused.
-    fn render_input(&self, file: &dyn File, fonts: &Fonts) -> Result<RenderInput, Diagnostic>;
+    /// For `render` and `check`: what to draw, or why the file is refused. `canvas` is the size
+    /// that the user asked for.
+    fn render_input(
+        &self,
+        file: &dyn File,
+        fonts: &Fonts,
+        canvas: Option<Size>,
+    ) -> Result<RenderInput, Diagnostic>;
 
     /// For `fmt`: the file in its canonical form.
     fn format(&self, file: &dyn File, fonts: &Fonts, compact: bool) -> Formatted;
@@ -117,24 +123,10 @@ pub enum RenderInput {
 
 /// A scene that has a size of its own.
 pub struct Drawing {
-    /// In the document's own coordinates.
+    /// At the top left of the canvas, and scaled down if it is too large for it.
     pub scene: Node,
-    /// The part of the scene that is the picture.
-    pub bounds: Rect,
-    /// The size of `bounds` in whole pixels. It may be empty or huge.
+    /// Its own size in whole pixels. It may be empty or huge.
     pub size: Size,
-}
-
-impl Drawing {
-    /// The scene at the top left of a canvas, scaled down if it is too large.
-    pub fn fit(self, canvas: Size) -> Node {
-        let ratio = |room: u32, needed: u32| room as f32 / needed.max(room) as f32;
-        let scale =
-            ratio(canvas.width, self.size.width).min(ratio(canvas.height, self.size.height));
-        let placement =
-            Transform::from_scale(scale, scale).pre_translate(-self.bounds.left, -self.bounds.top);
-        self.scene.transformed(placement)
-    }
 }
 
 /// The result of `fmt`.

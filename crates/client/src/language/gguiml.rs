@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ctxd_gguiml::Interface;
 use ctxd_lang::Diagnostic;
+use ctxd_pixels::Size;
 use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
 use ctxd_text::Fonts;
 
@@ -37,7 +38,12 @@ impl Frontend for Gguiml {
         Encoded { bytes, diagnostics: Vec::new(), is_interactive: true }
     }
 
-    fn render_input(&self, file: &dyn File, _: &Fonts) -> Result<RenderInput, Diagnostic> {
+    fn render_input(
+        &self,
+        file: &dyn File,
+        _: &Fonts,
+        _: Option<Size>,
+    ) -> Result<RenderInput, Diagnostic> {
         let start = Envelope::Guil.to_string();
         Ok(RenderInput::Stream([start.as_bytes(), &bundle(file), ENVELOPE_END.as_bytes()].concat()))
     }

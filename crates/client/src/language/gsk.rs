@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ctxd_gsk::Compiled;
 use ctxd_lang::Diagnostic;
+use ctxd_pixels::Size;
 use ctxd_protocol::escape::Envelope;
 use ctxd_text::Fonts;
 
@@ -37,10 +38,19 @@ impl Frontend for Gsk {
         Encoded { bytes: envelope(Envelope::Gsk, &document), diagnostics, is_interactive: false }
     }
 
-    fn render_input(&self, file: &dyn File, fonts: &Fonts) -> Result<RenderInput, Diagnostic> {
-        let Compiled { scene, bounds, size, diagnostics } =
-            ctxd_gsk::compile(file.bytes(), fonts, Some(&|path: &Path| file.read_beside(path)))?;
-        Ok(RenderInput::Drawing(Drawing { scene, bounds, size }, diagnostics))
+    fn render_input(
+        &self,
+        file: &dyn File,
+        fonts: &Fonts,
+        canvas: Option<Size>,
+    ) -> Result<RenderInput, Diagnostic> {
+        let Compiled { scene, placement, size, diagnostics, .. } = ctxd_gsk::compile_for(
+            canvas,
+            file.bytes(),
+            fonts,
+            Some(&|path: &Path| file.read_beside(path)),
+        )?;
+        Ok(RenderInput::Drawing(Drawing { scene: scene.transformed(placement), size }, diagnostics))
     }
 
     fn format(&self, file: &dyn File, fonts: &Fonts, _compact: bool) -> Formatted {
@@ -55,9 +65,10 @@ impl Frontend for Gsk {
 }
 
 fn load(document: &[u8], environment: Environment<'_>) -> Loaded {
-    match ctxd_gsk::compile(&ctxd_lang::decode(document), environment.fonts, None) {
-        Ok(Compiled { scene, bounds, size, diagnostics }) => {
-            let picture = Drawing { scene, bounds, size }.fit(environment.canvas);
+    let Environment { canvas, fonts, .. } = environment;
+    match ctxd_gsk::compile_for(Some(canvas), &ctxd_lang::decode(document), fonts, None) {
+        Ok(Compiled { scene, placement, diagnostics, .. }) => {
+            let picture = scene.transformed(placement);
             Loaded { content: Some(Content::Picture(picture)), diagnostics }
         }
         Err(refusal) => Loaded { content: None, diagnostics: vec![refusal] },

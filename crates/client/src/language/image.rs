@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use ctxd_lang::{Diagnostic, Position};
 use ctxd_picture::{Animation, Format, Picture, PictureError, encode_payload, last_picture};
+use ctxd_pixels::Size;
 use ctxd_pixels::decode::{DecodeBudget, MAX_PIXELS};
 use ctxd_protocol::escape::{ENVELOPE_END, Envelope};
 use ctxd_text::Fonts;
@@ -33,7 +34,12 @@ impl Frontend for Image {
         Encoded { bytes: text.into(), diagnostics: Vec::new(), is_interactive: false }
     }
 
-    fn render_input(&self, file: &dyn File, fonts: &Fonts) -> Result<RenderInput, Diagnostic> {
+    fn render_input(
+        &self,
+        file: &dyn File,
+        fonts: &Fonts,
+        _: Option<Size>,
+    ) -> Result<RenderInput, Diagnostic> {
         let picture =
             last_frame(&with_its_files(file), fonts).map_err(|error| error.diagnostic())?;
         Ok(RenderInput::Picture(picture))

@@ -1,6 +1,7 @@
 //! Terminal output: plain text, with or without escape sequences. It is shown on a console.
 
 use ctxd_lang::{Diagnostic, Position};
+use ctxd_pixels::Size;
 use ctxd_protocol::escape::{Control, Envelope};
 use ctxd_text::Fonts;
 
@@ -35,7 +36,12 @@ impl Frontend for Text {
         Encoded { bytes, diagnostics: Vec::new(), is_interactive: false }
     }
 
-    fn render_input(&self, file: &dyn File, _: &Fonts) -> Result<RenderInput, Diagnostic> {
+    fn render_input(
+        &self,
+        file: &dyn File,
+        _: &Fonts,
+        _: Option<Size>,
+    ) -> Result<RenderInput, Diagnostic> {
         Ok(RenderInput::Stream(self.encode_for_send(file).bytes))
     }
 

@@ -2,14 +2,14 @@
 
 use ctxd_scene::{Color, Composite, Effect, Mix, Node, Point, Rect, RoundedRect, Shape, Transform};
 
+use super::grid::Grid;
 use super::{GskColor, GskNode, color_of};
-use crate::value::rect;
 use crate::value::rect::Widths;
 
-pub fn border(source: &GskNode) -> Node {
-    let outer = outline(source);
+pub fn border(source: &GskNode, grid: Grid) -> Node {
+    let outer = grid.rounded_rect(source, "outline");
     let Widths(widths) = source.get("widths");
-    let widths = widths.map(|width| width.max(0.0));
+    let widths = snapped_widths(source, &outer, widths.map(|width| width.max(0.0)), grid);
     let colors = source.get::<Box<[GskColor; 4]>>("colors").map(Color::from);
     let inner = outer.inset(widths);
     let sides: Vec<usize> = (0..4).filter(|&side| widths[side] > 0.0).collect();
@@ -31,6 +31,25 @@ pub fn border(source: &GskNode) -> Node {
     Node::container(parts.collect()).layered(Mix::NORMAL)
 }
 
+/// The widths that put the border's hole where `border-snap` asks.
+fn snapped_widths(source: &GskNode, outer: &RoundedRect, widths: [f32; 4], grid: Grid) -> [f32; 4] {
+    let hole = outer.inset(widths).rect;
+    let snapped = grid.snap(hole, *source.get("border-snap"));
+    let Rect { left, top, right, bottom } = outer.rect;
+    match snapped {
+        _ if snapped == hole || hole.is_empty() => widths,
+        // A hole of less than a pixel can close.
+        _ if snapped.is_empty() => {
+            let [across, down] = [hole.width() / 2.0, hole.height() / 2.0];
+            [widths[0] + down, widths[1] + across, widths[2] + down, widths[3] + across]
+        }
+        _ => {
+            [snapped.top - top, right - snapped.right, bottom - snapped.bottom, snapped.left - left]
+                .map(|width| width.max(0.0))
+        }
+    }
+}
+
 /// The line where two sides meet, from outside the border to inside its hole.
 fn join(
     outer: &RoundedRect,
@@ -50,25 +69,21 @@ fn join(
     [along(-4.0), along(1.0 + further)]
 }
 
-pub fn outset_shadow(source: &GskNode) -> Node {
-    let outline = outline(source);
+pub fn outset_shadow(source: &GskNode, grid: Grid) -> Node {
+    let outline = grid.rounded_rect(source, "outline");
     let spread = outline.inset([-source.number("spread"); 4]);
     let shadow = shadow_of(source, spread.into());
     let around = shadow.bounds().union(outline.rect).outset(2.0, 2.0);
     shadow.clipped(Shape::ring(&RoundedRect::uniform(around, 0.0), &outline))
 }
 
-pub fn inset_shadow(source: &GskNode) -> Node {
-    let outline = outline(source);
+pub fn inset_shadow(source: &GskNode, grid: Grid) -> Node {
+    let outline = grid.rounded_rect(source, "outline");
     let hole = outline.inset([source.number("spread"); 4]);
     let margin = 2.0 * source.number("blur") + 2.0;
     let before_offset = outline.rect.translate(-source.number("dx"), -source.number("dy"));
     let around = RoundedRect::uniform(before_offset.union(hole.rect).outset(margin, margin), 0.0);
     shadow_of(source, Shape::ring(&around, &hole)).clipped(outline)
-}
-
-fn outline(source: &GskNode) -> RoundedRect {
-    (*source.get::<rect::RoundedRect>("outline")).into()
 }
 
 /// `shape` with the colour, blur and offset of a shadow node.

@@ -1,7 +1,11 @@
 //! Turns a document's tree into a scene.
 
+mod background;
 mod boxes;
+mod filters;
 mod gradient;
+mod grid;
+mod paths;
 mod projection;
 mod text;
 
@@ -9,21 +13,23 @@ use std::rc::Rc;
 
 use ctxd_limits::memory::Claim;
 use ctxd_scene::{
-    Color, Composite, Dash, Effect, FillRule, Filter, LineCap, LineJoin, Mix, Node, Paint, Pattern,
-    Rect, Shape, Spread, Stroke, Transform,
+    Color, Composite, Effect, Filter, Mix, Node, NodeKind, Paint, Pattern, Rect, Shape, Spread,
+    Transform,
 };
 use ctxd_text::Fonts;
 use foldhash::HashMap;
-use tiny_skia::PathSegment::{CubicTo, QuadTo};
 
+use self::background::{Background, Step};
+use self::grid::Grid;
 use super::limits::LimitError;
-use super::table::{BLEND_MODES, Kind, MASK_MODES};
+use super::table::{Kind, MASK_MODES, OPERATORS, SPREADS};
 use super::tree::Node as GskNode;
 use super::value::color::Color as GskColor;
+use super::value::filter::Isolations;
 use super::value::lists::Shadow;
-use super::value::path::Path;
 use super::value::rect;
 use super::value::script::Script;
+use super::value::snap::{Rounding, Snap};
 use super::value::texture::Texture;
 use super::value::transform::{Matrix, Transform as GskTransform};
 
@@ -35,97 +41,224 @@ const SCENE_NODES_PER_NODE: usize = 3;
 
 type Lowered = Result<Node, LimitError>;
 
-pub fn lower(root: &Rc<GskNode>, fonts: &Fonts) -> Lowered {
-    Lowerer { fonts, cache: HashMap::default(), claim: Claim::default() }.node(root)
+/// `placement` takes the document to the pixels that it will be drawn on, which snapping needs.
+pub fn lower(root: &Rc<GskNode>, fonts: &Fonts, placement: Transform) -> Lowered {
+    let mut lowerer = Lowerer {
+        fonts,
+        cache: HashMap::default(),
+        claim: Claim::default(),
+        background: Background::default(),
+        dependent_nodes: 0,
+        composites: 0,
+    };
+    let scope = Scope { grid: Grid(Some(placement)), group_start: 0, hidden_copies: 0, depth: 0 };
+    lowerer.node(root, &scope)
 }
 
 struct Lowerer<'a> {
     fonts: &'a Fonts,
-    /// Nodes that are lowered already. A named node may be used many times.
+    /// Nodes that are lowered already, and are the same anywhere. A named node may be used many times.
     cache: HashMap<*const GskNode, Node>,
     claim: Claim,
+    background: Background,
+    /// Counts the nodes whose lowering depends on where they stand.
+    dependent_nodes: usize,
+    /// Counts the `composite` nodes that act on the current group.
+    composites: usize,
+}
+
+/// Where a node stands.
+#[derive(Clone, Copy)]
+struct Scope {
+    grid: Grid,
+    /// The first of the background's steps that belongs to the current group.
+    group_start: usize,
+    /// So many of the outermost copies are out of reach.
+    hidden_copies: usize,
+    depth: u32,
 }
 
 impl Lowerer<'_> {
-    fn node(&mut self, source: &Rc<GskNode>) -> Lowered {
+    fn node(&mut self, source: &Rc<GskNode>, scope: &Scope) -> Lowered {
         if let Some(node) = self.cache.get(&Rc::as_ptr(source)) {
             return Ok(node.clone());
         }
         // Claim one more scene node's memory for each unit of `own_weight`.
         self.claim.add((SCENE_NODES_PER_NODE + source.own_weight() as usize) * Node::BYTES)?;
-        let node = self.node_uncached(source)?;
-        self.cache.insert(Rc::as_ptr(source), node.clone());
+        let before = self.dependent_nodes;
+        self.dependent_nodes += usize::from(is_dependent(source));
+        let node = self.node_uncached(source, &Scope { depth: scope.depth + 1, ..*scope })?;
+        if self.dependent_nodes == before {
+            self.cache.insert(Rc::as_ptr(source), node.clone());
+        }
         Ok(node)
     }
 
-    fn node_uncached(&mut self, source: &GskNode) -> Lowered {
+    fn node_uncached(&mut self, source: &GskNode, scope: &Scope) -> Lowered {
+        let child = || source.child("child");
         match source.kind() {
-            Kind::Transform => self.node_in_3d(
-                source.child("child"),
-                source.get::<GskTransform>("transform").matrix(),
-            ),
+            Kind::Container => self.container(source, |this, child| this.node(child, scope)),
+            Kind::Debug | Kind::Subsurface => self.node(child(), scope),
+            Kind::Transform => {
+                self.node_in_3d(child(), source.get::<GskTransform>("transform").matrix(), scope)
+            }
+            Kind::Clip | Kind::RoundedClip => self.clip(source, scope),
+            Kind::Fill | Kind::Stroke => self.fill_or_stroke(source, scope),
+            Kind::Copy => {
+                self.background.copies.push(scope.group_start..self.background.steps.len());
+                let node = self.node(child(), scope);
+                self.background.copies.pop();
+                node
+            }
+            Kind::Paste => self.paste(source, scope),
+            Kind::Isolation => self.isolation(source, scope),
             Kind::Text => text::lower(source, self.fonts),
+            Kind::Turbulence => filters::turbulence(source, scope.grid),
             Kind::GlShader => Ok(Node::fill(Rect::from(source.bounds), HOT_PINK)),
-            Kind::Arithmetic
-            | Kind::Composite
-            | Kind::Displacement
-            | Kind::Paste
-            | Kind::Turbulence => Ok(Node::empty()),
             kind => {
                 let mut children = Vec::new();
                 for child in source.children() {
-                    children.push(self.node(child)?);
+                    children.push(self.group(child, scope)?);
                 }
+                self.composites += usize::from(kind == Kind::Composite);
                 Ok(match children.as_slice() {
-                    _ if kind == Kind::Container => Node::container(children),
-                    [child] => with_one_child(source, child.clone()),
-                    [first, second] => with_two_children(source, first.clone(), second.clone()),
-                    _ => leaf(source),
+                    [child] => with_one_child(source, child.clone(), scope.grid),
+                    [first, second] => {
+                        with_two_children(source, first.clone(), second.clone(), scope.grid)
+                    }
+                    _ => leaf(source, scope.grid),
                 })
             }
         }
     }
 
-    /// Lowers `source` under `matrix`. Nested 3D transforms are multiplied before z is dropped.
-    fn node_in_3d(&mut self, source: &Rc<GskNode>, matrix: Matrix) -> Lowered {
-        self.claim.add(SCENE_NODES_PER_NODE * Node::BYTES)?;
-        match source.kind() {
-            _ if !source.is_3d || matrix.as_affine().is_some() => {
-                Ok(projection::flatten(self.node(source)?, matrix))
-            }
-            Kind::Transform => self.node_in_3d(
-                source.child("child"),
-                source.get::<GskTransform>("transform").matrix().then(&matrix),
-            ),
-            _ => {
-                let children = source.children().map(|child| self.node_in_3d(child, matrix));
-                children.collect::<Result<_, _>>().map(Node::container)
+    /// Lowers `source` as a group: on a transparent background of its own.
+    fn group(&mut self, source: &Rc<GskNode>, scope: &Scope) -> Lowered {
+        let outer = std::mem::take(&mut self.composites);
+        let node =
+            self.node(source, &Scope { group_start: self.background.steps.len(), ..*scope })?;
+        let inner = std::mem::replace(&mut self.composites, outer);
+        Ok(if inner > 0 { node.layered(Mix::NORMAL) } else { node })
+    }
+
+    /// Lowers `source` with one more step in the background, and gives that step back.
+    fn within(
+        &mut self,
+        step: Step,
+        source: &Rc<GskNode>,
+        scope: &Scope,
+    ) -> Result<(Node, Option<Step>), LimitError> {
+        self.background.steps.push(step);
+        Ok((self.node(source, scope)?, self.background.steps.pop()))
+    }
+
+    fn container(
+        &mut self,
+        source: &GskNode,
+        lower: impl Fn(&mut Self, &Rc<GskNode>) -> Lowered,
+    ) -> Lowered {
+        self.background.steps.push(Step::Drawn(Vec::new()));
+        for child in source.children() {
+            let node = lower(self, child)?;
+            if let Some(Step::Drawn(nodes)) = self.background.steps.last_mut() {
+                nodes.push(node);
             }
         }
+        let Some(Step::Drawn(nodes)) = self.background.steps.pop() else {
+            return Ok(Node::empty());
+        };
+        Ok(Node::container(nodes))
+    }
+
+    /// Lowers `source` under `matrix`. Nested 3D transforms are multiplied before z is dropped.
+    #[inline(never)]
+    fn node_in_3d(&mut self, source: &Rc<GskNode>, matrix: Matrix, scope: &Scope) -> Lowered {
+        self.claim.add(SCENE_NODES_PER_NODE * Node::BYTES)?;
+        if source.is_3d && matrix.as_affine().is_none() {
+            let scope = &Scope { depth: scope.depth + 1, ..*scope };
+            return match source.kind() {
+                Kind::Transform => {
+                    let matrix = source.get::<GskTransform>("transform").matrix().then(&matrix);
+                    self.node_in_3d(source.child("child"), matrix, scope)
+                }
+                _ => self.container(source, |this, child| this.node_in_3d(child, matrix, scope)),
+            };
+        }
+        let node = match projection::of_plane(matrix).as_affine() {
+            Some(transform) => {
+                let scope = Scope { grid: scope.grid.under(transform), ..*scope };
+                self.within(Step::Transform(transform), source, &scope)?.0
+            }
+            None => self.group(source, &Scope { grid: Grid(None), ..*scope })?,
+        };
+        Ok(projection::flatten(node, matrix))
+    }
+
+    #[inline(never)]
+    fn clip(&mut self, source: &GskNode, scope: &Scope) -> Lowered {
+        let clip = scope.grid.rounded_rect(source, "clip");
+        Ok(clipped(self.within(Step::Clip(clip.into()), source.child("child"), scope)?.0, clip))
+    }
+
+    #[inline(never)]
+    fn fill_or_stroke(&mut self, source: &GskNode, scope: &Scope) -> Lowered {
+        let Some(shape) = paths::shape(source) else { return Ok(Node::empty()) };
+        let before = self.composites;
+        Ok(match self.within(Step::Clip(shape), source.child("child"), scope)? {
+            (child, Some(Step::Clip(shape))) if self.composites == before => {
+                paths::painted(shape, child)
+            }
+            (child, Some(Step::Clip(shape))) => child.clipped(shape),
+            _ => Node::empty(),
+        })
+    }
+
+    #[inline(never)]
+    fn paste(&mut self, source: &GskNode, scope: &Scope) -> Lowered {
+        let outwards = source.get::<i32>("depth").unsigned_abs() as usize;
+        match (scope.hidden_copies..self.background.copies.len()).nth_back(outwards) {
+            Some(copy) => self.background.paste(copy, scope.grid.bounds(source), scope.depth),
+            None => Ok(Node::empty()),
+        }
+    }
+
+    #[inline(never)]
+    fn isolation(&mut self, source: &GskNode, scope: &Scope) -> Lowered {
+        let Isolations { background, copy_paste } = *source.get("isolations");
+        let hidden_copies =
+            if copy_paste { self.background.copies.len() } else { scope.hidden_copies };
+        let (child, scope) = (source.child("child"), &Scope { hidden_copies, ..*scope });
+        if background { self.group(child, scope) } else { self.node(child, scope) }
+    }
+}
+
+/// Whether the node reads the background or the pixel grid, and so differs from use to use.
+fn is_dependent(source: &GskNode) -> bool {
+    match source.kind() {
+        Kind::Composite | Kind::Paste => true,
+        Kind::Repeat if source.choice("repeat", SPREADS) == Spread::Pad => true,
+        _ => grid::is_snapped(source),
     }
 }
 
 #[inline(never)]
-fn leaf(source: &GskNode) -> Node {
-    let bounds = Rect::from(source.bounds);
+fn leaf(source: &GskNode, grid: Grid) -> Node {
+    let bounds = grid.bounds(source);
     match source.kind() {
         Kind::Color => Node::fill(bounds, color_of(source)),
-        Kind::Border => boxes::border(source),
-        Kind::InsetShadow => boxes::inset_shadow(source),
-        Kind::OutsetShadow => boxes::outset_shadow(source),
+        Kind::Border => boxes::border(source, grid),
+        Kind::InsetShadow => boxes::inset_shadow(source, grid),
+        Kind::OutsetShadow => boxes::outset_shadow(source, grid),
         Kind::Texture => draw_texture(source.get::<Rc<_>>("texture"), bounds, Filter::Mipmapped),
-        Kind::TextureScale => scaled_texture(source),
+        Kind::TextureScale => scaled_texture(source, grid),
         Kind::Cairo => cairo(source).clipped(bounds),
         _ => Node::fill(bounds, gradient::lower(source)),
     }
 }
 
 #[inline(never)]
-fn with_one_child(source: &GskNode, child: Node) -> Node {
+fn with_one_child(source: &GskNode, child: Node, grid: Grid) -> Node {
     match source.kind() {
-        Kind::Clip | Kind::RoundedClip => {
-            clipped(child, (*source.get::<rect::RoundedRect>("clip")).into())
-        }
         Kind::Opacity => child.layered(Mix::opacity(source.number("opacity"))),
         Kind::Blur if source.number("blur") > 0.0 => {
             child.with_effect(Effect::Blur { sigma: source.number("blur") / 2.0 })
@@ -141,54 +274,54 @@ fn with_one_child(source: &GskNode, child: Node) -> Node {
             });
             Node::container(shadows.chain([child.clone()]).collect())
         }
-        Kind::Repeat => {
-            let tile = source.find("child-bounds").copied().unwrap_or(source.child("child").bounds);
-            child.with_effect(Effect::Repeat {
-                tile: tile.into(),
-                area: source.bounds.into(),
-                spread: Spread::Repeat,
-            })
-        }
-        Kind::ColorMatrix => {
-            let matrix = bytemuck::cast(source.get::<GskTransform>("matrix").matrix().0);
-            let offset: [f32; 4] = *source.get("offset");
-            // A positive alpha offset paints the whole bounds. Otherwise the area is widened, so
-            // that its edge does not clip or fade the child's.
-            let area = if offset[3] > 0.0 {
-                source.bounds.into()
-            } else {
-                child.bounds().outset(2.0, 2.0)
-            };
-            let operation = ctxd_scene::ColorOperation::Matrix { matrix, offset };
-            child.filtered(ctxd_scene::ColorFilter {
-                operation,
-                space: ctxd_pixels::decode::Cicp::SRGB,
-                area,
-            })
-        }
-        Kind::Fill | Kind::Stroke => fill_or_stroke(source, child).unwrap_or_else(Node::empty),
+        Kind::Repeat => repeat(source, child, grid),
+        Kind::ColorMatrix => filters::color_matrix(source, child, grid),
+        Kind::ComponentTransfer => filters::component_transfer(source, child),
         _ => child,
     }
 }
 
 #[inline(never)]
-fn with_two_children(source: &GskNode, first: Node, second: Node) -> Node {
-    let layers = match source.kind() {
+fn with_two_children(source: &GskNode, first: Node, second: Node, grid: Grid) -> Node {
+    match source.kind() {
         Kind::Mask => {
             let mode = source.choice("mode", MASK_MODES);
-            return Node::new(ctxd_scene::NodeKind::Mask { mode, source: first, mask: second });
+            Node::new(NodeKind::Mask { mode, source: first, mask: second })
         }
-        Kind::Blend => [
-            first,
-            second.layered(Mix { blend: source.choice("mode", BLEND_MODES), ..Mix::NORMAL }),
-        ],
+        Kind::Composite => {
+            let operator = source.choice("operator", OPERATORS);
+            Node::new(NodeKind::Composite { operator, source: first, mask: second })
+        }
+        Kind::Blend => filters::blend(source, first, second),
+        Kind::Arithmetic => filters::arithmetic(source, first, second, grid),
+        Kind::Displacement => filters::displacement(source, first, second, grid),
         _ => {
             let progress = source.number("progress");
             let added = Mix { composite: Composite::Plus, ..Mix::opacity(progress) };
-            [first.layered(Mix::opacity(1.0 - progress)), second.layered(added)]
+            let layers = [first.layered(Mix::opacity(1.0 - progress)), second.layered(added)];
+            Node::container(layers.into()).layered(Mix::NORMAL)
         }
-    };
-    Node::container(layers.into()).layered(Mix::NORMAL)
+    }
+}
+
+fn repeat(source: &GskNode, child: Node, grid: Grid) -> Node {
+    let spread = source.choice("repeat", SPREADS);
+    let content = source.child("child").bounds;
+    let written = source.find("child-bounds").copied().unwrap_or(content);
+    let mut tile = grid.snap(written.into(), *source.get("child-snap"));
+    if spread == Spread::Pad {
+        // A side that lies beyond the child pads with nothing, so it can move out to a whole pixel.
+        // The child then keeps its place on the grid, and stays sharp.
+        let outwards = |is_beyond, rounding| if is_beyond { rounding } else { Rounding::None };
+        let sides = [
+            outwards(tile.top < content.y, Rounding::Floor),
+            outwards(tile.right > content.right(), Rounding::Ceil),
+            outwards(tile.bottom > content.bottom(), Rounding::Ceil),
+            outwards(tile.left < content.x, Rounding::Floor),
+        ];
+        tile = grid.snap(tile, Snap(sides));
+    }
+    child.with_effect(Effect::Repeat { tile, area: grid.bounds(source), spread })
 }
 
 fn color_of(source: &GskNode) -> Color {
@@ -203,8 +336,12 @@ fn draw_texture(texture: &Texture, frame: Rect, filter: Filter) -> Node {
     Node::fill(frame, Pattern { image, spread: Spread::Pad, filter, transform })
 }
 
-fn scaled_texture(source: &GskNode) -> Node {
-    let rect::Rect { x, y, width, height } = source.bounds;
+fn scaled_texture(source: &GskNode, grid: Grid) -> Node {
+    let frame = grid.bounds(source);
+    let rect::Rect { x, y, width, height } = match grid::is_snapped(source) {
+        true => rect::Rect::new(frame.left, frame.top, frame.width(), frame.height()),
+        false => source.bounds,
+    };
     let filter = match source.keyword("filter") {
         "nearest" => Filter::Nearest,
         // Unlike GTK, `linear` does not alias when it shrinks.
@@ -231,71 +368,14 @@ fn cairo(source: &GskNode) -> Node {
 /// Clips `child`. A rectangle is intersected with the clip, so that a shared edge is antialiased once.
 fn clipped(child: Node, clip: ctxd_scene::RoundedRect) -> Node {
     match child.kind() {
-        ctxd_scene::NodeKind::Draw { shape: Shape::Rect(frame), paint, .. } if clip.is_square() => {
+        NodeKind::Draw { shape: Shape::Rect(frame), paint, .. } if clip.is_square() => {
             Node::fill(frame.intersect(clip.rect), paint.clone())
         }
-        ctxd_scene::NodeKind::Draw {
-            shape: Shape::Rect(frame),
-            paint: Paint::Solid(color),
-            ..
-        } if frame.contains(clip.rect) => Node::fill(clip, *color),
+        NodeKind::Draw { shape: Shape::Rect(frame), paint: Paint::Solid(color), .. }
+            if frame.contains(clip.rect) =>
+        {
+            Node::fill(clip, *color)
+        }
         _ => child.clipped(clip),
     }
-}
-
-/// The child of a fill or stroke, where the path covers it.
-fn fill_or_stroke(source: &GskNode, child: Node) -> Option<Node> {
-    let path = source.get::<Path>("path").to_scene()?;
-    let shape = match source.kind() {
-        Kind::Stroke => Shape::Stroke(path, stroke(source)?),
-        _ if source.keyword("fill-rule") == "winding" => Shape::Fill(path, FillRule::Winding),
-        _ => Shape::Fill(path, FillRule::EvenOdd),
-    };
-    Some(match child.kind() {
-        ctxd_scene::NodeKind::Draw { shape: Shape::Rect(frame), paint, .. } => {
-            let is_inside = frame.contains(shape.bounds())
-                || stroke_box(&shape).is_some_and(|ink| frame.contains(ink));
-            let painted = Node::fill(shape, paint.clone());
-            if is_inside { painted } else { painted.clipped(*frame) }
-        }
-        _ => child.layered(Mix::NORMAL).clipped(shape),
-    })
-}
-
-/// The exact bounds of a stroke of straight lines. `Shape::bounds` assumes a miter at every point.
-fn stroke_box(shape: &Shape) -> Option<Rect> {
-    let Shape::Stroke(path, Stroke { width, cap, join, miter_limit, dash: None }) = shape else {
-        return None;
-    };
-    let is_straight = path.segments().all(|segment| !matches!(segment, QuadTo(..) | CubicTo(..)));
-    let pen = tiny_skia::Stroke {
-        width: *width,
-        line_cap: *cap,
-        line_join: *join,
-        miter_limit: *miter_limit,
-        dash: None,
-    };
-    Some(is_straight.then(|| path.stroke(&pen, 1.0))??.bounds().into())
-}
-
-/// `None` for a width of 0, which in a scene would be a hairline.
-fn stroke(source: &GskNode) -> Option<Stroke> {
-    let lengths: &Vec<f32> = source.get("dash");
-    Some(Stroke {
-        width: Some(source.number("line-width")).filter(|&width| width > 0.0)?,
-        cap: match source.keyword("line-cap") {
-            "round" => LineCap::Round,
-            "square" => LineCap::Square,
-            _ => LineCap::Butt,
-        },
-        join: match source.keyword("line-join") {
-            "round" => LineJoin::Round,
-            "bevel" => LineJoin::Bevel,
-            _ => LineJoin::Miter,
-        },
-        miter_limit: source.number("miter-limit"),
-        dash: (!lengths.is_empty()).then(|| {
-            Box::new(Dash { lengths: lengths.clone(), offset: source.number("dash-offset") })
-        }),
-    })
 }

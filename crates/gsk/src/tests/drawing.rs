@@ -5,7 +5,7 @@ use ctxd_pixels::Pixel;
 use super::*;
 
 #[track_caller]
-fn assert_near(pixel: Pixel, expected: Pixel) {
+pub fn assert_near(pixel: Pixel, expected: Pixel) {
     assert!(
         pixel.iter().zip(expected).all(|(a, b)| a.abs_diff(b) <= 2),
         "{pixel:?} for {expected:?}"

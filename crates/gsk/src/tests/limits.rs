@@ -4,12 +4,12 @@ use super::*;
 use crate::limits::*;
 
 #[track_caller]
-fn assert_refused(document: &str, reason: &str) {
+pub fn assert_refused(document: &str, reason: &str) {
     let refusal = compile(document.as_bytes(), &embedded_fonts(), None).err().expect("a refusal");
     assert!(refusal.message.contains(reason), "{refusal}");
 }
 
-fn on_a_drawing_stack(test: impl FnOnce() + Send + 'static) {
+pub fn on_a_drawing_stack(test: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new()
         .stack_size(ctxd_raster::STACK_BYTES)
         .spawn(test)
@@ -31,6 +31,10 @@ fn nesting_works_up_to_its_limit() {
             "blend { top:",
             "repeat { child:",
             "fill { child:",
+            "copy { child:",
+            "composite { child:",
+            "transform { transform: scale(1); child:",
+            "arithmetic { second:",
         ] {
             let document = nest(open, MAX_DEPTH);
             assert!(format(document.as_bytes(), &embedded_fonts(), None).is_ok());

@@ -3,22 +3,18 @@
 mod corpus;
 mod definitions;
 mod drawing;
+mod effects;
 mod limits;
 mod manual;
 
 use ctxd_pixels::Bitmap;
-use ctxd_scene::Transform;
 
 use super::*;
 
 /// Renders a document within its bounds, as GTK does.
 fn render(document: &[u8], fonts: &Fonts) -> Bitmap {
-    let Compiled { scene, bounds, size, .. } = compile(document, fonts, None).unwrap();
-    ctxd_raster::render(
-        &scene.transformed(Transform::from_translate(-bounds.left, -bounds.top)),
-        size,
-    )
-    .unwrap()
+    let Compiled { scene, placement, size, .. } = compile(document, fonts, None).unwrap();
+    ctxd_raster::render(&scene.transformed(placement), size).unwrap()
 }
 
 fn embedded_fonts() -> Fonts {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use cssparser::Token;
+use ctxd_scene::TransferFunction as Function;
 
 use super::number::{SixDigits, join_numbers};
 use crate::report::Class;
@@ -13,29 +14,13 @@ const MAX_VALUES: usize = 24;
 
 /// What a `component-transfer` does to one straight channel.
 #[derive(Clone, Debug, PartialEq)]
-pub enum TransferFunction {
-    Identity,
-    Levels(f32),
-    Linear {
-        slope: f32,
-        intercept: f32,
-    },
-    Gamma {
-        amplitude: f32,
-        exponent: f32,
-        offset: f32,
-    },
-    /// Never empty.
-    Discrete(Vec<f32>),
-    /// Never empty.
-    Table(Vec<f32>),
-}
+pub struct TransferFunction(pub Function);
 
 impl TransferFunction {
     pub fn parse(tokens: &mut Tokens) -> Option<Self> {
         const EXPECTED: &str = "`none`, `levels(`, `linear(`, `gamma(`, `discrete(` or `table(`";
         if tokens.eat_word("none") {
-            return Some(Self::Identity);
+            return Some(Self(Function::Identity));
         }
         let Some(Token::Function(name)) = tokens.peek() else { return tokens.expected(EXPECTED) };
         let name = name.to_ascii_lowercase();
@@ -48,34 +33,34 @@ impl TransferFunction {
         };
         let start = tokens.span().start;
         let numbers = tokens.function(|tokens| tokens.list(Tokens::number))?;
-        Some(match (name.as_str(), numbers.as_slice()) {
-            ("levels", &[count]) if count > 0.0 => Self::Levels(count),
-            ("linear", &[slope, intercept]) => Self::Linear { slope, intercept },
+        Some(Self(match (name.as_str(), numbers.as_slice()) {
+            ("levels", &[count]) if count > 0.0 => Function::Levels(count),
+            ("linear", &[slope, intercept]) => Function::Linear { slope, intercept },
             ("gamma", &[amplitude, exponent, offset]) => {
-                Self::Gamma { amplitude, exponent, offset }
+                Function::Gamma { amplitude, exponent, offset }
             }
-            ("discrete", values) if values.len() <= MAX_VALUES => Self::Discrete(numbers),
-            ("table", values) if values.len() <= MAX_VALUES => Self::Table(numbers),
+            ("discrete", values) if values.len() <= MAX_VALUES => Function::Discrete(numbers),
+            ("table", values) if values.len() <= MAX_VALUES => Function::Table(numbers),
             _ => {
                 let message = format!("`{name}()` takes {takes}");
                 tokens.report(Class::UnknownValue, tokens.span_from(start), message);
                 return None;
             }
-        })
+        }))
     }
 }
 
 impl fmt::Display for TransferFunction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (name, numbers): (_, &[f32]) = match self {
-            Self::Identity => return f.write_str("none"),
-            &Self::Levels(count) => ("levels", &[count]),
-            &Self::Linear { slope, intercept } => ("linear", &[slope, intercept]),
-            &Self::Gamma { amplitude, exponent, offset } => {
+        let (name, numbers): (_, &[f32]) = match &self.0 {
+            Function::Identity => return f.write_str("none"),
+            &Function::Levels(count) => ("levels", &[count]),
+            &Function::Linear { slope, intercept } => ("linear", &[slope, intercept]),
+            &Function::Gamma { amplitude, exponent, offset } => {
                 ("gamma", &[amplitude, exponent, offset])
             }
-            Self::Discrete(values) => ("discrete", values),
-            Self::Table(values) => ("table", values),
+            Function::Discrete(values) => ("discrete", values),
+            Function::Table(values) => ("table", values),
         };
         write!(f, "{name}({})", join_numbers(numbers, ", "))
     }

@@ -1,0 +1,138 @@
+//! What has been drawn so far, for `paste`.
+//!
+//! A paste becomes the scene nodes that lie beneath it, drawn once more. So the scene never reads
+//! its own pixels, and a change beneath a paste is a change of the paste, which damage finds.
+
+use std::ops::Range;
+
+use ctxd_limits::memory::Claim;
+use ctxd_scene::{Mix, Node, NodeKind, Rect, Shape, Transform};
+
+use crate::limits::{LimitError, MAX_DEPTH, MAX_PASTE_STEPS, MAX_PASTED_NODES};
+
+/// Neighbours that overlap a paste by less than this share of its size only seem to, by rounding.
+const LEAST_OVERLAP: f32 = 1e-5;
+
+/// What one ancestor of a node adds to its background.
+pub enum Step {
+    /// The children of a container that are lowered already.
+    Drawn(Vec<Node>),
+    Transform(Transform),
+    Clip(Shape),
+}
+
+#[derive(Default)]
+pub struct Background {
+    /// From the root to the node that is being lowered.
+    pub steps: Vec<Step>,
+    /// For each `copy` around that node, outermost first: the steps from the start of its group.
+    pub copies: Vec<Range<usize>>,
+    spent: Spent,
+}
+
+/// What a document's pastes have cost so far.
+#[derive(Default)]
+struct Spent {
+    nodes: u64,
+    steps: u64,
+    claim: Claim,
+}
+
+impl Background {
+    /// What the copy at `index` holds in `region` of its coordinates. `depth` is that of the paste.
+    pub fn paste(&mut self, index: usize, region: Rect, depth: u32) -> Result<Node, LimitError> {
+        let mut wanted =
+            region.outset(-LEAST_OVERLAP * region.width(), -LEAST_OVERLAP * region.height());
+        let mut to_group = Transform::identity();
+        let mut picture = None;
+        for step in self.steps[self.copies[index].clone()].iter().rev() {
+            self.spent.step()?;
+            picture = match step {
+                Step::Drawn(nodes) => self.spent.parts_in(nodes, wanted, picture)?,
+                Step::Transform(transform) => {
+                    wanted = wanted.transformed(*transform);
+                    to_group = to_group.post_concat(*transform);
+                    picture.map(|inner: Node| inner.transformed(*transform))
+                }
+                Step::Clip(shape) => {
+                    picture.map(|inner| self.spent.clipped(inner, shape)).transpose()?
+                }
+            };
+        }
+        let Some((picture, back)) = picture.zip(to_group.invert()) else {
+            return Ok(Node::empty());
+        };
+        // The count comes first, since it bounds the walk that finds the depth.
+        self.spent.nodes(picture.count().into())?;
+        if !is_within_depth(&picture, MAX_DEPTH.saturating_sub(depth)) {
+            return Err(LimitError::PasteDepth);
+        }
+        Ok(picture.transformed(back).layered(Mix::NORMAL).clipped(region))
+    }
+}
+
+impl Spent {
+    fn step(&mut self) -> Result<(), LimitError> {
+        self.steps += 1;
+        if self.steps > MAX_PASTE_STEPS { Err(LimitError::PasteSteps) } else { Ok(()) }
+    }
+
+    fn nodes(&mut self, count: u64) -> Result<(), LimitError> {
+        self.nodes += count;
+        if self.nodes > MAX_PASTED_NODES {
+            return Err(LimitError::PastedNodes);
+        }
+        Ok(self.claim.add(count as usize * Node::BYTES)?)
+    }
+
+    /// The shape is copied, so its segments count.
+    fn clipped(&mut self, node: Node, shape: &Shape) -> Result<Node, LimitError> {
+        if let Shape::Fill(path, _) | Shape::Stroke(path, _) = shape {
+            self.nodes(path.len() as u64)?;
+        }
+        if let Shape::Stroke(_, stroke) = shape {
+            self.nodes(stroke.dash.as_ref().map_or(0, |dash| dash.lengths.len() as u64))?;
+        }
+        Ok(node.clipped(shape.clone()))
+    }
+
+    /// The parts of `nodes` that reach into `region`, and then `last`.
+    fn parts_in(
+        &mut self,
+        nodes: &[Node],
+        region: Rect,
+        last: Option<Node>,
+    ) -> Result<Option<Node>, LimitError> {
+        let mut parts = Vec::new();
+        for node in nodes {
+            parts.extend(self.part_in(node, region)?);
+        }
+        parts.extend(last);
+        Ok(if parts.len() > 1 { Some(Node::container(parts)) } else { parts.pop() })
+    }
+
+    /// `node` without what lies outside `region`, so that a change there is no change of the paste.
+    fn part_in(&mut self, node: &Node, region: Rect) -> Result<Option<Node>, LimitError> {
+        self.step()?;
+        Ok(match node.kind() {
+            _ if node.bounds().intersect(region).is_empty() => None,
+            _ if region.contains(node.bounds()) => Some(node.clone()),
+            NodeKind::Container(children) => self.parts_in(children, region, None)?,
+            NodeKind::Transform { transform, child } => {
+                let inner = transform.invert().map_or(Rect::EMPTY, |back| region.transformed(back));
+                self.part_in(child, inner)?.map(|part| part.transformed(*transform))
+            }
+            NodeKind::Clip { shape: shape @ (Shape::Rect(_) | Shape::RoundedRect(_)), child } => {
+                self.part_in(child, region)?.map(|part| part.clipped(shape.clone()))
+            }
+            NodeKind::Layer { mix, child } if mix.is_over() => {
+                self.part_in(child, region)?.map(|part| part.layered(*mix))
+            }
+            _ => Some(node.clone()),
+        })
+    }
+}
+
+fn is_within_depth(node: &Node, depth: u32) -> bool {
+    depth > 0 && node.kind().children().all(|child| is_within_depth(child, depth - 1))
+}

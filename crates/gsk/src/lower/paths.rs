@@ -1,0 +1,72 @@
+//! Fill and stroke nodes.
+
+use ctxd_scene::{Dash, FillRule, LineCap, LineJoin, Mix, Node, NodeKind, Rect, Shape, Stroke};
+use tiny_skia::PathSegment::{CubicTo, QuadTo};
+
+use super::{GskNode, Kind};
+use crate::value::path::Path;
+
+/// What the node's path covers. `None` if that is nothing.
+#[inline(never)]
+pub fn shape(source: &GskNode) -> Option<Shape> {
+    let path: &Path = source.get("path");
+    Some(match source.kind() {
+        Kind::Stroke => Shape::Stroke(path.to_scene(true)?, stroke(source)?),
+        _ if source.keyword("fill-rule") == "winding" => {
+            Shape::Fill(path.to_scene(false)?, FillRule::Winding)
+        }
+        _ => Shape::Fill(path.to_scene(false)?, FillRule::EvenOdd),
+    })
+}
+
+/// `child` where `shape` covers it. It does not mix with what lies beneath.
+#[inline(never)]
+pub fn painted(shape: Shape, child: Node) -> Node {
+    match child.kind() {
+        NodeKind::Draw { shape: Shape::Rect(frame), paint, .. } => {
+            let is_inside = frame.contains(shape.bounds())
+                || stroke_box(&shape).is_some_and(|ink| frame.contains(ink));
+            let painted = Node::fill(shape, paint.clone());
+            if is_inside { painted } else { painted.clipped(*frame) }
+        }
+        _ => child.layered(Mix::NORMAL).clipped(shape),
+    }
+}
+
+/// The exact bounds of a stroke of straight lines. `Shape::bounds` assumes a miter at every point.
+fn stroke_box(shape: &Shape) -> Option<Rect> {
+    let Shape::Stroke(path, Stroke { width, cap, join, miter_limit, dash: None }) = shape else {
+        return None;
+    };
+    let is_straight = path.segments().all(|segment| !matches!(segment, QuadTo(..) | CubicTo(..)));
+    let pen = tiny_skia::Stroke {
+        width: *width,
+        line_cap: *cap,
+        line_join: *join,
+        miter_limit: *miter_limit,
+        dash: None,
+    };
+    Some(is_straight.then(|| path.stroke(&pen, 1.0))??.bounds().into())
+}
+
+/// `None` for a width of 0, which in a scene would be a hairline.
+fn stroke(source: &GskNode) -> Option<Stroke> {
+    let lengths: &Vec<f32> = source.get("dash");
+    Some(Stroke {
+        width: Some(source.number("line-width")).filter(|&width| width > 0.0)?,
+        cap: match source.keyword("line-cap") {
+            "round" => LineCap::Round,
+            "square" => LineCap::Square,
+            _ => LineCap::Butt,
+        },
+        join: match source.keyword("line-join") {
+            "round" => LineJoin::Round,
+            "bevel" => LineJoin::Bevel,
+            _ => LineJoin::Miter,
+        },
+        miter_limit: source.number("miter-limit"),
+        dash: (!lengths.is_empty()).then(|| {
+            Box::new(Dash { lengths: lengths.clone(), offset: source.number("dash-offset") })
+        }),
+    })
+}
