@@ -44,6 +44,9 @@ pub const MAX_OUTLINE_POINTS: usize = 20_000_000;
 /// Scene nodes that a document's pastes draw again, a paste beneath another counting at each use.
 pub const MAX_PASTED_NODES: u64 = 250_000;
 
+/// The pastes among them. Each paste on top of all others doubles these, and each may be blurred.
+pub const MAX_REPEATED_PASTES: u64 = 2000;
+
 /// Nodes that are looked at to find what lies beneath the pastes.
 pub const MAX_PASTE_STEPS: u64 = 20_000_000;
 
@@ -73,15 +76,17 @@ pub enum LimitError {
     #[error("the document's canonical form passes the limit of {} MiB", MAX_PRINTED_BYTES >> 20)]
     PrintedBytes,
     #[error(
-        "the document's pastes pass the limit of {MAX_PASTED_NODES} nodes drawn again; \
-         each paste on top of others doubles them"
+        "too many pastes lie on one another: they pass the limit of {MAX_REPEATED_PASTES} pastes \
+         drawn again"
     )]
+    RepeatedPastes,
+    #[error("the document's pastes pass the limit of {MAX_PASTED_NODES} nodes drawn again")]
     PastedNodes,
     #[error(
         "the document passes the limit of {MAX_PASTE_STEPS} steps to find what its pastes show"
     )]
     PasteSteps,
-    #[error("pastes lie on one another so deeply that they pass the nesting limit of {MAX_DEPTH}")]
+    #[error("a paste and what it shows pass the nesting limit of {MAX_DEPTH}")]
     PasteDepth,
     #[error("a turbulence passes the limit of {MAX_OCTAVES} octaves; more than 10 cannot be seen")]
     Octaves,

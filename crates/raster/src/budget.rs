@@ -107,6 +107,11 @@ impl Budget {
         MAX_MEMORY.saturating_mul(self.scale)
     }
 
+    /// The factor by which the picture's size has raised the limits.
+    pub fn scale(&self) -> usize {
+        self.scale
+    }
+
     pub fn work_left(&self) -> usize {
         self.work.load(Relaxed)
     }

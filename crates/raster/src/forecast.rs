@@ -31,7 +31,7 @@ pub fn may_exceed_budget(budget: &Budget, items: &[&Item<'_>]) -> bool {
                 HIGH_WORK_PER_PIXEL + color_filter::work_per_pixel(filter)
             }
             Content::Effect(Effect::Project(_) | Effect::Turbulence(_), _) => {
-                HIGH_WORK_PER_SLOW_PIXEL
+                HIGH_WORK_PER_SLOW_PIXEL * budget.scale()
             }
             _ => HIGH_WORK_PER_PIXEL,
         };

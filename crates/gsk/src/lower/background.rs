@@ -7,18 +7,21 @@ use std::ops::Range;
 
 use ctxd_limits::memory::Claim;
 use ctxd_scene::{Mix, Node, NodeKind, Rect, Shape, Transform};
+use foldhash::HashSet;
 
-use crate::limits::{LimitError, MAX_DEPTH, MAX_PASTE_STEPS, MAX_PASTED_NODES};
+use crate::limits::{
+    LimitError, MAX_DEPTH, MAX_PASTE_STEPS, MAX_PASTED_NODES, MAX_REPEATED_PASTES,
+};
 
 /// Neighbours that overlap a paste by less than this share of its size only seem to, by rounding.
 const LEAST_OVERLAP: f32 = 1e-5;
 
-/// What one ancestor of a node adds to its background.
+/// What one ancestor of a node adds to its background. A clip adds nothing: in GTK, a copy holds
+/// the earlier nodes inside the same clip whole.
 pub enum Step {
     /// The children of a container that are lowered already.
     Drawn(Vec<Node>),
     Transform(Transform),
-    Clip(Shape),
 }
 
 #[derive(Default)]
@@ -35,6 +38,9 @@ pub struct Background {
 struct Spent {
     nodes: u64,
     steps: u64,
+    /// The hashes of the pastes, and how often one has been drawn again by another.
+    pastes: HashSet<u64>,
+    repeated_pastes: u64,
     claim: Claim,
 }
 
@@ -54,20 +60,17 @@ impl Background {
                     to_group = to_group.post_concat(*transform);
                     picture.map(|inner: Node| inner.transformed(*transform))
                 }
-                Step::Clip(shape) => {
-                    picture.map(|inner| self.spent.clipped(inner, shape)).transpose()?
-                }
             };
         }
         let Some((picture, back)) = picture.zip(to_group.invert()) else {
             return Ok(Node::empty());
         };
-        // The count comes first, since it bounds the walk that finds the depth.
+        // The count comes first, since it bounds the walk.
         self.spent.nodes(picture.count().into())?;
-        if !is_within_depth(&picture, MAX_DEPTH.saturating_sub(depth)) {
-            return Err(LimitError::PasteDepth);
-        }
-        Ok(picture.transformed(back).layered(Mix::NORMAL).clipped(region))
+        self.spent.inspect(&picture, MAX_DEPTH.saturating_sub(depth))?;
+        let paste = picture.transformed(back).layered(Mix::NORMAL).clipped(region);
+        self.spent.pastes.insert(paste.hash());
+        Ok(paste)
     }
 }
 
@@ -85,15 +88,14 @@ impl Spent {
         Ok(self.claim.add(count as usize * Node::BYTES)?)
     }
 
-    /// The shape is copied, so its segments count.
-    fn clipped(&mut self, node: Node, shape: &Shape) -> Result<Node, LimitError> {
-        if let Shape::Fill(path, _) | Shape::Stroke(path, _) = shape {
-            self.nodes(path.len() as u64)?;
+    /// Counts the pastes in `node`, and checks that it nests no deeper than `depth`.
+    fn inspect(&mut self, node: &Node, depth: u32) -> Result<(), LimitError> {
+        let depth = depth.checked_sub(1).ok_or(LimitError::PasteDepth)?;
+        self.repeated_pastes += u64::from(self.pastes.contains(&node.hash()));
+        if self.repeated_pastes > MAX_REPEATED_PASTES {
+            return Err(LimitError::RepeatedPastes);
         }
-        if let Shape::Stroke(_, stroke) = shape {
-            self.nodes(stroke.dash.as_ref().map_or(0, |dash| dash.lengths.len() as u64))?;
-        }
-        Ok(node.clipped(shape.clone()))
+        node.kind().children().try_for_each(|child| self.inspect(child, depth))
     }
 
     /// The parts of `nodes` that reach into `region`, and then `last`.
@@ -131,8 +133,4 @@ impl Spent {
             _ => Some(node.clone()),
         })
     }
-}
-
-fn is_within_depth(node: &Node, depth: u32) -> bool {
-    depth > 0 && node.kind().children().all(|child| is_within_depth(child, depth - 1))
 }

@@ -141,17 +141,6 @@ impl Lowerer<'_> {
         Ok(if inner > 0 { node.layered(Mix::NORMAL) } else { node })
     }
 
-    /// Lowers `source` with one more step in the background, and gives that step back.
-    fn within(
-        &mut self,
-        step: Step,
-        source: &Rc<GskNode>,
-        scope: &Scope,
-    ) -> Result<(Node, Option<Step>), LimitError> {
-        self.background.steps.push(step);
-        Ok((self.node(source, scope)?, self.background.steps.pop()))
-    }
-
     fn container(
         &mut self,
         source: &GskNode,
@@ -187,7 +176,10 @@ impl Lowerer<'_> {
         let node = match projection::of_plane(matrix).as_affine() {
             Some(transform) => {
                 let scope = Scope { grid: scope.grid.under(transform), ..*scope };
-                self.within(Step::Transform(transform), source, &scope)?.0
+                self.background.steps.push(Step::Transform(transform));
+                let node = self.node(source, &scope);
+                self.background.steps.pop();
+                node?
             }
             None => self.group(source, &Scope { grid: Grid(None), ..*scope })?,
         };
@@ -197,20 +189,14 @@ impl Lowerer<'_> {
     #[inline(never)]
     fn clip(&mut self, source: &GskNode, scope: &Scope) -> Lowered {
         let clip = scope.grid.rounded_rect(source, "clip");
-        Ok(clipped(self.within(Step::Clip(clip.into()), source.child("child"), scope)?.0, clip))
+        Ok(clipped(self.node(source.child("child"), scope)?, clip))
     }
 
     #[inline(never)]
     fn fill_or_stroke(&mut self, source: &GskNode, scope: &Scope) -> Lowered {
-        let Some(shape) = paths::shape(source) else { return Ok(Node::empty()) };
         let before = self.composites;
-        Ok(match self.within(Step::Clip(shape), source.child("child"), scope)? {
-            (child, Some(Step::Clip(shape))) if self.composites == before => {
-                paths::painted(shape, child)
-            }
-            (child, Some(Step::Clip(shape))) => child.clipped(shape),
-            _ => Node::empty(),
-        })
+        let child = self.node(source.child("child"), scope)?;
+        Ok(paths::lower(source, child, self.composites > before))
     }
 
     #[inline(never)]

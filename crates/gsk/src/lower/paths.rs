@@ -1,27 +1,17 @@
 //! Fill and stroke nodes.
 
-use ctxd_scene::{Dash, FillRule, LineCap, LineJoin, Mix, Node, NodeKind, Rect, Shape, Stroke};
+use ctxd_scene::{
+    Dash, FillRule, LineCap, LineJoin, Mix, Node, NodeKind, Rect, RoundedRect, Shape, Stroke,
+};
 use tiny_skia::PathSegment::{CubicTo, QuadTo};
 
 use super::{GskNode, Kind};
 use crate::value::path::Path;
 
-/// What the node's path covers. `None` if that is nothing.
+/// `child` where the node's path covers it. A child that `has_composite` must reach the background.
 #[inline(never)]
-pub fn shape(source: &GskNode) -> Option<Shape> {
-    let path: &Path = source.get("path");
-    Some(match source.kind() {
-        Kind::Stroke => Shape::Stroke(path.to_scene(true)?, stroke(source)?),
-        _ if source.keyword("fill-rule") == "winding" => {
-            Shape::Fill(path.to_scene(false)?, FillRule::Winding)
-        }
-        _ => Shape::Fill(path.to_scene(false)?, FillRule::EvenOdd),
-    })
-}
-
-/// `child` where `shape` covers it. It does not mix with what lies beneath.
-#[inline(never)]
-pub fn painted(shape: Shape, child: Node) -> Node {
+pub fn lower(source: &GskNode, child: Node, has_composite: bool) -> Node {
+    let Some(shape) = shape(source) else { return Node::empty() };
     match child.kind() {
         NodeKind::Draw { shape: Shape::Rect(frame), paint, .. } => {
             let is_inside = frame.contains(shape.bounds())
@@ -29,8 +19,32 @@ pub fn painted(shape: Shape, child: Node) -> Node {
             let painted = Node::fill(shape, paint.clone());
             if is_inside { painted } else { painted.clipped(*frame) }
         }
+        _ if has_composite => child.clipped(shape),
         _ => child.layered(Mix::NORMAL).clipped(shape),
     }
+}
+
+/// What the node's path covers. `None` if that is nothing.
+fn shape(source: &GskNode) -> Option<Shape> {
+    let is_stroked = source.kind() == Kind::Stroke;
+    let path = source.get::<Path>("path").to_scene(is_stroked)?;
+    if !is_stroked {
+        let is_winding = source.keyword("fill-rule") == "winding";
+        return Some(Shape::Fill(
+            path,
+            if is_winding { FillRule::Winding } else { FillRule::EvenOdd },
+        ));
+    }
+    let stroke = stroke(source)?;
+    let Rect { left, top, right, bottom } = path.bounds().into();
+    // A lone dot is rounder, and quicker to draw, as a disc than as two caps.
+    if (left, top) == (right, bottom) && stroke.cap == LineCap::Round {
+        let radius = stroke.width / 2.0;
+        return Some(
+            RoundedRect::uniform(Rect::from(path.bounds()).outset(radius, radius), radius).into(),
+        );
+    }
+    Some(Shape::Stroke(path, stroke))
 }
 
 /// The exact bounds of a stroke of straight lines. `Shape::bounds` assumes a miter at every point.

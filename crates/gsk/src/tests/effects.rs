@@ -266,24 +266,55 @@ fn panes_side_by_side_do_not_hold_one_another() {
 fn pastes_that_multiply_or_pile_up_are_refused() {
     on_a_drawing_stack(|| {
         let paste = "copy { child: paste { } }";
-        assert_refused(&format!("color {{ }} {}", paste.repeat(60)), "drawn again");
+        assert_refused(&format!("color {{ }} {}", paste.repeat(60)), "pastes drawn again");
         let nested = format!(
             "{} {}",
             "copy { child: container { paste { } paste { }".repeat(60),
             "} }".repeat(60)
         );
-        assert_refused(&format!("color {{ }} {nested}"), "drawn again");
+        assert_refused(&format!("color {{ }} {nested}"), "pastes drawn again");
 
         let shingles = |count: u32| {
             let shingle = |n: u32| backdrop_blur(&format!("{} 0 12 12", n * 10));
             format!("{} {}", color("0 0 12 12", "red"), String::from_iter((0..count).map(shingle)))
         };
         assert!(ctxd_raster::render(&placed(&shingles(40), None), Size::new(400, 12)).is_ok());
-        assert_refused(&shingles(MAX_DEPTH), "nesting limit");
+        assert_refused(&shingles(100), "pastes drawn again");
+
+        let nest = |inner: &str| {
+            let levels = MAX_DEPTH as usize - 9;
+            format!("{} {inner} {}", "blur { blur: 1; child:".repeat(levels), "}".repeat(levels))
+        };
+        let deep = nest("color { }");
+        assert_refused(&format!("{deep} copy {{ child: {} }}", nest("paste { }")), "nesting limit");
+        let many = format!(
+            "{} copy {{ child: container {{ {} }} }}",
+            "color { }".repeat(999),
+            "paste { }".repeat(300)
+        );
+        assert_refused(&many, "nodes drawn again");
 
         let far = "copy { child: paste { bounds: 99 99 1 1; } }";
         assert_refused(&far.repeat(7000), "steps to find");
     });
+}
+
+#[test]
+fn each_contour_of_no_length_gets_its_caps() {
+    for (cap, expected) in [("butt", [0, 0]), ("round", [255, 0]), ("square", [255, 255])] {
+        let picture = render_valid(&format!(
+            "{} stroke {{ path: \"M5 5 L5 5 M15 5 Z\"; line-width: 10; line-cap: {cap}; child: {} }}",
+            color("0 0 20 10", "transparent"),
+            color("0 0 20 10", "red"),
+        ));
+        for left in [0, 10] {
+            assert_eq!(
+                [picture.pixel(left + 5, 5)[3], picture.pixel(left, 0)[3]],
+                expected,
+                "{cap}"
+            );
+        }
+    }
 }
 
 #[test]

@@ -9,6 +9,16 @@ pub type Position = [i32; 2];
 const MAX_PIXELS: f64 = 1e6;
 const LOW_BYTES: u64 = 0x00FF_00FF_00FF_00FF;
 const HALVES: u64 = 0x0080_0080_0080_0080;
+/// 65,536 over each count of samples.
+const INVERSES: [u64; 17] = {
+    let mut inverses = [0; 17];
+    let mut count = 1;
+    while count < inverses.len() {
+        inverses[count] = 65_536_u64.div_ceil(count as u64);
+        count += 1;
+    }
+    inverses
+};
 
 /// A length in pixels, in the units of a [`Position`].
 #[inline]
@@ -24,14 +34,19 @@ pub fn position([x, y]: [f64; 2]) -> Position {
     [fixed(x - 0.5), fixed(y - 0.5)]
 }
 
-/// The mean of one to 256 samples, which lie at `offsets` from `middle`.
-#[inline]
+/// The mean of one to 16 samples, which lie at `offsets` from `middle`.
+#[inline(always)]
 pub fn mean(bitmap: &Bitmap, [x, y]: Position, offsets: &[Position]) -> Pixel {
-    let sum: u64 = offsets.iter().map(|[dx, dy]| sample(bitmap, [x + dx, y + dy])).sum();
-    let count = offsets.len() as u32;
-    let inverse = (1_u32 << 23).div_ceil(count);
-    [0, 32, 16, 48]
-        .map(|shift| ((u32::from((sum >> shift) as u16) * inverse + (1 << 22)) >> 23) as u8)
+    let mut sum = 0;
+    for [dx, dy] in offsets {
+        sum += sample(bitmap, [x + dx, y + dy]);
+    }
+    // Two channels at a time, with 32 bits each for the product.
+    let inverse = INVERSES[offsets.len()];
+    let divide =
+        |pair: u64| ((pair & 0xFFFF_0000_FFFF) * inverse + 0x8000_0000_8000) & 0xFF_0000_00FF_0000;
+    let channels = divide(sum) >> 16 | divide(sum >> 16);
+    ((channels | channels >> 24) as u32).to_le_bytes()
 }
 
 /// The four channels in 16 bits each, so that one multiplication weights them all.
@@ -47,10 +62,14 @@ fn sample(bitmap: &Bitmap, [x, y]: Position) -> u64 {
     } else {
         at_edge(bitmap, left, top)
     };
+    if a == b && a == c && a == d {
+        return widen(a);
+    }
     let (across, down) = ((x & 255) as u64, (y & 255) as u64);
     mix(mix(widen(a), widen(b), across), mix(widen(c), widen(d), across), down)
 }
 
+#[cold]
 fn at_edge(bitmap: &Bitmap, left: i32, top: i32) -> [Pixel; 4] {
     let area = bitmap.size().area();
     [(left, top), (left + 1, top), (left, top + 1), (left + 1, top + 1)]

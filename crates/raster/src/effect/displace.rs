@@ -14,7 +14,7 @@ pub(super) fn draw(job: Job<'_>, displacement: &Displacement) -> Result<Bitmap, 
     if area.is_empty() {
         return Ok(empty_bitmap());
     }
-    resources.budget.spend(area.size().pixel_count() * WORK_PER_PIXEL)?;
+    resources.budget.spend(area.size().pixel_count().saturating_mul(WORK_PER_PIXEL))?;
     let Transform { sx, kx, ky, sy, .. } = transform;
     let [across, down] = displacement.reach();
     let reach = |of_x: f32, of_y: f32| (of_x * across).abs() + (of_y * down).abs() + 1.0;

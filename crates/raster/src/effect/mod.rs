@@ -72,9 +72,9 @@ pub fn forecast(resources: FrameResources<'_>, item: &Item<'_>) -> Option<Cost> 
         Effect::Blur { sigma } => blur::Plan::new(sigma, item.transform, area).least_work(4),
         Effect::Project(ref projection) => {
             let job = Job { resources, child, transform: item.transform, area };
-            project::Plan::new(job, projection).map_or(0, |plan| plan.work())
+            project::Plan::new(job, projection).map_or(0, |plan| plan.work(resources.budget))
         }
-        Effect::Displace(_) => area.size().pixel_count() * displace::WORK_PER_PIXEL,
+        Effect::Displace(_) => area.size().pixel_count().saturating_mul(displace::WORK_PER_PIXEL),
         Effect::Turbulence(ref noise) => turbulence::work(noise, area.size().pixel_count()),
         Effect::Repeat { .. } | Effect::Resample => 0,
     };

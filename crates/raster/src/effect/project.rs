@@ -6,7 +6,7 @@ use ctxd_scene::{Image, Projection, Rect, Transform};
 
 use super::bilinear::{self, Position};
 use super::job::{Job, empty_bitmap};
-use crate::budget::Refusal;
+use crate::budget::{Budget, Refusal};
 
 /// The flat picture has at most this many pixels for each of the result.
 const MAX_OVERSAMPLING: f64 = 6.0;
@@ -14,11 +14,13 @@ const MAX_OVERSAMPLING: f64 = 6.0;
 const MAX_SAMPLES: usize = 4;
 /// Neighbouring pixels share one shape of patch while their depth differs by less than this share.
 const MAX_DEPTH_CHANGE: f64 = 0.01;
-const MAX_RUN: f64 = 64.0;
+const MAX_RUN: usize = 64;
 
 const WORK_PER_RESULT_PIXEL: usize = 40;
 /// The samples grow in number with the flat picture.
 const WORK_PER_FLAT_PIXEL: usize = 40;
+/// A large picture raises the limit on work, but by no more than this factor for perspective.
+const MAX_BUDGET_SCALE: usize = 2;
 
 /// The flat picture that a perspective needs.
 pub(super) struct Plan {
@@ -56,16 +58,19 @@ impl Plan {
     }
 
     /// The work of sampling. That of drawing the child comes on top.
-    pub fn work(&self) -> usize {
+    pub fn work(&self, budget: &Budget) -> usize {
         let [flat, result] = [self.flat, self.result].map(|area| area.size().pixel_count());
-        flat.saturating_mul(WORK_PER_FLAT_PIXEL).saturating_add(result * WORK_PER_RESULT_PIXEL)
+        let work = flat
+            .saturating_mul(WORK_PER_FLAT_PIXEL)
+            .saturating_add(result.saturating_mul(WORK_PER_RESULT_PIXEL));
+        (work / MAX_BUDGET_SCALE).saturating_mul(budget.scale().max(MAX_BUDGET_SCALE))
     }
 }
 
 pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refusal> {
     let Job { resources, area, .. } = job;
     let Some(plan) = Plan::new(job, projection) else { return Ok(empty_bitmap()) };
-    resources.budget.spend(plan.work())?;
+    resources.budget.spend(plan.work(resources.budget))?;
     let flat = Image::new(resources.offscreen.draw(job.child, plan.grid, plan.flat)?);
     let _pictures = resources
         .budget
@@ -79,7 +84,7 @@ pub(super) fn draw(job: Job<'_>, projection: &Projection) -> Result<Bitmap, Refu
         let (mut x, y) = (f64::from(area.left) + 0.5, f64::from(y) + 0.5);
         while !row.is_empty() {
             let steady = MAX_DEPTH_CHANGE * (depth_by_x * x + depth_by_y * y + depth) / depth_by_x;
-            let count = (steady.abs().min(MAX_RUN) as usize).clamp(1, row.len());
+            let count = (steady.abs().min(MAX_RUN as f64) as usize).clamp(1, row.len());
             let (run, rest) = row.split_at_mut(count);
             draw_run(&flat, &back, [x, y], run);
             (x, row) = (x + count as f64, rest);
@@ -104,13 +109,16 @@ fn draw_run(flat: &Image, back: &Projection, [x, y]: [f64; 2], run: &mut [Pixel]
     }
     let Some(patch) = Patch::new(flat, sides) else { return };
     let offsets = &patch.offsets[..patch.count];
-    let [mut across, mut down, mut depth] = back.0.map(|[a, b, c]| a * x + b * y + c);
-    let steps = back.0.map(|[by_x, ..]| by_x);
-    for pixel in run {
-        let scale = patch.scale / depth;
-        let middle = bilinear::position([across * scale, down * scale]);
+    let [across, down, depth] = back.0.map(|[a, b, c]| [a * x + b * y + c, a]);
+    // In a loop of their own, the divisions overlap.
+    let mut middles = [[0; 2]; MAX_RUN];
+    for (index, middle) in (0..run.len() as i32).zip(&mut middles) {
+        let at = |[first, step]: [f64; 2]| first + step * f64::from(index);
+        let scale = patch.scale / at(depth);
+        *middle = bilinear::position([at(across) * scale, at(down) * scale]);
+    }
+    for (pixel, &middle) in run.iter_mut().zip(&middles) {
         *pixel = bilinear::mean(patch.bitmap, middle, offsets);
-        (across, down, depth) = (across + steps[0], down + steps[1], depth + steps[2]);
     }
 }
 
