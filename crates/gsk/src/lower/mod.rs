@@ -323,11 +323,15 @@ fn draw_texture(texture: &Texture, frame: Rect, filter: Filter) -> Node {
 }
 
 fn scaled_texture(source: &GskNode, grid: Grid) -> Node {
-    let frame = grid.bounds(source);
-    let rect::Rect { x, y, width, height } = match grid::is_snapped(source) {
-        true => rect::Rect::new(frame.left, frame.top, frame.width(), frame.height()),
-        false => source.bounds,
-    };
+    let rect::Rect { x, y, mut width, mut height } = source.bounds;
+    let mut place = Transform::from_translate(x, y);
+    if grid::is_snapped(source) {
+        // The picture is resampled to whole units, or its last row and column would be faded.
+        let frame = grid.bounds(source);
+        [width, height] = [frame.width(), frame.height()].map(|side| side.round().max(1.0));
+        place = Transform::from_translate(frame.left, frame.top)
+            .pre_scale(frame.width() / width, frame.height() / height);
+    }
     let filter = match source.keyword("filter") {
         "nearest" => Filter::Nearest,
         // Unlike GTK, `linear` does not alias when it shrinks.
@@ -335,7 +339,7 @@ fn scaled_texture(source: &GskNode, grid: Grid) -> Node {
     };
     let picture =
         draw_texture(source.get::<Rc<_>>("texture"), Rect::new(0.0, 0.0, width, height), filter);
-    picture.with_effect(Effect::Resample).transformed(Transform::from_translate(x, y))
+    picture.with_effect(Effect::Resample).transformed(place)
 }
 
 /// Draws the script, as GTK does. The pixels are used instead if the script is only partly supported.
