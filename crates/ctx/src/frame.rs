@@ -111,11 +111,16 @@ impl FrameBuilder {
         Ok(Some(if replaces { Update::Replace(scene) } else { Update::Over(scene) }))
     }
 
-    #[inline]
+    #[inline(always)]
     fn run(&mut self, command: Command<'_>) {
         if let Err(error) = self.context.run(command) {
             self.report(error, self.position);
         }
+    }
+
+    #[cold]
+    fn use_cell_as_font_size(&mut self) {
+        self.run(Command::new(Op::FontSize, &[Value::cells(1.0)]));
     }
 
     /// The id is a position in a font that only the client has.
@@ -177,7 +182,7 @@ impl Consumer for FrameBuilder {
             Op::FontSize
                 if is_first && self.era == Era::V2026 && command.values[0].number == 0.0 =>
             {
-                self.run(Command::new(Op::FontSize, &[Value::cells(1.0)]));
+                self.use_cell_as_font_size();
             }
             _ => self.run(command),
         }

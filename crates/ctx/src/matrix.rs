@@ -25,14 +25,23 @@ impl Matrix {
         product.as_flattened().iter().all(|number| number.is_finite()).then_some(Self(product))
     }
 
-    #[inline]
-    pub fn map(&self, Point { x, y }: Point) -> Point {
-        let row = |index: usize| self.0[index][0] * x + self.0[index][1] * y + self.0[index][2];
-        if self.0[2] == AFFINE_ROW {
-            Point::from_xy(row(0), row(1))
-        } else {
-            Point::from_xy(row(0) / row(2), row(1) / row(2))
+    #[inline(always)]
+    pub fn map(&self, point: Point) -> Point {
+        self.map_all([point])[0]
+    }
+
+    #[inline(always)]
+    pub fn map_all<const COUNT: usize>(&self, mut points: [Point; COUNT]) -> [Point; COUNT] {
+        let is_affine = self.0[2] == AFFINE_ROW;
+        for point in &mut points {
+            let row = |[a, b, c]: [f32; 3]| a * point.x + b * point.y + c;
+            let (x, y) = (row(self.0[0]), row(self.0[1]));
+            *point = match is_affine {
+                true => Point::from_xy(x, y),
+                false => Point::from_xy(x / row(self.0[2]), y / row(self.0[2])),
+            };
         }
+        points
     }
 
     /// The point that maps to `device`, if just one does.

@@ -123,7 +123,8 @@ impl Typesetter {
             ));
             pen.x += width;
         };
-        for (index, line) in text.split(LINE_ENDS).enumerate() {
+        let most_lines = if is_printable_ascii(text) { 1 } else { usize::MAX };
+        for (index, line) in text.splitn(most_lines, LINE_ENDS).enumerate() {
             if index > 0 {
                 *pen = Point::from_xy(self.margin, pen.y + style.size);
             }
@@ -190,6 +191,11 @@ impl Typesetter {
             if self.client.size_is_em || height <= 0.0 { style.size } else { style.size / height };
         SizedFont { font, em, options: ShapeOptions { spacing, outlines_only: is_stroked } }
     }
+}
+
+/// It has no early exit, so it is vectorized, and far quicker than a search by character.
+pub fn is_printable_ascii(text: &str) -> bool {
+    text.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~'))
 }
 
 /// The room for the rows of a wrapped line.

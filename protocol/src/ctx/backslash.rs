@@ -24,6 +24,12 @@ enum Escape {
 }
 
 impl Unescaper {
+    /// Whether any byte but a backslash would stand for itself.
+    #[inline]
+    pub fn is_idle(&self) -> bool {
+        !self.is_open && self.high_surrogate.is_none()
+    }
+
     /// Returns whether `byte` was part of an escape. If not, the caller handles it.
     #[inline]
     pub fn push(&mut self, byte: u8, out: &mut impl FnMut(u8)) -> bool {

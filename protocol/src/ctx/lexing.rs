@@ -38,6 +38,7 @@ impl PartialWord {
 }
 
 /// The last [`MAX_WORD`] bytes.
+#[inline]
 pub(super) fn tail(word: &[u8]) -> &[u8] {
     &word[word.len().saturating_sub(MAX_WORD)..]
 }

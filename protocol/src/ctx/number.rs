@@ -21,27 +21,56 @@ const POWERS: [f64; 23] = {
 pub(super) fn read_plain(bytes: &[u8], start: usize) -> Option<(f32, usize)> {
     let negative = bytes[start] == b'-';
     let first = start + usize::from(negative);
-    let (mut index, mut mantissa) = (first, 0_u64);
-    let mut read_digits = |index: &mut usize| loop {
-        let byte = *bytes.get(*index)?;
-        if !byte.is_ascii_digit() {
-            return Some(byte);
-        }
-        mantissa = mantissa.wrapping_mul(10).wrapping_add(u64::from(byte - b'0'));
-        *index += 1;
-    };
-    let mut next = read_digits(&mut index)?;
-    let (whole, mut decimals) = (index - first, 0);
-    if next == b'.' {
-        index += 1;
-        next = read_digits(&mut index)?;
-        decimals = index - first - whole - 1;
-    }
-    if next | 0x20 == b'e' || !(1..=MAX_DIGITS).contains(&(whole + decimals)) {
+    let short = bytes[first..].first_chunk().and_then(read_short);
+    let (magnitude, length) = short.or_else(|| read_long(&bytes[first..]))?;
+    let end = first + length;
+    let number = f32::from_bits(magnitude.to_bits() | u32::from(negative) << 31);
+    (bytes[end] | 0x20 != b'e').then_some((number, end))
+}
+
+/// The value and length of up to seven digits, or six and a point. All bytes are worked on at once,
+/// since a loop over digits ends at a place that the processor cannot predict.
+#[inline(always)]
+fn read_short(bytes: &[u8; 8]) -> Option<(f32, usize)> {
+    const EACH: u64 = u64::MAX / 0xFF;
+    const DIVISORS: [f32; 8] = [1.0, 1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
+    let values = u64::from_le_bytes(*bytes) ^ (EACH * u64::from(b'0'));
+    // The top bit of each byte that is no digit. A carry spoils only bytes after the number's end.
+    let others = (values.wrapping_add(EACH * (0x80 - 10)) | values) & (EACH * 0x80);
+    let whole = others.trailing_zeros() as usize / 8;
+    let has_point = bytes[whole % 8] == b'.';
+    let length = (others & others.wrapping_sub(has_point.into())).trailing_zeros() as usize / 8;
+    let digits = length - usize::from(has_point);
+    if length == 8 || digits == 0 {
         return None;
     }
-    let magnitude = (mantissa as i64 as f64 / POWERS[decimals]) as f32;
-    Some((f32::from_bits(magnitude.to_bits() | u32::from(negative) << 31), index))
+    let before_point = (1 << (8 * whole)) - 1;
+    let ones = (values & before_point | values >> 8 & !before_point) << (64 - 8 * digits);
+    let hundreds = ones.wrapping_mul(10 << 8 | 1) >> 8 & 0x00FF_00FF_00FF_00FF;
+    let ten_thousands = hundreds.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_FFFF_0000_FFFF;
+    let mantissa = (ten_thousands.wrapping_mul(10_000 << 32 | 1) >> 32) as i32;
+    // An `f32` holds both exactly, so the quotient is the nearest to the true value.
+    Some((mantissa as f32 / DIVISORS[(length - whole) % 8], length))
+}
+
+/// As [`read_short`], for up to [`MAX_DIGITS`] digits that some other byte follows.
+#[inline(never)]
+fn read_long(bytes: &[u8]) -> Option<(f32, usize)> {
+    let mut mantissa = 0_u64;
+    let mut read_digits = |mut index: usize| {
+        while bytes.get(index)?.is_ascii_digit() {
+            mantissa = mantissa.wrapping_mul(10).wrapping_add(u64::from(bytes[index] - b'0'));
+            index += 1;
+        }
+        Some(index)
+    };
+    let whole = read_digits(0)?;
+    let length = if bytes[whole] == b'.' { read_digits(whole + 1)? } else { whole };
+    let decimals = length.saturating_sub(whole + 1);
+    if !(1..=MAX_DIGITS).contains(&(whole + decimals)) {
+        return None;
+    }
+    Some(((mantissa as i64 as f64 / POWERS[decimals]) as f32, length))
 }
 
 /// A number that is read byte by byte.
@@ -134,5 +163,40 @@ impl Number {
             power -= step;
         }
         self.has_digits.then_some(if self.negative { -magnitude } else { magnitude } as f32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn plain_numbers_are_read_as_the_standard_library_reads_them() {
+        let mut state = 1_u64;
+        let mut random = |bound: usize| {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            (state >> 33) as usize % bound
+        };
+        for _ in 0..100_000 {
+            let mut bytes: [u8; 20] = core::array::from_fn(|_| random(256) as u8);
+            let first = random(2);
+            bytes[0] = b'-';
+            let end = first + 1 + random(9);
+            bytes[first..end].fill_with(|| b'0' + random(10) as u8);
+            let point = first + random(12);
+            if point < end {
+                bytes[point] = b'.';
+            }
+            let next = bytes[end];
+            if next.is_ascii_digit() || (next == b'.' && point >= end) {
+                continue;
+            }
+            let text = core::str::from_utf8(&bytes[..end]).unwrap();
+            let expected = text.parse::<f32>().ok().filter(|_| !matches!(next, b'e' | b'E'));
+            for slice in [&bytes[..], &bytes[..=end]] {
+                let read = read_plain(slice, 0).map(|(number, end)| (number.to_bits(), end));
+                assert_eq!(read, expected.map(|number| (number.to_bits(), end)), "{slice:?}");
+            }
+        }
     }
 }

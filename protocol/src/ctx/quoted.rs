@@ -32,6 +32,18 @@ impl Quoted {
         matches!(self, Self::Ascii85 { is_bad: true, .. })
     }
 
+    /// How many of the next bytes are printable ASCII that stands for itself, and so need no decoding.
+    #[inline]
+    pub fn plain_length(&self, bytes: &[u8]) -> usize {
+        match self {
+            Self::String { quote, unescaper } if unescaper.is_idle() => {
+                let is_plain = |byte: u8| matches!(byte, b' '..=b'~') && byte != b'\\';
+                bytes.iter().take_while(|&&byte| is_plain(byte) && byte != *quote).count()
+            }
+            _ => 0,
+        }
+    }
+
     /// Gives `out` the decoded bytes, and returns whether `byte` was the last.
     #[inline]
     pub fn push(&mut self, byte: u8, mut out: impl FnMut(u8)) -> bool {

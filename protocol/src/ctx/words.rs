@@ -128,7 +128,9 @@ fn folded(word: &[u8]) -> impl Iterator<Item = u8> {
 
 /// A leading underscore is a command, and so is not ignored like the others.
 fn matches_name(word: &[u8], name: &str) -> bool {
-    word == name.as_bytes() || (!word.starts_with(b"_") && folded(word).eq(folded(name.as_bytes())))
+    // Names are too short for a call of `memcmp` to pay.
+    let is_same = word.len() == name.len() && word.iter().zip(name.bytes()).all(|(&a, b)| a == b);
+    is_same || (!word.starts_with(b"_") && folded(word).eq(folded(name.as_bytes())))
 }
 
 fn by_name(word: &[u8]) -> Option<Word> {

@@ -3,7 +3,7 @@
 use std::mem;
 
 use ctxd_pixels::Size;
-use ctxd_protocol::ctx::{Command, Op, Unit};
+use ctxd_protocol::ctx::{Command, Op, Unit, Value};
 use ctxd_scene::{GradientKind, Point, Stop, Transform};
 use ctxd_text::Fonts;
 
@@ -95,8 +95,36 @@ impl Context {
     }
 
     /// Runs any command that does not open or end a frame.
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, command: Command<'_>) -> CommandResult {
+        // Most of a drawing is these, so each gets code of its own.
+        match command.op {
+            Op::LineTo => self.run_segment::<2>(Op::LineTo, command),
+            Op::RelLineTo => self.run_segment::<2>(Op::RelLineTo, command),
+            Op::CurveTo => self.run_segment::<6>(Op::CurveTo, command),
+            Op::RelCurveTo => self.run_segment::<6>(Op::RelCurveTo, command),
+            _ => self.run_any(command),
+        }
+    }
+
+    #[inline(always)]
+    fn run_segment<const COUNT: usize>(&mut self, op: Op, command: Command<'_>) -> CommandResult {
+        match command.values.first_chunk::<COUNT>() {
+            Some(values) if values.iter().all(|value| value.unit == Unit::Plain) => {
+                let number = |index| values.get(index).map_or(0.0, |value: &Value| value.number);
+                path::run(
+                    &mut self.path.pen(&self.state.matrix),
+                    op,
+                    &std::array::from_fn(number),
+                )?;
+                self.charge_path()
+            }
+            _ => self.run_any(command),
+        }
+    }
+
+    #[inline(never)]
+    fn run_any(&mut self, command: Command<'_>) -> CommandResult {
         use Op::*;
         let Command { op, model, text, .. } = command;
         let numbers = self.numbers(command)?;
@@ -192,13 +220,17 @@ impl Context {
         Ok(numbers)
     }
 
-    #[inline]
     fn extend_path(&mut self, op: Op, numbers: &[f32; 9]) -> CommandResult {
         let mut pen = self.path.pen(&self.state.matrix);
         path::run(&mut pen, op, numbers)?;
         if matches!(op, Op::MoveTo | Op::RelMoveTo) {
             self.typesetter.margin = pen.current().unwrap_or_default().x;
         }
+        self.charge_path()
+    }
+
+    #[inline]
+    fn charge_path(&mut self) -> CommandResult {
         if self.path.has_grown() { self.scene.charge(self.path.take_growth()?) } else { Ok(()) }
     }
 

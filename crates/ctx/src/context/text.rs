@@ -9,6 +9,7 @@ use ctxd_text::{GlyphRun, MissingCharacter};
 use super::Context;
 use crate::error::{CommandError, CommandResult, check_limit};
 use crate::limits::{MAX_NAME_BYTES, MAX_PATH_POINTS, MAX_TEXT_BYTES};
+use crate::typesetter::is_printable_ascii;
 
 /// More than the points in the outline of a usual glyph.
 const POINTS_PER_GLYPH: usize = 64;
@@ -54,6 +55,9 @@ impl Context {
             stray_control(&text).map(TextWarning::Control),
             (style.wrap_right < style.wrap_left).then_some(TextWarning::CrossedMargins),
         ];
+        if warnings.iter().all(Option::is_none) {
+            return Ok(());
+        }
         warn(warnings.into_iter().flatten())
     }
 
@@ -138,6 +142,9 @@ fn warn(warnings: impl IntoIterator<Item = impl ToString>) -> CommandResult {
 /// The first control character that has no effect on the layout. A carriage return at the end of a
 /// line and a C string's final NUL are harmless, and do not count.
 fn stray_control(text: &str) -> Option<char> {
+    if is_printable_ascii(text) {
+        return None;
+    }
     let lines = text.trim_end_matches('\0').split('\n').map(|line| line.trim_end_matches('\r'));
     lines.flat_map(str::chars).find(|&character| character.is_control() && character != '\t')
 }

@@ -1,10 +1,11 @@
 //! Arcs, as cubic curves.
 
-use std::f32::consts::{FRAC_PI_2, TAU};
+use std::f32::consts::TAU;
 
 use ctxd_scene::{Point, Rect};
 
 use super::current::Pen;
+use super::turn::Turn;
 
 /// Angles this close, in radians, count as equal: clients write a full turn as 6.28.
 const ANGLE_TOLERANCE: f32 = 0.01;
@@ -23,30 +24,36 @@ impl Ellipse {
         Self { center, u: Point::from_xy(radius, 0.0), v: Point::from_xy(0.0, radius) }
     }
 
-    /// The point at `angle`, and the velocity there.
-    fn at(&self, angle: f32) -> (Point, Point) {
-        let (sin, cos) = angle.sin_cos();
+    /// The point at an angle, and the velocity there.
+    #[inline]
+    fn at(&self, (sin, cos): (f32, f32)) -> (Point, Point) {
         (
             self.center + times(self.u, cos) + times(self.v, sin),
             times(self.v, cos) - times(self.u, sin),
         )
     }
 
-    /// Adds the curves from the angle `start`, where the pen already is, through `sweep` to `end`.
-    fn append_arc(&self, pen: &mut Pen<'_>, start: f32, sweep: f32, end: Point) {
+    fn turn(&self, pen: &mut Pen<'_>, start: f32, sweep: f32) -> Turn {
         let is_large =
             [self.u.x, self.u.y, self.v.x, self.v.y].iter().any(|reach| reach.abs() > LARGE_RADIUS);
-        let quarters = ((sweep.abs() / FRAC_PI_2 + 0.999) as u32).clamp(1, 4);
-        let curves = if is_large { 3 * quarters } else { quarters };
-        let step = sweep / curves as f32;
-        let handle = (step / 4.0).tan() * 4.0 / 3.0;
-        let (mut from, mut leaving) = self.at(start);
-        for index in 1..=curves {
-            let (to, arriving) = self.at(start + step * index as f32);
+        pen.turn(start, sweep, is_large)
+    }
+
+    /// Adds the curves from the angle `start`, where the pen already is, through `sweep` to `end`.
+    fn append_arc(&self, pen: &mut Pen<'_>, start: f32, sweep: f32, end: Point) {
+        let turn = self.turn(pen, start, sweep);
+        self.append_turn(pen, &turn, end);
+    }
+
+    fn append_turn(&self, pen: &mut Pen<'_>, turn: &Turn, end: Point) {
+        let directions = turn.directions();
+        let (mut from, mut leaving) = self.at(directions[0]);
+        for (index, &direction) in directions.iter().enumerate().skip(1) {
+            let (to, arriving) = self.at(direction);
             pen.cubic_to(
-                from + times(leaving, handle),
-                to - times(arriving, handle),
-                if index == curves { end } else { to },
+                from + times(leaving, turn.handle),
+                to - times(arriving, turn.handle),
+                if index == directions.len() - 1 { end } else { to },
             );
             (from, leaving) = (to, arriving);
         }
@@ -72,12 +79,14 @@ pub fn circular(
         turn => turn.max(0.0),
     };
     let circle = Ellipse::circle(center, radius);
-    let from = from % TAU;
-    let start = circle.at(from).0;
+    let from = if from.abs() < TAU { from } else { from % TAU };
+    let sweep = turn * direction;
+    let steps = circle.turn(pen, from, sweep);
+    let start = circle.at(steps.directions()[0]).0;
     pen.join(start);
     if turn > 0.0 {
-        let end = if turn == TAU { start } else { circle.at(from + turn * direction).0 };
-        circle.append_arc(pen, from, turn * direction, end);
+        let end = if turn == TAU { start } else { circle.at((from + sweep).sin_cos()).0 };
+        circle.append_turn(pen, &steps, end);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use ctxd_scene::{FillRule, Path, PathBuilder, Point, Rect, RoundedRect, Shape, Stroke};
 
+use super::turn::Turn;
 use crate::error::{CommandError, CommandResult, check_limit};
 use crate::limits::MAX_PATH_POINTS;
 use crate::matrix::Matrix;
@@ -43,6 +44,7 @@ pub struct CurrentPath {
     counted_points: usize,
     /// The pen in device space, from when the transform changes until it is next needed.
     device_pen: Option<(Point, Point)>,
+    last_turn: Turn,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -62,13 +64,16 @@ pub struct Pen<'a> {
 impl CurrentPath {
     #[inline]
     pub fn pen<'a>(&'a mut self, matrix: &'a Matrix) -> Pen<'a> {
-        if let Some((current, start)) = self.device_pen.take() {
-            self.pen = Some((
-                matrix.unmap(current).unwrap_or_default(),
-                matrix.unmap(start).unwrap_or_default(),
-            ));
+        if self.device_pen.is_some() {
+            self.restore_pen(matrix);
         }
         Pen { path: self, matrix }
+    }
+
+    #[cold]
+    fn restore_pen(&mut self, matrix: &Matrix) {
+        let unmap = |point| matrix.unmap(point).unwrap_or_default();
+        self.pen = self.device_pen.take().map(|(current, start)| (unmap(current), unmap(start)));
     }
 
     /// The transform is about to change from `old`, and the current point must stay where it is.
@@ -136,7 +141,6 @@ impl Pen<'_> {
         std::mem::take(&mut self.path.control)
     }
 
-    #[inline]
     pub fn move_to(&mut self, to: Point) {
         let Point { x, y } = self.matrix.map(to);
         self.path.builder.move_to(x, y);
@@ -145,7 +149,7 @@ impl Pen<'_> {
         self.path.points += 1;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn line_to(&mut self, to: Point) {
         if self.path.pen.is_none() {
             return self.move_to(to);
@@ -168,7 +172,7 @@ impl Pen<'_> {
 
     pub(super) fn quad_to(&mut self, control: Point, to: Point) {
         self.start_at(control);
-        let [a, b] = [control, to].map(|point| self.matrix.map(point));
+        let [a, b] = self.matrix.map_all([control, to]);
         self.path.builder.quad_to(a.x, a.y, b.x, b.y);
         self.advance(to, 2);
         self.path.control = Control::Quadratic(control);
@@ -180,10 +184,10 @@ impl Pen<'_> {
         self.path.control = Control::Cubic(second);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cubic_to(&mut self, first: Point, second: Point, to: Point) {
         self.start_at(first);
-        let [a, b, c] = [first, second, to].map(|point| self.matrix.map(point));
+        let [a, b, c] = self.matrix.map_all([first, second, to]);
         self.path.builder.cubic_to(a.x, a.y, b.x, b.y, c.x, c.y);
         self.advance(to, 3);
     }
@@ -214,6 +218,14 @@ impl Pen<'_> {
         self.path.is_detached = false;
     }
 
+    /// The angles of an arc. Most arcs have those of the one before, as all circles do.
+    pub(super) fn turn(&mut self, start: f32, sweep: f32, is_large: bool) -> Turn {
+        if !self.path.last_turn.is(start, sweep, is_large) {
+            self.path.last_turn = Turn::new(start, sweep, is_large);
+        }
+        self.path.last_turn
+    }
+
     /// Whether the path has no segment yet.
     pub(super) fn is_empty(&self) -> bool {
         self.path.builder.len() < 2
@@ -222,7 +234,7 @@ impl Pen<'_> {
     /// Records that the whole path is this rectangle, which is faster to draw than its outline.
     pub(super) fn mark_as_rectangle(&mut self, rect: Rect, radius: f32) {
         let corners = rect.corners();
-        let [from, to] = [corners[0], corners[2]].map(|corner| self.matrix.map(corner));
+        let [from, to] = self.matrix.map_all([corners[0], corners[2]]);
         if self.matrix.is_axis_aligned() && from.is_finite() && to.is_finite() {
             let rect =
                 Rect::new(from.x.min(to.x), from.y.min(to.y), from.x.max(to.x), from.y.max(to.y));

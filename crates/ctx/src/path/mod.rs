@@ -2,6 +2,7 @@
 
 mod arc;
 mod current;
+mod turn;
 
 use ctxd_protocol::ctx::Op;
 use ctxd_scene::{Point, Rect};
@@ -11,7 +12,7 @@ pub use current::{CurrentPath, bytes};
 use crate::error::{CommandError, CommandResult};
 
 /// Runs a path command.
-#[inline]
+#[inline(always)]
 pub fn run(pen: &mut Pen<'_>, op: Op, numbers: &[f32; 9]) -> CommandResult {
     use Op::*;
     let current = pen.current().unwrap_or_default();

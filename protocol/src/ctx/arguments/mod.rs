@@ -228,9 +228,15 @@ impl<B: Buffer> Arguments<B> {
     /// No more arguments will come.
     #[inline]
     pub fn end(&mut self, sink: &mut impl Sink) {
-        if matches!(self.expecting, Expecting::Numbers) && self.count == 0 && self.ran {
-            return;
+        match self.expecting {
+            Expecting::Numbers if self.count == 0 && self.ran => {}
+            Expecting::Nothing if self.count == 0 => {}
+            _ => self.end_unfinished(sink),
         }
+    }
+
+    #[inline(never)]
+    fn end_unfinished(&mut self, sink: &mut impl Sink) {
         self.run_held(sink);
         let given =
             if matches!(self.expecting, Expecting::Slots(_)) { self.slot } else { self.count };

@@ -26,7 +26,7 @@ impl<B: Buffer> Arguments<B> {
 
     /// Adds to the open string, unless it is being skipped.
     pub fn append(&mut self, bytes: &[u8], position: Position, sink: &mut impl Sink) {
-        if self.expecting != Expecting::NextWord && !self.buffer.append(bytes) {
+        if !bytes.is_empty() && !self.is_skipping() && !self.buffer.append(bytes) {
             self.fail(ProblemKind::TooLong, position, sink);
         }
     }

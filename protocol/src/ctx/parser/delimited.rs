@@ -6,7 +6,7 @@ use crate::ctx::words::Word;
 use crate::ctx::{Buffer, Op, Problem, ProblemKind, Sink};
 
 impl<B: Buffer> Parser<B> {
-    /// Decodes up to 256 bytes of a string or blob.
+    /// Takes the plain start of a string, and decodes up to 256 more bytes of it or of a blob.
     pub(super) fn continue_quoted(
         &mut self,
         mut quoted: Quoted,
@@ -14,6 +14,11 @@ impl<B: Buffer> Parser<B> {
         mut index: usize,
         sink: &mut impl Sink,
     ) -> usize {
+        if !self.resyncs {
+            let plain = &bytes[index..][..quoted.plain_length(&bytes[index..])];
+            self.arguments.append(plain, self.start, sink);
+            index += plain.len();
+        }
         let mut decoded = [0; 256];
         let mut length = 0;
         let mut is_closed = false;
