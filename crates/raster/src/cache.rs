@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ctxd_limits::memory::{Pool, Share};
 use foldhash::HashMap;
-use parking_lot::Mutex;
+use parking_lot::{RwLock, RwLockReadGuard};
 
 use crate::budget::Refusal;
 
@@ -18,7 +18,7 @@ static CACHE_MEMORY: Pool = Pool::new(96 << 20);
 pub struct Cache<T> {
     limit: usize,
     weigh: fn(&T) -> usize,
-    generations: Mutex<Generations<T>>,
+    generations: RwLock<Generations<T>>,
 }
 
 struct Generations<T> {
@@ -27,6 +27,16 @@ struct Generations<T> {
     old: HashMap<u64, Arc<T>>,
     old_bytes: usize,
     share: Share,
+}
+
+/// The young generation of a [`Cache`].
+pub struct Recent<'a, T>(RwLockReadGuard<'a, Generations<T>>);
+
+impl<T> Recent<'_, T> {
+    #[inline]
+    pub fn get(&self, key: u64) -> Option<&T> {
+        self.0.young.get(&key).map(Arc::as_ref)
+    }
 }
 
 impl<T> Cache<T> {
@@ -39,12 +49,17 @@ impl<T> Cache<T> {
             old_bytes: 0,
             share: CACHE_MEMORY.share(),
         };
-        Self { limit, weigh, generations: Mutex::new(generations) }
+        Self { limit, weigh, generations: RwLock::new(generations) }
     }
 
     pub fn contains(&self, key: u64) -> bool {
-        let generations = self.generations.lock();
+        let generations = self.generations.read();
         generations.young.contains_key(&key) || generations.old.contains_key(&key)
+    }
+
+    /// For many look-ups at the price of one. Nothing can be added until it is dropped.
+    pub fn recent(&self) -> Recent<'_, T> {
+        Recent(self.generations.read())
     }
 
     pub fn get_or_make(
@@ -52,20 +67,17 @@ impl<T> Cache<T> {
         key: u64,
         make: impl FnOnce() -> Result<T, Refusal>,
     ) -> Result<Arc<T>, Refusal> {
-        let aged = {
-            let mut generations = self.generations.lock();
-            if let Some(value) = generations.young.get(&key) {
-                return Ok(Arc::clone(value));
-            }
-            generations.old.remove(&key)
-        };
+        if let Some(value) = self.generations.read().young.get(&key) {
+            return Ok(Arc::clone(value));
+        }
+        let aged = self.generations.write().old.remove(&key);
         let value = match aged {
             Some(value) => value,
             None => Arc::new(make()?),
         };
         let bytes = ENTRY_BYTES + (self.weigh)(&value);
         if bytes <= self.limit / 2 {
-            let generations = &mut *self.generations.lock();
+            let generations = &mut *self.generations.write();
             if generations.young_bytes + bytes > self.limit / 2 {
                 std::mem::swap(&mut generations.young, &mut generations.old);
                 generations.young.clear();

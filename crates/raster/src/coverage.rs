@@ -97,6 +97,55 @@ impl Coverage {
         coverage
     }
 
+    /// As [`Self::from_mask`], for a mask with many small gaps and no large solid parts. Short gaps
+    /// are kept as empty blocks, which are quicker to paint than to skip.
+    pub fn from_text_mask(area: Area, mask: &[u8]) -> Self {
+        const MAX_GAP: usize = 3;
+        let (width, columns) = (area.width().max(1), area.width() / BLOCK as usize);
+        let rows = area.height() / BLOCK as usize;
+        let mut runs = Vec::with_capacity(2 * rows);
+        let mut blocks = Vec::<Block>::with_capacity(rows * columns);
+        for (row, lines) in (area.top / BLOCK..).zip(mask.chunks_exact(width * BLOCK as usize)) {
+            let line = |y: usize| lines[y * width..][..width].as_chunks::<4>().0.iter();
+            let start = blocks.len();
+            let quads = line(0).zip(line(1)).zip(line(2)).zip(line(3));
+            blocks.extend(
+                quads.map(|(((&a, &b), &c), &d)| -> Block { bytemuck::cast([a, b, c, d]) }),
+            );
+            let own = &blocks[start..];
+            let mut right = 0;
+            while let Some(gap) = own[right..].iter().position(|block| *block != [0; 16]) {
+                let left = right + gap;
+                right = left + 1;
+                for (column, block) in own.iter().enumerate().skip(right) {
+                    right = if *block == [0; 16] { right } else { column + 1 };
+                    if column >= right + MAX_GAP {
+                        break;
+                    }
+                }
+                let column = |index: usize| (area.left / BLOCK) as u16 + index as u16;
+                let first = (start + left) as u32;
+                runs.push(Run { row: row as u16, left: column(left), right: column(right), first });
+            }
+            if right == 0 {
+                blocks.truncate(start);
+            }
+        }
+        Self { runs, blocks }
+    }
+
+    /// A copy that lies further right and down by whole blocks, which are given in pixels.
+    pub fn moved(&self, x: i32, y: i32) -> Self {
+        let (across, down) = ((x / BLOCK) as u16, (y / BLOCK) as u16);
+        let moved = |&Run { row, left, right, first }: &Run| Run {
+            row: row + down,
+            left: left + across,
+            right: right + across,
+            first,
+        };
+        Self { runs: self.runs.iter().map(moved).collect(), blocks: self.blocks.clone() }
+    }
+
     /// Appends a run of fully covered blocks.
     #[inline]
     fn push_solid(&mut self, row: u16, left: u16, right: u16) {

@@ -1,12 +1,13 @@
 //! The coverage of text, put together from cached glyphs.
 
 use ctxd_pixels::{Area, Size};
-use ctxd_scene::{FillRule, Hasher, Point, Rect, Transform};
-use ctxd_text::{GlyphRun, Hinting, glyph};
+use ctxd_scene::{FillRule, Hasher, Rect, Transform};
+use ctxd_text::{Glyph, GlyphRun, Hinting, glyph};
 
 use crate::budget::{Budget, Refusal};
-use crate::cache::Cache;
 use crate::coverage::{BLOCK, Coverage};
+use crate::glyph_mask::{GlyphMask, LANES};
+use crate::resources::Caches;
 use crate::scan::{Method, Scanner};
 
 /// Text with a larger em, in pixels, is filled as a path: its glyphs are too large to keep.
@@ -25,90 +26,133 @@ const WORK_PER_MASK_SEGMENT: usize = 400;
 const WORK_PER_MASK_PIXEL: usize = 4;
 /// A glyph is cached at this many positions within a pixel, along each axis.
 const SUBPIXELS: f32 = 4.0;
+/// A line with fewer glyphs is quicker to put together again than to keep.
+const MIN_CACHED_GLYPHS: usize = 16;
+/// This many glyphs are drawn before the budget is asked, and others get their turn at the cache.
+const BATCH: usize = 64;
 
-/// One glyph at one size and subpixel offset.
+/// One thread's buffers.
 #[derive(Default)]
-pub struct GlyphMask {
-    /// Around the pixel that holds the origin.
-    area: Area,
+pub struct GlyphBuffers {
+    placed: Vec<Placed>,
+    missing: Vec<Placed>,
     alphas: Vec<u8>,
 }
 
-impl GlyphMask {
-    pub fn bytes(&self) -> usize {
-        self.alphas.len()
+/// A glyph whose origin is in quarters of a pixel from the corner of its line's area.
+#[derive(Clone, Copy)]
+struct Placed {
+    id: u32,
+    x: i32,
+    y: i32,
+}
+
+/// All that the glyphs of a run share.
+struct Style<'a> {
+    run: &'a GlyphRun,
+    hinting: Hinting,
+    /// The run's transform, without its translation.
+    linear: Transform,
+    hash: u64,
+}
+
+impl<'a> Style<'a> {
+    fn new(run: &'a GlyphRun, transform: Transform) -> Self {
+        let upright = !transform.has_skew() && transform.sy != 0.0;
+        let hinting = if upright { run.hinting } else { Hinting::None };
+        let linear = Transform { tx: 0.0, ty: 0.0, ..transform };
+        let hash = Hasher::new()
+            .plain((&run.font, hinting as u8, run.antialias))
+            .floats(&[run.size])
+            .content(&linear)
+            .finish();
+        Self { run, hinting, linear, hash }
+    }
+
+    /// The hash is random, so the keys of two styles meet no more often than two hashes do.
+    #[inline]
+    fn key(&self, Placed { id, x, y }: Placed) -> u64 {
+        let own = u64::from(id) << 5 | 1 << 4 | ((x & 3) << 2 | y & 3) as u64;
+        self.hash ^ own.wrapping_mul(0x9E37_79B9_7F4A_7C15)
     }
 }
 
 /// Turns glyph runs into coverage.
 pub struct GlyphRasterizer<'a> {
     pub budget: &'a Budget,
-    pub cache: &'a Cache<GlyphMask>,
+    pub caches: &'a Caches,
     pub scanner: &'a mut Scanner,
+}
+
+/// Whether a run is drawn from cached glyphs. Then [`GlyphRasterizer`] also caches its coverage.
+pub fn is_small(run: &GlyphRun, Transform { sx, kx, ky, sy, .. }: Transform) -> bool {
+    let scale = (sx * sx + kx * kx).max(ky * ky + sy * sy).sqrt();
+    run.size.abs() * scale <= MAX_CACHED_EM
 }
 
 impl GlyphRasterizer<'_> {
     /// The coverage of `run` inside `area`, a part of a picture of `size`.
     pub fn coverage(
         &mut self,
+        buffers: &mut GlyphBuffers,
         run: &GlyphRun,
         transform: Transform,
         area: Area,
         size: Size,
     ) -> Result<Coverage, Refusal> {
         self.budget.spend(run.glyphs.len().saturating_mul(WORK_PER_GLYPH))?;
-        let (across, down) = transform.get_scale();
-        if run.size.abs() * across.max(down) > MAX_CACHED_EM {
+        if !is_small(run, transform) {
             return self.fill_outlines(run, transform, size);
         }
         let area = area.align_out(BLOCK);
         self.budget.spend(area.size().pixel_count())?;
-        let _alphas = self.budget.reserve_temporary(area.size().pixel_count())?;
-        let mut alphas = vec![0_u8; area.size().pixel_count()];
-
-        let cache = self.cache;
-        let upright = !transform.has_skew() && transform.sy != 0.0;
-        let hinting = if upright { run.hinting } else { Hinting::None };
-        let linear = Transform { tx: 0.0, ty: 0.0, ..transform };
-        let style = Hasher::new()
-            .plain((&run.font, hinting, run.antialias))
-            .floats(&[run.size])
-            .content(&linear)
-            .finish();
-        let near = Rect::from(area.outset(MAX_REACH, MAX_REACH));
-        for glyph in &run.glyphs {
-            let mut origin = Point::from_xy(glyph.x, glyph.y);
-            transform.map_point(&mut origin);
-            if !near.has_point(origin.x, origin.y) {
-                continue;
-            }
-            if hinting != Hinting::None {
-                origin.y = (origin.y + 0.5).floor();
-            }
-            let [x, y] = [origin.x, origin.y].map(|c| (c * SUBPIXELS + 0.5).floor() as i32);
-            let offset = [x, y].map(|c| (c & 3) as f32 / SUBPIXELS);
-            let key = Hasher::new().plain((style, glyph.id, x & 3, y & 3)).finish();
-            let mask = cache.get_or_make(key, || {
-                if hinting != Hinting::None {
-                    // An empty entry marks the style as paid for.
-                    let set_up =
-                        || self.budget.spend(WORK_PER_HINTED_STYLE).map(|()| GlyphMask::default());
-                    cache.get_or_make(style, set_up)?;
-                }
-                self.draw_glyph(run, glyph.id, hinting, linear.post_translate(offset[0], offset[1]))
-            })?;
-            let placed = mask.area.translate(x >> 2, y >> 2);
-            let shown = placed.intersect(area);
-            self.budget.spend(shown.size().pixel_count())?;
-            for y in shown.rows() {
-                let start =
-                    |of: Area| (y - of.top) as usize * of.width() + (shown.left - of.left) as usize;
-                let row = alphas[start(area)..][..shown.width()].iter_mut();
-                row.zip(&mask.alphas[start(placed)..])
-                    .for_each(|(sum, &alpha)| *sum = sum.saturating_add(alpha));
-            }
+        let style = Style::new(run, transform);
+        place(&style, transform, area, &mut buffers.placed);
+        if buffers.placed.len() < MIN_CACHED_GLYPHS {
+            return self.compose(buffers, &style, area);
         }
-        Ok(Coverage::from_mask(area, &alphas))
+        // From here on all is in whole numbers, and counted from the area's corner. So a line that
+        // has only scrolled has the same key, and exactly the same coverage.
+        let mut key = Hasher::new();
+        key.plain((style.hash, area.size()));
+        for &Placed { id, x, y } in &buffers.placed {
+            key.plain(u128::from(id) | u128::from(x as u32) << 32 | u128::from(y as u32) << 64);
+        }
+        let caches = self.caches;
+        let compose = || self.compose(buffers, &style, area.size().area());
+        Ok(caches.coverage.get_or_make(key.finish(), compose)?.moved(area.left, area.top))
+    }
+
+    /// Adds up the glyphs that have been placed in `area`.
+    fn compose(
+        &mut self,
+        GlyphBuffers { placed, missing, alphas }: &mut GlyphBuffers,
+        style: &Style<'_>,
+        area: Area,
+    ) -> Result<Coverage, Refusal> {
+        let (own, pixels) = (area.size().area(), area.size().pixel_count());
+        let _alphas = self.budget.reserve_temporary(pixels)?;
+        alphas.clear();
+        alphas.resize(pixels + LANES, 0);
+        let mut add = |mask: &GlyphMask, at: Placed| mask.add_to(alphas, own, at.x >> 2, at.y >> 2);
+        let cache = &self.caches.glyphs;
+        for batch in placed.chunks(BATCH) {
+            let (recent, mut touched) = (cache.recent(), 0);
+            missing.clear();
+            for &glyph in batch {
+                match recent.get(style.key(glyph)) {
+                    Some(mask) => touched += add(mask, glyph),
+                    None => missing.push(glyph),
+                }
+            }
+            drop(recent);
+            for &glyph in &*missing {
+                let mask = cache.get_or_make(style.key(glyph), || self.draw_glyph(style, glyph))?;
+                touched += add(&mask, glyph);
+            }
+            self.budget.spend(touched)?;
+        }
+        Ok(Coverage::from_text_mask(area, &alphas[..pixels]))
     }
 
     /// The coverage of glyphs that are too large to cache.
@@ -134,13 +178,15 @@ impl GlyphRasterizer<'_> {
         self.scanner.scan(FillRule::Winding, Method::Exact, size, self.budget)
     }
 
-    fn draw_glyph(
-        &mut self,
-        run: &GlyphRun,
-        id: u32,
-        hinting: Hinting,
-        transform: Transform,
-    ) -> Result<GlyphMask, Refusal> {
+    fn draw_glyph(&mut self, style: &Style<'_>, glyph: Placed) -> Result<GlyphMask, Refusal> {
+        let (&Style { run, hinting, .. }, Placed { id, x, y }) = (style, glyph);
+        if hinting != Hinting::None {
+            // An empty entry marks the style as paid for.
+            let set_up = || self.budget.spend(WORK_PER_HINTED_STYLE).map(|()| GlyphMask::default());
+            self.caches.glyphs.get_or_make(style.hash, set_up)?;
+        }
+        let [x, y] = [x, y].map(|quarters| (quarters & 3) as f32 / SUBPIXELS);
+        let transform = style.linear.post_translate(x, y);
         let (outline, transform) = self.budget.time_font(|| match hinting {
             Hinting::None => (glyph::outline(&run.font, id, run.size), transform),
             _ => {
@@ -166,12 +212,35 @@ impl GlyphRasterizer<'_> {
             self.budget,
         )?;
         let coverage = self.scanner.scan(FillRule::Winding, Method::Exact, size, self.budget)?;
-        let mut alphas = vec![0; size.pixel_count()];
-        for (x, y, alpha) in coverage.spans(size.area()).flat_map(|span| span.pixels()) {
-            let hard = if alpha < 128 { 0 } else { 255 };
-            alphas[y as usize * size.width as usize + x as usize] =
-                if run.antialias { alpha } else { hard };
+        let pixels = coverage.spans(size.area()).flat_map(|span| span.pixels());
+        let level = |alpha| match alpha {
+            _ if run.antialias => alpha,
+            ..128 => 0,
+            _ => 255,
+        };
+        Ok(GlyphMask::new(area, pixels.map(|(x, y, alpha)| (x, y, level(alpha)))))
+    }
+}
+
+/// Sets `placed` to the glyphs that may reach into `area`.
+fn place(style: &Style<'_>, transform: Transform, area: Area, placed: &mut Vec<Placed>) {
+    // `f32::floor` is a call on processors without SSE4.
+    let nearest = |value: f32| {
+        let truncated = (value + 0.5) as i32;
+        truncated - i32::from(truncated as f32 > value + 0.5)
+    };
+    let Transform { sx, kx, ky, sy, tx, ty } = transform;
+    let near = Rect::from(area.outset(MAX_REACH, MAX_REACH));
+    placed.clear();
+    for &Glyph { id, x, y } in &style.run.glyphs {
+        let (x, y) = (x * sx + y * kx + tx, x * ky + y * sy + ty);
+        if near.has_point(x, y) {
+            let y = match style.hinting {
+                Hinting::None => nearest(y * SUBPIXELS),
+                _ => nearest(y) << 2,
+            };
+            let x = nearest(x * SUBPIXELS);
+            placed.push(Placed { id, x: x - (area.left << 2), y: y - (area.top << 2) });
         }
-        Ok(GlyphMask { area: size.area().translate(area.left, area.top), alphas })
     }
 }

@@ -24,7 +24,7 @@ mod workers;
 
 mod coverage;
 mod geometry;
-mod glyphs;
+mod glyph_mask;
 mod paint;
 mod scan;
 
@@ -34,6 +34,7 @@ mod resources;
 mod cost;
 mod display_list;
 mod effect;
+mod glyphs;
 
 mod forecast;
 mod painter;

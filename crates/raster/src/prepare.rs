@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use ctxd_pixels::{Area, Size, scale};
 use ctxd_scene::{
-    FillRule, Hasher, Node, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread, Transform,
+    FillRule, Hasher, Node, NodeKind, Paint, Path, PathBuilder, Rect, RoundedRect, Shape, Spread,
+    Transform,
 };
 
 use crate::budget::Refusal;
 use crate::coverage::Coverage;
 use crate::effect;
 use crate::geometry::Stroker;
-use crate::glyphs::GlyphRasterizer;
+use crate::glyphs::{self, GlyphBuffers, GlyphRasterizer};
 use crate::item::{Clip, Content, Item, LayerFilter, Prepared, Source};
 use crate::paint::shader::Shader;
 use crate::rasterizer::Rasterizer;
@@ -36,6 +37,7 @@ pub struct Preparer<'p> {
     size: Size,
     scanner: Scanner,
     stroker: Stroker,
+    glyphs: GlyphBuffers,
 }
 
 impl<'p> Preparer<'p> {
@@ -45,6 +47,7 @@ impl<'p> Preparer<'p> {
             size,
             scanner: Scanner::new(resources.rasterizer),
             stroker: Stroker::default(),
+            glyphs: GlyphBuffers::default(),
         }
     }
 
@@ -160,19 +163,20 @@ impl<'p> Preparer<'p> {
     ) -> Result<Arc<Coverage>, Refusal> {
         let worth_keeping = match shape {
             Shape::Rect(_) => false,
-            Shape::Glyphs(_) => true,
+            Shape::Glyphs(run) => !glyphs::is_small(run, transform),
             _ => shape.bounds().device_bounds(transform).size().pixel_count() >= MIN_CACHED_PIXELS,
         };
         if !worth_keeping {
-            return self.coverage(shape, transform, method).map(Arc::new);
+            return self.coverage(node, shape, transform, method).map(Arc::new);
         }
         let key = Hasher::new().plain((node.own_hash(), self.size)).content(&transform).finish();
         let caches = self.resources.caches;
-        caches.coverage.get_or_make(key, || self.coverage(shape, transform, method))
+        caches.coverage.get_or_make(key, || self.coverage(node, shape, transform, method))
     }
 
     fn coverage(
         &mut self,
+        node: &Node,
         shape: &Shape,
         transform: Transform,
         method: Method,
@@ -194,10 +198,13 @@ impl<'p> Preparer<'p> {
                 self.scanner.scan(FillRule::Winding, method, self.size, self.resources.budget)
             }
             Shape::Glyphs(run) => {
-                let area = shape.bounds().device_bounds(transform).intersect(picture);
+                // Finding a run's bounds again would look up each glyph.
+                let is_known = matches!(node.kind(), NodeKind::Draw { mix, .. } if mix.is_over());
+                let bounds = if is_known { node.bounds() } else { shape.bounds() };
+                let area = bounds.device_bounds(transform).intersect(picture);
                 let FrameResources { budget, caches, .. } = self.resources;
-                GlyphRasterizer { budget, cache: &caches.glyphs, scanner: &mut self.scanner }
-                    .coverage(run, transform, area, self.size)
+                let mut rasterizer = GlyphRasterizer { budget, caches, scanner: &mut self.scanner };
+                rasterizer.coverage(&mut self.glyphs, run, transform, area, self.size)
             }
         }
     }

@@ -6,7 +6,7 @@ use ctxd_scene::{Node, Transform};
 use crate::budget::{Budget, Refusal};
 use crate::cache::Cache;
 use crate::coverage::Coverage;
-use crate::glyphs::GlyphMask;
+use crate::glyph_mask::GlyphMask;
 use crate::item::Offscreen;
 use crate::paint::ramp::Ramp;
 use crate::rasterizer::Rasterizer;
@@ -39,7 +39,7 @@ impl Default for Caches {
     fn default() -> Self {
         Self {
             coverage: Cache::new(2 << 20, Coverage::bytes),
-            glyphs: Cache::new(1 << 20, GlyphMask::bytes),
+            glyphs: Cache::new(2 << 20, GlyphMask::bytes),
             effects: Cache::new(16 << 20, Offscreen::bytes),
             ramps: Cache::new(1 << 20, Ramp::bytes),
         }
