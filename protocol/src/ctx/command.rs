@@ -103,6 +103,18 @@ pub enum Unit {
 impl Unit {
     #[inline]
     pub(super) fn from_suffix(byte: u8) -> Self {
+        static UNITS: [Unit; 256] = {
+            let (mut units, mut byte) = ([Unit::Plain; 256], 0);
+            while byte < units.len() {
+                units[byte] = Unit::with_suffix(byte as u8);
+                byte += 1;
+            }
+            units
+        };
+        UNITS[usize::from(byte)]
+    }
+
+    const fn with_suffix(byte: u8) -> Self {
         match byte {
             b'%' => Self::Percent,
             b'@' => Self::Cells,

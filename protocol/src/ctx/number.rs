@@ -15,23 +15,24 @@ const POWERS: [f64; 23] = {
     powers
 };
 
-/// Reads a number without an exponent that ends within `bytes`. Returns it and the index after it.
-/// [`Number`] reads any other, and would give the same value for this one.
+/// Reads a number without an exponent that ends within `bytes`. Returns it, the index after it,
+/// and the byte there. [`Number`] reads any other, and would give the same value for this one.
 #[inline(always)]
-pub(super) fn read_plain(bytes: &[u8], start: usize) -> Option<(f32, usize)> {
+pub(super) fn read_plain(bytes: &[u8], start: usize) -> Option<(f32, usize, u8)> {
     let negative = bytes[start] == b'-';
     let first = start + usize::from(negative);
-    let short = bytes[first..].first_chunk().and_then(read_short);
-    let (magnitude, length) = short.or_else(|| read_long(&bytes[first..]))?;
-    let end = first + length;
+    let (magnitude, length, next) = match bytes.get(first..first + 8).map(<&[u8; 8]>::try_from) {
+        Some(Ok(short)) if let Some(read) = read_short(short) => read,
+        _ => read_long(&bytes[first..])?,
+    };
     let number = f32::from_bits(magnitude.to_bits() | u32::from(negative) << 31);
-    (bytes[end] | 0x20 != b'e').then_some((number, end))
+    (next | 0x20 != b'e').then_some((number, first + length, next))
 }
 
-/// The value and length of up to seven digits, or six and a point. All bytes are worked on at once,
-/// since a loop over digits ends at a place that the processor cannot predict.
+/// The value and length of up to seven digits, or six and a point, and the next byte. All bytes are
+/// worked on at once, since a loop over digits ends at a place that the processor cannot predict.
 #[inline(always)]
-fn read_short(bytes: &[u8; 8]) -> Option<(f32, usize)> {
+fn read_short(bytes: &[u8; 8]) -> Option<(f32, usize, u8)> {
     const EACH: u64 = u64::MAX / 0xFF;
     const DIVISORS: [f32; 8] = [1.0, 1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6];
     let values = u64::from_le_bytes(*bytes) ^ (EACH * u64::from(b'0'));
@@ -50,12 +51,12 @@ fn read_short(bytes: &[u8; 8]) -> Option<(f32, usize)> {
     let ten_thousands = hundreds.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_FFFF_0000_FFFF;
     let mantissa = (ten_thousands.wrapping_mul(10_000 << 32 | 1) >> 32) as i32;
     // An `f32` holds both exactly, so the quotient is the nearest to the true value.
-    Some((mantissa as f32 / DIVISORS[(length - whole) % 8], length))
+    Some((mantissa as f32 / DIVISORS[(length - whole) % 8], length, bytes[length % 8]))
 }
 
 /// As [`read_short`], for up to [`MAX_DIGITS`] digits that some other byte follows.
 #[inline(never)]
-fn read_long(bytes: &[u8]) -> Option<(f32, usize)> {
+fn read_long(bytes: &[u8]) -> Option<(f32, usize, u8)> {
     let mut mantissa = 0_u64;
     let mut read_digits = |mut index: usize| {
         while bytes.get(index)?.is_ascii_digit() {
@@ -70,7 +71,7 @@ fn read_long(bytes: &[u8]) -> Option<(f32, usize)> {
     if !(1..=MAX_DIGITS).contains(&(whole + decimals)) {
         return None;
     }
-    Some(((mantissa as i64 as f64 / POWERS[decimals]) as f32, length))
+    Some(((mantissa as i64 as f64 / POWERS[decimals]) as f32, length, bytes[length]))
 }
 
 /// A number that is read byte by byte.
@@ -194,8 +195,9 @@ mod tests {
             let text = core::str::from_utf8(&bytes[..end]).unwrap();
             let expected = text.parse::<f32>().ok().filter(|_| !matches!(next, b'e' | b'E'));
             for slice in [&bytes[..], &bytes[..=end]] {
-                let read = read_plain(slice, 0).map(|(number, end)| (number.to_bits(), end));
-                assert_eq!(read, expected.map(|number| (number.to_bits(), end)), "{slice:?}");
+                let read =
+                    read_plain(slice, 0).map(|(number, end, next)| (number.to_bits(), end, next));
+                assert_eq!(read, expected.map(|number| (number.to_bits(), end, next)), "{slice:?}");
             }
         }
     }

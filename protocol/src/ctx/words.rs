@@ -110,16 +110,12 @@ static NAMES: Names = {
     table
 };
 
-/// A hash that ignores case and underscores.
-const fn bucket(mut word: &[u8]) -> usize {
-    let mut hash = 0_u32;
-    while let [byte, rest @ ..] = word {
-        if *byte != b'_' {
-            hash = hash.rotate_left(5) ^ (*byte | 0x20) as u32;
-        }
-        word = rest;
-    }
-    (hash.wrapping_mul(0x9E37_79B1) >> 24) as usize
+/// A hash that ignores case. Three letters and the length tell most names apart.
+#[inline]
+const fn bucket(word: &[u8]) -> usize {
+    let [first, .., last] = *word else { return 0 };
+    let letters = u32::from_le_bytes([word.len() as u8, first, word[word.len() / 2], last]);
+    ((letters | 0x2020_2000).wrapping_mul(0x9E37_79B1) >> 24) as usize
 }
 
 fn folded(word: &[u8]) -> impl Iterator<Item = u8> {
@@ -128,14 +124,41 @@ fn folded(word: &[u8]) -> impl Iterator<Item = u8> {
 
 /// A leading underscore is a command, and so is not ignored like the others.
 fn matches_name(word: &[u8], name: &str) -> bool {
-    // Names are too short for a call of `memcmp` to pay.
-    let is_same = word.len() == name.len() && word.iter().zip(name.bytes()).all(|(&a, b)| a == b);
-    is_same || (!word.starts_with(b"_") && folded(word).eq(folded(name.as_bytes())))
+    is_spelt(word, name) || (!word.starts_with(b"_") && folded(word).eq(folded(name.as_bytes())))
 }
 
+/// Names are too short for a call of `memcmp` to pay.
+#[inline]
+fn is_spelt(word: &[u8], name: &str) -> bool {
+    word.len() == name.len() && word.iter().zip(name.bytes()).all(|(&a, b)| a == b)
+}
+
+/// The meaning of a name in any case, without underscores.
+#[inline]
+fn by_bare_name(word: &[u8]) -> Option<Word> {
+    let mut index = bucket(word);
+    loop {
+        let (name, meaning) = NAMES[index % BUCKETS]?;
+        if is_spelt(word, name) || word.eq_ignore_ascii_case(name.as_bytes()) {
+            return Some(meaning);
+        }
+        index += 1;
+    }
+}
+
+#[inline(never)]
 fn by_name(word: &[u8]) -> Option<Word> {
-    let mut probes = (bucket(word)..).map_while(|index| NAMES[index % BUCKETS]);
-    probes.find(|(name, _)| matches_name(word, name)).map(|(_, meaning)| meaning)
+    if word.starts_with(b"_") {
+        return None;
+    }
+    let mut bare = [0; MAX_WORD];
+    let length = bare.iter_mut().zip(folded(word)).map(|(to, letter)| *to = letter).count();
+    by_bare_name(&bare[..length])
+}
+
+#[inline(never)]
+fn by_long_word(word: &[u8]) -> Option<Word> {
+    by_bare_name(word).or_else(|| by_name(word)).or_else(|| by_decorated_name(word))
 }
 
 fn without_prefix<'a>(word: &'a [u8], prefix: &[u8]) -> &'a [u8] {
@@ -147,6 +170,7 @@ fn without_prefix<'a>(word: &'a [u8], prefix: &[u8]) -> &'a [u8] {
     }
 }
 
+#[inline(never)]
 fn by_decorated_name(word: &[u8]) -> Option<Word> {
     let word = without_prefix(without_prefix(word, b"ctx"), b"set");
     by_name(word).or_else(|| match word {
@@ -159,12 +183,22 @@ fn by_decorated_name(word: &[u8]) -> Option<Word> {
 }
 
 /// The meaning of a whole word.
-#[inline]
+#[inline(always)]
 pub(super) fn find(word: &[u8]) -> Option<Word> {
     match *word {
         [letter] => LETTERS[usize::from(letter)],
         [b'k', letter] => SETTINGS[usize::from(letter)],
-        _ => by_name(word).or_else(|| by_decorated_name(word)),
+        _ => by_long_word(word),
+    }
+}
+
+/// The command of a word that is the code of a line or curve, as most words of a long path are.
+#[inline(always)]
+pub(super) fn find_segment(word: &[u8]) -> Option<Op> {
+    let &[letter] = word else { return None };
+    match LETTERS[usize::from(letter)]? {
+        Word::Op(op @ (Op::LineTo | Op::RelLineTo | Op::CurveTo | Op::RelCurveTo)) => Some(op),
+        _ => None,
     }
 }
 

@@ -170,7 +170,7 @@ impl<B: Buffer> Arguments<B> {
         sink.problem(Problem { position, kind });
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn word(
         &mut self,
         word: Word,
@@ -193,7 +193,7 @@ impl<B: Buffer> Arguments<B> {
         None
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, op: Op, sink: &mut impl Sink) -> Option<FrameEnd> {
         self.op = op;
         (self.expecting, self.arity) = match op.signature() {
@@ -208,6 +208,7 @@ impl<B: Buffer> Arguments<B> {
         None
     }
 
+    #[inline(never)]
     fn run_without_arguments(&mut self, op: Op, sink: &mut impl Sink) -> Option<FrameEnd> {
         self.expecting = Expecting::Nothing;
         self.emit(Command::new(op, &[]), sink);

@@ -228,13 +228,13 @@ impl<B: Buffer> Parser<B> {
             let start = index;
             match class(byte) {
                 Class::Number => {
-                    let Some((number, end)) = number::read_plain(bytes, start) else {
+                    let Some((number, end, next)) = number::read_plain(bytes, start) else {
                         return self.open(PartialToken::Number(Number::default()), start, start);
                     };
-                    let unit = Unit::from_suffix(bytes[end]);
-                    index = end + usize::from(unit != Unit::Plain || bytes[end] == b' ');
+                    let unit = Unit::from_suffix(next);
+                    index = end + usize::from((unit != Unit::Plain) | (next == b' '));
                     self.arguments.number(Value { number, unit }, self.cursor.at(start), sink);
-                    if bytes[end] == b',' {
+                    if next == b',' {
                         self.look_past_comma(number, bytes.get(end + 1), sink);
                     }
                 }
@@ -246,11 +246,17 @@ impl<B: Buffer> Parser<B> {
                     if bytes.get(index).is_none_or(|&next| class(next) == Class::NonAscii) {
                         return self.open(PartialToken::Word(PartialWord::new(&[])), start, start);
                     }
-                    if let Some(end) =
-                        self.run_word(tail(&bytes[start..index]), self.cursor.at(start), sink)
-                    {
-                        return (index, Some(end));
+                    let (word, position) = (&bytes[start..index], self.cursor.at(start));
+                    let end = match words::find_segment(word) {
+                        Some(op) if !self.arguments.expects_enum_word() => {
+                            self.arguments.word(Word::Op(op), position, sink)
+                        }
+                        _ => self.run_word(tail(word), position, sink),
+                    };
+                    if end.is_some() {
+                        return (index, end);
                     }
+                    index += usize::from(bytes[index] == b' ');
                 }
                 Class::Separator => index += 1,
                 Class::Brace => {
@@ -326,7 +332,7 @@ impl<B: Buffer> Parser<B> {
         if fresh.is_empty() { None } else { self.run_word(word, self.start, sink) }
     }
 
-    #[inline]
+    #[inline(never)]
     fn run_word(
         &mut self,
         word: &[u8],
