@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use ctxd_input::Input;
-use ctxd_pixels::{Area, Bitmap, CELL, Damage, Pixel, TRANSPARENT};
+use ctxd_pixels::{Area, Bitmap, CELL, Damage, Pixel, Size, TRANSPARENT};
 
 use super::hub::{ClientStatus, Hub, wake_all};
 use super::{Options, Rotation};
@@ -17,15 +17,18 @@ pub struct Feed {
     hub: Arc<Hub>,
     id: u64,
     options: Options,
+    /// Empty until the first refresh, which not every display needs.
     picture: Bitmap,
-    /// Whether it has never been refreshed.
-    fresh: bool,
 }
 
 impl Feed {
     pub(super) fn new(hub: Arc<Hub>, id: u64, options: Options) -> Self {
-        let picture = Bitmap::new(options.rotation.size(hub.size));
-        Self { hub, id, options, picture, fresh: true }
+        Self { hub, id, options, picture: Bitmap::new(Size::new(0, 0)) }
+    }
+
+    /// The size of the screen, once it is turned.
+    pub fn size(&self) -> Size {
+        self.options.rotation.size(self.hub.size)
     }
 
     /// Another view with the same options, which has seen nothing yet.
@@ -49,35 +52,54 @@ impl Feed {
     /// Brings [`Self::picture`] up to date, and says which of its cells now differ. The first call
     /// gives all of them.
     pub fn refresh(&mut self) -> Damage {
-        let mut changed = Damage::none(self.picture.size());
-        if std::mem::take(&mut self.fresh) {
-            changed.add(self.picture.size().area());
+        let mut changed = Damage::none(self.size());
+        let mut picture = std::mem::replace(&mut self.picture, Bitmap::new(Size::new(0, 0)));
+        if picture.size() != self.size() {
+            picture = Bitmap::new(self.size());
+            changed.add(self.size().area());
         }
+        self.read_changes(|area, pixels| {
+            for (y, line) in area.rows().zip(pixels.chunks(area.width())) {
+                let target = picture.span_mut(area, y);
+                if target != line {
+                    add_differences(area.left, y, target, line, &mut changed);
+                    target.copy_from_slice(line);
+                }
+            }
+        });
+        self.picture = picture;
+        changed
+    }
+
+    /// Gives `take` each part of the screen that may have changed since the last call, with its
+    /// pixels row by row. A display that keeps a picture of its own uses this and not [`Self::refresh`].
+    pub(crate) fn read_changes(&mut self, mut take: impl FnMut(Area, &[Pixel])) {
         if self.hub.state.lock().subscriber(self.id).is_none_or(|it| it.unseen.is_empty()) {
-            return changed;
+            return;
         }
         let _turn = self.hub.pause_readers();
         let mut state = self.hub.state.lock();
         let composition = Arc::clone(&state.composition);
-        let Some(unseen) = state.subscriber(self.id).map(|it| it.unseen.take()) else {
-            return changed;
-        };
+        let Some(unseen) = state.subscriber(self.id).map(|it| it.unseen.take()) else { return };
         drop(state);
-        let rotation = self.options.rotation;
-        let mut pixels = Vec::new();
+        let (rotation, screen) = (self.options.rotation, self.hub.size);
+        let (mut pixels, mut turned) = (Vec::new(), Vec::new());
         for run in unseen.areas() {
             pixels.resize(run.size().pixel_count(), TRANSPARENT);
             composition.paint(run, &mut pixels);
-            for left in run.columns().step_by(CELL as usize) {
-                let cell = Area { left, right: run.right.min(left + CELL), ..run };
-                let lines = pixels.chunks(run.width());
-                let lines = lines.map(|line| &line[(left - run.left) as usize..][..cell.width()]);
-                if copy_rotated(lines, cell, rotation, &mut self.picture) {
-                    changed.add(rotation.area(self.hub.size, cell));
-                }
+            if rotation != Rotation::None {
+                turn(&pixels, run.size(), rotation, &mut turned);
+                std::mem::swap(&mut pixels, &mut turned);
             }
+            take(rotation.area(screen, run), &pixels);
         }
-        changed
+    }
+
+    /// Has the next [`Self::read_changes`] give the whole screen.
+    pub(crate) fn invalidate(&mut self) {
+        if let Some(subscriber) = self.hub.state.lock().subscriber(self.id) {
+            subscriber.unseen.add(self.hub.size.area());
+        }
     }
 
     /// The screen as of the last [`Self::refresh`]. Read as RGB, it is the picture over black.
@@ -144,7 +166,7 @@ impl Feed {
             return;
         }
         let back = self.options.rotation.inverse();
-        (self.hub.on_input)(input.map_position(|x, y| back.point(self.picture.size(), x, y)));
+        (self.hub.on_input)(input.map_position(|x, y| back.point(self.size(), x, y)));
     }
 }
 
@@ -154,36 +176,30 @@ impl Drop for Feed {
     }
 }
 
-/// Copies `lines`, the rows of `area` of the screen, to where they land in `to`, and says whether
-/// that changed anything.
-fn copy_rotated<'a>(
-    lines: impl Iterator<Item = &'a [Pixel]>,
-    area: Area,
-    rotation: Rotation,
-    to: &mut Bitmap,
-) -> bool {
-    let (screen, width) = (rotation.size(to.size()), to.size().width as usize);
-    let mut differs = false;
-    for (y, line) in area.rows().zip(lines) {
-        if rotation == Rotation::None {
-            let target = to.span_mut(area, y);
-            differs = differs || target != line;
-            target.copy_from_slice(line);
-            continue;
+/// Adds the cells in which two lines that start at (`left`, `y`) differ.
+fn add_differences(left: i32, y: i32, old: &[Pixel], new: &[Pixel], damage: &mut Damage) {
+    let mut start = 0;
+    while start < new.len() {
+        let x = left + start as i32;
+        let end = new.len().min(start + (CELL - x % CELL) as usize);
+        if old[start..end] != new[start..end] {
+            damage.add(Area::new(x, y, x + 1, y + 1));
         }
-        for (x, &pixel) in area.columns().zip(line) {
-            let (x, y) = rotation.point(screen, x, y);
-            let target = &mut to.pixels_mut()[y as usize * width + x as usize];
-            differs |= std::mem::replace(target, pixel) != pixel;
-        }
+        start = end;
     }
-    differs
+}
+
+/// Sets `turned` to `pixels`, a picture of `size`, as it is after `rotation`.
+fn turn(pixels: &[Pixel], size: Size, rotation: Rotation, turned: &mut Vec<Pixel>) {
+    let (target, back) = (rotation.size(size), rotation.inverse());
+    let points = target.area().rows().flat_map(|y| target.area().columns().map(move |x| (x, y)));
+    let sources = points.map(|(x, y)| back.point(target, x, y));
+    turned.clear();
+    turned.extend(sources.map(|(x, y)| pixels[y as usize * size.width as usize + x as usize]));
 }
 
 #[cfg(test)]
 mod tests {
-    use ctxd_pixels::Size;
-
     use super::*;
 
     #[test]

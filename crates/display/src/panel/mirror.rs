@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use ctxd_pixels::{Area, Bitmap, Damage, Pixel, Size, scale_pixel};
+use ctxd_pixels::{Area, Damage, Pixel, Size, scale_pixel};
 use ctxd_protocol::link::PixelFormat;
 
-use crate::{Rotation, luma, quantize, rgb565};
+use crate::{Feed, Rotation, luma, quantize, rgb565};
 
 /// Marks a pixel whose colour on the device is not known. No format has this value.
 const UNKNOWN: u32 = u32::MAX;
@@ -63,30 +63,36 @@ impl Mirror {
         self.size
     }
 
-    /// Takes what changed in `picture`, whose top left corner is the device's.
-    pub fn load(&mut self, picture: &Bitmap, changed: &Damage, conversion: Conversion) {
-        let all = (self.conversion.replace(conversion) != Some(conversion))
-            .then(|| Damage::all(picture.size()));
+    /// Takes what has changed on the screen, whose top left corner is the device's.
+    pub fn load(&mut self, feed: &mut Feed, conversion: Conversion) {
+        if self.conversion.replace(conversion) != Some(conversion) {
+            feed.invalidate();
+        }
+        feed.read_changes(|area, pixels| self.load_area(area, pixels, conversion));
+    }
+
+    fn load_area(&mut self, given: Area, pixels: &[Pixel], conversion: Conversion) {
         let unturned = self.rotation.size(self.size);
-        for area in all.as_ref().unwrap_or(changed).areas() {
-            let area = area.intersect(unturned.area());
-            if area.is_empty() {
+        let area = given.intersect(unturned.area());
+        if area.is_empty() {
+            return;
+        }
+        let mut differs = false;
+        let mut set = |old: &mut u32, new| differs |= std::mem::replace(old, new) != new;
+        for (y, line) in area.rows().zip(pixels.chunks(given.width())) {
+            let colors = area.columns().zip(line).map(|(x, &pixel)| conversion.color(pixel, x, y));
+            if self.rotation == Rotation::None {
+                let span = self.span(area, y);
+                self.wanted[span].iter_mut().zip(colors).for_each(|(old, new)| set(old, new));
                 continue;
             }
-            for y in area.rows() {
-                let pixels = area.columns().zip(picture.span(area, y));
-                let colors = pixels.map(|(x, &pixel)| conversion.color(pixel, x, y));
-                if self.rotation == Rotation::None {
-                    let span = self.span(area, y);
-                    self.wanted[span].iter_mut().zip(colors).for_each(|(old, new)| *old = new);
-                    continue;
-                }
-                for (x, color) in area.columns().zip(colors) {
-                    let (x, y) = self.rotation.point(unturned, x, y);
-                    let at = self.index(x, y);
-                    self.wanted[at] = color;
-                }
+            for (x, color) in area.columns().zip(colors) {
+                let (x, y) = self.rotation.point(unturned, x, y);
+                let at = self.index(x, y);
+                set(&mut self.wanted[at], color);
             }
+        }
+        if differs {
             self.dirty.add(self.rotation.area(unturned, area));
         }
     }

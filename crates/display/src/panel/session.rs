@@ -114,7 +114,7 @@ impl PanelSession {
             return false;
         };
         let Some(mirror) = &mut self.mirror else {
-            self.configure(feed.picture().size());
+            self.configure(feed.size());
             return true;
         };
         let off = self.stopping_since.is_some() && feed.options().on_exit == OnExit::Off;
@@ -129,8 +129,7 @@ impl PanelSession {
                 if skips_software_dimming && !off { u8::MAX } else { percent_to_byte(percent) };
             let conversion =
                 Conversion { format: info.format, dither: feed.options().dither, gain };
-            let changed = feed.refresh();
-            mirror.load(feed.picture(), &changed, conversion);
+            mirror.load(feed, conversion);
             self.loaded_at = now;
         }
         if !self.driver.has_plan() && mirror.needs_plan() {

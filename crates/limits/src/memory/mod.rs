@@ -28,6 +28,9 @@ static CLAIMED: AtomicUsize = AtomicUsize::new(0);
 /// All [`PictureMemory`] together.
 static PICTURES: AtomicUsize = AtomicUsize::new(0);
 
+/// All [`Reservation`]s together.
+static RESERVED: AtomicUsize = AtomicUsize::new(0);
+
 /// The process has reached its memory limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("ctxd is short of memory; send less at once, or try again later")]
@@ -60,6 +63,23 @@ impl PictureMemory {
 impl Drop for PictureMemory {
     fn drop(&mut self) {
         PICTURES.fetch_sub(self.0, Relaxed);
+    }
+}
+
+/// Memory that has been freed, but counts as in use, so that its owner can have it back without a check.
+pub struct Reservation(usize);
+
+impl Reservation {
+    /// Keeps room for `bytes`.
+    pub fn new(bytes: usize) -> Self {
+        RESERVED.fetch_add(bytes, Relaxed);
+        Self(bytes)
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        RESERVED.fetch_sub(self.0, Relaxed);
     }
 }
 

@@ -10,7 +10,7 @@ use std::time::Instant;
 use parking_lot::Mutex;
 use rustix::process::{Resource, getrlimit};
 
-use super::{OutOfMemory, PICTURES, allocator};
+use super::{OutOfMemory, PICTURES, RESERVED, allocator};
 use crate::rate::RateCounter;
 
 /// Giving memory back holds up every thread's allocations for a moment.
@@ -118,6 +118,7 @@ pub fn enforce_limit(limit: Limit) {
 /// Checks that `bytes` more of resident memory, and `reserved` more of address space, would fit.
 pub fn check(need: Need, bytes: usize, reserved: usize) -> Result<(), OutOfMemory> {
     let Some(usage) = USAGE.get() else { return Ok(()) };
+    let bytes = bytes.saturating_add(RESERVED.load(Relaxed));
     let wanted = Amounts { address_space: bytes.saturating_add(reserved), resident: bytes };
     let fits = || {
         let own = need.part_of(usage.own_limit).saturating_add(PICTURES.load(Relaxed));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ctxd_display::Hub;
-use ctxd_limits::memory::{self, OutOfMemory, PictureMemory};
+use ctxd_limits::memory::{self, OutOfMemory, PictureMemory, Reservation};
 use ctxd_pixels::{Bitmap, Damage, Size};
 use ctxd_raster::Renderer;
 
@@ -23,6 +23,8 @@ pub struct BackBuffers {
     /// The last is the newest.
     spares: Vec<Spare>,
     memory: Option<PictureMemory>,
+    /// Room for the picture that [`Self::rest`] freed.
+    reservation: Option<Reservation>,
 }
 
 impl BackBuffers {
@@ -33,7 +35,8 @@ impl BackBuffers {
             return Ok(spare);
         }
         self.memory = Some(PictureMemory::new((self.spares.len() + 2) * size.bytes()));
-        match memory::check_client(size.bytes(), 0) {
+        let is_reserved = self.reservation.take().is_some();
+        match if is_reserved { Ok(()) } else { memory::check_client(size.bytes(), 0) } {
             Ok(()) => Ok((Renderer::new_target(size), Damage::all(size))),
             Err(error) => {
                 drop(hub.pause_readers());
@@ -55,11 +58,16 @@ impl BackBuffers {
         self.spares.iter_mut().for_each(|spare| spare.stale.merge(damage));
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.spares.is_empty()
+    /// Frees the pictures, and keeps room for one.
+    pub fn rest(&mut self) {
+        if let Some(spare) = self.spares.first() {
+            self.reservation = Some(Reservation::new(spare.stale.size().bytes()));
+            self.spares.clear();
+        }
     }
 
     pub fn clear(&mut self) {
+        self.reservation = None;
         self.spares.clear();
     }
 

@@ -85,14 +85,9 @@ impl Surface {
         }
     }
 
-    /// Whether [`Self::rest`] would free a picture.
-    pub fn has_back_buffer(&self) -> bool {
-        !self.back_buffers.is_empty()
-    }
-
     /// Frees what only makes the next frame quicker.
     pub fn rest(&mut self) {
-        self.back_buffers.clear();
+        self.back_buffers.rest();
     }
 
     /// Repaints only what differs.
