@@ -185,7 +185,8 @@ impl Control {
                 return Ok(tokio::task::spawn_blocking(encode).await??);
             }
             Request::Brightness(percent) => screen.hub().set_brightness(percent.min(100)),
-            Request::Clear => screen.clear(),
+            // Freeing every picture takes a while.
+            Request::Clear => tokio::task::spawn_blocking(move || screen.clear()).await?,
             Request::Set { name, value } => set(&self.sessions, &name, &value).await?,
         }
         Ok(Vec::new())

@@ -87,13 +87,16 @@ impl DisplaySet {
     }
 
     /// Starts those that are open.
-    pub fn start(&mut self, hub: &Arc<Hub>) -> Result<()> {
-        std::mem::take(&mut self.found).into_iter().try_for_each(|found| self.start_one(found, hub))
+    pub async fn start(&mut self, hub: &Arc<Hub>) -> Result<()> {
+        for found in std::mem::take(&mut self.found) {
+            self.start_one(found, hub).await?;
+        }
+        Ok(())
     }
 
-    pub fn start_one(&mut self, Found { index, display }: Found, hub: &Arc<Hub>) -> Result<()> {
-        self.names.lock()[index].clone_from(&display.name);
-        self.running.push(display.start(hub)?);
+    pub async fn start_one(&mut self, found: Found, hub: &Arc<Hub>) -> Result<()> {
+        self.names.lock()[found.index].clone_from(&found.display.name);
+        self.running.push(found.display.start(hub).await?);
         Ok(())
     }
 
@@ -102,7 +105,7 @@ impl DisplaySet {
         while !self.awaited.is_empty() {
             tokio::time::sleep(RETRY_INTERVAL).await;
             for (position, awaited) in self.awaited.iter_mut().enumerate() {
-                match open(&awaited.spec).await {
+                match open_in_background(awaited.spec.clone()).await {
                     Ok(display) => {
                         log_span(&display.name).in_scope(|| info!("it is there now"));
                         return Found { index: self.awaited.remove(position).index, display };
@@ -131,6 +134,12 @@ impl Awaited {
             self.reason = reason;
         }
     }
+}
+
+/// [`open`] on another thread, since probing devices and looking up names would hold up every client.
+async fn open_in_background(spec: spec::Display) -> Result<Display> {
+    let runtime = tokio::runtime::Handle::current();
+    tokio::task::spawn_blocking(move || runtime.block_on(open(&spec))).await?
 }
 
 /// [`Display::open`], which also fails for the absences that it would not notice.

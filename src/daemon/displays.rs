@@ -10,7 +10,7 @@ use ctxd_display::panel::Panel;
 use ctxd_display::{Hub, Options, log_span, png};
 use ctxd_local::LocalDisplay;
 use ctxd_pixels::Size;
-use tokio::task::JoinHandle;
+use tokio::task::{JoinHandle, spawn_blocking};
 use tracing::{Instrument, info};
 
 use crate::spec::{self, DisplayKind};
@@ -83,7 +83,7 @@ impl Display {
         }
     }
 
-    pub fn start(self, hub: &Arc<Hub>) -> Result<Running> {
+    pub async fn start(self, hub: &Arc<Hub>) -> Result<Running> {
         let feed = hub.subscribe(self.options);
         tokio::spawn(run_idle_timer(Arc::clone(hub), self.options));
         Ok(match self.device {
@@ -92,7 +92,10 @@ impl Display {
                 info!(%scheme, %address, "watch the screen at {{scheme}}://{{address}}");
                 Running::Task(tokio::spawn(server.run(feed).instrument(log_span(&self.name))))
             }
-            Device::Png(path) => Running::Thread(png::start(&path, feed)?),
+            // This writes the first picture.
+            Device::Png(path) => {
+                Running::Thread(spawn_blocking(move || png::start(&path, feed)).await??)
+            }
             Device::Local(device) => Running::Thread(device.start(feed)?),
             Device::Panel(panel) => Running::Thread(panel.start(feed)),
         })
@@ -123,7 +126,7 @@ impl Running {
     pub async fn finished(self) {
         match self {
             Self::Task(task) => drop(task.await),
-            Self::Thread(thread) => drop(tokio::task::spawn_blocking(|| thread.join()).await),
+            Self::Thread(thread) => drop(spawn_blocking(|| thread.join()).await),
         }
     }
 }

@@ -2,10 +2,11 @@
 
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::Pin;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, mpsc};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ctxd_client::{Client, ClientSink, Medium, Settings};
 use ctxd_display::ClientStatus;
@@ -19,7 +20,8 @@ use tracing::{Span, debug, error_span, info, warn};
 
 use super::sessions::{Message, Registration, Sessions};
 use crate::transport::{
-    ClientKind, Connect, ConnectError, Ending, Inbound, KeyboardState, Outbox, SessionHandle,
+    ClientKind, Connect, ConnectError, Connector, Ending, Inbound, KeyboardState, Outbox,
+    SessionHandle,
 };
 
 /// Touches and keys for a client that is this far behind are dropped.
@@ -28,6 +30,9 @@ const MAX_QUEUED_INPUTS: usize = 1024;
 const DIAGNOSTICS_SHOWN: usize = 5;
 /// A client that has sent more may leave much freed memory behind.
 const LARGE_CLIENT_BYTES: u64 = 256 << 10;
+
+/// A client that draws nothing for this long gives up its back buffer.
+const REST_AFTER: Duration = Duration::from_secs(3);
 
 /// How the clients of one input are served.
 #[derive(Clone)]
@@ -39,16 +44,28 @@ pub struct SessionConfig {
 
 /// What an input calls to start a session for each of its clients.
 pub fn connector(sessions: &Arc<Sessions>, config: SessionConfig) -> Connect {
-    let sessions = Arc::clone(sessions);
-    Arc::new(move |name| {
+    Arc::new(SessionConnector { sessions: Arc::clone(sessions), config })
+}
+
+struct SessionConnector {
+    sessions: Arc<Sessions>,
+    config: SessionConfig,
+}
+
+impl Connector for SessionConnector {
+    fn make_room(&self) -> Pin<Box<dyn Future<Output = ()> + Send + '_>> {
+        Box::pin(self.sessions.make_room())
+    }
+
+    fn start(&self, name: String) -> Result<SessionHandle, ConnectError> {
         // At the error level, so that the name is in the log whatever level is shown.
         let _span = error_span!("client", name).entered();
-        let started = start(&sessions, name, config.clone());
+        let started = start(&self.sessions, name, self.config.clone());
         if let Err(reason) = &started {
             debug!(%reason, "refused: {{reason}}");
         }
         started
-    })
+    }
 }
 
 fn start(
@@ -56,7 +73,7 @@ fn start(
     name: String,
     config: SessionConfig,
 ) -> Result<SessionHandle, ConnectError> {
-    sessions.make_room()?;
+    sessions.check_room()?;
     let (mailbox, messages) = mpsc::channel();
     let queued_inputs = Arc::new(AtomicUsize::new(0));
     let surface = sessions.screen().surface(config.region, {
@@ -116,7 +133,8 @@ fn run(
     // A message that was taken early, to see whether more bytes follow.
     let mut next = None;
     while (!ended || client.is_playing_out()) && !client.is_closed() {
-        let message = match client.deadline() {
+        let deadline = client.deadline();
+        let message = match deadline.into_iter().chain(client.sink().rest_at).min() {
             _ if next.is_some() => next.take(),
             Some(deadline) => {
                 messages.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
@@ -147,6 +165,7 @@ fn run(
                 eviction_done = Some(sender);
                 client.close_unauthenticated();
             }
+            None if deadline.is_none_or(|deadline| deadline > now) => {}
             None => client.on_deadline(now),
         };
         if catch_unwind(AssertUnwindSafe(step)).is_err() {
@@ -167,6 +186,7 @@ fn run(
         session.keyboard.draws.store(draws, Relaxed);
         session.keyboard.wants_events.store(wants_events, Relaxed);
         session.publish_status();
+        session.rest_if_due(now);
     }
     let was_large = client.sink().status.bytes > LARGE_CLIENT_BYTES;
     let sessions = Arc::clone(client.sink().registration.sessions());
@@ -183,6 +203,8 @@ struct ClientSession {
     kind: ClientKind,
     /// Whether [`ClientKind::keeps_picture`] has put off an [`Update::Hide`].
     is_hide_pending: bool,
+    /// When it will have drawn nothing for [`REST_AFTER`].
+    rest_at: Option<Instant>,
     keyboard: Arc<KeyboardState>,
     /// The region that `status` names.
     region: Area,
@@ -213,11 +235,23 @@ impl ClientSession {
             surface,
             kind: config.kind,
             is_hide_pending: false,
+            rest_at: None,
             keyboard: Arc::default(),
             region: config.region,
             published: status.clone(),
             status,
             registration,
+        }
+    }
+
+    fn rest_if_due(&mut self, now: Instant) {
+        if self.rest_at.take_if(|at| *at <= now).is_some() {
+            self.surface.rest();
+            self.registration.set_drawing(false);
+            // This holds up every thread's allocations, so it waits until no client would notice.
+            if !self.registration.sessions().is_any_drawing() {
+                memory::allocator::release();
+            }
         }
     }
 
@@ -242,6 +276,9 @@ impl ClientSink for ClientSession {
         }
         if std::mem::take(&mut self.is_hide_pending) {
             self.surface.show(Update::Hide)?;
+        }
+        if self.rest_at.replace(Instant::now() + REST_AFTER).is_none() {
+            self.registration.set_drawing(true);
         }
         self.surface.show(update)?;
         self.status.frames += u64::from(is_frame);

@@ -38,13 +38,15 @@ pub enum Message {
     /// `ctxd ctl set`.
     Set { name: String, value: String, outcome: oneshot::Sender<SetOutcome> },
     /// Close, to make room for another client. The sender is dropped when the thread ends.
-    Evict(mpsc::Sender<()>),
+    Evict(oneshot::Sender<()>),
 }
 
 struct Mailbox {
     sender: mpsc::Sender<Message>,
     /// Whether it is a connection that has yet to send its token.
     unauthenticated: bool,
+    /// Whether it has drawn in the last few seconds.
+    is_drawing: bool,
     /// Those of its interface, as of the last message that it finished with.
     names: Option<ElementNames>,
 }
@@ -80,6 +82,10 @@ impl Sessions {
         self.mailboxes.lock().is_empty()
     }
 
+    pub fn is_any_drawing(&self) -> bool {
+        self.mailboxes.lock().values().any(|mailbox| mailbox.is_drawing)
+    }
+
     /// Offers a value to every client's interface.
     pub fn set(&self, name: &str, value: &str) -> Vec<Offer> {
         let element = name.split_once('.').map(|(element, _)| element);
@@ -97,21 +103,36 @@ impl Sessions {
         self.logged.lock().count(Instant::now()) <= MAX_LOGGED_PER_SECOND
     }
 
-    /// Checks that there is room for one more client. If need be it evicts the oldest unauthenticated
-    /// connection, so that those cannot keep a client out.
-    pub fn make_room(&self) -> Result<(), ConnectError> {
+    /// If need be, evicts the oldest unauthenticated connection, so that those cannot keep a client out.
+    pub async fn make_room(&self) {
+        let mut has_evicted = false;
+        // Another input may take the room while this one waits.
+        while let Some(evicted) = self.take_one_to_evict(has_evicted) {
+            has_evicted = true;
+            // Wait, or a flood of connections would start threads faster than evicted ones end.
+            let (eviction_done, evicted_thread) = oneshot::channel();
+            let _ = evicted.sender.send(Message::Evict(eviction_done));
+            let _ = tokio::time::timeout(EVICTION_TIMEOUT, evicted_thread).await;
+        }
+    }
+
+    fn take_one_to_evict(&self, has_evicted: bool) -> Option<Mailbox> {
         let mut mailboxes = self.mailboxes.lock();
         let waiting = mailboxes.values().filter(|mailbox| mailbox.unauthenticated).count();
         // Evict sooner than we would refuse, since an evicted thread's stack is not freed at once.
-        let is_tight = || waiting > MIN_UNAUTHENTICATED && Claim::of(STACK_BYTES).is_err();
-        if mailboxes.len() >= MAX_CLIENTS || is_tight() {
-            let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.unauthenticated).next();
-            let (_, evicted) = oldest.ok_or(ConnectError::TooManyClients(MAX_CLIENTS))?;
-            drop(mailboxes);
-            // Wait, or a flood of connections would start threads faster than evicted ones end.
-            let (eviction_done, evicted_thread) = mpsc::channel();
-            let _ = evicted.sender.send(Message::Evict(eviction_done));
-            let _ = evicted_thread.recv_timeout(EVICTION_TIMEOUT);
+        let is_tight =
+            || !has_evicted && waiting > MIN_UNAUTHENTICATED && Claim::of(STACK_BYTES).is_err();
+        if mailboxes.len() < MAX_CLIENTS && !is_tight() {
+            return None;
+        }
+        let oldest = mailboxes.extract_if(.., |_, mailbox| mailbox.unauthenticated).next();
+        oldest.map(|(_, mailbox)| mailbox)
+    }
+
+    /// Checks that there is room for one more client.
+    pub fn check_room(&self) -> Result<(), ConnectError> {
+        if self.mailboxes.lock().len() >= MAX_CLIENTS {
+            return Err(ConnectError::TooManyClients(MAX_CLIENTS));
         }
         Ok(memory::check_client(0, STACK_BYTES)?)
     }
@@ -124,7 +145,9 @@ impl Sessions {
         outbox: Arc<Outbox>,
     ) -> Registration {
         let id = status.id;
-        self.mailboxes.lock().insert(id, Mailbox { sender, unauthenticated, names: None });
+        self.mailboxes
+            .lock()
+            .insert(id, Mailbox { sender, unauthenticated, is_drawing: false, names: None });
         self.screen.hub().update_clients(|clients| clients.push(status));
         Registration { sessions: Arc::clone(self), id, outbox, names: None }
     }
@@ -147,6 +170,12 @@ impl Registration {
     pub fn mark_authenticated(&self) {
         if let Some(mailbox) = self.sessions.mailboxes.lock().get_mut(&self.id) {
             mailbox.unauthenticated = false;
+        }
+    }
+
+    pub fn set_drawing(&self, is_drawing: bool) {
+        if let Some(mailbox) = self.sessions.mailboxes.lock().get_mut(&self.id) {
+            mailbox.is_drawing = is_drawing;
         }
     }
 
@@ -178,5 +207,39 @@ impl Drop for Registration {
             .hub()
             .update_clients(|clients| clients.retain(|client| client.id != self.id));
         self.outbox.close();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::pin::pin;
+    use std::task::{Context, Waker};
+
+    use ctxd_pixels::Size;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn waiting_for_an_evicted_thread_leaves_the_runtime_free() {
+        let screen = Screen::new(Size::new(9, 9), [0; 4], ctxd_raster::Workers::new(1));
+        let sessions = Sessions::new(screen);
+        let (sender, messages) = mpsc::channel();
+        let register = |id| {
+            let (name, region) = Default::default();
+            let status =
+                ClientStatus { id, name, region, frames: 0, bytes: 0, diagnostics: vec![] };
+            sessions.register(status, sender.clone(), true, Arc::default())
+        };
+        let _clients: Vec<_> = (0..MAX_CLIENTS as u64).map(register).collect();
+        assert!(sessions.check_room().is_err());
+
+        let mut making_room = pin!(sessions.make_room());
+        assert!(making_room.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+        // Another input takes the place, so a second connection must go.
+        let _other = register(MAX_CLIENTS as u64);
+        assert!(matches!(messages.try_recv(), Ok(Message::Evict(_))));
+        making_room.await;
+        assert_eq!(messages.try_iter().count(), 1);
+        assert!(sessions.check_room().is_ok());
     }
 }

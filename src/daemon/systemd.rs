@@ -18,7 +18,7 @@ pub fn notify(state: NotifyState<'_>) {
     }
 }
 
-/// Pings the watchdog for as long as the runtime runs and the framebuffer's lock can be taken.
+/// Pings the watchdog for as long as the runtime runs and the hub's lock can be taken.
 pub async fn feed_watchdog(screen: Arc<Screen>) {
     let Some(period) = sd_notify::watchdog_enabled() else { return };
     loop {

@@ -68,9 +68,10 @@ impl Transport for MonitorInput {
             Ok(own.into())
         };
         tokio::spawn(async move {
+            let connect = context.connect;
             while let Some(Ok(stream)) = accepted.recv().await.map(tokio::net::UnixStream::from_std)
             {
-                serve_connection(stream, "monitor".into(), context.connect.clone()).await;
+                serve_connection(stream, connect.session("monitor".into()).await).await;
             }
         });
         let run = move || {

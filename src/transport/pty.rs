@@ -72,7 +72,7 @@ impl Transport for PtyInput {
         }
         if let Some((program, arguments)) = self.command.split_first() {
             let name = program.to_string_lossy();
-            let session = (context.connect)(format!("pty {name}"))?;
+            let session = context.connect.start(format!("pty {name}"))?;
             let is_console = self.client_kind().has_cooked_pty;
             let slave = pty.open_slave()?;
             let child = Child::spawn(&pty.master, slave, program, arguments, session, is_console);
@@ -169,7 +169,8 @@ impl Pty {
         // stay, and nobody could open the pty again.
         termios::ioctl_tiocnxcl(&idle)?;
         drop(idle);
-        let session = connect(format!("pty {}", self.path.display())).map_err(io::Error::other)?;
+        let name = format!("pty {}", self.path.display());
+        let session = connect.session(name).await.map_err(io::Error::other)?;
         pump(master, session, async { Ending::Finished }).await;
         Ok(())
     }

@@ -10,6 +10,7 @@ use std::time::Duration;
 use ctxd_client::Medium;
 use rustix::fs::{FlockOperation, flock};
 use rustix::termios::{ControlModes, OptionalActions, tcgetattr, tcsetattr};
+use tokio::task::spawn_blocking;
 use tokio_serial::{ClearBuffer, ErrorKind, FlowControl, SerialPort, SerialStream};
 use tracing::{info, warn};
 
@@ -78,7 +79,10 @@ impl SerialInput {
         let Self { path, baud, .. } = &self;
         let mut last_error = String::new();
         loop {
-            match port.and_then(|stream| Ok((stream, connect(self.name())?))) {
+            if port.is_ok() {
+                connect.make_room().await;
+            }
+            match port.and_then(|stream| Ok((stream, connect.start(self.name())?))) {
                 Ok((stream, session)) => {
                     info!(path, baud, "reading {{path}} at {{baud}} baud");
                     last_error.clear();
@@ -92,7 +96,10 @@ impl SerialInput {
                 Err(_) => {}
             }
             tokio::time::sleep(RETRY_DELAY).await;
-            port = open_port(&self);
+            // Opening a USB adapter waits for it to answer.
+            let input = self.clone();
+            let Ok(opened) = spawn_blocking(move || open_port(&input)).await else { return };
+            port = opened;
         }
     }
 }
@@ -105,6 +112,7 @@ impl OpenPort {
         if let Some(stream) = &mut self.0 {
             pump(stream, session, async { Ending::Broken }).await;
         }
+        let _ = spawn_blocking(move || drop(self)).await;
     }
 }
 

@@ -7,18 +7,17 @@ use ctxd_client::REFUSED;
 use ctxd_protocol::event::Event;
 use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
 
-use super::stream::{Connect, LINGER, pump_socket};
+use super::stream::{ConnectError, LINGER, SessionHandle, pump_socket};
 
 const ACCEPT_RETRY_DELAY: Duration = Duration::from_secs(1);
 
 /// Serves one accepted connection, or tells it why it is refused, and then closes it.
 pub(super) async fn serve_connection(
     mut stream: impl AsyncRead + AsyncWrite + Unpin,
-    name: String,
-    connect: Connect,
+    session: Result<SessionHandle, ConnectError>,
 ) {
     let mut last_words = String::new();
-    match connect(name) {
+    match session {
         Ok(session) => pump_socket(&mut stream, session).await,
         Err(error) => last_words = refusal(error),
     }

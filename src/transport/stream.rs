@@ -1,6 +1,7 @@
 //! Moves bytes both ways between a client's stream and its session.
 
 use std::io;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -59,8 +60,25 @@ pub struct SessionHandle {
     pub keyboard: Arc<KeyboardState>,
 }
 
-/// Starts a session for a client, given the client's name for the log and the status.
-pub type Connect = Arc<dyn Fn(String) -> Result<SessionHandle, ConnectError> + Send + Sync>;
+/// Starts the sessions of one input.
+pub trait Connector: Send + Sync {
+    /// Evicts a connection if that would let one more in, and waits for it to go.
+    fn make_room(&self) -> Pin<Box<dyn Future<Output = ()> + Send + '_>>;
+
+    /// Starts a session if there is room, given the client's name for the log and the status.
+    fn start(&self, name: String) -> Result<SessionHandle, ConnectError>;
+}
+
+pub type Connect = Arc<dyn Connector>;
+
+impl dyn Connector {
+    /// Makes room and starts a session. An input awaits this before it accepts the next client, so
+    /// that a flood of connections waits in the kernel.
+    pub async fn session(&self, name: String) -> Result<SessionHandle, ConnectError> {
+        self.make_room().await;
+        self.start(name)
+    }
+}
 
 /// Why a client gets no session.
 #[derive(Debug, thiserror::Error)]

@@ -94,7 +94,8 @@ async fn accept(listener: TcpListener, connect: Connect) {
         match listener.accept().await {
             Ok((stream, peer)) => {
                 set_options(&stream);
-                tokio::spawn(serve_connection(stream, format!("tcp {peer}"), connect.clone()));
+                let session = connect.session(format!("tcp {peer}")).await;
+                tokio::spawn(serve_connection(stream, session));
             }
             Err(error) => back_off_after(error).await,
         }

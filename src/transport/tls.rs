@@ -34,7 +34,8 @@ async fn accept(listener: TcpListener, mut handshakes: Handshakes, connect: Conn
         tokio::select! {
             biased;
             (stream, peer) = handshakes.next() => {
-                tokio::spawn(serve_connection(stream, format!("tls {peer}"), connect.clone()));
+                let session = connect.session(format!("tls {peer}")).await;
+                tokio::spawn(serve_connection(stream, session));
             }
             accepted = listener.accept() => match accepted {
                 Ok((stream, peer)) => {

@@ -98,7 +98,7 @@ async fn accept(listener: UnixListener, connect: Connect) {
                     Some(pid) => format!("socket pid {pid}"),
                     None => "socket".to_owned(),
                 };
-                tokio::spawn(serve_connection(stream, name, connect.clone()));
+                tokio::spawn(serve_connection(stream, connect.session(name).await));
             }
             Err(error) => back_off_after(error).await,
         }

@@ -9,9 +9,11 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
-use tokio::task::{AbortHandle, JoinSet};
+use tokio::sync::Semaphore;
+use tokio::task::{AbortHandle, JoinSet, spawn_blocking};
 use tokio::time::timeout_at;
-use tokio_rustls::TlsAcceptor;
+use tokio_rustls::server::TlsStream;
+use tokio_rustls::{LazyConfigAcceptor, TlsAcceptor};
 use tracing::{Instrument, debug, warn};
 
 use crate::{HANDSHAKE_TIMEOUT, Identity, Stream, wording};
@@ -34,7 +36,12 @@ pub struct Handshakes {
 impl Handshakes {
     /// Has room for `capacity` at once. A client that speaks plain text is sent `plain_reply`.
     pub fn new(identity: Identity, capacity: usize, plain_reply: String) -> Self {
-        let port = Port { acceptor: identity.acceptor, plain_reply, warned: Mutex::default() };
+        let port = Port {
+            acceptor: identity.acceptor,
+            signing: Arc::new(Semaphore::new(1)),
+            plain_reply,
+            warned: Mutex::default(),
+        };
         Self { port: Arc::new(port), capacity, tasks: JoinSet::new(), running: Vec::new() }
     }
 
@@ -76,6 +83,8 @@ fn oldest_of_busiest(mut hosts: impl Iterator<Item = IpAddr> + Clone) -> Option<
 /// What the handshakes share.
 struct Port {
     acceptor: TlsAcceptor,
+    /// Handshakes sign one at a time, so that a flood of them takes one thread.
+    signing: Arc<Semaphore>,
     plain_reply: String,
     /// When each recent cause was logged.
     warned: Mutex<HashMap<String, Instant>>,
@@ -98,13 +107,25 @@ impl Port {
             let _ = timeout_at(deadline, close_with(stream, &self.plain_reply)).await;
             return None;
         }
-        let error = match timeout_at(deadline, self.acceptor.accept(stream)).await {
+        let error = match timeout_at(deadline, self.accept(stream)).await {
             Ok(Ok(stream)) => return Some((Stream::new(stream), peer)),
             Ok(Err(error)) => error,
             Err(elapsed) => elapsed.into(),
         };
         self.report(peer.ip(), &wording::explain_to_server(&error));
         None
+    }
+
+    /// Signing with an RSA key takes milliseconds, so it is done off the thread that carries all bytes.
+    async fn accept(&self, stream: TcpStream) -> io::Result<TlsStream<TcpStream>> {
+        let hello = LazyConfigAcceptor::new(Default::default(), stream).await?;
+        let turn = Arc::clone(&self.signing).acquire_owned().await;
+        let config = Arc::clone(self.acceptor.config());
+        let sign = move || {
+            let _turn = turn;
+            hello.into_stream(config)
+        };
+        spawn_blocking(sign).await?.await
     }
 
     fn report(&self, peer: IpAddr, cause: &str) {
