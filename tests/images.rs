@@ -7,14 +7,14 @@ use std::process::{Command, Stdio};
 use crate::support::*;
 
 const WHITE: [u8; 3] = [255; 3];
-const ONE_OF_EACH: [&str; 7] =
+pub const ONE_OF_EACH: [&str; 7] =
     ["clear.png", "turned.jpg", "clear.gif", "clear.webp", "clear.bmp", "clear.tif", "clear.svg"];
 
 fn path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/images").join(name)
 }
 
-fn sample(name: &str) -> Vec<u8> {
+pub fn sample(name: &str) -> Vec<u8> {
     std::fs::read(path(name)).unwrap()
 }
 

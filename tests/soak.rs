@@ -1,4 +1,4 @@
-//! Many clients coming and going, a hostile one among them, and a panel that keeps being unplugged.
+//! Many clients of every kind coming and going, a hostile one among them, and a panel that keeps being unplugged.
 //!
 //! It compares latencies, so it wants a release build and a quiet machine:
 //! `cargo test --release --test e2e soak -- --ignored --nocapture`.
@@ -9,8 +9,10 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use firmware_sim::display::{Config, Model, PtyDisplay};
 
+use crate::images::{ONE_OF_EACH, sample};
 use crate::limits::over_limit_inputs;
 use crate::support::*;
 
@@ -36,17 +38,54 @@ fn pause(milliseconds: u64) {
     std::thread::sleep(Duration::from_millis(milliseconds));
 }
 
-/// Connects, draws a few frames, and dies in the middle of one, by a reset or a plain close.
+/// Coloured lines that scroll, and now and then a picture among them or the alternate screen.
+fn log_lines(rng: &mut fastrand::Rng) -> String {
+    let mut line = |_| match rng.u8(..40) {
+        0 => format!("\x1b[?200h rgba 1 .5 0 .6 rect 0 0 {}% 1@ fill done \n", rng.u8(..100)),
+        1 => format!("\x1b[?1049{}", if rng.bool() { 'h' } else { 'l' }),
+        _ => format!("\x1b[3{}munit {} ─ état\x1b[m is ready\n", rng.u8(1..8), rng.u32(..)),
+    };
+    (0..30).map(&mut line).collect()
+}
+
+/// A file of any format, which may be an animation.
+fn picture(rng: &mut fastrand::Rng) -> String {
+    let names = [&ONE_OF_EACH[..], &["endless.gif", "endless.png", "once.webp"]].concat();
+    let file = sample(names[rng.usize(..names.len())]);
+    format!("\x1b_image;{}\x1b\\", BASE64_STANDARD.encode(file))
+}
+
+fn badge(rng: &mut fastrand::Rng) -> String {
+    let value = rng.u8(..);
+    format!("startFrame rgba 0 0 .5 .6 paint gray 1 moveTo 4 30 text '{value}' done\n")
+}
+
+/// Anywhere on the screen. It may outlive its client, and may queue.
+fn overlay_settings(rng: &mut fastrand::Rng) -> String {
+    let (width, x, y) = (rng.u32(40..480), rng.u32(..440), rng.u32(..260));
+    let lifetime = ["", ",for=300ms", ",for=100ms,queue=on"][rng.usize(..3)];
+    format!("\x1b_surface;layer=overlay,region={width}x60+{x}+{y}{lifetime}\x1b\\")
+}
+
+/// Connects, draws a few frames, and dies in the middle of one, by a reset or a plain close. It is a
+/// ctx program, a console, a slide show or an overlay.
 fn connect_draw_and_drop(address: &str, rng: &mut fastrand::Rng) {
     let stream = TcpStream::connect(address).unwrap();
     rustix::net::sockopt::set_socket_linger(&stream, rng.bool().then_some(Duration::ZERO)).unwrap();
     let mut client = Peer::new(stream);
+    let (settings, next_frame): (_, fn(&mut fastrand::Rng) -> String) = match rng.u8(..5) {
+        0 => ("\x1b_surface;mode=console\x1b\\".to_owned(), log_lines),
+        1 => (String::new(), picture),
+        2 => (overlay_settings(rng), badge),
+        _ => (String::new(), dials),
+    };
+    client.send(settings);
     for _ in 0..rng.u8(1..8) {
-        assert_eq!(client.show(dials(rng)), "");
+        assert_eq!(client.show(next_frame(rng)), "");
         pause(rng.u64(100..500));
     }
-    let frame = dials(rng);
-    client.send(&frame[..rng.usize(..frame.len())]);
+    let frame = next_frame(rng);
+    client.send(&frame.as_bytes()[..rng.usize(..frame.len())]);
 }
 
 /// Sends every over-limit input and some noise, and never reads.
@@ -102,6 +141,8 @@ fn measure_latencies(
 /// Resident megabytes and open descriptors, once every client has gone.
 fn footprint(daemon: &Daemon) -> (u64, usize) {
     wait_for("the clients to leave", || daemon.status()["clients"][0].is_null().then_some(()));
+    let has_no_overlay = || daemon.status()["temporary_surfaces"][0].is_null();
+    wait_for("the overlays to go", || has_no_overlay().then_some(()));
     pause(3000);
     let process = format!("/proc/{}", daemon.process.id());
     let status = std::fs::read_to_string(format!("{process}/status")).unwrap();
