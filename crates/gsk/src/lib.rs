@@ -33,7 +33,7 @@ use ctxd_text::Fonts;
 pub use stream::{is_complete, sniff};
 
 use self::limits::LimitError;
-use self::report::{Class, Report};
+use self::report::{Class, Report, Reports};
 use self::value::url;
 pub use self::value::url::FileReader;
 
@@ -97,7 +97,7 @@ pub fn inline_files(document: &[u8], files: FileReader) -> (Vec<u8>, Vec<Diagnos
     let mut tokens = tokens::Tokens::new(&text);
     let mut inlined = String::new();
     let mut copied = 0;
-    let mut reports = Vec::new();
+    let mut reports = Reports::default();
     while !tokens.at_end() {
         let start = tokens.span();
         if url::is_next(&tokens)
@@ -110,7 +110,7 @@ pub fn inline_files(document: &[u8], files: FileReader) -> (Vec<u8>, Vec<Diagnos
                     copied = span.end;
                 }
                 Err(error) => {
-                    reports.push(Report { class: error.class(), span, message: error.to_string() })
+                    reports.add(Report { class: error.class(), span, message: error.to_string() })
                 }
             }
         }
@@ -118,7 +118,7 @@ pub fn inline_files(document: &[u8], files: FileReader) -> (Vec<u8>, Vec<Diagnos
             tokens.advance();
         }
     }
-    ((inlined + &text[copied..]).into_bytes(), report::diagnostics(&text, reports))
+    ((inlined + &text[copied..]).into_bytes(), report::diagnostics(&text, reports.into_vec()))
 }
 
 fn read(
@@ -131,9 +131,10 @@ fn read(
     let _claim = Claim::of(document.len().saturating_mul(COPIES)).map_err(document_error)?;
     let (text, notice) = decode(document);
     match parse::parse(&text, fonts, files) {
-        Ok((root, reports)) => {
-            Ok((root, report::diagnostics(&text, notice.into_iter().chain(reports).collect())))
-        }
+        Ok((root, reports)) => Ok((
+            root,
+            report::diagnostics(&text, notice.into_iter().chain(reports.into_vec()).collect()),
+        )),
         Err(refusal) => Err(Diagnostic::error(
             report::positions(&text, &[refusal.span.start])[0],
             refusal.error.to_string(),

@@ -17,6 +17,12 @@ pub const MAX_NODES: u64 = 250_000;
 /// Pixels in all of a document's textures together.
 pub const MAX_TEXTURE_PIXELS: u64 = 64 << 20;
 
+/// Bytes in all of a document's `memory`, `dmabuf` and `d3d12` textures, unpacked and with padding.
+pub const MAX_TEXTURE_BYTES: u64 = 256 << 20;
+
+/// Bytes that a texture's gzip file may hold beyond its last row.
+pub const MAX_SPARE_TEXTURE_BYTES: u64 = 1 << 20;
+
 /// Font files in one document.
 pub const MAX_FONTS: usize = 1024;
 
@@ -29,10 +35,10 @@ pub const MAX_FONT_NAME_BYTES: usize = 1024;
 /// The canonical form, whose indentation can make it far longer than the document.
 pub const MAX_PRINTED_BYTES: usize = 256 << 20;
 
-/// Errors and warnings in one document, listed or not.
-pub const MAX_REPORTS: usize = 1_000_000;
+/// Errors in one document, listed or not. Warnings have no limit.
+pub const MAX_ERRORS: usize = 1_000_000;
 
-/// Diagnostics kept for one document.
+/// Different errors that are kept for one document, and likewise warnings.
 pub const MAX_LISTED_REPORTS: usize = 500;
 
 /// Memory for the pictures of a document's colour glyphs.
@@ -67,12 +73,19 @@ pub enum LimitError {
     Nodes,
     #[error("the document passes the limit of {MAX_TEXTURE_PIXELS} pixels in all its images")]
     TexturePixels,
+    #[error("the document passes the limit of {} MiB of unpacked texture data", MAX_TEXTURE_BYTES >> 20)]
+    TextureBytes,
+    #[error(
+        "this texture's data passes the limit of {} MiB beyond its last row",
+        MAX_SPARE_TEXTURE_BYTES >> 20
+    )]
+    SpareTextureBytes,
     #[error("the document passes the limit of {MAX_FONTS} font files")]
     Fonts,
     #[error("the document passes the limit of {MAX_FONT_SEARCHES} font families and styles")]
     FontSearches,
-    #[error("the document passes the limit of {MAX_REPORTS} errors and warnings")]
-    Reports,
+    #[error("the document passes the limit of {MAX_ERRORS} errors")]
+    Errors,
     #[error("the document's canonical form passes the limit of {} MiB", MAX_PRINTED_BYTES >> 20)]
     PrintedBytes,
     #[error(

@@ -412,7 +412,8 @@ pub static NODE_TYPES: &[NodeType] = &[
     node("subsurface", Kind::Subsurface, &[CHILD]),
     node("text", Kind::Text, &[
         omitted("color", Syntax::Color, BLACK),
-        printed("font", Syntax::Font, "\"Cantarell 15px\""),
+        // GTK's default was Cantarell up to 4.18, and is Sans since.
+        printed("font", Syntax::Font, "\"Cantarell, Sans 15px\""),
         printed("glyphs", Syntax::Glyphs, "\"Hello\""),
         omitted("offset", Syntax::Point, "0 0"),
         omitted("hint-style", Syntax::LowerKeyword(&["none", "slight", "full"]), "slight"),

@@ -8,8 +8,8 @@ use ctxd_lang::wording::quoted;
 use ctxd_limits::StepCounter;
 use ctxd_limits::memory::Claim;
 
-use super::limits::{LimitError, MAX_LISTED_REPORTS, MAX_REPORTS, MAX_WEIGHT};
-use super::report::{Class, Refusal, Report, Span};
+use super::limits::{LimitError, MAX_ERRORS, MAX_WEIGHT};
+use super::report::{Class, Refusal, Report, Reports, Span};
 
 /// An upper estimate of the memory of one unit of weight in the tree.
 const BYTES_PER_WEIGHT: usize = 128;
@@ -65,10 +65,9 @@ pub struct Tokens<'i> {
     current_span: Span,
     previous_span: Span,
     scopes: Vec<Scope>,
-    report_count: usize,
     /// Counts the weight of all that has been read, even if it was then dropped.
     weight: StepCounter,
-    pub reports: Vec<Report>,
+    pub reports: Reports,
     /// The limit that was passed. Nothing is read after it.
     pub refusal: Option<Refusal>,
 }
@@ -81,9 +80,8 @@ impl<'i> Tokens<'i> {
             current_span: 0..0,
             previous_span: 0..0,
             scopes: Vec::new(),
-            report_count: 0,
             weight: StepCounter::new(MAX_WEIGHT as usize, BYTES_PER_WEIGHT),
-            reports: Vec::new(),
+            reports: Reports::default(),
             refusal: None,
         };
         tokens.advance();
@@ -127,21 +125,18 @@ impl<'i> Tokens<'i> {
     }
 
     pub fn report(&mut self, class: Class, span: Span, message: impl Into<String>) {
-        self.report_count += 1;
-        if self.report_count > MAX_REPORTS {
-            self.refuse::<()>(span.clone(), LimitError::Reports);
+        if self.refusal.is_none() {
+            self.reports.add(Report { class, span: span.clone(), message: message.into() });
         }
-        if self.refusal.is_some() || self.reports.len() > MAX_LISTED_REPORTS {
-            return;
+        if self.reports.error_count() > MAX_ERRORS {
+            self.refuse::<()>(span, LimitError::Errors);
         }
-        self.reports.push(match self.reports.len() {
-            MAX_LISTED_REPORTS => Report {
-                class: Class::Syntax,
-                span,
-                message: "too many diagnostics to list".into(),
-            },
-            _ => Report { class, span, message: message.into() },
-        });
+    }
+
+    /// Reports a value that is well formed but wrong, and fails.
+    pub fn fail_at<T>(&mut self, span: Span, problem: impl ToString) -> Option<T> {
+        self.report(Class::UnknownValue, span, problem.to_string());
+        None
     }
 
     /// Reports at the token under the cursor, and fails.
@@ -231,6 +226,11 @@ impl<'i> Tokens<'i> {
         }
     }
 
+    /// Reports an error if more follows in the statement.
+    pub fn is_at_end_of_statement(&mut self) -> bool {
+        self.at_end() || self.expected::<()>("`;`").is_some()
+    }
+
     pub fn end_statement(&mut self) {
         self.skip_rest();
         let Some(scope) = self.scopes.pop().filter(|scope| !scope.is_finished) else { return };
@@ -295,9 +295,16 @@ impl<'i> Tokens<'i> {
         found
     }
 
+    pub fn has_block(&self) -> bool {
+        matches!(self.peek(), Some(Token::CurlyBracketBlock))
+    }
+
+    pub fn has_word(&self, word: &str) -> bool {
+        matches!(self.peek(), Some(Token::Ident(name)) if name.eq_ignore_ascii_case(word))
+    }
+
     pub fn eat_word(&mut self, word: &str) -> bool {
-        let found =
-            matches!(self.peek(), Some(Token::Ident(name)) if name.eq_ignore_ascii_case(word));
+        let found = self.has_word(word);
         if found {
             self.advance();
         }

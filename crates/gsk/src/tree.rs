@@ -174,7 +174,8 @@ impl Node {
             self.find(name).copied().unwrap_or_else(|| [x, y, self.number(name) * hradius])
         });
         let written = self.find("aspect-ratio").copied();
-        Circles { start, end, aspect_ratio: written.unwrap_or(hradius / self.number("vradius")) }
+        let aspect_ratio = written.unwrap_or(hradius / self.number("vradius"));
+        Circles { start, end, aspect_ratio: aspect_ratio.clamp(f32::MIN_POSITIVE, f32::MAX) }
     }
 
     /// Measures the glyphs of a text node.

@@ -4,15 +4,15 @@ use cssparser::Token;
 use ctxd_lang::wording::quoted;
 use ctxd_pixels::decode::Cicp;
 
+use super::fields;
+use super::property::keyword;
 use crate::report::Class;
 use crate::tokens::Tokens;
 use crate::value::color::{ColorState, NamedStates};
-
-const FIELDS: [&str; 4] = ["primaries", "transfer", "matrix", "range"];
+use crate::value::video::Video;
 
 /// H.273's number for a field that is not specified.
 const UNSPECIFIED: i32 = 2;
-const FULL_RANGE: i32 = 1;
 
 pub fn parse_rule(tokens: &mut Tokens, states: &mut NamedStates) -> Option<()> {
     let start = tokens.span().start;
@@ -32,52 +32,29 @@ pub fn parse_rule(tokens: &mut Tokens, states: &mut NamedStates) -> Option<()> {
         );
         return None;
     }
-    if !matches!(tokens.peek(), Some(Token::CurlyBracketBlock)) {
-        return tokens.expected("`{`");
-    }
 
-    let mut fields = [None; 4];
-    tokens.open();
-    while !tokens.at_end() {
-        tokens.begin_statement();
-        parse_field(tokens, &mut fields);
-        tokens.end_statement();
-    }
-    tokens.close();
+    let [mut primaries, mut transfer, mut matrix] = [UNSPECIFIED; 3];
+    let mut is_narrow = false;
+    fields::parse(tokens, &["primaries", "transfer", "matrix", "range"], |tokens, field| {
+        match field {
+            "primaries" => primaries = tokens.integer()?,
+            "transfer" => transfer = tokens.integer()?,
+            "matrix" => matrix = tokens.integer()?,
+            _ => is_narrow = keyword(tokens, &["narrow", "full"], true)? == "narrow",
+        }
+        Some(())
+    })?;
 
-    let [primaries, transfer, matrix, _] = fields.map(|field| field.unwrap_or(UNSPECIFIED));
-    let problem = match Cicp::from_numbers(primaries, transfer) {
-        None => {
-            "needs `primaries` of 1, 5, 6, 9 or 12, and `transfer` of 1, 4, 5, 6, 8, 13 to 16, or 18"
-        }
-        Some(_) if matrix != 0 || fields[3].is_some_and(|range| range != FULL_RANGE) => {
-            "needs `matrix: 0` and full range"
-        }
-        Some(cicp) => {
-            states.insert(name, cicp);
-            return Some(());
-        }
+    let Some(rgb) = Cicp::from_numbers(primaries, transfer) else {
+        let message = "a colour state needs `primaries` of 1, 5, 6, 7, 9 or 12, \
+                       and `transfer` of 1, 4, 5, 6, 8, 13 to 16, or 18";
+        return tokens.fail_at(head, message);
     };
-    tokens.report(Class::UnknownValue, head, format!("a colour state {problem}"));
-    None
-}
-
-fn parse_field(tokens: &mut Tokens, fields: &mut [Option<i32>; 4]) -> Option<()> {
-    let Some(index) = FIELDS.iter().position(|name| tokens.eat_word(name)) else {
-        return tokens.expected("`primaries`, `transfer`, `matrix` or `range`");
+    let state = match Video::new(rgb, matrix, is_narrow) {
+        Some(Video { matrix: 0, is_narrow: false, .. }) => ColorState::Rgb(rgb),
+        Some(video) => ColorState::Video(video),
+        None => return tokens.fail_at(head, "a colour state needs a `matrix` of 0, 1, 5, 6 or 9"),
     };
-    let name_span = tokens.previous_span();
-    if !tokens.eat(&Token::Colon) {
-        return tokens.expected("`:`");
-    }
-    if fields[index].is_some() {
-        tokens.report(Class::SyntaxWarning, name_span, format!("`{}` is set again", FIELDS[index]));
-    }
-    fields[index] = Some(match FIELDS[index] {
-        "range" => {
-            i32::from(super::property::keyword(tokens, &["narrow", "full"], true)? == "full")
-        }
-        _ => tokens.integer()?,
-    });
-    if tokens.at_end() { Some(()) } else { tokens.expected("`;`") }
+    states.insert(name, state);
+    Some(())
 }

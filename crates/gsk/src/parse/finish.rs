@@ -59,7 +59,13 @@ impl Parser<'_> {
                     node.set("path", Value::Path(star()));
                 }
                 if node.find::<Rc<Node>>("child").is_none() {
-                    node.set("child", Value::Node(self.pink_node(node.path_bounds())));
+                    let child = match node.path_bounds() {
+                        None if node.get::<Path>("path").is_listed => {
+                            Rc::new(Node::new(node_type(Kind::Container), Vec::new()))
+                        }
+                        bounds => self.pink_node(bounds),
+                    };
+                    node.set("child", Value::Node(child));
                 }
             }
             Kind::GlShader => {

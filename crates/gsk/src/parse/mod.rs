@@ -1,8 +1,12 @@
 //! Parses text into a tree of nodes. Mistakes are reported and skipped; only a limit stops it.
 
 mod cicp;
+mod fields;
 mod finish;
+mod path;
 mod property;
+mod texture;
+mod unknown;
 
 use std::rc::Rc;
 
@@ -13,13 +17,14 @@ use ctxd_pixels::decode::{DecodeBudget, MAX_TIME};
 use ctxd_text::Fonts;
 use foldhash::{HashMap, HashSet};
 
-use super::limits::{LimitError, MAX_DEPTH, MAX_NODES, MAX_TEXTURE_PIXELS};
-use super::report::{Class, Refusal, Report, Span};
+use super::limits::{LimitError, MAX_DEPTH, MAX_NODES, MAX_TEXTURE_BYTES, MAX_TEXTURE_PIXELS};
+use super::report::{Class, Refusal, Reports, Span};
 use super::table::{DefaultValue, Kind, NODE_TYPES, NodeType};
 use super::tokens::Tokens;
 use super::tree::{Node, Value};
 use super::value::color::NamedStates;
 use super::value::font::FontFinder;
+use super::value::path::Path;
 use super::value::texture::Texture;
 use super::value::url::FileReader;
 
@@ -33,7 +38,7 @@ pub fn parse(
     text: &str,
     fonts: &Fonts,
     files: Option<FileReader>,
-) -> Result<(Rc<Node>, Vec<Report>), Refusal> {
+) -> Result<(Rc<Node>, Reports), Refusal> {
     let deadline = Deadline::after(MAX_TIME);
     let mut parser = Parser {
         tokens: Tokens::new(text),
@@ -41,9 +46,11 @@ pub fn parse(
         fonts: FontFinder::new(fonts, deadline),
         nodes: HashMap::default(),
         textures: HashMap::default(),
+        paths: HashMap::default(),
         states: NamedStates::default(),
         missing_families: HashSet::default(),
         images: DecodeBudget::with_deadline(MAX_TEXTURE_PIXELS, deadline),
+        texture_bytes_left: MAX_TEXTURE_BYTES,
         counts: NodeCounts::default(),
     };
     let root = parser.document();
@@ -59,10 +66,12 @@ struct Parser<'a> {
     fonts: FontFinder<'a>,
     nodes: HashMap<String, Rc<Node>>,
     textures: HashMap<String, Rc<Texture>>,
+    paths: HashMap<String, Path>,
     states: NamedStates,
     /// The font families that have been reported as missing.
     missing_families: HashSet<String>,
     images: DecodeBudget,
+    texture_bytes_left: u64,
     counts: NodeCounts,
 }
 
@@ -82,20 +91,21 @@ impl Parser<'_> {
             self.tokens.spend(RULE_WEIGHT);
             self.tokens.end_statement();
         }
-        let children = self.children();
+        let children = self.children(Self::node);
         if let [Value::Node(only)] = &children[..] {
             return only.clone();
         }
         Rc::new(Node::new(node_type(Kind::Container), children).with_derived_fields())
     }
 
-    fn children(&mut self) -> Vec<Value> {
+    /// The nodes that `read` finds in the statements of a block.
+    fn children(&mut self, read: fn(&mut Self) -> Option<Rc<Node>>) -> Vec<Value> {
         let mut children = Vec::new();
         let mut weight = 0;
         while !self.tokens.at_end() {
             let start = self.tokens.span();
             self.tokens.begin_statement();
-            if let Some(child) = self.node().filter(|_| self.is_at_end_of_statement()) {
+            if let Some(child) = read(self).filter(|_| self.tokens.is_at_end_of_statement()) {
                 weight += child.weight;
                 self.tokens.check_weight(weight, start);
                 children.push(Value::Node(child));
@@ -105,17 +115,13 @@ impl Parser<'_> {
         children
     }
 
-    fn is_at_end_of_statement(&mut self) -> bool {
-        self.tokens.at_end() || self.tokens.expected::<()>("`;`").is_some()
-    }
-
     fn node(&mut self) -> Option<Rc<Node>> {
         let head = self.tokens.span();
         let node_type = match self.tokens.peek() {
             Some(Token::QuotedString(_)) => return self.reference(),
             Some(Token::Ident(name)) => match NodeType::named(name) {
                 Some(node_type) => node_type,
-                None => return self.tokens.fail(Class::UnknownValue, unknown_type(name)),
+                None => return self.unknown_node(true),
             },
             Some(Token::AtKeyword(_)) => {
                 return self
@@ -125,21 +131,18 @@ impl Parser<'_> {
             _ => return self.tokens.expected("a node type"),
         };
         self.tokens.advance();
-        let name =
-            self.tokens.eat_string().map(|name| (name.to_string(), self.tokens.previous_span()));
-        let has_block = matches!(self.tokens.peek(), Some(Token::CurlyBracketBlock));
+        let name = self.name();
+        let has_block = self.tokens.has_block();
         if !has_block && !self.tokens.at_end() {
             return self.tokens.expected("`{`");
         }
 
-        self.check_depth(self.counts.depth + 1, head.clone())?;
-        self.count_written(head.clone())?;
-        self.counts.depth += 1;
+        self.enter(head.clone())?;
         if has_block {
             self.tokens.open();
         }
         let values = if node_type.kind == Kind::Container {
-            self.children()
+            self.children(Self::node)
         } else {
             self.properties(node_type)
         };
@@ -147,7 +150,22 @@ impl Parser<'_> {
             self.tokens.close();
         }
         self.counts.depth -= 1;
+        self.complete(node_type, values, head, name)
+    }
 
+    /// The name after a node's type, if it has one.
+    fn name(&mut self) -> Option<(String, Span)> {
+        self.tokens.eat_string().map(|name| (name.to_string(), self.tokens.previous_span()))
+    }
+
+    /// Makes a node of the values that were read, checks it against the limits, and names it.
+    fn complete(
+        &mut self,
+        node_type: &'static NodeType,
+        values: Vec<Value>,
+        head: Span,
+        name: Option<(String, Span)>,
+    ) -> Option<Rc<Node>> {
         let node = self.finish(node_type, values, head.clone())?;
         self.check_depth(node.depth, head.clone())?;
         self.tokens.check_weight(node.weight, head)?;
@@ -186,14 +204,17 @@ impl Parser<'_> {
         self.tokens.refuse(span, LimitError::Depth)
     }
 
-    /// Counts a node as it is read, since it takes memory even if it is never drawn.
-    fn count_written(&mut self, span: Span) -> Option<()> {
+    /// Counts a node as it opens, since it takes memory even if it is never drawn.
+    fn enter(&mut self, span: Span) -> Option<()> {
+        self.check_depth(self.counts.depth + 1, span.clone())?;
         self.counts.nodes += 1;
         if self.counts.nodes > MAX_NODES {
             return self.tokens.refuse(span, LimitError::Nodes);
         }
         self.tokens.spend(1)?;
-        self.tokens.claim(TREE_NODE_BYTES)
+        self.tokens.claim(TREE_NODE_BYTES)?;
+        self.counts.depth += 1;
+        Some(())
     }
 
     /// One value for each property of the type: as written, or else its default.
@@ -264,7 +285,7 @@ impl Parser<'_> {
             values[index] = Value::Unset;
         }
         let value = self.value(property.syntax, values)?;
-        if self.is_at_end_of_statement() || survives {
+        if self.tokens.is_at_end_of_statement() || survives {
             values[index] = value;
         }
         Some(())
@@ -273,11 +294,6 @@ impl Parser<'_> {
 
 fn node_type(kind: Kind) -> &'static NodeType {
     NODE_TYPES.iter().find(|node_type| node_type.kind == kind).expect("the table has every kind")
-}
-
-fn unknown_type(name: &str) -> String {
-    let known = NODE_TYPES.iter().map(|node_type| node_type.name);
-    format!("unknown node type {}{}", quoted(name), suggestion(name, known))
 }
 
 fn unknown_property(node_type: &NodeType, name: &str) -> String {

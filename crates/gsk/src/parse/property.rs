@@ -4,8 +4,6 @@ use std::rc::Rc;
 
 use cssparser::Token;
 use ctxd_lang::wording::quoted;
-use ctxd_picture::PictureError;
-use ctxd_pixels::decode::{DecodeError, MAX_PIXELS};
 
 use super::Parser;
 use crate::limits::{LimitError, MAX_FONT_NAME_BYTES, MAX_FONT_SEARCHES, MAX_FONTS};
@@ -16,11 +14,9 @@ use crate::tree::{FromValue, Value};
 use crate::value::color::{Color, ColorState};
 use crate::value::filter::{Channels, Isolations, Pair, TransferFunction};
 use crate::value::font::SizedFont;
-use crate::value::path::Path;
 use crate::value::rect::{Rect, RoundedRect, Widths, parse_sides};
 use crate::value::script::Script;
 use crate::value::snap::Snap;
-use crate::value::texture::Texture;
 use crate::value::transform::Transform;
 use crate::value::{glyphs, lists, url};
 
@@ -84,54 +80,13 @@ impl Parser<'_> {
                 if uniforms.is_empty() { Value::Unset } else { Value::Uniforms(uniforms) }
             }
             Syntax::Transform => Value::Transform(Transform::parse(tokens)?),
-            Syntax::Path => Value::Path(path(tokens)?),
+            Syntax::Path => Value::Path(self.path()?),
             Syntax::Script => Value::Script(Script::parse(tokens, self.files)?.into()),
             Syntax::Glyphs => Value::GlyphItems(glyphs::parse(tokens)?),
             Syntax::Texture => Value::Texture(self.texture()?),
             Syntax::Font => Value::Font(self.font()?),
             Syntax::Node => return None,
         })
-    }
-
-    fn texture(&mut self) -> Option<Rc<Texture>> {
-        let name = self.tokens.eat_string().map(|name| name.to_string());
-        let name_span = self.tokens.previous_span();
-        match name.as_ref().map(|name| (quoted(name), self.textures.get(name))) {
-            Some((_, Some(texture))) if !url::is_next(&self.tokens) => {
-                return Some(texture.clone());
-            }
-            Some((name, Some(_))) => {
-                self.tokens.report(
-                    Class::RepeatedName,
-                    name_span,
-                    format!("a texture is already named {name}"),
-                );
-            }
-            Some((name, None)) if !url::is_next(&self.tokens) => {
-                let message = format!("no texture before this one is named {name}");
-                self.tokens.report(Class::UnknownValue, name_span, message);
-                return None;
-            }
-            _ => {}
-        }
-        let (file, span) = url::parse_and_load(&mut self.tokens, self.files)?;
-        let texture = match Texture::decode(file, self.fonts.library, &mut self.images) {
-            Ok(texture) => Rc::new(texture),
-            Err(PictureError::Decode(DecodeError::TooLarge { limit: ..MAX_PIXELS, .. })) => {
-                return self.tokens.refuse(span, LimitError::TexturePixels);
-            }
-            Err(PictureError::Decode(error)) if !matches!(error, DecodeError::Damaged(_)) => {
-                return self.tokens.refuse(span, LimitError::Image(error));
-            }
-            Err(error) => {
-                self.tokens.report(Class::UnknownValue, span, error.to_string());
-                return None;
-            }
-        };
-        if let Some(name) = name {
-            self.textures.entry(name).or_insert_with(|| texture.clone());
-        }
-        Some(texture)
     }
 
     fn font(&mut self) -> Option<Rc<SizedFont>> {
@@ -198,16 +153,4 @@ fn dash(tokens: &mut Tokens) -> Option<Vec<f32>> {
         }
     }
     Some(lengths)
-}
-
-fn path(tokens: &mut Tokens) -> Option<Path> {
-    let data = tokens.string()?;
-    let _reserved = tokens.reserve(data.len() / 2)?;
-    match Path::parse(&data) {
-        Ok(path) => tokens.spend(path.segment_count()).map(|()| path),
-        Err(error) => {
-            tokens.report(Class::UnknownValue, tokens.previous_span(), error.to_string());
-            None
-        }
-    }
 }

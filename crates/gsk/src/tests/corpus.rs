@@ -183,7 +183,7 @@ fn diagnostics_have_gtks_classes_and_spans() {
         let expected = fs::read_to_string(case.path.with_extension("errors")).unwrap_or_default();
         let (_, reports) = parse::parse(&case.text, &case.fonts, Some(&no_files)).unwrap();
         let reported: String =
-            reports.iter().filter_map(|report| as_gtk_error_line(&case.text, report)).collect();
+            reports.all.iter().filter_map(|report| as_gtk_error_line(&case.text, report)).collect();
         if reported != expected {
             println!("{}:\n{reported}for\n{expected}", case.name);
         }

@@ -110,8 +110,7 @@ fn a_shared_script_counts_at_each_use() {
 
 #[test]
 fn endless_mistakes_are_refused() {
-    assert_eq!(messages(&";".repeat(MAX_LISTED_REPORTS * 10)).len(), MAX_LISTED_REPORTS + 1);
-    assert_refused(&";".repeat(MAX_REPORTS + 1), "errors and warnings");
+    assert_refused(&";".repeat(MAX_ERRORS + 1), "1000000 errors");
 }
 
 #[test]

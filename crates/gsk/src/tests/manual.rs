@@ -47,7 +47,7 @@ fn its_limits_are_the_real_ones() {
         MAX_WEIGHT.to_string(),
         MAX_FONTS.to_string(),
         MAX_FONT_SEARCHES.to_string(),
-        MAX_REPORTS.to_string(),
+        MAX_ERRORS.to_string(),
         format!("{} MiB", MAX_PRINTED_BYTES >> 20),
         format!("{} s", ctxd_pixels::decode::MAX_TIME.as_secs()),
         MAX_LISTED_REPORTS.to_string(),

@@ -7,6 +7,7 @@ use ctxd_pixels::decode::{Cicp, Primaries, Transfer};
 use foldhash::HashMap;
 
 use super::number::{SixDigits, join_numbers};
+use super::video::Video;
 use super::x11;
 use crate::report::Class;
 use crate::tokens::Tokens;
@@ -14,35 +15,38 @@ use crate::tokens::Tokens;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ColorState {
     Rgb(Cicp),
+    Video(Video),
     Oklab,
     Oklch,
 }
 
 /// The states that a document's `@cicp` rules have named.
-pub type NamedStates = HashMap<String, Cicp>;
+pub type NamedStates = HashMap<String, ColorState>;
 
 impl ColorState {
     pub const SRGB: Self = Self::Rgb(Cicp::SRGB);
-    const REC2100_LINEAR: Self =
-        Self::Rgb(Cicp { primaries: Primaries::Bt2020, transfer: Transfer::Linear });
 
+    /// The first four are RGB.
     pub const BUILT_IN: [(&str, Self); 6] = [
         ("srgb", Self::SRGB),
         ("srgb-linear", Self::Rgb(Cicp { primaries: Primaries::Srgb, transfer: Transfer::Linear })),
         ("rec2100-pq", Self::Rgb(Cicp { primaries: Primaries::Bt2020, transfer: Transfer::Pq })),
-        ("rec2100-linear", Self::REC2100_LINEAR),
+        (
+            "rec2100-linear",
+            Self::Rgb(Cicp { primaries: Primaries::Bt2020, transfer: Transfer::Linear }),
+        ),
         ("oklab", Self::Oklab),
         ("oklch", Self::Oklch),
     ];
 
     pub fn parse(tokens: &mut Tokens, named: &NamedStates) -> Option<Self> {
         if let Some(Token::QuotedString(name)) = tokens.peek() {
-            let Some(&cicp) = named.get(&**name) else {
+            let Some(&state) = named.get(&**name) else {
                 return tokens
                     .fail(Class::UnknownValue, format!("no @cicp rule is named {}", quoted(name)));
             };
             tokens.advance();
-            return Some(Self::Rgb(cicp));
+            return Some(state);
         }
         let built_in = Self::BUILT_IN.into_iter().find(|(name, _)| tokens.eat_word(name));
         built_in
@@ -51,25 +55,28 @@ impl ColorState {
     }
 
     /// Its name. A state that is not built in is numbered by its place in `custom`, and added if new.
-    pub fn to_text(self, custom: &mut Vec<Cicp>) -> String {
-        match (Self::BUILT_IN.iter().find(|(_, state)| *state == self), self) {
-            (None, Self::Rgb(cicp)) => {
-                if !custom.contains(&cicp) {
-                    custom.push(cicp);
-                }
-                format!("\"cicp{}\"", custom.iter().take_while(|&&known| known != cicp).count() + 1)
-            }
-            (built_in, _) => built_in.map_or("", |(name, _)| name).to_owned(),
+    pub fn to_text(self, custom: &mut Vec<Self>) -> String {
+        if let Some((name, _)) = Self::BUILT_IN.into_iter().find(|&(_, state)| state == self) {
+            return name.to_owned();
         }
+        if !custom.contains(&self) {
+            custom.push(self);
+        }
+        format!("\"cicp{}\"", custom.iter().take_while(|&&known| known != self).count() + 1)
     }
 
-    fn clamp(self, [a, b, c]: [f32; 3]) -> [f32; 3] {
-        match self {
-            Self::REC2100_LINEAR => [a, b, c],
-            Self::Rgb(_) => [a, b, c].map(|component| component.clamp(0.0, 1.0)),
-            Self::Oklab => [a.clamp(0.0, 1.0), b, c],
-            Self::Oklch => [a.clamp(0.0, 1.0), b.max(0.0), c],
-        }
+    /// The `@cicp` rule that gives this state a `number`, as [`Self::to_text`] does.
+    pub fn to_rule(self, number: usize) -> Option<String> {
+        let Video { rgb, matrix, is_narrow } = match self {
+            Self::Rgb(rgb) => Video { rgb, matrix: 0, is_narrow: false },
+            Self::Video(video) => video,
+            Self::Oklab | Self::Oklch => return None,
+        };
+        let (primaries, transfer) = (rgb.primaries as u8, rgb.transfer as u8);
+        let range = if is_narrow { "  range: narrow;\n" } else { "" };
+        Some(format!(
+            "@cicp \"cicp{number}\" {{\n  primaries: {primaries};\n  transfer: {transfer};\n  matrix: {matrix};\n{range}}}\n"
+        ))
     }
 }
 
@@ -154,7 +161,7 @@ impl Color {
         let components =
             ::color::Hsl::convert::<Srgb>([hue.rem_euclid(360.0), percent()?, percent()?]);
         let alpha = if tokens.at_end() { 1.0 } else { Self::parse_last_alpha(tokens)? };
-        Some(Self::srgb(ColorState::SRGB.clamp(components), alpha))
+        Some(Self::srgb(components.map(|component| component.clamp(0.0, 1.0)), alpha))
     }
 
     fn parse_last_alpha(tokens: &mut Tokens) -> Option<f32> {
@@ -162,7 +169,7 @@ impl Color {
         Some(tokens.number()?.clamp(0.0, 1.0))
     }
 
-    /// `color(…)`. Components out of range and extra arguments are reported, but the colour is kept.
+    /// `color(…)`. An alpha out of range and extra arguments are reported, but the colour is kept.
     fn parse_in_state(tokens: &mut Tokens, named: &NamedStates) -> Option<Self> {
         let start = tokens.span().start;
         let mut written = None;
@@ -178,21 +185,22 @@ impl Color {
             Some(())
         });
         let written = written?;
-        let components = written.state.clamp(written.components);
-        let color = Self { components, alpha: written.alpha.clamp(0.0, 1.0), ..written };
+        let color = Self { alpha: written.alpha.clamp(0.0, 1.0), ..written };
         if color != written {
             tokens.report(
                 Class::Clamped,
                 tokens.span_from(start),
-                "this colour is out of range, and is clamped",
+                "this colour's alpha is out of range, and is clamped",
             );
         }
         Some(color)
     }
 
-    pub fn to_text(self, custom: &mut Vec<Cicp>) -> String {
+    pub fn to_text(self, custom: &mut Vec<ColorState>) -> String {
         let bytes = self.components.map(|component| component * 255.0);
-        if self.state == ColorState::SRGB && bytes.iter().all(|byte| byte.fract() == 0.0) {
+        if self.state == ColorState::SRGB
+            && bytes.iter().all(|byte| byte.fract() == 0.0 && (0.0..=255.0).contains(byte))
+        {
             let [r, g, b] = bytes.map(|byte| byte as u8);
             return match self.alpha {
                 alpha if alpha > 0.999 => format!("rgb({r},{g},{b})"),
@@ -213,6 +221,11 @@ impl Color {
         use ColorState as State;
         let components = match (self.state, state) {
             (from, to) if from == to => self.components,
+            (State::Video(from), _) => {
+                let components = from.decoder(8)(self.components);
+                Self { state: State::Rgb(from.rgb), components, ..self }.convert(state).components
+            }
+            (_, State::Video(to)) => to.encode(self.convert(State::Rgb(to.rgb)).components),
             (State::Rgb(from), State::Rgb(to)) => from.convert(self.components, to),
             (State::Rgb(from), State::Oklab) => {
                 Srgb::convert::<Oklab>(from.to_srgb(self.components))

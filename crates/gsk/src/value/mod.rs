@@ -13,5 +13,6 @@ pub mod snap;
 pub mod texture;
 pub mod transform;
 pub mod url;
+pub mod video;
 
 mod x11;

@@ -10,6 +10,27 @@ pub struct SixDigits(pub f32);
 #[derive(Clone, Copy)]
 pub struct NineDigits(pub f32);
 
+/// Prints as `%.17g`.
+#[derive(Clone, Copy)]
+pub struct SeventeenDigits(pub f32);
+
+/// Prints as `%g`, with more digits if six would lose something.
+#[derive(Clone, Copy)]
+pub struct Lossless(pub f32);
+
+impl fmt::Display for SeventeenDigits {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_general(f, self.0, 17)
+    }
+}
+
+impl fmt::Display for Lossless {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_short = SixDigits(self.0).to_string().parse() == Ok(self.0);
+        write_general(f, self.0, if is_short { 6 } else { 9 })
+    }
+}
+
 impl fmt::Display for SixDigits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write_general(f, self.0, 6)

@@ -26,6 +26,7 @@ const MAX_OPERANDS: usize = 1024;
 
 pub struct Script {
     pub text: Vec<u8>,
+    /// Not cut to any surface: the node's bounds take its place.
     pub drawing: Node,
     /// The first word that could not be run, in quotes.
     pub stopped_at: Option<String>,
@@ -51,7 +52,7 @@ impl Script {
         let mut interpreter = Interpreter::new(segments);
         let stopped_at = words.find(|word| interpreter.step(word).is_none()).map(quoted);
         let weight = interpreter.segments.steps().min(segments);
-        let drawing = Node::container(interpreter.nodes).clipped(interpreter.surface);
+        let drawing = Node::container(interpreter.nodes);
         Self { text, drawing, stopped_at, weight }
     }
 }
@@ -60,8 +61,6 @@ struct Interpreter<'a> {
     numbers: Vec<f32>,
     constant: &'a str,
     has_surface: bool,
-    /// Its `/width` and `/height`, each taken when the word after it comes.
-    surface: Rect,
     transform: Transform,
     color: Color,
     rule: FillRule,
@@ -80,7 +79,6 @@ impl<'a> Interpreter<'a> {
             numbers: Vec::new(),
             constant: "",
             has_surface: false,
-            surface: Rect::EVERYTHING,
             transform: Transform::identity(),
             color: Color::BLACK,
             rule: FillRule::Winding,
@@ -104,12 +102,6 @@ impl<'a> Interpreter<'a> {
         }
         match (word, std::mem::take(&mut self.numbers).as_slice(), self.constant) {
             ("context", ..) if !self.has_surface => self.has_surface = true,
-            ("/height", &[width], _) if !self.has_surface => {
-                (self.surface.left, self.surface.right) = (0.0, width)
-            }
-            (">>", &[height], _) if !self.has_surface => {
-                (self.surface.top, self.surface.bottom) = (0.0, height)
-            }
             _ if !self.has_surface => {}
             ("pop" | "set-source" | "set-matrix", [], _) | ("set-tolerance", [_], _) => {}
             ("rgb", &[r, g, b], _) => self.color = Color::new(r, g, b, 1.0),

@@ -1,6 +1,6 @@
 //! What images may cost, and why one is not decoded.
 
-use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::time::Duration;
 
 use ctxd_limits::deadline::Deadline;
@@ -94,12 +94,12 @@ impl DecodeBudget {
     }
 
     /// A reader that fails once the time is up, which stops a decoder in the middle of its work.
-    pub(super) fn reader<'a>(&self, file: &'a [u8]) -> BufReader<TimedFile<'a>> {
+    pub fn reader<'a>(&self, file: &'a [u8]) -> impl BufRead + Seek + use<'a> {
         BufReader::new(TimedFile { file: Cursor::new(file), deadline: self.deadline })
     }
 }
 
-pub(super) struct TimedFile<'a> {
+struct TimedFile<'a> {
     file: Cursor<&'a [u8]>,
     deadline: Deadline,
 }

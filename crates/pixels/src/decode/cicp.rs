@@ -13,6 +13,8 @@ pub enum Primaries {
     Pal = 5,
     /// BT.601 with 525 lines.
     Ntsc = 6,
+    /// SMPTE 240M: the same as [`Self::Ntsc`].
+    Smpte240 = 7,
     /// BT.2020 and BT.2100.
     Bt2020 = 9,
     /// SMPTE EG 432-1.
@@ -71,7 +73,7 @@ impl Cicp {
     }
 
     /// [`Self::to_srgb`] by tables and clamped, for many samples of 0 to `full`.
-    pub(super) fn tabulated(self, full: u16) -> impl Fn([u16; 3]) -> [f32; 3] {
+    pub fn tabulated(self, full: u16) -> impl Fn([u16; 3]) -> [f32; 3] {
         static ENCODED: LazyLock<Vec<f32>> =
             LazyLock::new(|| table(u16::MAX, |linear| Transfer::Srgb.encode(linear)));
         let (decoded, encoded) = (table(full, |sample| self.transfer.decode(sample)), &*ENCODED);
@@ -99,14 +101,14 @@ impl Cicp {
 }
 
 impl Primaries {
-    const ALL: [Self; 5] = [Self::Srgb, Self::Pal, Self::Ntsc, Self::Bt2020, Self::DisplayP3];
+    const ALL: [Self; 6] = [Self::Srgb, Self::Pal, Self::Ntsc, Self::Smpte240, Self::Bt2020, Self::DisplayP3];
 
     /// Of red, green and blue.
     fn chromaticities(self) -> [[f32; 2]; 3] {
         match self {
             Self::Srgb => [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06]],
             Self::Pal => [[0.64, 0.33], [0.29, 0.6], [0.15, 0.06]],
-            Self::Ntsc => [[0.63, 0.34], [0.31, 0.595], [0.155, 0.07]],
+            Self::Ntsc | Self::Smpte240 => [[0.63, 0.34], [0.31, 0.595], [0.155, 0.07]],
             Self::Bt2020 => [[0.708, 0.292], [0.17, 0.797], [0.131, 0.046]],
             Self::DisplayP3 => [[0.68, 0.32], [0.265, 0.69], [0.15, 0.06]],
         }
@@ -114,7 +116,7 @@ impl Primaries {
 
     /// To XYZ, and back.
     fn matrices(self) -> &'static [Matrix; 2] {
-        static MATRICES: LazyLock<[[Matrix; 2]; 5]> = LazyLock::new(|| {
+        static MATRICES: LazyLock<[[Matrix; 2]; 6]> = LazyLock::new(|| {
             const D65: [f32; 2] = [0.3127, 0.329];
             let xyz = |[x, y]: [f32; 2]| [x / y, 1.0, (1.0 - x - y) / y];
             Primaries::ALL.map(|primaries| {

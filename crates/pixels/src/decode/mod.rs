@@ -72,7 +72,8 @@ fn widen<T: Copy>(samples: &[T], opaque: T) -> [T; 4] {
 }
 
 /// From components of 0 to 1, which are multiplied by the alpha unless they already are.
-fn quantize(components: [f32; 4], is_premultiplied: bool) -> Pixel {
+#[inline]
+pub fn quantize(components: [f32; 4], is_premultiplied: bool) -> Pixel {
     let [r, g, b, a] = components.map(|component| component.clamp(0.0, 1.0));
     let premultiply =
         |component: f32| if is_premultiplied { component.min(a) } else { component * a };

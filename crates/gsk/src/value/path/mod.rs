@@ -1,13 +1,15 @@
-//! Paths with conics: their contours, GTK's boxes around them, and their canonical text.
+//! Paths with conics: their contours and GTK's boxes around them.
 
 mod outline;
 mod parse;
 mod scanner;
 mod shapes;
+mod text;
 
-use std::fmt::{self, Write};
+use std::rc::Rc;
 
-use super::number::NineDigits;
+pub use shapes::Shape;
+
 use super::rect::Rect;
 
 pub type Point = [f32; 2];
@@ -57,6 +59,8 @@ pub struct Contour {
     pub segments: Vec<Segment>,
     pub is_closed: bool,
     kind: ContourKind,
+    /// What it was written as, if not as path data.
+    shape: Option<Box<Shape>>,
 }
 
 impl Contour {
@@ -78,56 +82,21 @@ impl Contour {
             ContourKind::Circle { .. } => [width, width / 2.0, width, width],
         })
     }
-
-    fn write(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let point = |[x, y]: Point| format!("{} {}", NineDigits(x), NineDigits(y));
-        write!(f, "\\\nM {}", point(self.start))?;
-        match self.kind {
-            ContourKind::Rectangle { width, height } => {
-                return write!(
-                    f,
-                    " h {} v {} h {} z",
-                    NineDigits(width),
-                    NineDigits(height),
-                    NineDigits(0.0 - width)
-                );
-            }
-            ContourKind::Circle { radius } => {
-                for [control, end] in shapes::circle_quarters(radius) {
-                    write!(
-                        f,
-                        " o {}, {}, {}",
-                        point(control),
-                        point(end),
-                        NineDigits(shapes::QUARTER_WEIGHT)
-                    )?;
-                }
-                return f.write_str(" z");
-            }
-            ContourKind::General | ContourKind::RoundedRectangle => {}
-        }
-        for segment in &self.segments {
-            match *segment {
-                Segment::Line(end) => write!(f, "\\\nL {}", point(end)),
-                Segment::Quad(control, end) => write!(f, " Q {}, {}", point(control), point(end)),
-                Segment::Cubic(a, b, end) => {
-                    write!(f, "\\\nC {}, {}, {}", point(a), point(b), point(end))
-                }
-                Segment::Conic(control, end, k) => {
-                    write!(f, " O {}, {}, {}", point(control), point(end), NineDigits(k))
-                }
-            }?;
-        }
-        if self.is_closed { f.write_str("\\\nZ") } else { Ok(()) }
-    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Path {
-    pub contours: Vec<Contour>,
+    /// Shared by the uses of a named path.
+    pub contours: Rc<[Contour]>,
+    /// Whether it was written as anything but one string of path data.
+    pub is_listed: bool,
 }
 
 impl Path {
+    pub fn listed(contours: Vec<Contour>) -> Self {
+        Self { contours: contours.into(), is_listed: true }
+    }
+
     pub fn segment_count(&self) -> usize {
         self.contours.iter().map(|contour| contour.segments.len() + 1).sum()
     }
@@ -139,15 +108,6 @@ impl Path {
     /// `reach` is how many line widths a join or cap may stand out from a point.
     pub fn stroke_bounds(&self, width: f32, reach: f32) -> Option<Rect> {
         self.contours.iter().map(|contour| contour.stroke_bounds(width, reach)).reduce(Rect::union)
-    }
-}
-
-/// Prints as a quoted string.
-impl fmt::Display for Path {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.contours.is_empty() { "\"\\\n" } else { "\"" })?;
-        self.contours.iter().try_for_each(|contour| contour.write(f))?;
-        f.write_char('"')
     }
 }
 
@@ -163,7 +123,7 @@ mod tests {
     fn canonical(data: &str) -> String {
         Path::parse(data)
             .unwrap()
-            .to_string()
+            .to_older_text()
             .replace("\\\n", " ")
             .trim_matches(['"', ' '])
             .to_owned()

@@ -18,7 +18,7 @@ pub struct PathError {
 
 #[derive(Default)]
 struct Builder {
-    path: Path,
+    contours: Vec<Contour>,
     segment_count: u64,
     current: Point,
     /// The previous command's letter and last control point, which `S` and `T` mirror.
@@ -27,21 +27,22 @@ struct Builder {
 
 impl Builder {
     fn move_to(&mut self, start: Point) {
-        self.path.contours.push(Contour {
+        self.contours.push(Contour {
             start,
             segments: Vec::new(),
             is_closed: false,
             kind: ContourKind::General,
+            shape: None,
         });
         self.current = start;
         self.segment_count += 1;
     }
 
     fn open_contour(&mut self) -> Option<&mut Contour> {
-        if self.path.contours.last().is_none_or(|contour| contour.is_closed) {
+        if self.contours.last().is_none_or(|contour| contour.is_closed) {
             self.move_to(self.current);
         }
-        self.path.contours.last_mut()
+        self.contours.last_mut()
     }
 
     fn push(&mut self, segment: Segment) -> Option<()> {
@@ -116,12 +117,12 @@ impl Builder {
                     (letter == b'M').then(|| shapes::recognise(scanner, self.current)).flatten()
                 {
                     self.segment_count += shape.segments.len() as u64;
-                    *self.path.contours.last_mut()? = shape;
+                    *self.contours.last_mut()? = shape;
                 }
                 Some(())
             }
             b'Z' => {
-                if let Some(contour) = self.path.contours.last_mut() {
+                if let Some(contour) = self.contours.last_mut() {
                     contour.is_closed = true;
                     self.current = contour.start;
                 }
@@ -173,6 +174,6 @@ impl Path {
                 other => other,
             };
         }
-        Ok(builder.path)
+        Ok(Self { contours: builder.contours.into(), is_listed: false })
     }
 }

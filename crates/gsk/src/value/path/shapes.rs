@@ -1,7 +1,8 @@
-//! Recognises the path data that GTK stores as a rectangle, a circle or a rounded rectangle.
+//! Rectangles, circles and rounded rectangles as contours, and the path data that GTK stores as one.
 
 use super::scanner::Scanner;
 use super::{Contour, ContourKind, Point, Segment};
+use crate::value::rect::RoundedRect;
 
 /// The weight that makes a conic a quarter of an ellipse.
 pub const QUARTER_WEIGHT: f32 = std::f32::consts::FRAC_1_SQRT_2;
@@ -17,13 +18,62 @@ pub fn circle_quarters(radius: f32) -> [[Point; 2]; 4] {
     ]
 }
 
+/// A contour that is written by its measures.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape {
+    Box(RoundedRect),
+    Circle { center: Point, radius: f32 },
+}
+
+impl Shape {
+    /// Clockwise, from a box's top left or a circle's right. `None` if a coordinate overflows.
+    pub fn into_contour(self) -> Option<Contour> {
+        let quarter = |corner: Point, end: Point| Segment::Conic(corner, end, QUARTER_WEIGHT);
+        let (kind, start, segments): (_, _, Vec<Segment>) = match self {
+            Self::Circle { center: [x, y], radius } => {
+                let at = |dx: f32, dy: f32| [x + dx * radius, y + dy * radius];
+                let turns = [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)];
+                let quarters = turns.map(|(dx, dy)| quarter(at(dx - dy, dy + dx), at(-dy, dx)));
+                (ContourKind::Circle { radius }, at(1.0, 0.0), quarters.into())
+            }
+            Self::Box(outline @ RoundedRect { rect, .. }) if !outline.is_rounded() => {
+                let [start, others @ ..] = rect.corners();
+                let kind = ContourKind::Rectangle { width: rect.width, height: rect.height };
+                (kind, start, others.map(Segment::Line).into())
+            }
+            Self::Box(RoundedRect { rect, radii }) => {
+                let corners = rect.corners();
+                // Where each corner's arc meets its horizontal side, and its vertical one.
+                let ends = |index: usize| {
+                    let ([x, y], [rx, ry]) = (corners[index], radii[index]);
+                    let [dx, dy] = [[rx, ry], [-rx, ry], [-rx, -ry], [rx, -ry]][index];
+                    [[x + dx, y], [x, y + dy]]
+                };
+                let sides = [1, 2, 3, 0].into_iter().flat_map(|index| {
+                    let ends = ends(index);
+                    [Segment::Line(ends[1 - index % 2]), quarter(corners[index], ends[index % 2])]
+                });
+                (ContourKind::RoundedRectangle, ends(0)[0], sides.collect())
+            }
+        };
+        let is_finite = segments.iter().flat_map(Segment::points).flatten().all(f32::is_finite);
+        is_finite.then(|| Contour {
+            start,
+            segments,
+            is_closed: true,
+            kind,
+            shape: Some(self.into()),
+        })
+    }
+}
+
 /// The shape that follows an `M` to `start`, if one does. Only then does the scanner move.
 pub fn recognise(scanner: &mut Scanner, start: Point) -> Option<Contour> {
     [rectangle, circle, rounded_rectangle].iter().find_map(|shape| {
         let mut ahead = scanner.clone();
         let (kind, segments) = shape(&mut ahead, start)?;
         *scanner = ahead;
-        Some(Contour { start, segments, is_closed: true, kind })
+        Some(Contour { start, segments, is_closed: true, kind, shape: None })
     })
 }
 

@@ -1,24 +1,36 @@
-//! Prints a tree in GTK's canonical form.
+//! Prints a tree in GTK's canonical form: that of 4.18, or of 4.24 if the tree needs anything newer.
+
+mod names;
+mod newer;
+mod texture;
 
 use std::fmt::Write;
 use std::rc::Rc;
 
-use ctxd_pixels::decode::Cicp;
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
+use self::names::{Names, Naming};
+use self::newer::Change;
 use super::limits::{LimitError, MAX_PRINTED_BYTES};
-use super::table::{DefaultValue, Kind};
+use super::table::{DefaultValue, Kind, Property};
 use super::tree::{Node, Value};
+use super::value::color::ColorState;
 use super::value::font::{EmbeddedFile, SizedFont};
 use super::value::lists::{Shadow, Stop, Uniform};
 use super::value::number::{SixDigits, join, join_numbers};
+use super::value::path::{Contour, Path};
 use super::value::rect::shortest_sides;
 use super::value::texture::Texture;
 use super::value::url;
 
 pub fn print(root: &Rc<Node>) -> Result<String, LimitError> {
     let mut printer = Printer::default();
-    printer.find_shared(root);
+    // GTK 4.18 also names everything inside a shared node, which a second visit marks.
+    printer.survey(root, 2);
+    if printer.is_newer {
+        printer = Printer::default();
+        printer.survey(root, 1);
+    }
     if root.kind() == Kind::Container {
         printer.body(root, 0);
     } else {
@@ -27,10 +39,7 @@ pub fn print(root: &Rc<Node>) -> Result<String, LimitError> {
     if printer.is_full() {
         return Err(LimitError::PrintedBytes);
     }
-    let rules = printer.states.iter().zip(1..).map(|(state, number)| {
-        let (primaries, transfer) = (state.primaries as u8, state.transfer as u8);
-        format!("@cicp \"cicp{number}\" {{\n  primaries: {primaries};\n  transfer: {transfer};\n  matrix: 0;\n}}\n")
-    });
+    let rules = printer.states.iter().zip(1..).filter_map(|(state, number)| state.to_rule(number));
     printer.text.insert_str(0, &rules.collect::<String>());
     Ok(printer.text)
 }
@@ -38,68 +47,39 @@ pub fn print(root: &Rc<Node>) -> Result<String, LimitError> {
 #[derive(Default)]
 struct Printer {
     text: String,
+    has_overflowed: bool,
+    /// Whether it prints as GTK 4.24.
+    is_newer: bool,
     nodes: Names<Node>,
+    paths: Names<[Contour]>,
     textures: Names<Texture>,
-    states: Vec<Cicp>,
+    states: Vec<ColorState>,
     printed_fonts: HashSet<*const EmbeddedFile>,
 }
 
-/// Numbers the nodes or textures that are used more than once, so that they print only once.
-struct Names<T> {
-    visits: HashMap<*const T, u8>,
-    numbers: HashMap<*const T, usize>,
-}
-
-enum Naming {
-    Nameless,
-    First(usize),
-    Again(usize),
-}
-
-impl<T> Default for Names<T> {
-    fn default() -> Self {
-        Self { visits: HashMap::default(), numbers: HashMap::default() }
-    }
-}
-
-impl<T> Names<T> {
-    /// Counts a visit, and returns how many there have been.
-    fn visit(&mut self, item: &Rc<T>) -> u8 {
-        let visits = self.visits.entry(Rc::as_ptr(item)).or_default();
-        *visits = visits.saturating_add(1);
-        *visits
-    }
-
-    fn name(&mut self, item: &Rc<T>) -> Naming {
-        let key = Rc::as_ptr(item);
-        let next = self.numbers.len() + 1;
-        if self.visits.get(&key).is_none_or(|&visits| visits < 2) {
-            return Naming::Nameless;
-        }
-        match *self.numbers.entry(key).or_insert(next) {
-            number if number == next => Naming::First(number),
-            number => Naming::Again(number),
-        }
-    }
-}
-
 impl Printer {
-    /// A second visit marks everything below a node as shared too, and a third can add nothing.
-    fn find_shared(&mut self, node: &Rc<Node>) {
-        if self.nodes.visit(node) > 2 {
+    /// Counts the uses of everything under `node`, looking into each node `times` times.
+    fn survey(&mut self, node: &Rc<Node>, times: u8) {
+        let visits = self.nodes.visit(node);
+        if visits > times {
             return;
         }
+        self.is_newer |= newer::is_needed_by(node);
         for value in &node.values {
             match value {
-                Value::Node(child) => self.find_shared(child),
+                Value::Node(child) => self.survey(child, times),
                 Value::Texture(texture) => drop(self.textures.visit(texture)),
+                // Only GTK 4.24 has names for paths.
+                Value::Path(path) if visits == 1 && !path.contours.is_empty() => {
+                    self.is_newer |= self.paths.visit(&path.contours) > 1;
+                }
                 _ => {}
             }
         }
     }
 
     fn is_full(&self) -> bool {
-        self.text.len() > MAX_PRINTED_BYTES
+        self.has_overflowed || self.text.len() > MAX_PRINTED_BYTES
     }
 
     fn indent(&mut self, depth: usize) {
@@ -107,7 +87,8 @@ impl Printer {
     }
 
     fn node(&mut self, node: &Rc<Node>, depth: usize) {
-        let type_name = node.node_type.name;
+        let type_name =
+            newer::plain_type(node).filter(|_| self.is_newer).unwrap_or(node.node_type.name);
         match self.nodes.name(node) {
             Naming::Again(number) => return self.text += &format!("\"node{number}\";\n"),
             Naming::First(number) => self.text += &format!("{type_name} \"node{number}\" {{\n"),
@@ -128,12 +109,30 @@ impl Printer {
                 self.indent(depth);
                 self.text.extend(property.into_iter().flat_map(|property| [property.name, ": "]));
                 self.node(child, depth);
-            } else if let (Some(property), Some(text)) = (property, self.value_text(node, value))
-                && !matches!(property.default, DefaultValue::Omitted(default) if default == text)
-            {
-                self.indent(depth);
-                self.text.extend([property.name, ": ", &text, ";\n"]);
+            } else if let Some(property) = property {
+                self.declaration(node, property, value, &"  ".repeat(depth));
             }
+        }
+    }
+
+    #[inline(never)]
+    fn declaration(&mut self, node: &Node, property: &Property, value: &Value, indent: &str) {
+        let change = self.is_newer.then(|| newer::change(node, property.name)).flatten();
+        let text = match (change, value) {
+            (Some(Change::LeftOut), _) => return,
+            (Some(Change::Text(text)), _) => text + ";",
+            (None, Value::Path(path)) => self.path(path, indent),
+            (None, Value::Texture(texture)) => self.texture(texture, indent),
+            (None, _) => match self.value_text(node, value) {
+                Some(text) if !matches!(property.default, DefaultValue::Omitted(it) if it == text) => {
+                    text + ";"
+                }
+                _ => return,
+            },
+        };
+        self.text.extend([indent, property.name, ": ", &text, "\n"]);
+        if self.is_newer && property.name == "stops" && newer::plain_type(node).is_some() {
+            self.text.extend([indent, "repeat: repeat;\n"]);
         }
     }
 
@@ -170,23 +169,47 @@ impl Printer {
             }
             Value::Uniforms(uniforms) => join(uniforms.iter().map(Uniform::to_text), ", "),
             Value::Transform(transform) => transform.to_string(),
-            Value::Path(path) => path.to_string(),
             Value::Script(script) => url::to_text("", &script.text),
-            Value::Texture(texture) => self.texture(texture),
             Value::Font(font) => self.font(font),
             Value::Glyphs(glyphs) => node.measurer().to_text(glyphs),
-            Value::Unset | Value::GlyphItems(_) | Value::Node(_) => return None,
+            Value::Unset
+            | Value::GlyphItems(_)
+            | Value::Node(_)
+            | Value::Path(_)
+            | Value::Texture(_) => return None,
         })
     }
 
-    fn texture(&mut self, texture: &Rc<Texture>) -> String {
+    /// With its `;`, if it needs one.
+    fn path(&mut self, path: &Path, indent: &str) -> String {
+        if !self.is_newer {
+            return path.to_older_text() + ";";
+        }
+        let room = MAX_PRINTED_BYTES.saturating_sub(self.text.len());
+        match self.paths.name(&path.contours) {
+            Naming::Again(number) => format!("\"path{number}\";"),
+            // A long path deep in the tree could take far more memory than the limit.
+            _ if path.segment_count() * indent.len() > room => {
+                self.has_overflowed = true;
+                String::new()
+            }
+            Naming::First(number) => format!("\"path{number}\" {}", path.to_list(indent)),
+            Naming::Nameless => path.to_newer_text(indent),
+        }
+    }
+
+    /// With its `;`, if it needs one.
+    fn texture(&mut self, texture: &Rc<Texture>, indent: &str) -> String {
         let name = match self.textures.name(texture) {
-            Naming::Again(number) => return format!("\"texture{number}\""),
+            Naming::Again(number) => return format!("\"texture{number}\";"),
             Naming::First(number) => format!("\"texture{number}\" "),
             Naming::Nameless => String::new(),
         };
+        if let Some(raw) = texture.raw() {
+            return name + &texture::to_text(raw, indent, &mut self.states);
+        }
         let (media_type, file) = texture.encoded();
-        name + &url::to_text(media_type, &file)
+        name + &url::to_text(media_type, &file) + ";"
     }
 
     fn font(&mut self, font: &SizedFont) -> String {
@@ -198,7 +221,7 @@ impl Printer {
     }
 }
 
-fn stop_to_text(stop: &Stop, states: &mut Vec<Cicp>) -> String {
+fn stop_to_text(stop: &Stop, states: &mut Vec<ColorState>) -> String {
     let count = if stop.hint == Stop::NO_HINT { 1 } else { 2 };
     format!(
         "{} {}",
@@ -207,7 +230,7 @@ fn stop_to_text(stop: &Stop, states: &mut Vec<Cicp>) -> String {
     )
 }
 
-fn shadow_to_text(shadow: &Shadow, states: &mut Vec<Cicp>) -> String {
+fn shadow_to_text(shadow: &Shadow, states: &mut Vec<ColorState>) -> String {
     let numbers = [shadow.dx, shadow.dy, shadow.blur];
     let count = if shadow.blur > 0.0 { 3 } else { 2 };
     format!("{} {}", shadow.color.to_text(states), join_numbers(&numbers[..count], " "))
