@@ -33,20 +33,51 @@ pub fn check_limit(count: usize, limit: usize, what: &str) -> CommandResult {
 }
 
 #[derive(Default)]
-pub struct DiagnosticQueue(Vec<Diagnostic>);
+pub struct DiagnosticQueue {
+    listed: Vec<Diagnostic>,
+    /// Counted apart, so that many warnings cannot hide an error.
+    errors: usize,
+    warnings: usize,
+}
 
 impl DiagnosticQueue {
-    /// Takes a closure, so that no message is formatted once the queue is full.
+    /// Takes a closure, so that no message is formatted once the queue is full of errors.
     pub fn push(&mut self, diagnostic: impl FnOnce() -> Diagnostic) {
-        if self.0.len() < MAX_DIAGNOSTICS {
-            self.0.push(diagnostic());
-        } else if self.0.len() == MAX_DIAGNOSTICS {
-            let message = format!("over {MAX_DIAGNOSTICS} problems; the next ones are not listed");
-            self.0.push(Diagnostic { message, ..diagnostic() });
+        if self.errors > MAX_DIAGNOSTICS {
+            return;
         }
+        let diagnostic = diagnostic();
+        let (count, kind) = match diagnostic.is_error() {
+            true => (&mut self.errors, "errors"),
+            false => (&mut self.warnings, "warnings"),
+        };
+        if *count < MAX_DIAGNOSTICS {
+            self.listed.push(diagnostic);
+        } else if *count == MAX_DIAGNOSTICS {
+            let message = format!("over {MAX_DIAGNOSTICS} {kind}; the next ones are not listed");
+            self.listed.push(Diagnostic { message, ..diagnostic });
+        }
+        *count = count.saturating_add(1);
     }
 
     pub fn take(&mut self) -> Vec<Diagnostic> {
-        std::mem::take(&mut self.0)
+        std::mem::take(self).listed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ctxd_lang::Position;
+
+    use super::*;
+
+    #[test]
+    fn many_warnings_hide_no_error() {
+        let mut queue = DiagnosticQueue::default();
+        (0..2 * MAX_DIAGNOSTICS)
+            .for_each(|_| queue.push(|| Diagnostic::warning(Position::START, "")));
+        queue.push(|| Diagnostic::error(Position::START, ""));
+        let first_error = queue.take().iter().position(Diagnostic::is_error);
+        assert_eq!(first_error, Some(MAX_DIAGNOSTICS + 1));
     }
 }

@@ -16,6 +16,9 @@ use super::{FontStyle, glyph};
 /// The shear of a synthetic italic.
 const SYNTHETIC_SLANT: f32 = 0.2;
 
+/// How much thicker the strokes of a synthetic bold are, in ems.
+const SYNTHETIC_BOLDNESS: f32 = 1.0 / 24.0;
+
 /// Reading a glyph that has no outline is counted as this many points.
 const EMPTY_GLYPH_POINTS: usize = 100;
 /// The distance between tab stops, as in a terminal. A column is as wide as a digit.
@@ -25,7 +28,7 @@ const MAX_STRIKES: usize = 64;
 
 static SEED: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::default);
 
-/// A font face with its variations and synthetic slant. Cheap to clone.
+/// A font face with its variations and synthetic slant and weight. Cheap to clone.
 ///
 /// Two fonts are equal when they come from the same file and draw the same.
 #[derive(Clone)]
@@ -40,12 +43,19 @@ struct Inner {
     id: u64,
     location: Location,
     variations: Vec<(Tag, f32)>,
-    slant: f32,
+    synthesis: Synthesis,
     metrics: Metrics,
     shaper_font: OnceLock<Option<harfrust::Font>>,
     ink: Mutex<InkTable>,
     hinters: glyph::HinterCache,
     has_color: bool,
+}
+
+/// What is done to outlines to imitate a face that the family lacks.
+#[derive(Clone, Copy, Default)]
+struct Synthesis {
+    slant: f32,
+    boldness: f32,
 }
 
 /// A font's vertical metrics, in ems.
@@ -63,13 +73,13 @@ impl Font {
     /// The first face of a font file. `None` if `bytes` are not a font.
     pub fn from_bytes(bytes: Vec<u8>) -> Option<Self> {
         let file_id = SEED.hash_one(&bytes);
-        Self::build(bytes.into(), 0, file_id, Vec::new(), 0.0)
+        Self::build(bytes.into(), 0, file_id, Vec::new(), Synthesis::default())
     }
 
     /// Face `index` of a file. `identity` must be unique to the file; it is hashed in place of the
     /// file's contents, which may be large.
     pub(super) fn from_file(data: Blob, index: u32, identity: impl Hash) -> Option<Self> {
-        Self::build(data, index, SEED.hash_one(identity), Vec::new(), 0.0)
+        Self::build(data, index, SEED.hash_one(identity), Vec::new(), Synthesis::default())
     }
 
     fn build(
@@ -77,7 +87,7 @@ impl Font {
         index: u32,
         file_id: u64,
         variations: Vec<(Tag, f32)>,
-        slant: f32,
+        synthesis: Synthesis,
     ) -> Option<Self> {
         let face = FontRef::from_index(&data, index).ok()?;
         let location = face.axes().location(variations.iter().copied());
@@ -92,7 +102,8 @@ impl Font {
         } else {
             Metrics { ascent: 0.8, descent: 0.2, line_gap: 0.0 }
         };
-        let id = SEED.hash_one((file_id, index, location.coords(), slant.to_bits()));
+        let imitated = [synthesis.slant, synthesis.boldness].map(f32::to_bits);
+        let id = SEED.hash_one((file_id, index, location.coords(), imitated));
         let has_color = has_color_tables(&face);
         let inner = Inner {
             data,
@@ -101,7 +112,7 @@ impl Font {
             id,
             location,
             variations,
-            slant,
+            synthesis,
             metrics,
             shaper_font: OnceLock::new(),
             ink: Mutex::default(),
@@ -126,16 +137,28 @@ impl Font {
                 _ => slant = SYNTHETIC_SLANT,
             }
         }
-        self.instance(variations, slant)
+        self.instance(variations, Synthesis { slant, boldness: 0.0 })
+    }
+
+    /// This font with thicker outlines, if `weight` is bold and the font can be no more than medium.
+    /// That is when fontconfig imitates a bold. Advances stay as they are.
+    pub fn emboldened_for(&self, weight: u16) -> Self {
+        let is_variable =
+            self.face().is_some_and(|face| face.axes().get_by_tag(Tag::new(b"wght")).is_some());
+        if weight < 700 || self.style().weight > 500 || is_variable || self.has_color() {
+            return self.clone();
+        }
+        let synthesis = Synthesis { boldness: SYNTHETIC_BOLDNESS, ..self.0.synthesis };
+        self.instance(self.0.variations.clone(), synthesis)
     }
 
     /// This font with `axes` set. Its other axes keep their values.
     pub fn varied(&self, axes: &[(Tag, f32)]) -> Self {
-        self.instance([&self.0.variations, axes].concat(), self.0.slant)
+        self.instance([&self.0.variations, axes].concat(), self.0.synthesis)
     }
 
-    fn instance(&self, variations: Vec<(Tag, f32)>, slant: f32) -> Self {
-        Self::build(self.0.data.clone(), self.0.index, self.0.file_id, variations, slant)
+    fn instance(&self, variations: Vec<(Tag, f32)>, synthesis: Synthesis) -> Self {
+        Self::build(self.0.data.clone(), self.0.index, self.0.file_id, variations, synthesis)
             .filter(|instance| instance != self)
             .unwrap_or_else(|| self.clone())
     }
@@ -162,7 +185,12 @@ impl Font {
 
     /// The shear of a synthetic italic: how far outlines lean right for each unit of height.
     pub fn slant(&self) -> f32 {
-        self.0.slant
+        self.0.synthesis.slant
+    }
+
+    /// How much thicker a synthetic bold makes strokes, in ems.
+    pub(super) fn boldness(&self) -> f32 {
+        self.0.synthesis.boldness
     }
 
     /// The ascent, descent and line gap.

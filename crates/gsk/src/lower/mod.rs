@@ -343,15 +343,21 @@ fn scaled_texture(source: &GskNode, grid: Grid) -> Node {
 }
 
 /// Draws the script, as GTK does. The pixels are used instead if the script is only partly supported.
+///
+/// GTK writes both, relative to the corner of the bounds. A script alone is written by hand, and is
+/// in the node's coordinates.
 fn cairo(source: &GskNode) -> Node {
+    let corner = Transform::from_translate(source.bounds.x, source.bounds.y);
     match (source.find::<Box<Script>>("script"), source.find::<Rc<Texture>>("pixels")) {
-        (Some(script), pixels) if script.stopped_at.is_none() || pixels.is_none() => {
-            script.drawing.clone()
+        (Some(script), None) => script.drawing.clone(),
+        (Some(script), _) if script.stopped_at.is_none() => {
+            script.drawing.clone().transformed(corner)
         }
         (_, Some(texture)) => {
             draw_texture(texture, texture.image.size().area().into(), Filter::Mipmapped)
+                .transformed(corner)
         }
-        (_, None) => Node::empty(),
+        (None, None) => Node::empty(),
     }
 }
 

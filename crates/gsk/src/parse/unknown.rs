@@ -41,7 +41,8 @@ impl Parser<'_> {
             }
             return None;
         }
-        let message = format!("only the children are drawn of the {}", unknown_type(&type_name));
+        let message =
+            format!("{}; it is read as a container of its children", unknown_type(&type_name));
         self.tokens.report(Class::Notice, head.clone(), message);
         self.complete(node_type(Kind::Container), children, head, name)
     }

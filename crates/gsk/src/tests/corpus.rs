@@ -9,7 +9,7 @@ use ctxd_scene::{Hasher, Image, add_difference};
 use ctxd_testkit::corpus;
 use ctxd_text::Fonts;
 
-use super::render;
+use super::{percent_differing, render};
 use crate::report::{Class, Report, positions};
 use crate::value::url;
 use crate::{compile, format, parse, print, tokens};
@@ -20,6 +20,10 @@ const NOT_CLOSE: &[(&str, &str)] = &[
     ("empty-text", OTHER_CANTARELL),
     ("huge-glyph", OTHER_CANTARELL),
     ("o-no", "Noto Sans Mono is not in the corpus"),
+    (
+        "scaled-cairo",
+        "since GTK 4.19, `paint` fills the whole node, and not only the script's surface",
+    ),
     ("text-missing-glyph", "the box's digits are in another font than Pango chose"),
     (
         "unaligned-offscreen",
@@ -32,12 +36,27 @@ const OTHER_CANTARELL: &str =
 
 /// The cases of `parse/` that do not print as the reference does, and why.
 const PRINTED_OTHERWISE: &[(&str, &str)] = &[
+    UNCLAMPED,
     (
         "rounded-rect",
         "GTK drops the vertical radius of four equal corners, which changes the picture",
     ),
     ("widgetfactory", "the reference is out of date: it has font sizes in points"),
 ];
+
+const UNCLAMPED: (&str, &str) = ("color4", "GTK no longer clamps the components of `color()`");
+
+/// Likewise for `newer/compare`.
+const NEWER_NOT_CLOSE: &[(&str, &str)] = &[];
+
+/// Likewise for `newer/parse`.
+const NEWER_PRINTED_OTHERWISE: &[(&str, &str)] = &[
+    ("color-matrix", NOTHING_NEW),
+    ("fill5", NOTHING_NEW),
+    ("huge-angle", NOTHING_NEW),
+    ("no-unnecessary-names", NOTHING_NEW),
+];
+const NOTHING_NEW: &str = "it needs nothing new, and so prints as in GTK 4.18";
 
 struct Case {
     name: String,
@@ -80,16 +99,9 @@ fn difference(case: &Case) -> f32 {
     }
     let expected: Bitmap =
         decode(&fs::read(case.path.with_extension("png")).unwrap(), MAX_PIXELS).unwrap();
-    if drawn.size() != expected.size() {
-        println!("{}: {} for {}", case.name, drawn.size(), expected.size());
-        return 100.0;
-    }
-    let pairs = drawn.pixels().iter().zip(expected.pixels());
-    let differing =
-        pairs.filter(|(a, b)| a != b && a.iter().zip(*b).any(|(a, b)| a.abs_diff(*b) > 8)).count();
-    let percent = 100.0 * differing as f32 / drawn.pixels().len() as f32;
-    if differing > 0 {
-        println!("{}: {percent:.2}%", case.name);
+    let percent = percent_differing(&drawn, &expected);
+    if percent > 0.0 {
+        println!("{}: {percent:.2}% of {} for {}", case.name, drawn.size(), expected.size());
     }
     percent
 }
@@ -110,6 +122,29 @@ fn assert_only_listed_fail(
 #[test]
 fn drawing_cases_are_close_to_gtks_pictures() {
     assert_only_listed_fail(&cases("compare"), NOT_CLOSE, |case| difference(case) <= 0.5);
+}
+
+#[test]
+fn newer_drawing_cases_are_close_to_gtks_pictures() {
+    assert_only_listed_fail(&cases("newer/compare"), NEWER_NOT_CLOSE, |case| {
+        difference(case) <= 0.5
+    });
+}
+
+#[test]
+fn newer_applications_differ_from_gtks_pictures_in_few_pixels() {
+    assert_only_listed_fail(&cases("newer/apps"), &[], |case| difference(case) <= 5.0);
+}
+
+#[test]
+fn newer_documents_have_no_errors() {
+    let all: Vec<Case> =
+        ["newer/apps", "newer/compare", "newer/parse"].into_iter().flat_map(cases).collect();
+    assert_only_listed_fail(&all, &[], |case| {
+        let diagnostics = compile(case.text.as_bytes(), &case.fonts, None).unwrap().diagnostics;
+        diagnostics.iter().for_each(|diagnostic| println!("{}:{diagnostic}", case.name));
+        !diagnostics.iter().any(|diagnostic| diagnostic.is_error())
+    });
 }
 
 #[test]
@@ -141,21 +176,27 @@ fn no_files(_: &Path) -> std::io::Result<Vec<u8>> {
     Err(std::io::ErrorKind::NotFound.into())
 }
 
+fn prints_as_gtk_does(case: &Case) -> bool {
+    let reference =
+        fs::read_to_string(case.path.with_extension("ref.node")).unwrap_or(case.text.clone());
+    let printed =
+        print::print(&parse::parse(&case.text, &case.fonts, Some(&no_files)).unwrap().0).unwrap();
+    let [printed, reference] = [printed, reference].map(|text| without_encodings(&text));
+    for (ours, theirs) in printed.lines().zip(reference.lines()).filter(|(a, b)| a != b).take(3) {
+        println!("{}: `{ours}` for `{theirs}`", case.name);
+    }
+    printed == reference
+}
+
 #[test]
 fn documents_print_as_gtk_prints_them() {
-    assert_only_listed_fail(&cases("parse"), PRINTED_OTHERWISE, |case| {
-        let reference =
-            fs::read_to_string(case.path.with_extension("ref.node")).unwrap_or(case.text.clone());
-        let printed =
-            print::print(&parse::parse(&case.text, &case.fonts, Some(&no_files)).unwrap().0)
-                .unwrap();
-        let [printed, reference] = [printed, reference].map(|text| without_encodings(&text));
-        for (ours, theirs) in printed.lines().zip(reference.lines()).filter(|(a, b)| a != b).take(3)
-        {
-            println!("{}: `{ours}` for `{theirs}`", case.name);
-        }
-        printed == reference
-    });
+    assert_only_listed_fail(&cases("parse"), PRINTED_OTHERWISE, prints_as_gtk_does);
+}
+
+#[test]
+fn newer_documents_print_as_gtk_prints_them() {
+    assert_only_listed_fail(&cases("newer/parse"), NEWER_PRINTED_OTHERWISE, prints_as_gtk_does);
+    assert_only_listed_fail(&cases("newer/apps"), &[], prints_as_gtk_does);
 }
 
 /// As a line of an `.errors` file. GTK has nothing like a notice.
@@ -179,7 +220,7 @@ fn as_gtk_error_line(text: &str, Report { class, span, .. }: &Report) -> Option<
 
 #[test]
 fn diagnostics_have_gtks_classes_and_spans() {
-    assert_only_listed_fail(&cases("parse"), &[], |case| {
+    assert_only_listed_fail(&cases("parse"), &[UNCLAMPED], |case| {
         let expected = fs::read_to_string(case.path.with_extension("errors")).unwrap_or_default();
         let (_, reports) = parse::parse(&case.text, &case.fonts, Some(&no_files)).unwrap();
         let reported: String =
@@ -193,7 +234,10 @@ fn diagnostics_have_gtks_classes_and_spans() {
 
 #[test]
 fn printing_then_parsing_gives_the_same_picture() {
-    let all: Vec<Case> = ["apps", "compare", "parse"].into_iter().flat_map(cases).collect();
+    let all: Vec<Case> = ["apps", "compare", "parse", "newer/apps", "newer/compare", "newer/parse"]
+        .into_iter()
+        .flat_map(cases)
+        .collect();
     assert_only_listed_fail(&all, &[], |case| {
         let (printed, _) = format(case.text.as_bytes(), &case.fonts, None).unwrap();
         let documents = [case.text.as_bytes(), printed.as_bytes()];

@@ -41,6 +41,8 @@ pub const TYPES: &[(&str, &str)] = &[
          | skew( <number>#{2} ) | skewX( <number> ) | skewY( <number> ) \
          | matrix( <number>#{6} ) | matrix3d( <number>#{16} ) | perspective( <number> )",
     ),
+    ("contour", "<string> | <rounded-rect> | [ rect | rounded-rect | circle ] { <any-value>? }"),
+    ("texture", "[ <string>? [ <url> | [ memory | dmabuf | d3d12 ] { <any-value> } ]? ]!"),
     ("glyph", "<string> | <integer> [ <number> [ <point> same-cluster? color? ]? ]?"),
     ("node", "<ident> <string>? [ { <any-value>? } ]? | <string>"),
 ];
@@ -65,7 +67,8 @@ pub fn definition(syntax: Syntax) -> String {
         Syntax::Vector => "<number>{4}",
         Syntax::Widths => "<number>{1,4}",
         Syntax::Dash => "none | <number [0,∞]>+",
-        Syntax::String | Syntax::Path => "<string>",
+        Syntax::String => "<string>",
+        Syntax::Path => "<contour> | <string>? { <any-value>? }",
         Syntax::Rect => "<rect>",
         Syntax::RoundedRect => "<rounded-rect>",
         Syntax::Color => "<color>",
@@ -76,7 +79,7 @@ pub fn definition(syntax: Syntax) -> String {
         Syntax::Uniforms => "[ <number>{1,4} ]#",
         Syntax::Transform => "none | <transform>+",
         Syntax::Script => "<url>",
-        Syntax::Texture => "[ <string>? <url>? ]!",
+        Syntax::Texture => "<texture>",
         Syntax::Font => "<string> <url>?",
         Syntax::Glyphs => "<glyph>#",
         Syntax::Node => "<node>",

@@ -117,9 +117,52 @@ fn a_script_is_drawn_as_far_as_it_is_understood() {
         format!("cairo {{ script: url(\"data:,{script}\"); }}")
     };
     let whole = render_valid(&document("pop"));
-    assert_eq!([1, 2, 8, 9].map(|x| whole.pixel(x, 3)[1]), [0, 255, 255, 0]);
+    assert_eq!([1, 2, 21, 22].map(|x| whole.pixel(x, 3)[1]), [0, 255, 255, 0]);
     assert!(render(document("mask paint").as_bytes(), &embedded_fonts()) == whole);
     assert!(messages(&document("mask paint"))[0].contains("only up to `mask`"));
+}
+
+#[test]
+fn a_cairo_node_away_from_the_origin_is_drawn_within_its_bounds() {
+    let green_pixels = |more: &str| {
+        let picture = render_valid(&format!(
+            "color {{ color: black; }} cairo {{ bounds: 20 30 6 6; {more} }}"
+        ));
+        [(19, 30), (20, 30), (22, 32), (25, 35), (26, 35)]
+            .map(|(x, y)| picture.pixel(x, y)[1] / 255)
+    };
+    let script = |words: &str| {
+        format!(
+            "script: url('data:,<< /width 2 /height 2 >> surface context 0 1 0 rgb set-source {words}');"
+        )
+    };
+    let pixels = "pixels: memory { format: G8; width: 1; height: 1; data: 'FF'; }";
+    assert_eq!(green_pixels(&script("paint")), [0, 1, 1, 1, 0]);
+    assert_eq!(green_pixels(&script("n 22 32 9 9 rectangle fill")), [0, 0, 1, 1, 0]);
+    assert_eq!(green_pixels(pixels), [0, 1, 0, 0, 0]);
+    assert_eq!(green_pixels(&(script("n 2 2 9 9 rectangle fill+") + pixels)), [0, 0, 1, 1, 0]);
+}
+
+#[test]
+fn a_family_without_bold_or_italic_has_them_imitated() {
+    let regular = url::inline(embedded_fonts().sans(Default::default()).bytes());
+    let bar = |style: &str| {
+        let font = format!("'DejaVu Sans {style} 96px' {regular}");
+        let picture =
+            render_valid(&format!("text {{ font: {font}; glyphs: 'I'; hint-style: none; }}"));
+        let ink: f32 =
+            (0..picture.size().width as i32).map(|x| f32::from(picture.pixel(x, 30)[3])).sum();
+        ((ink / 255.0).round(), picture.size().width, picture.size().height)
+    };
+    // The bar is 9.5 pixels by 70. Bold adds 1/24 em, and oblique leans by 1 in 5.
+    assert_eq!([bar(""), bar("Semi-Bold")], [(9.0, 10, 70); 2]);
+    assert_eq!([bar("Bold"), bar("Oblique")], [(13.0, 14, 74), (9.0, 24, 70)]);
+    assert_eq!(bar("Bold Italic"), (13.0, 29, 74));
+}
+
+#[test]
+fn text_without_a_font_is_in_sans_unless_cantarell_is_installed() {
+    assert!(render_valid("text { }") == render_valid("text { font: 'Sans 15px'; }"));
 }
 
 #[test]

@@ -3,12 +3,6 @@
 use super::*;
 use crate::limits::*;
 
-#[track_caller]
-pub fn assert_refused(document: &str, reason: &str) {
-    let refusal = compile(document.as_bytes(), &embedded_fonts(), None).err().expect("a refusal");
-    assert!(refusal.message.contains(reason), "{refusal}");
-}
-
 pub fn on_a_drawing_stack(test: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new()
         .stack_size(ctxd_raster::STACK_BYTES)
@@ -35,6 +29,7 @@ fn nesting_works_up_to_its_limit() {
             "composite { child:",
             "transform { transform: scale(1); child:",
             "arithmetic { second:",
+            "unknown { over:",
         ] {
             let document = nest(open, MAX_DEPTH);
             assert!(format(document.as_bytes(), &embedded_fonts(), None).is_ok());
@@ -52,7 +47,12 @@ fn nesting_works_up_to_its_limit() {
 #[test]
 fn the_deepest_document_compiles_on_a_small_stack() {
     let compile_all = || {
-        for open in ["container {", "blend { top:", "transform { transform: rotateX(1); child:"] {
+        for open in [
+            "container {",
+            "blend { top:",
+            "unknown { child:",
+            "transform { transform: rotateX(1); child:",
+        ] {
             let document = open.repeat(MAX_DEPTH as usize - 1);
             assert!(compile(document.as_bytes(), &embedded_fonts(), None).is_ok());
         }
@@ -138,7 +138,7 @@ fn damaged_images_count_their_pixels() {
     let header = b"BM\0\0\0\0\0\0\0\0\x1a\0\0\0\x0c\0\0\0\0\x20\0\x10\x01\0\x18\0";
     let bmp_without_pixels = url::inline(header);
     let texture = format!("texture {{ texture: {bmp_without_pixels}; }}");
-    assert_eq!(messages(&texture.repeat(2)).len(), 2);
+    assert!(messages(&texture.repeat(2))[0].ends_with("(2 times)"));
     assert_refused(&texture.repeat(3), "pixels in all");
 }
 
@@ -162,13 +162,20 @@ fn a_huge_image_is_refused_from_its_header() {
 fn no_number_panics_or_prints_unreadably() {
     use table::Syntax;
     let mut rng = fastrand::Rng::with_seed(4);
-    for node_type in table::NODE_TYPES.iter().cycle().take(600) {
+    for node_type in table::NODE_TYPES.iter().cycle().take(900) {
         let mut text = format!("{} {{", node_type.name);
         for property in node_type.properties {
             let pattern = match property.syntax {
                 _ if rng.u8(..3) == 0 => continue,
                 Syntax::Number | Syntax::Unsigned | Syntax::Positive | Syntax::Fraction => "N",
-                Syntax::Point | Syntax::Dash => "N N",
+                Syntax::Point | Syntax::Pair | Syntax::Dash => "N N",
+                Syntax::Circle => "N N N",
+                Syntax::Stops => "0 color(srgb N N N), 1 N color(oklab N N N)",
+                Syntax::TransferFunction => {
+                    ["levels(N)", "gamma(N, N, N)", "table(N, N)"][rng.usize(..3)]
+                }
+                Syntax::Snap => "grow round",
+                Syntax::Path if rng.bool() => "{ N N N N / N; circle { center: N N; radius: N; } }",
                 Syntax::Rect | Syntax::Vector | Syntax::Widths => "N N N N",
                 Syntax::RoundedRect => "N N N N / N N / N",
                 Syntax::Colors => "red color(oklch N N N)",

@@ -144,6 +144,13 @@ impl<'a> Interpreter<'a> {
                 self.clips.push((shape, self.transform));
             }
             ("paint", [], _) => self.draw(Rect::EVERYTHING.into())?,
+            // Without the `+`, these also end the path.
+            (word @ ("fill" | "stroke" | "clip"), [], _) => {
+                let kept =
+                    ["fill+", "stroke+", "clip+"].into_iter().find(|kept| kept.starts_with(word));
+                self.step(kept?)?;
+                self.path.clear();
+            }
             ("fill+", [], _) => {
                 let shape = Shape::Fill(self.current_path()?, self.rule);
                 self.draw(shape)?;

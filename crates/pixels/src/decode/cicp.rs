@@ -101,7 +101,8 @@ impl Cicp {
 }
 
 impl Primaries {
-    const ALL: [Self; 6] = [Self::Srgb, Self::Pal, Self::Ntsc, Self::Smpte240, Self::Bt2020, Self::DisplayP3];
+    const ALL: [Self; 6] =
+        [Self::Srgb, Self::Pal, Self::Ntsc, Self::Smpte240, Self::Bt2020, Self::DisplayP3];
 
     /// Of red, green and blue.
     fn chromaticities(self) -> [[f32; 2]; 3] {

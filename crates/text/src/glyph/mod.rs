@@ -1,5 +1,6 @@
 //! Glyph outlines, with and without hinting.
 
+mod embolden;
 mod hinter;
 
 pub(super) use hinter::HinterCache;
@@ -14,28 +15,26 @@ use super::{Font, Hinting};
 /// A glyph's outline at an em of `size`, with y down. `None` if it has none.
 pub fn outline(font: &Font, id: u32, size: f32) -> Option<Path> {
     let scale = size / f32::from(font.face()?.head().ok()?.units_per_em());
-    draw(font, id, DrawSettings::unhinted(Size::unscaled(), font.location()), scale)
+    draw(font, id, DrawSettings::unhinted(Size::unscaled(), font.location()), size, scale)
 }
 
 /// A glyph's outline for an em of `size` device pixels. It is unhinted if hinting fails.
 pub fn hinted_outline(font: &Font, id: u32, size: f32, hinting: Hinting) -> Option<Path> {
     let hinter = font.hinters().get(font, size, hinting);
     let hinted =
-        hinter.and_then(|hinter| draw(font, id, DrawSettings::hinted(&hinter, false), 1.0));
+        hinter.and_then(|hinter| draw(font, id, DrawSettings::hinted(&hinter, false), size, 1.0));
     hinted.or_else(|| outline(font, id, size))
 }
 
-fn draw(font: &Font, id: u32, settings: DrawSettings<'_>, scale: f32) -> Option<Path> {
+/// `scale` takes the outline that `settings` give to an em of `size`.
+fn draw(font: &Font, id: u32, settings: DrawSettings<'_>, size: f32, scale: f32) -> Option<Path> {
     let mut pen = Pen(PathBuilder::new());
     font.face()?.outline_glyphs().get(GlyphId::new(id))?.draw(settings, &mut pen).ok()?;
-    pen.0.finish()?.transform(Transform::from_row(
-        scale,
-        0.0,
-        font.slant() * scale,
-        -scale,
-        0.0,
-        0.0,
-    ))
+    let mut path = pen.0.finish()?;
+    if font.boldness() > 0.0 {
+        path = embolden::embolden(&path, font.boldness() * size / scale)?;
+    }
+    path.transform(Transform::from_row(scale, 0.0, font.slant() * scale, -scale, 0.0, 0.0))
 }
 
 struct Pen(PathBuilder);

@@ -166,6 +166,7 @@ impl<'a> FontFinder<'a> {
             description.families = family;
         }
         let font = found.unwrap_or_else(|| self.library.sans(style)).varied(&description.axes());
+        let font = font.emboldened_for(style.weight);
         let font = self.faces.get(&font).cloned().unwrap_or(font);
         self.faces.insert(font.clone());
         let measured = |id: u32| Some((id, font.advance(id)?));
