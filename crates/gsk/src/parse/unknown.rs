@@ -8,7 +8,7 @@ use ctxd_lang::wording::{quoted, suggestion};
 use super::{Parser, node_type};
 use crate::report::Class;
 use crate::table::{Kind, NODE_TYPES, NodeType, Syntax};
-use crate::tree::{Node, Value};
+use crate::tree::Node;
 
 /// Properties whose values may define something that later nodes use.
 const DEFINING: [(&str, Syntax); 4] = [

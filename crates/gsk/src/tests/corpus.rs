@@ -50,12 +50,8 @@ const UNCLAMPED: (&str, &str) = ("color4", "GTK no longer clamps the components 
 const NEWER_NOT_CLOSE: &[(&str, &str)] = &[];
 
 /// Likewise for `newer/parse`.
-const NEWER_PRINTED_OTHERWISE: &[(&str, &str)] = &[
-    ("color-matrix", NOTHING_NEW),
-    ("fill5", NOTHING_NEW),
-    ("huge-angle", NOTHING_NEW),
-    ("no-unnecessary-names", NOTHING_NEW),
-];
+const NEWER_PRINTED_OTHERWISE: &[(&str, &str)] =
+    &[("color-matrix", NOTHING_NEW), ("fill5", NOTHING_NEW), ("no-unnecessary-names", NOTHING_NEW)];
 const NOTHING_NEW: &str = "it needs nothing new, and so prints as in GTK 4.18";
 
 struct Case {
@@ -149,7 +145,9 @@ fn newer_documents_have_no_errors() {
 
 #[test]
 fn applications_differ_from_gtks_pictures_in_few_pixels() {
-    assert_only_listed_fail(&cases("apps"), &[], |case| difference(case) <= 5.0);
+    let css_effects =
+        ("css-effects", "the picture has a dashed border where GTK 4.18 wrongly reads it back");
+    assert_only_listed_fail(&cases("apps"), &[css_effects], |case| difference(case) <= 5.0);
 }
 
 /// With each image replaced by a hash of its pixels.

@@ -43,7 +43,8 @@ fn fields_of_color() -> (Vec<u8>, [((i32, i32), [u8; 3]); 4]) {
     let colors = [[230, 40, 20], [30, 200, 90], [20, 60, 240], [220, 210, 130]];
     let color_at = |x: u32, y: u32| colors[usize::from(x >= 16) + 2 * usize::from(y >= 4)];
     let rows = (0..SIZE[1]).flat_map(|y| (0..SIZE[0]).flat_map(move |x| color_at(x, y)));
-    let probes = [(0, 0), (36, 0), (7, 10), (36, 10)];
+    // Not in the last column, where ffmpeg mixes in the next row when the width is odd.
+    let probes = [(0, 0), (31, 0), (7, 10), (31, 10)];
     (rows.collect(), probes.map(|(x, y)| ((x as i32, y as i32), color_at(x, y))))
 }
 
@@ -114,6 +115,13 @@ fn each_block_has_its_own_defaults_and_keeps_them_in_print() {
         assert_eq!(render_valid(&text).pixel(0, 0), expected, "{text}");
         assert_eq!(render_valid(&printed(&text)).pixel(0, 0), expected, "{text}");
     }
+}
+
+#[test]
+fn the_last_chroma_sample_may_cover_fewer_pixels() {
+    let fields = "format: YUV420; data: '010203 040506 070809 1020 3040 5060 7080';";
+    let picture = render_valid(&document("memory", fields, [3, 3]));
+    assert_eq!([picture.pixel(1, 1), picture.pixel(2, 2)], [[0x50, 5, 0x10, 255], [0x80, 9, 0x40, 255]]);
 }
 
 #[test]

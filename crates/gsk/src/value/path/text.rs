@@ -69,15 +69,18 @@ impl Contour {
         let width = LAST_COLUMN.saturating_sub(column).max(LEAST_WIDTH);
         let mut text = String::from('"');
         let mut length = 0;
-        for command in self.commands(|number| SeventeenDigits(number).to_string()) {
-            if length > 0 && length + 1 + command.len() > width {
+        let commands = self.commands(|number| SeventeenDigits(number).to_string());
+        for (index, command) in commands.iter().enumerate() {
+            // GTK counts the space after each command but the last.
+            let space_after = usize::from(index + 1 < commands.len());
+            if length > 0 && length + 1 + command.len() + space_after > width {
                 let _ = write!(text, "\\\n{:column$}", "");
                 length = 0;
             } else if length > 0 {
                 text.push(' ');
                 length += 1;
             }
-            text += &command;
+            text += command;
             length += command.len();
         }
         text + "\";"
