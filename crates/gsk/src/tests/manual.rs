@@ -50,6 +50,8 @@ fn its_limits_are_the_real_ones() {
         MAX_ERRORS.to_string(),
         format!("{} MiB", MAX_PRINTED_BYTES >> 20),
         format!("{} s", ctxd_pixels::decode::MAX_TIME.as_secs()),
+        format!("{} MiB", MAX_TEXTURE_BYTES >> 20),
+        format!("{} MiB", MAX_SPARE_TEXTURE_BYTES >> 20),
         MAX_LISTED_REPORTS.to_string(),
         MAX_OUTLINE_POINTS.to_string(),
         format!("{} Mi", MAX_PIXELS >> 20),
@@ -61,8 +63,8 @@ fn its_limits_are_the_real_ones() {
 }
 
 #[test]
-fn its_example_draws_without_a_diagnostic() {
-    let example =
-        MANUAL.split("```css\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    assert_eq!(render_valid(example).size(), Size::new(240, 100));
+fn its_examples_draw_without_a_diagnostic() {
+    let examples = MANUAL.split("```css\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let sizes: Vec<Size> = examples.map(|example| render_valid(example).size()).collect();
+    assert_eq!(sizes, [(240, 100), (40, 20), (0, 0), (240, 100)].map(|(x, y)| Size::new(x, y)));
 }
