@@ -2,6 +2,7 @@
 
 mod background;
 mod boxes;
+mod cairo;
 mod filters;
 mod gradient;
 mod grid;
@@ -28,7 +29,6 @@ use super::value::color::Color as GskColor;
 use super::value::filter::Isolations;
 use super::value::lists::Shadow;
 use super::value::rect;
-use super::value::script::Script;
 use super::value::snap::{Rounding, Snap};
 use super::value::texture::Texture;
 use super::value::transform::{Matrix, Transform as GskTransform};
@@ -221,7 +221,7 @@ impl Lowerer<'_> {
 /// Whether the node reads the background or the pixel grid, and so differs from use to use.
 fn is_dependent(source: &GskNode) -> bool {
     match source.kind() {
-        Kind::Composite | Kind::Paste => true,
+        Kind::Cairo | Kind::Composite | Kind::Paste => true,
         Kind::Repeat if source.choice("repeat", SPREADS) == Spread::Pad => true,
         _ => grid::is_snapped(source),
     }
@@ -237,7 +237,7 @@ fn leaf(source: &GskNode, grid: Grid) -> Node {
         Kind::OutsetShadow => boxes::outset_shadow(source, grid),
         Kind::Texture => draw_texture(source.get::<Rc<_>>("texture"), bounds, Filter::Mipmapped),
         Kind::TextureScale => scaled_texture(source, grid),
-        Kind::Cairo => cairo(source).clipped(bounds),
+        Kind::Cairo => cairo::lower(source, grid).clipped(bounds),
         _ => Node::fill(bounds, gradient::lower(source)),
     }
 }
@@ -340,25 +340,6 @@ fn scaled_texture(source: &GskNode, grid: Grid) -> Node {
     let picture =
         draw_texture(source.get::<Rc<_>>("texture"), Rect::new(0.0, 0.0, width, height), filter);
     picture.with_effect(Effect::Resample).transformed(place)
-}
-
-/// Draws the script, as GTK does. The pixels are used instead if the script is only partly supported.
-///
-/// GTK writes both, relative to the corner of the bounds. A script alone is written by hand, and is
-/// in the node's coordinates.
-fn cairo(source: &GskNode) -> Node {
-    let corner = Transform::from_translate(source.bounds.x, source.bounds.y);
-    match (source.find::<Box<Script>>("script"), source.find::<Rc<Texture>>("pixels")) {
-        (Some(script), None) => script.drawing.clone(),
-        (Some(script), _) if script.stopped_at.is_none() => {
-            script.drawing.clone().transformed(corner)
-        }
-        (_, Some(texture)) => {
-            draw_texture(texture, texture.image.size().area().into(), Filter::Mipmapped)
-                .transformed(corner)
-        }
-        (None, None) => Node::empty(),
-    }
 }
 
 /// Clips `child`. A rectangle is intersected with the clip, so that a shared edge is antialiased once.

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use ctxd_pixels::decode::{MAX_PIXELS, decode};
-use ctxd_pixels::{Bitmap, Damage};
+use ctxd_pixels::{Bitmap, Damage, Size};
 use ctxd_scene::{Hasher, Image, add_difference};
 use ctxd_testkit::corpus;
 use ctxd_text::Fonts;
@@ -12,7 +12,7 @@ use ctxd_text::Fonts;
 use super::{percent_differing, render};
 use crate::report::{Class, Report, positions};
 use crate::value::url;
-use crate::{compile, format, parse, print, tokens};
+use crate::{Compiled, compile, format, parse, print, tokens};
 
 /// The cases of `compare/` that are not close to GTK's picture, and why.
 const NOT_CLOSE: &[(&str, &str)] = &[
@@ -47,7 +47,17 @@ const PRINTED_OTHERWISE: &[(&str, &str)] = &[
 const UNCLAMPED: (&str, &str) = ("color4", "GTK no longer clamps the components of `color()`");
 
 /// Likewise for `newer/compare`.
-const NEWER_NOT_CLOSE: &[(&str, &str)] = &[];
+const NEWER_NOT_CLOSE: &[(&str, &str)] = &[
+    (
+        "inter-hinting",
+        "with `hint-metrics: on`, ctxd rounds the advances of a glyph string, and GTK does not",
+    ),
+    ("inter-optical-scaling", "the edges of large round glyphs are off by up to 25 levels"),
+    (
+        "repeat-pad-noninteger-child-bounds",
+        "the picture has an empty margin, out to clips that only touch their children",
+    ),
+];
 
 /// Likewise for `newer/parse`.
 const NEWER_PRINTED_OTHERWISE: &[(&str, &str)] =
@@ -129,7 +139,12 @@ fn newer_drawing_cases_are_close_to_gtks_pictures() {
 
 #[test]
 fn newer_applications_differ_from_gtks_pictures_in_few_pixels() {
-    assert_only_listed_fail(&cases("newer/apps"), &[], |case| difference(case) <= 5.0);
+    let mostly_text = ["css-shadows", "list-store", "textview"].map(|name| {
+        (name, "it is mostly text, which GTK's cairo renderer puts between pixel rows")
+    });
+    let windows = cases("newer/apps");
+    assert_only_listed_fail(&windows, &[], |case| difference(case) <= 21.0);
+    assert_only_listed_fail(&windows, &mostly_text, |case| difference(case) <= 5.0);
 }
 
 #[test]
@@ -194,7 +209,9 @@ fn documents_print_as_gtk_prints_them() {
 #[test]
 fn newer_documents_print_as_gtk_prints_them() {
     assert_only_listed_fail(&cases("newer/parse"), NEWER_PRINTED_OTHERWISE, prints_as_gtk_does);
-    assert_only_listed_fail(&cases("newer/apps"), &[], prints_as_gtk_does);
+    let adwaita =
+        ("adwaita", "a radius was rounded up to over half its side, and is shrunk on reading");
+    assert_only_listed_fail(&cases("newer/apps"), &[adwaita], prints_as_gtk_does);
 }
 
 /// As a line of an `.errors` file. GTK has nothing like a notice.
@@ -236,13 +253,20 @@ fn printing_then_parsing_gives_the_same_picture() {
         .into_iter()
         .flat_map(cases)
         .collect();
-    assert_only_listed_fail(&all, &[], |case| {
+    let tiny =
+        ("text-tiny-3d-scale-nocairo", "its scale needs more than the six digits that GTK prints");
+    assert_only_listed_fail(&all, &[tiny], |case| {
         let (printed, _) = format(case.text.as_bytes(), &case.fonts, None).unwrap();
         let documents = [case.text.as_bytes(), printed.as_bytes()];
         let [first, second] = documents.map(|text| compile(text, &case.fonts, None).unwrap());
         let is_same_scene =
             (first.scene.hash(), first.bounds) == (second.scene.hash(), second.bounds);
-        is_same_scene || render(documents[0], &case.fonts) == render(documents[1], &case.fonts)
+        // Of a picture that is too large to draw, only a corner.
+        let draw = |Compiled { scene, placement, size, .. }| {
+            let corner = Size::new(size.width.min(2048), size.height.min(2048));
+            ctxd_raster::render(&scene.transformed(placement), corner).unwrap()
+        };
+        is_same_scene || draw(first) == draw(second)
     });
 }
 

@@ -140,7 +140,13 @@ fn a_cairo_node_away_from_the_origin_is_drawn_within_its_bounds() {
     assert_eq!(green_pixels(&script("paint")), [0, 1, 1, 1, 0]);
     assert_eq!(green_pixels(&script("n 22 32 9 9 rectangle fill")), [0, 0, 1, 1, 0]);
     assert_eq!(green_pixels(pixels), [0, 1, 0, 0, 0]);
-    assert_eq!(green_pixels(&(script("n 2 2 9 9 rectangle fill+") + pixels)), [0, 0, 1, 1, 0]);
+    let both = script("n 2 2 9 9 rectangle fill+") + pixels;
+    assert_eq!(green_pixels(&both), [0, 1, 0, 0, 0]);
+    // The script stays sharp where the pixels would be resampled.
+    let doubled = render_valid(&format!(
+        "transform {{ transform: scale(2); child: cairo {{ bounds: 20 30 6 6; {both} }} }}"
+    ));
+    assert_eq!([0, 3, 4].map(|at| doubled.pixel(at, at)[1]), [0, 0, 255]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use ctxd_raster::{LoadOp, Renderer, Workers};
 use ctxd_scene::{Node, add_difference};
 
 use super::drawing::assert_near;
-use super::limits::{assert_refused, on_a_drawing_stack};
+use super::limits::on_a_drawing_stack;
 use super::*;
 use crate::limits::{MAX_DEPTH, MAX_OCTAVES};
 

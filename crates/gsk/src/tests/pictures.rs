@@ -3,9 +3,21 @@
 use std::fs;
 use std::path::Path;
 
+use ctxd_pixels::Pixel;
 use ctxd_pixels::decode::{MAX_PIXELS, decode};
 
 use super::*;
+
+/// In levels. The pictures come from GTK's cairo renderer, and two show its approximations.
+fn tolerance(name: &str, column: usize) -> u8 {
+    match (name, column) {
+        // Its three box filters are wider than the Gaussian.
+        ("copy-paste", 20..40) => 13,
+        // It draws the steep start of the hint's curve as a straight line.
+        ("stop-hint", ..7) => 33,
+        _ => 8,
+    }
+}
 
 #[test]
 fn each_document_is_close_to_gtks_picture_and_so_is_its_canonical_form() {
@@ -19,9 +31,16 @@ fn each_document_is_close_to_gtks_picture_and_so_is_its_canonical_form() {
         assert!(messages(&text).iter().all(|message| message.contains("stray line")), "{path:?}");
         let drawn = render(text.as_bytes(), &embedded_fonts());
         let expected = decode(&fs::read(path.with_extension("png")).unwrap(), MAX_PIXELS).unwrap();
-        let percent = percent_differing(&drawn, &expected);
-        if percent > 0.5 {
-            far.push(format!("{}: {percent:.2}%", path.file_stem().unwrap().display()));
+        assert_eq!(drawn.size(), expected.size(), "{path:?}");
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        let width = drawn.size().width as usize;
+        let pairs = drawn.pixels().iter().zip(expected.pixels()).enumerate();
+        let is_far = |(index, (ours, theirs)): &(usize, (&Pixel, &Pixel))| {
+            ours.iter().zip(*theirs).any(|(a, b)| a.abs_diff(*b) > tolerance(name, index % width))
+        };
+        let count = pairs.filter(is_far).count();
+        if count * 200 > drawn.pixels().len() {
+            far.push(format!("{name}: {count} pixels"));
         }
         assert!(render_valid(&printed(&text)) == drawn, "{path:?}");
     }

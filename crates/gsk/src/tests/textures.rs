@@ -121,7 +121,10 @@ fn each_block_has_its_own_defaults_and_keeps_them_in_print() {
 fn the_last_chroma_sample_may_cover_fewer_pixels() {
     let fields = "format: YUV420; data: '010203 040506 070809 1020 3040 5060 7080';";
     let picture = render_valid(&document("memory", fields, [3, 3]));
-    assert_eq!([picture.pixel(1, 1), picture.pixel(2, 2)], [[0x50, 5, 0x10, 255], [0x80, 9, 0x40, 255]]);
+    assert_eq!(
+        [picture.pixel(1, 1), picture.pixel(2, 2)],
+        [[0x50, 5, 0x10, 255], [0x80, 9, 0x40, 255]]
+    );
 }
 
 #[test]

@@ -155,7 +155,13 @@ impl Axis {
         let radius = if length > 1 { radius.max(1.0) } else { 1.0 };
         // Exact areas keep edges sharp in an image that is barely shrunk, or made for twice the resolution.
         let is_halved = (radius - 2.0).abs() < 1e-4;
-        let slope = if is_halved { 1.0 } else { (2.0 * radius - 1.5).max(1.0).min(radius) };
+        // A tent would give the padded ends of an image within one pixel too much weight.
+        let is_within_a_pixel = spread == Spread::Pad && radius > f64::from(length) - 1e-4;
+        let slope = if is_halved || is_within_a_pixel {
+            1.0
+        } else {
+            (2.0 * radius - 1.5).max(1.0).min(radius)
+        };
         Self { length: length as i32, spread, scale, radius, slope }
     }
 
