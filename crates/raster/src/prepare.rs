@@ -95,7 +95,7 @@ impl<'p> Preparer<'p> {
             Paint::Pattern(pattern) => shaded(Shader::pattern(pattern, item.transform, rasterizer)),
             Paint::Perspective(pattern) => shaded(Shader::perspective(pattern, item.transform)),
         };
-        let fast = matches!(paint, Paint::Solid(_)) && item.mix.is_over();
+        let fast = matches!(paint, Paint::Solid(_) | Paint::Gradient(_)) && item.mix.is_over();
         let method = if fast { Method::Exact } else { Method::Sampled };
         let mut coverage = self.cached_coverage(item.node, shape, item.transform, method)?;
         if let Some(image) = self.image_coverage(paint, item.transform)? {

@@ -5,5 +5,5 @@ mod dash;
 mod polygon;
 mod stroke;
 
-pub use polygon::Polygon;
+pub use polygon::{Extent, Polygon};
 pub use stroke::Stroker;

@@ -3,7 +3,7 @@
 //! Scan converters misbehave on far-away points, so all geometry is cut here first.
 
 use ctxd_pixels::Area;
-use ctxd_scene::{Path, Point as Corner, Rect, Transform};
+use ctxd_scene::{Path, Point as Corner, Transform};
 use kurbo::{self, Point};
 
 use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
@@ -24,6 +24,15 @@ pub struct Polygon {
     /// The point of the box that is nearest to `current`.
     pen: Corner,
     is_outside: bool,
+}
+
+/// How large a polygon is.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    /// The pixels that hold its corners.
+    pub bounds: Area,
+    /// About how many pixels its edges cross.
+    pub length: usize,
 }
 
 impl Polygon {
@@ -103,18 +112,23 @@ impl Polygon {
         self.corners.len() - self.contour_starts.len()
     }
 
-    /// About how many pixels its edges cross.
-    pub fn length(&self) -> usize {
-        let steps = |[a, b]: &[Corner; 2]| f64::from((b.x - a.x).abs() + (b.y - a.y).abs());
-        self.contours().map(|corners| corners.array_windows().map(steps).sum::<f64>()).sum::<f64>()
-            as usize
-    }
-
-    pub fn bounds(&self) -> Rect {
-        let grow = |Rect { left, top, right, bottom }, &Corner { x, y }| {
-            Rect::new(left.min(x), top.min(y), right.max(x), bottom.max(y))
+    pub fn extent(&self) -> Extent {
+        let (mut least, mut most) = ([f32::MAX; 2], [0.0_f32; 2]);
+        let mut length = 0.0;
+        for contour in self.contours() {
+            for [from, to] in contour.array_windows() {
+                length += f64::from((to.x - from.x).abs() + (to.y - from.y).abs());
+                for (axis, value) in [to.x, to.y].into_iter().enumerate() {
+                    least[axis] = if value < least[axis] { value } else { least[axis] };
+                    most[axis] = if value > most[axis] { value } else { most[axis] };
+                }
+            }
+        }
+        let bounds = match length {
+            0.0 => Area::EMPTY,
+            _ => Area::new(least[0] as i32, least[1] as i32, most[0] as i32 + 1, most[1] as i32 + 1),
         };
-        self.contours().flatten().fold(Rect::new(f32::MAX, f32::MAX, f32::MIN, f32::MIN), grow)
+        Extent { bounds, length: length as usize }
     }
 
     fn check_size(&self) -> Result<(), Refusal> {

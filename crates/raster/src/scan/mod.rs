@@ -3,9 +3,9 @@
 mod cells;
 mod chain;
 mod exact;
-mod overlap;
+mod sweep;
 
-use ctxd_pixels::Size;
+use ctxd_pixels::{Area, Size};
 use ctxd_scene::{FillRule, PathBuilder, Transform};
 use tiny_skia::Mask;
 
@@ -59,7 +59,8 @@ impl Scanner {
     ) -> Result<Coverage, Refusal> {
         let _phase = Phase::Scanning.enter();
         let edges = self.polygon.edge_count();
-        let length = self.polygon.length();
+        let extent = self.polygon.extent();
+        let length = extent.length;
         let cost = |per_edge: usize, per_pixel: usize| {
             edges.saturating_mul(per_edge).saturating_add(length.saturating_mul(per_pixel))
         };
@@ -70,19 +71,20 @@ impl Scanner {
             Rasterizer::TinySkia => edges <= MAX_TINY_SKIA_EDGES,
         };
         if uses_tiny_skia {
-            scan_with_tiny_skia(&self.polygon, rule, budget)
+            scan_with_tiny_skia(&self.polygon, extent.bounds, rule, budget)
         } else {
-            self.exact.scan(&self.polygon, length, rule, size, budget)
+            self.exact.scan(&self.polygon, extent, rule, budget)
         }
     }
 }
 
 fn scan_with_tiny_skia(
     polygon: &Polygon,
+    bounds: Area,
     rule: FillRule,
     budget: &Budget,
 ) -> Result<Coverage, Refusal> {
-    let area = polygon.bounds().round_out().align_out(BLOCK);
+    let area = bounds.align_out(BLOCK);
     let size = area.size();
     budget.spend(size.pixel_count())?;
     if polygon.edge_count() > MAX_CHEAP_TINY_SKIA_EDGES {

@@ -1,9 +1,12 @@
 //! How much of each pixel a shape covers, stored sparsely in blocks of 4x4 pixels.
 
+mod writer;
+
 use std::ops::Range;
 
 use ctxd_pixels::Area;
 use ctxd_scene::Rect;
+pub use writer::CoverageWriter;
 
 /// The side of a block, in pixels.
 pub const BLOCK: i32 = 4;
