@@ -1,7 +1,7 @@
 //! Paths in f64, where nothing that an f32 holds can overflow, and the flattening of curves.
 
 use ctxd_scene::{Path, Transform};
-use kurbo::{Affine, CubicBez, ParamCurve, Point, QuadBez, Rect, Vec2};
+use kurbo::{Affine, CubicBez, ParamCurve, Point, QuadBez, Rect};
 use tiny_skia::PathSegment;
 
 use crate::budget::{Budget, Refusal};
@@ -118,25 +118,4 @@ impl Flattener<'_> {
 pub fn steps_for(CubicBez { p0, p1, p2, p3 }: CubicBez, tolerance: f64) -> f64 {
     let bend = |a: Point, b: Point, c: Point| ((a - b) + (c - b)).hypot2();
     (0.75 / tolerance * bend(p0, p1, p2).max(bend(p1, p2, p3)).sqrt()).sqrt() + 1.0
-}
-
-/// Where each of `steps` equal steps along a cubic ends, and the tangent there.
-#[inline(always)]
-pub fn walk(
-    CubicBez { p0, p1, p2, p3 }: CubicBez,
-    steps: u32,
-) -> impl Iterator<Item = (Point, Vec2)> {
-    let (cubic, square, linear) =
-        (p3 - p0 + 3.0 * (p1 - p2), 3.0 * ((p0 - p1) + (p2 - p1)), 3.0 * (p1 - p0));
-    let stride = 1.0 / f64::from(steps);
-    (1..steps + 1).map(move |step| {
-        let t = f64::from(step) * stride;
-        match step == steps {
-            true => (p3, p3 - [p2, p1].into_iter().find(|&control| control != p3).unwrap_or(p0)),
-            false => (
-                p0 + ((cubic * t + square) * t + linear) * t,
-                (cubic * (3.0 * t) + 2.0 * square) * t + linear,
-            ),
-        }
-    })
 }

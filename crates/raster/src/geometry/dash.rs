@@ -1,7 +1,7 @@
 //! Dashes a path. If there are many dashes, only the visible ones are made.
 
 use ctxd_scene::{Dash, Path, PathBuilder};
-use kurbo::{Affine, Point, Rect};
+use kurbo::{ParamCurve, Affine, Point, Rect};
 use tiny_skia::StrokeDash;
 
 use super::curve::{self, Segment};
@@ -107,7 +107,7 @@ fn visible_pieces(
             Segment::Curve(curve) => {
                 let steps = curve::steps_for(curve, 0.05 / scale).min(MAX_STEPS) as u32;
                 budget.spend(steps as usize * WORK_PER_SEGMENT / 2)?;
-                curve::walk(curve, steps).for_each(|(point, _)| walk.line_to(point));
+                (1..=steps).for_each(|n| walk.line_to(curve.eval(f64::from(n) / f64::from(steps))));
             }
         }
     }

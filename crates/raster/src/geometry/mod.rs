@@ -3,6 +3,7 @@
 mod curve;
 mod dash;
 mod polygon;
+mod spacing;
 mod stroke;
 
 pub use polygon::{Extent, Polygon};

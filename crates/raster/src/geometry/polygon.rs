@@ -7,6 +7,7 @@ use ctxd_scene::{Path, Point as Corner, Transform};
 use kurbo::{self, Point};
 
 use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
+use super::spacing;
 use crate::budget::{Budget, Refusal};
 
 pub const MAX_EDGES: usize = 4 << 20;
@@ -71,9 +72,7 @@ impl Polygon {
                 }
                 Segment::Line(point) => self.line_to(point),
                 Segment::Curve(curve) => flattener.pieces(curve, &mut |piece, steps| {
-                    for (point, _) in curve::walk(piece, steps) {
-                        self.line_to(point);
-                    }
+                    spacing::walk(piece, steps, tolerance, |point, _| self.line_to(point));
                     self.check_size()
                 })?,
                 Segment::Close => self.close(),

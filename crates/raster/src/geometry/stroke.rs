@@ -9,7 +9,7 @@ use ctxd_scene::{LineCap, LineJoin, Path, Stroke, Transform};
 use kurbo::{Affine, CubicBez, Point, Vec2};
 
 use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
-use super::dash;
+use super::{dash, spacing};
 use super::polygon::{MAX_EDGES, Polygon};
 use crate::budget::{Budget, Refusal};
 
@@ -88,6 +88,7 @@ struct Pen<'a> {
     polygon: &'a mut Polygon,
     stroke: &'a Stroke,
     radius: f64,
+    tolerance: f64,
     to_device: Affine,
     /// The cosine of the largest turn that one edge can stand for.
     min_cosine: f64,
@@ -148,6 +149,7 @@ impl<'a> Pen<'a> {
             polygon,
             stroke,
             radius,
+            tolerance,
             to_device,
             min_cosine,
             start,
@@ -232,7 +234,7 @@ impl<'a> Pen<'a> {
             return;
         };
         self.turn(heading, join);
-        for (end, tangent) in curve::walk(curve, steps) {
+        spacing::walk(curve, steps, self.tolerance, |end, tangent| {
             let chord = end - self.at;
             let next = unit(tangent).unwrap_or(heading);
             // Where the curve bends more tightly than the pen, the inner side would run backwards.
@@ -247,7 +249,7 @@ impl<'a> Pen<'a> {
                 self.turn(next, LineJoin::Round);
             }
             heading = next;
-        }
+        });
     }
 
     #[inline(always)]
