@@ -163,6 +163,45 @@ impl Drop for TemporaryMemory<'_> {
     }
 }
 
+/// Work and memory that one thread has used, and reports to the budget in batches, since the threads
+/// share its counters.
+#[derive(Default)]
+pub struct Unreported {
+    work: usize,
+    memory: usize,
+}
+
+impl Unreported {
+    const WORK_BATCH: usize = 1 << 17;
+    const MEMORY_BATCH: usize = 32 << 10;
+
+    #[inline]
+    pub fn spend(&mut self, budget: &Budget, work: usize) -> Result<(), Refusal> {
+        self.work = self.work.saturating_add(work);
+        if self.work < Self::WORK_BATCH {
+            Ok(())
+        } else {
+            budget.spend(std::mem::take(&mut self.work))
+        }
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, budget: &Budget, bytes: usize) -> Result<(), Refusal> {
+        self.memory = self.memory.saturating_add(bytes);
+        if self.memory < Self::MEMORY_BATCH {
+            Ok(())
+        } else {
+            budget.reserve(std::mem::take(&mut self.memory))
+        }
+    }
+
+    /// Reports the rest. It is too little to refuse a frame for.
+    pub fn flush(&mut self, budget: &Budget) {
+        let Self { work, memory } = std::mem::take(self);
+        let _ = (budget.spend(work), budget.reserve(memory));
+    }
+}
+
 fn take(left: &AtomicUsize, amount: usize) -> Option<()> {
     left.try_update(Relaxed, Relaxed, |left| left.checked_sub(amount)).ok().map(drop)
 }

@@ -175,7 +175,7 @@ impl GlyphRasterizer<'_> {
                 self.scanner.polygon.add(&outline, transform, self.budget)?;
             }
         }
-        self.scanner.scan(FillRule::Winding, Method::Exact, size, self.budget)
+        self.scanner.scan(FillRule::Winding, Method::Exact, self.budget)
     }
 
     fn draw_glyph(&mut self, style: &Style<'_>, glyph: Placed) -> Result<GlyphMask, Refusal> {
@@ -211,7 +211,7 @@ impl GlyphRasterizer<'_> {
             transform.post_translate(-area.left as f32, -area.top as f32),
             self.budget,
         )?;
-        let coverage = self.scanner.scan(FillRule::Winding, Method::Exact, size, self.budget)?;
+        let coverage = self.scanner.scan(FillRule::Winding, Method::Exact, self.budget)?;
         let pixels = coverage.spans(size.area()).flat_map(|span| span.pixels());
         let level = |alpha| match alpha {
             _ if run.antialias => alpha,

@@ -8,12 +8,10 @@ use crate::band::Band;
 use crate::budget::{Budget, Refusal, TemporaryMemory};
 use crate::cost;
 use crate::item::{Content, Item, LayerFilter, Prepared, Source};
+use crate::paint::shader::Shader;
 use crate::paint::{blend, over};
 use crate::prepare::Preparer;
 use crate::resources::FrameResources;
-
-/// Work is reported to the budget in batches of this size, since the threads share its counter.
-const WORK_BATCH: usize = 1 << 20;
 
 /// Paints items into bands. Each thread has its own, for the sake of its buffers.
 pub struct BandPainter<'p> {
@@ -22,7 +20,6 @@ pub struct BandPainter<'p> {
     level: Level,
     band_pixels: usize,
     spare_layers: Vec<(Vec<Pixel>, TemporaryMemory<'p>)>,
-    unreported_work: usize,
 }
 
 impl<'p> BandPainter<'p> {
@@ -33,7 +30,6 @@ impl<'p> BandPainter<'p> {
             level: Level::new(),
             band_pixels: size.width as usize * CELL as usize,
             spare_layers: Vec::new(),
-            unreported_work: 0,
         }
     }
 
@@ -73,6 +69,13 @@ impl<'p> BandPainter<'p> {
         let covered = coverage.spans(area).map(|span| span.area).fold(Area::EMPTY, Area::union);
         if covered.is_empty() && clip.is_none() {
             return self.spend(cost::solid(0));
+        }
+        if let (Source::Shader(shader), true) = (source, item.mix.is_over())
+            && let Shader::Lookup(lookup) = &**shader
+        {
+            self.spend(cost::filling(item, source, covered))?;
+            let pixels = over::gradient(self.level, band, coverage, area, lookup, item.mix.opacity);
+            return self.spend(cost::mixing(item, area, pixels));
         }
         self.with_layer(band.top(), |painter, layer| {
             painter.fill_layer(item, source, layer, band, covered)?;
@@ -163,17 +166,6 @@ impl<'p> BandPainter<'p> {
 
     #[inline]
     fn spend(&mut self, work: usize) -> Result<(), Refusal> {
-        self.unreported_work = self.unreported_work.saturating_add(work);
-        if self.unreported_work < WORK_BATCH {
-            return Ok(());
-        }
-        self.budget.spend(std::mem::take(&mut self.unreported_work))
-    }
-}
-
-impl Drop for BandPainter<'_> {
-    fn drop(&mut self) {
-        // There is nobody to tell of an error here, and this thread has stopped painting anyway.
-        let _ = self.budget.spend(self.unreported_work);
+        self.preparer.spend(work)
     }
 }

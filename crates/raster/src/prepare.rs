@@ -40,6 +40,12 @@ pub struct Preparer<'p> {
     glyphs: GlyphBuffers,
 }
 
+impl Drop for Preparer<'_> {
+    fn drop(&mut self) {
+        self.scanner.polygon.unreported.flush(self.resources.budget);
+    }
+}
+
 impl<'p> Preparer<'p> {
     pub fn new(resources: FrameResources<'p>, size: Size) -> Self {
         Self {
@@ -49,6 +55,11 @@ impl<'p> Preparer<'p> {
             stroker: Stroker::default(),
             glyphs: GlyphBuffers::default(),
         }
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<(), Refusal> {
+        self.scanner.polygon.unreported.spend(self.resources.budget, work)
     }
 
     pub fn prepared<'i, 'a>(&mut self, item: &'i Item<'a>) -> Result<&'i Prepared<'a>, Refusal> {
@@ -72,7 +83,7 @@ impl<'p> Preparer<'p> {
         } else if item.mix.composite.is_unbounded() && clip.is_none() {
             clip = Some(whole(item.area));
         }
-        self.resources.budget.reserve(coverage.bytes())?;
+        self.scanner.polygon.unreported.reserve(self.resources.budget, coverage.bytes())?;
         Ok(Prepared { coverage, clip, source })
     }
 
@@ -123,9 +134,7 @@ impl<'p> Preparer<'p> {
                 let corners = visible.0.into_iter().filter_map(|corner| projection.map(corner));
                 self.scanner.polygon.reset(self.size.area());
                 self.scanner.polygon.add_contour(corners.map(|([x, y], _)| (x, y).into()))?;
-                self.scanner
-                    .scan(FillRule::Winding, Method::Exact, self.size, self.resources.budget)
-                    .map(Some)
+                self.scanner.scan(FillRule::Winding, Method::Exact, self.resources.budget).map(Some)
             }
             Paint::Solid(_) | Paint::Gradient(_) | Paint::Pattern(_) | Paint::Perspective(_) => {
                 Ok(None)
@@ -195,7 +204,7 @@ impl<'p> Preparer<'p> {
                     transform,
                     self.resources.budget,
                 )?;
-                self.scanner.scan(FillRule::Winding, method, self.size, self.resources.budget)
+                self.scanner.scan(FillRule::Winding, method, self.resources.budget)
             }
             Shape::Glyphs(run) => {
                 // Finding a run's bounds again would look up each glyph.
@@ -215,9 +224,7 @@ impl<'p> Preparer<'p> {
             return self.rounded_rect(&RoundedRect::uniform(rect, 0.0), transform, Method::Exact);
         }
         let rect = rect.transformed(transform).intersect(self.size.area().into());
-        self.resources
-            .budget
-            .spend((rect.width() + rect.height()) as usize * WORK_PER_RECT_PIXEL)?;
+        self.spend((rect.width() + rect.height()) as usize * WORK_PER_RECT_PIXEL)?;
         Ok(Coverage::from_rect(rect))
     }
 
@@ -239,7 +246,7 @@ impl<'p> Preparer<'p> {
             transform,
             self.resources.budget,
         )?;
-        self.scanner.scan(FillRule::Winding, method, self.size, self.resources.budget)
+        self.scanner.scan(FillRule::Winding, method, self.resources.budget)
     }
 
     fn fill(
@@ -251,6 +258,6 @@ impl<'p> Preparer<'p> {
     ) -> Result<Coverage, Refusal> {
         self.scanner.polygon.reset(self.size.area());
         self.scanner.polygon.add(path, transform, self.resources.budget)?;
-        self.scanner.scan(rule, method, self.size, self.resources.budget)
+        self.scanner.scan(rule, method, self.resources.budget)
     }
 }

@@ -32,7 +32,13 @@ impl CoverageWriter {
         if self.runs.len() < 2 * pushes + 1 {
             self.runs.resize(2 * pushes + 1, current);
         }
-        Writing { runs: &mut self.runs, blocks: &mut self.blocks, last_run: 0, current, block_count: 0 }
+        Writing {
+            runs: &mut self.runs,
+            blocks: &mut self.blocks,
+            last_run: 0,
+            current,
+            block_count: 0,
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Dashes a path. If there are many dashes, only the visible ones are made.
 
 use ctxd_scene::{Dash, Path, PathBuilder};
-use kurbo::{ParamCurve, Affine, Point, Rect};
+use kurbo::{Affine, ParamCurve, Point, Rect};
 use tiny_skia::StrokeDash;
 
 use super::curve::{self, Segment};

@@ -8,7 +8,7 @@ use kurbo::{self, Point};
 
 use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
 use super::spacing;
-use crate::budget::{Budget, Refusal};
+use crate::budget::{Budget, Refusal, Unreported};
 
 pub const MAX_EDGES: usize = 4 << 20;
 
@@ -25,6 +25,8 @@ pub struct Polygon {
     /// The point of the box that is nearest to `current`.
     pen: Corner,
     is_outside: bool,
+    /// The thread's, which all who fill or scan this polygon add to.
+    pub unreported: Unreported,
 }
 
 /// How large a polygon is.
@@ -62,7 +64,7 @@ impl Polygon {
         transform: Transform,
         budget: &Budget,
     ) -> Result<(), Refusal> {
-        budget.spend(path.len().saturating_mul(WORK_PER_STEP))?;
+        self.unreported.spend(budget, path.len().saturating_mul(WORK_PER_STEP))?;
         let flattener = Flattener { visible: self.clip_box, tolerance, budget };
         for segment in curve::segments(path, curve::affine(transform)) {
             match segment {
@@ -125,7 +127,9 @@ impl Polygon {
         }
         let bounds = match length {
             0.0 => Area::EMPTY,
-            _ => Area::new(least[0] as i32, least[1] as i32, most[0] as i32 + 1, most[1] as i32 + 1),
+            _ => {
+                Area::new(least[0] as i32, least[1] as i32, most[0] as i32 + 1, most[1] as i32 + 1)
+            }
         };
         Extent { bounds, length: length as usize }
     }

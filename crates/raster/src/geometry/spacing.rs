@@ -53,7 +53,8 @@ impl Cubic {
         for (part, steps) in steps.iter_mut().enumerate() {
             let t = (part as f32 + 0.5) / PARTS as f32;
             let (x, y) = ((cx * t + bx) * t + ax, (cy * t + by) * t + ay);
-            let across = (x * (2.0 * t * cy + by) - y * (2.0 * t * cx + bx)).abs() / (x * x + y * y).sqrt();
+            let across =
+                (x * (2.0 * t * cy + by) - y * (2.0 * t * cx + bx)).abs() / (x * x + y * y).sqrt();
             // No part gets none, since the plan divides by this.
             *steps = (across / 8.0 + 0.01).sqrt() * (MARGIN / PARTS as f32);
         }
@@ -93,7 +94,8 @@ impl Plan {
     /// The parameter at which a step ends.
     #[inline(always)]
     fn end_of(&self, step: u32) -> f64 {
-        let share = |part: usize| ((step as f32 - self.before[part]) * self.rates[part]).clamp(0.0, 1.0);
+        let share =
+            |part: usize| ((step as f32 - self.before[part]) * self.rates[part]).clamp(0.0, 1.0);
         let [a, b, c, d]: [f32; 4] = std::array::from_fn(|lane| share(lane) + share(lane + 4));
         f64::from((a + c) + (b + d)) / PARTS as f64
     }
@@ -122,7 +124,8 @@ pub fn walk(curve: CubicBez, equal_steps: u32, tolerance: f64, mut visit: impl F
         }
         let stride = (to - from) / f64::from(pieces);
         for piece in 1..pieces + 1 {
-            let (point, tangent) = if piece == pieces { end } else { cubic.at(from + f64::from(piece) * stride) };
+            let (point, tangent) =
+                if piece == pieces { end } else { cubic.at(from + f64::from(piece) * stride) };
             visit(point, tangent);
         }
         (from, start) = (to, end);
@@ -139,7 +142,9 @@ fn is_flat((from, leaving): Sample, (to, arriving): Sample, length: f64, toleran
     let distance = (a - b).abs() / 8.0 + (a + b).abs() * (3.0_f64.sqrt() / 36.0);
     // If its control points lie beside the chord, it cannot run past an end.
     let is_beside = |tangent: Vec2| (0.0..=3.0 * chord.hypot2()).contains(&chord.dot(tangent));
-    (distance * distance < tolerance * tolerance * chord.hypot2()) & is_beside(leaving) & is_beside(arriving)
+    (distance * distance < tolerance * tolerance * chord.hypot2())
+        & is_beside(leaving)
+        & is_beside(arriving)
 }
 
 #[cfg(test)]
@@ -155,7 +160,8 @@ mod tests {
         let (mut taken, mut equal) = (0, 0);
         for _ in 0..3000 {
             // Flat boxes give cusps, and curves that run back along themselves.
-            let (width, height) = ([2.0, 20.0, 200.0][rng.usize(..3)], [0.0, 0.5, 30.0][rng.usize(..3)]);
+            let (width, height) =
+                ([2.0, 20.0, 200.0][rng.usize(..3)], [0.0, 0.5, 30.0][rng.usize(..3)]);
             let mut points = [(); 4].map(|()| Point::new(rng.f64() * width, rng.f64() * height));
             points[1] = points[rng.usize(..3)];
             let curve = CubicBez::new(points[0], points[1], points[2], points[3]);
@@ -164,7 +170,8 @@ mod tests {
             walk(curve, equal_steps, TOLERANCE, |point, _| corners.push(point));
             assert_eq!(corners.last(), Some(&curve.p3));
             for point in (0..=200).map(|n| curve.eval(f64::from(n) / 200.0)) {
-                let distance = |&[a, b]: &[Point; 2]| Line::new(a, b).nearest(point, 1e-9).distance_sq.sqrt();
+                let distance =
+                    |&[a, b]: &[Point; 2]| Line::new(a, b).nearest(point, 1e-9).distance_sq.sqrt();
                 let nearest = corners.array_windows().map(distance).fold(f64::MAX, f64::min);
                 assert!(nearest <= TOLERANCE, "{nearest} from {curve:?}");
             }

@@ -9,8 +9,8 @@ use ctxd_scene::{LineCap, LineJoin, Path, Stroke, Transform};
 use kurbo::{Affine, CubicBez, Point, Vec2};
 
 use super::curve::{self, Flattener, Segment, TOLERANCE, WORK_PER_STEP};
-use super::{dash, spacing};
 use super::polygon::{MAX_EDGES, Polygon};
+use super::{dash, spacing};
 use crate::budget::{Budget, Refusal};
 
 /// However wide the pen, a whole turn of it takes no more edges than this.
@@ -44,7 +44,7 @@ impl Stroker {
             None => None,
         };
         let Some(path) = dashed.as_ref().map_or(Some(path), Option::as_ref) else { return Ok(()) };
-        budget.spend(path.len().saturating_mul(3 * WORK_PER_STEP))?;
+        polygon.unreported.spend(budget, path.len().saturating_mul(3 * WORK_PER_STEP))?;
 
         // A hairline is stroked after the transform, and any other line before it.
         let (before, after, radius, visible, tolerance) = match stroke.width {

@@ -5,8 +5,9 @@ use ctxd_pixels::{Area, Pixel};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u8x16, u8x64, u16x32, u32x16};
 
+use super::ramp::Lookup;
 use crate::band::Band;
-use crate::coverage::{Block, Coverage, Span};
+use crate::coverage::{BLOCK, Block, Coverage, Span};
 
 /// Four pixels side by side.
 type Quad = [u8; 16];
@@ -76,24 +77,79 @@ fn layer_spans<S: Simd>(
     source: &Band<'_>,
     opacity: u8,
 ) -> usize {
-    let fade = u8x64::splat(simd, opacity);
     let mut touched = 0;
     for Span { area, blocks } in coverage.spans(region) {
         touched += (area.right - area.left) as usize * 4;
         let mut rows = band.block_row_mut(area);
         let [a, b, c, d] = source.block_row(area);
         for index in 0..rows[0].len() {
-            let mut top = gather(simd, [a[index], b[index], c[index], d[index]]);
-            if opacity < 255 {
-                top = scaled(top, fade);
-            }
-            if let Some(blocks) = blocks {
-                top = scaled(top, shares(simd, &blocks[index]));
-            }
-            paint_block(&mut rows, index, top);
+            let top = gather(simd, [a[index], b[index], c[index], d[index]]);
+            paint_block(&mut rows, index, weakened(top, opacity, blocks, index));
         }
     }
     touched
+}
+
+/// Paints a gradient through `coverage`, and returns how many pixels that touched.
+pub fn gradient(
+    level: Level,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    region: Area,
+    source: &Lookup,
+    opacity: f32,
+) -> usize {
+    let opacity = (opacity * 255.0 + 0.5) as u8;
+    dispatch!(level, simd => gradient_spans(simd, band, coverage, region, source, opacity))
+}
+
+#[inline(always)]
+fn gradient_spans<S: Simd>(
+    simd: S,
+    band: &mut Band<'_>,
+    coverage: &Coverage,
+    region: Area,
+    source: &Lookup,
+    opacity: u8,
+) -> usize {
+    let mut batch = [[0; 16]; Lookup::BATCH];
+    let mut touched = 0;
+    for Span { area, blocks } in coverage.spans(region) {
+        touched += (area.right - area.left) as usize * 4;
+        let mut rows = band.block_row_mut(area);
+        let hides = blocks.is_none() && opacity == 255 && source.is_opaque();
+        for first in (0..rows[0].len()).step_by(Lookup::BATCH) {
+            let batch = &mut batch[..Lookup::BATCH.min(rows[0].len() - first)];
+            source.shade_blocks(simd, area.left + first as i32 * BLOCK, area.top, batch);
+            for (index, &pixels) in (first..).zip(&*batch) {
+                if hides {
+                    let lines: [Quad; 4] = bytemuck::cast(pixels);
+                    rows.iter_mut().zip(lines).for_each(|(row, line)| row[index] = line);
+                } else {
+                    let top = u32x16::load_array(simd, pixels).bitcast();
+                    paint_block(&mut rows, index, weakened(top, opacity, blocks, index));
+                }
+            }
+        }
+    }
+    touched
+}
+
+/// `pixels` scaled by `opacity`, and by the coverage of block `index` of a span.
+#[inline(always)]
+fn weakened<S: Simd>(
+    mut pixels: u8x64<S>,
+    opacity: u8,
+    blocks: Option<&[Block]>,
+    index: usize,
+) -> u8x64<S> {
+    if opacity < 255 {
+        pixels = scaled(pixels, u8x64::splat(pixels.simd, opacity));
+    }
+    match blocks {
+        Some(blocks) => scaled(pixels, shares(pixels.simd, &blocks[index])),
+        None => pixels,
+    }
 }
 
 #[inline(always)]

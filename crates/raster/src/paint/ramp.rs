@@ -5,9 +5,10 @@ use std::sync::Arc;
 use ctxd_pixels::{Area, Pixel};
 use ctxd_scene::{GradientKind, Spread, Transform};
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16, i32x16};
+use fearless_simd::{Level, dispatch, f32x16, i32x16, u32x16};
 
 use crate::band::Band;
+use crate::coverage::BLOCK;
 
 pub const RAMP_LENGTH: usize = 1024;
 /// The largest step between neighbouring colours. Up to this, a look-up is within 1 of the exact colour.
@@ -16,13 +17,19 @@ const MAX_STEP: u8 = 2;
 const MAX_FACTOR: f32 = 1000.0;
 
 /// A gradient's colours from end to end. `None` if it has a sharp step.
-pub struct Ramp(Option<Arc<[Pixel; RAMP_LENGTH]>>);
+pub struct Ramp(Option<Arc<Colors>>);
+
+struct Colors {
+    pixels: [Pixel; RAMP_LENGTH],
+    is_opaque: bool,
+}
 
 impl Ramp {
-    pub fn new(colors: [Pixel; RAMP_LENGTH]) -> Self {
+    pub fn new(pixels: [Pixel; RAMP_LENGTH]) -> Self {
         let is_smooth =
             |[a, b]: &[Pixel; 2]| a.iter().zip(b).all(|(a, b)| a.abs_diff(*b) <= MAX_STEP);
-        Self(colors.array_windows().all(is_smooth).then(|| Arc::new(colors)))
+        let is_opaque = pixels.iter().all(|pixel| pixel[3] == 255);
+        Self(pixels.array_windows().all(is_smooth).then(|| Arc::new(Colors { pixels, is_opaque })))
     }
 
     pub fn bytes(&self) -> usize {
@@ -42,7 +49,7 @@ pub struct Layout {
 /// A gradient that is shaded by looking up its ramp.
 pub struct Lookup {
     layout: Layout,
-    colors: Arc<[Pixel; RAMP_LENGTH]>,
+    colors: Arc<Colors>,
 }
 
 impl Layout {
@@ -88,39 +95,63 @@ impl Layout {
 }
 
 impl Lookup {
-    /// Sets every pixel of `area`, and some to its right and left, as far as whole grid cells go.
-    pub fn shade(&self, level: Level, band: &mut Band<'_>, area: Area) {
-        dispatch!(level, simd => self.shade_with(simd, band, area));
+    /// How many blocks are shaded at a time.
+    pub const BATCH: usize = 16;
+
+    pub fn is_opaque(&self) -> bool {
+        self.colors.is_opaque
     }
 
-    #[inline(always)]
-    fn shade_with<S: Simd>(&self, simd: S, band: &mut Band<'_>, area: Area) {
-        let Layout { to_unit: Transform { sx, ky, kx, sy, tx, ty }, inner_radius, spread } =
-            self.layout;
-        let cells = area.align_out(16);
-        let lanes = f32x16::from_fn(simd, |lane| lane as f32);
-        for y in area.rows() {
-            let (row_u, row_v) = (kx * y as f32 + tx, sy * y as f32 + ty);
-            for (left, pixels) in
-                cells.columns().step_by(16).zip(band.span_mut(cells, y).as_chunks_mut::<16>().0)
-            {
-                let x = lanes + left as f32;
-                let (u, v) = (x * sx + row_u, x * ky + row_v);
-                let along = match inner_radius {
-                    Some(inner_radius) => (u * u + v * v).sqrt() - inner_radius,
-                    None => u,
-                };
-                let along = match spread {
-                    Spread::Pad | Spread::None => along.max(0.0).min(1.0),
-                    Spread::Repeat => along - along.floor(),
-                    Spread::Reflect => (along - (along * 0.5 + 0.5).floor() * 2.0).abs(),
-                };
-                let indices =
-                    (along * (RAMP_LENGTH - 1) as f32 + 0.5).to_int::<i32x16<S>>().to_array();
-                for (pixel, index) in pixels.iter_mut().zip(indices) {
-                    *pixel = self.colors[index as usize % RAMP_LENGTH];
+    /// Sets every pixel of `area`, which is whole blocks.
+    pub fn shade(&self, level: Level, band: &mut Band<'_>, area: Area) {
+        let mut batch = [[0; 16]; Self::BATCH];
+        for top in area.rows().step_by(BLOCK as usize) {
+            for left in area.columns().step_by(Self::BATCH * BLOCK as usize) {
+                let right = area.right.min(left + Self::BATCH as i32 * BLOCK);
+                let mut rows = band.block_row_mut(Area::new(left, top, right, top + BLOCK));
+                let blocks = &mut batch[..rows[0].len()];
+                dispatch!(level, simd => self.shade_blocks(simd, left, top, blocks));
+                for (index, block) in blocks.iter().enumerate() {
+                    let lines: [[u8; 16]; 4] = bytemuck::cast(*block);
+                    rows.iter_mut().zip(lines).for_each(|(row, line)| row[index] = line);
                 }
             }
+        }
+    }
+
+    /// Sets `blocks` to the pixels, row by row, of neighbouring blocks from (`left`, `top`) on.
+    #[inline(always)]
+    pub fn shade_blocks<S: Simd>(&self, simd: S, left: i32, top: i32, blocks: &mut [[u32; 16]]) {
+        let Layout { to_unit: Transform { sx, ky, kx, sy, tx, ty }, inner_radius, spread } =
+            self.layout;
+        let mut x = f32x16::from_fn(simd, |lane| (lane % 4) as f32) + left as f32;
+        let y = f32x16::from_fn(simd, |lane| (lane / 4) as f32) + top as f32;
+        let (row_u, row_v) = (y * kx + tx, y * sy + ty);
+        for block in blocks.iter_mut() {
+            let (u, v) = (x * sx + row_u, x * ky + row_v);
+            let along = match inner_radius {
+                Some(inner_radius) => (u * u + v * v).sqrt() - inner_radius,
+                None => u,
+            };
+            let along = match spread {
+                Spread::Pad | Spread::None => along.max(0.0).min(1.0),
+                Spread::Repeat => along - along.floor(),
+                Spread::Reflect => (along - (along * 0.5 + 0.5).floor() * 2.0).abs(),
+            };
+            let indices = (along * (RAMP_LENGTH - 1) as f32 + 0.5).to_int::<i32x16<S>>();
+            *block = indices.bitcast::<u32x16<S>>().to_array();
+            x += BLOCK as f32;
+        }
+        look_up(&self.colors.pixels, blocks);
+    }
+}
+
+/// Turns indices into colours. If it were inlined it would use gather instructions, which are slower.
+#[inline(never)]
+fn look_up(colors: &[Pixel; RAMP_LENGTH], blocks: &mut [[u32; 16]]) {
+    for block in blocks {
+        for slot in block {
+            *slot = u32::from_ne_bytes(colors[*slot as usize % RAMP_LENGTH]);
         }
     }
 }

@@ -13,6 +13,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x4, f32x16, i32x4, u32x4, u32x16};
 
 use crate::coverage::{BLOCK, Block, Coverage, CoverageWriter};
+use crate::geometry::Extent;
 
 /// A straight line that is not horizontal.
 #[derive(Clone, Copy)]
@@ -31,6 +32,8 @@ struct Areas([f32; 16]);
 /// The area that a block's edges cover of every pixel further right, row by row.
 type Cover = [f32; 4];
 
+/// A cell, and its part of the coverage while that is written.
+const BYTES_PER_CELL: usize = size_of::<Areas>() + size_of::<Cover>() + 48;
 /// An edge counts as at least this wide and high, to avoid a division by 0.
 const MIN_EXTENT: f32 = 1e-9;
 /// The blocks on an edge's way are found in fixed point, with this many bits for a pixel's fraction.
@@ -103,9 +106,6 @@ impl Walk {
 }
 
 impl Cells {
-    /// The memory for each block that edges touch, with its part of the coverage.
-    pub const BYTES_PER_CELL: usize = size_of::<Areas>() + size_of::<Cover>() + 48;
-
     pub fn new() -> Self {
         Self {
             level: Level::new(),
@@ -121,21 +121,24 @@ impl Cells {
         }
     }
 
-    /// How many places the grid has for edges in `bounds`.
-    pub fn places(bounds: Area) -> usize {
+    /// The most memory that a polygon of so many edges takes here.
+    pub fn bytes_for(Extent { bounds, length }: Extent, edges: usize) -> usize {
         let (columns, rows) = grid_size(bounds);
-        columns * rows
+        let cells = (columns * rows).min(length / BLOCK as usize + edges);
+        (columns * rows * size_of::<u32>()).saturating_add(cells.saturating_mul(BYTES_PER_CELL))
     }
 
-    /// Prepares for edges that lie in `bounds`.
-    pub fn start(&mut self, bounds: Area) {
+    /// Prepares for edges that lie in `bounds`, and returns how many places the grid has.
+    pub fn start(&mut self, bounds: Area) -> usize {
+        let (columns, rows) = grid_size(bounds);
         self.origin = [bounds.left / BLOCK, bounds.top / BLOCK];
-        self.row_bits = grid_size(bounds).0.ilog2();
-        self.places = Self::places(bounds);
+        self.row_bits = columns.ilog2();
+        self.places = columns * rows;
         if self.grid.len() < self.places {
             self.grid = vec![0; self.places.max(self.grid.len() * 3 / 2)];
             self.touched = vec![0; self.grid.len().div_ceil(64)];
         }
+        self.places
     }
 
     pub fn add(&mut self, edges: &[Edge]) {
@@ -165,7 +168,8 @@ impl Cells {
         let pixel_rights = f32x16::from_fn(simd, |lane| (lane / 4 + 1) as f32);
         let mut is_new_row = true;
         loop {
-            let place = (((walk.row - first_row) << row_bits) + walk.column - first_column) as usize;
+            let place =
+                (((walk.row - first_row) << row_bits) + walk.column - first_column) as usize;
             let is_new = grid[place] == 0;
             last_cell += u32::from(is_new);
             grid[place] = select_unpredictable(is_new, last_cell, grid[place]);
@@ -186,14 +190,16 @@ impl Cells {
             let before = ((from_left - 1.0) * y_per_x).max(0.0).min(heights);
             let inside = (from_left * y_per_x).max(0.0).min(heights) - before;
             let share = (from_left.max(0.0).min(1.0) + from_right.max(0.0).min(1.0)) * 0.5;
-            let sum = f32x16::load_array_ref(simd, &areas[cell].0) + (before + inside * share) * sign;
+            let sum =
+                f32x16::load_array_ref(simd, &areas[cell].0) + (before + inside * share) * sign;
             areas[cell].0 = sum.to_array();
 
             // The edge's rightmost block in a row passes its height on.
             let ends_row = (walk.error <= 0) | (walk.steps == 0);
             let is_rightmost = select_unpredictable(walk.sideways > 0, ends_row, is_new_row);
             let passed = f32::from_bits(select_unpredictable(is_rightmost, sign.to_bits(), 0));
-            covers[cell] = (f32x4::load_array(simd, covers[cell]) + (leave - enter) * passed).to_array();
+            covers[cell] =
+                (f32x4::load_array(simd, covers[cell]) + (leave - enter) * passed).to_array();
             if walk.steps == 0 {
                 break;
             }

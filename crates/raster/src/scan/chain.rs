@@ -40,7 +40,8 @@ impl Chains {
 
     /// Each chain with the y of its top, from the highest on.
     pub fn sorted(&self) -> impl Iterator<Item = (f32, &Chain)> {
-        let entry = |&key: &u64| (f32::from_bits((key >> 32) as u32), &self.chains[key as u32 as usize]);
+        let entry =
+            |&key: &u64| (f32::from_bits((key >> 32) as u32), &self.chains[key as u32 as usize]);
         self.order.iter().map(entry)
     }
 

@@ -5,10 +5,11 @@ mod chain;
 mod exact;
 mod sweep;
 
-use ctxd_pixels::{Area, Size};
+use ctxd_pixels::Area;
 use ctxd_scene::{FillRule, PathBuilder, Transform};
 use tiny_skia::Mask;
 
+use self::cells::Cells;
 use self::exact::ExactScanner;
 use crate::budget::{Budget, Refusal};
 use crate::coverage::{BLOCK, Coverage};
@@ -26,7 +27,8 @@ const WORK_PER_EDGE: usize = 100;
 /// For each pixel that an edge crosses.
 const WORK_PER_EDGE_PIXEL: usize = 20;
 const BYTES_PER_EDGE: usize = 48;
-const BYTES_PER_EDGE_PIXEL: usize = 4;
+/// Buffers up to this size are part of what any thread takes, like its stack.
+const UNCOUNTED_BYTES: usize = 64 << 10;
 
 /// The scan converter that [`Rasterizer::Fast`] uses for a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,23 +51,24 @@ impl Scanner {
         Self { polygon: Polygon::default(), rasterizer, exact: ExactScanner::new() }
     }
 
-    /// The coverage of [`Self::polygon`], which lies within a picture of `size`.
+    /// The coverage of [`Self::polygon`].
     pub fn scan(
         &mut self,
         rule: FillRule,
         method: Method,
-        size: Size,
         budget: &Budget,
     ) -> Result<Coverage, Refusal> {
         let _phase = Phase::Scanning.enter();
         let edges = self.polygon.edge_count();
         let extent = self.polygon.extent();
         let length = extent.length;
-        let cost = |per_edge: usize, per_pixel: usize| {
-            edges.saturating_mul(per_edge).saturating_add(length.saturating_mul(per_pixel))
-        };
-        budget.spend(cost(WORK_PER_EDGE, WORK_PER_EDGE_PIXEL))?;
-        let _buffers = budget.reserve_temporary(cost(BYTES_PER_EDGE, BYTES_PER_EDGE_PIXEL))?;
+        let work = edges
+            .saturating_mul(WORK_PER_EDGE)
+            .saturating_add(length.saturating_mul(WORK_PER_EDGE_PIXEL));
+        self.polygon.unreported.spend(budget, work)?;
+        let bytes = edges * BYTES_PER_EDGE + Cells::bytes_for(extent, edges);
+        let _buffers =
+            (bytes > UNCOUNTED_BYTES).then(|| budget.reserve_temporary(bytes)).transpose()?;
         let uses_tiny_skia = match self.rasterizer {
             Rasterizer::Fast => method == Method::Sampled && edges <= MAX_CHEAP_TINY_SKIA_EDGES,
             Rasterizer::TinySkia => edges <= MAX_TINY_SKIA_EDGES,
@@ -73,7 +76,8 @@ impl Scanner {
         if uses_tiny_skia {
             scan_with_tiny_skia(&self.polygon, extent.bounds, rule, budget)
         } else {
-            self.exact.scan(&self.polygon, extent, rule, budget)
+            let (coverage, work) = self.exact.scan(&self.polygon, extent.bounds, rule);
+            self.polygon.unreported.spend(budget, work).map(|()| coverage)
         }
     }
 }

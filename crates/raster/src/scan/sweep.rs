@@ -51,7 +51,8 @@ impl Line {
     /// The edge of `chain` that ends at point `next`.
     #[inline(always)]
     fn new(chain: &Chain, next: u32, points: &[Point]) -> Self {
-        let point = |index: u32| [points[index as usize].x, points[index as usize].y].map(f64::from);
+        let point =
+            |index: u32| [points[index as usize].x, points[index as usize].y].map(f64::from);
         Self { top: point(next.wrapping_add_signed(-chain.direction)), bottom: point(next) }
     }
 
@@ -170,7 +171,12 @@ pub struct Sweep {
 
 impl Sweep {
     /// Sets [`Self::edges`] to the boundary of the inside of `chains`.
-    pub fn run(&mut self, chains: &Chains, rule: FillRule, max_steps: usize) -> Result<(), TooComplex> {
+    pub fn run(
+        &mut self,
+        chains: &Chains,
+        rule: FillRule,
+        max_steps: usize,
+    ) -> Result<(), TooComplex> {
         self.active.clear();
         self.edges.clear();
         self.steps = 0;
@@ -190,7 +196,9 @@ impl Sweep {
                 if y == event {
                     self.remove_ended(y, points);
                 }
-                while let Some(((_, &chain), id)) = waiting.next_if(|&((top, _), _)| f64::from(top) == y) {
+                while let Some(((_, &chain), id)) =
+                    waiting.next_if(|&((top, _), _)| f64::from(top) == y)
+                {
                     self.insert(Active::new(chain, id, points), points);
                 }
             }
@@ -262,7 +270,8 @@ impl Sweep {
                 active.crosses = crossing.is_some();
                 active.event = crossing.unwrap_or(active.bottom_y.into());
             }
-            earliest = select_unpredictable(active.event < earliest.1, (index, active.event), earliest);
+            earliest =
+                select_unpredictable(active.event < earliest.1, (index, active.event), earliest);
         }
         earliest
     }

@@ -2,7 +2,7 @@
 
 use ctxd_raster::{Rasterizer, render_with};
 
-use super::generate::{Case, Figure, Usage};
+use super::generate::Case;
 use super::oracle::{Outline, lengths_near};
 
 /// Rounding to 8 bits and to f32, in levels of 255. It is the whole bound for the exact scan converter.
@@ -27,8 +27,6 @@ pub fn check(case: &Case) -> Result<[f64; 2], String> {
     let scene = case.scene();
     let draw = |rasterizer| render_with(rasterizer, &scene, case.size).map_err(|e| e.to_string());
     let (fast, tiny_skia) = (draw(Rasterizer::Fast)?, draw(Rasterizer::TinySkia)?);
-    // Under a gradient the fast rasterizer leaves all but rectangles to tiny-skia.
-    let is_fast_exact = case.usage != Usage::Gradient || matches!(case.figure, Figure::Rect(_));
 
     let mut worst = [0.0_f64; 2];
     for (index, area) in areas.iter().enumerate() {
@@ -40,11 +38,10 @@ pub fn check(case: &Case) -> Result<[f64; 2], String> {
             0.0 => 0.0,
             length => 255.0 * SAMPLING_SHIFT * length + ONE_SAMPLE,
         };
-        let fast_sampling = if is_fast_exact { 0.0 } else { sampling };
         let comparisons = [
-            ("fast against exact", fast - exact, ROUNDING + chords + fast_sampling),
+            ("fast against exact", fast - exact, ROUNDING + chords),
             ("tiny-skia against exact", tiny_skia - exact, ROUNDING + chords + sampling),
-            ("fast against tiny-skia", fast - tiny_skia, ROUNDING + sampling - fast_sampling),
+            ("fast against tiny-skia", fast - tiny_skia, ROUNDING + sampling),
         ];
         for (name, error, bound) in comparisons {
             if error.abs() > bound {
@@ -55,8 +52,7 @@ pub fn check(case: &Case) -> Result<[f64; 2], String> {
             }
         }
         if chords == 0.0 {
-            let exact_error = if is_fast_exact { (fast - exact).abs() } else { 0.0 };
-            worst = [worst[0].max(exact_error), worst[1].max((tiny_skia - exact).abs())];
+            worst = [worst[0].max((fast - exact).abs()), worst[1].max((tiny_skia - exact).abs())];
         }
     }
     Ok(worst)
