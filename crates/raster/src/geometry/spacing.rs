@@ -8,6 +8,8 @@ use kurbo::{CubicBez, Point, Vec2};
 const PARTS: usize = 8;
 /// Steps are planned this much shorter than the estimate allows, so that few fail their check.
 const MARGIN: f32 = 1.05;
+/// A curve of fewer equal steps keeps them. It is a detail of a glyph or an icon, and a plan would cost more than it saves.
+const MIN_EQUAL_STEPS: u32 = 6;
 /// A curve whose middle turns by this share of Wang's bound is like an arc, and gains nothing from unequal steps.
 const ARC_LIKE: f64 = 0.7;
 
@@ -74,7 +76,7 @@ impl Plan {
     /// `None` if equal steps are as good.
     #[inline(always)]
     fn new(cubic: &Cubic, equal_steps: u32, tolerance: f64) -> Option<Self> {
-        if equal_steps < 2 || cubic.is_like_an_arc() {
+        if equal_steps < MIN_EQUAL_STEPS || cubic.is_like_an_arc() {
             return None;
         }
         let in_parts = cubic.steps_in_parts(tolerance);

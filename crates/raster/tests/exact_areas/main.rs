@@ -31,6 +31,29 @@ fn generated_shapes_are_within_the_bounds_on_every_pixel() {
     assert!(failures.is_empty(), "{} shapes fail:\n{}", failures.len(), first.join("\n"));
 }
 
+/// Long chains with many neighbours, which start, end and cross at nearly the same places.
+#[test]
+fn tangles_of_many_generated_contours_are_within_the_bounds() {
+    let count = std::env::var("CTXD_SHAPES").map_or(2000, |count| count.parse().unwrap());
+    for seed in 0..count / 20 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let cases = std::iter::repeat_with(|| Case::from_bytes(&[(); 256].map(|()| rng.u8(..))));
+        let contours = cases.filter_map(|case| match case.figure {
+            Figure::Fill(contours, _) if case.size.width == 48 => Some(contours),
+            _ => None,
+        });
+        let mut contours: Vec<_> = contours.take(4).flatten().collect();
+        // Sorted by y, the points of one contour make a long chain.
+        let mut chain = contours.concat();
+        chain.sort_by(|a, b| a[1].total_cmp(&b[1]));
+        contours.push(chain);
+        let rule = [FillRule::Winding, FillRule::EvenOdd][seed as usize % 2];
+        let (size, figure) = (Size::new(48, 48), Figure::Fill(contours, rule));
+        let case = Case { size, figure, transform: Transform::identity(), usage: Usage::Solid };
+        check(&case).unwrap_or_else(|failure| panic!("seed {seed}: {failure}\n{case:?}"));
+    }
+}
+
 fn case(figure: Figure, transform: Transform) -> Case {
     Case { size: Size::new(480, 320), figure, transform, usage: Usage::Solid }
 }
