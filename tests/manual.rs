@@ -7,8 +7,14 @@ use crate::support::*;
 
 fn pages() -> Vec<PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let readmes =
-        ["README.md", "CONTRIBUTING.md", "examples/README.md"].map(|name| root.join(name));
+    let readmes = [
+        "README.md",
+        "CONTRIBUTING.md",
+        "examples/README.md",
+        "firmware/README.md",
+        "clients/python/README.md",
+    ]
+    .map(|name| root.join(name));
     files(&root.join("docs"), "md").into_iter().chain(readmes).collect()
 }
 
@@ -66,4 +72,29 @@ fn every_flag_is_in_the_manual() {
             assert!(manual.contains(flag), "ctxd {tool} {flag}");
         }
     }
+}
+
+#[test]
+fn the_help_lists_every_mode_and_dialect() {
+    let help = run(&["--help"], "").ok().text();
+    for option in ["mode", "dialect"] {
+        let refusal = run(&["--listen", &format!("0,{option}=?")], "").stderr;
+        let values = refusal.split_once("one of: ").unwrap().1.lines().next().unwrap();
+        assert!(help.contains(&format!("{option}={} ", values.replace(", ", "|"))), "{values}");
+    }
+}
+
+#[test]
+fn every_example_in_ctx_or_gguiml_is_free_of_diagnostics() {
+    let mut count = 0;
+    for page in pages() {
+        for block in read_to_string(&page).unwrap().split("```").skip(1).step_by(2) {
+            if let Some((language @ ("ctx" | "gguiml"), text)) = block.split_once('\n') {
+                let outcome = run(&["check", "--format", language, "-"], text).ok();
+                assert_eq!(outcome.text() + &outcome.stderr, "", "{}", page.display());
+                count += 1;
+            }
+        }
+    }
+    assert!(count > 0);
 }

@@ -31,7 +31,7 @@ enum Action {
         #[arg(long)]
         json: bool,
     },
-    /// Save the framebuffer
+    /// Save the screen as a PNG
     Screenshot {
         /// The PNG to write; - is standard output
         #[arg(value_name = "OUT.png")]

@@ -40,7 +40,7 @@ pub struct Arguments {
     #[arg(long, value_name = "contain|cover|fill|none")]
     fit: Option<Fit>,
 
-    /// The character cell, which ctx's `@` unit counts [default: 10x20]
+    /// The character cell, which ctx's `@` unit counts [default: 10x20; for text, one that suits the size]
     #[arg(long, value_name = "WxH")]
     cell: Option<Size>,
 
@@ -56,7 +56,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     style: Option<PathBuf>,
 
-    /// The form that GGUIML interfaces start in [default: dark]
+    /// Whether GGUIML interfaces start dark or light [default: dark]
     #[arg(long)]
     theme: Option<Theme>,
 

@@ -108,7 +108,7 @@ pub struct Config {
     #[arg(long, value_name = "FILE", help_heading = "Screen")]
     pub style: Option<PathBuf>,
 
-    /// The form that GGUIML interfaces start in [default: dark]
+    /// Whether GGUIML interfaces start dark or light [default: dark]
     #[arg(long, help_heading = "Screen")]
     pub theme: Option<Theme>,
 
