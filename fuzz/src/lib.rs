@@ -23,8 +23,12 @@ pub fn piece_length(data: &[u8]) -> usize {
 /// Lets a panic in usvg unwind, since ctxd turns that into an error. Any other still aborts.
 pub fn allow_panics_in_usvg() {
     let abort = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| match panic.location() {
-        Some(place) if place.file().contains("/usvg-") => eprintln!("usvg panics at {place}"),
-        _ => abort(panic),
+    std::panic::set_hook(Box::new(move |panic| {
+        // Most are raised in a library that usvg calls, so the place does not tell.
+        let stack = std::backtrace::Backtrace::force_capture().to_string();
+        let is_own = panic.location().is_some_and(|place| !place.file().contains("/registry/"));
+        if is_own || !stack.contains("usvg::parser") {
+            abort(panic);
+        }
     }));
 }

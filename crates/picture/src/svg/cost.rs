@@ -10,6 +10,7 @@ use foldhash::{HashMap, HashSet};
 use roxmltree::{Document, Node, NodeId};
 use simplecss::{AttributeOperator, DeclarationTokenizer, PseudoClass, StyleSheet};
 
+use super::numbers::{self, Extent};
 use super::{Allowance, MAX_DEPTH, MAX_EXPANDED_BYTES, MAX_SELECTOR_STEPS, SvgError};
 
 const BYTES_PER_ELEMENT: usize = 600;
@@ -59,6 +60,10 @@ struct Summary {
     links: Vec<NodeId>,
     /// At least as many as its path has.
     vertices: usize,
+    /// Its `r`, `rx` and `ry`.
+    radius: Extent,
+    /// The sides of a `rect`, to which its radii are cut.
+    sides: Option<Extent>,
 }
 
 #[derive(Clone, Default)]
@@ -67,12 +72,18 @@ struct Inherited {
     links: [Option<Rc<Vec<NodeId>>>; 5],
     /// Of the values that each shape copies, such as a list of dashes.
     bytes: usize,
+    /// The viewport and the font size, which relative lengths count from.
+    base: Extent,
 }
 
 impl Inherited {
     fn with(&self, own: &Self) -> Self {
         let link = |index: usize| own.links[index].as_ref().or(self.links[index].as_ref()).cloned();
-        Self { links: std::array::from_fn(link), bytes: self.bytes.max(own.bytes) }
+        Self {
+            links: std::array::from_fn(link),
+            bytes: self.bytes.max(own.bytes),
+            base: self.base.nested(own.base),
+        }
     }
 }
 
@@ -159,12 +170,24 @@ impl Summary {
         let mut summary = Self { bytes: BYTES_PER_ELEMENT, vertices: 8, ..Self::default() };
         for (name, value) in attributes.chain(declarations.map(|own| (own.name, own.value))) {
             summary.note(name, value, ids);
+            summary.note_lengths(node, name, value);
             if summary.bytes > MAX_EXPANDED_BYTES {
                 break;
             }
         }
         summary.selector_steps = steps.get();
         summary
+    }
+
+    fn note_lengths(&mut self, node: Node, name: &str, value: &str) {
+        match (node.tag_name().name(), name) {
+            ("path", "d") => self.bytes = self.bytes.saturating_add(numbers::arc_bytes(value)),
+            ("circle" | "ellipse" | "rect", "r" | "rx" | "ry") => self.radius.cover(value),
+            ("rect", "width" | "height") => self.sides.get_or_insert_default().cover(value),
+            ("svg" | "symbol" | "use", "width" | "height")
+            | (_, "viewBox" | "font" | "font-size") => self.declared.base.cover(value),
+            _ => {}
+        }
     }
 
     fn note(&mut self, name: &str, value: &str, ids: &HashMap<&str, [NodeId; 2]>) {
@@ -220,6 +243,9 @@ impl Walk<'_> {
         let inherited = from_parent.with(&summary.declared);
         self.allowance
             .spend(summary.bytes.saturating_add(inherited.bytes), summary.selector_steps)?;
+        let longest = summary.sides.map_or(f64::MAX, |sides| sides.within(inherited.base));
+        let radius = summary.radius.within(inherited.base).min(longest);
+        self.allowance.spend(numbers::circle_bytes(radius), 0)?;
         if self.open.len() == MAX_DEPTH {
             return Err(SvgError::TooDeep);
         }
@@ -271,6 +297,9 @@ impl Walk<'_> {
         }
         if !is_definition {
             return self.visit(target, from_use.unwrap_or(&summary.from_parent));
+        }
+        if numbers::has_impossible_region(target) {
+            return Err(SvgError::Unresolvable);
         }
         let is_shared = match name {
             "clipPath" => target.attribute("clipPathUnits") != Some("objectBoundingBox"),

@@ -6,6 +6,7 @@ mod fonts;
 mod images;
 mod inline;
 mod lower;
+mod numbers;
 mod paint;
 mod xml;
 
@@ -104,7 +105,7 @@ pub fn decode(
     }
     allowance.open_files += 1;
     let text = ctxd_lang::with_legacy_bytes(file);
-    // usvg panics where a product of a document's numbers overflows, which no check could foresee.
+    // usvg panics where a product of a document's numbers overflows. No check foresees every one.
     let picture = catch_unwind(AssertUnwindSafe(|| convert(&text, fonts, budget, allowance)));
     allowance.open_files -= 1;
     picture.unwrap_or_else(|_| Err(SvgError::Unresolvable.into()))

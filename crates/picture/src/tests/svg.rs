@@ -93,6 +93,35 @@ fn a_size_that_overflows_is_an_error() {
     let filter = "<filter id='f' height='1e38'><feOffset/></filter>";
     let text = svg(&format!("{filter}<rect width='9' height='9' filter='url(#f)'/>"));
     assert_refused(&text, "far too large");
+    for (kind, property) in [("filter", "filter"), ("mask", "mask"), ("pattern", "fill")] {
+        let document = |width| {
+            let content = "<feOffset/><rect width='1' height='1'/>";
+            let definition =
+                format!("<{kind} id='a' width='{width}' height='1'>{content}</{kind}>");
+            svg(&format!("{definition}<rect x='2' width='9' height='9' {property}='url(#a)'/>"))
+        };
+        assert_refused(&document("1e38"), "far too large");
+        assert_refused(&document("1e-38"), "far too large");
+        assert_eq!(warnings(&document("1e6")).unwrap(), []);
+    }
+}
+
+#[test]
+fn a_radius_cannot_make_millions_of_curves() {
+    for shape in [
+        "<circle r='SIZE'/>",
+        "<rect width='SIZE' height='SIZE' rx='1e38'/>",
+        "<ellipse rx='1' ry='SIZEin'/>",
+        "<svg viewBox='0 0 SIZE SIZE'><circle r='50%'/></svg>",
+        "<g style='font-size:SIZEpx'><g font-size='2em'><circle r='1em'/></g></g>",
+        "<path d='M1 1A3 3 0 0 1 SIZE 20'/>",
+        "<path d='M0 0hSIZEA3 3 0 0 1 0 0'/>",
+        "<path d='M0 0a1 SIZE 0 0 1 9 9'/>",
+    ] {
+        let document = |size| svg(&shape.replace("SIZE", size).repeat(100));
+        assert_refused(&document("1e30"), "too many");
+        assert_eq!(warnings(&document("1e6")).unwrap(), [], "{shape}");
+    }
 }
 
 #[test]
