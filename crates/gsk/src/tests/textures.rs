@@ -97,6 +97,7 @@ fn formats_are_laid_out_as_ffmpeg_lays_them_out() {
 fn each_block_has_its_own_defaults_and_keeps_them_in_print() {
     for (block, fields, expected) in [
         ("memory", "format: r8g8b8a8-premultiplied; data: '40200080';", [64, 32, 0, 128]),
+        ("memory", "format: GA8p; data: 'FF80';", [128; 4]),
         ("memory", "format: RGBA8; data: '40 20 00 80';", [32, 16, 0, 128]),
         ("memory", "format: GA8; offset: 2; stride: 9; data: 'FFFF 8080';", [64, 64, 64, 128]),
         ("memory", "format: A16f; data: '0038';", [128; 4]),

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use ctxd_pixels::Pixel;
+
 /// One channel's samples. Each is some bits of a little-endian word.
 #[derive(Clone, Copy, Debug)]
 pub struct Channel {
@@ -21,6 +23,13 @@ impl Channel {
     /// The row of its plane that holds the pixel row `y`.
     pub fn row(&self, y: usize) -> usize {
         y >> self.coarseness[1]
+    }
+
+    /// For a channel of 8 bits, copies the samples of the pixels from `x` on to one `lane` of `run`.
+    pub fn copy_bytes(&self, row: &[u8], x: usize, run: &mut [Pixel], lane: usize) {
+        for (x, pixel) in (x..).zip(run) {
+            pixel[lane] = row[self.start + (x >> self.coarseness[0]) * self.step];
+        }
     }
 
     /// The values for the pixels `columns`, from 0 to 1 unless they are floats.

@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read};
 
 use ctxd_limits::memory::{Claim, OutOfMemory};
 use ctxd_pixels::decode::{Cicp, DecodeBudget, DecodeError, quantize};
-use ctxd_pixels::{Bitmap, Pixel, Size};
+use ctxd_pixels::{Bitmap, Pixel, Size, scale};
 use flate2::bufread::GzDecoder;
 
 use super::layout::Layout;
@@ -123,22 +123,13 @@ impl RawTexture {
         Ok((needed, padded))
     }
 
-    fn to_bitmap(
-        &self,
-        bytes: &[u8],
-        size: Size,
-        budget: &DecodeBudget,
-    ) -> Result<Bitmap, DecodeError> {
-        let mut bitmap = Bitmap::new(size);
+    fn to_bitmap(&self, bytes: &[u8], size: Size, budget: &DecodeBudget) -> Result<Bitmap, DecodeError> {
+        let mut bitmap = Bitmap::filled(size, [u8::MAX; 4]);
         let to_srgb = self.to_srgb(size.pixel_count());
         // A format of alpha alone is white.
         let is_premultiplied = self.layout.is_premultiplied && self.layout.channels[0].is_some();
-        let to_pixel = |values @ [r, g, b, a]: [f32; 4]| -> Pixel {
-            let Some(to_srgb) = &to_srgb else { return quantize(values, is_premultiplied) };
-            let divisor = if is_premultiplied && a > 0.0 { a } else { 1.0 };
-            let [r, g, b] = to_srgb([r, g, b].map(|component| component / divisor));
-            quantize([r, g, b, a], false)
-        };
+        // Nearly every texture is of this kind, and needs no floats.
+        let is_plain = to_srgb.is_none() && self.layout.channels.iter().flatten().all(|channel| channel.bits == 8);
         let mut values = [[1.0; 4]; RUN];
         let rows = bitmap.pixels_mut().chunks_mut(size.width as usize).enumerate();
         let runs = rows.flat_map(|(y, row)| {
@@ -149,17 +140,19 @@ impl RawTexture {
             if count % 256 == 255 {
                 budget.check_time()?;
             }
-            for (index, channel) in self.layout.channels.iter().enumerate() {
+            for (lane, channel) in self.layout.channels.iter().enumerate() {
                 let Some(channel) = channel else { continue };
                 let Plane { offset, stride } = self.planes[channel.plane];
                 let row = &bytes[(offset + stride * channel.row(y) as u64) as usize..];
-                channel.read(
-                    row,
-                    x..x + run.len(),
-                    values.iter_mut().map(|pixel| &mut pixel[index]),
-                );
+                match is_plain {
+                    true => channel.copy_bytes(row, x, run, lane),
+                    false => channel.read(row, x..x + run.len(), values.iter_mut().map(|pixel| &mut pixel[lane])),
+                }
             }
-            run.iter_mut().zip(&values).for_each(|(pixel, &values)| *pixel = to_pixel(values));
+            match is_plain {
+                true => premultiply(run, is_premultiplied),
+                false => convert(&values, run, to_srgb.as_ref(), is_premultiplied),
+            }
         }
         Ok(bitmap)
     }
@@ -183,6 +176,28 @@ impl RawTexture {
 }
 
 type Conversion = Box<dyn Fn([f32; 3]) -> [f32; 3]>;
+
+/// Pixels that are premultiplied already are only kept from being brighter than their alpha.
+fn premultiply(run: &mut [Pixel], is_premultiplied: bool) {
+    for [colors @ .., alpha] in run.iter_mut().filter(|pixel| pixel[3] < u8::MAX) {
+        for color in colors {
+            *color = if is_premultiplied { (*color).min(*alpha) } else { scale(*color, *alpha) };
+        }
+    }
+}
+
+fn convert(values: &[[f32; 4]], run: &mut [Pixel], to_srgb: Option<&Conversion>, is_premultiplied: bool) {
+    for (pixel, &[r, g, b, a]) in run.iter_mut().zip(values) {
+        *pixel = match to_srgb {
+            None => quantize([r, g, b, a], is_premultiplied),
+            Some(to_srgb) => {
+                let factor = if is_premultiplied && a > 0.0 { a.recip() } else { 1.0 };
+                let [r, g, b] = to_srgb([r * factor, g * factor, b * factor]);
+                quantize([r, g, b, a], false)
+            }
+        };
+    }
+}
 
 fn rgb_to_srgb(space: Cicp, pixels: usize) -> Conversion {
     if space == Cicp::SRGB || pixels <= PIXELS_FOR_A_TABLE {
