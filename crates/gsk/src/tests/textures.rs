@@ -38,8 +38,11 @@ fn ffmpeg(pixels: &[u8], from: &str, to: &str, filter: &str) -> Option<Vec<u8>> 
     Some(output.stdout)
 }
 
+/// A position and its colour.
+type Probe = ((i32, i32), [u8; 3]);
+
 /// Four fields of colour, and a pixel well inside each.
-fn fields_of_color() -> (Vec<u8>, [((i32, i32), [u8; 3]); 4]) {
+fn fields_of_color() -> (Vec<u8>, [Probe; 4]) {
     let colors = [[230, 40, 20], [30, 200, 90], [20, 60, 240], [220, 210, 130]];
     let color_at = |x: u32, y: u32| colors[usize::from(x >= 16) + 2 * usize::from(y >= 4)];
     let rows = (0..SIZE[1]).flat_map(|y| (0..SIZE[0]).flat_map(move |x| color_at(x, y)));

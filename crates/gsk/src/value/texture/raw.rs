@@ -123,13 +123,19 @@ impl RawTexture {
         Ok((needed, padded))
     }
 
-    fn to_bitmap(&self, bytes: &[u8], size: Size, budget: &DecodeBudget) -> Result<Bitmap, DecodeError> {
+    fn to_bitmap(
+        &self,
+        bytes: &[u8],
+        size: Size,
+        budget: &DecodeBudget,
+    ) -> Result<Bitmap, DecodeError> {
         let mut bitmap = Bitmap::filled(size, [u8::MAX; 4]);
         let to_srgb = self.to_srgb(size.pixel_count());
         // A format of alpha alone is white.
         let is_premultiplied = self.layout.is_premultiplied && self.layout.channels[0].is_some();
         // Nearly every texture is of this kind, and needs no floats.
-        let is_plain = to_srgb.is_none() && self.layout.channels.iter().flatten().all(|channel| channel.bits == 8);
+        let is_plain = to_srgb.is_none()
+            && self.layout.channels.iter().flatten().all(|channel| channel.bits == 8);
         let mut values = [[1.0; 4]; RUN];
         let rows = bitmap.pixels_mut().chunks_mut(size.width as usize).enumerate();
         let runs = rows.flat_map(|(y, row)| {
@@ -146,7 +152,11 @@ impl RawTexture {
                 let row = &bytes[(offset + stride * channel.row(y) as u64) as usize..];
                 match is_plain {
                     true => channel.copy_bytes(row, x, run, lane),
-                    false => channel.read(row, x..x + run.len(), values.iter_mut().map(|pixel| &mut pixel[lane])),
+                    false => channel.read(
+                        row,
+                        x..x + run.len(),
+                        values.iter_mut().map(|pixel| &mut pixel[lane]),
+                    ),
                 }
             }
             match is_plain {
@@ -186,7 +196,12 @@ fn premultiply(run: &mut [Pixel], is_premultiplied: bool) {
     }
 }
 
-fn convert(values: &[[f32; 4]], run: &mut [Pixel], to_srgb: Option<&Conversion>, is_premultiplied: bool) {
+fn convert(
+    values: &[[f32; 4]],
+    run: &mut [Pixel],
+    to_srgb: Option<&Conversion>,
+    is_premultiplied: bool,
+) {
     for (pixel, &[r, g, b, a]) in run.iter_mut().zip(values) {
         *pixel = match to_srgb {
             None => quantize([r, g, b, a], is_premultiplied),
