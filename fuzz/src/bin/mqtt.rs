@@ -29,7 +29,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         Message { topic: "t".into(), payload: payload.to_vec().into(), is_retained: false };
     let mut assignments = Assignments::default();
     let is_taken = assignments.receive(&name, &message);
-    assert_eq!(assignments.envelopes().matches('\x1b').count(), 2 * usize::from(is_taken));
+    assert_eq!(assignments.envelopes(true).matches('\x1b').count(), 2 * usize::from(is_taken));
 
     let allowed = ["t/#".parse().unwrap()];
     let event = InterfaceEvent { name: "publish".into(), arguments: name.to_string() };
