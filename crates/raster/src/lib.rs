@@ -18,6 +18,7 @@
 mod band;
 mod budget;
 mod cache;
+mod queue;
 mod rasterizer;
 mod timings;
 mod workers;

@@ -14,6 +14,7 @@ use crate::budget::{Budget, Refusal};
 use crate::item::Item;
 use crate::painter::BandPainter;
 use crate::prepare::Preparer;
+use crate::queue::Queue;
 use crate::rasterizer::Rasterizer;
 use crate::resources::{Caches, DrawOffscreen, FrameResources};
 use crate::timings::Phase;
@@ -155,7 +156,7 @@ impl Pass<'_> {
         let next_item = AtomicUsize::new(0);
         let bands =
             target.pixels_mut().chunks_mut(size.width as usize * CELL as usize).zip(&runs_by_band);
-        let bands = Mutex::new(bands.filter(|(_, runs)| !runs.is_empty()));
+        let bands = Queue::new(bands.filter(|(_, runs)| !runs.is_empty()));
 
         self.run_parallel(helpers, |is_refused| {
             let mut painter = BandPainter::new(self.resources(), size);
@@ -164,8 +165,7 @@ impl Pass<'_> {
                 items.iter().try_for_each(|item| painter.prepare(item))?;
             }
             let _phase = Phase::Painting.enter();
-            let next_band = || bands.lock().next().filter(|_| !is_refused());
-            while let Some((pixels, runs)) = next_band() {
+            for (pixels, runs) in bands.share().take_while(|_| !is_refused()) {
                 let mut band = Band::new(pixels, runs[0].area.top);
                 for run in runs {
                     if load == LoadOp::Clear {

@@ -18,6 +18,7 @@ use crate::paint::shader::Shader;
 use crate::rasterizer::Rasterizer;
 use crate::resources::FrameResources;
 use crate::scan::{Method, Scanner};
+use crate::timings::Phase;
 
 /// A shape with a smaller box, in pixels, is quicker to make again than to keep.
 const MIN_CACHED_PIXELS: usize = 96 * 96;
@@ -67,6 +68,7 @@ impl<'p> Preparer<'p> {
     }
 
     fn prepare<'a>(&mut self, item: &Item<'a>) -> Result<Prepared<'a>, Refusal> {
+        let _phase = Phase::Preparing.enter();
         let whole = |area: Area| Arc::new(Coverage::from_rect(area.into()));
         let (mut coverage, source) = match &item.content {
             Content::Shape(shape, paint) => self.shape(item, shape, paint)?,

@@ -15,7 +15,7 @@ use fearless_simd::{Level, dispatch, f32x4, f32x16, i32x4, u32x4, u32x16};
 use crate::coverage::{BLOCK, Block, Coverage, CoverageWriter};
 use crate::geometry::Extent;
 
-/// A straight line that is not horizontal.
+/// A straight line.
 #[derive(Clone, Copy)]
 pub struct Edge {
     pub top: Point,

@@ -73,8 +73,8 @@ impl Line {
     #[inline(always)]
     fn passes(&self, other: &Self) -> bool {
         let ends_first = self.bottom[1] <= other.bottom[1];
-        ends_first & (other.side_of(self.bottom) > 0.0)
-            | !ends_first & (self.side_of(other.bottom) < 0.0)
+        (ends_first & (other.side_of(self.bottom) > 0.0))
+            | (!ends_first & (self.side_of(other.bottom) < 0.0))
     }
 }
 
@@ -107,6 +107,19 @@ impl Active {
         {
             self.output_to(to, edges);
             self.next = self.next.wrapping_add_signed(self.chain.direction);
+        }
+    }
+
+    /// Outputs all that is left of it.
+    #[inline(always)]
+    fn finish(&mut self, points: &[Point], edges: &mut Vec<Edge>) {
+        let Self { chain: Chain { bottom, direction, .. }, next, sign, .. } = *self;
+        if sign != 0 {
+            // The first may have no height left, which adds nothing.
+            edges.extend((0..bottom.abs_diff(next) as i32 + 1).map(|step| {
+                let bottom = points[next.wrapping_add_signed(step * direction) as usize];
+                Edge { top: std::mem::replace(&mut self.from, bottom), bottom, sign: sign as f32 }
+            }));
         }
     }
 
@@ -149,7 +162,7 @@ impl Active {
                 return (Some((top + (bottom - top) * share).min(bottom)), compared);
             }
             let (my_y, their_y) = (points[mine as usize].y, points[theirs as usize].y);
-            if (my_y == end) & (their_y >= end) | (their_y == end) & (my_y >= end) {
+            if (my_y >= end) & (their_y >= end) {
                 return (None, compared);
             }
             let step = |chain: &Chain, ends: bool| select_unpredictable(ends, chain.direction, 0);
@@ -209,14 +222,17 @@ impl Sweep {
 
     #[inline(always)]
     fn remove_ended(&mut self, y: f64, points: &[Point]) {
-        self.active.retain_mut(|active| {
-            let has_ended = f64::from(active.bottom_y) <= y;
-            if has_ended {
-                active.advance(y, points, &mut self.edges);
-                active.output_to(points[active.chain.bottom as usize], &mut self.edges);
+        let mut kept = 0;
+        for index in 0..self.active.len() {
+            let mut active = self.active[index];
+            if f64::from(active.bottom_y) <= y {
+                active.finish(points, &mut self.edges);
+            } else {
+                self.active[kept] = active;
+                kept += 1;
             }
-            !has_ended
-        });
+        }
+        self.active.truncate(kept);
     }
 
     #[inline(always)]
@@ -231,7 +247,7 @@ impl Sweep {
                 other.advance(line.top[1], points, &mut self.edges);
                 let other = other.line(points);
                 let side = other.side_of(line.top);
-                is_right = (side > 0.0) | (side == 0.0) & !other.passes(&line);
+                is_right = side > 0.0 || (side == 0.0 && !other.passes(&line));
             }
             (low, high) = select_unpredictable(is_right, (middle + 1, high), (low, middle));
         }
