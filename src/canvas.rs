@@ -80,7 +80,7 @@ impl Canvas {
 /// A sink that draws on a screen and collects diagnostics, and discards replies.
 pub(crate) struct HeadlessSink {
     surface: Surface,
-    diagnostics: Vec<String>,
+    pub diagnostics: Vec<String>,
 }
 
 impl HeadlessSink {

@@ -62,7 +62,8 @@ impl Daemon {
             .sum()
     }
 
-    fn proc(&self) -> PathBuf {
+    /// Its folder in `/proc`.
+    pub fn proc(&self) -> PathBuf {
         format!("/proc/{}", self.process.id()).into()
     }
 }

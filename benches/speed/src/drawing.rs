@@ -7,62 +7,122 @@ use ctxd::Canvas;
 use ctxd::internals::{Size, split_frames};
 
 use crate::peers::{self, Peer};
-use crate::timing::{geometric_mean, race};
-use crate::{files, heading};
+use crate::timing::{ROUNDS, geometric_mean, race};
+use crate::{cells, files, generated, heading, phases, targets};
 
-const COLUMNS: [&str; 6] =
-    ["Scene", "ctxd, 2 threads", "ctxd, 1 thread", "tiny-skia", "cairo", "vello_cpu"];
-const RATIOS: [&str; 3] = ["1 thread / cairo", "1 thread / vello_cpu", "2 threads / 1 thread"];
+const REDRAW_SIZE: Size = Size::new(800, 480);
+const MOTION_SIZE: Size = Size::new(480, 320);
+const TIMES: [&str; 6] =
+    ["ctxd", "tiny-skia", "cairo", "vello_cpu", "ctxd, 2 threads", "vello_cpu, 2 threads"];
+const RATIOS: [&str; 3] = ["ctxd / vello_cpu", "The same, 2 threads", "ctxd / fastest peer"];
 /// The share of pixels in which two pictures may be plainly apart, as glyphs and thin edges are.
 const MAX_DISAGREEMENT: f64 = 0.01;
+/// The same for a page of nothing but glyphs, which cairo rounds to whole pixels.
+const MAX_TEXT_DISAGREEMENT: f64 = 0.03;
 
 /// Where frame `number` lies. No place comes twice, so nothing that depends on it can be kept.
 fn offset(number: usize) -> [f32; 2] {
     [0.618_034, 0.414_214].map(|step: f64| ((number as f64 * step).fract() * 2.0) as f32)
 }
 
-pub fn redraw(corpus: &Path) -> Result<()> {
-    table(
-        "A full redraw when every shape has moved (ms)",
-        &corpus.join("ctx/bench"),
-        Size::new(800, 480),
-        true,
-    )
+struct Scene {
+    name: String,
+    /// Sent once, before any frame is timed.
+    textures: Vec<u8>,
+    frames: Vec<u8>,
+    max_disagreement: f64,
 }
 
-pub fn motion(corpus: &Path) -> Result<()> {
-    table(
-        "The next frame of an animation, sent whole (ms)",
-        &corpus.join("ctx/motion"),
-        Size::new(480, 320),
-        false,
-    )
-}
-
-fn table(title: &str, folder: &Path, size: Size, moves: bool) -> Result<()> {
-    heading(title, &[&COLUMNS[..], &RATIOS].concat());
-    let mut ratios = [const { Vec::new() }; 3];
-    let only = std::env::var("SCENE").ok();
-    for (name, path) in files(folder, "ctx")? {
-        if only.as_ref().is_some_and(|only| *only != name) {
-            continue;
-        }
-        let times = measure(&name, &std::fs::read(path)?, size, moves)?;
-        let own = [times[1] / times[3], times[1] / times[4], times[0] / times[1]];
-        ratios.iter_mut().zip(own).for_each(|(all, ratio)| all.push(ratio));
-        let cells = times
-            .iter()
-            .map(|time| format!("{time:.3}"))
-            .chain(own.map(|ratio| format!("{ratio:.2}")));
-        println!("| {name} | {} |", cells.collect::<Vec<_>>().join(" | "));
+impl Scene {
+    fn new(name: impl Into<String>, (textures, frames): (Vec<u8>, Vec<u8>)) -> Self {
+        Self { name: name.into(), textures, frames, max_disagreement: MAX_DISAGREEMENT }
     }
-    let means = ratios.map(|ratios| format!("{:.2}", geometric_mean(&ratios)));
-    println!("| geometric mean | | | | | | {} |", means.join(" | "));
+}
+
+/// One scene's milliseconds, in the order of [`TIMES`] and of [`phases::COLUMNS`].
+struct Row {
+    name: String,
+    times: [f64; 6],
+    phases: [f64; 4],
+    /// The `num_threads` with which vello_cpu was fastest on two processors.
+    vello_workers: usize,
+}
+
+impl Row {
+    /// In the order of [`RATIOS`].
+    fn ratios(&self) -> [f64; 3] {
+        let [own, skia, cairo, vello, own_on_two, vello_on_two] = self.times;
+        [own / vello, own_on_two / vello_on_two, own / skia.min(cairo).min(vello)]
+    }
+}
+
+pub fn redraw(corpus: &Path) -> Result<()> {
+    let scenes = scenes_in(&corpus.join("ctx/bench"))?;
+    let rows = table("A full redraw when every shape has moved", scenes, REDRAW_SIZE, true)?;
+    let means = [0, 1, 2].map(|column| {
+        geometric_mean(&rows.iter().map(|row| row.ratios()[column]).collect::<Vec<_>>())
+    });
+    println!("| geometric mean | | | | | | | | {} |", cells(&means, 2));
+    print_phases(&rows);
+    let measure = "Full redraw over vello_cpu's, one thread each";
+    targets::record(format!("{measure}: geometric mean"), means[0], 1.0);
+    targets::record_worst(measure, &named_ratios(&rows, 0), 1.25);
+    targets::record("The same, two threads each: geometric mean", means[1], 1.0);
     Ok(())
 }
 
-fn measure(name: &str, stream: &[u8], size: Size, moves: bool) -> Result<Vec<f64>> {
-    let (texts, scenes): (Vec<_>, Vec<_>) = split_frames(stream, size).into_iter().unzip();
+pub fn content(_: &Path) -> Result<()> {
+    let text = Scene::new("page of text", (Vec::new(), generated::page_of_text()));
+    let scenes = vec![
+        Scene { max_disagreement: MAX_TEXT_DISAGREEMENT, ..text },
+        Scene::new("photograph from 500x300", generated::photograph(500, 300)),
+        Scene::new("photograph from 1200x720", generated::photograph(1200, 720)),
+    ];
+    print_phases(&table("A full redraw of other content", scenes, REDRAW_SIZE, true)?);
+    Ok(())
+}
+
+pub fn motion(corpus: &Path) -> Result<()> {
+    let scenes = scenes_in(&corpus.join("ctx/motion"))?;
+    let rows = table("The next frame of an animation, sent whole", scenes, MOTION_SIZE, false)?;
+    print_phases(&rows);
+    let measure = "An animation's next frame over the fastest peer's redraw";
+    targets::record_worst(measure, &named_ratios(&rows, 2), 0.6);
+    Ok(())
+}
+
+fn scenes_in(folder: &Path) -> Result<Vec<Scene>> {
+    let read = |(name, path)| Ok(Scene::new(name, (Vec::new(), std::fs::read(path)?)));
+    files(folder, "ctx")?.into_iter().map(read).collect()
+}
+
+fn named_ratios(rows: &[Row], column: usize) -> Vec<(String, f64)> {
+    rows.iter().map(|row| (row.name.clone(), row.ratios()[column])).collect()
+}
+
+/// Measures and prints each scene, or only the one that `SCENE` names.
+fn table(title: &str, mut scenes: Vec<Scene>, size: Size, moves: bool) -> Result<Vec<Row>> {
+    let columns = [&["Scene"], &TIMES[..], &["Its workers"], &RATIOS].concat();
+    heading(&format!("{title} (ms)"), &columns);
+    scenes.retain(|scene| std::env::var("SCENE").map_or(true, |only| only == scene.name));
+    let print = |row: &Row| {
+        let (times, ratios) = (cells(&row.times, 3), cells(&row.ratios(), 2));
+        println!("| {} | {times} | {} | {ratios} |", row.name, row.vello_workers);
+    };
+    scenes.into_iter().map(|scene| measure(scene, size, moves).inspect(print)).collect()
+}
+
+fn print_phases(rows: &[Row]) {
+    heading("The same by phase, on one thread (ms)", &[&["Scene"], &phases::COLUMNS[..]].concat());
+    rows.iter().for_each(|row| println!("| {} | {} |", row.name, cells(&row.phases, 3)));
+}
+
+fn measure(scene: Scene, size: Size, moves: bool) -> Result<Row> {
+    let Scene { name, textures, frames, max_disagreement } = scene;
+    let stream = [&textures[..], &frames].concat();
+    let (mut texts, scenes): (Vec<_>, Vec<_>) = split_frames(&stream, size).into_iter().unzip();
+    ensure!(!texts.is_empty(), "{name} has no frame");
+    texts[0] = &texts[0][textures.len()..];
     let place = |number| if moves { offset(number) } else { [0.0; 2] };
     let feed = |canvas: &mut Canvas, number: usize| {
         let text = texts[number % texts.len()].trim_ascii_start();
@@ -80,30 +140,42 @@ fn measure(name: &str, stream: &[u8], size: Size, moves: bool) -> Result<Vec<f64
 
     let (mut two, mut one) =
         (Canvas::new(size.width, size.height, 2)?, Canvas::new(size.width, size.height, 1)?);
-    let [mut skia, mut cairo, mut vello] = peers::all(&scenes, size)?;
+    two.feed(&textures);
+    one.feed(&textures);
+    let mut peers = peers::all(&scenes, size)?;
+    let [skia, cairo, vello, vello_with_one, vello_with_two] = &mut peers;
+    let calls = if moves { 10 } else { scenes.len() - 1 };
     let times = race(
         &mut [
-            &mut |number| feed(&mut two, number),
             &mut |number| feed(&mut one, number),
-            &mut |number| draw(&mut skia, number),
-            &mut |number| draw(&mut cairo, number),
-            &mut |number| draw(&mut vello, number),
+            &mut |number| draw(skia, number),
+            &mut |number| draw(cairo, number),
+            &mut |number| draw(vello, number),
+            &mut |number| feed(&mut two, number),
+            &mut |number| draw(vello_with_one, number),
+            &mut |number| draw(vello_with_two, number),
         ],
-        if moves { 10 } else { scenes.len() - 1 },
+        calls,
     );
 
     let own = one.pixels();
     ensure!(own == two.pixels(), "{name}: the picture depends on the number of threads");
-    for (peer, picture) in COLUMNS[3..].iter().zip([skia.pixels(), cairo.pixels(), vello.pixels()])
-    {
+    for (peer_name, peer) in peers::NAMES.iter().zip(&mut peers) {
+        let picture = peer.pixels();
         let share = disagreement(&own, &picture, size).max(disagreement(&picture, &own, size));
         ensure!(
-            share <= MAX_DISAGREEMENT,
-            "{name}: {peer} disagrees in {:.1}% of the pixels",
+            share <= max_disagreement,
+            "{name}: {peer_name} disagrees in {:.1}% of the pixels",
             share * 100.0
         );
     }
-    Ok(times)
+    let raced = ROUNDS * (calls + 1);
+    let phases = phases::measure(raced / 3, |number| feed(&mut one, raced + number));
+    let (vello_workers, vello_on_two) = [(0, times[3]), (1, times[5]), (2, times[6])]
+        .into_iter()
+        .fold((0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best });
+    let times = [times[0], times[1], times[2], times[3], times[4], vello_on_two];
+    Ok(Row { name, times, phases, vello_workers })
 }
 
 /// The share of pixels with a colour more than 20 outside the range of the other's 3x3 around them.

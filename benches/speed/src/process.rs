@@ -12,7 +12,7 @@ use wait4::Wait4;
 
 use crate::daemon::{Daemon, ctxd};
 use crate::timing::{milliseconds, percentile};
-use crate::{files, heading};
+use crate::{files, heading, targets};
 
 const RUNS: usize = 15;
 
@@ -89,6 +89,7 @@ pub fn growth(_: &Path) -> Result<()> {
         "Ten times the content, in a new daemon",
         &["Content", "ms", "Ten times", "Ratio", "Peak MB", "Ten times", "Ratio"],
     );
+    let (mut time_ratios, mut memory_ratios) = (Vec::new(), Vec::new());
     for (kind, count) in [("shapes", 5000), ("points", 20_000), ("text", 1000), ("sets", 1900)] {
         let measure = |count| {
             let (first, frame) = match kind {
@@ -108,7 +109,11 @@ pub fn growth(_: &Path) -> Result<()> {
         println!(
             "| {count} {kind} | {time:.1} | {more_time:.1} | {slower:.1} | {peak:.1} | {more_peak:.1} | {larger:.1} |"
         );
+        time_ratios.push((kind.to_owned(), slower));
+        memory_ratios.push((kind.to_owned(), larger));
     }
+    targets::record_worst("Ten times the content, in time", &time_ratios, 11.0);
+    targets::record_worst("Ten times the content, in memory", &memory_ratios, 11.0);
     Ok(())
 }
 
@@ -143,6 +148,7 @@ pub fn idle(corpus: &Path) -> Result<()> {
         &["Panel", "Wake-ups a second", "Resident MB"],
     );
     let stream = std::fs::read(corpus.join("ctx/motion/gauges.ctx"))?;
+    let mut resident = Vec::new();
     for (name, model) in [("link", Model::Link), ("turing-a", Model::TuringA)] {
         let folder = tempfile::tempdir()?;
         let port = folder.path().join("panel");
@@ -155,12 +161,12 @@ pub fn idle(corpus: &Path) -> Result<()> {
         std::thread::sleep(Duration::from_secs(4));
         let before = daemon.sleeps()?;
         std::thread::sleep(Duration::from_secs(SECONDS));
-        println!(
-            "| {name} | {:.1} | {:.1} |",
-            (daemon.sleeps()? - before) / SECONDS as f64,
-            daemon.memory("VmRSS")?
-        );
+        let (wake_ups, memory) = (daemon.sleeps()? - before, daemon.memory("VmRSS")?);
+        println!("| {name} | {:.1} | {memory:.1} |", wake_ups / SECONDS as f64);
+        resident.push((name.to_owned(), memory));
     }
+    let measure = "MB resident when idle, with a panel and a client that has drawn text";
+    targets::record_worst(measure, &resident, 10.0);
     Ok(())
 }
 

@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use crate::daemon::{Client, Daemon};
-use crate::heading;
 use crate::timing::{milliseconds, percentile};
+use crate::{heading, targets};
 
 const CROWD: usize = 100;
 /// Each of the crowd repaints the whole screen this often.
@@ -31,6 +31,10 @@ pub fn acknowledgement(_: &Path) -> Result<()> {
     for percent in [50, 90, 99] {
         let [alone, beside] = [&mut alone, &mut beside].map(|times| percentile(times, percent));
         println!("| {percent}th | {alone:.2} | {beside:.2} | {:.1} |", beside / alone);
+        if percent == 50 {
+            let measure = "A light client's acknowledgement beside 100 translucent surfaces, over its own alone";
+            targets::record(format!("{measure}: the median"), beside / alone, 5.0);
+        }
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-const ROUNDS: usize = 15;
+pub const ROUNDS: usize = 15;
 
 /// The median milliseconds of each contender's call. They take turns, so noise hits all alike;
 /// within a turn each is called `calls` times after one more to warm it, with a rising number.

@@ -139,7 +139,8 @@ fn pattern(paint: &Paint) -> Result<Pattern> {
             return Ok(Pattern::clone(&cairo::SolidPattern::from_rgba(r, g, b, a)));
         }
         Paint::Gradient(gradient) => gradient,
-        Paint::Pattern(_) | Paint::Perspective(_) => bail!("the peers are not given images"),
+        Paint::Pattern(pattern) => return image(pattern),
+        Paint::Perspective(_) => bail!("the peers are not given perspective"),
     };
     let gradient: cairo::Gradient = match own.kind {
         GradientKind::Linear { start, end } => {
@@ -159,6 +160,19 @@ fn pattern(paint: &Paint) -> Result<Pattern> {
     }
     gradient.set_matrix(own_matrix(own.transform.invert().context("a flat gradient")?));
     Ok(Pattern::clone(&gradient))
+}
+
+/// The image must be opaque.
+fn image(own: &ctxd::internals::Pattern) -> Result<Pattern> {
+    let (width, height) = (own.image.size().width as i32, own.image.size().height as i32);
+    let word = |&[r, g, b, a]: &[u8; 4]| u32::from_be_bytes([a, r, g, b]).to_ne_bytes();
+    let bytes: Vec<_> = own.image.bitmap().pixels().iter().flat_map(word).collect();
+    let surface = ImageSurface::create_for_data(bytes, Format::Rgb24, width, height, 4 * width)?;
+    let pattern = cairo::SurfacePattern::create(&surface);
+    pattern.set_filter(cairo::Filter::Bilinear);
+    pattern.set_extend(cairo::Extend::Pad);
+    pattern.set_matrix(own_matrix(own.transform.invert().context("a flat image")?));
+    Ok(Pattern::clone(&pattern))
 }
 
 fn own_matrix(transform: Transform) -> Matrix {

@@ -3,8 +3,8 @@
 use anyhow::{Context, Result, bail};
 use ctxd::internals::{self as scene, GradientKind, Shape, Size};
 use tiny_skia::{
-    Color, FillRule, GradientStop, LinearGradient, Mask, Paint, Path, Pixmap, RadialGradient, Rect,
-    Shader, SpreadMode, Stroke,
+    Color, FillRule, FilterQuality, GradientStop, LinearGradient, Mask, Paint, Path, Pattern,
+    Pixmap, PixmapRef, RadialGradient, Rect, Shader, SpreadMode, Stroke,
 };
 
 use super::{Frame, Peer, Step, convert, path_of};
@@ -71,7 +71,15 @@ fn paint(paint: &scene::Paint) -> Result<Paint<'static>> {
                 GradientKind::Conic { .. } => None,
             }
         }
-        scene::Paint::Pattern(_) | scene::Paint::Perspective(_) => None,
+        scene::Paint::Pattern(pattern) => {
+            // Its patterns only borrow their pixels, which are few and are wanted until the end.
+            let (bytes, size) =
+                (pattern.image.bitmap().bytes().to_vec().leak(), pattern.image.size());
+            let (spread, quality) = (SpreadMode::Pad, FilterQuality::Bilinear);
+            PixmapRef::from_bytes(bytes, size.width, size.height)
+                .map(|pixels| Pattern::new(pixels, spread, quality, 1.0, pattern.transform))
+        }
+        scene::Paint::Perspective(_) => None,
     };
     let Some(shader) = shader else { bail!("the peers are not given this paint") };
     Ok(Paint { shader, ..Paint::default() })

@@ -1,4 +1,4 @@
-//! vello_cpu on one thread, with its 8-bit pipeline and its glyph atlas.
+//! vello_cpu, with its 8-bit pipeline and its glyph atlas.
 
 use std::collections::HashMap;
 
@@ -9,8 +9,12 @@ use ctxd::internals::{
 use tiny_skia::PathSegment;
 use vello_cpu::color::{AlphaColor, Srgb};
 use vello_cpu::kurbo::{Affine, BezPath, Cap, Join, PathEl, Point, Rect, Stroke};
-use vello_cpu::peniko::{Fill, FontData, Gradient, InterpolationAlphaSpace};
-use vello_cpu::{Glyph, PaintType, Pixmap, RenderContext, Resources};
+use vello_cpu::peniko::{
+    Fill, FontData, Gradient, ImageQuality, ImageSampler, InterpolationAlphaSpace,
+};
+use vello_cpu::{
+    Glyph, Image, ImageSource, PaintType, Pixmap, RenderContext, RenderSettings, Resources,
+};
 
 use super::{Frame, Peer, Step, convert, matrix, path_of};
 
@@ -29,7 +33,8 @@ enum Figure {
 }
 
 impl Vello {
-    pub fn new(frames: &[Frame], size: Size) -> Result<Self> {
+    /// With no `workers` the caller does all. With some, it hands them paths, and they also paint.
+    pub fn new(frames: &[Frame], size: Size, workers: u16) -> Result<Self> {
         let (width, height, mut fonts) = (size.width as u16, size.height as u16, HashMap::new());
         let figure = |shape: &Shape| {
             let Shape::Glyphs(run) = shape else { return Ok(outline(shape)) };
@@ -41,7 +46,9 @@ impl Vello {
                 run.glyphs.iter().map(|glyph| Glyph { id: glyph.id, x: glyph.x, y: glyph.y });
             Ok(Figure::Text(font.clone(), run.size, glyphs.collect()))
         };
-        let (context, pixmap) = (RenderContext::new(width, height), Pixmap::new(width, height));
+        let settings = RenderSettings { num_threads: workers, ..RenderSettings::default() };
+        let context = RenderContext::new_with(width, height, settings);
+        let pixmap = Pixmap::new(width, height);
         Ok(Self {
             context,
             resources: Resources::new(),
@@ -100,7 +107,8 @@ fn paint(paint: &Paint) -> Result<(PaintType, Affine)> {
     let own = match paint {
         Paint::Solid(own) => return Ok((color(*own).into(), Affine::IDENTITY)),
         Paint::Gradient(gradient) => gradient,
-        Paint::Pattern(_) | Paint::Perspective(_) => bail!("the peers are not given images"),
+        Paint::Pattern(own) => return Ok((image(&own.image), Affine::new(matrix(own.transform)))),
+        Paint::Perspective(_) => bail!("the peers are not given perspective"),
     };
     let gradient = match own.kind {
         GradientKind::Linear { start, end } => Gradient::new_linear(point(start), point(end)),
@@ -114,6 +122,14 @@ fn paint(paint: &Paint) -> Result<(PaintType, Affine)> {
         .with_stops(&stops[..])
         .with_interpolation_alpha_space(InterpolationAlphaSpace::Unpremultiplied);
     Ok((gradient.into(), Affine::new(matrix(own.transform))))
+}
+
+fn image(own: &scene::Image) -> PaintType {
+    let mut pixmap = Pixmap::new(own.size().width as u16, own.size().height as u16);
+    pixmap.data_as_u8_slice_mut().copy_from_slice(own.bitmap().bytes());
+    pixmap.recompute_may_have_transparency();
+    let sampler = ImageSampler::default().with_quality(ImageQuality::Medium);
+    Image { image: ImageSource::Pixmap(pixmap.into()), sampler }.into()
 }
 
 impl Peer for Vello {
