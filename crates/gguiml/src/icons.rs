@@ -72,7 +72,8 @@ fn path_data(name: &str) -> Option<&'static str> {
 }
 
 pub fn exists(name: &str) -> bool {
-    path_data(name).is_some()
+    // Layout asks for every label, and most have no icon.
+    !name.is_empty() && path_data(name).is_some()
 }
 
 fn names() -> impl Iterator<Item = &'static str> {
