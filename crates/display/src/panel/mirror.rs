@@ -43,6 +43,7 @@ pub struct Mirror {
     size: Size,
     /// From the screen to the buffer.
     rotation: Rotation,
+    /// Empty from [`Self::rest`] until [`Self::wake`].
     pub wanted: Vec<u32>,
     pub shown: Vec<u32>,
     /// Where they may differ, and the driver has not planned yet.
@@ -77,6 +78,7 @@ impl Mirror {
         if area.is_empty() {
             return;
         }
+        self.wake();
         let mut differs = false;
         let mut set = |old: &mut u32, new| differs |= std::mem::replace(old, new) != new;
         for (y, line) in area.rows().zip(pixels.chunks(given.width())) {
@@ -94,6 +96,20 @@ impl Mirror {
         }
         if differs {
             self.dirty.add(self.rotation.area(unturned, area));
+        }
+    }
+
+    /// Frees one of the two pictures, if they are the same.
+    pub fn rest(&mut self) {
+        if self.wanted == self.shown {
+            self.wanted = Vec::new();
+        }
+    }
+
+    /// Undoes [`Self::rest`]. A driver is only given a mirror that is awake.
+    pub fn wake(&mut self) {
+        if self.wanted.is_empty() {
+            self.wanted = self.shown.clone();
         }
     }
 
@@ -186,6 +202,7 @@ impl Mirror {
 
     /// Makes `area` stale, whatever was sent for it.
     pub fn invalidate(&mut self, area: Area) {
+        self.wake();
         self.mark_filled(area.intersect(self.size.area()), UNKNOWN);
     }
 }

@@ -14,6 +14,8 @@ use crate::{Feed, OnExit, percent_to_byte};
 
 /// How long a frame that is being sent holds off newer ones, so that a quick one is not torn.
 const FRAME_HOLD: Duration = Duration::from_millis(100);
+/// After this long with nothing to send, the mirror frees what it can.
+const REST_AFTER: Duration = Duration::from_secs(3);
 /// A device that disconnects twice within this time is left alone for [`FLAPPING_PAUSE`].
 const FLAPPING_WINDOW: Duration = Duration::from_secs(4);
 const FLAPPING_PAUSE: Duration = Duration::from_secs(1);
@@ -37,6 +39,8 @@ pub struct PanelSession {
     brightness: Option<u8>,
     /// When the mirror last took a frame from the feed.
     loaded_at: Duration,
+    /// When the mirror may rest.
+    rest_at: Option<Duration>,
     disconnected_at: Option<Duration>,
     stopping_since: Option<Duration>,
     /// When to warn that nothing answers. `None` once anything has been logged.
@@ -59,6 +63,7 @@ impl PanelSession {
             mirror: None,
             brightness: None,
             loaded_at: Duration::ZERO,
+            rest_at: None,
             disconnected_at: None,
             stopping_since: None,
             unusable: None,
@@ -69,6 +74,11 @@ impl PanelSession {
     /// The device's own size, once it has answered.
     pub fn size(&self) -> Option<Size> {
         self.info.map(|info| info.size)
+    }
+
+    #[cfg(test)]
+    pub(super) fn is_at_rest(&self) -> bool {
+        self.mirror.as_ref().is_some_and(|mirror| mirror.wanted.is_empty())
     }
 
     /// Takes bytes from the device, and passes the input in them to the feed.
@@ -133,6 +143,7 @@ impl PanelSession {
             self.loaded_at = now;
         }
         if !self.driver.has_plan() && mirror.needs_plan() {
+            mirror.wake();
             self.driver.plan(mirror);
             mirror.mark_planned();
         }
@@ -142,8 +153,13 @@ impl PanelSession {
         } else if !info.can_dim && before.map(|before| before > 0) != Some(percent > 0) {
             self.driver.set_power(percent > 0, &mut self.out);
         } else if self.driver.has_plan() {
+            mirror.wake();
             self.driver.draw(mirror, &mut self.out);
+            self.rest_at = Some(now + REST_AFTER);
         } else {
+            if self.rest_at.take_if(|at| now >= *at).is_some() {
+                mirror.rest();
+            }
             return false;
         }
         true
@@ -165,7 +181,8 @@ impl PanelSession {
             warn!("it does not answer; check the kind of display, its power, the wiring and baud=");
         }
         let Some((since, end)) = self.stopping_since.zip(self.stop_deadline()) else {
-            return Step::Idle(due);
+            // Resting can wait for the driver's timer, if that has one.
+            return Step::Idle(due.or(self.rest_at.filter(|&at| at > now)));
         };
         let is_done_sending = now >= since + STOP_PICTURE_TIMEOUT || self.driver.is_ready();
         if self.info.is_some() && is_done_sending && self.driver.is_idle() {

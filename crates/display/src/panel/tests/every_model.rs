@@ -54,6 +54,27 @@ fn an_identical_frame_sends_no_pixels_and_idling_takes_one_timer_a_second() {
 }
 
 #[test]
+fn an_idle_panel_keeps_one_picture_and_then_sends_only_what_changes() {
+    let mut rested = Vec::new();
+    for model in serial_models() {
+        let mut picture = busy(SMALL, 1);
+        let mut rigs = [(); 2].map(|()| Rig::new(model, &picture));
+        rigs.iter_mut().for_each(|rig| _ = rig.converge(&picture));
+        rigs[0].run(10 * SECOND);
+        rested.extend(rigs[0].is_at_rest().then_some(model));
+        assert!(!rigs[1].is_at_rest());
+        fill(&mut picture, Area::new(8, 8, 20, 20), || [255, 0, 255, 255]);
+        let [after_rest, without] = rigs.each_mut().map(|rig| {
+            let before = rig.pixels_drawn();
+            rig.cost(&picture);
+            rig.pixels_drawn() - before
+        });
+        assert_eq!(after_rest, without, "{model:?}");
+    }
+    assert!(rested.contains(&Model::Link) && rested.contains(&Model::TuringA), "{rested:?}");
+}
+
+#[test]
 fn a_part_that_never_rests_starves_no_other() {
     for model in serial_models() {
         let mut picture = plain(SMALL);

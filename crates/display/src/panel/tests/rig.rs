@@ -127,6 +127,10 @@ impl Rig {
         self.session.size()
     }
 
+    pub fn is_at_rest(&self) -> bool {
+        self.session.is_at_rest()
+    }
+
     pub fn is_abandoned(&self) -> bool {
         self.step.0 == Step::Abandon
     }
