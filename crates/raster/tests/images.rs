@@ -116,6 +116,30 @@ fn edges_that_land_between_pixels_stay_sharp_at_half_size_and_when_barely_shrunk
 }
 
 #[test]
+fn an_enlarged_image_is_interpolated_as_tiny_skia_does_it() {
+    for (image, spread) in
+        [noise(13, 9), noise(1, 2)].iter().flat_map(|it| SPREADS.map(|s| (it, s)))
+    {
+        for (across, down) in [(1.6, 1.6), (2.0, 1.0), (-3.0, 7.25), (40.0, -1.1)] {
+            // No pixel lies on a texel's centre, where tiny-skia reads the wrong one of a mirrored copy.
+            let transform = Transform::from_row(across, 0.0, 0.0, down, 20.37, 25.63);
+            let scene = filtered(image, spread, transform);
+            let [own, reference] = [Rasterizer::Fast, Rasterizer::TinySkia]
+                .map(|rasterizer| render_with(rasterizer, &scene, SIZE).unwrap());
+            // The two cover an image's edge differently.
+            let pairs = own.pixels().iter().zip(reference.pixels());
+            let inside = pairs.filter(|(a, b)| a[3] == 255 && b[3] == 255);
+            let worst = inside.map(|(a, b)| a[0].abs_diff(b[0])).max();
+            let is_too_thin = spread == Spread::None && image.size().width == 1;
+            assert!(
+                worst.map_or(is_too_thin, |worst| worst <= 1),
+                "{spread:?} {across}: {worst:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn nearest_is_not_filtered() {
     let image = grey_image(96, 96, |x, _| (x % 2 * 255) as u8);
     let transform = Transform::from_scale(0.29, 0.29);

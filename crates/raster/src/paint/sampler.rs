@@ -1,4 +1,5 @@
-//! Samples images that are shrunk or seen in perspective, neither of which tiny-skia can do well.
+//! Samples images that are shrunk or seen in perspective, neither of which tiny-skia can do well,
+//! and those that are enlarged upright, which it does slowly.
 //!
 //! A pixel is the mean of the texels around it, weighted by a tent that reaches to the centres of the
 //! neighbouring pixels. Where the image is not shrunk, that is bilinear interpolation. A mipmap level
@@ -6,6 +7,7 @@
 
 use ctxd_pixels::{Area, Bitmap, Pixel, TRANSPARENT};
 use ctxd_scene::{Filter, Image, Projection, Spread};
+use fearless_simd::dispatch;
 
 use crate::band::Band;
 
@@ -76,18 +78,13 @@ impl<'a> Sampler<'a> {
     }
 
     /// Sets every pixel of `area`. A pixel's value does not depend on the area.
-    pub fn shade(&self, band: &mut Band<'_>, area: Area) {
-        if let ([[_, 0.0, _], [0.0, _, _], [0.0, 0.0, _]], Filter::Mipmapped) =
-            (self.to_image.0, self.filter)
+    pub fn shade(&self, simd: fearless_simd::Level, band: &mut Band<'_>, area: Area) {
+        if let [[_, 0.0, _], [0.0, _, _], [0.0, 0.0, _]] = self.to_image.0
+            && self.filter != Filter::Nearest
             && let Some((origin, steps)) = self.to_image.map([0.5; 2])
         {
-            return shade_upright(
-                &self.level(steps),
-                origin,
-                [steps[0][0], steps[1][1]],
-                band,
-                area,
-            );
+            let (level, step) = (self.level(steps), [steps[0][0], steps[1][1]]);
+            return dispatch!(simd, _ => shade_upright(&level, origin, step, band, area));
         }
         let mut tents = [[(0, 0.0); MAX_TAPS]; 2];
         for y in area.rows() {
@@ -228,6 +225,7 @@ impl Axis {
 
 /// Filters down and then across, which takes fewer steps than both at once. Pixel (0, 0) lies at
 /// `origin` in the image, and each further one a `step` on.
+#[inline(always)]
 fn shade_upright(
     level: &Level<'_>,
     origin: [f64; 2],
@@ -256,24 +254,33 @@ fn shade_upright(
         unwrapped = needed;
     }
 
+    // Neighbouring columns are summed together, which vectorizes.
+    let stretches: Vec<&[i32]> = columns.chunk_by(|&a, &b| a + 1 == b).collect();
     let mut sums = vec![[0.0; 4]; columns.len()];
+    let mut totals = vec![[0.0; 4]; area.width()];
     for y in area.rows() {
         sums.fill([0.0; 4]);
         for &(row, weight) in down.wrapped_tent(origin[1] + f64::from(y) * step[1], &mut tent) {
             let row = bitmap.span(bitmap.size().area(), row);
-            for (sum, &column) in sums.iter_mut().zip(&columns) {
-                add(sum, row[column as usize].map(f32::from), weight);
+            let mut start = 0;
+            for stretch in &stretches {
+                let texels = row[stretch[0] as usize..][..stretch.len()].as_flattened();
+                for (sum, &texel) in sums[start..].as_flattened_mut().iter_mut().zip(texels) {
+                    *sum += f32::from(texel) * weight;
+                }
+                start += stretch.len();
             }
         }
+        // With a constant count, the loop over the taps is unrolled.
+        match across.taps() {
+            2 => filter_across(&sums, &firsts, &weights, 2, &mut totals),
+            3 => filter_across(&sums, &firsts, &weights, 3, &mut totals),
+            4 => filter_across(&sums, &firsts, &weights, 4, &mut totals),
+            taps => filter_across(&sums, &firsts, &weights, taps, &mut totals),
+        }
         let pixels = band.span_mut(area, y);
-        let tents = firsts.iter().zip(weights.chunks_exact(across.taps()));
-        for (pixel, (&first, weights)) in pixels.iter_mut().zip(tents) {
-            let mut total = [0.0; 4];
-            sums[first..]
-                .iter()
-                .zip(weights)
-                .for_each(|(&sum, &weight)| add(&mut total, sum, weight));
-            *pixel = to_pixel(total);
+        for (channel, &total) in pixels.as_flattened_mut().iter_mut().zip(totals.as_flattened()) {
+            *channel = rounded(total);
         }
         if is_mirrored {
             pixels.reverse();
@@ -281,12 +288,40 @@ fn shade_upright(
     }
 }
 
+/// Each total is that of `taps` sums from its first on, with its own weights.
+#[inline(always)]
+fn filter_across(
+    sums: &[[f32; 4]],
+    firsts: &[usize],
+    weights: &[f32],
+    taps: usize,
+    totals: &mut [[f32; 4]],
+) {
+    for ((total, &first), weights) in totals.iter_mut().zip(firsts).zip(weights.chunks_exact(taps))
+    {
+        let mut own = [0.0; 4];
+        for (&sum, &weight) in sums[first..first + taps].iter().zip(weights) {
+            add(&mut own, sum, weight);
+        }
+        *total = own;
+    }
+}
+
 #[inline(always)]
 fn add(sum: &mut [f32; 4], color: [f32; 4], weight: f32) {
-    *sum = std::array::from_fn(|channel| sum[channel] + color[channel] * weight);
+    for (sum, channel) in sum.iter_mut().zip(color) {
+        *sum += channel * weight;
+    }
 }
 
 #[inline(always)]
 fn to_pixel(sum: [f32; 4]) -> Pixel {
-    sum.map(|channel| (channel + 0.5) as u8)
+    sum.map(rounded)
+}
+
+/// A mean of levels as a level. A cast would saturate, which does not vectorize.
+#[inline(always)]
+fn rounded(level: f32) -> u8 {
+    // From 32768 on, the last eight bits of an `f32` are its fraction.
+    ((level + 32_768.5).to_bits() >> 8) as u8
 }

@@ -121,6 +121,12 @@ impl<'a> Shader<'a> {
             return Sampler::new(image, pattern.spread, pattern.filter, projection)
                 .map(Self::Sampler);
         }
+        let is_scaled_upright = transform.has_scale() && !transform.has_skew();
+        if rasterizer == Rasterizer::Fast && is_scaled_upright && pattern.filter != Filter::Nearest
+        {
+            return Sampler::new(image, pattern.spread, Filter::Bilinear, transform.into())
+                .map(Self::Sampler);
+        }
         let quality = match pattern.filter {
             Filter::Nearest => FilterQuality::Nearest,
             Filter::Bilinear | Filter::Mipmapped => FilterQuality::Bilinear,
@@ -151,7 +157,7 @@ impl<'a> Shader<'a> {
         let mut shader = match self {
             Self::Aligned { bitmap, x, y } => return band.copy(area, bitmap, *x, *y),
             Self::Lookup(lookup) => return lookup.shade(level, band, area),
-            Self::Sampler(sampler) => return sampler.shade(band, area),
+            Self::Sampler(sampler) => return sampler.shade(level, band, area),
             Self::General { shader, .. } => shader.clone(),
         };
         // A pixel always lies in the same band, so this translation always rounds it the same way.
