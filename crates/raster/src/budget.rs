@@ -16,6 +16,8 @@ const MAX_WORK: usize = 4_000_000_000;
 const MAX_MEMORY: usize = 256 << 20;
 /// The two limits above are multiplied for a picture with more pixels than this.
 const USUAL_PIXELS: usize = 4 << 20;
+/// For perspective and noise, the limit on work is multiplied by no more than this.
+const MAX_SLOW_SCALE: usize = 2;
 /// Shared by all frames that are being drawn. The first [`MEMORY_STEP`] of a frame is not counted
 /// here, so that other clients cannot keep a small frame from being drawn.
 pub static DRAWING_MEMORY: Pool = Pool::new(MAX_MEMORY + MAX_MEMORY / 4);
@@ -110,6 +112,11 @@ impl Budget {
     /// The factor by which the picture's size has raised the limits.
     pub fn scale(&self) -> usize {
         self.scale
+    }
+
+    /// What `work` counts as if it is perspective or noise, which a large picture allows little more of.
+    pub fn slow(&self, work: usize) -> usize {
+        (work / MAX_SLOW_SCALE).saturating_mul(self.scale.max(MAX_SLOW_SCALE))
     }
 
     pub fn work_left(&self) -> usize {

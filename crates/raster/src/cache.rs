@@ -52,6 +52,11 @@ impl<T> Cache<T> {
         Self { limit, weigh, generations: RwLock::new(generations) }
     }
 
+    /// Whether a value of this many bytes is small enough to be kept.
+    pub fn can_hold(&self, bytes: usize) -> bool {
+        bytes.saturating_add(ENTRY_BYTES) <= self.limit / 2
+    }
+
     pub fn contains(&self, key: u64) -> bool {
         let generations = self.generations.read();
         generations.young.contains_key(&key) || generations.old.contains_key(&key)

@@ -40,15 +40,15 @@ pub fn may_exceed_budget(budget: &Budget, items: &[&Item<'_>]) -> bool {
     budget.check_work(guess).is_err()
 }
 
-/// Refuses if preparing the items' effects would exceed the budget. Equal effects count once.
-/// An effect inside the bounding box of its clips counts as visible.
+/// Refuses if preparing the items' effects would exceed the budget. Equal effects count once,
+/// if they can be cached. An effect inside the bounding box of its clips counts as visible.
 pub fn check_effects(resources: FrameResources<'_>, items: &[&Item<'_>]) -> Result<(), Refusal> {
     let mut seen = HashSet::default();
     let mut work = 0_usize;
     let mut memory = 0_usize;
     for_each_item(items.iter().copied(), &mut |item| {
         if let Some(cost) = effect::forecast(resources, item)
-            && seen.insert(cost.key)
+            && cost.key.is_none_or(|key| seen.insert(key))
         {
             work = work.saturating_add(cost.work);
             memory = memory.saturating_add(cost.memory);

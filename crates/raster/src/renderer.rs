@@ -60,7 +60,9 @@ impl Renderer {
         let budget = Budget::new(target.size(), self.pool);
         let RenderOptions { ref workers, rasterizer } = self.options;
         let pass = Pass { workers, rasterizer, caches: &self.caches, budget: &budget, depth: 0 };
-        pass.draw_scene(scene, Transform::identity(), load, damage, target)
+        let result = pass.draw_scene(scene, Transform::identity(), load, damage, target);
+        self.caches.shared.get_mut().clear();
+        result
     }
 }
 

@@ -1,7 +1,11 @@
 //! What preparing an item needs from the pass that draws it.
 
+use std::sync::Arc;
+
 use ctxd_pixels::{Area, Bitmap};
 use ctxd_scene::{Node, Transform};
+use foldhash::HashMap;
+use parking_lot::Mutex;
 
 use crate::budget::{Budget, Refusal};
 use crate::cache::Cache;
@@ -33,6 +37,8 @@ pub struct Caches {
     pub glyphs: Cache<GlyphMask>,
     pub effects: Cache<Offscreen>,
     pub ramps: Cache<Ramp>,
+    /// The pictures of shared effects. They count as the frame's memory, and end with it.
+    pub shared: Mutex<HashMap<u64, Arc<Bitmap>>>,
 }
 
 impl Default for Caches {
@@ -42,6 +48,7 @@ impl Default for Caches {
             glyphs: Cache::new(2 << 20, GlyphMask::bytes),
             effects: Cache::new(16 << 20, Offscreen::bytes),
             ramps: Cache::new(1 << 20, Ramp::bytes),
+            shared: Mutex::default(),
         }
     }
 }

@@ -31,6 +31,8 @@ pub enum Effect {
     },
     /// The child drawn at one pixel per unit, and that picture then transformed bilinearly.
     Resample,
+    /// The child as it is. A frame draws it once for all its uses that lie whole pixels apart.
+    Shared,
     /// The child as a flat picture, seen in perspective.
     Project(Box<Projection>),
     /// The child with each point moved by the colour of a map.
@@ -111,7 +113,7 @@ impl Effect {
             }
             Self::Repeat { tile, .. } if tile.intersect(child).is_empty() => Rect::EMPTY,
             Self::Repeat { area, .. } => *area,
-            Self::Resample => child,
+            Self::Resample | Self::Shared => child,
             Self::Project(projection) => projection.bounds(child),
             Self::Displace(displacement) => {
                 let [across, down] = displacement.reach();
@@ -129,7 +131,7 @@ impl ContentHash for Effect {
             Self::Blur { sigma } => hasher.floats(&[*sigma]),
             Self::Shadow { sigma, color } => hasher.floats(&[*sigma]).content(color),
             Self::Repeat { tile, area, spread } => hasher.content(tile).content(area).plain(spread),
-            Self::Resample => hasher,
+            Self::Resample | Self::Shared => hasher,
             Self::Project(projection) => hasher.content(&**projection),
             Self::Displace(displacement) => {
                 let Displacement { map: _, channels, max, scale, offset } = &**displacement;

@@ -3,6 +3,7 @@
 mod background;
 mod boxes;
 mod cairo;
+mod dashes;
 mod filters;
 mod gradient;
 mod grid;
@@ -87,7 +88,11 @@ impl Lowerer<'_> {
         self.claim.add((SCENE_NODES_PER_NODE + source.own_weight() as usize) * Node::BYTES)?;
         let before = self.dependent_nodes;
         self.dependent_nodes += usize::from(is_dependent(source));
+        let pastes = self.background.paste_count;
         let node = self.node_uncached(source, &Scope { depth: scope.depth + 1, ..*scope })?;
+        if self.background.paste_count > pastes {
+            self.background.note_paste_in(&node);
+        }
         if self.dependent_nodes == before {
             self.cache.insert(Rc::as_ptr(source), node.clone());
         }
@@ -173,7 +178,8 @@ impl Lowerer<'_> {
                 _ => self.container(source, |this, child| this.node_in_3d(child, matrix, scope)),
             };
         }
-        let node = match projection::of_plane(matrix).as_affine() {
+        let plane = projection::of_plane(matrix);
+        let node = match plane.as_affine() {
             Some(transform) => {
                 let scope = Scope { grid: scope.grid.under(transform), ..*scope };
                 self.background.steps.push(Step::Transform(transform));
@@ -181,7 +187,15 @@ impl Lowerer<'_> {
                 self.background.steps.pop();
                 node?
             }
-            None => self.group(source, &Scope { grid: Grid(None), ..*scope })?,
+            None => {
+                // A copy sees through a perspective, but a composite acts only on what is inside.
+                let outer = self.composites;
+                self.background.steps.push(Step::Project(plane.into()));
+                let node = self.node(source, &Scope { grid: Grid(None), ..*scope });
+                self.background.steps.pop();
+                self.composites = outer;
+                node?
+            }
         };
         Ok(projection::flatten(node, matrix))
     }

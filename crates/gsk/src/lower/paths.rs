@@ -5,7 +5,7 @@ use ctxd_scene::{
 };
 use tiny_skia::PathSegment::{CubicTo, QuadTo};
 
-use super::{GskNode, Kind};
+use super::{GskNode, Kind, dashes};
 use crate::value::path::Path;
 
 /// `child` where the node's path covers it. A child that `has_composite` must reach the background.
@@ -26,16 +26,16 @@ pub fn lower(source: &GskNode, child: Node, has_composite: bool) -> Node {
 
 /// What the node's path covers. `None` if that is nothing.
 fn shape(source: &GskNode) -> Option<Shape> {
-    let is_stroked = source.kind() == Kind::Stroke;
-    let path = source.get::<Path>("path").to_scene(is_stroked)?;
-    if !is_stroked {
+    let path: &Path = source.get("path");
+    if source.kind() == Kind::Fill {
         let is_winding = source.keyword("fill-rule") == "winding";
         return Some(Shape::Fill(
-            path,
+            path.to_scene(false)?,
             if is_winding { FillRule::Winding } else { FillRule::EvenOdd },
         ));
     }
     let stroke = stroke(source)?;
+    let path = dashes::with_room_for_caps(path, &stroke).as_ref().unwrap_or(path).to_scene(true)?;
     let Rect { left, top, right, bottom } = path.bounds().into();
     // A lone dot is rounder, and quicker to draw, as a disc than as two caps.
     if (left, top) == (right, bottom) && stroke.cap == LineCap::Round {

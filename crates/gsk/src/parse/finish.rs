@@ -58,6 +58,10 @@ impl Parser<'_> {
                 if node.find::<Path>("path").is_none() {
                     node.set("path", Value::Path(star()));
                 }
+                let has_caps = node.kind() == Kind::Stroke && node.keyword("line-cap") != "butt";
+                if !has_caps && let Some(path) = node.get::<Path>("path").without_dots() {
+                    node.set("path", Value::Path(path));
+                }
                 if node.find::<Rc<Node>>("child").is_none() {
                     let child = match node.path_bounds() {
                         None if node.get::<Path>("path").is_listed => {

@@ -324,3 +324,48 @@ fn octaves_are_limited() {
     assert!(render_valid(&noise(MAX_OCTAVES)) != render_valid(&noise(2)));
     assert_refused(&noise(MAX_OCTAVES + 1), "octaves");
 }
+
+#[test]
+fn noise_that_is_too_large_to_cache_counts_at_each_use() {
+    let noise = |seed: u32| {
+        format!(
+            "turbulence {{ bounds: 0 0 4000 4000; base-frequency: 0.1; num-octaves: 10; seed: {seed}; }}"
+        )
+    };
+    for document in [noise(0).repeat(12), noise(1) + &noise(2)] {
+        let drawn = ctxd_raster::render(&placed(&document, None), Size::new(4000, 4000));
+        assert_eq!(drawn.err(), Some(ctxd_raster::Refusal::Work));
+    }
+}
+
+#[test]
+fn ten_frosted_cards_can_lie_on_one_another_at_any_scale() {
+    let card = |n: u32| {
+        let bounds = format!("{} {} 300 200", 20 + 20 * n, 20 + 15 * n);
+        backdrop_blur(&bounds) + &color(&bounds, "rgba(255,255,255,0.1)")
+    };
+    let document = color("0 0 800 480", "black") + &String::from_iter((0..10).map(card));
+    for canvas in [Size::new(800, 480), Size::new(617, 480)] {
+        let picture = ctxd_raster::render(&placed(&document, Some(canvas)), canvas).unwrap();
+        // This point is far inside all ten, each of which lets nine tenths of the black through.
+        let [x, y] = [260, 188].map(|place| place * canvas.width as i32 / 800);
+        assert!(picture.pixel(x, y)[0].abs_diff(166) <= 3, "{:?}", picture.pixel(x, y));
+    }
+}
+
+/// The colours are those of GTK's GL renderer.
+#[test]
+fn a_copy_sees_what_lies_behind_its_perspective() {
+    let picture = render_valid(&format!(
+        "{} {} transform {{ transform: perspective(200) rotateY(20); child: container {{ {}
+           copy {{ child: transform {{ transform: translate(12, 7); child: paste {{ bounds: 0 0 50 40; }} }} }} }} }}",
+        color("0 0 80 60", "black"),
+        color("20 10 20 30", "blue"),
+        color("0 0 25 25", "red"),
+    ));
+    for ([x, y], expected) in
+        [([28, 20], RED), ([45, 30], BLUE), ([25, 35], BLACK), ([40, 13], BLACK)]
+    {
+        assert_near(picture.pixel(x, y), expected);
+    }
+}

@@ -66,3 +66,58 @@ fn a_named_path_counts_at_each_use() {
         "path segments",
     );
 }
+
+/// Whether GTK 4.22 draws a dot at 30 30, for a path and more properties.
+const DOTS: &[(&str, &str, bool)] = &[
+    ("M30 30", "", false),
+    ("M5 5H50Z M30 30", "", false),
+    ("M30 30 M5 5H50", "", false),
+    ("M30 30 A5 5 0 0 0 30 30", "", false),
+    ("M30 30Z", "", true),
+    ("M30 30 L30 30", "", true),
+    ("M30 30 h0 Z", "", true),
+    ("M30 30 Q30 30 30 30 M5 5H50", "", true),
+    ("M30 30", "dash: 5 5;", false),
+    ("M30 30 L30 30", "dash: 5 5;", true),
+    ("M30 30Z", "dash: 0 5;", true),
+    ("M30 30Z", "dash: 5 5; dash-offset: 5;", false),
+    ("M30 30Z M5 5H50", "dash: 5 15;", true),
+    ("M30 30Z M5 5H50", "dash: 5 15; dash-offset: 7;", false),
+    ("M0 30H30", "dash: 0 15;", true),
+    ("M0 30H30", "dash: 15;", true),
+    ("M0 30H30", "dash: 0 15.1;", false),
+    ("M0 30H30", "dash: 5 20; dash-offset: -5;", true),
+    ("M6 12L30 30", "dash: 5 25;", true),
+    ("M30 30h40v40h-40Z", "dash: 5 20; dash-offset: 15;", true),
+];
+
+#[test]
+fn what_has_no_length_gets_gtks_caps_and_keeps_them_in_print() {
+    for (path, more, has_dot) in DOTS {
+        for (cap, newer) in
+            [("round", ""), ("square", ""), ("round", "copy { child: container { } }")]
+        {
+            let document = format!(
+                "color {{ bounds: 0 0 80 80; color: transparent; }} {newer} stroke {{ path: '{path}';
+                   {more} line-width: 8; line-cap: {cap}; child: color {{ bounds: 0 0 80 80; }} }}"
+            );
+            let picture = render_valid(&document);
+            for [x, y] in [[28, 28], [31, 31]] {
+                assert_eq!(picture.pixel(x, y)[3], if *has_dot { 255 } else { 0 }, "{document}");
+            }
+            assert!(render_valid(&printed(&document)) == picture, "{document}");
+        }
+    }
+}
+
+#[test]
+fn a_line_of_no_length_is_printed_only_where_it_has_caps() {
+    let data = |node: &str| {
+        let text = printed(&format!("{node} path: 'M1 1L1 1 M2 2h0h3v0Z l0 0'; }}"));
+        text.split('"').nth(1).unwrap().replace("\\\n", " ")
+    };
+    for node in ["fill {", "stroke {"] {
+        assert_eq!(data(node), " M 1 1 M 2 2 L 5 2 Z");
+    }
+    assert_eq!(data("stroke { line-cap: round;"), " M 1 1 L 1 1 M 2 2 L 5 2 Z M 2 2 L 2 2");
+}

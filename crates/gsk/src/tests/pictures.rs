@@ -1,4 +1,7 @@
 //! The small documents in `pictures/`, each beside the picture that GTK made of it.
+//!
+//! `copy-paste`, `narrow-overshoot` and `stop-hint` were drawn by the GL renderer
+//! of GTK 4.22.4, on Mesa's software driver. The others come from GTK's cairo renderer.
 
 use std::fs;
 use std::path::Path;
@@ -8,16 +11,8 @@ use ctxd_pixels::decode::{MAX_PIXELS, decode};
 
 use super::*;
 
-/// In levels. The pictures come from GTK's cairo renderer, and two show its approximations.
-fn tolerance(name: &str, column: usize) -> u8 {
-    match (name, column) {
-        // Its three box filters are wider than the Gaussian.
-        ("copy-paste", 20..40) => 13,
-        // It draws the steep start of the hint's curve as a straight line.
-        ("stop-hint", ..7) => 33,
-        _ => 8,
-    }
-}
+/// In levels.
+const TOLERANCE: u8 = 8;
 
 #[test]
 fn each_document_is_close_to_gtks_picture_and_so_is_its_canonical_form() {
@@ -33,10 +28,9 @@ fn each_document_is_close_to_gtks_picture_and_so_is_its_canonical_form() {
         let expected = decode(&fs::read(path.with_extension("png")).unwrap(), MAX_PIXELS).unwrap();
         assert_eq!(drawn.size(), expected.size(), "{path:?}");
         let name = path.file_stem().unwrap().to_str().unwrap();
-        let width = drawn.size().width as usize;
-        let pairs = drawn.pixels().iter().zip(expected.pixels()).enumerate();
-        let is_far = |(index, (ours, theirs)): &(usize, (&Pixel, &Pixel))| {
-            ours.iter().zip(*theirs).any(|(a, b)| a.abs_diff(*b) > tolerance(name, index % width))
+        let pairs = drawn.pixels().iter().zip(expected.pixels());
+        let is_far = |(ours, theirs): &(&Pixel, &Pixel)| {
+            ours.iter().zip(*theirs).any(|(a, b)| a.abs_diff(*b) > TOLERANCE)
         };
         let count = pairs.filter(is_far).count();
         if count * 200 > drawn.pixels().len() {

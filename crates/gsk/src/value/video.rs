@@ -48,6 +48,11 @@ impl Video {
         let (ranges, shares) = (self.ranges(bits), self.shares());
         move |components| {
             let [cr, y, cb] = [0, 1, 2].map(|at| (components[at] - ranges[at].0) / ranges[at].1);
+            // As in GTK, what overshoots a narrow range is cut off before the matrix.
+            let [cr, y, cb] = match self.is_narrow && shares.is_some() {
+                true => [cr.clamp(-0.5, 0.5), y.clamp(0.0, 1.0), cb.clamp(-0.5, 0.5)],
+                false => [cr, y, cb],
+            };
             let rgb = shares.map_or([cr, y, cb], |[of_red, of_blue]| {
                 let (red, blue) = (y + 2.0 * (1.0 - of_red) * cr, y + 2.0 * (1.0 - of_blue) * cb);
                 [red, (y - of_red * red - of_blue * blue) / (1.0 - of_red - of_blue), blue]

@@ -7,6 +7,7 @@ mod job;
 mod project;
 mod repeat;
 mod resample;
+mod shared;
 mod turbulence;
 
 #[cfg(test)]
@@ -48,6 +49,7 @@ pub fn prepare<'a>(
         Effect::Blur { sigma } => picture(&|| blur::colors(job, sigma)),
         Effect::Repeat { tile, area, spread } => picture(&|| repeat::draw(job, tile, area, spread)),
         Effect::Resample => picture(&|| resample::draw(job)),
+        Effect::Shared => picture(&|| shared::draw(job)),
         Effect::Project(ref projection) => picture(&|| project::draw(job, projection)),
         Effect::Displace(ref displacement) => picture(&|| displace::draw(job, displacement)),
         Effect::Turbulence(ref noise) => picture(&|| turbulence::draw(job, noise)),
@@ -56,8 +58,9 @@ pub fn prepare<'a>(
 
 /// A lower bound on what drawing an effect costs.
 pub struct Cost {
-    /// Equal for effects with the same result.
-    pub key: u64,
+    /// Equal for effects with the same result. `None` if that is too large to cache, and so is made
+    /// again for each use.
+    pub key: Option<u64>,
     pub work: usize,
     /// What its result holds for the rest of the frame.
     pub memory: usize,
@@ -75,11 +78,14 @@ pub fn forecast(resources: FrameResources<'_>, item: &Item<'_>) -> Option<Cost> 
             project::Plan::new(job, projection).map_or(0, |plan| plan.work(resources.budget))
         }
         Effect::Displace(_) => area.size().pixel_count().saturating_mul(displace::WORK_PER_PIXEL),
-        Effect::Turbulence(ref noise) => turbulence::work(noise, area.size().pixel_count()),
-        Effect::Repeat { .. } | Effect::Resample => 0,
+        Effect::Turbulence(ref noise) => {
+            turbulence::work(noise, area.size().pixel_count(), resources.budget)
+        }
+        Effect::Repeat { .. } | Effect::Resample | Effect::Shared => 0,
     };
     let memory = if matches!(effect, Effect::Shadow { .. }) { 0 } else { area.size().bytes() };
     let is_made = resources.caches.coverage.contains(key) || resources.caches.effects.contains(key);
+    let key = resources.caches.effects.can_hold(memory).then_some(key);
     (!is_made && !area.is_empty()).then_some(Cost { key, work, memory })
 }
 

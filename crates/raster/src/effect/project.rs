@@ -19,8 +19,6 @@ const MAX_RUN: usize = 64;
 const WORK_PER_RESULT_PIXEL: usize = 40;
 /// The samples grow in number with the flat picture.
 const WORK_PER_FLAT_PIXEL: usize = 40;
-/// A large picture raises the limit on work, but by no more than this factor for perspective.
-const MAX_BUDGET_SCALE: usize = 2;
 
 /// The flat picture that a perspective needs.
 pub(super) struct Plan {
@@ -63,7 +61,7 @@ impl Plan {
         let work = flat
             .saturating_mul(WORK_PER_FLAT_PIXEL)
             .saturating_add(result.saturating_mul(WORK_PER_RESULT_PIXEL));
-        (work / MAX_BUDGET_SCALE).saturating_mul(budget.scale().max(MAX_BUDGET_SCALE))
+        budget.slow(work)
     }
 }
 

@@ -164,3 +164,15 @@ fn stitched_noise_is_the_same_on_opposite_edges_of_its_tile() {
     assert!(edges_match(Some(Rect::new(0.0, 0.0, 50.0, 40.0))));
     assert!(!edges_match(None));
 }
+
+#[test]
+fn a_shared_picture_looks_like_its_child_at_each_use() {
+    let child =
+        Node::fill(RoundedRect::uniform(Rect::new(-3.0, 2.0, 17.0, 13.0), 4.0), Color::WHITE);
+    let uses = |node: Node| {
+        let places = [(0.0, 0.0), (21.0, -5.0), (30.5, 17.25), (55.5, 40.25), (1e6, 0.0)];
+        let moved = places.map(|(x, y)| node.clone().transformed(Transform::from_translate(x, y)));
+        render(&Node::container(moved.into()), SIZE).unwrap()
+    };
+    assert!(uses(child.clone().with_effect(Effect::Shared)) == uses(child));
+}

@@ -4,7 +4,7 @@ use ctxd_pixels::Bitmap;
 use ctxd_scene::{Color, Turbulence};
 
 use super::job::{Job, empty_bitmap};
-use crate::budget::Refusal;
+use crate::budget::{Budget, Refusal};
 use crate::paint::color_filter;
 
 /// Each octave has half the strength of the last, so all further ones add less than a quarter of a level.
@@ -19,11 +19,11 @@ const WORK_PER_PIXEL: usize = 20;
 const WORK_PER_OCTAVE: usize = 25;
 
 /// The work of drawing so many pixels.
-pub(super) fn work(noise: &Turbulence, pixels: usize) -> usize {
+pub(super) fn work(noise: &Turbulence, pixels: usize, budget: &Budget) -> usize {
     let octaves = noise.octaves.min(MAX_OCTAVES) as usize;
     let per_pixel =
         WORK_PER_PIXEL + octaves * WORK_PER_OCTAVE + color_filter::conversion_work(noise.space);
-    pixels.saturating_mul(per_pixel).saturating_add(WORK_PER_LATTICE)
+    budget.slow(pixels.saturating_mul(per_pixel).saturating_add(WORK_PER_LATTICE))
 }
 
 pub(super) fn draw(job: Job<'_>, noise: &Turbulence) -> Result<Bitmap, Refusal> {
@@ -31,7 +31,7 @@ pub(super) fn draw(job: Job<'_>, noise: &Turbulence) -> Result<Bitmap, Refusal> 
     let Some(back) = job.transform.invert().filter(|_| !area.is_empty()) else {
         return Ok(empty_bitmap());
     };
-    resources.budget.spend(work(noise, area.size().pixel_count()))?;
+    resources.budget.spend(work(noise, area.size().pixel_count(), resources.budget))?;
     let _picture = resources.budget.reserve_temporary(area.size().bytes())?;
     let lattice = Lattice::new(noise.seed);
     let tile = |axis: usize| {

@@ -58,12 +58,28 @@ pub struct Contour {
     pub start: Point,
     pub segments: Vec<Segment>,
     pub is_closed: bool,
+    /// Whether it starts without an `M`.
+    is_implied: bool,
     kind: ContourKind,
     /// What it was written as, if not as path data.
     shape: Option<Box<Shape>>,
 }
 
 impl Contour {
+    /// Whether it is one line of no length. Path data keeps such a line only where it stands alone.
+    fn is_dot(&self) -> bool {
+        self.segments == [Segment::Line(self.start)]
+    }
+
+    /// Whether it is an `M` and nothing more, which is never drawn.
+    pub fn is_bare_move(&self) -> bool {
+        self.segments.is_empty() && !self.is_closed
+    }
+
+    pub fn has_length(&self) -> bool {
+        self.segments.iter().flat_map(Segment::points).any(|point| point != self.start)
+    }
+
     fn bounds(&self) -> Rect {
         let points = self.segments.iter().flat_map(Segment::points).chain([self.start]);
         // GTK stores a conic's weight among the points and counts it as one. Picture sizes depend on that.
@@ -95,6 +111,21 @@ pub struct Path {
 impl Path {
     pub fn listed(contours: Vec<Contour>) -> Self {
         Self { contours: contours.into(), is_listed: true }
+    }
+
+    /// As GTK 4.18 reads path data: with no lines of no length. `None` if that changes nothing.
+    pub fn without_dots(&self) -> Option<Self> {
+        let is_left_out = |contour: &Contour| contour.is_implied && !contour.has_length();
+        let changes = |contour| is_left_out(contour) || contour.is_dot();
+        if self.is_listed || !self.contours.iter().any(changes) {
+            return None;
+        }
+        let kept = self.contours.iter().filter(|contour| !is_left_out(contour));
+        let contours = kept.map(|contour| match contour.is_dot() {
+            true => Contour { segments: Vec::new(), ..contour.clone() },
+            false => contour.clone(),
+        });
+        Some(Self { contours: contours.collect(), is_listed: false })
     }
 
     pub fn segment_count(&self) -> usize {

@@ -12,11 +12,7 @@ impl Path {
     /// `None` if there is nothing to draw. For a stroke, a contour of no length is kept for its caps.
     pub fn to_scene(&self, is_stroked: bool) -> Option<ctxd_scene::Path> {
         let mut path = PathBuilder::new();
-        for contour in self
-            .contours
-            .iter()
-            .filter(|contour| is_stroked || contour.is_closed || !contour.segments.is_empty())
-        {
+        for contour in self.contours.iter().filter(|contour| !contour.is_bare_move()) {
             let mut current = contour.start;
             path.move_to(current[0], current[1]);
             if is_stroked && contour.segments.is_empty() {

@@ -31,6 +31,7 @@ impl Builder {
             start,
             segments: Vec::new(),
             is_closed: false,
+            is_implied: false,
             kind: ContourKind::General,
             shape: None,
         });
@@ -41,6 +42,7 @@ impl Builder {
     fn open_contour(&mut self) -> Option<&mut Contour> {
         if self.contours.last().is_none_or(|contour| contour.is_closed) {
             self.move_to(self.current);
+            self.contours.last_mut()?.is_implied = true;
         }
         self.contours.last_mut()
     }
@@ -58,8 +60,12 @@ impl Builder {
             Segment::Conic(control, end, 1.0) => Segment::Quad(control, end),
             _ => segment,
         };
-        if segment != Segment::Line(start) {
-            self.open_contour()?.segments.push(segment);
+        let contour = self.open_contour()?;
+        if contour.is_dot() {
+            contour.segments.clear();
+        }
+        if segment != Segment::Line(start) || contour.segments.is_empty() {
+            contour.segments.push(segment);
             self.segment_count += 1;
         }
         self.current = end;
@@ -73,6 +79,10 @@ impl Builder {
         sweep: bool,
         end: Point,
     ) -> Option<()> {
+        // As in SVG, such an arc is left out, and so gets no caps.
+        if end == self.current {
+            return Some(());
+        }
         let to_f64 = |[x, y]: Point| kurbo::Point::new(x.into(), y.into());
         let to_f32 = |point: kurbo::Point| [point.x as f32, point.y as f32];
         let radii = to_f64([rx, ry]).to_vec2();
@@ -123,6 +133,9 @@ impl Builder {
             }
             b'Z' => {
                 if let Some(contour) = self.contours.last_mut() {
+                    if contour.is_dot() {
+                        contour.segments.clear();
+                    }
                     contour.is_closed = true;
                     self.current = contour.start;
                 }

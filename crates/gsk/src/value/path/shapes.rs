@@ -61,6 +61,7 @@ impl Shape {
             start,
             segments,
             is_closed: true,
+            is_implied: false,
             kind,
             shape: Some(self.into()),
         })
@@ -73,7 +74,7 @@ pub fn recognise(scanner: &mut Scanner, start: Point) -> Option<Contour> {
         let mut ahead = scanner.clone();
         let (kind, segments) = shape(&mut ahead, start)?;
         *scanner = ahead;
-        Some(Contour { start, segments, is_closed: true, kind, shape: None })
+        Some(Contour { start, segments, is_closed: true, is_implied: false, kind, shape: None })
     })
 }
 
