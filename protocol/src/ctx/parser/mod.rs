@@ -2,6 +2,7 @@
 
 mod delimited;
 
+use core::hint::cold_path;
 use core::mem;
 
 use super::arguments::Arguments;
@@ -231,9 +232,18 @@ impl<B: Buffer> Parser<B> {
                     let Some((number, end, next)) = number::read_plain(bytes, start) else {
                         return self.open(PartialToken::Number(Number::default()), start, start);
                     };
+                    // Branches, so that the next token's place does not wait for these look-ups.
                     let unit = Unit::from_suffix(next);
-                    index = end + usize::from((unit != Unit::Plain) | (next == b' '));
+                    index = end;
+                    if unit != Unit::Plain {
+                        cold_path();
+                        index += 1;
+                    }
                     self.arguments.number(Value { number, unit }, self.cursor.at(start), sink);
+                    if next == b' ' {
+                        index += 1;
+                        continue;
+                    }
                     if next == b',' {
                         self.look_past_comma(number, bytes.get(end + 1), sink);
                     }
