@@ -1,11 +1,13 @@
 //! What an idle daemon's resident memory consists of.
 
+use std::fs::File;
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use ctxd::internals::{Size, split_frames};
 use firmware_sim::display::Model;
+use rustix::fs::{Advice, fadvise};
 
 use crate::daemon::Daemon;
 use crate::heading;
@@ -21,7 +23,22 @@ const STACKS: &str = "stacks";
 const HEAP_ALIGNMENT: u64 = 64 << 20;
 
 pub fn parts(corpus: &Path) -> Result<()> {
-    heading("What is resident when idle, with a link panel and a client", &["Part", "MB"]);
+    heading(
+        "What is resident when idle, with a link panel and a client (MB)",
+        &["Part", "As the program was cached", "Read from disk"],
+    );
+    let cached = measure(corpus)?;
+    // A file that was just written is cached in pieces of up to 2 MB, and the kernel maps them whole.
+    let program = File::open(crate::daemon::ctxd()?.get_program())?;
+    program.sync_all()?;
+    fadvise(&program, 0, None, Advice::DontNeed)?;
+    for ((part, cached), (_, read)) in cached.into_iter().zip(measure(corpus)?) {
+        println!("| {part} | {cached:.2} | {read:.2} |");
+    }
+    Ok(())
+}
+
+fn measure(corpus: &Path) -> Result<Vec<(&'static str, f64)>> {
     let folder = tempfile::tempdir()?;
     let port = folder.path().join("panel");
     let _panel = crate::daemon::panel(Model::Link, &port)?;
@@ -30,18 +47,18 @@ pub fn parts(corpus: &Path) -> Result<()> {
     let stream = std::fs::read(corpus.join("ctx/motion/gauges.ctx"))?;
     let frames = split_frames(&stream, Size::new(480, 320));
     frames.iter().try_for_each(|(frame, _)| client.show(frame))?;
-    std::thread::sleep(Duration::from_secs(5));
+    std::thread::sleep(Duration::from_secs(6));
 
     let program = daemon.proc().join("exe").read_link()?;
     let smaps = std::fs::read_to_string(daemon.proc().join("smaps"))?;
     let sizes = resident_sizes(&smaps, &program.to_string_lossy()).context("cannot read smaps")?;
-    for part in [CODE, CONSTANTS, LIBRARIES, RELOCATED, BUFFERS, HEAPS, STACKS] {
-        let sizes = sizes.iter().filter(|(own, _)| *own == part).map(|(_, size)| size);
-        println!("| {part} | {:.2} |", sizes.sum::<f64>());
-    }
-    println!("| all | {:.2} |", sizes.iter().map(|(_, size)| size).sum::<f64>());
-    println!("| of which not files' pages | {:.2} |", daemon.memory("RssAnon")?);
-    Ok(())
+    let total =
+        |part| sizes.iter().filter(|(own, _)| *own == part).map(|(_, size)| size).sum::<f64>();
+    let parts = [CODE, CONSTANTS, LIBRARIES, RELOCATED, BUFFERS, HEAPS, STACKS];
+    let mut rows = parts.map(|part| (part, total(part))).to_vec();
+    rows.push(("all", sizes.iter().map(|(_, size)| size).sum()));
+    rows.push(("of which not files' pages", daemon.memory("RssAnon")?));
+    Ok(rows)
 }
 
 /// The megabytes that each mapping adds to each part.
