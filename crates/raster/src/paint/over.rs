@@ -12,6 +12,16 @@ use crate::coverage::{BLOCK, Block, Coverage, Span};
 /// Four pixels side by side.
 type Quad = [u8; 16];
 
+/// For each channel of each pixel of a block, the place of that pixel's coverage.
+const SHARES: [u8; 64] = {
+    let (mut places, mut byte) = ([0; 64], 0);
+    while byte < 64 {
+        places[byte] = byte as u8 / 4;
+        byte += 1;
+    }
+    places
+};
+
 /// Paints a colour through `coverage`, and returns how many pixels that touched.
 pub fn solid(
     level: Level,
@@ -41,12 +51,26 @@ fn solid_spans<S: Simd>(
                 rows.iter_mut().for_each(|row| row.fill(bytemuck::cast([color; 4])));
             }
             None => {
-                for index in 0..rows[0].len() {
-                    paint_block(&mut rows, index, paint);
+                let count = rows[0].len();
+                for first in (0..count - count % 4).step_by(4) {
+                    rows.iter_mut().for_each(|row| paint_line(row, first, paint));
                 }
+                (count - count % 4..count).for_each(|index| paint_block(&mut rows, index, paint));
             }
             Some(blocks) => {
-                for (index, block) in blocks.iter().enumerate() {
+                let (fours, rest) = blocks.as_chunks::<4>();
+                for (first, four) in (0..).step_by(4).zip(fours) {
+                    let four = u8x64::load_array(simd, bytemuck::cast(*four));
+                    for (row, places) in rows.iter_mut().zip(SHARES.as_chunks::<16>().0) {
+                        let places = u8x64::block_splat(u8x16::load_array_ref(simd, places));
+                        paint_line(
+                            row,
+                            first,
+                            scaled(paint, four.swizzle_dyn_within_blocks(places)),
+                        );
+                    }
+                }
+                for (index, block) in (4 * fours.len()..).zip(rest) {
                     paint_block(&mut rows, index, scaled(paint, shares(simd, block)));
                 }
             }
@@ -152,14 +176,25 @@ fn weakened<S: Simd>(
     }
 }
 
+/// `top` over `bottom`.
+#[inline(always)]
+fn blended<S: Simd>(top: u8x64<S>, bottom: u8x64<S>) -> u8x64<S> {
+    const ALPHAS: Quad = [3, 3, 3, 3, 7, 7, 7, 7, 11, 11, 11, 11, 15, 15, 15, 15];
+    let alphas = u8x64::block_splat(u8x16::load_array(top.simd, ALPHAS));
+    top + scaled(bottom, !top.swizzle_dyn_within_blocks(alphas))
+}
+
+/// Paints one line of four neighbouring blocks, which takes fewer loads and stores than a block does.
+#[inline(always)]
+fn paint_line<S: Simd>(row: &mut [Quad], first: usize, top: u8x64<S>) {
+    let line = row[first..first + 4].as_flattened_mut();
+    blended(top, u8x64::from_slice(top.simd, line)).store_slice(line);
+}
+
 #[inline(always)]
 fn paint_block<S: Simd>([a, b, c, d]: &mut [&mut [Quad]; 4], index: usize, top: u8x64<S>) {
-    const ALPHAS: Quad = [3, 3, 3, 3, 7, 7, 7, 7, 11, 11, 11, 11, 15, 15, 15, 15];
-    let simd = top.simd;
     let (a, b, c, d) = (&mut a[index], &mut b[index], &mut c[index], &mut d[index]);
-    let showing =
-        !top.swizzle_dyn_within_blocks(u8x64::block_splat(u8x16::load_array(simd, ALPHAS)));
-    let (upper, lower) = (top + scaled(gather(simd, [*a, *b, *c, *d]), showing)).split();
+    let (upper, lower) = blended(top, gather(top.simd, [*a, *b, *c, *d])).split();
     let (upper, lower) = (upper.split(), lower.split());
     (*a, *b, *c, *d) =
         (upper.0.to_array(), upper.1.to_array(), lower.0.to_array(), lower.1.to_array());
@@ -174,16 +209,8 @@ fn gather<S: Simd>(simd: S, [a, b, c, d]: [Quad; 4]) -> u8x64<S> {
 /// Each pixel's coverage in all four of its channels.
 #[inline(always)]
 fn shares<S: Simd>(simd: S, block: &Block) -> u8x64<S> {
-    const PIXELS: [u8; 64] = {
-        let (mut pixels, mut byte) = ([0; 64], 0);
-        while byte < 64 {
-            pixels[byte] = byte as u8 / 4;
-            byte += 1;
-        }
-        pixels
-    };
     u8x64::block_splat(u8x16::load_array_ref(simd, block))
-        .swizzle_dyn_within_blocks(u8x64::load_array(simd, PIXELS))
+        .swizzle_dyn_within_blocks(u8x64::load_array(simd, SHARES))
 }
 
 /// [`ctxd_pixels::scale_pixel`] for each pixel, whose four `shares` are equal.
