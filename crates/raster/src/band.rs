@@ -63,7 +63,9 @@ impl<'a> Band<'a> {
     }
 
     pub fn clear(&mut self, area: Area) {
-        area.rows().for_each(|y| self.span_mut(area, y).fill(TRANSPARENT));
+        if !area.is_empty() {
+            area.rows().for_each(|y| self.span_mut(area, y).fill(TRANSPARENT));
+        }
     }
 
     /// Sets `area` from a bitmap whose corner is at (`x`, `y`). Pixels outside the bitmap are cleared.

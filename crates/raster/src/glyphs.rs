@@ -224,23 +224,29 @@ impl GlyphRasterizer<'_> {
 
 /// Sets `placed` to the glyphs that may reach into `area`.
 fn place(style: &Style<'_>, transform: Transform, area: Area, placed: &mut Vec<Placed>) {
-    // `f32::floor` is a call on processors without SSE4.
+    /// No font has this glyph.
+    const FAR: u32 = u32::MAX;
+    // `f32::floor` is a call on processors without SSE4, and a cast is slow. Adding this rounds a
+    // smaller float to an integer, which is then in the low bits of the sum.
+    const ROUND: f32 = 12_582_912.0;
     let nearest = |value: f32| {
-        let truncated = (value + 0.5) as i32;
-        truncated - i32::from(truncated as f32 > value + 0.5)
+        let sum = value + 0.5 + ROUND;
+        sum.to_bits()
+            .wrapping_sub(ROUND.to_bits())
+            .wrapping_sub(u32::from(sum - ROUND > value + 0.5)) as i32
     };
     let Transform { sx, kx, ky, sy, tx, ty } = transform;
-    let near = Rect::from(area.outset(MAX_REACH, MAX_REACH));
+    let Rect { left, top, right, bottom } = area.outset(MAX_REACH, MAX_REACH).into();
+    let (rows, row_bits) = if style.hinting == Hinting::None { (SUBPIXELS, 0) } else { (1.0, 2) };
     placed.clear();
-    for &Glyph { id, x, y } in &style.run.glyphs {
+    placed.extend(style.run.glyphs.iter().map(|&Glyph { id, x, y }| {
         let (x, y) = (x * sx + y * kx + tx, x * ky + y * sy + ty);
-        if near.has_point(x, y) {
-            let y = match style.hinting {
-                Hinting::None => nearest(y * SUBPIXELS),
-                _ => nearest(y) << 2,
-            };
-            let x = nearest(x * SUBPIXELS);
-            placed.push(Placed { id, x: x - (area.left << 2), y: y - (area.top << 2) });
+        let is_near = (x >= left) & (x < right) & (y >= top) & (y < bottom);
+        Placed {
+            id: if is_near { id } else { FAR },
+            x: nearest(x * SUBPIXELS).wrapping_sub(area.left << 2),
+            y: (nearest(y * rows) << row_bits).wrapping_sub(area.top << 2),
         }
-    }
+    }));
+    placed.retain(|glyph| glyph.id != FAR);
 }

@@ -4,7 +4,6 @@ use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use foldhash::HashMap;
 use harfrust::font::Blob;
 use parking_lot::Mutex;
 use skrifa::instance::{Location, LocationRef, Size};
@@ -12,6 +11,7 @@ use skrifa::string::StringId;
 use skrifa::{FontRef, GlyphId, MetadataProvider, Tag};
 
 use super::{FontStyle, glyph};
+use crate::ink::{self, Edges, InkTable};
 
 /// The shear of a synthetic italic.
 const SYNTHETIC_SLANT: f32 = 0.2;
@@ -33,8 +33,6 @@ static SEED: LazyLock<foldhash::quality::RandomState> = LazyLock::new(Default::d
 /// Two fonts are equal when they come from the same file and draw the same.
 #[derive(Clone)]
 pub struct Font(Arc<Inner>);
-
-type InkTable = HashMap<u32, Option<tiny_skia::Rect>>;
 
 struct Inner {
     data: Blob,
@@ -253,34 +251,26 @@ impl Font {
 
     /// As [`Self::ink`]. If the glyph is not cached yet, adds its number of points to `points`.
     pub fn ink_counting_points(&self, id: u32, points: &mut usize) -> Option<tiny_skia::Rect> {
-        self.ink_in(&mut self.0.ink.lock(), id, points)
+        ink::to_rect(self.ink_in(&mut self.0.ink.lock(), id, points))
     }
 
     /// As [`Self::ink`], for many glyphs. The font's table is locked until the result is dropped.
-    pub(super) fn inks(&self) -> impl FnMut(u32) -> Option<tiny_skia::Rect> {
+    pub(super) fn inks(&self) -> impl FnMut(u32) -> Edges {
         let mut table = self.0.ink.lock();
         move |id| self.ink_in(&mut table, id, &mut 0)
     }
 
     #[inline]
-    fn ink_in(&self, table: &mut InkTable, id: u32, points: &mut usize) -> Option<tiny_skia::Rect> {
-        table.get(&id).copied().unwrap_or_else(|| self.add_ink(table, id, points))
+    fn ink_in(&self, table: &mut InkTable, id: u32, points: &mut usize) -> Edges {
+        table.get(id).unwrap_or_else(|| self.add_ink(table, id, points))
     }
 
     #[cold]
-    fn add_ink(
-        &self,
-        table: &mut InkTable,
-        id: u32,
-        points: &mut usize,
-    ) -> Option<tiny_skia::Rect> {
-        // No face has more glyphs, and the table must not grow with what a client asks for.
-        if id > u32::from(u16::MAX) {
-            return None;
-        }
+    fn add_ink(&self, table: &mut InkTable, id: u32, points: &mut usize) -> Edges {
+        let Ok(index) = u16::try_from(id) else { return ink::NO_INK };
         let path = glyph::outline(self, id, 1.0);
         *points += path.as_ref().map_or(EMPTY_GLYPH_POINTS, |path| path.points().len());
-        *table.entry(id).or_insert(path.map(|path| path.bounds()))
+        table.insert(index, path.map(|path| path.bounds()))
     }
 
     /// Whether some of its glyphs may have colours of their own.

@@ -12,6 +12,7 @@ pub mod glyph;
 
 mod embedded;
 mod font;
+mod ink;
 mod itemize;
 mod library;
 mod run;

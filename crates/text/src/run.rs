@@ -3,6 +3,7 @@
 use tiny_skia::{Path, PathBuilder, Rect, Transform};
 
 use super::{Font, glyph};
+use crate::ink;
 
 /// Other clients use the same font, and must not wait for all of a long run.
 const GLYPHS_PER_LOCK: usize = 128;
@@ -49,24 +50,17 @@ pub enum Hinting {
 impl GlyphRun {
     /// A box around the outlines, if there are any.
     pub fn ink(&self) -> Option<Rect> {
-        // The far edges are negated, so that one vector instruction finds all four.
         let mut least = [f32::INFINITY; 4];
         for glyphs in self.glyphs.chunks(GLYPHS_PER_LOCK) {
             let mut inks = self.font.inks();
             for &Glyph { id, x, y } in glyphs {
-                let Some(ink) = inks(id) else { continue };
-                let edges = [
-                    x + ink.left() * self.size,
-                    y + ink.top() * self.size,
-                    -(x + ink.right() * self.size),
-                    -(y + ink.bottom() * self.size),
-                ];
-                for (least, edge) in least.iter_mut().zip(edges) {
+                for ((least, origin), ink) in least.iter_mut().zip([x, y, -x, -y]).zip(inks(id)) {
+                    let edge = origin + ink * self.size;
                     *least = if edge < *least { edge } else { *least };
                 }
             }
         }
-        Rect::from_ltrb(least[0], least[1], -least[2], -least[3])
+        ink::to_rect(least)
     }
 
     /// All the outlines as one unhinted path.

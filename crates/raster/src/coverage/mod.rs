@@ -3,6 +3,7 @@
 mod writer;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use ctxd_pixels::Area;
 use ctxd_scene::Rect;
@@ -23,6 +24,8 @@ pub struct Coverage {
     /// Top down, then left to right, without overlap.
     runs: Vec<Run>,
     blocks: Vec<Block>,
+    /// If it is a moved copy, the one whose blocks it uses.
+    original: Option<Arc<Coverage>>,
 }
 
 /// Neighbouring blocks in one row. All counts are in blocks.
@@ -46,11 +49,11 @@ pub struct Span<'a> {
 
 impl Coverage {
     pub fn bytes(&self) -> usize {
-        self.runs.capacity() * size_of::<Run>() + self.blocks.capacity() * size_of::<Block>()
+        self.runs.capacity() * size_of::<Run>() + self.all_blocks().capacity() * size_of::<Block>()
     }
 
     pub fn with_capacity(runs: usize, blocks: usize) -> Self {
-        Self { runs: Vec::with_capacity(runs), blocks: Vec::with_capacity(blocks) }
+        Self { runs: Vec::with_capacity(runs), blocks: Vec::with_capacity(blocks), original: None }
     }
 
     /// The exact coverage of a rectangle that lies within the picture.
@@ -134,11 +137,11 @@ impl Coverage {
                 blocks.truncate(start);
             }
         }
-        Self { runs, blocks }
+        Self { runs, blocks, original: None }
     }
 
     /// A copy that lies further right and down by whole blocks, which are given in pixels.
-    pub fn moved(&self, x: i32, y: i32) -> Self {
+    pub fn moved(self: Arc<Self>, x: i32, y: i32) -> Self {
         let (across, down) = ((x / BLOCK) as u16, (y / BLOCK) as u16);
         let moved = |&Run { row, left, right, first }: &Run| Run {
             row: row + down,
@@ -146,7 +149,8 @@ impl Coverage {
             right: right + across,
             first,
         };
-        Self { runs: self.runs.iter().map(moved).collect(), blocks: self.blocks.clone() }
+        let runs = self.runs.iter().map(moved).collect();
+        Self { runs, blocks: Vec::new(), original: self.original.clone().or(Some(self)) }
     }
 
     /// Appends a run of fully covered blocks.
@@ -196,7 +200,7 @@ impl Coverage {
 
     /// The intersection. `both` gives the coverage of a pixel that each covers in part.
     pub fn combine(&self, other: &Self, both: impl Fn(u8, u8) -> u8) -> Self {
-        let mut product = Self::with_capacity(self.runs.len(), self.blocks.len());
+        let mut product = Self::with_capacity(self.runs.len(), self.all_blocks().len());
         let Some(first) = self.runs.first() else { return product };
         let (mut mine, mut theirs) = (self.runs.as_slice(), other.runs_from(first.row));
         while let ([a, rest_of_mine @ ..], [b, rest_of_theirs @ ..]) = (mine, theirs) {
@@ -243,6 +247,11 @@ impl Coverage {
     }
 
     #[inline(always)]
+    fn all_blocks(&self) -> &Vec<Block> {
+        &self.original.as_deref().unwrap_or(self).blocks
+    }
+
+    #[inline(always)]
     fn runs_from(&self, row: u16) -> &[Run] {
         &self.runs[self.runs.partition_point(|run| run.row < row)..]
     }
@@ -250,7 +259,7 @@ impl Coverage {
     #[inline(always)]
     fn blocks_of(&self, run: &Run, left: u16, right: u16) -> Option<&[Block]> {
         let start = || run.first as usize + usize::from(left - run.left);
-        (run.first != SOLID).then(|| &self.blocks[start()..][..usize::from(right - left)])
+        (run.first != SOLID).then(|| &self.all_blocks()[start()..][..usize::from(right - left)])
     }
 }
 

@@ -81,6 +81,7 @@ impl Writing<'_> {
         Coverage {
             runs: self.runs[1..self.last_run + 1].to_vec(),
             blocks: self.blocks[..self.block_count].to_vec(),
+            original: None,
         }
     }
 }

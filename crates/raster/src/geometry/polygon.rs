@@ -114,22 +114,21 @@ impl Polygon {
     }
 
     pub fn extent(&self) -> Extent {
-        let (mut least, mut most) = ([f32::MAX; 2], [0.0_f32; 2]);
-        let mut length = 0.0;
+        // The far edges are negated, so that one vector instruction finds all four.
+        let mut least = [f32::MAX; 4];
+        let mut lengths = [0.0; 2];
         for contour in self.contours() {
             for [from, to] in contour.array_windows() {
-                length += f64::from((to.x - from.x).abs() + (to.y - from.y).abs());
-                for (axis, value) in [to.x, to.y].into_iter().enumerate() {
-                    least[axis] = if value < least[axis] { value } else { least[axis] };
-                    most[axis] = if value > most[axis] { value } else { most[axis] };
+                lengths = [lengths[0] + (to.x - from.x).abs(), lengths[1] + (to.y - from.y).abs()];
+                for (least, edge) in least.iter_mut().zip([to.x, to.y, -to.x, -to.y]) {
+                    *least = if edge < *least { edge } else { *least };
                 }
             }
         }
-        let bounds = match length {
-            0.0 => Area::EMPTY,
-            _ => {
-                Area::new(least[0] as i32, least[1] as i32, most[0] as i32 + 1, most[1] as i32 + 1)
-            }
+        let length = lengths[0] + lengths[1];
+        let bounds = match least.map(|edge| edge as i32) {
+            _ if length == 0.0 => Area::EMPTY,
+            [left, top, right, bottom] => Area::new(left, top, 1 - right, 1 - bottom),
         };
         Extent { bounds, length: length as usize }
     }
