@@ -13,7 +13,8 @@ const HOT_CODE: &str = include_str!("packaging/hot-code.ld");
 const PACK_RELOCATIONS: &str = "-Wl,-z,pack-relative-relocs";
 
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=build.rs");
+    // It names no file, since the benchmark's package shares this script from another folder.
+    println!("cargo::rerun-if-env-changed=RUSTC_LINKER");
     if variable("PROFILE") != "release" {
         return Ok(());
     }
