@@ -16,10 +16,11 @@ use crate::{files, heading, targets};
 
 const RUNS: usize = 15;
 
-fn median_of(mut measure: impl FnMut() -> Result<[f64; 2]>) -> Result<[f64; 2]> {
+fn median_of<const N: usize>(mut measure: impl FnMut() -> Result<[f64; N]>) -> Result<[f64; N]> {
     let runs = (0..RUNS).map(|_| measure()).collect::<Result<Vec<_>>>()?;
-    Ok([0, 1]
-        .map(|column| percentile(&mut runs.iter().map(|run| run[column]).collect::<Vec<_>>(), 50)))
+    Ok(std::array::from_fn(|column| {
+        percentile(&mut runs.iter().map(|run| run[column]).collect::<Vec<_>>(), 50)
+    }))
 }
 
 pub fn apps(corpus: &Path) -> Result<()> {
@@ -91,20 +92,22 @@ pub fn growth(_: &Path) -> Result<()> {
     );
     let (mut time_ratios, mut memory_ratios) = (Vec::new(), Vec::new());
     for (kind, count) in [("shapes", 5000), ("points", 20_000), ("text", 1000), ("sets", 1900)] {
-        let measure = |count| {
-            let (first, frame) = match kind {
-                "sets" => labels_and_sets(count),
-                _ => ("startFrame paint done\n".into(), crowd(kind, count)),
-            };
-            median_of(|| {
-                let daemon = Daemon::start(&["--threads", "1"])?;
-                let mut client = daemon.connect()?;
-                client.show(first.as_bytes())?;
-                let (time, shown) = milliseconds(|| client.show(frame.as_bytes()));
-                shown.and_then(|()| Ok([time, daemon.memory("VmHWM")?]))
-            })
+        let [few, many] = [count, count * 10].map(|count| match kind {
+            "sets" => labels_and_sets(count),
+            _ => ("startFrame paint done\n".into(), crowd(kind, count)),
+        });
+        let measure = |(first, frame): &(String, String)| {
+            let daemon = Daemon::start(&["--threads", "1"])?;
+            let mut client = daemon.connect()?;
+            client.show(first.as_bytes())?;
+            let (time, shown) = milliseconds(|| client.show(frame.as_bytes()));
+            shown.and_then(|()| Ok((time, daemon.memory("VmHWM")?)))
         };
-        let ([time, peak], [more_time, more_peak]) = (measure(count)?, measure(count * 10)?);
+        // The two sizes take turns, so that noise hits both alike.
+        let [time, peak, more_time, more_peak] = median_of(|| {
+            let ((time, peak), (more_time, more_peak)) = (measure(&few)?, measure(&many)?);
+            Ok([time, peak, more_time, more_peak])
+        })?;
         let (slower, larger) = (more_time / time, more_peak / peak);
         println!(
             "| {count} {kind} | {time:.1} | {more_time:.1} | {slower:.1} | {peak:.1} | {more_peak:.1} | {larger:.1} |"
