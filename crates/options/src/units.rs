@@ -20,20 +20,20 @@ fn duration(text: &str) -> Result<Duration, SpecError> {
     duration.ok_or_else(|| SpecError::NoDuration(text.to_owned()))
 }
 
-/// A [`duration`] after which a display is idle.
+/// A duration after which a display is idle.
 pub fn idle_timeout(text: &str) -> Result<Duration, SpecError> {
     Some(duration(text)?)
         .filter(|&timeout| timeout >= MIN_IDLE_TIMEOUT)
         .ok_or(SpecError::ShortTimeout)
 }
 
-/// A [`duration`] for which a surface stays.
+/// A duration for which a surface stays.
 pub fn lifetime(text: &str) -> Result<Duration, SpecError> {
     let allowed = Duration::from_millis(1)..=Duration::from_hours(MAX_LIFETIME_HOURS);
     Some(duration(text)?).filter(|time| allowed.contains(time)).ok_or(SpecError::BadLifetime)
 }
 
-/// A [`duration`] between updates of the monitor. The kernel counts processor time in steps of 10 ms.
+/// A duration between updates of the monitor. The kernel counts processor time in steps of 10 ms.
 pub fn update_interval(text: &str) -> Result<Duration, SpecError> {
     let allowed = Duration::from_millis(100)..=Duration::from_hours(1);
     Some(duration(text)?).filter(|time| allowed.contains(time)).ok_or(SpecError::BadInterval)
