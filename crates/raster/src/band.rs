@@ -7,6 +7,13 @@ pub fn new_target(size: Size) -> Bitmap {
     Bitmap::new(size.area().align_out(CELL).size())
 }
 
+/// Sets block `index` of a [row of blocks](Band::block_row_mut) to `pixels`, which are row by row.
+#[inline(always)]
+pub fn store_block(rows: &mut [&mut [[u8; 16]]; 4], index: usize, pixels: [u32; 16]) {
+    let lines: [[u8; 16]; 4] = bytemuck::cast(pixels);
+    rows.iter_mut().zip(lines).for_each(|(row, line)| row[index] = line);
+}
+
 /// [`CELL`] rows of a picture, or of a layer above it, at its full width.
 pub struct Band<'a> {
     pixels: &'a mut [Pixel],

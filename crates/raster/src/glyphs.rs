@@ -8,6 +8,7 @@ use crate::budget::{Budget, Refusal};
 use crate::coverage::{BLOCK, Coverage};
 use crate::glyph_mask::{GlyphMask, LANES};
 use crate::resources::Caches;
+use crate::rounding::ROUND;
 use crate::scan::{Method, Scanner};
 
 /// Text with a larger em, in pixels, is filled as a path: its glyphs are too large to keep.
@@ -226,9 +227,7 @@ impl GlyphRasterizer<'_> {
 fn place(style: &Style<'_>, transform: Transform, area: Area, placed: &mut Vec<Placed>) {
     /// No font has this glyph.
     const FAR: u32 = u32::MAX;
-    // `f32::floor` is a call on processors without SSE4, and a cast is slow. Adding this rounds a
-    // smaller float to an integer, which is then in the low bits of the sum.
-    const ROUND: f32 = 12_582_912.0;
+    // `f32::floor` is a call on processors without SSE4.
     let nearest = |value: f32| {
         let sum = value + 0.5 + ROUND;
         sum.to_bits()

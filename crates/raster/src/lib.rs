@@ -20,6 +20,7 @@ mod budget;
 mod cache;
 mod queue;
 mod rasterizer;
+mod rounding;
 mod timings;
 mod workers;
 

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u8x16, u8x64, u16x32, u32x16};
 
 use super::ramp::Lookup;
-use crate::band::Band;
+use crate::band::{Band, store_block};
 use crate::coverage::{BLOCK, Block, Coverage, Span};
 
 /// Four pixels side by side.
@@ -88,7 +88,7 @@ pub fn layer(
     source: &Band<'_>,
     opacity: f32,
 ) -> usize {
-    let opacity = (opacity * 255.0 + 0.5) as u8;
+    let opacity = to_byte(opacity);
     dispatch!(level, simd => layer_spans(simd, band, coverage, region, source, opacity))
 }
 
@@ -123,7 +123,7 @@ pub fn gradient(
     source: &Lookup,
     opacity: f32,
 ) -> usize {
-    let opacity = (opacity * 255.0 + 0.5) as u8;
+    let opacity = to_byte(opacity);
     dispatch!(level, simd => gradient_spans(simd, band, coverage, region, source, opacity))
 }
 
@@ -147,8 +147,7 @@ fn gradient_spans<S: Simd>(
             source.shade_blocks(simd, area.left + first as i32 * BLOCK, area.top, batch);
             for (index, &pixels) in (first..).zip(&*batch) {
                 if hides {
-                    let lines: [Quad; 4] = bytemuck::cast(pixels);
-                    rows.iter_mut().zip(lines).for_each(|(row, line)| row[index] = line);
+                    store_block(&mut rows, index, pixels);
                 } else {
                     let top = u32x16::load_array(simd, pixels).bitcast();
                     paint_block(&mut rows, index, weakened(top, opacity, blocks, index));
@@ -157,6 +156,10 @@ fn gradient_spans<S: Simd>(
         }
     }
     touched
+}
+
+fn to_byte(opacity: f32) -> u8 {
+    (opacity * 255.0 + 0.5) as u8
 }
 
 /// `pixels` scaled by `opacity`, and by the coverage of block `index` of a span.

@@ -7,7 +7,7 @@ use ctxd_scene::{GradientKind, Spread, Transform};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, i32x16, u32x16};
 
-use crate::band::Band;
+use crate::band::{Band, store_block};
 use crate::coverage::BLOCK;
 
 pub const RAMP_LENGTH: usize = 1024;
@@ -112,8 +112,7 @@ impl Lookup {
                 let blocks = &mut batch[..rows[0].len()];
                 dispatch!(level, simd => self.shade_blocks(simd, left, top, blocks));
                 for (index, block) in blocks.iter().enumerate() {
-                    let lines: [[u8; 16]; 4] = bytemuck::cast(*block);
-                    rows.iter_mut().zip(lines).for_each(|(row, line)| row[index] = line);
+                    store_block(&mut rows, index, *block);
                 }
             }
         }

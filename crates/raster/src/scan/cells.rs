@@ -14,6 +14,7 @@ use fearless_simd::{Level, dispatch, f32x4, f32x16, i32x4, u32x4, u32x16};
 
 use crate::coverage::{BLOCK, Block, Coverage, CoverageWriter};
 use crate::geometry::Extent;
+use crate::rounding::ROUND;
 
 /// A straight line.
 #[derive(Clone, Copy)]
@@ -273,8 +274,6 @@ fn above(value: f32, least: f32) -> f32 {
 /// an area outside 0 to 1, which comes from contours whose overlaps were not resolved.
 #[inline(always)]
 fn alphas<S: Simd, V: SimdFloat<S, Element = f32>>(area: V, rule: FillRule) -> V {
-    /// Adding this rounds a smaller float to an integer, which is then in the low bits of the sum.
-    const ROUND: f32 = 12_582_912.0;
     let area = match rule {
         FillRule::Winding => area,
         FillRule::EvenOdd => area - ((area * 0.5 + ROUND) - ROUND) * 2.0,
